@@ -1,0 +1,6 @@
+// Command orchestrator runs byzlab experiments and judges them.
+package main
+
+import "byzlab/lab"
+
+func main() { lab.Main() }

@@ -1,0 +1,179 @@
+package faults
+
+import (
+	"slices"
+
+	"byzlab/keys"
+	"byzlab/router"
+	"byzlab/topologies"
+)
+
+// An Adversary is a corrupt router. It is a router.Protocol that acts through its Host.
+type Adversary struct {
+	setup  Setup
+	host   Host
+	honest router.Protocol
+	stages []*stage
+}
+
+// Corrupt wraps an honest router in its faults.
+func Corrupt(honest router.Protocol, host Host, setup Setup) *Adversary {
+	a := &Adversary{setup: setup, host: host, honest: honest}
+	for i, f := range setup.Faults {
+		a.stages = append(a.stages, &stage{Fault: f, Adversary: a, next: i + 1})
+	}
+	return a
+}
+
+// Ready asks the honest router.
+func (a *Adversary) Ready(destination topologies.ID) bool { return a.honest.Ready(destination) }
+
+// Accept passes a message to the honest router.
+func (a *Adversary) Accept(_ router.Env, m router.Message) {
+	a.honest.Accept(intercepted{a.host, a}, m)
+}
+
+// Timeout passes a timer to the honest router.
+func (a *Adversary) Timeout(_ router.Env, t router.Timer) {
+	a.honest.Timeout(intercepted{a.host, a}, t)
+}
+
+// Receive passes a packet through the faults to the honest router.
+func (a *Adversary) Receive(_ router.Env, from topologies.ID, data []byte) {
+	a.enter(0, from, data, false)
+}
+
+// Tunnelled takes a packet from the side channel.
+func (a *Adversary) Tunnelled(t Tunnelled) {
+	i := slices.IndexFunc(a.stages, func(s *stage) bool { return s.ID == t.Fault })
+	if p := a.decode(t.Peer, t.Packet, false); p != nil && i >= 0 {
+		a.stages[i].Behaviour.tunnelled(a.stages[i], p)
+	}
+}
+
+// intercepted is the honest router's environment, with the faults in the way of what it sends.
+type intercepted struct {
+	router.Env
+	adversary *Adversary
+}
+
+func (e intercepted) Send(to topologies.ID, data []byte) { e.adversary.enter(0, to, data, true) }
+
+// A packet is on its way through the faults. Each stage decodes a copy of its own.
+type packet struct {
+	router.Packet
+	data     []byte
+	peer     topologies.ID // the neighbour that it comes from or goes to
+	outbound bool
+	at       int // this router's position on the path, or -1
+}
+
+func (a *Adversary) decode(peer topologies.ID, data []byte, outbound bool) *packet {
+	p := &packet{data: data, peer: peer, outbound: outbound}
+	if a.setup.Codec.Decode(data, &p.Packet) != "" {
+		return nil
+	}
+	p.at = p.Path.Index(a.self())
+	return p
+}
+
+// enter hands a packet to a stage, or to its destination after the last one.
+// Faults leave alone what is no packet of a path through this router.
+func (a *Adversary) enter(index int, peer topologies.ID, data []byte, outbound bool) {
+	if index < len(a.stages) {
+		if s, p := a.stages[index], a.decode(peer, data, outbound); p != nil && p.at >= 0 {
+			if outbound {
+				s.Behaviour.outbound(s, p)
+			} else {
+				s.Behaviour.inbound(s, p)
+			}
+			return
+		}
+	}
+	if outbound {
+		a.host.Send(peer, data)
+	} else {
+		a.honest.Receive(intercepted{a.host, a}, peer, data)
+	}
+}
+
+func (a *Adversary) self() topologies.ID { return a.setup.Config.Self }
+
+// A stage is one fault at one router.
+type stage struct {
+	Fault
+	*Adversary
+	next int
+}
+
+func (s *stage) picks(p *packet) bool { return s.Schedule.Picks(s.host.Now(), p.Kind, p.Attempt) }
+
+// pass lets a packet go on as it is.
+func (s *stage) pass(p *packet) { s.enter(s.next, p.peer, p.data, p.outbound) }
+
+// send encodes content for a neighbour and lets it go on.
+func (s *stage) send(content *router.Packet, to topologies.ID) {
+	s.enter(s.next, to, s.setup.Codec.Encode(content, s.self(), to, s.ring(s.self())), true)
+}
+
+func (s *stage) deviate(action Action, p *packet) { s.deviateAs(s.self(), action, p) }
+
+func (s *stage) deviateAs(lender topologies.ID, action Action, p *packet) {
+	s.host.Deviate(Deviation{Fault: s.ID, Action: action, Attempt: p.Attempt, Lender: lender})
+}
+
+// ring returns the keys of this router or of a partner.
+func (s *stage) ring(member topologies.ID) *keys.Ring {
+	if member == s.self() {
+		return s.setup.Config.Keys
+	}
+	return s.setup.Partners[member]
+}
+
+// onItsWay reports whether this is the one time that a fault which acts once
+// sees a packet: ROUTE as it arrives and an answer as it leaves, so that the
+// predecessor alone notices. A source has no predecessor and does the opposite.
+func (p *packet) onItsWay() bool {
+	return p.outbound == (p.Kind != router.Route) != (p.at == 0)
+}
+
+func (p *packet) atRelay() bool { return p.at > 0 && p.at < p.Path.Hops() }
+
+// answer returns the start of an answer to p.
+func (p *packet) answer(kind router.PacketKind) router.Packet {
+	return router.Packet{Kind: kind, Mode: p.Mode, Attempt: p.Attempt, Message: p.Message, Path: p.Path}
+}
+
+// faithful is the Behaviour that changes nothing. Others embed it and override a part.
+type faithful struct{}
+
+func (faithful) inbound(s *stage, p *packet)  { s.pass(p) }
+func (faithful) outbound(s *stage, p *packet) { s.pass(p) }
+func (faithful) tunnelled(*stage, *packet)    {}
+
+// once is a Behaviour that sees each picked packet one time, whichever way it goes.
+type once func(s *stage, p *packet)
+
+func (o once) inbound(s *stage, p *packet) {
+	if p.onItsWay() && s.picks(p) {
+		o(s, p)
+	} else {
+		s.pass(p)
+	}
+}
+
+func (o once) outbound(s *stage, p *packet) { o.inbound(s, p) }
+func (once) tunnelled(*stage, *packet)      {}
+
+// leaving is a Behaviour that sees each picked packet as it leaves. It reports
+// whether it took the packet; if not, the packet is passed.
+type leaving func(s *stage, p *packet) bool
+
+func (leaving) inbound(s *stage, p *packet) { s.pass(p) }
+func (leaving) tunnelled(*stage, *packet)   {}
+
+func (l leaving) outbound(s *stage, p *packet) {
+	if !s.picks(p) || !l(s, p) {
+		s.pass(p)
+	}
+}

@@ -1,0 +1,186 @@
+package faults
+
+import (
+	"slices"
+
+	"byzlab/keys"
+	"byzlab/router"
+	"byzlab/topologies"
+)
+
+// Frame makes a relay accuse its successor as soon as it has passed ROUTE on.
+// It swallows the true answer. Where no relay may accuse, it only swallows.
+func Frame() Behaviour {
+	return &frame{framed: newRecent()}
+}
+
+type frame struct {
+	faithful
+	framed *recent
+}
+
+func (b *frame) outbound(s *stage, p *packet) {
+	switch {
+	case p.Kind != router.Route && b.framed.has(p.Attempt):
+	case p.Kind == router.Route && p.atRelay() && s.picks(p):
+		b.framed.add(p.Attempt)
+		s.pass(p)
+		s.accuse(p, p.at)
+	default:
+		s.pass(p)
+	}
+}
+
+// accuse sends the predecessor a SUSPECT in the name of the member at a position.
+func (s *stage) accuse(p *packet, accuser int) {
+	suspicion := p.answer(router.Suspect)
+	suspicion.Accuser = accuser
+	s.setup.Codec.Prove(&suspicion, p.at-1, s.ring(p.Path[accuser]))
+	s.deviateAs(p.Path[accuser], accused, p)
+	s.send(&suspicion, p.Path[p.at-1])
+}
+
+// tamper alters each ROUTE that change can, and sends it under a valid hop MAC.
+func tamper(change func(s *stage, p *packet) bool) Behaviour {
+	return leaving(func(s *stage, p *packet) bool {
+		if p.Kind != router.Route || !change(s, p) {
+			return false
+		}
+		s.deviate(altered, p)
+		s.send(&p.Packet, p.peer)
+		return true
+	})
+}
+
+// spoil returns data with one byte changed. It adds to the byte, so that two faults do not cancel out.
+func spoil(data []byte, at int) []byte {
+	if len(data) == 0 {
+		return []byte{1}
+	}
+	data = slices.Clone(data)
+	data[at]++
+	return data
+}
+
+// TamperPayload changes the message in a ROUTE.
+func TamperPayload() Behaviour {
+	return tamper(func(_ *stage, p *packet) bool {
+		p.Payload = spoil(p.Payload, 0)
+		return true
+	})
+}
+
+// TamperTag changes the destination's tag, so that the fault might surface far from its cause.
+func TamperTag() Behaviour {
+	return tamper(func(_ *stage, p *packet) bool {
+		if p.Tags.Len() == 0 {
+			return false
+		}
+		p.Tags = spoil(p.Tags, 0)
+		return true
+	})
+}
+
+// TamperPath rewrites the way that a ROUTE has come to another real one, which
+// only cryptography can tell. Where there is none, it claims to be the source.
+func TamperPath() Behaviour {
+	return tamper(func(s *stage, p *packet) bool {
+		if p.at == 0 {
+			return false
+		}
+		graph, ahead := s.setup.Config.Graph, p.Path[p.at+1:]
+		arrivedBy, _ := graph.LinkBetween(p.Path[p.at-1], s.self())
+		detour := graph.BestPath(p.Path[0], s.self(), func(step topologies.Neighbour) topologies.Penalty {
+			if step.Link == arrivedBy || ahead.Index(step.Router) >= 0 {
+				return topologies.Forbidden
+			}
+			return 0
+		})
+		if detour == nil {
+			detour = topologies.Path{s.self()}
+		}
+		p.Path = append(detour, ahead...)
+		return true
+	})
+}
+
+// Replay sends each packet twice, and after it an older one of its kind.
+func Replay() Behaviour {
+	const remembered = 16
+	older := map[router.PacketKind][]*packet{}
+	return leaving(func(s *stage, p *packet) bool {
+		s.pass(p)
+		s.deviate(replayed, p)
+		s.pass(p)
+		if earlier := older[p.Kind]; len(earlier) > 0 {
+			s.deviate(replayed, earlier[0])
+			s.pass(earlier[0])
+		}
+		kept := append(older[p.Kind], p)
+		older[p.Kind] = slices.Delete(kept, 0, max(0, len(kept)-remembered))
+		return true
+	})
+}
+
+// Forge makes a relay invent a message in the source's name and an ACK in the
+// destination's, for each ROUTE that it passes on. It has only its own keys for that.
+func Forge() Behaviour {
+	const unused = 1 << 32 // beyond the numbers of any real attempt or message
+	return leaving(func(s *stage, p *packet) bool {
+		if p.Kind != router.Route || !p.atRelay() {
+			return false
+		}
+		s.pass(p)
+		s.deviate(forged, p)
+		route, ack := p.answer(router.Route), p.answer(router.Ack)
+		route.Attempt.Sequence += unused
+		route.Message += unused
+		route.Payload = []byte("forged")
+		s.setup.Codec.Prove(&route, p.at+1, s.ring(s.self()))
+		s.send(&route, p.peer)
+		s.setup.Codec.Prove(&ack, p.at-1, s.ring(s.self()))
+		s.send(&ack, p.Path[p.at-1])
+		return true
+	})
+}
+
+// Misroute sends packets to the wrong neighbour: one off the path, if there is any.
+func Misroute() Behaviour {
+	return leaving(func(s *stage, p *packet) bool {
+		wrong := p.peer
+		for _, n := range s.setup.Config.Graph.Neighbours(s.self()) {
+			if n.Router != p.peer && (wrong == p.peer || p.Path.Index(wrong) >= 0) {
+				wrong = n.Router
+			}
+		}
+		if wrong == p.peer {
+			return false
+		}
+		s.deviate(misrouted, p)
+		s.send(&p.Packet, wrong)
+		return true
+	})
+}
+
+// BadAck spoils an ACK. In a MAC chain it spoils the first relay's tag and makes
+// the later tags anew, so that a destination's lie passes the relays near it.
+func BadAck() Behaviour {
+	return leaving(func(s *stage, p *packet) bool {
+		if p.Kind != router.Ack || p.at == 0 {
+			return false
+		}
+		s.deviate(altered, p)
+		switch {
+		case p.Tags.Len() > 0:
+			victim := min(1, p.Tags.Len()-1)
+			p.Tags = spoil(p.Tags.First(victim+1), victim*keys.TagSize)
+			s.setup.Codec.Prove(&p.Packet, p.at-1, s.ring(s.self()))
+		case len(p.Signature) > 0:
+			p.Signature = spoil(p.Signature, len(p.Signature)/2)
+		default:
+			p.Message++
+		}
+		s.send(&p.Packet, p.peer)
+		return true
+	})
+}

@@ -1,0 +1,49 @@
+package faults
+
+import (
+	"math/rand/v2"
+	"time"
+
+	"byzlab/router"
+	"byzlab/topologies"
+)
+
+// A Schedule picks the packets that a fault applies to.
+type Schedule struct {
+	At  time.Duration
+	For time.Duration // 0 is to the end
+	// Probability is that of picking a packet that matches the rest.
+	Probability float64
+	// SpareForward leaves ROUTE alone, and SpareBackward the answers to it.
+	SpareForward, SpareBackward bool
+	// Flow, if it is not nil, holds the only source and destination to pick.
+	Flow *[2]topologies.ID
+	// Seed decides the draws.
+	Seed uint64
+}
+
+// Picks reports whether the fault applies to a packet now. The draw depends on
+// the attempt and the direction alone, so colluders agree on it without a word,
+// and so do backends.
+func (s Schedule) Picks(now time.Duration, kind router.PacketKind, a router.Attempt) bool {
+	forward := kind == router.Route
+	switch {
+	case now < s.At, s.For > 0 && now >= s.At+s.For:
+		return false
+	case forward && s.SpareForward, !forward && s.SpareBackward:
+		return false
+	case s.Flow != nil && *s.Flow != [2]topologies.ID{a.Source, a.Destination}:
+		return false
+	case s.Probability >= 1:
+		return true
+	}
+	direction := uint64(0)
+	if forward {
+		direction = 1
+	}
+	draw := s.Seed
+	for _, part := range [...]uint64{uint64(a.Source), uint64(a.Destination), a.Epoch, a.Sequence, direction} {
+		draw = rand.NewPCG(draw, part).Uint64()
+	}
+	return float64(draw>>11)/(1<<53) < s.Probability
+}

@@ -1,0 +1,78 @@
+// Package backend says what it takes to run an experiment somewhere.
+package backend
+
+import (
+	"context"
+	"time"
+
+	"byzlab/internal/experiment"
+	"byzlab/internal/trace"
+	"byzlab/router"
+)
+
+// A Name names a backend.
+type Name string
+
+// The backends.
+const (
+	Docker  Name = "docker"
+	Process Name = "process"
+	Sim     Name = "sim"
+)
+
+// A Backend runs routers.
+type Backend interface {
+	Name() Name
+	// Allowance is how much longer than its link a hop may take here. It is part of the default Δ.
+	Allowance() time.Duration
+	// Run returns once all that it made is removed. The footer is valid even with an error.
+	Run(ctx context.Context, job Job) (trace.Footer, error)
+}
+
+// A Job is one run.
+type Job struct {
+	Experiment *experiment.Experiment
+	Protocol   router.Definition
+	Settings   router.Settings
+	Recorder   Recorder
+	Progress   Progress
+}
+
+// A Recorder takes a run's events, from one goroutine at a time.
+type Recorder interface {
+	// Record may keep the event's slices, but not the event.
+	Record(e *trace.Event)
+	// Finished reports whether the run may end, if all events up to now have been recorded.
+	Finished(now time.Duration) (bool, error)
+}
+
+// A Phase is a part of a run that takes time.
+type Phase string
+
+// The phases.
+const (
+	Starting Phase = "starting routers"
+	Wiring   Phase = "wiring links"
+	Traffic  Phase = "sending messages"
+	Removing Phase = "removing routers"
+)
+
+// Progress keeps a person informed. Its methods are safe for concurrent use.
+type Progress interface {
+	// Begin starts a phase of some steps, and ends the one before.
+	Begin(phase Phase, steps int)
+	Advance(steps int)
+	Note(text string)
+}
+
+// Silent is the Progress that shows nothing.
+type Silent struct{}
+
+// Begin does nothing.
+func (Silent) Begin(Phase, int) {}
+
+// Advance does nothing.
+func (Silent) Advance(int) {}
+
+// Note does nothing.
+func (Silent) Note(string) {}

@@ -1,0 +1,124 @@
+// Package docker runs each router in a container of its own.
+package docker
+
+import (
+	"context"
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/docker/docker/client"
+
+	"byzlab/internal/backend"
+	"byzlab/internal/backend/live"
+	"byzlab/internal/backend/routerbin"
+	"byzlab/internal/control"
+	"byzlab/internal/trace"
+	"byzlab/internal/veth"
+)
+
+// The labels on all that a run makes.
+const (
+	runLabel    = "byzlab.run"
+	routerLabel = "byzlab.router"
+)
+
+// A Wiring is a way to join containers.
+type Wiring string
+
+// The wirings.
+const (
+	AutoWiring    Wiring = "auto"    // VethWiring where it is possible
+	VethWiring    Wiring = "veth"    // a veth pair for each link
+	NetworkWiring Wiring = "network" // one internal Docker network
+)
+
+// Options are the user's choices.
+type Options struct {
+	// RouterBinary is the router to run. If it is empty, one is built or found.
+	RouterBinary string
+	Wiring       Wiring
+}
+
+// Backend is a connection to a Docker engine.
+type Backend struct {
+	options Options
+	engine  *client.Client
+	target  routerbin.Target
+}
+
+// Connect returns a backend if an engine that runs Linux containers answers.
+func Connect(ctx context.Context, options Options) (*Backend, error) {
+	const answerTimeout = 10 * time.Second
+	engine, err := client.NewClientWithOpts(client.FromEnv, client.WithAPIVersionNegotiation())
+	if err != nil {
+		return nil, fmt.Errorf("the Docker settings in the environment are wrong: %w", err)
+	}
+	ctx, cancel := context.WithTimeout(ctx, answerTimeout)
+	defer cancel()
+	version, err := engine.ServerVersion(ctx)
+	if err != nil {
+		return nil, fmt.Errorf("no Docker engine answers: %w", err)
+	}
+	if version.Os != "linux" {
+		return nil, fmt.Errorf("the Docker engine at %s runs %s containers, not Linux ones", engine.DaemonHost(), version.Os)
+	}
+	return &Backend{options, engine, routerbin.Target{OS: version.Os, Arch: version.Arch}}, nil
+}
+
+// Host returns the engine's address.
+func (b *Backend) Host() string { return b.engine.DaemonHost() }
+
+// Name returns "docker".
+func (*Backend) Name() backend.Name { return backend.Docker }
+
+// Allowance returns that of all real routers.
+func (*Backend) Allowance() time.Duration { return control.Allowance }
+
+// Run runs a job.
+func (b *Backend) Run(ctx context.Context, job backend.Job) (trace.Footer, error) {
+	failed := trace.Footer{Ending: trace.HostFailed}
+	image, err := b.image(ctx, job.Progress)
+	if err != nil {
+		return failed, err
+	}
+	if b.options.Wiring != NetworkWiring {
+		// Only a running container shows whether its namespace is within reach.
+		footer, err := failed, b.vethPossible(job)
+		if err == nil {
+			footer, err = live.Run(ctx, job, b.newPlatform(job, image, &vethWiring{graph: job.Experiment.Graph}))
+		}
+		unreachable, ok := errors.AsType[outOfReach](err)
+		if !ok || b.options.Wiring == VethWiring {
+			return footer, err
+		}
+		job.Progress.Note("routers share one internal Docker network, because " + unreachable.Error())
+	}
+	return live.Run(ctx, job, b.newPlatform(job, image, &networkWiring{engine: b.engine}))
+}
+
+// outOfReach says why veth pairs cannot be made.
+type outOfReach struct{ error }
+
+func (b *Backend) vethPossible(job backend.Job) error {
+	if err := veth.Permitted(); err != nil {
+		return outOfReach{err}
+	}
+	if !strings.HasPrefix(b.Host(), "unix://") {
+		return outOfReach{errors.New("veth pairs need an engine on this machine")}
+	}
+	if links := len(job.Experiment.Graph.Links()); links > maxVethLinks {
+		return outOfReach{fmt.Errorf("there are addresses for %d veth pairs, not %d", maxVethLinks, links)}
+	}
+	return nil
+}
+
+func (b *Backend) newPlatform(job backend.Job, image string, w wiring) *platform {
+	graph := job.Experiment.Graph
+	return &platform{
+		engine: b.engine, graph: graph, image: image, wiring: w,
+		run: strings.ToLower(rand.Text()[:10]), created: make([]bool, len(graph.Routers())),
+	}
+}

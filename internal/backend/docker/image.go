@@ -1,0 +1,106 @@
+package docker
+
+import (
+	"archive/tar"
+	"bytes"
+	"context"
+	"crypto/sha256"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"maps"
+	"path"
+	"slices"
+	"strings"
+	"time"
+
+	cerrdefs "github.com/containerd/errdefs"
+	"github.com/docker/docker/client"
+	"github.com/docker/docker/pkg/jsonmessage"
+	"github.com/opencontainers/go-digest"
+	oci "github.com/opencontainers/image-spec/specs-go/v1"
+
+	"byzlab/internal/backend"
+	"byzlab/internal/backend/routerbin"
+)
+
+// image returns the name of an image that holds the router and nothing else. It
+// is named after its content, so runs share it and it is loaded only once.
+func (b *Backend) image(ctx context.Context, progress backend.Progress) (string, error) {
+	binary, err := routerbin.Find(ctx, b.options.RouterBinary, b.target, progress)
+	if err != nil {
+		return "", err
+	}
+	defer binary.Release()
+	root, err := gatherRoot(ctx, binary.Path)
+	if err != nil {
+		return "", fmt.Errorf("%w; %s", err, b.target.Advice())
+	}
+	layer, err := archive(root.files)
+	if err != nil {
+		return "", err
+	}
+	name := fmt.Sprintf("byzlab-router:%.8x", sha256.Sum256(layer))
+	if _, err = b.engine.ImageInspect(ctx, name); cerrdefs.IsNotFound(err) {
+		progress.Note("loading the image " + name)
+		err = b.load(ctx, name, layer, root.libraryDirs)
+	}
+	if err != nil {
+		return "", fmt.Errorf("making the image %s: %w", name, err)
+	}
+	return name, nil
+}
+
+// load sends an archive as `docker save` writes it, so it needs no builder and no registry.
+func (b *Backend) load(ctx context.Context, name string, layer []byte, libraryDirs []string) error {
+	image := oci.Image{
+		Created:  new(time.Unix(0, 0).UTC()),
+		Platform: oci.Platform{OS: b.target.OS, Architecture: b.target.Arch},
+		Config:   oci.ImageConfig{Entrypoint: []string{routerPath}, Labels: map[string]string{"byzlab.image": "router"}},
+		RootFS:   oci.RootFS{Type: "layers", DiffIDs: []digest.Digest{digest.FromBytes(layer)}},
+	}
+	if len(libraryDirs) > 0 {
+		image.Config.Env = []string{"LD_LIBRARY_PATH=" + strings.Join(libraryDirs, ":")}
+	}
+	config, configErr := json.Marshal(image)
+	manifest, manifestErr := json.Marshal([]struct {
+		Config           string
+		RepoTags, Layers []string
+	}{{"config.json", []string{name}, []string{"layer.tar"}}})
+	saved, archiveErr := archive(map[string][]byte{"config.json": config, "manifest.json": manifest, "layer.tar": layer})
+	if err := errors.Join(configErr, manifestErr, archiveErr); err != nil {
+		return err
+	}
+	response, err := b.engine.ImageLoad(ctx, bytes.NewReader(saved), client.ImageLoadWithQuiet(true))
+	if err != nil {
+		return err
+	}
+	defer response.Body.Close()
+	return jsonmessage.DisplayJSONMessagesStream(response.Body, io.Discard, 0, false, nil)
+}
+
+// archive returns the same bytes for the same files.
+func archive(files map[string][]byte) ([]byte, error) {
+	entries := map[string]*tar.Header{}
+	for name, content := range files {
+		entries[name] = &tar.Header{Typeflag: tar.TypeReg, Size: int64(len(content))}
+		for dir := path.Dir(name); dir != "/" && dir != "."; dir = path.Dir(dir) {
+			entries[dir] = &tar.Header{Typeflag: tar.TypeDir}
+		}
+	}
+	var out bytes.Buffer
+	w := tar.NewWriter(&out)
+	for _, name := range slices.Sorted(maps.Keys(entries)) {
+		header := entries[name]
+		header.Name, header.Mode = strings.TrimPrefix(name, "/"), 0o755
+		if err := w.WriteHeader(header); err != nil {
+			return nil, err
+		}
+		if _, err := w.Write(files[name]); err != nil {
+			return nil, err
+		}
+	}
+	err := w.Close()
+	return out.Bytes(), err
+}

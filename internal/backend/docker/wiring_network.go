@@ -1,0 +1,76 @@
+package docker
+
+import (
+	"context"
+	"fmt"
+	"net/netip"
+	"sync"
+
+	cerrdefs "github.com/containerd/errdefs"
+	"github.com/docker/docker/api/types/container"
+	"github.com/docker/docker/api/types/network"
+	"github.com/docker/docker/client"
+
+	"byzlab/internal/control"
+	"byzlab/topologies"
+)
+
+// networkWiring puts all routers on one internal network, which needs only the
+// engine's API. Each router ignores all addresses but its neighbours'.
+type networkWiring struct {
+	engine    *client.Client
+	mutex     sync.Mutex
+	name      string // once it has been asked for
+	createErr error
+	addresses map[topologies.ID]netip.Addr
+}
+
+func (w *networkWiring) configure(ctx context.Context, run string, _ *container.Config, host *container.HostConfig) error {
+	w.mutex.Lock()
+	defer w.mutex.Unlock()
+	if w.name == "" {
+		w.name, w.addresses = "byzlab-"+run, map[topologies.ID]netip.Addr{}
+		_, w.createErr = w.engine.NetworkCreate(ctx, w.name, network.CreateOptions{
+			Driver: "bridge", Internal: true, Labels: map[string]string{runLabel: run},
+			// Without an address on the bridge, the host is out of reach too.
+			Options: map[string]string{"com.docker.network.bridge.inhibit_ipv4": "true"},
+		})
+	}
+	if w.createErr != nil {
+		return fmt.Errorf("creating the lab's network: %w", w.createErr)
+	}
+	host.NetworkMode = container.NetworkMode(w.name)
+	return nil
+}
+
+func (w *networkWiring) attach(id topologies.ID, c container.InspectResponse, _ control.Report) (err error) {
+	w.mutex.Lock()
+	defer w.mutex.Unlock()
+	if c.NetworkSettings == nil || c.NetworkSettings.Networks[w.name] == nil {
+		return fmt.Errorf("its container is not on the network %s", w.name)
+	}
+	if w.addresses[id], err = netip.ParseAddr(c.NetworkSettings.Networks[w.name].IPAddress); err != nil {
+		return fmt.Errorf("its container has no address: %w", err)
+	}
+	return nil
+}
+
+func (*networkWiring) detach(context.Context, topologies.ID) error { return nil }
+
+func (*networkWiring) connect(context.Context, topologies.LinkID) error { return nil }
+
+func (w *networkWiring) address(_ topologies.LinkID, end topologies.ID) netip.Addr {
+	w.mutex.Lock()
+	defer w.mutex.Unlock()
+	return w.addresses[end]
+}
+
+func (w *networkWiring) remove(ctx context.Context) error {
+	if w.name == "" {
+		return nil
+	}
+	if err := w.engine.NetworkRemove(ctx, w.name); !cerrdefs.IsNotFound(err) {
+		return err
+	}
+	return nil
+}

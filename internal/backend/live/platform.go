@@ -1,0 +1,53 @@
+// Package live drives real routers over their control channels. A Platform
+// supplies the containers or processes; all else is the same for both.
+package live
+
+import (
+	"context"
+	"io"
+	"net/netip"
+	"strings"
+	"sync"
+
+	"byzlab/internal/backend"
+	"byzlab/internal/control"
+	"byzlab/topologies"
+)
+
+// A Platform is the place where one run's routers live. Its methods are safe
+// for concurrent use, on different routers.
+type Platform interface {
+	// Launch starts a router, again if it was killed, and returns its control channel.
+	Launch(ctx context.Context, id topologies.ID, log io.Writer) (io.ReadWriteCloser, error)
+	// Greeted passes on what a router said when it started.
+	Greeted(ctx context.Context, id topologies.ID, hello control.Report) error
+	// Connect makes a link whose two ends have been greeted.
+	Connect(ctx context.Context, link topologies.LinkID) error
+	// Address returns where the router at one end of a link is reached from the other.
+	Address(link topologies.LinkID, end topologies.ID) netip.AddrPort
+	// Kill ends a router with SIGKILL, and returns once it is gone.
+	Kill(ctx context.Context, id topologies.ID) error
+	// Remove destroys all that the platform has made.
+	Remove(ctx context.Context, progress backend.Progress) error
+}
+
+// A logTail keeps the end of a router's standard error.
+type logTail struct {
+	mutex sync.Mutex
+	text  []byte
+}
+
+func (t *logTail) Write(text []byte) (int, error) {
+	const kept = 4 << 10
+	t.mutex.Lock()
+	defer t.mutex.Unlock()
+	t.text = append(t.text, text...)
+	t.text = t.text[max(0, len(t.text)-kept):]
+	return len(text), nil
+}
+
+func (t *logTail) lines() []string {
+	t.mutex.Lock()
+	defer t.mutex.Unlock()
+	return strings.FieldsFunc(string(t.text), func(r rune) bool { return r == '\n' })
+}

@@ -1,0 +1,148 @@
+package live
+
+import (
+	"bufio"
+	"context"
+	"encoding/gob"
+	"errors"
+	"fmt"
+	"io"
+	"strings"
+	"sync/atomic"
+	"time"
+
+	"byzlab/internal/control"
+	"byzlab/internal/input"
+	"byzlab/topologies"
+)
+
+// answerTimeout only keeps a hung router from hanging the run.
+const answerTimeout = time.Minute
+
+// A session is the control channel of one start of one router.
+type session struct {
+	id      topologies.ID
+	name    string
+	channel io.ReadWriteCloser
+	log     *logTail
+
+	commands chan control.Command
+	answers  chan control.Report // Hello and Done
+	closed   chan struct{}       // when nothing more will be read
+	err      error               // why, valid once closed
+	// released is set before we end the router, so that its end is no surprise.
+	released atomic.Bool
+	// clockOffset is how far the router's wall clock is ahead of ours.
+	clockOffset time.Duration
+}
+
+func newSession(id topologies.ID, name string, channel io.ReadWriteCloser, log *logTail) *session {
+	return &session{
+		id: id, name: name, channel: channel, log: log,
+		commands: make(chan control.Command, 256), answers: make(chan control.Report, 1), closed: make(chan struct{}),
+	}
+}
+
+// write has a goroutine of its own, so that a slow router holds up no other.
+func (s *session) write() {
+	encoder := gob.NewEncoder(s.channel)
+	for {
+		select {
+		case c := <-s.commands:
+			// A broken channel shows on the reading side, with its cause.
+			if encoder.Encode(c) != nil {
+				return
+			}
+		case <-s.closed:
+			return
+		}
+	}
+}
+
+// read passes on all reports but answers, until the channel ends.
+func (s *session) read(handle func(control.Report) error) error {
+	in := bufio.NewReader(s.channel)
+	greeting, err := in.ReadSlice('\n')
+	if len(greeting) == 0 {
+		return s.died(err)
+	}
+	if string(greeting) != control.Greeting {
+		return s.failure(fmt.Errorf("it said %.60q, so it is no router of this release; build both binaries from one source", greeting))
+	}
+	for decoder := gob.NewDecoder(in); ; {
+		var r control.Report
+		if err := decoder.Decode(&r); err != nil {
+			return s.died(err)
+		}
+		if r.Verb != control.Hello && r.Verb != control.Done {
+			if err := handle(r); err != nil {
+				return s.failure(err)
+			}
+			continue
+		}
+		select {
+		case s.answers <- r:
+		default: // nobody is waiting for it
+		}
+	}
+}
+
+func (s *session) died(err error) error {
+	if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
+		err = errors.New("it ended unasked")
+	}
+	return s.failure(err)
+}
+
+// failure adds the router's name and its last words to an error.
+func (s *session) failure(err error) error {
+	const shown = 12
+	var log strings.Builder
+	lines := s.log.lines()
+	for _, line := range lines[max(0, len(lines)-shown):] {
+		log.WriteString("\n  | " + input.Printable(strings.ReplaceAll(line, "\t", "  ")))
+	}
+	return fmt.Errorf("router %s: %w%s", input.Printable(s.name), err, log.String())
+}
+
+func (s *session) send(ctx context.Context, c control.Command) error {
+	select {
+	case s.commands <- c:
+		return nil
+	case <-s.closed:
+		return s.err
+	case <-ctx.Done():
+		return context.Cause(ctx)
+	}
+}
+
+func (s *session) await(ctx context.Context) (control.Report, error) {
+	select {
+	case r := <-s.answers:
+		return r, nil
+	case <-s.closed:
+		if len(s.answers) > 0 {
+			return <-s.answers, nil
+		}
+		return control.Report{}, s.err
+	case <-ctx.Done():
+		return control.Report{}, context.Cause(ctx)
+	case <-time.After(answerTimeout):
+		return control.Report{}, s.failure(fmt.Errorf("it has not answered for %v", answerTimeout))
+	}
+}
+
+// call sends a command and waits until the router has carried it out. The answer
+// also shows whether its clock is ours, as it is on one machine.
+func (s *session) call(ctx context.Context, c control.Command) error {
+	asked := time.Now()
+	if err := s.send(ctx, c); err != nil {
+		return err
+	}
+	answer, err := s.await(ctx)
+	clock, answered := time.Unix(0, answer.Clock), time.Now()
+	if s.clockOffset = 0; clock.Before(asked) || clock.After(answered) {
+		s.clockOffset = clock.Sub(asked) - answered.Sub(asked)/2
+	}
+	return err
+}

@@ -1,0 +1,131 @@
+// Package process runs each router as a child process on loopback. It needs neither Docker nor root.
+package process
+
+import (
+	"context"
+	"errors"
+	"io"
+	"net/netip"
+	"os"
+	"os/exec"
+	"runtime"
+	"sync"
+	"syscall"
+	"time"
+
+	"byzlab/internal/backend"
+	"byzlab/internal/backend/live"
+	"byzlab/internal/backend/routerbin"
+	"byzlab/internal/control"
+	"byzlab/internal/trace"
+	"byzlab/topologies"
+)
+
+var loopback = netip.AddrFrom4([4]byte{127, 0, 0, 1})
+
+// Backend runs routers as processes.
+type Backend struct {
+	// RouterBinary is the router to run. If it is empty, one is built or found.
+	RouterBinary string
+}
+
+// Name returns "process".
+func (Backend) Name() backend.Name { return backend.Process }
+
+// Allowance returns that of all real routers.
+func (Backend) Allowance() time.Duration { return control.Allowance }
+
+// Run runs a job.
+func (b Backend) Run(ctx context.Context, job backend.Job) (trace.Footer, error) {
+	binary, err := routerbin.Find(ctx, b.RouterBinary, routerbin.Target{OS: runtime.GOOS, Arch: runtime.GOARCH}, job.Progress)
+	if err != nil {
+		return trace.Footer{Ending: trace.HostFailed}, err
+	}
+	defer binary.Release()
+	return live.Run(ctx, job, &platform{binary: binary.Path, children: make([]*child, len(job.Experiment.Graph.Routers()))})
+}
+
+type platform struct {
+	binary   string
+	children []*child // by router
+}
+
+// A child is a router's process, and its control channel.
+type child struct {
+	command *exec.Cmd
+	in, out *os.File
+	port    uint16
+	reaped  sync.Once
+}
+
+func (p *platform) Launch(_ context.Context, id topologies.ID, log io.Writer) (io.ReadWriteCloser, error) {
+	stdin, in, err := os.Pipe()
+	if err != nil {
+		return nil, err
+	}
+	defer stdin.Close()
+	out, stdout, err := os.Pipe()
+	if err != nil {
+		return nil, errors.Join(err, in.Close())
+	}
+	defer stdout.Close()
+	// Remove ends the process, so it needs no context.
+	command := exec.Command(p.binary, "--controlled", netip.AddrPortFrom(loopback, 0).String()) //nolint:noctx
+	command.Stdin, command.Stdout, command.Stderr = stdin, stdout, log
+	command.WaitDelay = time.Second
+	// In a group of its own it does not get the terminal's Ctrl-C, and we take it down in order.
+	command.SysProcAttr = &syscall.SysProcAttr{Setpgid: true}
+	c := &child{command: command, in: in, out: out}
+	if err := command.Start(); err != nil {
+		return nil, errors.Join(err, c.Close())
+	}
+	p.children[id] = c
+	return c, nil
+}
+
+// Read reaps the process at the end of its output, so that its log is complete by then.
+func (c *child) Read(data []byte) (int, error) {
+	n, err := c.out.Read(data)
+	if errors.Is(err, io.EOF) {
+		c.kill()
+	}
+	return n, err
+}
+
+func (c *child) Write(data []byte) (int, error) { return c.in.Write(data) }
+
+func (c *child) Close() error { return errors.Join(c.in.Close(), c.out.Close()) }
+
+// kill ignores errors, since they only say that the process has ended already, or how.
+func (c *child) kill() {
+	c.reaped.Do(func() {
+		_ = c.command.Process.Kill()
+		_ = c.command.Wait()
+	})
+}
+
+func (p *platform) Greeted(_ context.Context, id topologies.ID, hello control.Report) error {
+	p.children[id].port = hello.Port
+	return nil
+}
+
+// Connect has nothing to do: loopback joins all routers, and each ignores all but its neighbours.
+func (*platform) Connect(context.Context, topologies.LinkID) error { return nil }
+
+func (p *platform) Address(_ topologies.LinkID, end topologies.ID) netip.AddrPort {
+	return netip.AddrPortFrom(loopback, p.children[end].port)
+}
+
+func (p *platform) Kill(_ context.Context, id topologies.ID) error {
+	p.children[id].kill()
+	return nil
+}
+
+func (p *platform) Remove(context.Context, backend.Progress) error {
+	for _, c := range p.children {
+		if c != nil {
+			c.kill()
+		}
+	}
+	return nil
+}

@@ -1,0 +1,111 @@
+// Package routerbin finds or builds the router's executable.
+package routerbin
+
+import (
+	"context"
+	"debug/buildinfo"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+
+	"byzlab/internal/backend"
+	"byzlab/internal/input"
+)
+
+const mainPackage = "byzlab/cmd/router"
+
+// A Target is where a router is to run, in Go's terms.
+type Target struct{ OS, Arch string }
+
+func (t Target) String() string { return t.OS + "/" + t.Arch }
+
+// Advice says how to get a router for t.
+func (t Target) Advice() string {
+	return fmt.Sprintf("in the source, run `CGO_ENABLED=0 GOOS=%s GOARCH=%s go build -o bin/router ./cmd/router`, and pass it with --router-binary", t.OS, t.Arch)
+}
+
+// A Binary is a router's executable.
+type Binary struct {
+	Path    string
+	scratch string // a directory to remove afterwards
+}
+
+// Release removes the executable if it was built for one run only.
+func (b Binary) Release() {
+	if b.scratch != "" {
+		_ = os.RemoveAll(b.scratch) // at worst a temporary file stays
+	}
+}
+
+// Find returns the given router; else one built from source, if that is at
+// hand; else the one installed beside this program.
+func Find(ctx context.Context, given string, target Target, progress backend.Progress) (Binary, error) {
+	if given != "" {
+		return useGiven(given, target)
+	}
+	var buildErr error
+	if source, found := findSource(); found {
+		var built Binary
+		if built, buildErr = build(ctx, source, target, progress); buildErr == nil || ctx.Err() != nil {
+			return built, buildErr
+		}
+	}
+	path, err := sibling(target)
+	if err != nil {
+		return Binary{}, errors.Join(buildErr, err)
+	}
+	if buildErr != nil {
+		progress.Note(fmt.Sprintf("using %s, because %v", input.Printable(path), buildErr))
+	}
+	return Binary{Path: path}, nil
+}
+
+func useGiven(given string, target Target) (Binary, error) {
+	path, err := filepath.Abs(given)
+	if err != nil {
+		return Binary{}, err
+	}
+	if info, err := os.Stat(path); err != nil {
+		return Binary{}, input.FileError(given, err)
+	} else if !info.Mode().IsRegular() {
+		return Binary{}, input.Place{File: given}.Errorf("--router-binary must name the router's executable file")
+	}
+	if info, err := buildinfo.ReadFile(path); err == nil {
+		return Binary{Path: path}, checkTarget(path, info, target)
+	}
+	return Binary{Path: path}, nil
+}
+
+func sibling(target Target) (string, error) {
+	self, err := os.Executable()
+	if err == nil {
+		self, err = filepath.EvalSymlinks(self)
+	}
+	if err != nil {
+		return "", err
+	}
+	path := filepath.Join(filepath.Dir(self), "router")
+	// Other projects have programs named router too.
+	info, err := buildinfo.ReadFile(path)
+	if err != nil || info.Path != mainPackage {
+		return "", fmt.Errorf("there is no byzlab router at %s; install both commands with `go install ./cmd/...`, or %s", input.Printable(path), target.Advice())
+	}
+	return path, checkTarget(path, info, target)
+}
+
+func checkTarget(path string, info *buildinfo.BuildInfo, target Target) error {
+	built := target
+	for _, s := range info.Settings {
+		switch s.Key {
+		case "GOOS":
+			built.OS = s.Value
+		case "GOARCH":
+			built.Arch = s.Value
+		}
+	}
+	if built != target {
+		return fmt.Errorf("%s is built for %v, but the routers run on %v; %s", input.Printable(path), built, target, target.Advice())
+	}
+	return nil
+}

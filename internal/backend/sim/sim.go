@@ -1,0 +1,193 @@
+// Package sim runs routers as values in an event loop, in virtual time. It has
+// one goroutine, so a seed gives one trace. A router is made when it is first
+// needed, so an idle one costs nothing.
+package sim
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"time"
+
+	"byzlab/faults"
+	"byzlab/internal/backend"
+	"byzlab/internal/experiment"
+	"byzlab/internal/node"
+	"byzlab/internal/pqueue"
+	"byzlab/internal/trace"
+	"byzlab/keys"
+	"byzlab/topologies"
+)
+
+// Backend is the simulator.
+type Backend struct{}
+
+// Name returns "sim".
+func (Backend) Name() backend.Name { return backend.Sim }
+
+// Allowance keeps Δ above 0 on links with no delay. Simulated routers take no time.
+func (Backend) Allowance() time.Duration { return time.Millisecond }
+
+// Run simulates a job.
+func (Backend) Run(ctx context.Context, job backend.Job) (trace.Footer, error) {
+	began, x := time.Now(), job.Experiment
+	dealer, err := keys.NewSeededDealer(x.Protocol.Signature, len(x.Graph.Routers()), x.Seed)
+	if err != nil {
+		return trace.Footer{Ending: trace.HostFailed}, err
+	}
+	s := &simulation{Job: job, dealer: dealer, routers: map[topologies.ID]*simulated{}}
+	for _, id := range x.Actors() {
+		s.router(id)
+	}
+	job.Progress.Begin(backend.Traffic, x.Messages())
+	up := time.Now()
+	ending, err := s.run(ctx)
+	if err == nil {
+		for _, r := range s.started {
+			r.node.Stop(s.now)
+		}
+	}
+	return trace.Footer{Ending: ending, Seconds: trace.Seconds{Up: up.Sub(began).Seconds(), Run: time.Since(up).Seconds()}}, err
+}
+
+type simulation struct {
+	backend.Job
+	dealer  *keys.Dealer
+	routers map[topologies.ID]*simulated
+	started []*simulated
+	queue   pqueue.Queue[event]
+	now     time.Duration
+	events  uint64
+}
+
+// An action is what an event does. At one instant they happen in this order, so a packet at a deadline is in time.
+type action uint8
+
+const (
+	restart action = iota
+	arrive
+	tunnel
+	wake
+)
+
+type event struct {
+	at       time.Duration
+	order    uint64
+	action   action
+	to, from topologies.ID
+	fault    int
+	packet   []byte
+}
+
+func (e event) Before(f event) bool {
+	return cmp.Or(cmp.Compare(e.at, f.at), cmp.Compare(e.action, f.action), cmp.Compare(e.order, f.order)) < 0
+}
+
+func (s *simulation) schedule(e event) {
+	s.events++
+	e.order = s.events
+	s.queue.Push(e)
+}
+
+// run asks whether it has finished every Δ, and at doubling intervals while nothing happens.
+func (s *simulation) run(ctx context.Context) (trace.Ending, error) {
+	end := cmp.Or(s.Experiment.Duration, math.MaxInt64/4)
+	for step := s.Settings.Delta; ; {
+		until := min(s.now+step, end)
+		step *= 2
+		for s.queue.Len() > 0 && s.queue.Peek().at <= until && ctx.Err() == nil {
+			s.handle(s.queue.Pop())
+			step = s.Settings.Delta
+			until = min(until, s.now+step)
+		}
+		s.now = until
+		switch finished, err := s.Recorder.Finished(s.now); {
+		case err != nil:
+			return trace.HostFailed, err
+		case ctx.Err() != nil:
+			return trace.Interrupted, context.Cause(ctx)
+		case finished:
+			return trace.Settled, nil
+		case s.now == end:
+			return trace.OutOfTime, nil
+		}
+	}
+}
+
+func (s *simulation) handle(e event) {
+	s.now = e.at
+	r := s.router(e.to)
+	switch e.action {
+	case restart:
+		r.start()
+	case arrive:
+		r.node.Receive(s.now, e.from, e.packet)
+	case tunnel:
+		r.node.Tunnelled(s.now, faults.Tunnelled{Fault: e.fault, Peer: e.from, Packet: e.packet})
+	case wake:
+		if e.at == r.wakeAt {
+			r.wakeAt = asleep
+		}
+		r.node.Advance(s.now)
+	}
+	r.setAlarm()
+}
+
+const asleep = math.MaxInt64
+
+// simulated is one router through all its starts. It is the node's Host.
+type simulated struct {
+	sim     *simulation
+	id      topologies.ID
+	node    *node.Node
+	crashes []experiment.FaultID
+	wakeAt  time.Duration
+}
+
+func (s *simulation) router(id topologies.ID) *simulated {
+	r := s.routers[id]
+	if r == nil {
+		r = &simulated{sim: s, id: id, wakeAt: asleep}
+		s.routers[id], s.started = r, append(s.started, r)
+		r.start()
+		r.setAlarm()
+	}
+	return r
+}
+
+func (r *simulated) start() {
+	s := r.sim
+	partners := map[topologies.ID]*keys.Ring{}
+	for _, id := range s.Experiment.Partners(r.id) {
+		partners[id] = s.dealer.Ring(id)
+	}
+	r.node = node.Start(node.Config{
+		Experiment: s.Experiment, Protocol: s.Protocol, Settings: s.Settings, Self: r.id, Epoch: uint64(len(r.crashes) + 1),
+		Keys: s.dealer.Ring(r.id), Partners: partners, Crashes: r.crashes,
+	}, r, s.now)
+}
+
+func (r *simulated) setAlarm() {
+	if due, ok := r.node.NextDue(); ok && due < r.wakeAt {
+		r.wakeAt = due
+		r.sim.schedule(event{at: due, action: wake, to: r.id})
+	}
+}
+
+func (r *simulated) Transmit(to topologies.ID, packet []byte, arrival time.Duration) {
+	r.sim.schedule(event{at: arrival, action: arrive, to: to, from: r.id, packet: packet})
+}
+
+func (r *simulated) Tunnel(partner topologies.ID, t faults.Tunnelled) {
+	r.sim.schedule(event{at: r.sim.now, action: tunnel, to: partner, from: t.Peer, fault: t.Fault, packet: t.Packet})
+}
+
+func (r *simulated) Record(e *trace.Event) {
+	r.sim.Recorder.Record(e)
+	if e.Kind == trace.Crash {
+		r.crashes = append(r.crashes, e.Fault)
+		if downtime := r.sim.Experiment.Fault(e.Fault).For; downtime > 0 {
+			r.sim.schedule(event{at: e.Time + downtime, action: restart, to: r.id})
+		}
+	}
+}

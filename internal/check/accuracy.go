@@ -1,0 +1,107 @@
+package check
+
+import (
+	"fmt"
+	"slices"
+	"time"
+
+	"byzlab/router"
+	"byzlab/topologies"
+)
+
+// guilt is the truth about one link over some attempts.
+type guilt struct {
+	linkFailed bool
+	deviants   []topologies.ID
+}
+
+func (g guilt) any() bool { return g.linkFailed || len(g.deviants) > 0 }
+
+func (g *guilt) add(other guilt) {
+	g.linkFailed = g.linkFailed || other.linkFailed
+	for _, id := range other.deviants {
+		g.deviants = appendNew(g.deviants, id)
+	}
+}
+
+// guilt returns what went wrong at a link from the start of an attempt until a time.
+func (c *Checker) guilt(a *attempt, near, far topologies.ID, until time.Duration) guilt {
+	link, _ := c.x.Graph.LinkBetween(near, far)
+	g := guilt{linkFailed: slices.Contains(a.failedLinks, link)}
+	for _, id := range [...]topologies.ID{near, far} {
+		if slices.Contains(a.deviants, id) || c.wasDown(id, a.sent, until) {
+			g.deviants = append(g.deviants, id)
+		}
+	}
+	return g
+}
+
+// wasDown also covers lost state, since a router that crashed during an attempt was down during it.
+func (c *Checker) wasDown(id topologies.ID, from, until time.Duration) bool {
+	lives := c.router(id).lives
+	for i, l := range lives {
+		if l.crash != 0 && l.crashedAt <= until && (i == len(lives)-1 || lives[i+1].start >= from) {
+			return true
+		}
+	}
+	return false
+}
+
+func (c *Checker) guiltBehind(made *accusation) guilt {
+	var g guilt
+	for _, a := range made.evidence {
+		g.add(c.guilt(a, made.near, made.far, made.at))
+	}
+	return g
+}
+
+// hostCaused reports whether the accuser waited out its timer on a hop that the host made late.
+func (c *Checker) hostCaused(made *accusation) bool {
+	return slices.ContainsFunc(made.evidence, func(a *attempt) bool {
+		position := min(a.path.Index(made.near), a.path.Index(made.far))
+		hop := c.measureHop(a, position)
+		return hop.late && hop.starved && made.at-a.sent >= c.timer(a.mode, a.path.Hops()-position)
+	})
+}
+
+// accuracy: an accused link failed, or one of its ends deviated. It also returns
+// when host lateness first misled each source.
+func (c *Checker) accuracy() (judgement, map[topologies.ID]time.Duration) {
+	j := judgement{inapplicable: c.unlessHonestSource(), held: "nobody was accused"}
+	misled := map[topologies.ID]time.Duration{}
+	judged := 0
+	for _, made := range c.accusations {
+		if c.lying[made.by] {
+			continue
+		}
+		judged++
+		switch {
+		case c.guiltBehind(made).any():
+		case c.hostCaused(made):
+			j.undecided.add(c.accusationFinding(made, "but the host was too slow to keep Δ on that hop; raise delta or lighten the load"))
+			if _, earlier := misled[made.by]; !earlier {
+				misled[made.by] = made.at
+			}
+		default:
+			j.violated.add(c.accusationFinding(made, "but the link worked and both its ends kept to the protocol"))
+		}
+	}
+	if judged > 0 {
+		j.held = fmt.Sprintf("in all %d accusations the link had failed or one of its ends had deviated", judged)
+	}
+	return j, misled
+}
+
+func (c *Checker) accusationFinding(made *accusation, why string) func() Finding {
+	return func() Finding {
+		ends := topologies.Path{made.near, made.far}
+		what := fmt.Sprintf("%s accused %s, ", c.name(made.by), c.describePath(ends))
+		if len(made.evidence) == 0 {
+			f := c.finding(router.MessageID{Stream: router.Stream{Source: made.by, Epoch: made.epoch}}, 0, ends, "")
+			f.Text, f.Destination = what+"but gave no attempt of its own over that link as evidence", ""
+			return f
+		}
+		a := made.evidence[len(made.evidence)-1]
+		return c.finding(a.message.id, a.id.Sequence, ends, what+why)
+	}
+}

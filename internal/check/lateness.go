@@ -1,0 +1,59 @@
+package check
+
+import (
+	"time"
+
+	"byzlab/router"
+	"byzlab/topologies"
+)
+
+// A hopTiming says how the host treated one hop of one attempt.
+type hopTiming struct {
+	// late: two honest routers and a working link took longer than the timers allow for, or lost a packet.
+	late bool
+	// starved: the nearer router had no answer when its timer was due.
+	starved bool
+}
+
+// measureHop times the hop that starts at a position. It subtracts the time that
+// the far router kept the attempt from the near router's round trip, so it never
+// compares two routers' clocks.
+func (c *Checker) measureHop(a *attempt, position int) hopTiming {
+	near, far := a.path[position], a.path[position+1]
+	asked := a.crossing(near, far, true, true)
+	if asked == nil || c.guilt(a, near, far, c.deadline(a)).any() {
+		return hopTiming{}
+	}
+	nearTimer, farTimer := c.timer(a.mode, a.path.Hops()-position), c.timer(a.mode, a.path.Hops()-position-1)
+	heard, answered, returned := a.crossing(far, near, false, true), a.crossing(far, near, true, false), a.crossing(near, far, false, false)
+	if returned != nil {
+		if heard == nil || answered == nil {
+			return hopTiming{}
+		}
+		roundTrip := returned.at - asked.at
+		return hopTiming{late: roundTrip-(answered.due-heard.at) > nearTimer-farTimer, starved: roundTrip > nearTimer}
+	}
+	if c.stopTime(near)-asked.at < nearTimer {
+		return hopTiming{}
+	}
+	switch {
+	case heard == nil:
+		return hopTiming{late: true, starved: true}
+	case answered != nil:
+		return hopTiming{late: answered.due-heard.at <= farTimer, starved: true}
+	}
+	// The far router got the packet so late that the run ended before its own timer.
+	return hopTiming{late: a.mode == router.HopByHop && c.stopTime(far)-heard.at < farTimer, starved: true}
+}
+
+func (c *Checker) stopTime(id topologies.ID) time.Duration { return c.router(id).current().end }
+
+// crossing returns the first time that a router sent or received this attempt's ROUTE, or an answer to it.
+func (a *attempt) crossing(at, peer topologies.ID, sent, forward bool) *crossing {
+	for i := range a.crossings {
+		if x := &a.crossings[i]; x.router == at && x.peer == peer && x.sent == sent && x.forward == forward {
+			return x
+		}
+	}
+	return nil
+}

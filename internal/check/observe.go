@@ -1,0 +1,126 @@
+package check
+
+import (
+	"slices"
+
+	"byzlab/internal/trace"
+	"byzlab/router"
+)
+
+// Observe files an event that trace.Event.Validate accepts.
+func (c *Checker) Observe(e *trace.Event) {
+	c.tally.count(e)
+	switch e.Kind {
+	case trace.Start:
+		r := c.router(e.Router)
+		r.lives = append(r.lives, life{epoch: e.Attempt.Epoch, start: e.Time})
+		if len(r.lives) > 1 {
+			c.progress.restarted(e)
+		}
+	case trace.Stop:
+		c.router(e.Router).current().end = e.Time
+	case trace.Crash:
+		c.observeCrash(e)
+	case trace.Accept:
+		c.observeAccept(e)
+	case trace.FlowEnd:
+		c.progress.flows[e.Flow-1].ended = true
+	case trace.Deliver:
+		m := c.message(e.MessageID())
+		d := &delivery{m, e.Attempt, e.Router, len(c.router(e.Router).lives), e.Time, e.Digest}
+		m.deliveries, c.deliveries = append(m.deliveries, d), append(c.deliveries, d)
+		c.settle(m)
+	case trace.Attempt:
+		c.observeAttempt(e)
+	case trace.Ack:
+		c.observeAck(e)
+	case trace.Accuse:
+		c.observeAccusation(e)
+	case trace.Send, trace.Receive:
+		c.observeCrossing(e)
+	case trace.LinkDrop, trace.LinkLate:
+		if id, linked := c.x.Graph.LinkBetween(e.Router, e.Peer); linked {
+			c.markFaulty(id)
+			a := c.attempt(e.Attempt)
+			a.failedLinks = appendNew(a.failedLinks, id)
+		}
+	case trace.Deviate:
+		a := c.attempt(e.Attempt)
+		a.deviants = appendNew(appendNew(a.deviants, e.Router), e.Peer)
+		a.held = a.held || e.Reason == trace.Held
+	case trace.Discard, trace.Overflow:
+	}
+}
+
+func appendNew[T comparable](set []T, item T) []T {
+	if slices.Contains(set, item) {
+		return set
+	}
+	return append(set, item)
+}
+
+func (c *Checker) observeCrash(e *trace.Event) {
+	l := c.router(e.Router).current()
+	l.crash, l.crashedAt = e.Fault, e.Due()
+	if l.end == 0 { // else it had stopped already
+		l.end = e.Due() - 1 // a timer due at the instant of the crash may not have fired
+	}
+	c.progress.crashed(e, c.x.Fault(e.Fault).For)
+}
+
+func (c *Checker) observeAccept(e *trace.Event) {
+	m := c.message(e.MessageID())
+	m.accepted, m.acceptedAt, m.digest = true, e.Time, e.Digest
+	c.accepted = append(c.accepted, m)
+	c.progress.flows[e.Flow-1].nextDue = e.Time + c.x.Flows[e.Flow-1].Interval
+	c.progress.unsettled[m] = struct{}{}
+}
+
+func (c *Checker) observeAttempt(e *trace.Event) {
+	a := c.attempt(e.Attempt)
+	if e.Router != e.Attempt.Source || a.message != nil {
+		return
+	}
+	a.message, a.path, a.mode, a.sent, a.late = c.message(e.MessageID()), e.Path, e.Mode, e.Time, e.Late
+	a.message.attempts = append(a.message.attempts, a)
+	source := c.router(e.Router)
+	source.longestTimer = max(source.longestTimer, c.timer(router.HopByHop, a.path.Hops()))
+}
+
+func (c *Checker) observeAck(e *trace.Event) {
+	a := c.attempt(e.Attempt)
+	if e.Router != e.Attempt.Source || a.message == nil {
+		return
+	}
+	if !a.acked && e.Time <= c.deadline(a) {
+		a.acked, a.ackedAt, a.crossings = true, e.Time, nil
+	}
+	if m := a.message; !m.acked {
+		m.acked, m.ackedAt = true, e.Time
+		c.settle(m)
+	}
+}
+
+func (c *Checker) observeAccusation(e *trace.Event) {
+	made := &accusation{by: e.Router, epoch: c.router(e.Router).current().epoch, near: e.Path[0], far: e.Path[1], at: e.Time, due: e.Due()}
+	for _, id := range e.Evidence {
+		// Only the accuser's own attempts over that link can be evidence.
+		if a := c.attempts[id]; a != nil && id.Source == e.Router && a.path.Crosses(made.near, made.far) {
+			made.evidence, a.blamed = append(made.evidence, a), true
+		}
+	}
+	c.accusations = append(c.accusations, made)
+}
+
+func (c *Checker) observeCrossing(e *trace.Event) {
+	if e.Packet == 0 {
+		return
+	}
+	a, sent := c.attempt(e.Attempt), e.Kind == trace.Send
+	if sent && e.Packet == router.Ack && e.Router == e.Attempt.Destination {
+		a.answered = true
+	}
+	if !a.acked {
+		a.crossings = append(a.crossings, crossing{e.Router, e.Peer, sent, e.Packet == router.Route, e.Time, e.Due()})
+	}
+}

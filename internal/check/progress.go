@@ -1,0 +1,115 @@
+package check
+
+import (
+	"time"
+
+	"byzlab/internal/experiment"
+	"byzlab/internal/trace"
+	"byzlab/topologies"
+)
+
+// healingWait is how long a run goes on for overdue messages, to see a fault end.
+const healingWait = time.Minute
+
+// progress is what tells a backend that its run is over.
+type progress struct {
+	flows     []flowProgress
+	unsettled map[*message]struct{}
+	settled   int
+	// down holds each crashed router's time of restart, or 0 for none.
+	down  map[topologies.ID]time.Duration
+	heals []time.Duration // when faults end
+}
+
+type flowProgress struct {
+	ended   bool
+	nextDue time.Duration // at the latest
+}
+
+func newProgress(x *experiment.Experiment) progress {
+	p := progress{unsettled: map[*message]struct{}{}, down: map[topologies.ID]time.Duration{}}
+	for _, f := range x.Flows {
+		p.flows = append(p.flows, flowProgress{nextDue: f.Start})
+	}
+	for _, f := range x.Faults {
+		if f.For > 0 && f.Kind != experiment.Crash {
+			p.heals = append(p.heals, f.At+f.For)
+		}
+	}
+	return p
+}
+
+func (p *progress) crashed(e *trace.Event, downtime time.Duration) {
+	p.down[e.Router] = 0
+	if downtime > 0 {
+		p.down[e.Router] = e.Time + downtime
+	}
+	for m := range p.unsettled {
+		if m.id.Source == e.Router {
+			delete(p.unsettled, m)
+		}
+	}
+}
+
+func (p *progress) restarted(e *trace.Event) {
+	delete(p.down, e.Router)
+	p.heals = append(p.heals, e.Time)
+}
+
+// settle does not take an ACK alone for delivery, as a protocol may believe a false one.
+func (c *Checker) settle(m *message) {
+	_, open := c.progress.unsettled[m]
+	if _, delivered := m.deliveredAt(); open && m.acked && (delivered || c.lying[m.id.Destination]) {
+		delete(c.progress.unsettled, m)
+		c.progress.settled++
+	}
+}
+
+// Settled returns how many messages are delivered and acknowledged.
+func (c *Checker) Settled() int { return c.progress.settled }
+
+// Finished reports whether every message is settled or past its deadline, given
+// that all events up to now have been observed.
+func (c *Checker) Finished(now time.Duration) bool {
+	var stuck map[[2]topologies.ID]bool
+	for m := range c.progress.unsettled {
+		if !c.hopeless(m, now) {
+			return false
+		}
+		if stuck == nil {
+			stuck = map[[2]topologies.ID]bool{}
+		}
+		stuck[[2]topologies.ID{m.id.Source, m.id.Destination}] = true
+	}
+	for i, f := range c.x.Flows {
+		restart, down := c.progress.down[f.From]
+		switch p := c.progress.flows[i]; {
+		case p.ended:
+		case down && (restart == 0 || max(now, restart) > f.Due(f.Messages-1)):
+		case stuck[[2]topologies.ID{f.From, f.To}] && now > p.nextDue: // overdue messages fill the window
+		default:
+			return false
+		}
+	}
+	return true
+}
+
+// hopeless reports whether m is past its deadline, and past one more after any fault that ends soon.
+func (c *Checker) hopeless(m *message, now time.Duration) bool {
+	bound := c.deliveryBound(m.id.Source)
+	deadline := m.firstSent() + bound
+	if now <= deadline {
+		return false
+	}
+	for _, restart := range c.progress.down {
+		if restart > 0 && max(restart, now) <= deadline+healingWait {
+			return false
+		}
+	}
+	for _, heal := range c.progress.heals {
+		if heal <= deadline+healingWait && now <= heal+bound {
+			return false
+		}
+	}
+	return true
+}

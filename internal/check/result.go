@@ -1,0 +1,148 @@
+package check
+
+import (
+	"cmp"
+	"maps"
+	"math"
+	"slices"
+
+	"byzlab/internal/experiment"
+	"byzlab/internal/trace"
+	"byzlab/topologies"
+)
+
+const resultVersion = 1
+
+// A Result is the judgement of a run. As JSON it is result.json; times are in seconds.
+type Result struct {
+	Version  int                                        `json:"version"`
+	Backend  string                                     `json:"backend"`
+	Protocol string                                     `json:"protocol"`
+	Verdicts map[experiment.Property]experiment.Verdict `json:"verdicts"`
+	Evidence map[experiment.Property]Evidence           `json:"evidence"`
+
+	Accepted           int `json:"accepted"`
+	Delivered          int `json:"delivered"`
+	FailedAttempts     int `json:"failed_attempts"`
+	UndetectedFailures int `json:"undetected_failures"`
+
+	Accusations []Accusation `json:"accusations"`
+	// Blame has the truth behind each of Accusations.
+	Blame   []Blame              `json:"blame"`
+	Corrupt []string             `json:"corrupt"`
+	Faults  []FaultCount         `json:"faults"`
+	Links   []LinkLoad           `json:"links"`
+	Drops   map[trace.Reason]int `json:"drops"`
+	Times
+
+	Delta       Seconds       `json:"delta"`
+	SigningTime Seconds       `json:"signing_time"`
+	End         trace.Ending  `json:"end,omitempty"`
+	Gap         string        `json:"gap,omitempty"`
+	TraceDigest string        `json:"trace_digest"`
+	Seconds     trace.Seconds `json:"seconds"`
+}
+
+// An Accusation names a link, with the end nearer the source first.
+type Accusation struct {
+	Link [2]string `json:"link"`
+}
+
+// Blame says what had really happened at an accused link.
+type Blame struct {
+	Accusation
+	By         string   `json:"by"` // the first source to accuse it
+	At         Seconds  `json:"at"`
+	Deviated   []string `json:"deviated"`
+	LinkFailed bool     `json:"link_failed"`
+}
+
+// A FaultCount says how often a fault of the experiment fired.
+type FaultCount struct {
+	Kind  experiment.FaultKind `json:"kind"`
+	Fired int                  `json:"fired"`
+}
+
+// A LinkLoad counts the data packets sent one way over a link.
+type LinkLoad struct {
+	From    string `json:"from"`
+	To      string `json:"to"`
+	Packets int    `json:"packets"`
+}
+
+// Result judges the events observed. With a gap no verdict is held, since any missing event could overturn it.
+func (c *Checker) Result(footer trace.Footer, gap *trace.Gap) Result {
+	// A stable order makes the findings the same however the routers' events were interleaved.
+	slices.SortStableFunc(c.accusations, func(a, b *accusation) int { return cmp.Or(cmp.Compare(a.at, b.at), cmp.Compare(a.by, b.by)) })
+	r := Result{
+		Version: resultVersion, Backend: c.header.Backend, Protocol: c.x.Protocol.Name,
+		Verdicts: map[experiment.Property]experiment.Verdict{}, Evidence: map[experiment.Property]Evidence{},
+		Accepted: len(c.accepted), Corrupt: c.names(slices.Sorted(maps.Keys(c.corrupt))),
+		Faults: []FaultCount{}, Links: c.tally.links(c.x.Graph), Drops: c.tally.drops,
+		Delta: seconds(c.header.Delta), SigningTime: seconds(c.header.SigningTime),
+		End: footer.Ending, TraceDigest: footer.Digest, Seconds: footer.Seconds,
+	}
+	standing := c.standing()
+	accuracy, misled := c.accuracy()
+	for property, j := range map[experiment.Property]judgement{
+		experiment.Liveness:  c.liveness(misled),
+		experiment.Safety:    c.safety(gap == nil),
+		experiment.Detection: c.detection(standing, footer.Ending != trace.Settled),
+		experiment.Accuracy:  accuracy,
+	} {
+		verdict, evidence := j.conclude()
+		if gap != nil {
+			r.Gap = gap.Cause
+			// A wrong delivery is the one finding that no missing event can explain.
+			proven := property == experiment.Safety && verdict == experiment.Violated && !gap.Altered
+			if !proven && verdict != experiment.NotApplicable {
+				verdict, evidence = experiment.Inconclusive, Evidence{Summary: gap.Cause, Findings: []Finding{}}
+			}
+		}
+		r.Verdicts[property], r.Evidence[property] = verdict, evidence
+	}
+	for i, f := range c.x.Faults {
+		r.Faults = append(r.Faults, FaultCount{f.Kind, c.tally.fired[i]})
+	}
+	c.countOutcomes(&r, standing)
+	firsts := c.listAccusations(&r)
+	r.Times = c.times(firsts)
+	return r
+}
+
+func (c *Checker) countOutcomes(r *Result, s standing) {
+	for _, m := range c.accepted {
+		if _, delivered := m.deliveredAt(); delivered {
+			r.Delivered++
+		}
+		for _, a := range m.attempts {
+			if c.failed(a) {
+				r.FailedAttempts++
+				if !c.standsAccused(s, a, math.MaxInt64) {
+					r.UndetectedFailures++
+				}
+			}
+		}
+	}
+}
+
+// listAccusations fills in the distinct accusations, and returns the first of each.
+func (c *Checker) listAccusations(r *Result) []*accusation {
+	var firsts []*accusation
+	truth := map[[2]topologies.ID]*guilt{}
+	for _, made := range c.accusations {
+		link := [2]topologies.ID{made.near, made.far}
+		if truth[link] == nil {
+			truth[link], firsts = &guilt{}, append(firsts, made)
+		}
+		truth[link].add(c.guiltBehind(made))
+	}
+	r.Accusations, r.Blame = []Accusation{}, []Blame{}
+	for _, made := range firsts {
+		link := [2]topologies.ID{made.near, made.far}
+		accused, g := Accusation{[2]string(c.names(link[:]))}, truth[link]
+		r.Accusations = append(r.Accusations, accused)
+		r.Blame = append(r.Blame, Blame{accused, c.x.Graph.Name(made.by), seconds(made.at), c.names(g.deviants), g.linkFailed})
+	}
+	return firsts
+}

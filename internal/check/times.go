@@ -1,0 +1,98 @@
+package check
+
+import (
+	"math"
+	"slices"
+	"time"
+
+	"byzlab/internal/units"
+	"byzlab/topologies"
+)
+
+// Seconds is a duration in a result.
+type Seconds float64
+
+func seconds(d time.Duration) Seconds { return Seconds(d.Seconds()) }
+
+func (s Seconds) String() string {
+	return units.Round(time.Duration(math.Round(float64(s) * float64(time.Second)))).String()
+}
+
+// Times are a run's measured durations. Each is nil if there was nothing to measure.
+type Times struct {
+	// Latency is from acceptance to delivery, and RoundTrip from acceptance to acknowledgement.
+	Latency   *Spread `json:"latency"`
+	RoundTrip *Spread `json:"round_trip"`
+	// Detection is from a message's first attempt over a link to that link's first accusation.
+	Detection *Spread `json:"detection_time"`
+	// Recovery is the round trip of the messages that needed more than one attempt.
+	Recovery *Spread   `json:"recovery_time"`
+	Slowdown *Slowdown `json:"slowdown"`
+}
+
+// A Spread summarises durations by nearest rank.
+type Spread struct {
+	Count int     `json:"count"`
+	P50   Seconds `json:"p50"`
+	P90   Seconds `json:"p90"`
+	P99   Seconds `json:"p99"`
+	Max   Seconds `json:"max"`
+}
+
+// A Slowdown describes the attempts that a fault delayed without failing them, which no protocol notices.
+type Slowdown struct {
+	Attempts int `json:"attempts"`
+	// RoundTrip is their median, and LinkDelays the median of what their links alone take.
+	RoundTrip  Seconds `json:"round_trip"`
+	LinkDelays Seconds `json:"link_delays"`
+}
+
+func spread(samples []time.Duration) *Spread {
+	if len(samples) == 0 {
+		return nil
+	}
+	slices.Sort(samples)
+	rank := func(percent int) Seconds { return seconds(samples[(len(samples)*percent+99)/100-1]) }
+	return &Spread{len(samples), rank(50), rank(90), rank(99), rank(100)}
+}
+
+func (c *Checker) times(firstAccusations []*accusation) Times {
+	var latency, roundTrip, detection, recovery, slowed, unhindered []time.Duration
+	for _, m := range c.accepted {
+		if at, delivered := m.deliveredAt(); delivered {
+			latency = append(latency, max(0, at-m.acceptedAt))
+		}
+		if m.acked {
+			roundTrip = append(roundTrip, m.ackedAt-m.acceptedAt)
+			if len(m.attempts) > 1 {
+				recovery = append(recovery, m.ackedAt-m.acceptedAt)
+			}
+		}
+		for _, a := range m.attempts {
+			if a.held && c.succeeded(a) {
+				slowed, unhindered = append(slowed, a.ackedAt-a.sent), append(unhindered, 2*c.linkDelays(a.path))
+			}
+		}
+	}
+	for _, made := range firstAccusations {
+		if len(made.evidence) > 0 {
+			tries := made.evidence[0].message.attempts
+			first := tries[slices.IndexFunc(tries, func(a *attempt) bool { return a.path.Crosses(made.near, made.far) })]
+			detection = append(detection, made.at-first.sent)
+		}
+	}
+	t := Times{Latency: spread(latency), RoundTrip: spread(roundTrip), Detection: spread(detection), Recovery: spread(recovery)}
+	if len(slowed) > 0 {
+		t.Slowdown = &Slowdown{len(slowed), spread(slowed).P50, spread(unhindered).P50}
+	}
+	return t
+}
+
+func (c *Checker) linkDelays(path topologies.Path) (total time.Duration) {
+	for i := range path.Hops() {
+		if id, linked := c.x.Graph.LinkBetween(path[i], path[i+1]); linked {
+			total += c.x.Graph.Links()[id].Delay
+		}
+	}
+	return total
+}

@@ -1,0 +1,149 @@
+package expfile
+
+import (
+	"math/rand/v2"
+	"slices"
+	"strings"
+	"unicode"
+
+	"byzlab/internal/experiment"
+	"byzlab/internal/units"
+	"byzlab/internal/yamldoc"
+	"byzlab/router"
+	"byzlab/topologies"
+)
+
+func (r *reader) fault(n yamldoc.Node) {
+	if !n.IsMapping() || !n.Get("kind").Present() {
+		n.Keys("kind", "router", "routers", "link", "at", "for", "probability", "direction", "flow", "by", "part", "suspect")
+	}
+	var kind experiment.FaultKind
+	yamldoc.Read(n.Get("kind").Required(), &kind, yamldoc.OneOf(experiment.FaultKinds()...))
+	known := []string{"kind", "at", "for", "probability", "direction", "flow"}
+	switch {
+	case kind.OfLink():
+		known = append(known, "link")
+	case kind.Colludes():
+		known = append(known, "routers")
+	default:
+		known = append(known, "router", "routers")
+	}
+	variantKey, variants := kind.Variants()
+	if variants != nil {
+		known = append(known, variantKey)
+	}
+	n.Keys(known...)
+
+	f := experiment.NewFault(kind)
+	yamldoc.Read(n.Get("at"), &f.At, units.ParseDuration)
+	yamldoc.Read(n.Get("for"), &f.For, positiveDuration)
+	yamldoc.Read(n.Get("probability"), &f.Probability, units.ParseProbability)
+	yamldoc.Read(n.Get("direction"), &f.Direction, yamldoc.OneOf(experiment.Both, experiment.Forward, experiment.Backward))
+	yamldoc.Read(n.Get("flow"), &f.Flow, yamldoc.Between(1, len(r.Flows)))
+	if variant := n.Get(variantKey); kind == experiment.Delay && strings.ContainsFunc(variant.Text(), unicode.IsDigit) {
+		f.Variant = ""
+		yamldoc.Read(variant, &f.By, positiveDuration)
+	} else if variants != nil {
+		yamldoc.Read(variant, &f.Variant, yamldoc.OneOf(variants...))
+	}
+	if n.Err() != nil {
+		return
+	}
+	c := chooser{reader: r, flow: max(1, f.Flow), random: rand.New(rand.NewPCG(r.Seed, uint64(len(r.Faults)+1)))}
+	if kind.OfLink() {
+		f.Routers = c.link(n.Get("link").Required())
+	} else {
+		f.Routers = c.routers(n, kind)
+	}
+	r.Faults = append(r.Faults, f)
+}
+
+// A chooser finds the routers of one fault, by name or by their place on a flow's first path.
+type chooser struct {
+	*reader
+	flow   int
+	random *rand.Rand
+	chosen []topologies.ID
+}
+
+func (c *chooser) path(n yamldoc.Node) topologies.Path {
+	flow := c.flow
+	yamldoc.Read(n.Get("flow"), &flow, yamldoc.Between(1, len(c.Flows)))
+	return c.Graph.ShortestPath(c.Flows[flow-1].From, c.Flows[flow-1].To)
+}
+
+func (c *chooser) link(n yamldoc.Node) []topologies.ID {
+	if !n.IsMapping() {
+		a, b := readEnds(n, c.router)
+		if _, linked := c.Graph.LinkBetween(a, b); !linked {
+			n.Failf("%q and %q are not linked in %s", c.Graph.Name(a), c.Graph.Name(b), c.topologyName)
+		}
+		return []topologies.ID{a, b}
+	}
+	path, hop := c.path(n.Keys("hop", "flow")), 1
+	yamldoc.Read(n.Get("hop").Required(), &hop, yamldoc.Between(1, path.Hops()))
+	return path[hop-1 : hop+1]
+}
+
+func (c *chooser) routers(fault yamldoc.Node, kind experiment.FaultKind) []topologies.ID {
+	n := fault.Get("routers")
+	switch one := fault.Get("router"); {
+	case one.Present() && n.Present():
+		n.Failf("give router or routers, not both")
+	case !kind.Colludes() && !n.Present():
+		n = one
+	}
+	if n.Required().IsList() {
+		for _, item := range n.Items() {
+			c.choose(item)
+		}
+	} else {
+		c.choose(n)
+	}
+	switch {
+	case kind.Colludes() && len(c.chosen) < 2:
+		n.Failf("%s needs at least two routers", kind)
+	case len(c.chosen) == 0:
+		n.Failf("%s needs a router", kind)
+	}
+	return c.chosen
+}
+
+func (c *chooser) choose(n yamldoc.Node) {
+	if !n.IsMapping() {
+		c.add(n, c.router(n))
+		return
+	}
+	path := c.path(n.Keys("relay", "random", "flow"))
+	relays, number := path[1:path.Hops()], 1
+	if n.Get("relay").Present() == n.Get("random").Present() {
+		n.Failf("choose with one of relay and random, like {relay: 3} or {random: 2}")
+	}
+	yamldoc.Read(n.Get("relay"), &number, yamldoc.Between(1, router.MaxHops))
+	yamldoc.Read(n.Get("random"), &number, yamldoc.Between(1, router.MaxHops))
+	if n.Get("random").Present() {
+		// A corrupt end would put its flow beyond judgement.
+		relays = slices.DeleteFunc(relays, func(id topologies.ID) bool {
+			return slices.Contains(c.chosen, id) || slices.ContainsFunc(c.Flows, func(f experiment.Flow) bool { return f.From == id || f.To == id })
+		})
+	}
+	switch {
+	case number > len(relays):
+		n.Failf("the relays to choose from on the flow's path are %d, not %d; ask for fewer or use ends that are farther apart", len(relays), number)
+	case n.Get("relay").Present():
+		c.add(n, relays[number-1])
+	default:
+		picked := c.random.Perm(len(relays))[:number]
+		slices.Sort(picked)
+		for _, i := range picked {
+			c.add(n, relays[i])
+		}
+	}
+}
+
+func (c *chooser) add(n yamldoc.Node, id topologies.ID) {
+	if slices.Contains(c.chosen, id) {
+		n.Failf("router %q is in this fault twice; remove one", c.Graph.Name(id))
+	}
+	c.chosen = append(c.chosen, id)
+}

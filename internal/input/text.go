@@ -1,0 +1,73 @@
+package input
+
+import (
+	"bytes"
+	"errors"
+	"io"
+	"io/fs"
+	"os"
+	"unicode/utf8"
+
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/unicode"
+)
+
+const maxFileBytes = 256 << 20
+
+// ReadText returns a file's content as UTF-8 with LF line ends.
+func ReadText(path string) ([]byte, error) {
+	data, err := ReadBytes(path)
+	if err != nil {
+		return nil, err
+	}
+	return Decode(path, data)
+}
+
+// ReadBytes returns a file's content as it is stored.
+func ReadBytes(path string) ([]byte, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, FileError(path, err)
+	}
+	defer file.Close()
+	data, err := io.ReadAll(io.LimitReader(file, maxFileBytes+1))
+	if err != nil {
+		return nil, FileError(path, err)
+	}
+	if len(data) > maxFileBytes {
+		return nil, Place{File: path}.Errorf("the file is larger than the limit of %d MiB", maxFileBytes>>20)
+	}
+	return data, nil
+}
+
+// FileError restates a file system error as an *Error that names path once.
+func FileError(path string, err error) error {
+	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
+		err = pathErr.Err
+	}
+	return Place{File: path}.Errorf("%v", err)
+}
+
+// Decode converts UTF-8, UTF-16 or Windows-1252 to UTF-8 with LF line ends.
+func Decode(path string, data []byte) ([]byte, error) {
+	text, err := detectEncoding(data).NewDecoder().Bytes(data)
+	if err != nil || bytes.IndexByte(text, 0) >= 0 {
+		return nil, Place{File: path}.Errorf("this is not a text file; save it as UTF-8")
+	}
+	text = bytes.ReplaceAll(text, []byte("\r\n"), []byte("\n"))
+	return bytes.ReplaceAll(text, []byte("\r"), []byte("\n")), nil
+}
+
+// detectEncoding relies on every format that we read starting with an ASCII character.
+func detectEncoding(data []byte) encoding.Encoding {
+	switch {
+	case bytes.HasPrefix(data, []byte{0xFF, 0xFE}), len(data) > 1 && data[0] != 0 && data[1] == 0:
+		return unicode.UTF16(unicode.LittleEndian, unicode.UseBOM)
+	case bytes.HasPrefix(data, []byte{0xFE, 0xFF}), len(data) > 1 && data[0] == 0 && data[1] != 0:
+		return unicode.UTF16(unicode.BigEndian, unicode.UseBOM)
+	case utf8.Valid(data):
+		return unicode.UTF8BOM
+	}
+	return charmap.Windows1252
+}

@@ -1,0 +1,68 @@
+package node
+
+import (
+	"slices"
+	"time"
+
+	"byzlab/faults"
+	"byzlab/internal/experiment"
+	"byzlab/internal/trace"
+	"byzlab/router"
+	"byzlab/topologies"
+)
+
+// env is a Node as its protocol and its faults see it.
+type env struct{ *Node }
+
+func (e env) Now() time.Duration { return e.now }
+
+func (e env) Send(to topologies.ID, packet []byte) { e.send(to, packet) }
+
+func (e env) Deliver(m router.Message) {
+	attempt := router.Attempt{Stream: m.ID.Stream}
+	if e.incoming.Attempt.Stream == m.ID.Stream {
+		attempt = e.incoming.Attempt
+	}
+	e.record(trace.Event{Kind: trace.Deliver, Attempt: attempt, Message: m.ID.Number, Digest: trace.DigestOf(m.Payload)})
+}
+
+func (e env) SetTimer(after time.Duration) router.Timer {
+	return e.timers.add(e.now+max(0, after), nil)
+}
+
+func (e env) CancelTimer(t router.Timer) { e.timers.cancel(t) }
+
+func (e env) Report(event router.Event) {
+	switch event := event.(type) {
+	case router.Attempted:
+		e.record(trace.Event{Kind: trace.Attempt, Attempt: event.Attempt, Message: event.Message, Path: slices.Clone(event.Path), Mode: event.Mode})
+	case router.Acknowledged:
+		e.record(trace.Event{Kind: trace.Ack, Attempt: event.Attempt})
+	case router.Accused:
+		e.record(trace.Event{Kind: trace.Accuse, Path: topologies.Path{event.Near, event.Far}, Evidence: slices.Clone(event.Evidence)})
+	case router.Discarded:
+		discard := e.incoming
+		if discard.Kind == "" { // a fault had held or tunnelled the packet
+			discard.Peer = e.config.Self
+		}
+		discard.Kind, discard.Reason, discard.Bytes = trace.Discard, trace.Reason(event.Reason), 0
+		e.record(discard)
+	}
+}
+
+func (e env) After(delay time.Duration, do func()) { e.timers.add(e.now+delay, do) }
+
+func (e env) Tunnel(partner topologies.ID, t faults.Tunnelled) {
+	if !e.crashed {
+		e.host.Tunnel(partner, t)
+	}
+}
+
+func (e env) Deviate(d faults.Deviation) {
+	e.record(trace.Event{Kind: trace.Deviate, Fault: experiment.FaultID(d.Fault), Attempt: d.Attempt, Reason: trace.Reason(d.Action), Peer: d.Lender})
+}
+
+func (e env) Crash(fault int) {
+	e.record(trace.Event{Kind: trace.Crash, Fault: experiment.FaultID(fault)})
+	e.crashed = true
+}

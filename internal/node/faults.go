@@ -1,0 +1,77 @@
+package node
+
+import (
+	"slices"
+
+	"byzlab/faults"
+	"byzlab/internal/experiment"
+	"byzlab/topologies"
+)
+
+// armFaults sets the timers of this router's crashes, and returns its other faults.
+func (n *Node) armFaults() []faults.Fault {
+	x := n.config.Experiment
+	var own []faults.Fault
+	for i, f := range x.Faults {
+		id := experiment.FaultID(i + 1)
+		switch {
+		case !f.Corrupts(n.config.Self), slices.Contains(n.config.Crashes, id):
+		case f.ByClock():
+			n.timers.add(max(n.now, f.At), func() { env{n}.Crash(int(id)) })
+		default:
+			own = append(own, faults.Fault{ID: int(id), Behaviour: behaviour(f), Schedule: schedule(x, id, n.config.Self), Members: f.Routers})
+		}
+	}
+	return own
+}
+
+func schedule(x *experiment.Experiment, id experiment.FaultID, self topologies.ID) faults.Schedule {
+	f := x.Fault(id)
+	s := faults.Schedule{
+		At: f.At, For: f.For, Probability: f.Probability, Seed: mix(x.Seed, uint64(id)),
+		SpareForward: f.Direction == experiment.Backward, SpareBackward: f.Direction == experiment.Forward,
+	}
+	if !f.Kind.Colludes() {
+		s.Seed = mix(s.Seed, uint64(self)) // routers that only share a fault draw apart
+	}
+	if f.Kind == experiment.Crash {
+		s.For = 0 // it is the time until the restart
+	}
+	if f.Flow > 0 {
+		s.Flow = &[2]topologies.ID{x.Flows[f.Flow-1].From, x.Flows[f.Flow-1].To}
+	}
+	return s
+}
+
+type behaviourName struct {
+	kind    experiment.FaultKind
+	variant experiment.Variant
+}
+
+var behaviours = map[behaviourName]func() faults.Behaviour{
+	{experiment.Crash, ""}:                        faults.CrashOnPacket,
+	{experiment.Drop, ""}:                         faults.Drop,
+	{experiment.Delay, experiment.PastDeadline}:   faults.DelayPastDeadline,
+	{experiment.Delay, experiment.WithinDeadline}: faults.DelayWithinDeadline,
+	{experiment.Evade, ""}:                        faults.Evade,
+	{experiment.Frame, ""}:                        faults.Frame,
+	{experiment.Tamper, experiment.Payload}:       faults.TamperPayload,
+	{experiment.Tamper, experiment.Path}:          faults.TamperPath,
+	{experiment.Tamper, experiment.Tag}:           faults.TamperTag,
+	{experiment.Replay, ""}:                       faults.Replay,
+	{experiment.Forge, ""}:                        faults.Forge,
+	{experiment.Misroute, ""}:                     faults.Misroute,
+	{experiment.BadAck, ""}:                       faults.BadAck,
+	{experiment.TakeTurns, ""}:                    faults.TakeTurns,
+	{experiment.Cover, experiment.Swallow}:        func() faults.Behaviour { return faults.Cover(faults.Swallow) },
+	{experiment.Cover, experiment.Replace}:        func() faults.Behaviour { return faults.Cover(faults.Replace) },
+	{experiment.Wormhole, ""}:                     faults.Wormhole,
+	{experiment.Rush, ""}:                         faults.Rush,
+}
+
+func behaviour(f experiment.Fault) faults.Behaviour {
+	if f.By > 0 {
+		return faults.DelayBy(f.By)
+	}
+	return behaviours[behaviourName{f.Kind, f.Variant}]()
+}

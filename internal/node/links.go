@@ -1,0 +1,77 @@
+package node
+
+import (
+	"math/rand/v2"
+
+	"byzlab/faults"
+	"byzlab/internal/experiment"
+	"byzlab/internal/link"
+	"byzlab/internal/trace"
+	"byzlab/topologies"
+)
+
+// An outlet is the sending end of a link.
+type outlet struct {
+	shaper *link.Shaper
+	faults []linkFault
+}
+
+type linkFault struct {
+	id       experiment.FaultID
+	schedule faults.Schedule
+}
+
+func (n *Node) outlet(to topologies.ID) *outlet {
+	if o := n.links[to]; o != nil {
+		return o
+	}
+	x, self := n.config.Experiment, n.config.Self
+	id, linked := x.Graph.LinkBetween(self, to)
+	if !linked {
+		return nil
+	}
+	random := rand.NewPCG(mix(x.Seed, n.config.Epoch), mix(uint64(self), uint64(to)))
+	o := &outlet{shaper: link.NewShaper(x.Graph.Links()[id], random)}
+	for i, f := range x.Faults {
+		if f.Kind.OfLink() && topologies.Path(f.Routers).Crosses(self, to) {
+			fault := experiment.FaultID(i + 1)
+			o.faults = append(o.faults, linkFault{fault, schedule(x, fault, 0)})
+		}
+	}
+	n.links[to] = o
+	return o
+}
+
+// mix derives a seed from two numbers.
+func mix(a, b uint64) uint64 { return rand.NewPCG(a, b).Uint64() }
+
+func (n *Node) send(to topologies.ID, packet []byte) {
+	o := n.outlet(to)
+	if o == nil {
+		n.record(trace.Event{Kind: trace.Discard, Peer: n.config.Self, Reason: trace.NoLink})
+	}
+	if o == nil || n.crashed {
+		return
+	}
+	e := n.describe(trace.Send, to, packet)
+	n.record(e)
+	e.Bytes = 0
+	for _, f := range o.faults {
+		if f.schedule.Picks(n.now, e.Packet, e.Attempt) {
+			e.Kind, e.Reason, e.Fault = trace.LinkDrop, trace.Injected, f.id
+			n.record(e)
+			return
+		}
+	}
+	arrival, dropped := o.shaper.Carry(n.now, len(packet))
+	if dropped != "" {
+		e.Kind, e.Reason = trace.LinkDrop, dropped
+		n.record(e)
+		return
+	}
+	if arrival-n.now > n.config.Settings.Delta {
+		e.Kind = trace.LinkLate
+		n.record(e)
+	}
+	n.host.Transmit(to, packet, arrival)
+}

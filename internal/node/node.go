@@ -1,0 +1,168 @@
+// Package node is one running router, the same on every backend:
+//
+//	traffic ──▶ faults ──▶ protocol ──▶ faults ──▶ link model ──▶ Host
+//
+// It keeps the timers and writes the trace. It does no I/O and reads no clock:
+// a backend tells it the time, and carries its packets.
+package node
+
+import (
+	"time"
+
+	"byzlab/faults"
+	"byzlab/internal/experiment"
+	"byzlab/internal/trace"
+	"byzlab/keys"
+	"byzlab/router"
+	"byzlab/topologies"
+)
+
+// A Host is a backend as one node sees it.
+type Host interface {
+	// Transmit hands a packet to a neighbour at its time of arrival.
+	Transmit(to topologies.ID, packet []byte, arrival time.Duration)
+	// Tunnel hands a packet to a colluder as soon as it can.
+	Tunnel(partner topologies.ID, t faults.Tunnelled)
+	// Record takes an event. It must copy the Event to keep it, but not its slices.
+	Record(e *trace.Event)
+}
+
+// A Config is what a node starts with.
+type Config struct {
+	Experiment *experiment.Experiment
+	Protocol   router.Definition
+	Settings   router.Settings
+	Self       topologies.ID
+	Epoch      uint64
+	Keys       *keys.Ring
+	// Partners holds the keys of this router's colluders.
+	Partners map[topologies.ID]*keys.Ring
+	// Crashes lists the faults that have ended this router before, and so are spent.
+	Crashes []experiment.FaultID
+}
+
+// A Node is one start of one router.
+type Node struct {
+	config    Config
+	host      Host
+	protocol  router.Protocol
+	adversary *faults.Adversary // nil for an honest router
+	traffic   traffic
+	links     map[topologies.ID]*outlet
+	timers    timers
+
+	now, late time.Duration
+	crashed   bool
+	stopped   bool
+	incoming  trace.Event   // the Receive being handled
+	decoded   router.Packet // reused
+	event     trace.Event   // reused
+}
+
+// Start boots a router at a time.
+func Start(c Config, host Host, now time.Duration) *Node {
+	n := &Node{config: c, host: host, now: now, links: map[topologies.ID]*outlet{}, timers: newTimers()}
+	n.record(trace.Event{Kind: trace.Start, Attempt: router.Attempt{Stream: router.Stream{Epoch: c.Epoch}}})
+	honest := router.Config{Self: c.Self, Epoch: c.Epoch, Graph: c.Experiment.Graph, Keys: c.Keys, Settings: c.Settings}
+	n.protocol = c.Protocol.New(honest)
+	if own := n.armFaults(); len(own) > 0 {
+		n.adversary = faults.Corrupt(n.protocol, env{n}, faults.Setup{Config: honest, Codec: c.Protocol.Codec, Faults: own, Partners: c.Partners})
+		n.protocol = n.adversary
+	}
+	n.startTraffic()
+	return n
+}
+
+// Crashed reports whether a fault has ended the router. It then does nothing more.
+func (n *Node) Crashed() bool { return n.crashed }
+
+// NextDue returns when Advance next has something to do.
+func (n *Node) NextDue() (time.Duration, bool) {
+	if n.crashed || n.stopped {
+		return 0, false
+	}
+	return n.timers.nextDue()
+}
+
+// Advance fires the timers that are due by now.
+func (n *Node) Advance(now time.Duration) { n.fire(now, now) }
+
+func (n *Node) fire(now, dueBy time.Duration) {
+	n.now = now
+	for due, ok := n.NextDue(); ok && due <= dueBy; due, ok = n.NextDue() {
+		n.late = now - due
+		if t := n.timers.pop(); t.do != nil {
+			t.do()
+		} else {
+			n.protocol.Timeout(env{n}, t.id)
+		}
+		n.offerBlocked()
+	}
+	n.late = 0
+}
+
+// catchUp fires the timers due before now, and reports whether the router is
+// still running. A packet that arrives exactly at a deadline is thus in time.
+func (n *Node) catchUp(now time.Duration) bool {
+	n.fire(now, now-1)
+	return !n.crashed
+}
+
+// Receive takes a packet from a neighbour, and may keep it.
+func (n *Node) Receive(now time.Duration, from topologies.ID, packet []byte) {
+	if !n.catchUp(now) {
+		return
+	}
+	n.incoming = n.describe(trace.Receive, from, packet)
+	n.record(n.incoming)
+	n.protocol.Receive(env{n}, from, packet)
+	n.incoming = trace.Event{}
+	n.offerBlocked()
+}
+
+// Tunnelled takes a packet from a colluder.
+func (n *Node) Tunnelled(now time.Duration, t faults.Tunnelled) {
+	if n.catchUp(now) && n.adversary != nil {
+		n.adversary.Tunnelled(t)
+	}
+}
+
+// Overflowed records that the host lost packets on their way in.
+func (n *Node) Overflowed(now time.Duration, packets int) {
+	if n.catchUp(now) {
+		n.record(trace.Event{Kind: trace.Overflow, Count: packets})
+	}
+}
+
+// Stray records a packet from an address that is no neighbour's.
+func (n *Node) Stray(now time.Duration) {
+	if n.catchUp(now) {
+		n.record(trace.Event{Kind: trace.Discard, Peer: n.config.Self, Reason: trace.Stranger})
+	}
+}
+
+// Stop ends the router's timers and traffic. It still handles packets, so that
+// routers which stop later have no cause to suspect it.
+func (n *Node) Stop(now time.Duration) {
+	n.Advance(now)
+	n.record(trace.Event{Kind: trace.Stop})
+	n.stopped = true
+}
+
+func (n *Node) record(e trace.Event) {
+	if !n.crashed {
+		n.event = e
+		n.event.Time, n.event.Late, n.event.Router = n.now, n.late, n.config.Self
+		n.host.Record(&n.event)
+	}
+}
+
+// describe returns an event about a packet, with as much as can be read of it.
+func (n *Node) describe(kind trace.Kind, peer topologies.ID, packet []byte) trace.Event {
+	e := trace.Event{Kind: kind, Peer: peer, Bytes: len(packet)}
+	p, graph := &n.decoded, n.config.Experiment.Graph
+	if n.config.Protocol.Codec.Decode(packet, p) == "" && graph.Has(p.Attempt.Source) && graph.Has(p.Attempt.Destination) {
+		e.Packet, e.Attempt = p.Kind, p.Attempt
+	}
+	return e
+}

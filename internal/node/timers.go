@@ -1,0 +1,65 @@
+package node
+
+import (
+	"cmp"
+	"time"
+
+	"byzlab/internal/pqueue"
+	"byzlab/router"
+)
+
+// timers fire in order of time, and then in the order in which they were set.
+type timers struct {
+	queue   pqueue.Queue[timer]
+	running map[router.Timer]struct{}
+	last    router.Timer
+}
+
+type timer struct {
+	due time.Duration
+	id  router.Timer
+	do  func() // nil for a protocol's timer
+}
+
+func (t timer) Before(u timer) bool {
+	return cmp.Or(cmp.Compare(t.due, u.due), cmp.Compare(t.id, u.id)) < 0
+}
+
+func newTimers() timers { return timers{running: map[router.Timer]struct{}{}} }
+
+func (t *timers) add(due time.Duration, do func()) router.Timer {
+	t.last++
+	t.running[t.last] = struct{}{}
+	t.queue.Push(timer{due, t.last, do})
+	return t.last
+}
+
+// cancel leaves the timer in the queue, until most of the queue is cancelled.
+func (t *timers) cancel(id router.Timer) {
+	const tolerated = 256
+	delete(t.running, id)
+	if t.queue.Len() <= tolerated+2*len(t.running) {
+		return
+	}
+	var kept pqueue.Queue[timer]
+	for _, ok := t.nextDue(); ok; _, ok = t.nextDue() {
+		kept.Push(t.queue.Pop())
+	}
+	t.queue = kept
+}
+
+func (t *timers) nextDue() (time.Duration, bool) {
+	for ; t.queue.Len() > 0; t.queue.Pop() {
+		if _, running := t.running[t.queue.Peek().id]; running {
+			return t.queue.Peek().due, true
+		}
+	}
+	return 0, false
+}
+
+// pop returns the timer that nextDue has just reported.
+func (t *timers) pop() timer {
+	first := t.queue.Pop()
+	delete(t.running, first.id)
+	return first
+}

@@ -1,0 +1,92 @@
+package node
+
+import (
+	"encoding/binary"
+	"math/rand/v2"
+	"slices"
+	"sort"
+
+	"byzlab/internal/experiment"
+	"byzlab/internal/trace"
+	"byzlab/router"
+	"byzlab/topologies"
+)
+
+// traffic is the application at a source. It makes each message when the
+// protocol takes it, so a backlog costs no memory.
+type traffic struct {
+	numbers map[topologies.ID]uint64 // the last message number for each destination
+	blocked []*flow                  // with a message due that the protocol is not ready for
+}
+
+type flow struct {
+	experiment.Flow
+	number int // from 1
+	next   int // the index of the next message
+}
+
+// startTraffic schedules this router's flows. After a restart it skips the messages that fell due before it.
+func (n *Node) startTraffic() {
+	for i, spec := range n.config.Experiment.Flows {
+		if spec.From != n.config.Self {
+			continue
+		}
+		if n.traffic.numbers == nil {
+			n.traffic.numbers = map[topologies.ID]uint64{}
+		}
+		f := &flow{Flow: spec, number: i + 1}
+		if len(n.config.Crashes) > 0 {
+			f.next = sort.Search(f.Messages, func(index int) bool { return f.Due(index) >= n.now })
+		}
+		n.timers.add(n.now, func() { n.offer(f) })
+	}
+}
+
+// offer gives the protocol a flow's messages until one is not due or not wanted.
+func (n *Node) offer(f *flow) {
+	for ; f.next < f.Messages; f.next++ {
+		switch {
+		case n.crashed, n.stopped:
+			return
+		case f.Due(f.next) > n.now:
+			n.timers.add(f.Due(f.next), func() { n.offer(f) })
+			return
+		case !n.protocol.Ready(f.To):
+			n.traffic.blocked = append(n.traffic.blocked, f)
+			return
+		}
+		n.accept(f)
+	}
+	n.record(trace.Event{Kind: trace.FlowEnd, Flow: f.number})
+}
+
+func (n *Node) offerBlocked() {
+	for {
+		i := slices.IndexFunc(n.traffic.blocked, func(f *flow) bool { return n.protocol.Ready(f.To) })
+		if i < 0 {
+			return
+		}
+		f := n.traffic.blocked[i]
+		n.traffic.blocked = slices.Delete(n.traffic.blocked, i, i+1)
+		n.offer(f)
+	}
+}
+
+func (n *Node) accept(f *flow) {
+	n.traffic.numbers[f.To]++
+	stream := router.Stream{Source: f.From, Destination: f.To, Epoch: n.config.Epoch}
+	m := router.Message{ID: router.MessageID{Stream: stream, Number: n.traffic.numbers[f.To]}, Payload: payload(n.config.Experiment.Seed, f)}
+	n.record(trace.Event{
+		Kind: trace.Accept, Attempt: router.Attempt{Stream: stream}, Message: m.ID.Number, Flow: f.number, Digest: trace.DigestOf(m.Payload),
+	})
+	n.protocol.Accept(env{n}, m)
+}
+
+func payload(seed uint64, f *flow) []byte {
+	random := rand.NewPCG(seed, mix(uint64(f.number), uint64(f.next)))
+	data := make([]byte, 0, f.Size+8)
+	for len(data) < f.Size {
+		data = binary.LittleEndian.AppendUint64(data, random.Uint64())
+	}
+	return data[:f.Size]
+}

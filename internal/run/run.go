@@ -1,0 +1,84 @@
+// Package run takes an experiment through a backend to its verdicts, and keeps the run directory.
+package run
+
+import (
+	"context"
+	"crypto/sha256"
+	"errors"
+	"fmt"
+	"io"
+	"time"
+
+	"byzlab/internal/backend"
+	"byzlab/internal/check"
+	"byzlab/internal/experiment"
+	"byzlab/internal/trace"
+	"byzlab/router"
+)
+
+// A Plan is an experiment, and where and with what code to run it.
+type Plan struct {
+	Experiment *experiment.Experiment
+	Protocol   router.Definition
+	Backend    backend.Backend
+	Progress   backend.Progress
+}
+
+// Execute runs a plan and writes its trace. resolved is the experiment's file,
+// for the trace to name. The result is nil only if no router ever ran.
+func (p Plan) Execute(ctx context.Context, resolved []byte, out io.Writer) (*check.Result, error) {
+	x := p.Experiment
+	settings := x.Settings(p.Backend.Allowance())
+	header := trace.Header{Backend: string(p.Backend.Name()), Delta: settings.Delta, SigningTime: settings.SigningTime, Experiment: digestOf(resolved)}
+	checker, err := check.New(x, header)
+	if err != nil {
+		return nil, err
+	}
+	r := &recorder{writer: trace.NewWriter(out, x.Graph, header), checker: checker, progress: p.Progress}
+	footer, err := p.Backend.Run(ctx, backend.Job{Experiment: x, Protocol: p.Protocol, Settings: settings, Recorder: r, Progress: p.Progress})
+	if err != nil && !r.began {
+		return nil, err
+	}
+	if err != nil {
+		footer.Cause = err.Error()
+	}
+	footer, writeErr := r.writer.Close(footer)
+	if writeErr != nil && !errors.Is(err, writeErr) {
+		footer.Ending, err = trace.HostFailed, errors.Join(err, traceError(writeErr))
+	}
+	return new(checker.Result(footer, footer.Gap())), err
+}
+
+func digestOf(file []byte) string { return fmt.Sprintf("%x", sha256.Sum256(file)) }
+
+func traceError(err error) error { return fmt.Errorf("writing the trace: %w", err) }
+
+// A recorder passes each event to the trace and the checker.
+type recorder struct {
+	writer   *trace.Writer
+	checker  *check.Checker
+	progress backend.Progress
+	began    bool
+	shown    int // settled messages
+	flushed  time.Time
+}
+
+func (r *recorder) Record(e *trace.Event) {
+	r.began = true
+	r.writer.Write(e)
+	r.checker.Observe(e)
+}
+
+// Finished also keeps the file and the progress up to date, so that a run which is killed leaves its trace.
+func (r *recorder) Finished(now time.Duration) (bool, error) {
+	const flushInterval = 100 * time.Millisecond
+	finished := r.checker.Finished(now)
+	if finished || time.Since(r.flushed) >= flushInterval {
+		r.progress.Advance(r.checker.Settled() - r.shown)
+		r.shown, r.flushed = r.checker.Settled(), time.Now()
+		if err := r.writer.Flush(); err != nil {
+			return false, traceError(err)
+		}
+	}
+	return finished, nil
+}

@@ -1,0 +1,121 @@
+// Package units reads and writes numbers, durations, rates and probabilities.
+package units
+
+import (
+	"fmt"
+	"math"
+	"regexp"
+	"strconv"
+	"strings"
+	"time"
+)
+
+// MaxDuration keeps sums and multiples of durations far from overflow.
+const MaxDuration = 30 * 24 * time.Hour
+
+var quantity = regexp.MustCompile(`^([+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)\s*([^\d.,]*)$`)
+
+func split(text string) (value float64, unit string, ok bool) {
+	match := quantity.FindStringSubmatch(strings.TrimSpace(text))
+	if match == nil {
+		return 0, "", false
+	}
+	value, err := strconv.ParseFloat(match[1], 64)
+	return value, match[2], err == nil
+}
+
+// ParseNumber reads a finite decimal number.
+func ParseNumber(text string) (float64, error) {
+	value, unit, ok := split(text)
+	if !ok || unit != "" {
+		return 0, fmt.Errorf("%q is not a number; write it like 2 or 0.5", text)
+	}
+	return value, nil
+}
+
+var durationUnits = map[string]time.Duration{
+	"ns": time.Nanosecond, "us": time.Microsecond, "µs": time.Microsecond, "μs": time.Microsecond,
+	"ms": time.Millisecond, "s": time.Second, "sec": time.Second, "m": time.Minute, "min": time.Minute, "h": time.Hour,
+}
+
+// ParseDuration reads forms such as 10ms, 10 ms, 0.01s and 1m30s.
+func ParseDuration(text string) (time.Duration, error) {
+	value, unit, ok := split(text)
+	scale, known := durationUnits[strings.ToLower(unit)]
+	switch {
+	case ok && known:
+		value *= float64(scale)
+	case ok && unit == "" && value != 0:
+		return 0, fmt.Errorf("%s has no unit, so it could be %[1]sms or %[1]ss; add one", strings.TrimSpace(text))
+	case !ok || unit != "":
+		compound, err := time.ParseDuration(text)
+		if err != nil {
+			return 0, fmt.Errorf("%q is not a duration; write it like 4ms or 1.5s", text)
+		}
+		value = float64(compound)
+	}
+	if value < 0 || value > float64(MaxDuration) {
+		return 0, fmt.Errorf("%q is not between 0 and 30 days", text)
+	}
+	return time.Duration(math.Round(value)), nil
+}
+
+var rateUnit = regexp.MustCompile(`^([kKmMgGtT]?)(b|[bB][pP][sS]|b/s|(?i:bits?(?:/s)?))$`)
+
+// ParseRate reads forms such as 10Mb, 10Mbps and 10 Mbit/s as bits a second. 0 is unlimited.
+func ParseRate(text string) (float64, error) {
+	value, unit, ok := split(text)
+	if ok && unit == "" && value == 0 {
+		return 0, nil
+	}
+	match := rateUnit.FindStringSubmatch(unit)
+	// MBps is bytes to some people and bits to others.
+	if !ok || match == nil || match[2] == "Bps" {
+		return 0, fmt.Errorf("%q is not a rate in bits a second; write it like 10Mbps", text)
+	}
+	value *= map[string]float64{"": 1, "k": 1e3, "m": 1e6, "g": 1e9, "t": 1e12}[strings.ToLower(match[1])]
+	if value != 0 && (value < 1 || value > 1e18) {
+		return 0, fmt.Errorf("%q is not between 1bps and 1000000Tbps", text)
+	}
+	return value, nil
+}
+
+// FormatRate writes a rate so that ParseRate reads it back exactly.
+func FormatRate(bitsPerSecond float64) string {
+	return strconv.FormatFloat(bitsPerSecond, 'f', -1, 64) + "bps"
+}
+
+// ParseProbability reads 0.5% or 0.005.
+func ParseProbability(text string) (float64, error) {
+	value, unit, ok := split(text)
+	if !ok || (unit != "" && unit != "%") {
+		return 0, fmt.Errorf("%q is not a probability; write it like 0.5%% or 0.005", text)
+	}
+	if unit == "%" {
+		value /= 100
+	}
+	if value < 0 || value > 1 {
+		return 0, fmt.Errorf("%q is not between 0 and 1; write a percentage with its sign, like 5%%", text)
+	}
+	return value, nil
+}
+
+// Round keeps three significant digits, for display.
+func Round(d time.Duration) time.Duration {
+	step := time.Duration(1)
+	for d/step >= 1000 {
+		step *= 10
+	}
+	return d.Round(step)
+}
+
+// NumberWithin returns a parser of numbers in a range.
+func NumberWithin(least, most float64) func(string) (float64, error) {
+	return func(text string) (float64, error) {
+		value, err := ParseNumber(text)
+		if err == nil && (value < least || value > most) {
+			err = fmt.Errorf("%s is not between %g and %g", strings.TrimSpace(text), least, most)
+		}
+		return value, err
+	}
+}

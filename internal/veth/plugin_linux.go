@@ -1,0 +1,141 @@
+package veth
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"net"
+	"net/netip"
+
+	"github.com/containernetworking/cni/pkg/skel"
+	types100 "github.com/containernetworking/cni/pkg/types/100"
+	"github.com/containernetworking/cni/pkg/version"
+	"github.com/vishvananda/netlink"
+	"github.com/vishvananda/netns"
+	"golang.org/x/sys/unix"
+)
+
+// mtu carries the largest UDP datagram whole.
+const mtu = 65535
+
+// Permitted returns why this process cannot make pairs in other processes' namespaces, or nil.
+func Permitted() error {
+	var capabilities [2]unix.CapUserData
+	if err := unix.Capget(&unix.CapUserHeader{Version: unix.LINUX_CAPABILITY_VERSION_3}, &capabilities[0]); err != nil {
+		return fmt.Errorf("reading this process's capabilities: %w", err)
+	}
+	const needed = 1<<unix.CAP_NET_ADMIN | 1<<unix.CAP_SYS_ADMIN
+	if capabilities[0].Effective&needed != needed {
+		return errors.New("veth pairs need root, with CAP_NET_ADMIN and CAP_SYS_ADMIN")
+	}
+	return nil
+}
+
+// PluginMain carries out the CNI command in the environment, and exits if it fails.
+func PluginMain() {
+	skel.PluginMainFuncs(skel.CNIFuncs{Add: add, Del: del, Check: check}, version.PluginSupports(cniVersion), pluginType)
+}
+
+// A site is an end, with a netlink socket in its namespace.
+type site struct {
+	End
+	namespace netns.NsHandle
+	netlink   *netlink.Handle
+}
+
+func within(e End, do func(site) error) error {
+	namespace, err := netns.GetFromPath(e.Namespace)
+	if err != nil {
+		return fmt.Errorf("opening the namespace of %s: %w", e.Interface, err)
+	}
+	defer namespace.Close()
+	handle, err := netlink.NewHandleAt(namespace, unix.NETLINK_ROUTE)
+	if err != nil {
+		return fmt.Errorf("entering the namespace of %s: %w", e.Interface, err)
+	}
+	defer handle.Close()
+	return do(site{e, namespace, handle})
+}
+
+func add(args *skel.CmdArgs) error {
+	var c config
+	if err := json.Unmarshal(args.StdinData, &c); err != nil {
+		return err
+	}
+	if !c.Address.Addr().Is4() || !c.Peer.Address.Addr().Is4() {
+		return errors.New("both ends need an IPv4 address")
+	}
+	local := End{args.Netns, args.IfName, c.Address}
+	if err := within(local, func(near site) error {
+		return within(c.Peer, func(far site) error { return join(near, far) })
+	}); err != nil {
+		return err
+	}
+	result := types100.Result{
+		CNIVersion: cniVersion,
+		Interfaces: []*types100.Interface{{Name: local.Interface, Mac: hardwareAddress(local.Address).String(), Sandbox: local.Namespace}},
+		IPs:        []*types100.IPConfig{{Interface: new(0), Address: *ipNet(local.Address)}},
+	}
+	return result.Print()
+}
+
+// join makes each end in its own namespace, so no interface ever appears on the host.
+func join(near, far site) error {
+	attributes := netlink.NewLinkAttrs()
+	attributes.Name, attributes.MTU, attributes.HardwareAddr = near.Interface, mtu, hardwareAddress(near.Address)
+	pair := netlink.NewVeth(attributes)
+	pair.PeerName, pair.PeerHardwareAddr, pair.PeerNamespace = far.Interface, hardwareAddress(far.Address), netlink.NsFd(far.namespace)
+	if err := near.netlink.LinkAdd(pair); err != nil {
+		return fmt.Errorf("making the pair: %w", err)
+	}
+	if err := errors.Join(near.configure(far.Address), far.configure(near.Address)); err != nil {
+		return errors.Join(err, near.netlink.LinkDel(pair))
+	}
+	return nil
+}
+
+// configure fixes the peer's hardware address. The first packet then waits for
+// no ARP, and a dense lab cannot fill the kernel's table of learnt neighbours.
+func (s site) configure(peer netip.Prefix) error {
+	link, err := s.netlink.LinkByName(s.Interface)
+	if err == nil {
+		err = errors.Join(
+			s.netlink.AddrAdd(link, &netlink.Addr{IPNet: ipNet(s.Address)}),
+			s.netlink.LinkSetUp(link),
+			s.netlink.NeighSet(&netlink.Neigh{
+				LinkIndex: link.Attrs().Index, State: netlink.NUD_PERMANENT, IP: peer.Addr().AsSlice(), HardwareAddr: hardwareAddress(peer),
+			}))
+	}
+	if err != nil {
+		return fmt.Errorf("setting up %s: %w", s.Interface, err)
+	}
+	return nil
+}
+
+func del(args *skel.CmdArgs) error {
+	return within(End{Namespace: args.Netns, Interface: args.IfName}, func(s site) error {
+		link, err := s.netlink.LinkByName(s.Interface)
+		if _, gone := errors.AsType[netlink.LinkNotFoundError](err); gone {
+			return nil
+		} else if err != nil {
+			return err
+		}
+		return s.netlink.LinkDel(link)
+	})
+}
+
+func check(args *skel.CmdArgs) error {
+	return within(End{Namespace: args.Netns, Interface: args.IfName}, func(s site) error {
+		_, err := s.netlink.LinkByName(s.Interface)
+		return err
+	})
+}
+
+// hardwareAddress is locally administered, and follows from the IP address.
+func hardwareAddress(p netip.Prefix) net.HardwareAddr {
+	return append(net.HardwareAddr{0x02, 0xB7}, p.Addr().AsSlice()...)
+}
+
+func ipNet(p netip.Prefix) *net.IPNet {
+	return &net.IPNet{IP: p.Addr().AsSlice(), Mask: net.CIDRMask(p.Bits(), 32)}
+}

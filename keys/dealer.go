@@ -1,0 +1,111 @@
+package keys
+
+import (
+	"crypto/hkdf"
+	"crypto/rand"
+	"crypto/sha256"
+	"encoding/binary"
+	"fmt"
+
+	"byzlab/topologies"
+)
+
+// A Dealer makes the keys of one lab, each when it is first asked for. It is
+// not safe for concurrent use.
+type Dealer struct {
+	scheme    Scheme
+	algorithm algorithm
+	routers   int
+	// secret returns the same bytes whenever it is given the same name.
+	secret func(name secretName, size int) []byte
+	pairs  map[topologies.ID]keyPair
+}
+
+type keyPair struct{ seed, public []byte }
+
+// A secretName is a pair of routers, or a router and how many of its signing seeds were unusable.
+type secretName struct {
+	signing bool
+	a, b    int32
+}
+
+// NewRandomDealer returns a dealer that draws every key from crypto/rand.
+func NewRandomDealer(scheme Scheme, routers int) (*Dealer, error) {
+	drawn := map[secretName][]byte{}
+	return newDealer(scheme, routers, func(name secretName, size int) []byte {
+		if drawn[name] == nil {
+			drawn[name] = make([]byte, size)
+			rand.Read(drawn[name])
+		}
+		return drawn[name]
+	})
+}
+
+// NewSeededDealer returns a dealer whose keys follow from seed. They are secret
+// from nobody who knows it, so they are for simulation only.
+func NewSeededDealer(scheme Scheme, routers int, seed uint64) (*Dealer, error) {
+	root := sha256.Sum256(binary.BigEndian.AppendUint64([]byte("byzlab keys"), seed))
+	return newDealer(scheme, routers, func(name secretName, size int) []byte {
+		secret, err := hkdf.Expand(sha256.New, root[:], fmt.Sprint(name.signing, name.a, name.b), size)
+		if err != nil {
+			panic("keys: HKDF refuses a short key: " + err.Error())
+		}
+		return secret
+	})
+}
+
+func newDealer(scheme Scheme, routers int, secret func(secretName, int) []byte) (*Dealer, error) {
+	a, err := scheme.algorithm()
+	if err != nil {
+		return nil, err
+	}
+	return &Dealer{scheme, a, routers, secret, map[topologies.ID]keyPair{}}, nil
+}
+
+func (d *Dealer) pair(of topologies.ID) keyPair {
+	pair, made := d.pairs[of]
+	// One P-256 seed in 2³² is not below the group's order.
+	for try := int32(0); !made; try++ {
+		var err error
+		pair.seed = d.secret(secretName{true, int32(of), try}, d.algorithm.seedSize)
+		if _, pair.public, err = d.algorithm.derive(pair.seed); err == nil {
+			d.pairs[of], made = pair, true
+		}
+	}
+	return pair
+}
+
+// Ring returns a router's keys for use in this process.
+func (d *Dealer) Ring(owner topologies.ID) *Ring {
+	return newRing(owner, d.routers, d.algorithm, share{d, owner})
+}
+
+// Bundle returns a router's keys in a form that can be sent to it.
+func (d *Dealer) Bundle(owner topologies.ID) Bundle {
+	own := share{d, owner}
+	b := Bundle{
+		Version: bundleVersion, Owner: owner, Scheme: d.scheme, SigningSeed: own.signingSeed(),
+		Pairwise: make([][]byte, d.routers), Public: make([][]byte, d.routers),
+	}
+	for peer := range topologies.ID(d.routers) {
+		b.Public[peer] = own.public(peer)
+		if peer != owner {
+			b.Pairwise[peer] = own.pairwise(peer)
+		}
+	}
+	return b
+}
+
+// A share is the part of a dealer's keys that one router may see.
+type share struct {
+	dealer *Dealer
+	owner  topologies.ID
+}
+
+func (s share) pairwise(peer topologies.ID) []byte {
+	return s.dealer.secret(secretName{a: int32(min(s.owner, peer)), b: int32(max(s.owner, peer))}, pairwiseKeySize)
+}
+
+func (s share) signingSeed() []byte { return s.dealer.pair(s.owner).seed }
+
+func (s share) public(of topologies.ID) []byte { return s.dealer.pair(of).public }

@@ -1,0 +1,103 @@
+// Package br implements BR1, BR2 and BR3 from Goenka, Duan and Zhang, "A Formal
+// Treatment of Efficient Byzantine Routing Against Fully Byzantine Adversary".
+// docs/protocols.md lists where it departs from the paper, and why.
+//
+// On a path p₀…pₙ:
+//
+//  1. The source sends ROUTE with a MAC chain, one tag for each later router.
+//  2. Each relay checks and strips its tag, passes ROUTE on and starts a timer.
+//  3. The destination delivers and answers with ACK, under a MAC chain (BR1) or a signature (BR2).
+//  4. A relay passes back the first valid ACK or SUSPECT. If its timer comes
+//     first, it signs a SUSPECT against its successor.
+//  5. The source marks the link that a SUSPECT names, and retries around it.
+//
+// BR3 runs without relay timers or signatures until an attempt fails, and then as BR2.
+package br
+
+import (
+	"byzlab/router"
+	"byzlab/router/internal/wire"
+	"byzlab/topologies"
+)
+
+// BR1 returns the protocol for honest destinations.
+func BR1() router.Definition { return define("br1", wire.BR1) }
+
+// BR2 returns the protocol that also survives a faulty destination.
+func BR2() router.Definition { return define("br2", wire.BR2) }
+
+// BR3 returns the hybrid, which signs nothing while nothing fails.
+func BR3() router.Definition { return define("br3", wire.BR3) }
+
+func define(name string, protocol wire.Protocol) router.Definition {
+	v := variant{protocol}
+	return router.Definition{Name: name, Codec: v, New: func(c router.Config) router.Protocol {
+		m := &member{Config: c, variant: v}
+		return &node{member: m, source: newSource(m), relay: newRelay(m)}
+	}}
+}
+
+// attemptsPerMessage sizes the replay window from the message window. It leaves
+// room for retries, so that they seldom wait for an old attempt to close.
+const attemptsPerMessage = 8
+
+// A member is what a router's roles share.
+type member struct {
+	router.Config
+	variant variant
+}
+
+// A node is the source of its own attempts, and a relay or the destination of others'.
+type node struct {
+	*member
+	source *source
+	relay  *relay
+	packet frame // reused for each packet received
+}
+
+func (n *node) Ready(destination topologies.ID) bool { return n.source.ready(destination) }
+
+func (n *node) Accept(env router.Env, m router.Message) { n.source.accept(env, m) }
+
+func (n *node) Timeout(env router.Env, t router.Timer) {
+	n.source.timeout(env, t)
+	n.relay.timeout(env, t)
+}
+
+func (n *node) Receive(env router.Env, from topologies.ID, packet []byte) {
+	if reason := n.receive(env, from, packet); reason != "" {
+		env.Report(router.Discarded{Reason: reason})
+	}
+}
+
+func (n *node) receive(env router.Env, from topologies.ID, packet []byte) router.Reason {
+	f := &n.packet
+	if reason := n.variant.open(packet, f); reason != "" {
+		return reason
+	}
+	at, reason := wire.Position(&f.Packet, n.Graph, n.Self, from)
+	switch {
+	case reason != "":
+		return reason
+	case !f.sentBy(from, n.Keys):
+		return router.BadHopMAC
+	case f.Kind == router.Route:
+		return n.relay.route(env, f, at)
+	case at == 0:
+		return n.source.answer(env, f)
+	}
+	return n.relay.answer(env, f, at)
+}
+
+// originate proves and sends a packet that this router is the author of.
+func (m *member) originate(env router.Env, p router.Packet, receiver int) {
+	f := m.variant.frame(p)
+	m.variant.prove(&f, receiver, m.Keys)
+	m.pass(env, &f, receiver)
+}
+
+// pass sends f to the adjacent router at position receiver.
+func (m *member) pass(env router.Env, f *frame, receiver int) {
+	to := f.Path[receiver]
+	env.Send(to, f.seal(m.Self, to, m.Keys))
+}

@@ -1,0 +1,129 @@
+package br
+
+import (
+	"slices"
+	"sort"
+	"time"
+
+	"byzlab/router"
+	"byzlab/topologies"
+)
+
+// A blame is one failed attempt, and the link that it was traced to.
+type blame struct {
+	near, far topologies.ID
+	attempt   router.Attempt
+	at        time.Duration
+}
+
+// A mark says that a link was accused. It makes the link's ends potentially faulty.
+type mark struct {
+	link topologies.LinkID
+	at   time.Duration
+}
+
+// marks is a source's view of the network: the paper's state st. Each link has
+// at most one mark and threshold + 1 blames, so nothing needs to be deleted.
+type marks struct {
+	router.Config
+	blames map[topologies.LinkID][]blame
+	made   []mark // oldest first
+	routes map[topologies.ID]cachedRoute
+}
+
+type cachedRoute struct {
+	agedOut int // how many marks it ignores
+	path    topologies.Path
+}
+
+func newMarks(c router.Config) *marks {
+	return &marks{Config: c, blames: map[topologies.LinkID][]blame{}, routes: map[topologies.ID]cachedRoute{}}
+}
+
+// horizon returns the time from which marks and blames count for a message.
+// One made since it was accepted never ages out, or it could circle among bad paths.
+func (k *marks) horizon(now, accepted time.Duration) time.Duration {
+	return min(accepted, now-k.MarkLifetime)
+}
+
+// count adds the last of a message's losses on one path, and marks a link if
+// that exceeds the threshold. So does a run of losses that long, whichever links
+// they blame: routers that take turns must not multiply the threshold.
+func (k *marks) count(losses []blame, accepted time.Duration) (router.Accused, bool) {
+	latest := losses[len(losses)-1]
+	link, _ := k.Graph.LinkBetween(latest.near, latest.far)
+	since := k.horizon(latest.at, accepted)
+	recent := append(k.blames[link], latest)
+	recent = slices.Delete(recent, 0, max(0, len(recent)-k.Threshold-1))
+	k.blames[link] = recent
+
+	accusation := router.Accused{Near: latest.near, Far: latest.far}
+	for _, b := range recent {
+		if b.at >= since {
+			accusation.Evidence = append(accusation.Evidence, b.attempt)
+		}
+	}
+	if len(accusation.Evidence) <= k.Threshold && len(losses) <= k.Threshold {
+		return router.Accused{}, false
+	}
+	k.made = append(slices.DeleteFunc(k.made, func(m mark) bool { return m.link == link }), mark{link, latest.at})
+	clear(k.routes)
+	return accusation, true
+}
+
+func (k *marks) agedOut(since time.Duration) int {
+	return sort.Search(len(k.made), func(i int) bool { return k.made[i].at >= since })
+}
+
+// spoil reports whether a link of path is marked.
+func (k *marks) spoil(path topologies.Path, since time.Duration) bool {
+	return slices.ContainsFunc(k.made[k.agedOut(since):], func(m mark) bool {
+		l := k.Graph.Links()[m.link]
+		return path.Crosses(l.A, l.B)
+	})
+}
+
+// route returns the best path with no marked link. If there is none, it lifts
+// as few of the oldest marks as it must.
+func (k *marks) route(destination topologies.ID, since time.Duration) topologies.Path {
+	agedOut := k.agedOut(since)
+	if cached, ok := k.routes[destination]; ok && cached.agedOut == agedOut {
+		return cached.path
+	}
+	live := k.made[agedOut:]
+	path := k.avoid(destination, live, 0)
+	if path == nil {
+		lifted := sort.Search(len(live)+1, func(n int) bool { return k.avoid(destination, live, n) != nil })
+		if lifted <= len(live) {
+			path = k.avoid(destination, live, lifted)
+		} else {
+			path = k.Graph.ShortestPath(k.Self, destination) // every detour is too long for a packet
+		}
+	}
+	k.routes[destination] = cachedRoute{agedOut, path}
+	return path
+}
+
+// avoid finds the path with the fewest lifted marks, then the fewest potentially faulty routers, then the least cost.
+func (k *marks) avoid(destination topologies.ID, live []mark, lifted int) topologies.Path {
+	doubted := make(map[topologies.ID]topologies.Penalty, 2*len(live))
+	marked := make(map[topologies.LinkID]topologies.Penalty, len(live))
+	for i, m := range live {
+		l := k.Graph.Links()[m.link]
+		doubted[l.A], doubted[l.B] = 1, 1
+		marked[m.link] = topologies.Forbidden
+		if i < lifted {
+			marked[m.link] = topologies.Penalty(2*len(live) + 1)
+		}
+	}
+	path := k.Graph.BestPath(k.Self, destination, func(step topologies.Neighbour) topologies.Penalty {
+		if marked[step.Link] == topologies.Forbidden {
+			return topologies.Forbidden
+		}
+		return marked[step.Link] + doubted[step.Router]
+	})
+	if path.Hops() > router.MaxHops {
+		return nil
+	}
+	return path
+}

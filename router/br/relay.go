@@ -1,0 +1,155 @@
+package br
+
+import (
+	"byzlab/router"
+	"byzlab/router/internal/window"
+	"byzlab/topologies"
+)
+
+// A relay handles other routers' attempts, also those that end here.
+type relay struct {
+	*member
+	origins map[topologies.ID]*origin
+	timers  map[router.Timer]*watch
+}
+
+// An origin is what is known of the latest start of one source.
+type origin struct {
+	epoch   uint64
+	streams map[topologies.ID]*passage // by destination
+}
+
+// A passage is one stream as it passes through this router.
+type passage struct {
+	attempts  *window.Seen
+	delivered *window.Seen // at the destination only
+	watches   map[uint64]*watch
+}
+
+// A watch is an attempt that was passed on and awaits its answer.
+type watch struct {
+	suspicion router.Packet // what to sign if none comes
+	timer     router.Timer
+	passage   *passage
+}
+
+func newRelay(m *member) *relay {
+	return &relay{m, map[topologies.ID]*origin{}, map[router.Timer]*watch{}}
+}
+
+// route is steps 2 and 3. Nothing is remembered of a packet until its tag has proved the source.
+func (r *relay) route(env router.Env, f *frame, at int) router.Reason {
+	if reason := r.variant.verify(f, at, r.Keys); reason != "" {
+		return reason
+	}
+	p := r.admit(env, f.Attempt.Stream)
+	if p == nil {
+		return router.OldEpoch
+	}
+	if reason := p.attempts.Add(f.Attempt.Sequence); reason != "" {
+		return reason
+	}
+	if at == f.Path.Hops() {
+		r.arrive(env, f, p)
+		return ""
+	}
+	r.pass(env, f, at+1)
+	if f.Mode == router.HopByHop {
+		r.watch(env, f, at, p)
+	}
+	return ""
+}
+
+// admit returns a stream's state, or nil if its source has restarted since.
+func (r *relay) admit(env router.Env, s router.Stream) *passage {
+	o := r.origins[s.Source]
+	if o != nil && s.Epoch < o.epoch {
+		return nil
+	}
+	if o == nil || s.Epoch > o.epoch {
+		if o != nil {
+			for _, p := range o.streams {
+				r.forget(env, p, func(uint64) bool { return true })
+			}
+		}
+		o = &origin{s.Epoch, map[topologies.ID]*passage{}}
+		r.origins[s.Source] = o
+	}
+	p := o.streams[s.Destination]
+	if p == nil {
+		p = &passage{attempts: window.NewSeen(attemptsPerMessage * r.Window), watches: map[uint64]*watch{}}
+		if s.Destination == r.Self {
+			p.delivered = window.NewSeen(r.Window)
+		}
+		o.streams[s.Destination] = p
+	}
+	return p
+}
+
+// arrive delivers a message once, and acknowledges every attempt.
+func (r *relay) arrive(env router.Env, f *frame, p *passage) {
+	if p.delivered.Add(f.Message) == "" {
+		env.Deliver(router.Message{ID: router.MessageID{Stream: f.Attempt.Stream, Number: f.Message}, Payload: f.Payload})
+	}
+	r.originate(env, header(&f.Packet, router.Ack), f.Path.Hops()-1)
+}
+
+func (r *relay) watch(env router.Env, f *frame, at int, p *passage) {
+	// Only a faulty source gets this far ahead of its attempts.
+	if len(p.watches) >= 2*attemptsPerMessage*r.Window {
+		r.forget(env, p, p.attempts.Behind)
+	}
+	w := &watch{suspicion: header(&f.Packet, router.Suspect), passage: p}
+	w.suspicion.Accuser = at
+	w.timer = env.SetTimer(r.variant.Patience(r.Settings, f.Mode, f.Path.Hops()-at))
+	p.watches[f.Attempt.Sequence], r.timers[w.timer] = w, w
+}
+
+// answer is step 4. An invalid answer changes nothing, so the timer still runs.
+func (r *relay) answer(env router.Env, f *frame, at int) router.Reason {
+	var w *watch
+	if f.Mode == router.HopByHop {
+		if w = r.watching(f.Attempt); w == nil || !f.answers(&w.suspicion) {
+			return router.UnknownAttempt
+		}
+	}
+	if reason := r.variant.verify(f, at, r.Keys); reason != "" {
+		return reason
+	}
+	if w != nil {
+		r.close(env, w)
+	}
+	r.pass(env, f, at-1)
+	return ""
+}
+
+func (r *relay) watching(a router.Attempt) *watch {
+	if o := r.origins[a.Source]; o != nil {
+		if p := o.streams[a.Destination]; p != nil {
+			return p.watches[a.Sequence]
+		}
+	}
+	return nil
+}
+
+func (r *relay) timeout(env router.Env, t router.Timer) {
+	if w := r.timers[t]; w != nil {
+		r.close(env, w)
+		r.originate(env, w.suspicion, w.suspicion.Accuser-1)
+	}
+}
+
+func (r *relay) close(env router.Env, w *watch) {
+	env.CancelTimer(w.timer)
+	delete(r.timers, w.timer)
+	delete(w.passage.watches, w.suspicion.Attempt.Sequence)
+}
+
+// forget closes attempts that their source has closed already.
+func (r *relay) forget(env router.Env, p *passage, closed func(sequence uint64) bool) {
+	for sequence, w := range p.watches {
+		if closed(sequence) {
+			r.close(env, w)
+		}
+	}
+}

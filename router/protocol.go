@@ -1,0 +1,101 @@
+package router
+
+import (
+	"time"
+
+	"byzlab/keys"
+	"byzlab/topologies"
+)
+
+// Limits that every protocol supports. The largest packet fits one UDP datagram.
+const (
+	MaxPayload = 32 << 10
+	MaxHops    = 1024
+)
+
+// A Protocol is one router's part in a routing protocol.
+type Protocol interface {
+	// Ready reports whether the router can accept another message for a destination.
+	Ready(destination topologies.ID) bool
+	// Accept takes a message from the application. It is called only when Ready.
+	Accept(env Env, m Message)
+	// Receive takes a packet from a neighbour. It may keep the packet but not change it.
+	Receive(env Env, from topologies.ID, packet []byte)
+	// Timeout says that a timer is due. A packet that arrives at the same instant comes first.
+	Timeout(env Env, t Timer)
+}
+
+// An Env is all that a Protocol can do to the world.
+type Env interface {
+	// Now returns the time since the run began.
+	Now() time.Duration
+	// Send passes a packet to a neighbour. The packet must not change afterwards.
+	Send(to topologies.ID, packet []byte)
+	// Deliver passes a message to the application.
+	Deliver(m Message)
+	// SetTimer starts a new timer.
+	SetTimer(after time.Duration) Timer
+	// CancelTimer stops a timer, if it is still running.
+	CancelTimer(t Timer)
+	// Report adds an event to the trace.
+	Report(e Event)
+}
+
+// A Timer identifies one call of Env.SetTimer. It is never 0.
+type Timer uint64
+
+// A Stream is the traffic from one start of a source to one destination.
+type Stream struct {
+	Source, Destination topologies.ID
+	Epoch               uint64 // higher at each start of the source; never 0
+}
+
+// A MessageID identifies a message. Numbers count up from 1 in each stream.
+type MessageID struct {
+	Stream
+	Number uint64
+}
+
+// An Attempt identifies one try at carrying a message. Sequence numbers count up from 1 in each stream.
+type Attempt struct {
+	Stream
+	Sequence uint64
+}
+
+// A Message is the application's data.
+type Message struct {
+	ID      MessageID
+	Payload []byte
+}
+
+// A Definition makes a protocol available to experiments.
+type Definition struct {
+	Name  string
+	New   func(Config) Protocol
+	Codec Codec
+}
+
+// A Config is what a router knows when it starts.
+type Config struct {
+	Self  topologies.ID
+	Epoch uint64
+	Graph *topologies.Graph
+	Keys  *keys.Ring
+	Settings
+}
+
+// Settings are the same for all routers of a lab.
+type Settings struct {
+	// Delta is Δ, the bound on a packet's time from one router to the next.
+	Delta time.Duration
+	// SigningTime is δ, the bound on making and checking a signature.
+	SigningTime time.Duration
+	// Window is how many message numbers a stream's unacknowledged messages may span.
+	Window int
+	// Threshold is how many lost attempts a source tolerates before it accuses.
+	Threshold int
+	// MarkLifetime is how long new messages avoid an accused link.
+	MarkLifetime time.Duration
+	// WaitForTimer makes a source collect SUSPECTs until its own timer is due.
+	WaitForTimer bool
+}

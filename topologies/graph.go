@@ -1,0 +1,173 @@
+// Package topologies describes networks: routers, the links between them, and
+// paths. It also generates connected networks from a seed.
+package topologies
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"time"
+)
+
+// Limits on a graph and its links.
+const (
+	MaxRouters = 1_000_000
+	MaxLinks   = 4_000_000
+	MaxCost    = 1e15
+	MaxQueue   = 1_000_000
+)
+
+// DefaultDelay is the delay of a link for which nothing else is known.
+const DefaultDelay = 4 * time.Millisecond
+
+// An ID is a router's index in its graph.
+type ID int32
+
+// A LinkID is a link's index in its graph.
+type LinkID int32
+
+// A Router is a node of the network.
+type Router struct {
+	Name     string    // unique
+	Label    string    // optional; an alias when it is unique
+	Position *Position // optional
+}
+
+// A Position is a point on a plane or, when Geographic, a longitude X and a latitude Y.
+type Position struct {
+	X, Y       float64
+	Geographic bool
+}
+
+// A Link joins two routers and behaves alike in both directions.
+type Link struct {
+	A, B   ID
+	Delay  time.Duration
+	Jitter time.Duration // each packet is held up to this much longer
+	Loss   float64       // the probability of dropping a packet
+	Rate   float64       // bits a second; 0 is unlimited
+	Queue  int           // packets that may wait when the rate is exceeded; 0 is the default
+	Cost   float64
+}
+
+// NewLink returns a link with the default delay and a cost of 1.
+func NewLink(a, b ID) Link {
+	return Link{A: a, B: b, Delay: DefaultDelay, Cost: 1}
+}
+
+// A Neighbour is an adjacent router and the link to it.
+type Neighbour struct {
+	Router ID
+	Link   LinkID
+}
+
+// A Graph is an undirected network with no loops or parallel links. It never
+// changes, and callers must not change the slices that it returns.
+type Graph struct {
+	routers    []Router
+	links      []Link
+	neighbours [][]Neighbour
+	byName     map[string]ID
+}
+
+// New returns the graph of routers and links, and keeps both slices.
+func New(routers []Router, links []Link) (*Graph, error) {
+	if len(routers) > MaxRouters || len(links) > MaxLinks {
+		return nil, fmt.Errorf("%d routers and %d links are more than the limits of %d and %d",
+			len(routers), len(links), MaxRouters, MaxLinks)
+	}
+	g := &Graph{routers, links, make([][]Neighbour, len(routers)), make(map[string]ID, len(routers))}
+	for id, r := range routers {
+		if _, taken := g.byName[r.Name]; taken {
+			return nil, fmt.Errorf("two routers are named %q", r.Name)
+		}
+		g.byName[r.Name] = ID(id)
+	}
+	for id, l := range links {
+		if !g.Has(l.A) || !g.Has(l.B) || l.A == l.B {
+			return nil, fmt.Errorf("link %d does not join two routers of the graph", id)
+		}
+		g.neighbours[l.A] = append(g.neighbours[l.A], Neighbour{l.B, LinkID(id)})
+		g.neighbours[l.B] = append(g.neighbours[l.B], Neighbour{l.A, LinkID(id)})
+	}
+	for id, adjacent := range g.neighbours {
+		slices.SortFunc(adjacent, func(a, b Neighbour) int { return cmp.Compare(a.Router, b.Router) })
+		for i := 1; i < len(adjacent); i++ {
+			if adjacent[i].Router == adjacent[i-1].Router {
+				return nil, fmt.Errorf("%q and %q are linked twice", routers[id].Name, g.Name(adjacent[i].Router))
+			}
+		}
+	}
+	return g, nil
+}
+
+// Routers returns the routers, indexed by ID.
+func (g *Graph) Routers() []Router { return g.routers }
+
+// Links returns the links, indexed by LinkID.
+func (g *Graph) Links() []Link { return g.links }
+
+// Has reports whether id is a router of g.
+func (g *Graph) Has(id ID) bool { return id >= 0 && int(id) < len(g.routers) }
+
+// Name returns a router's name.
+func (g *Graph) Name(id ID) string { return g.routers[id].Name }
+
+// Named returns the router with exactly this name.
+func (g *Graph) Named(name string) (ID, bool) {
+	id, ok := g.byName[name]
+	return id, ok
+}
+
+// Neighbours returns the routers adjacent to id, in order of ID.
+func (g *Graph) Neighbours(id ID) []Neighbour { return g.neighbours[id] }
+
+// LinkBetween returns the link that joins a and b.
+func (g *Graph) LinkBetween(a, b ID) (LinkID, bool) {
+	if !g.Has(a) {
+		return 0, false
+	}
+	i, found := slices.BinarySearchFunc(g.neighbours[a], b, func(n Neighbour, id ID) int { return cmp.Compare(n.Router, id) })
+	if !found {
+		return 0, false
+	}
+	return g.neighbours[a][i].Link, true
+}
+
+// Components returns the number of connected parts.
+func (g *Graph) Components() int {
+	return partition(len(g.routers), g.links).parts
+}
+
+// disjointSets tracks which routers are connected.
+type disjointSets struct {
+	parent []ID
+	parts  int
+}
+
+func partition(routers int, links []Link) *disjointSets {
+	s := &disjointSets{make([]ID, routers), routers}
+	for i := range s.parent {
+		s.parent[i] = ID(i)
+	}
+	for _, l := range links {
+		s.join(l.A, l.B)
+	}
+	return s
+}
+
+// find returns the lowest ID in id's part.
+func (s *disjointSets) find(id ID) ID {
+	for s.parent[id] != id {
+		s.parent[id] = s.parent[s.parent[id]]
+		id = s.parent[id]
+	}
+	return id
+}
+
+func (s *disjointSets) join(a, b ID) {
+	if a, b = s.find(a), s.find(b); a != b {
+		s.parent[max(a, b)] = min(a, b)
+		s.parts--
+	}
+}
