@@ -9,6 +9,7 @@ import (
 	"errors"
 	"net/netip"
 	"os"
+	"path/filepath"
 
 	"github.com/containernetworking/cni/libcni"
 	"github.com/containernetworking/cni/pkg/invoke"
@@ -17,6 +18,7 @@ import (
 const (
 	pluginType = "byzlab-veth"
 	cniVersion = "1.0.0"
+	self       = "/proc/self/exe"
 )
 
 // An End is one interface of a pair.
@@ -67,7 +69,7 @@ func call(container string, local, peer End, do func(*libcni.CNIConfig, *libcni.
 	if err != nil {
 		return err
 	}
-	cni := libcni.NewCNIConfigWithCacheDir(nil, cache, selfExec{&invoke.DefaultExec{RawExec: &invoke.RawExec{}}})
+	cni := libcni.NewCNIConfigWithCacheDir([]string{filepath.Dir(self)}, cache, selfExec{&invoke.DefaultExec{RawExec: &invoke.RawExec{}}})
 	err = do(cni, network, &libcni.RuntimeConf{ContainerID: container, NetNS: local.Namespace, IfName: local.Interface})
 	return errors.Join(err, os.RemoveAll(cache))
 }
@@ -75,4 +77,4 @@ func call(container string, local, peer End, do func(*libcni.CNIConfig, *libcni.
 // selfExec finds the plugin in this program, even if its file has been replaced since it started.
 type selfExec struct{ *invoke.DefaultExec }
 
-func (selfExec) FindInPath(string, []string) (string, error) { return "/proc/self/exe", nil }
+func (selfExec) FindInPath(string, []string) (string, error) { return self, nil }

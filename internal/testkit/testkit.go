@@ -1,0 +1,54 @@
+// Package testkit has what tests of all packages share.
+package testkit
+
+import (
+	"flag"
+	"os"
+	"path/filepath"
+	"testing"
+
+	"pgregory.net/rapid"
+)
+
+// Property checks a property on the same cases every time. -rapid.seed and -rapid.checks choose others.
+func Property(t *testing.T, property func(*rapid.T)) {
+	t.Helper()
+	if flag.Lookup("rapid.seed").Value.String() == "0" {
+		Must(t, flag.Set("rapid.seed", "1"))
+	}
+	Must(t, flag.Set("rapid.nofailfile", "true"))
+	rapid.Check(t, property)
+}
+
+// A Failer is a *testing.T or a *rapid.T.
+type Failer interface {
+	Helper()
+	Fatalf(format string, args ...any)
+}
+
+// Must ends the test if there is an error.
+func Must(t Failer, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatalf("%v", err)
+	}
+}
+
+// File writes a file in a new temporary directory, and returns its path.
+func File(t *testing.T, name, content string) string {
+	t.Helper()
+	path := filepath.Join(t.TempDir(), name)
+	Must(t, os.WriteFile(path, []byte(content), 0o600))
+	return path
+}
+
+// NoData says why a test of public topologies is skipped.
+const NoData = "BYZLAB_DATA does not name a directory of public topologies"
+
+// Data returns a path among the public topologies, or "" if there are none.
+func Data(name string) string {
+	if dir := os.Getenv("BYZLAB_DATA"); dir != "" {
+		return filepath.Join(dir, name)
+	}
+	return ""
+}
