@@ -104,11 +104,17 @@ func TamperPath() Behaviour {
 	})
 }
 
-// Replay sends each packet twice, and after it an older one of its kind.
+// Replay sends each packet twice, and after it an older one of its kind. It
+// leaves other routers' replays alone, which would multiply at every hop.
 func Replay() Behaviour {
 	const remembered = 16
 	older := map[router.PacketKind][]*packet{}
+	seen := map[router.PacketKind]*recent{router.Route: newRecent(), router.Ack: newRecent(), router.Suspect: newRecent()}
 	return leaving(func(s *stage, p *packet) bool {
+		if seen[p.Kind].has(p.Attempt) {
+			return false
+		}
+		seen[p.Kind].add(p.Attempt)
 		s.pass(p)
 		s.deviate(replayed, p)
 		s.pass(p)
@@ -127,7 +133,7 @@ func Replay() Behaviour {
 func Forge() Behaviour {
 	const unused = 1 << 32 // beyond the numbers of any real attempt or message
 	return leaving(func(s *stage, p *packet) bool {
-		if p.Kind != router.Route || !p.atRelay() {
+		if p.Kind != router.Route || !p.atRelay() || p.Attempt.Sequence >= unused {
 			return false
 		}
 		s.pass(p)

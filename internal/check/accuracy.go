@@ -50,7 +50,7 @@ func (c *Checker) wasDown(id topologies.ID, from, until time.Duration) bool {
 func (c *Checker) guiltBehind(made *accusation) guilt {
 	var g guilt
 	for _, a := range made.evidence {
-		g.add(c.guilt(a, made.near, made.far, made.at))
+		g.add(c.guilt(a, made.near, made.far, min(made.at, c.deadline(a))))
 	}
 	return g
 }
@@ -65,10 +65,10 @@ func (c *Checker) hostCaused(made *accusation) bool {
 }
 
 // accuracy: an accused link failed, or one of its ends deviated. It also returns
-// when host lateness first misled each source.
-func (c *Checker) accuracy() (judgement, map[topologies.ID]time.Duration) {
+// the false accusations that the host's lateness caused.
+func (c *Checker) accuracy() (judgement, []*accusation) {
 	j := judgement{inapplicable: c.unlessHonestSource(), held: "nobody was accused"}
-	misled := map[topologies.ID]time.Duration{}
+	var misled []*accusation
 	judged := 0
 	for _, made := range c.accusations {
 		if c.lying[made.by] {
@@ -79,9 +79,7 @@ func (c *Checker) accuracy() (judgement, map[topologies.ID]time.Duration) {
 		case c.guiltBehind(made).any():
 		case c.hostCaused(made):
 			j.undecided.add(c.accusationFinding(made, "but the host was too slow to keep Δ on that hop; raise delta or lighten the load"))
-			if _, earlier := misled[made.by]; !earlier {
-				misled[made.by] = made.at
-			}
+			misled = append(misled, made)
 		default:
 			j.violated.add(c.accusationFinding(made, "but the link worked and both its ends kept to the protocol"))
 		}

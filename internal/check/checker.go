@@ -39,10 +39,11 @@ type Checker struct {
 	tally       tally
 }
 
-// A routerLog is one router's starts, and its longest timer as a source.
+// A routerLog is one router's starts, and its doings as a source.
 type routerLog struct {
 	lives        []life
 	longestTimer time.Duration
+	advancedAt   time.Duration // when it last accepted a message or began to wait
 }
 
 // A life is the time from one start of a router to its crash or the end of the run.
@@ -81,11 +82,12 @@ type attempt struct {
 	sent    time.Duration
 	late    time.Duration // how overdue the timer was that started it
 
-	acked    bool // by the deadline
-	ackedAt  time.Duration
-	answered bool // the destination sent an ACK
-	blamed   bool // an accusation rests on it
-	held     bool // a fault delayed it
+	acked      bool // by the deadline
+	ackedAt    time.Duration
+	answered   bool // the destination sent an ACK
+	answeredAt time.Duration
+	blamed     bool // an accusation rests on it
+	held       bool // a fault delayed it
 
 	deviants    []topologies.ID
 	failedLinks []topologies.LinkID

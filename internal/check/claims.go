@@ -51,8 +51,10 @@ func (c *Checker) deliveryBound(source topologies.ID) time.Duration {
 }
 
 // succeeded takes the source's word for an ACK only if an honest destination sent one.
+// Where a router deviated, a forged ACK may have come first, so it must also have been sent by then.
 func (c *Checker) succeeded(a *attempt) bool {
-	return a.acked && (a.answered || c.lying[a.id.Destination])
+	genuine := a.answered && (len(a.deviants) == 0 || a.answeredAt <= a.ackedAt+c.header.Delta)
+	return a.acked && (genuine || c.lying[a.id.Destination])
 }
 
 // failed is false for an attempt that was still open when its source stopped.

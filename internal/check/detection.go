@@ -27,10 +27,15 @@ func (c *Checker) standing() standing {
 	return s
 }
 
+// markHorizon returns the time from which accusations count for a message that is sent now.
+func (c *Checker) markHorizon(m *message, now time.Duration) time.Duration {
+	return min(m.acceptedAt, now-c.x.Protocol.MarkLifetime)
+}
+
 // standsAccused reports whether a link of a's path was accused by a time, and
 // recently enough that the mark still counted when a was sent.
 func (c *Checker) standsAccused(s standing, a *attempt, by time.Duration) bool {
-	since := min(a.message.acceptedAt, a.sent-c.x.Protocol.MarkLifetime)
+	since := c.markHorizon(a.message, a.sent)
 	for i := range a.path.Hops() {
 		made := s[accusedLink{a.id.Source, a.id.Epoch, min(a.path[i], a.path[i+1]), max(a.path[i], a.path[i+1])}]
 		if first := sort.Search(len(made), func(n int) bool { return made[n].at >= since }); first < len(made) && made[first].due <= by {

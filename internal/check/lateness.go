@@ -3,7 +3,6 @@ package check
 import (
 	"time"
 
-	"byzlab/router"
 	"byzlab/topologies"
 )
 
@@ -20,11 +19,11 @@ type hopTiming struct {
 // compares two routers' clocks.
 func (c *Checker) measureHop(a *attempt, position int) hopTiming {
 	near, far := a.path[position], a.path[position+1]
+	nearTimer, farTimer := c.timer(a.mode, a.path.Hops()-position), c.timer(a.mode, a.path.Hops()-position-1)
 	asked := a.crossing(near, far, true, true)
-	if asked == nil || c.guilt(a, near, far, c.deadline(a)).any() {
+	if asked == nil || c.guilt(a, near, far, min(asked.at+nearTimer, c.deadline(a))).any() {
 		return hopTiming{}
 	}
-	nearTimer, farTimer := c.timer(a.mode, a.path.Hops()-position), c.timer(a.mode, a.path.Hops()-position-1)
 	heard, answered, returned := a.crossing(far, near, false, true), a.crossing(far, near, true, false), a.crossing(near, far, false, false)
 	if returned != nil {
 		if heard == nil || answered == nil {
@@ -43,7 +42,7 @@ func (c *Checker) measureHop(a *attempt, position int) hopTiming {
 		return hopTiming{late: answered.due-heard.at <= farTimer, starved: true}
 	}
 	// The far router got the packet so late that the run ended before its own timer.
-	return hopTiming{late: a.mode == router.HopByHop && c.stopTime(far)-heard.at < farTimer, starved: true}
+	return hopTiming{late: c.stopTime(far)-heard.at < farTimer, starved: true}
 }
 
 func (c *Checker) stopTime(id topologies.ID) time.Duration { return c.router(id).current().end }

@@ -6,12 +6,13 @@ import (
 	"time"
 
 	"byzlab/internal/units"
+	"byzlab/router"
 	"byzlab/topologies"
 )
 
 // liveness: every accepted message is delivered in time, if a good path exists
-// throughout. misled holds when host lateness first made each source accuse falsely.
-func (c *Checker) liveness(misled map[topologies.ID]time.Duration) judgement {
+// throughout. misled lists the false accusations that the host's lateness caused.
+func (c *Checker) liveness(misled []*accusation, cutShort bool) judgement {
 	applies := map[[2]topologies.ID]bool{}
 	for _, f := range c.x.Flows {
 		applies[[2]topologies.ID{f.From, f.To}] = c.goodPathExists(f.From, f.To)
@@ -29,11 +30,10 @@ func (c *Checker) liveness(misled map[topologies.ID]time.Duration) judgement {
 		bound := c.deliveryBound(m.id.Source)
 		deadline := m.firstSent() + bound
 		at, delivered := m.deliveredAt()
-		if delivered && m.acked {
-			at = min(at, m.ackedAt) // the source's own clock settles it, if the two disagree
+		if i := slices.IndexFunc(m.attempts, c.succeeded); i >= 0 {
+			at = min(at, m.attempts[i].ackedAt) // the source's own clock settles it, if the two disagree
 		}
 		took := at - m.firstSent()
-		misledAt, wasMisled := misled[m.id.Source]
 		switch {
 		case delivered && took <= bound:
 			if took >= slowest {
@@ -41,7 +41,7 @@ func (c *Checker) liveness(misled map[topologies.ID]time.Duration) judgement {
 			}
 		case !delivered && c.life(m.id.Stream).end <= deadline:
 			j.undecided.add(c.messageFinding(m, "not delivered yet when the run ended"))
-		case wasMisled && misledAt <= deadline, c.hostDelayed(m, deadline):
+		case c.hostDelayed(m, deadline), c.hostMisled(m, deadline, misled):
 			j.undecided.add(c.messageFinding(m, "it missed its deadline, but the host was too slow to keep Δ"))
 		case delivered:
 			j.violated.add(c.messageFinding(m, fmt.Sprintf("delivered after %v, with %v allowed", units.Round(took), units.Round(bound))))
@@ -50,13 +50,31 @@ func (c *Checker) liveness(misled map[topologies.ID]time.Duration) judgement {
 		}
 	}
 	j.held = fmt.Sprintf("all %d messages delivered; the slowest took %v of the %v allowed", judged, units.Round(slowest), units.Round(allowed))
-	if judged == 0 && j.inapplicable == "" {
-		f := c.x.Flows[0]
-		j.undecided.add(func() Finding {
-			return Finding{Text: "the run ended before any message was accepted", Source: c.x.Graph.Name(f.From), Destination: c.x.Graph.Name(f.To), Routers: []string{}}
-		})
+	for i, f := range c.x.Flows {
+		if applies[[2]topologies.ID{f.From, f.To}] && !c.progress.flows[i].ended {
+			c.judgeUnfinishedFlow(&j, i, cutShort)
+		}
 	}
 	return j
+}
+
+// judgeUnfinishedFlow keeps a source from passing by accepting nothing that it cannot deliver.
+func (c *Checker) judgeUnfinishedFlow(j *judgement, index int, cutShort bool) {
+	f, p := c.x.Flows[index], c.progress.flows[index]
+	finding := func(what string) func() Finding {
+		return func() Finding {
+			g := c.x.Graph
+			return Finding{
+				Text:   fmt.Sprintf("flow %d from %s to %s: %s after %d of its %d messages", index+1, c.name(f.From), c.name(f.To), what, p.accepted, f.Messages),
+				Source: g.Name(f.From), Destination: g.Name(f.To), Routers: []string{g.Name(f.From)},
+			}
+		}
+	}
+	if cutShort || slices.ContainsFunc(c.accepted, func(m *message) bool { return m.id.Source == f.From && !m.acked }) {
+		j.undecided.add(finding("the run ended"))
+	} else {
+		j.violated.add(finding("with nothing in flight, the source accepted no more"))
+	}
 }
 
 func (c *Checker) messageFinding(m *message, what string) func() Finding {
@@ -69,13 +87,22 @@ func (c *Checker) messageFinding(m *message, what string) func() Finding {
 	}
 }
 
+// goodPathExists counts only a path that is short enough for a packet to name.
 func (c *Checker) goodPathExists(source, destination topologies.ID) bool {
-	return !c.corrupt[source] && c.x.Graph.BestPath(source, destination, func(step topologies.Neighbour) topologies.Penalty {
+	path := c.x.Graph.BestPath(source, destination, func(step topologies.Neighbour) topologies.Penalty {
 		if c.corrupt[step.Router] || c.faulty[step.Link] {
 			return topologies.Forbidden
 		}
-		return 0
-	}) != nil
+		return 1
+	})
+	return !c.corrupt[source] && path != nil && path.Hops() <= router.MaxHops
+}
+
+// hostMisled reports whether one of the host's false accusations kept a message off a link.
+func (c *Checker) hostMisled(m *message, deadline time.Duration, misled []*accusation) bool {
+	return slices.ContainsFunc(misled, func(made *accusation) bool {
+		return made.by == m.id.Source && made.at >= c.markHorizon(m, m.firstSent()) && made.at <= deadline
+	})
 }
 
 // hostDelayed reports whether the host broke Δ on an attempt made before the deadline.

@@ -23,6 +23,9 @@ func (c *Checker) Observe(e *trace.Event) {
 		c.observeCrash(e)
 	case trace.Accept:
 		c.observeAccept(e)
+	case trace.Wait:
+		c.progress.flows[e.Flow-1].waiting = true
+		c.router(e.Router).advancedAt = e.Time
 	case trace.FlowEnd:
 		c.progress.flows[e.Flow-1].ended = true
 	case trace.Deliver:
@@ -65,14 +68,16 @@ func (c *Checker) observeCrash(e *trace.Event) {
 	if l.end == 0 { // else it had stopped already
 		l.end = e.Due() - 1 // a timer due at the instant of the crash may not have fired
 	}
-	c.progress.crashed(e, c.x.Fault(e.Fault).For)
+	c.progress.crashed(e, c.x)
 }
 
 func (c *Checker) observeAccept(e *trace.Event) {
 	m := c.message(e.MessageID())
 	m.accepted, m.acceptedAt, m.digest = true, e.Time, e.Digest
 	c.accepted = append(c.accepted, m)
-	c.progress.flows[e.Flow-1].nextDue = e.Time + c.x.Flows[e.Flow-1].Interval
+	c.progress.flows[e.Flow-1].waiting = false
+	c.progress.flows[e.Flow-1].accepted++
+	c.router(e.Router).advancedAt = e.Time
 	c.progress.unsettled[m] = struct{}{}
 }
 
@@ -104,8 +109,8 @@ func (c *Checker) observeAck(e *trace.Event) {
 func (c *Checker) observeAccusation(e *trace.Event) {
 	made := &accusation{by: e.Router, epoch: c.router(e.Router).current().epoch, near: e.Path[0], far: e.Path[1], at: e.Time, due: e.Due()}
 	for _, id := range e.Evidence {
-		// Only the accuser's own attempts over that link can be evidence.
-		if a := c.attempts[id]; a != nil && id.Source == e.Router && a.path.Crosses(made.near, made.far) {
+		// Only the accuser's own unacknowledged attempts over that link can be evidence.
+		if a := c.attempts[id]; a != nil && !a.acked && id.Source == e.Router && a.path.Crosses(made.near, made.far) {
 			made.evidence, a.blamed = append(made.evidence, a), true
 		}
 	}
@@ -117,8 +122,8 @@ func (c *Checker) observeCrossing(e *trace.Event) {
 		return
 	}
 	a, sent := c.attempt(e.Attempt), e.Kind == trace.Send
-	if sent && e.Packet == router.Ack && e.Router == e.Attempt.Destination {
-		a.answered = true
+	if sent && e.Packet == router.Ack && e.Router == e.Attempt.Destination && !a.answered {
+		a.answered, a.answeredAt = true, e.Time
 	}
 	if !a.acked {
 		a.crossings = append(a.crossings, crossing{e.Router, e.Peer, sent, e.Packet == router.Route, e.Time, e.Due()})

@@ -22,15 +22,12 @@ type progress struct {
 }
 
 type flowProgress struct {
-	ended   bool
-	nextDue time.Duration // at the latest
+	accepted       int
+	waiting, ended bool
 }
 
 func newProgress(x *experiment.Experiment) progress {
-	p := progress{unsettled: map[*message]struct{}{}, down: map[topologies.ID]time.Duration{}}
-	for _, f := range x.Flows {
-		p.flows = append(p.flows, flowProgress{nextDue: f.Start})
-	}
+	p := progress{flows: make([]flowProgress, len(x.Flows)), unsettled: map[*message]struct{}{}, down: map[topologies.ID]time.Duration{}}
 	for _, f := range x.Faults {
 		if f.For > 0 && f.Kind != experiment.Crash {
 			p.heals = append(p.heals, f.At+f.For)
@@ -39,10 +36,13 @@ func newProgress(x *experiment.Experiment) progress {
 	return p
 }
 
-func (p *progress) crashed(e *trace.Event, downtime time.Duration) {
+func (p *progress) crashed(e *trace.Event, x *experiment.Experiment) {
 	p.down[e.Router] = 0
-	if downtime > 0 {
+	if downtime := x.Fault(e.Fault).For; downtime > 0 {
 		p.down[e.Router] = e.Time + downtime
+	}
+	for i, f := range x.Flows {
+		p.flows[i].waiting = p.flows[i].waiting && f.From != e.Router
 	}
 	for m := range p.unsettled {
 		if m.id.Source == e.Router {
@@ -71,22 +71,17 @@ func (c *Checker) Settled() int { return c.progress.settled }
 // Finished reports whether every message is settled or past its deadline, given
 // that all events up to now have been observed.
 func (c *Checker) Finished(now time.Duration) bool {
-	var stuck map[[2]topologies.ID]bool
 	for m := range c.progress.unsettled {
 		if !c.hopeless(m, now) {
 			return false
 		}
-		if stuck == nil {
-			stuck = map[[2]topologies.ID]bool{}
-		}
-		stuck[[2]topologies.ID{m.id.Source, m.id.Destination}] = true
 	}
 	for i, f := range c.x.Flows {
 		restart, down := c.progress.down[f.From]
 		switch p := c.progress.flows[i]; {
 		case p.ended:
 		case down && (restart == 0 || max(now, restart) > f.Due(f.Messages-1)):
-		case stuck[[2]topologies.ID{f.From, f.To}] && now > p.nextDue: // overdue messages fill the window
+		case p.waiting && now > c.router(f.From).advancedAt+c.deliveryBound(f.From): // the source is stuck
 		default:
 			return false
 		}

@@ -82,12 +82,12 @@ func (c *Checker) Result(footer trace.Footer, gap *trace.Gap) Result {
 		Delta: seconds(c.header.Delta), SigningTime: seconds(c.header.SigningTime),
 		End: footer.Ending, TraceDigest: footer.Digest, Seconds: footer.Seconds,
 	}
-	standing := c.standing()
+	standing, cutShort := c.standing(), footer.Ending != trace.Settled
 	accuracy, misled := c.accuracy()
 	for property, j := range map[experiment.Property]judgement{
-		experiment.Liveness:  c.liveness(misled),
+		experiment.Liveness:  c.liveness(misled, cutShort),
 		experiment.Safety:    c.safety(gap == nil),
-		experiment.Detection: c.detection(standing, footer.Ending != trace.Settled),
+		experiment.Detection: c.detection(standing, cutShort),
 		experiment.Accuracy:  accuracy,
 	} {
 		verdict, evidence := j.conclude()

@@ -53,6 +53,7 @@ func (n *Node) offer(f *flow) {
 			return
 		case !n.protocol.Ready(f.To):
 			n.traffic.blocked = append(n.traffic.blocked, f)
+			n.record(trace.Event{Kind: trace.Wait, Flow: f.number})
 			return
 		}
 		n.accept(f)

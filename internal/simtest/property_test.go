@@ -93,7 +93,10 @@ func drawFault(t *rapid.T, x *experiment.Experiment) (experiment.Fault, bool) {
 	if sometimes(t, "selective") {
 		f.Probability = rapid.SampledFrom([]float64{1, 0.5, 0.25}).Draw(t, "probability")
 		f.Direction = rapid.SampledFrom([]experiment.Direction{experiment.Both, experiment.Forward, experiment.Backward}).Draw(t, "direction")
-		f.Flow = rapid.IntRange(0, len(x.Flows)).Draw(t, "flow")
+		// A file cannot single out one of two flows with the same ends.
+		if first := x.Flows[0]; !slices.ContainsFunc(x.Flows[1:], func(o experiment.Flow) bool { return o.From == first.From && o.To == first.To }) {
+			f.Flow = rapid.IntRange(0, 1).Draw(t, "flow")
+		}
 	}
 	return f, true
 }

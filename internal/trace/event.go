@@ -19,6 +19,7 @@ const (
 	Stop     Kind = "stop"      // the run is over; no timer of the router fires after this
 	Crash    Kind = "crash"     // Fault
 	Accept   Kind = "accept"    // Stream, Message, Flow, Digest
+	Wait     Kind = "wait"      // a message is due, but the source is not ready for it: Flow
 	FlowEnd  Kind = "flow-end"  // the source has accepted the flow's last message: Flow
 	Deliver  Kind = "deliver"   // Attempt, Message, Digest
 	Attempt  Kind = "attempt"   // Attempt, Message, Path, Mode
@@ -134,6 +135,6 @@ type Footer struct {
 	Ending  Ending  `json:"end"`
 	Cause   string  `json:"cause,omitempty"`
 	Seconds Seconds `json:"seconds"`
-	// Digest is the SHA-256 of all the lines before this one.
+	// Digest is the SHA-256 of all the lines before this one, and then of Ending.
 	Digest string `json:"digest"`
 }

@@ -80,6 +80,7 @@ func (r *Reader) Replay(observe func(*Event)) (footer Footer, gap *Gap) {
 			return footer, &Gap{Cause: fmt.Sprintf("the trace stops at line %d, before the end of the run", r.line)}
 		}
 		if bytes.HasPrefix(line, []byte(`{"end":`)) && json.Unmarshal(line, &footer) == nil {
+			r.digest.Write([]byte(footer.Ending))
 			if _, more := r.next(); more || footer.Digest != hex.EncodeToString(r.digest.Sum(nil)) {
 				return footer, &Gap{"the trace does not match its digest, so lines were lost, added or changed", true}
 			}
@@ -193,7 +194,7 @@ func (e *Event) Validate(x *experiment.Experiment) error {
 			return fmt.Errorf("the experiment has no router number %d", id)
 		}
 	}
-	needsFault, needsFlow := e.Kind == Crash || e.Kind == Deviate, e.Kind == Accept || e.Kind == FlowEnd
+	needsFault, needsFlow := e.Kind == Crash || e.Kind == Deviate, e.Kind == Accept || e.Kind == Wait || e.Kind == FlowEnd
 	switch {
 	case e.Time < 0, e.Late < 0, e.Time > 1000*units.MaxDuration:
 		return errors.New("its time is out of range")

@@ -151,6 +151,7 @@ func (w *Writer) Flush() error {
 // Close ends the trace with its footer, and returns that with the digest filled in.
 func (w *Writer) Close(f Footer) (Footer, error) {
 	w.spill()
+	w.digest.Write([]byte(f.Ending))
 	f.Digest = hex.EncodeToString(w.digest.Sum(nil))
 	if w.err == nil {
 		w.err = json.NewEncoder(w.out).Encode(f)

@@ -93,18 +93,15 @@ func (k *marks) route(destination topologies.ID, since time.Duration) topologies
 	live := k.made[agedOut:]
 	path := k.avoid(destination, live, 0)
 	if path == nil {
-		lifted := sort.Search(len(live)+1, func(n int) bool { return k.avoid(destination, live, n) != nil })
-		if lifted <= len(live) {
-			path = k.avoid(destination, live, lifted)
-		} else {
-			path = k.Graph.ShortestPath(k.Self, destination) // every detour is too long for a packet
-		}
+		lifted := sort.Search(len(live), func(n int) bool { return k.avoid(destination, live, n) != nil })
+		path = k.avoid(destination, live, lifted)
 	}
 	k.routes[destination] = cachedRoute{agedOut, path}
 	return path
 }
 
-// avoid finds the path with the fewest lifted marks, then the fewest potentially faulty routers, then the least cost.
+// avoid finds the path with the fewest lifted marks, then the fewest potentially
+// faulty routers, then the least cost. If that is too long for a packet, it takes the fewest hops.
 func (k *marks) avoid(destination topologies.ID, live []mark, lifted int) topologies.Path {
 	doubted := make(map[topologies.ID]topologies.Penalty, 2*len(live))
 	marked := make(map[topologies.LinkID]topologies.Penalty, len(live))
@@ -116,14 +113,18 @@ func (k *marks) avoid(destination topologies.ID, live []mark, lifted int) topolo
 			marked[m.link] = topologies.Penalty(2*len(live) + 1)
 		}
 	}
-	path := k.Graph.BestPath(k.Self, destination, func(step topologies.Neighbour) topologies.Penalty {
-		if marked[step.Link] == topologies.Forbidden {
-			return topologies.Forbidden
+	safest := func(step topologies.Neighbour) topologies.Penalty { return marked[step.Link] + doubted[step.Router] }
+	fewestHops := func(topologies.Neighbour) topologies.Penalty { return 1 }
+	for _, penalty := range []func(topologies.Neighbour) topologies.Penalty{safest, fewestHops} {
+		path := k.Graph.BestPath(k.Self, destination, func(step topologies.Neighbour) topologies.Penalty {
+			if marked[step.Link] == topologies.Forbidden {
+				return topologies.Forbidden
+			}
+			return penalty(step)
+		})
+		if path.Hops() <= router.MaxHops {
+			return path
 		}
-		return marked[step.Link] + doubted[step.Router]
-	})
-	if path.Hops() > router.MaxHops {
-		return nil
 	}
-	return path
+	return nil
 }

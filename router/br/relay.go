@@ -22,7 +22,8 @@ type origin struct {
 // A passage is one stream as it passes through this router.
 type passage struct {
 	attempts  *window.Seen
-	delivered *window.Seen // at the destination only
+	delivered *window.Seen // messages, at the destination only
+	answered  *window.Seen // attempts in mode 1, which have no watch
 	watches   map[uint64]*watch
 }
 
@@ -80,6 +81,8 @@ func (r *relay) admit(env router.Env, s router.Stream) *passage {
 		p = &passage{attempts: window.NewSeen(attemptsPerMessage * r.Window), watches: map[uint64]*watch{}}
 		if s.Destination == r.Self {
 			p.delivered = window.NewSeen(r.Window)
+		} else if r.variant.hybrid() {
+			p.answered = window.NewSeen(attemptsPerMessage * r.Window)
 		}
 		o.streams[s.Destination] = p
 	}
@@ -107,27 +110,29 @@ func (r *relay) watch(env router.Env, f *frame, at int, p *passage) {
 
 // answer is step 4. An invalid answer changes nothing, so the timer still runs.
 func (r *relay) answer(env router.Env, f *frame, at int) router.Reason {
-	var w *watch
-	if f.Mode == router.HopByHop {
-		if w = r.watching(f.Attempt); w == nil || !f.answers(&w.suspicion) {
-			return router.UnknownAttempt
-		}
+	p := r.passage(f.Attempt.Stream)
+	if p == nil {
+		return router.UnknownAttempt
+	}
+	w := p.watches[f.Attempt.Sequence]
+	if f.Mode == router.HopByHop && (w == nil || !f.answers(&w.suspicion)) {
+		return router.UnknownAttempt
 	}
 	if reason := r.variant.verify(f, at, r.Keys); reason != "" {
 		return reason
 	}
-	if w != nil {
+	if f.Mode == router.HopByHop {
 		r.close(env, w)
+	} else if reason := p.answered.Add(f.Attempt.Sequence); reason != "" {
+		return reason // or a replayed ACK could flood the honest links before this router
 	}
 	r.pass(env, f, at-1)
 	return ""
 }
 
-func (r *relay) watching(a router.Attempt) *watch {
-	if o := r.origins[a.Source]; o != nil {
-		if p := o.streams[a.Destination]; p != nil {
-			return p.watches[a.Sequence]
-		}
+func (r *relay) passage(s router.Stream) *passage {
+	if o := r.origins[s.Source]; o != nil && o.epoch == s.Epoch {
+		return o.streams[s.Destination]
 	}
 	return nil
 }

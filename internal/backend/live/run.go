@@ -25,6 +25,8 @@ const (
 	// reportingLag is how long to wait for a router's events before taking a message for overdue.
 	reportingLag   = 5 * control.FlushInterval
 	removalTimeout = 10 * time.Minute
+	// sideChannelBacklog holds a burst of the largest window.
+	sideChannelBacklog = 1 << 16
 )
 
 // Parallelism is how many routers or links are worked on at once.
@@ -140,7 +142,11 @@ func (l *lab) up(ctx context.Context) (err error) {
 func (l *lab) boot(ctx context.Context, id topologies.ID, crashes []experiment.FaultID) error {
 	x, log := l.Experiment, &logTail{}
 	channel, err := l.platform.Launch(ctx, id, log)
-	s := newSession(id, x.Graph.Name(id), channel, log)
+	partners, backlog := x.Partners(id), 4
+	if len(partners) > 0 {
+		backlog = sideChannelBacklog
+	}
+	s := newSession(id, x.Graph.Name(id), channel, log, backlog)
 	if err != nil {
 		return s.failure(err)
 	}
@@ -166,7 +172,7 @@ func (l *lab) boot(ctx context.Context, id topologies.ID, crashes []experiment.F
 	}
 	l.dealing.Lock()
 	setup.Keys = l.dealer.Bundle(id)
-	for _, partner := range x.Partners(id) {
+	for _, partner := range partners {
 		setup.Partners = append(setup.Partners, l.dealer.Bundle(partner))
 	}
 	l.dealing.Unlock()
@@ -199,7 +205,8 @@ func (l *lab) handle(s *session, r control.Report) error {
 		if partner := l.sessions[r.Partner].Load(); partner != nil {
 			select {
 			case partner.commands <- control.Command{Verb: control.Tunnel, Packet: r.Packet}:
-			default: // waiting could deadlock two colluders, so the side channel loses it
+			default: // waiting could deadlock two colluders
+				return l.record(s, []trace.Event{{Time: max(0, time.Since(l.origin)), Kind: trace.Overflow, Count: 1}})
 			}
 		}
 		return nil

@@ -36,10 +36,10 @@ type session struct {
 	clockOffset time.Duration
 }
 
-func newSession(id topologies.ID, name string, channel io.ReadWriteCloser, log *logTail) *session {
+func newSession(id topologies.ID, name string, channel io.ReadWriteCloser, log *logTail, backlog int) *session {
 	return &session{
 		id: id, name: name, channel: channel, log: log,
-		commands: make(chan control.Command, 256), answers: make(chan control.Report, 1), closed: make(chan struct{}),
+		commands: make(chan control.Command, backlog), answers: make(chan control.Report, 1), closed: make(chan struct{}),
 	}
 }
 

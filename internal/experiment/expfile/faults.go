@@ -49,6 +49,9 @@ func (r *reader) fault(n yamldoc.Node) {
 	if n.Err() != nil {
 		return
 	}
+	if f.Flow > 0 {
+		r.checkFlowStandsAlone(n.Get("flow"), f.Flow)
+	}
 	c := chooser{reader: r, flow: max(1, f.Flow), random: rand.New(rand.NewPCG(r.Seed, uint64(len(r.Faults)+1)))}
 	if kind.OfLink() {
 		f.Routers = c.link(n.Get("link").Required())
@@ -56,6 +59,14 @@ func (r *reader) fault(n yamldoc.Node) {
 		f.Routers = c.routers(n, kind)
 	}
 	r.Faults = append(r.Faults, f)
+}
+
+func (r *reader) checkFlowStandsAlone(n yamldoc.Node, number int) {
+	for i, other := range r.Flows {
+		if f := r.Flows[number-1]; i+1 != number && other.From == f.From && other.To == f.To {
+			n.Failf("flows %d and %d have the same ends, so no router can tell them apart; remove flow, or use at and for", number, i+1)
+		}
+	}
 }
 
 // A chooser finds the routers of one fault, by name or by their place on a flow's first path.
