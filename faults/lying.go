@@ -99,7 +99,7 @@ func TamperPath() Behaviour {
 		if detour == nil {
 			detour = topologies.Path{s.self()}
 		}
-		p.Path = append(detour, ahead...)
+		p.Path = slices.Concat(detour, ahead)
 		return true
 	})
 }
@@ -122,8 +122,7 @@ func Replay() Behaviour {
 			s.deviate(replayed, earlier[0])
 			s.pass(earlier[0])
 		}
-		kept := append(older[p.Kind], p)
-		older[p.Kind] = slices.Delete(kept, 0, max(0, len(kept)-remembered))
+		older[p.Kind] = append(older[p.Kind][max(0, len(older[p.Kind])+1-remembered):], p)
 		return true
 	})
 }

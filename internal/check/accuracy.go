@@ -85,7 +85,7 @@ func (c *Checker) accuracy() (judgement, []*accusation) {
 		}
 	}
 	if judged > 0 {
-		j.held = fmt.Sprintf("in all %d accusations the link had failed or one of its ends had deviated", judged)
+		j.held = fmt.Sprintf("each accused link had failed or had an end that deviated (accusations: %d)", judged)
 	}
 	return j, misled
 }

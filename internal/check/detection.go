@@ -90,7 +90,7 @@ func (c *Checker) detection(s standing, cutShort bool) judgement {
 		}
 	}
 	if failures > 0 {
-		j.held = fmt.Sprintf("%d attempts failed; %d called for an accusation on their path, and each had one", failures, due)
+		j.held = fmt.Sprintf("each failure that called for an accusation had one (%d of %d failures)", due, failures)
 	}
 	return j
 }

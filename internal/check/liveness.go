@@ -49,7 +49,7 @@ func (c *Checker) liveness(misled []*accusation, cutShort bool) judgement {
 			j.violated.add(c.messageFinding(m, fmt.Sprintf("not delivered intact in the %v allowed", units.Round(bound))))
 		}
 	}
-	j.held = fmt.Sprintf("all %d messages delivered; the slowest took %v of the %v allowed", judged, units.Round(slowest), units.Round(allowed))
+	j.held = fmt.Sprintf("every message delivered (%d); the slowest took %v of the %v allowed", judged, units.Round(slowest), units.Round(allowed))
 	for i, f := range c.x.Flows {
 		if applies[[2]topologies.ID{f.From, f.To}] && !c.progress.flows[i].ended {
 			c.judgeUnfinishedFlow(&j, i, cutShort)

@@ -32,7 +32,7 @@ func (c *Checker) safety(whole bool) judgement {
 			j.violated.add(c.deliveryFinding(d, "delivered again"))
 		}
 	}
-	j.held = fmt.Sprintf("all %d deliveries were of accepted messages, unchanged and not repeated", judged)
+	j.held = fmt.Sprintf("each delivery (%d) was of an accepted message, unchanged and not repeated", judged)
 	if judged == 0 {
 		j.held = "nothing was delivered"
 	}

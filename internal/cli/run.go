@@ -24,10 +24,9 @@ import (
 	"byzlab/internal/run"
 )
 
-const (
-	autoBackend backend.Name = "auto"
-	defaultRuns              = "byzlab-runs"
-)
+const autoBackend backend.Name = "auto"
+
+const defaultRuns = "byzlab-runs"
 
 type runFlags struct {
 	backend, wiring, routerBinary, out string

@@ -38,6 +38,7 @@ type loop struct {
 	protocols protocols.Set
 	socket    *udp.Socket
 	commands  chan control.Command
+	commanded chan struct{} // holds a token while there may be commands
 	report    func(control.Report)
 
 	config    node.Config
@@ -65,12 +66,16 @@ func (f flight) Before(g flight) bool {
 }
 
 func newLoop(set protocols.Set, socket *udp.Socket, report func(control.Report)) *loop {
-	return &loop{protocols: set, socket: socket, commands: make(chan control.Command, 64), report: report}
+	return &loop{protocols: set, socket: socket, commands: make(chan control.Command, 64), commanded: make(chan struct{}, 1), report: report}
 }
 
 // command may be called from any goroutine.
 func (l *loop) command(c control.Command) {
 	l.commands <- c
+	select {
+	case l.commanded <- struct{}{}:
+	default:
+	}
 	l.socket.Wake()
 }
 
@@ -88,10 +93,26 @@ func (l *loop) run() error {
 		if l.running() {
 			l.turn()
 		}
-		if err := l.socket.Wait(l.idleTime(), l.node != nil && !l.halted); err != nil {
+		if err := l.idle(); err != nil {
 			return err
 		}
 	}
+}
+
+// idle leaves the socket alone until the node has started, so that an early packet waits there for it.
+func (l *loop) idle() error {
+	if l.node != nil {
+		return l.socket.Wait(l.idleTime())
+	}
+	if l.origin.IsZero() {
+		<-l.commanded
+		return nil
+	}
+	select {
+	case <-l.commanded:
+	case <-time.After(time.Until(l.origin)):
+	}
+	return nil
 }
 
 // running starts the node once its time has come.
@@ -141,11 +162,7 @@ func (l *loop) land() {
 }
 
 func (l *loop) idleTime() time.Duration {
-	var next time.Duration
-	busy := !l.origin.IsZero()
-	if l.node != nil {
-		next, busy = l.node.NextDue()
-	}
+	next, busy := l.node.NextDue()
 	if l.inFlight.Len() > 0 && (!busy || l.inFlight.Peek().arrival < next) {
 		next, busy = l.inFlight.Peek().arrival, true
 	}

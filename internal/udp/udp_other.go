@@ -3,22 +3,37 @@
 package udp
 
 import (
+	"net/netip"
 	"time"
 
 	"golang.org/x/sys/unix"
 )
 
-// poll rounds up to whole milliseconds, for want of ppoll.
-func poll(fds []unix.PollFd, timeout time.Duration) error {
+type system struct{}
+
+func (*Socket) openSystem() error { return nil }
+
+func (*Socket) closeSystem() {}
+
+func (s *Socket) send(to netip.AddrPort, packet []byte) {
+	_ = unix.Sendto(s.fd, packet, 0, toSockaddr(to))
+}
+
+func (s *Socket) receive() (Datagram, bool) {
+	size, from, err := unix.Recvfrom(s.fd, s.packet, 0)
+	if err != nil {
+		return Datagram{}, false
+	}
+	return Datagram{From: fromSockaddr(from), Data: s.packet[:size]}, true
+}
+
+// wait rounds up to whole milliseconds, which is all that poll takes.
+func (s *Socket) wait(timeout time.Duration) (woken bool, err error) {
 	limit := -1
 	if timeout != Forever {
 		limit = int((min(timeout, time.Hour) + time.Millisecond - 1) / time.Millisecond)
 	}
-	_, err := unix.Poll(fds, limit)
-	return err
+	fds := []unix.PollFd{{Fd: int32(s.alarm[0]), Events: unix.POLLIN}, {Fd: int32(s.fd), Events: unix.POLLIN}}
+	_, err = unix.Poll(fds, limit)
+	return fds[0].Revents != 0, err
 }
-
-// Only Linux tells a socket how many packets it has dropped.
-func countDrops(int) error { return nil }
-
-func dropCount([]byte) (uint32, bool) { return 0, false }

@@ -53,8 +53,8 @@ func run() error {
 	if err := flags.Parse(os.Args[1:]); err != nil {
 		return err
 	}
-	// One thread runs the router and one its control channel. More cost memory in every router of a lab.
-	runtime.GOMAXPROCS(2)
+	// A lab has many routers to a core. Threads that look for work would only take it from each other.
+	runtime.GOMAXPROCS(1)
 	switch {
 	case controlled.IsValid():
 		return serve.Controlled(protocols.Builtin(), controlled, os.Stdin, os.Stdout)

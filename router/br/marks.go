@@ -53,12 +53,10 @@ func (k *marks) count(losses []blame, accepted time.Duration) (router.Accused, b
 	latest := losses[len(losses)-1]
 	link, _ := k.Graph.LinkBetween(latest.near, latest.far)
 	since := k.horizon(latest.at, accepted)
-	recent := append(k.blames[link], latest)
-	recent = slices.Delete(recent, 0, max(0, len(recent)-k.Threshold-1))
-	k.blames[link] = recent
+	k.blames[link] = append(k.blames[link][max(0, len(k.blames[link])-k.Threshold):], latest)
 
 	accusation := router.Accused{Near: latest.near, Far: latest.far}
-	for _, b := range recent {
+	for _, b := range k.blames[link] {
 		if b.at >= since {
 			accusation.Evidence = append(accusation.Evidence, b.attempt)
 		}

@@ -161,7 +161,7 @@ func TestMistakesGetTheirPlaceAndCause(t *testing.T) {
 		{sound + "Protocol: br2", `f.yaml:4:1: the key "Protocol" is given twice`},
 		{sound + "seed: *x", `f.yaml:4:7: no anchor named "x"`},
 		{sound + "seed: -1", "f.yaml:4:7: seed:"},
-		{sound + "expect: {safty: held}", `f.yaml:4:10: unknown key "safty" in expect (did you mean "safety"?)`},
+		{sound + "expect: {safey: held}", `f.yaml:4:10: unknown key "safey" in expect (did you mean "safety"?)`},
 		{sound + "expect: {safety: broken}", "f.yaml:4:18: safety: \"broken\" is not known (choose from held, violated, not-applicable)"},
 		{links + flows, `f.yaml:1:1: the key "protocol" is missing`},
 		{protocol + flows, `f.yaml:1:1: the key "topology" is missing`},

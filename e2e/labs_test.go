@@ -1,0 +1,76 @@
+package e2e_test
+
+import (
+	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
+
+	. "github.com/onsi/ginkgo/v2"
+	. "github.com/onsi/gomega"
+
+	"byzlab/internal/simtest"
+	"byzlab/internal/testkit"
+)
+
+func example(name string) string { return filepath.Join(checkout, "experiments", name) }
+
+func expectCulpritsCaught(o outcome, messages int) {
+	GinkgoHelper()
+	Expect(simtest.Exceptions(&o.Result)).To(BeEmpty())
+	Expect(o.code).To(BeZero())
+	Expect(o.Delivered).To(Equal(messages))
+	Expect(o.Faults).To(HaveEach(HaveField("Fired", BeNumerically(">", 0))))
+	Expect(o.Accusations).To(HaveEach(HaveField("Link", ContainElement(BeElementOf(o.Corrupt)))))
+}
+
+// These come last, when go test has finished with the other packages. A host that is short of CPU makes them inconclusive.
+var _ = Describe("Full-size labs on Docker", SpecPriority(-2), func() {
+	BeforeEach(needDocker)
+	fifty := func() string {
+		text, err := os.ReadFile(example("fifty.yaml"))
+		Expect(err).NotTo(HaveOccurred())
+		return string(text)
+	}
+
+	for _, protocol := range []string{"br1", "br2", "br3"} {
+		It("catches two colluders on Geant2012 with "+protocol, func() {
+			if testkit.Data("") == "" {
+				Skip(testkit.NoData)
+			}
+			o := run(write(fmt.Sprintf(`topology: {file: %q}
+protocol: %s
+flows: [{from: PT, to: RO}]
+faults: [{kind: cover, routers: [{relay: 2}, {relay: 4}]}]`, testkit.Data("zoo/graphml/Geant2012.graphml"), protocol)), "docker")
+			expectCulpritsCaught(o, 100)
+			Expect(o.Corrupt).To(HaveLen(2))
+		})
+
+		It("catches timing, framing and collusion among 50 routers with "+protocol, func() {
+			expectCulpritsCaught(run(write(strings.Replace(fifty(), "protocol: br1", "protocol: "+protocol, 1)), "docker"), 150)
+		})
+	}
+
+	It("accuses nobody among 50 honest routers", func() {
+		honest, _, _ := strings.Cut(fifty(), "\nfaults:")
+		o := run(write(honest), "docker")
+		Expect(simtest.Exceptions(&o.Result)).To(BeEmpty())
+		Expect(o.Result).To(And(HaveField("Delivered", 150), HaveField("Accusations", BeEmpty()), HaveField("Faults", BeEmpty())))
+	})
+})
+
+var _ = Describe("The examples", SpecPriority(-1), func() {
+	paths, _ := filepath.Glob("../experiments/*.yaml")
+	It("exist", func() { Expect(paths).NotTo(BeEmpty()) })
+
+	for _, path := range paths {
+		for _, backend := range []string{"sim", "process"} {
+			It(fmt.Sprintf("%s passes on %s, and check agrees", filepath.Base(path), backend), func() {
+				command := runCommand(example(filepath.Base(path)), backend)
+				o := finish(start(command))
+				Expect(o.code).To(BeZero())
+				Expect(finish(start(in(command.Dir, command.Path, "check", "run", "--json")))).To(Equal(o))
+			})
+		}
+	}
+})

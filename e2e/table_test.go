@@ -1,0 +1,128 @@
+package e2e_test
+
+import (
+	"cmp"
+	"fmt"
+	"strings"
+
+	. "github.com/onsi/ginkgo/v2"
+	. "github.com/onsi/gomega"
+	"github.com/onsi/gomega/gexec"
+
+	"byzlab/internal/simtest"
+)
+
+// In each topology the costly link s–d is the way round. They are small because containers are slow to start.
+const (
+	wayRound     = "{ends: [s, d], cost: 9}"
+	twoRelays    = "[s, a], [a, b], [b, d], " + wayRound
+	threeRelays  = "[s, a], [a, b], [b, c], [c, d], " + wayRound
+	withOutsider = threeRelays + ", [x, c]"
+)
+
+// An expectation is in the form of simtest.Exceptions and simtest.Accused.
+type expectation struct {
+	verdicts, accused string
+	neverFires        bool
+}
+
+type row struct {
+	fault, links string
+	br           expectation // of all three, unless only is set
+	plain        expectation
+	only         map[string]expectation
+}
+
+var (
+	unharmed   = expectation{verdicts: "detection not-applicable"}
+	cutOff     = expectation{verdicts: "liveness violated, detection not-applicable"}
+	corruptEnd = "liveness not-applicable, safety not-applicable"
+)
+
+func accuses(links string) expectation { return expectation{accused: links} }
+
+var rows = []row{
+	{fault: "", plain: unharmed},
+	{fault: "{kind: crash, router: b}", br: accuses("a-b"), plain: cutOff},
+	{fault: "{kind: drop, router: b}", br: accuses("a-b"), plain: cutOff},
+	{fault: "{kind: delay, router: b}", br: accuses("a-b"), plain: unharmed},
+	{fault: "{kind: delay, router: b, by: within-deadline}", plain: unharmed},
+	{fault: "{kind: evade, router: b}", br: expectation{neverFires: true}, plain: cutOff, only: map[string]expectation{"br3": {}}},
+	{fault: "{kind: frame, router: a}", br: accuses("a-b"), plain: unharmed},
+	{fault: "{kind: tamper, router: a}", br: accuses("a-b"), plain: expectation{verdicts: "liveness violated, safety violated, detection not-applicable"}},
+	{fault: "{kind: tamper, router: a, part: path}", br: accuses("a-b"), plain: cutOff},
+	{fault: "{kind: tamper, router: a, part: tag}", br: accuses("a-b"), plain: expectation{verdicts: unharmed.verdicts, neverFires: true}},
+	{fault: "{kind: replay, router: a}", plain: unharmed},
+	{fault: "{kind: forge, router: a}", plain: expectation{verdicts: "safety violated, detection not-applicable"}},
+	{fault: "{kind: misroute, router: a}", br: accuses("s-a"), plain: cutOff},
+	{fault: "{kind: bad-ack, router: b}", br: accuses("a-b"), plain: unharmed},
+	{
+		fault: "{kind: bad-ack, router: d}", br: expectation{verdicts: corruptEnd, accused: "b-d s-d"},
+		plain: expectation{verdicts: corruptEnd + ", detection not-applicable"},
+		only:  map[string]expectation{"br1": {verdicts: corruptEnd + ", accuracy violated", accused: "a-b s-d"}},
+	},
+	{fault: "{kind: take-turns, routers: [a, b]}", br: accuses("s-a"), plain: cutOff, only: map[string]expectation{"br3": accuses("a-b")}},
+	{fault: "{kind: cover, routers: [a, c]}", links: threeRelays, br: accuses("s-a"), plain: cutOff},
+	{fault: "{kind: cover, routers: [a, c], suspect: replace}", links: threeRelays, br: accuses("a-b"), plain: cutOff},
+	{fault: "{kind: wormhole, routers: [a, c]}", links: threeRelays, plain: unharmed},
+	{fault: "{kind: rush, routers: [a, x]}", links: withOutsider, plain: unharmed},
+	{fault: "{kind: cut, link: [a, b]}", br: accuses("a-b"), plain: cutOff},
+	// The seed's draws let the first ROUTE through, and lose its ACK.
+	{fault: "{kind: loss, link: [b, d], probability: 95%}", br: accuses("b-d"), plain: unharmed},
+}
+
+func (r row) expected(protocol string) expectation {
+	if e, ok := r.only[protocol]; ok {
+		return e
+	}
+	if protocol == "plain" {
+		return r.plain
+	}
+	return r.br
+}
+
+func (e expectation) exitCode() int {
+	switch {
+	case strings.Contains(e.verdicts, "violated"):
+		return 1
+	case e.neverFires:
+		return 3
+	}
+	return 0
+}
+
+// One message at a time leaves no race, so all backends must give the one answer.
+var _ = DescribeTableSubtree("Protocols under faults", func(protocol string, r row) {
+	want := r.expected(protocol)
+	agree := func(backends ...string) {
+		path := write(fmt.Sprintf("topology: {links: [%s]}\nprotocol: %s\nflows: [{from: s, to: d, messages: 1}]\nfaults: [%s]",
+			cmp.Or(r.links, twoRelays), protocol, r.fault))
+		sessions := map[string]*gexec.Session{}
+		for _, backend := range backends {
+			sessions[backend] = start(runCommand(path, backend))
+		}
+		for backend, session := range sessions {
+			o := finish(session)
+			Expect(o.Backend).To(Equal(backend))
+			got := expectation{simtest.Exceptions(&o.Result), simtest.Accused(&o.Result), len(o.Faults) > 0 && o.Faults[0].Fired == 0}
+			Expect(got).To(Equal(want), backend)
+			Expect(o.code).To(Equal(want.exitCode()), backend)
+		}
+	}
+	It("gets its verdicts and accusations on sim, process and docker", func() {
+		if noDocker != nil {
+			agree("sim", "process")
+		}
+		needDocker()
+		agree("sim", "process", "docker")
+	})
+}, tableEntries())
+
+func tableEntries() (entries []TableEntry) {
+	for _, r := range rows {
+		for _, protocol := range []string{"plain", "br1", "br2", "br3"} {
+			entries = append(entries, Entry(protocol+" with "+cmp.Or(r.fault, "no fault"), protocol, r))
+		}
+	}
+	return entries
+}

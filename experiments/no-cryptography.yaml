@@ -1,0 +1,10 @@
+# Without MACs, a relay changes messages and nobody notices but the checker.
+version: 1
+topology:
+  generate: {kind: line, routers: 4}
+protocol: plain
+flows:
+  - {from: r0, to: r3}
+faults:
+  - {kind: tamper, router: r1, probability: 10%}
+expect: {safety: violated}

@@ -1,0 +1,89 @@
+package process_test
+
+import (
+	"context"
+	"io"
+	"os/exec"
+	"path/filepath"
+	"runtime/debug"
+	"slices"
+	"testing"
+
+	"byzlab/internal/backend"
+	"byzlab/internal/backend/process"
+	"byzlab/internal/experiment"
+	"byzlab/internal/run"
+	"byzlab/internal/simtest"
+	"byzlab/internal/testkit"
+	"byzlab/internal/trace"
+	"byzlab/router/br"
+)
+
+// plan builds the router with the race detector if the test has it. A race there then fails the run.
+func plan(t *testing.T, text string) run.Plan {
+	t.Helper()
+	router := filepath.Join(t.TempDir(), "router")
+	args := []string{"build", "-o", router}
+	if info, _ := debug.ReadBuildInfo(); slices.Contains(info.Settings, debug.BuildSetting{Key: "-race", Value: "true"}) {
+		args = append(args, "-race")
+		t.Setenv("GORACE", "halt_on_error=1")
+	}
+	if log, err := exec.CommandContext(t.Context(), "go", append(args, "byzlab/cmd/router")...).CombinedOutput(); err != nil {
+		t.Fatalf("%v\n%s", err, log)
+	}
+	return run.Plan{
+		Experiment: simtest.Parse(t, simtest.TwoPaths+"protocol: br1\n"+text), Protocol: br.BR1(),
+		Backend: process.Backend{RouterBinary: router}, Progress: backend.Silent{},
+	}
+}
+
+func TestCrashesRestartsAndTheSideChannelWorkTogether(t *testing.T) {
+	result, err := plan(t, `flows: [{from: s, to: d}, {from: v4, to: v1}]
+faults:
+  - {kind: wormhole, routers: [a, e]}
+  - {kind: crash, routers: [b, c, v2], at: 100ms, for: 100ms}
+  - {kind: crash, router: c, at: 600ms}`).Execute(t.Context(), nil, io.Discard)
+	testkit.Must(t, err)
+	if result.Delivered != 200 || result.Faults[0].Fired < 400 || result.Faults[1].Fired != 3 || result.Faults[2].Fired != 1 {
+		t.Errorf("delivered %d, faults %+v", result.Delivered, result.Faults)
+	}
+	for property, verdict := range result.Verdicts {
+		if verdict == experiment.Violated {
+			t.Errorf("%s: %s", property, result.Evidence[property].Summary)
+		}
+	}
+}
+
+func TestDurationEndsARunInGoodOrder(t *testing.T) {
+	result, err := plan(t, "flows: [{from: s, to: d, messages: 100000}]\nduration: 300ms").Execute(t.Context(), nil, io.Discard)
+	testkit.Must(t, err)
+	if result.End != trace.OutOfTime || result.Verdicts[experiment.Liveness] != experiment.Inconclusive || result.Verdicts[experiment.Safety] != experiment.Held {
+		t.Errorf("ended %s with %v", result.End, result.Verdicts)
+	}
+}
+
+// interrupter cancels a run once it has settled a message.
+type interrupter struct {
+	backend.Silent
+	phase  backend.Phase
+	cancel context.CancelFunc
+}
+
+func (i *interrupter) Begin(phase backend.Phase, _ int) { i.phase = phase }
+
+func (i *interrupter) Advance(steps int) {
+	if i.phase == backend.Traffic && steps > 0 {
+		i.cancel()
+	}
+}
+
+func TestAnInterruptedRunKeepsItsTraceAndCannotPass(t *testing.T) {
+	p := plan(t, "flows: [{from: s, to: d, messages: 100000}]")
+	ctx, cancel := context.WithCancel(t.Context())
+	defer cancel()
+	p.Progress = &interrupter{cancel: cancel}
+	result, err := p.Execute(ctx, nil, io.Discard)
+	if err == nil || result == nil || result.End != trace.Interrupted || result.Delivered == 0 || result.Verdicts[experiment.Safety] != experiment.Inconclusive {
+		t.Errorf("got %+v, %v", result, err)
+	}
+}
