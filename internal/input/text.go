@@ -6,6 +6,7 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"slices"
 	"unicode/utf8"
 
 	"golang.org/x/text/encoding"
@@ -51,9 +52,15 @@ func FileError(path string, err error) error {
 
 // Decode converts UTF-8, UTF-16 or Windows-1252 to UTF-8 with LF line ends.
 func Decode(path string, data []byte) ([]byte, error) {
-	text, err := detectEncoding(data).NewDecoder().Bytes(data)
+	detected := detectEncoding(data)
+	text, err := detected.NewDecoder().Bytes(data)
 	if err != nil || bytes.IndexByte(text, 0) >= 0 {
 		return nil, Place{File: path}.Errorf("this is not a text file; save it as UTF-8")
+	}
+	if detected == charmap.Windows1252 {
+		if line := mixedAt(data); line > 0 {
+			return nil, Place{File: path, Line: line}.Errorf("this line is not UTF-8, but other parts of the file are; save it all as UTF-8")
+		}
 	}
 	text = bytes.ReplaceAll(text, []byte("\r\n"), []byte("\n"))
 	return bytes.ReplaceAll(text, []byte("\r"), []byte("\n")), nil
@@ -70,4 +77,12 @@ func detectEncoding(data []byte) encoding.Encoding {
 		return unicode.UTF8BOM
 	}
 	return charmap.Windows1252
+}
+
+// mixedAt returns the first line that is not UTF-8, if the data has UTF-8 beyond ASCII as well. Otherwise it returns 0.
+func mixedAt(data []byte) int {
+	if !bytes.ContainsFunc(data, func(r rune) bool { return r >= utf8.RuneSelf && r != utf8.RuneError }) {
+		return 0
+	}
+	return 1 + slices.IndexFunc(bytes.Split(data, []byte("\n")), func(line []byte) bool { return !utf8.Valid(line) })
 }

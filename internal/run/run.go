@@ -35,6 +35,9 @@ func (p Plan) Execute(ctx context.Context, resolved []byte, out io.Writer) (*che
 		return nil, err
 	}
 	r := &recorder{writer: trace.NewWriter(out, x.Graph, header), checker: checker, progress: p.Progress}
+	if err := r.writer.Flush(); err != nil {
+		return nil, traceError(err)
+	}
 	footer, err := p.Backend.Run(ctx, backend.Job{Experiment: x, Protocol: p.Protocol, Settings: settings, Recorder: r, Progress: p.Progress})
 	if err != nil && !r.began {
 		return nil, err

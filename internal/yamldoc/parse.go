@@ -59,6 +59,9 @@ func Parse(file string, text []byte) (root Node, err error) {
 		return Node{}, err
 	}
 	parsed, err := parser.Parse(tokens, 0)
+	if before, _, found := strings.Cut(string(text), ":\u00A0"); err != nil && found {
+		return Node{}, input.Place{File: file, Line: 1 + strings.Count(before, "\n")}.Errorf("a no-break space follows the colon; replace it with an ordinary one")
+	}
 	if located, ok := errors.AsType[yaml.Error](err); ok && located.GetToken() != nil {
 		return Node{}, d.place(located.GetToken()).Errorf("not valid YAML: %s", input.Printable(located.GetMessage()))
 	} else if err != nil {

@@ -6,7 +6,9 @@ import (
 	"errors"
 	"io"
 	"maps"
+	"regexp"
 	"strings"
+	"unicode"
 
 	"byzlab/internal/input"
 )
@@ -30,13 +32,20 @@ type graphMLReader struct {
 	draft draft
 }
 
+var detectedEncodings = regexp.MustCompile(`(?i)^(utf-?(8|16).*|iso[-_]?8859[-_]1|latin-?1|(windows-|cp)1252|(us-)?ascii)$`)
+
 func readGraphML(file string, text []byte) (Import, error) {
 	r := &graphMLReader{
 		file: file, decoder: xml.NewDecoder(bytes.NewReader(text)),
 		keys: map[string]graphMLKey{}, defaults: map[string]attributes{"node": {}, "edge": {}},
 	}
-	// The text is UTF-8 by now, whatever its declaration says.
-	r.decoder.CharsetReader = func(_ string, in io.Reader) (io.Reader, error) { return in, nil }
+	// The text is UTF-8 by now, but from any other encoding it would be garbled.
+	r.decoder.CharsetReader = func(declared string, in io.Reader) (io.Reader, error) {
+		if !detectedEncodings.MatchString(declared) && bytes.ContainsFunc(text, func(r rune) bool { return r > unicode.MaxASCII }) {
+			return nil, input.Place{File: file, Line: 1}.Errorf("the encoding %q is not supported; save the file as UTF-8", declared)
+		}
+		return in, nil
+	}
 	r.decoder.Entity = xml.HTMLEntity
 	for {
 		line, column := r.decoder.InputPos()
@@ -58,8 +67,8 @@ func readGraphML(file string, text []byte) (Import, error) {
 }
 
 func locate(err error, place input.Place) error {
-	if _, located := errors.AsType[*input.Error](err); located {
-		return err
+	if located, ok := errors.AsType[*input.Error](err); ok {
+		return located
 	}
 	if syntax, ok := errors.AsType[*xml.SyntaxError](err); ok {
 		return input.Place{File: place.File, Line: syntax.Line}.Errorf("broken XML: %s", input.Printable(syntax.Msg))

@@ -56,8 +56,10 @@ func TestBrokenGraphMLNamesItsLine(t *testing.T) {
 	const start = "<graphml><key id='d' for='edge' attr.name='delay'/><graph><node id='a'/><node id='b'/>\n"
 	const end = "\n</graph></graphml>"
 	for text, want := range map[string]string{
-		"a,b\n":                                       "f:1: this is not GraphML",
-		"<html></html>":                               `f:1:1: the root element is "html"`,
+		"a,b\n":         "f:1: this is not GraphML",
+		"<html></html>": `f:1:1: the root element is "html"`,
+		"<?xml version='1.0' encoding='KOI8-R'?>\xE1": `f:1: the encoding "KOI8-R" is not supported`,
+		"<!-- ü -->\n<!-- \xFC -->":                   "f:2: this line is not UTF-8",
 		"<graphml/>":                                  "f: the file has no nodes",
 		start + "<node id='c'>":                       "f:2: broken XML: unexpected EOF",
 		start + "<node id='a'/>" + end:                `f:2:1: node "a" is already declared on line 1`,

@@ -153,6 +153,7 @@ func TestMistakesGetTheirPlaceAndCause(t *testing.T) {
 	for _, c := range [][2]string{
 		{"", "f.yaml:1: the file is empty"},
 		{"- a", "f.yaml:1:1: the file must be a mapping, not a list"},
+		{links + "protocol:\u00A0br1\n" + flows, "f.yaml:2: a no-break space"},
 		{"a: [b", "f.yaml:1:4: not valid YAML"},
 		{"a: " + strings.Repeat("[", 99), "f.yaml:1:36: this is nested deeper"},
 		{sound + "---\n" + sound, "f.yaml:5:9: a second YAML document"},

@@ -202,11 +202,15 @@ func listed(topology yamldoc.Node) ([]topologies.Router, []topologies.Link) {
 }
 
 func readEnds(n yamldoc.Node, find func(yamldoc.Node) topologies.ID) (a, b topologies.ID) {
-	if !n.IsList() || len(n.Items()) != 2 {
+	var ends []yamldoc.Node
+	if n.IsList() {
+		ends = n.Items()
+	}
+	if len(ends) != 2 {
 		n.Failf("a link is a list of its two routers, like [a, b]")
 		return 0, 0
 	}
-	if a, b = find(n.Items()[0]), find(n.Items()[1]); a == b {
+	if a, b = find(ends[0]), find(ends[1]); a == b {
 		n.Failf("a link needs two different routers")
 	}
 	return a, b
