@@ -36,10 +36,10 @@ linters:
       dot-import-whitelist: [github.com/onsi/ginkgo/v2, github.com/onsi/gomega]
     depguard:
       # Imports point down: cmd, lab, internal, faults, router, keys, topologies.
-      # The leaves input, units and pqueue import none of these, and any may use them.
+      # The leaves input, units, pqueue and residual import none of these.
       rules:
         leaves:
-          files: ["**/internal/input/**", "**/internal/units/**", "**/internal/pqueue/**", "!$test"]
+          files: ["**/internal/input/**", "**/internal/units/**", "**/internal/pqueue/**", "**/internal/residual/**", "!$test"]
           deny: [{pkg: byzlab/}]
         topologies:
           files: ["**/topologies/**", "!$test"]
@@ -54,7 +54,7 @@ linters:
         protocols-and-faults:
           files: ["**/router/**", "**/faults/**", "!**/cmd/**", "!$test"]
           list-mode: lax
-          allow: [byzlab/router, byzlab/keys, byzlab/topologies]
+          allow: [byzlab/router, byzlab/keys, byzlab/topologies, byzlab/internal/pqueue, byzlab/internal/residual]
           deny:
             - {pkg: byzlab/}
             - {pkg: os, desc: a protocol does no I/O}

@@ -27,11 +27,6 @@ func expectCulpritsCaught(o outcome, messages int) {
 // These come last, when go test has finished with the other packages. A host that is short of CPU makes them inconclusive.
 var _ = Describe("Full-size labs on Docker", SpecPriority(-2), func() {
 	BeforeEach(needDocker)
-	fifty := func() string {
-		text, err := os.ReadFile(example("fifty.yaml"))
-		Expect(err).NotTo(HaveOccurred())
-		return string(text)
-	}
 
 	for _, protocol := range []string{"br1", "br2", "br3"} {
 		It("catches two colluders on Geant2012 with "+protocol, func() {
@@ -45,14 +40,17 @@ faults: [{kind: cover, routers: [{relay: 2}, {relay: 4}]}]`, testkit.Data("zoo/g
 			expectCulpritsCaught(o, 100)
 			Expect(o.Corrupt).To(HaveLen(2))
 		})
-
-		It("catches timing, framing and collusion among 50 routers with "+protocol, func() {
-			expectCulpritsCaught(run(write(strings.Replace(fifty(), "protocol: br1", "protocol: "+protocol, 1)), "docker"), 150)
-		})
 	}
 
+	// BR3 uses both MAC chains and signatures for its ACKs, so it has the most to get wrong.
+	It("catches timing, framing and collusion among 50 routers", func() {
+		expectCulpritsCaught(variant("fifty.yaml", "protocol: br1", "protocol: br3"), 150)
+	})
+
 	It("accuses nobody among 50 honest routers", func() {
-		honest, _, _ := strings.Cut(fifty(), "\nfaults:")
+		text, err := os.ReadFile(example("fifty.yaml"))
+		Expect(err).NotTo(HaveOccurred())
+		honest, _, _ := strings.Cut(string(text), "\nfaults:")
 		o := run(write(honest), "docker")
 		Expect(simtest.Exceptions(&o.Result)).To(BeEmpty())
 		Expect(o.Result).To(And(HaveField("Delivered", 150), HaveField("Accusations", BeEmpty()), HaveField("Faults", BeEmpty())))

@@ -91,38 +91,36 @@ func (e expectation) exitCode() int {
 	return 0
 }
 
+var tableProtocols = []string{"plain", "br1", "br2", "br3"}
+
 // One message at a time leaves no race, so all backends must give the one answer.
-var _ = DescribeTableSubtree("Protocols under faults", func(protocol string, r row) {
-	want := r.expected(protocol)
-	agree := func(backends ...string) {
-		path := write(fmt.Sprintf("topology: {links: [%s]}\nprotocol: %s\nflows: [{from: s, to: d, messages: 1}]\nfaults: [%s]",
-			cmp.Or(r.links, twoRelays), protocol, r.fault))
+var _ = DescribeTable("plain, br1, br2 and br3 get their verdicts and accusations on sim, process and docker", func(r row) {
+	// Starting containers stalls other routers on a small host, so a Docker lab runs alone.
+	together := func(backend string, protocols ...string) {
 		sessions := map[string]*gexec.Session{}
-		for _, backend := range backends {
-			sessions[backend] = start(runCommand(path, backend))
+		for _, protocol := range protocols {
+			sessions[protocol] = start(runCommand(write(fmt.Sprintf("topology: {links: [%s]}\nprotocol: %s\nflows: [{from: s, to: d, messages: 1}]\nfaults: [%s]",
+				cmp.Or(r.links, twoRelays), protocol, r.fault)), backend))
 		}
-		for backend, session := range sessions {
-			o := finish(session)
+		for protocol, session := range sessions {
+			o, want := finish(session), r.expected(protocol)
 			Expect(o.Backend).To(Equal(backend))
 			got := expectation{simtest.Exceptions(&o.Result), simtest.Accused(&o.Result), len(o.Faults) > 0 && o.Faults[0].Fired == 0}
-			Expect(got).To(Equal(want), backend)
-			Expect(o.code).To(Equal(want.exitCode()), backend)
+			Expect(got).To(Equal(want), "%s on %s", protocol, backend)
+			Expect(o.code).To(Equal(want.exitCode()), "%s on %s", protocol, backend)
 		}
 	}
-	It("gets its verdicts and accusations on sim, process and docker", func() {
-		if noDocker != nil {
-			agree("sim", "process")
-		}
-		needDocker()
-		agree("sim", "process", "docker")
-	})
+	together("sim", tableProtocols...)
+	together("process", tableProtocols...)
+	needDocker()
+	for _, protocol := range tableProtocols {
+		together("docker", protocol)
+	}
 }, tableEntries())
 
 func tableEntries() (entries []TableEntry) {
 	for _, r := range rows {
-		for _, protocol := range []string{"plain", "br1", "br2", "br3"} {
-			entries = append(entries, Entry(protocol+" with "+cmp.Or(r.fault, "no fault"), protocol, r))
-		}
+		entries = append(entries, Entry("with "+cmp.Or(r.fault, "no fault"), r))
 	}
 	return entries
 }

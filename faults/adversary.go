@@ -59,6 +59,15 @@ type intercepted struct {
 
 func (e intercepted) Send(to topologies.ID, data []byte) { e.adversary.enter(0, to, data, true) }
 
+func (e intercepted) Declare(request router.Attempt, offer router.Offer) router.Offer {
+	for _, s := range e.adversary.stages {
+		if lie, ok := s.Behaviour.(misreport); ok {
+			offer = lie.declare(s, request, offer)
+		}
+	}
+	return offer
+}
+
 // A packet is on its way through the faults. Each stage decodes a copy of its own.
 type packet struct {
 	router.Packet
@@ -78,10 +87,11 @@ func (a *Adversary) decode(peer topologies.ID, data []byte, outbound bool) *pack
 }
 
 // enter hands a packet to a stage, or to its destination after the last one.
-// Faults leave alone what is no packet of a path through this router.
+// Faults leave alone what is no packet of a path through this router. They spare
+// control packets too, so that a corrupt router keeps attracting traffic.
 func (a *Adversary) enter(index int, peer topologies.ID, data []byte, outbound bool) {
 	if index < len(a.stages) {
-		if s, p := a.stages[index], a.decode(peer, data, outbound); p != nil && p.at >= 0 {
+		if s, p := a.stages[index], a.decode(peer, data, outbound); p != nil && p.at >= 0 && p.Kind != router.Control {
 			if outbound {
 				s.Behaviour.outbound(s, p)
 			} else {

@@ -71,15 +71,16 @@ type Deviation struct {
 type Action string
 
 const (
-	dropped   Action = "dropped"
-	held      Action = "held"
-	altered   Action = "altered"
-	accused   Action = "accused"
-	replayed  Action = "replayed"
-	forged    Action = "forged"
-	misrouted Action = "misrouted"
-	tunnelled Action = "tunnelled"
-	injected  Action = "injected"
+	dropped     Action = "dropped"
+	held        Action = "held"
+	altered     Action = "altered"
+	accused     Action = "accused"
+	replayed    Action = "replayed"
+	forged      Action = "forged"
+	misrouted   Action = "misrouted"
+	tunnelled   Action = "tunnelled"
+	injected    Action = "injected"
+	misreported Action = "misreported"
 )
 
 // A Setup is what a corrupt router's faults work with.

@@ -27,11 +27,71 @@ type Accused struct {
 	Evidence []Attempt
 }
 
-// Discarded says that the packet being received was dropped.
+// Discarded says that the packet being received, or a message just accepted, was dropped.
 type Discarded struct {
 	Reason Reason
 }
 
+// Planned gives the probabilities with which this router forwards a stream from now on.
+type Planned struct {
+	Stream   Stream
+	NextHops []NextHop
+	// Value is the game's value or the cost-to-go, if the protocol has one.
+	Value float64
+}
+
+// Certified gives the attack that proves a source's off-line policy to be the best.
+type Certified struct {
+	Stream Stream
+	Attack []Target
+}
+
+// A Request is one flow's business in a market.
+type Request struct {
+	Stream Stream
+	Flow   int
+}
+
+// Offered says what a relay declared for a request, and the bandwidth that it really had.
+type Offered struct {
+	Request   Request
+	Declared  Offer
+	Available float64
+}
+
+// Assigned gives the rate of one of the paths that answered a request.
+type Assigned struct {
+	Request Request
+	Path    topologies.Path
+	Rate    float64
+}
+
+// Settled says what the clearance centre paid each relay of a path, on a receipt for some packets.
+type Settled struct {
+	Request  Request
+	Path     topologies.Path
+	Received int
+	Payments []float64
+}
+
+// Booked gives an account's balance at the clearance centre.
+type Booked struct {
+	Account topologies.ID
+	Balance float64
+}
+
+// Advertised gives the true and the advertised load of each link, in the order of the router's neighbours.
+type Advertised struct {
+	True, Claimed []float64
+}
+
+func (Planned) event()      {}
+func (Certified) event()    {}
+func (Offered) event()      {}
+func (Assigned) event()     {}
+func (Settled) event()      {}
+func (Booked) event()       {}
+func (Advertised) event()   {}
 func (Attempted) event()    {}
 func (Acknowledged) event() {}
 func (Accused) event()      {}
@@ -55,4 +115,9 @@ const (
 	TooOld         Reason = "too-old"         // it is behind the replay window
 	Duplicate      Reason = "duplicate"       // its attempt was seen before
 	UnknownAttempt Reason = "unknown-attempt" // it answers no attempt that is open here
+	NoRoute        Reason = "no-route"        // the router knows no way to the destination
+	WouldLoop      Reason = "would-loop"      // its next hop has had it before
+	HopLimit       Reason = "hop-limit"       // it has made too many hops
+	NotCarried     Reason = "not-carried"     // it is part of the demand that no path took
+	NoBandwidth    Reason = "no-bandwidth"    // the relay was assigned more than it has
 )

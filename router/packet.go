@@ -15,6 +15,7 @@ const (
 	Route   PacketKind = iota + 1 // carries a message towards the destination
 	Ack                           // tells the source that it arrived
 	Suspect                       // tells the source where it was lost
+	Control                       // carries routing information, or a market's business
 )
 
 // A Mode says which routers wait for an attempt's acknowledgement.
@@ -33,7 +34,7 @@ type Packet struct {
 	Attempt Attempt
 	Message uint64
 	Path    topologies.Path
-	// Payload is the message, in a Route.
+	// Payload is the message in a Route, and the content of a Control.
 	Payload []byte
 	// Accuser is the position on Path of the relay that accuses its successor, in a Suspect.
 	Accuser int

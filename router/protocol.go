@@ -1,6 +1,7 @@
 package router
 
 import (
+	"math/rand/v2"
 	"time"
 
 	"byzlab/keys"
@@ -39,6 +40,8 @@ type Env interface {
 	CancelTimer(t Timer)
 	// Report adds an event to the trace.
 	Report(e Event)
+	// Declare asks the router's owner what to say of its true type, for a request.
+	Declare(request Attempt, truth Offer) Offer
 }
 
 // A Timer identifies one call of Env.SetTimer. It is never 0.
@@ -66,6 +69,17 @@ type Attempt struct {
 type Message struct {
 	ID      MessageID
 	Payload []byte
+	// Flow is known at the source only.
+	Flow Flow
+}
+
+// A Flow tells a protocol which connection a message belongs to.
+type Flow struct {
+	Number int // its place in the experiment, from 1
+	// Demand is the bandwidth that it asks for, in a market's units.
+	Demand float64
+	// Last is set on its last message, if the application knows that it is.
+	Last bool
 }
 
 // A Definition makes a protocol available to experiments.
@@ -73,6 +87,8 @@ type Definition struct {
 	Name  string
 	New   func(Config) Protocol
 	Codec Codec
+	// Proactive says that its routers talk to each other even where no message passes.
+	Proactive bool
 }
 
 // A Config is what a router knows when it starts.
@@ -81,21 +97,14 @@ type Config struct {
 	Epoch uint64
 	Graph *topologies.Graph
 	Keys  *keys.Ring
+	// Random follows from the experiment's seed. It is for choosing paths, never for secrets.
+	Random *rand.Rand
+	// Destinations lists the routers that messages can be for, in order.
+	Destinations []topologies.ID
 	Settings
 }
 
-// Settings are the same for all routers of a lab.
-type Settings struct {
-	// Delta is Δ, the bound on a packet's time from one router to the next.
-	Delta time.Duration
-	// SigningTime is δ, the bound on making and checking a signature.
-	SigningTime time.Duration
-	// Window is how many message numbers a stream's unacknowledged messages may span.
-	Window int
-	// Threshold is how many lost attempts a source tolerates before it accuses.
-	Threshold int
-	// MarkLifetime is how long new messages avoid an accused link.
-	MarkLifetime time.Duration
-	// WaitForTimer makes a source collect SUSPECTs until its own timer is due.
-	WaitForTimer bool
+// A Starter is a Protocol that acts when its router starts, before any message or packet.
+type Starter interface {
+	Start(env Env)
 }

@@ -3,6 +3,7 @@ package topologies
 import (
 	"cmp"
 	"slices"
+	"time"
 
 	"byzlab/internal/pqueue"
 )
@@ -38,6 +39,38 @@ func (g *Graph) ShortestPath(from, to ID) Path {
 // BestPath is ShortestPath among the paths of least total penalty. The penalty
 // of a step is given by the router stepped to and the link that leads there.
 func (g *Graph) BestPath(from, to ID, penalty func(step Neighbour) Penalty) Path {
+	return g.search(from, to, func(here ID, link int) (Penalty, float64) {
+		step := g.neighbours[here][link]
+		return penalty(step), g.links[step.Link].Cost
+	})
+}
+
+// CheapestPath is ShortestPath with costs that may differ by direction. link is a place among the router's Neighbours.
+func (g *Graph) CheapestPath(from, to ID, cost func(here ID, link int) float64) Path {
+	return g.search(from, to, func(here ID, link int) (Penalty, float64) { return 0, cost(here, link) })
+}
+
+// Cost returns the sum of the costs of a path's links.
+func (g *Graph) Cost(p Path) (sum float64) {
+	for i := range p.Hops() {
+		if id, linked := g.LinkBetween(p[i], p[i+1]); linked {
+			sum += g.links[id].Cost
+		}
+	}
+	return sum
+}
+
+// Delay returns the sum of the delays of a path's links.
+func (g *Graph) Delay(p Path) (sum time.Duration) {
+	for i := range p.Hops() {
+		if id, linked := g.LinkBetween(p[i], p[i+1]); linked {
+			sum += g.links[id].Delay
+		}
+	}
+	return sum
+}
+
+func (g *Graph) search(from, to ID, weigh func(here ID, link int) (Penalty, float64)) Path {
 	type visit struct {
 		best          distance
 		previous      ID
@@ -53,13 +86,13 @@ func (g *Graph) BestPath(from, to ID, penalty func(step Neighbour) Penalty) Path
 			continue
 		}
 		visits[here.router].done = true
-		for _, step := range g.neighbours[here.router] {
+		for link, step := range g.neighbours[here.router] {
 			next := &visits[step.Router]
-			extra := penalty(step)
+			extra, cost := weigh(here.router, link)
 			if next.done || extra == Forbidden {
 				continue
 			}
-			d := distance{here.penalty + extra, here.cost + g.links[step.Link].Cost, here.hops + 1, step.Router}
+			d := distance{here.penalty + extra, here.cost + cost, here.hops + 1, step.Router}
 			if !next.reached || d.Before(next.best) {
 				*next = visit{best: d, previous: here.router, reached: true}
 				frontier.Push(d)

@@ -37,6 +37,9 @@ type Checker struct {
 	accusations []*accusation
 	progress    progress
 	tally       tally
+	forwarding  forwarding
+	market      market
+	linkState   linkState
 }
 
 // A routerLog is one router's starts, and its doings as a source.
@@ -56,6 +59,7 @@ type life struct {
 
 type message struct {
 	id         router.MessageID
+	flow       int
 	accepted   bool
 	acceptedAt time.Duration
 	digest     trace.Digest
@@ -87,11 +91,14 @@ type attempt struct {
 	answered   bool // the destination sent an ACK
 	answeredAt time.Duration
 	blamed     bool // an accusation rests on it
+	superseded bool // a retry has taken its place
+	tapped     bool
 	held       bool // a fault delayed it
 
 	deviants    []topologies.ID
 	failedLinks []topologies.LinkID
 	crossings   []crossing // dropped once it is acknowledged
+	steps       []step     // if forwarding.wanted
 }
 
 // A crossing is one end of a packet's trip over a link, on that router's clock.
@@ -120,12 +127,13 @@ func New(x *experiment.Experiment, header trace.Header) (*Checker, error) {
 		corrupt: map[topologies.ID]bool{}, lying: map[topologies.ID]bool{},
 		faulty: map[topologies.LinkID]bool{}, spoiled: map[topologies.LinkID]bool{},
 		routers: map[topologies.ID]*routerLog{}, messages: map[router.MessageID]*message{}, attempts: map[router.Attempt]*attempt{},
-		progress: newProgress(x), tally: newTally(x),
+		progress: newProgress(x), tally: newTally(x), forwarding: newForwarding(x, claimed), market: newMarket(), linkState: newLinkState(),
 	}
 	for _, f := range x.Faults {
 		if f.Kind.OfLink() {
-			id, _ := x.Graph.LinkBetween(f.Routers[0], f.Routers[1])
-			c.markFaulty(id)
+			if id, _ := x.Graph.LinkBetween(f.Routers[0], f.Routers[1]); f.Kind != experiment.Eavesdrop {
+				c.markFaulty(id)
+			}
 			continue
 		}
 		for _, id := range f.Routers {

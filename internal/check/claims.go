@@ -3,6 +3,7 @@ package check
 import (
 	"time"
 
+	"byzlab/internal/experiment"
 	"byzlab/router"
 	"byzlab/topologies"
 )
@@ -13,6 +14,9 @@ type claims struct {
 	detects bool
 	// signers is how many routers may sign on the way back over that many hops.
 	signers func(hops int) int
+	// datagram protocols acknowledge nothing, and promise safety and their own properties only.
+	datagram bool
+	own      []experiment.Property
 }
 
 func nobody(int) int          { return 0 }
@@ -24,6 +28,21 @@ var protocolClaims = map[string]claims{
 	"br1":   {rounds: 1, detects: true, signers: relays},
 	"br2":   {rounds: 1, detects: true, signers: allRouters},
 	"br3":   {rounds: 2, detects: true, signers: allRouters},
+
+	"ecmp":         promises(experiment.LoopFreedom, experiment.Policy, experiment.Cost),
+	"gtsr-offline": promises(experiment.LoopFreedom, experiment.Policy, experiment.Interception),
+	"gtsr-online":  promises(experiment.LoopFreedom, experiment.Policy, experiment.Cost),
+	"irpr":         promises(experiment.LoopFreedom, experiment.Policy, experiment.Disjointness),
+	"dprrs":        promises(experiment.LoopFreedom, experiment.Policy, experiment.Disjointness),
+	"osma":         promises(experiment.Optimality, experiment.Rationality, experiment.Truthfulness, experiment.Accounts),
+	"smr":          promises(experiment.Rationality, experiment.Accounts),
+	"cheapest":     promises(experiment.Rationality, experiment.Accounts),
+	"md":           promises(experiment.LoopFreedom, experiment.Pinning, experiment.Advertising),
+	"die":          promises(experiment.LoopFreedom, experiment.Pinning, experiment.Advertising),
+}
+
+func promises(own ...experiment.Property) claims {
+	return claims{rounds: 1, signers: nobody, datagram: true, own: own}
 }
 
 // rounds is R.
@@ -59,8 +78,11 @@ func (c *Checker) succeeded(a *attempt) bool {
 
 // failed is false for an attempt that was still open when its source stopped.
 func (c *Checker) failed(a *attempt) bool {
-	superseded := a != a.message.attempts[len(a.message.attempts)-1]
-	return !c.succeeded(a) && (superseded || a.blamed || a.acked || c.deadline(a) <= c.life(a.id.Stream).end)
+	if c.claims.datagram {
+		_, delivered := a.message.deliveredAt()
+		return !delivered
+	}
+	return !c.succeeded(a) && (a.superseded || a.blamed || a.acked || c.deadline(a) <= c.life(a.id.Stream).end)
 }
 
 func (m *message) firstSent() time.Duration {

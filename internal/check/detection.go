@@ -2,6 +2,7 @@ package check
 
 import (
 	"fmt"
+	"math"
 	"slices"
 	"sort"
 	"time"
@@ -45,54 +46,94 @@ func (c *Checker) standsAccused(s standing, a *attempt, by time.Duration) bool {
 	return false
 }
 
+// A stay is a message's attempts on one path, one after the other.
+type stay struct {
+	attempts []*attempt
+	left     bool // the message went another way
+	leftAt   time.Duration
+}
+
+func (c *Checker) stays(m *message) (stays []stay) {
+	for _, a := range m.attempts {
+		i := len(stays) - 1
+		if c.x.Protocol.Hedge {
+			i = slices.IndexFunc(stays, func(s stay) bool { return slices.Equal(s.attempts[0].path, a.path) })
+		}
+		if i < 0 || !slices.Equal(stays[i].attempts[0].path, a.path) {
+			i, stays = len(stays), append(stays, stay{})
+		}
+		stays[i].attempts = append(stays[i].attempts, a)
+	}
+	for i := range stays {
+		if c.x.Protocol.Hedge {
+			// A hedged path is given up by not trying it again, which no event marks.
+			stays[i].left, stays[i].leftAt = len(stays) > 1, math.MaxInt64
+		} else if i+1 < len(stays) {
+			stays[i].left, stays[i].leftAt = true, stays[i+1].attempts[0].sent
+		}
+	}
+	return stays
+}
+
 // detection: a link of a path stands accused once one message has failed on it R
 // times in a row, or has left it after failing.
 func (c *Checker) detection(s standing, cutShort bool) judgement {
 	if !c.claims.detects {
 		return judgement{inapplicable: c.x.Protocol.Name + " accuses nobody"}
 	}
-	j := judgement{inapplicable: c.unlessHonestSource(), held: "no attempt failed"}
-	failures, due := 0, 0
+	d := detector{Checker: c, standing: s, cutShort: cutShort, judgement: judgement{inapplicable: c.unlessHonestSource(), held: "no attempt failed"}}
 	for _, m := range c.accepted {
 		if c.lying[m.id.Source] {
 			continue
 		}
-		source, inARow := c.life(m.id.Stream), 0
-		for i, a := range m.attempts {
-			unfinished := c.deadline(a) > source.end
-			if !c.failed(a) {
-				inARow = 0
-				if cutShort && !c.succeeded(a) && source.crash == 0 {
-					j.undecided.add(c.attemptFinding(a, "still open when the run ended"))
-				}
-				continue
-			}
-			failures, inARow = failures+1, inARow+1
-			by, what := c.deadline(a), fmt.Sprintf("failure %d in a row", inARow)
-			owed := inARow >= c.rounds()
-			if i+1 < len(m.attempts) {
-				next := m.attempts[i+1]
-				by = max(by, next.sent)
-				if !slices.Equal(next.path, a.path) {
-					owed, inARow, what = true, 0, "the source gave up the path after a failure"
-				}
-			}
-			switch {
-			case !owed:
-			case c.standsAccused(s, a, by):
-				due++
-			case unfinished && source.crash != 0:
-			case unfinished && cutShort:
-				j.undecided.add(c.attemptFinding(a, what+", and the run ended before its deadline"))
-			default:
-				j.violated.add(c.attemptFinding(a, what+", and no link of it stands accused"))
-			}
+		for _, visit := range c.stays(m) {
+			d.judge(visit, c.life(m.id.Stream))
 		}
 	}
-	if failures > 0 {
-		j.held = fmt.Sprintf("each failure that called for an accusation had one (%d of %d failures)", due, failures)
+	if d.failures > 0 {
+		d.held = fmt.Sprintf("each failure that called for an accusation had one (%d of %d failures)", d.due, d.failures)
 	}
-	return j
+	return d.judgement
+}
+
+type detector struct {
+	*Checker
+	judgement
+	standing      standing
+	cutShort      bool
+	failures, due int
+}
+
+func (d *detector) judge(visit stay, source life) {
+	inARow := 0
+	for i, a := range visit.attempts {
+		if !d.failed(a) {
+			inARow = 0
+			if d.cutShort && !d.succeeded(a) && source.crash == 0 {
+				d.undecided.add(d.attemptFinding(a, "still open when the run ended"))
+			}
+			continue
+		}
+		d.failures, inARow = d.failures+1, inARow+1
+		owed, by, what := inARow >= d.rounds(), d.deadline(a), fmt.Sprintf("failure %d in a row", inARow)
+		if i+1 < len(visit.attempts) {
+			by = max(by, visit.attempts[i+1].sent)
+		} else if visit.left {
+			owed, by, what = true, max(by, visit.leftAt), "the source gave up the path after a failure"
+		}
+		// A source that is stopped may still have meant to try a hedged path again.
+		unfinished := by > source.end
+		switch {
+		case !owed:
+		case d.standsAccused(d.standing, a, by):
+			d.due++
+		case unfinished && source.crash != 0:
+		case unfinished && d.cutShort:
+			d.undecided.add(d.attemptFinding(a, what+", and the run ended before its deadline"))
+		default:
+			d.violated.add(d.attemptFinding(a, what+", and no link of it stands accused"))
+		}
+	}
 }
 
 func (c *Checker) attemptFinding(a *attempt, what string) func() Finding {

@@ -2,6 +2,7 @@ package check
 
 import (
 	"fmt"
+	"math"
 	"strconv"
 
 	"byzlab/internal/experiment"
@@ -105,3 +106,15 @@ func (c *Checker) unlessSomeFlow(applies func(source, destination topologies.ID)
 func (c *Checker) unlessHonestSource() string {
 	return c.unlessSomeFlow(func(source, _ topologies.ID) bool { return !c.lying[source] }, "no flow has an honest source")
 }
+
+// about is a finding on some routers, not on a message.
+func (c *Checker) about(routers []topologies.ID, text string) func() Finding {
+	return func() Finding { return Finding{Text: text, Routers: c.names(routers)} }
+}
+
+func (c *Checker) describeEnds(ends [2]topologies.ID) string {
+	return "from " + c.name(ends[0]) + " to " + c.name(ends[1])
+}
+
+// near reports whether two numbers agree to a relative 1e-6.
+func near(a, b float64) bool { return a == b || math.Abs(a-b) <= 1e-6*min(math.Abs(a), math.Abs(b)) }

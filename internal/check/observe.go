@@ -3,6 +3,7 @@ package check
 import (
 	"slices"
 
+	"byzlab/internal/experiment"
 	"byzlab/internal/trace"
 	"byzlab/router"
 )
@@ -10,6 +11,7 @@ import (
 // Observe files an event that trace.Event.Validate accepts.
 func (c *Checker) Observe(e *trace.Event) {
 	c.tally.count(e)
+	c.observeForwarding(e)
 	switch e.Kind {
 	case trace.Start:
 		r := c.router(e.Router)
@@ -44,14 +46,22 @@ func (c *Checker) Observe(e *trace.Event) {
 	case trace.LinkDrop, trace.LinkLate:
 		if id, linked := c.x.Graph.LinkBetween(e.Router, e.Peer); linked {
 			c.markFaulty(id)
-			a := c.attempt(e.Attempt)
-			a.failedLinks = appendNew(a.failedLinks, id)
+			if e.Packet != router.Control {
+				a := c.attempt(e.Attempt)
+				a.failedLinks = appendNew(a.failedLinks, id)
+			}
 		}
 	case trace.Deviate:
 		a := c.attempt(e.Attempt)
 		a.deviants = appendNew(appendNew(a.deviants, e.Router), e.Peer)
 		a.held = a.held || e.Reason == trace.Held
-	case trace.Discard, trace.Overflow:
+	case trace.Transfer:
+		c.progress.flows[e.Flow-1].transfer = &Transfer{c.x.Flows[e.Flow-1].Transfer, e.Count, int(e.Weights[0]), int(e.Weights[1]), seconds(e.Time - c.x.Flows[e.Flow-1].Start)}
+	case trace.Offer, trace.Assign, trace.Settle, trace.Book:
+		c.market.observe(e)
+	case trace.Advertise:
+		c.observeAdvertisement(e)
+	default:
 	}
 }
 
@@ -73,12 +83,17 @@ func (c *Checker) observeCrash(e *trace.Event) {
 
 func (c *Checker) observeAccept(e *trace.Event) {
 	m := c.message(e.MessageID())
-	m.accepted, m.acceptedAt, m.digest = true, e.Time, e.Digest
+	m.accepted, m.acceptedAt, m.digest, m.flow = true, e.Time, e.Digest, e.Flow
 	c.accepted = append(c.accepted, m)
-	c.progress.flows[e.Flow-1].waiting = false
-	c.progress.flows[e.Flow-1].accepted++
+	if p := &c.progress.flows[e.Flow-1]; c.outbound(m) {
+		p.waiting, p.accepted = false, p.accepted+1
+	}
+	if c.x.Protocol.Family() == experiment.Market {
+		c.market.request(e)
+	}
 	c.router(e.Router).advancedAt = e.Time
 	c.progress.unsettled[m] = struct{}{}
+	c.settle(m)
 }
 
 func (c *Checker) observeAttempt(e *trace.Event) {
@@ -87,6 +102,16 @@ func (c *Checker) observeAttempt(e *trace.Event) {
 		return
 	}
 	a.message, a.path, a.mode, a.sent, a.late = c.message(e.MessageID()), e.Path, e.Mode, e.Time, e.Late
+	for _, earlier := range slices.Backward(a.message.attempts) {
+		// A hedge runs beside the attempt before it.
+		if !c.x.Protocol.Hedge || slices.Equal(earlier.path, a.path) {
+			earlier.superseded = true
+			break
+		}
+	}
+	if c.x.Protocol.Hedge {
+		c.progress.lingering[a] = struct{}{}
+	}
 	a.message.attempts = append(a.message.attempts, a)
 	source := c.router(e.Router)
 	source.longestTimer = max(source.longestTimer, c.timer(router.HopByHop, a.path.Hops()))
@@ -118,7 +143,7 @@ func (c *Checker) observeAccusation(e *trace.Event) {
 }
 
 func (c *Checker) observeCrossing(e *trace.Event) {
-	if e.Packet == 0 {
+	if e.Packet == 0 || c.claims.datagram {
 		return
 	}
 	a, sent := c.attempt(e.Attempt), e.Kind == trace.Send

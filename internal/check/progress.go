@@ -5,6 +5,7 @@ import (
 
 	"byzlab/internal/experiment"
 	"byzlab/internal/trace"
+	"byzlab/router"
 	"byzlab/topologies"
 )
 
@@ -16,6 +17,8 @@ type progress struct {
 	flows     []flowProgress
 	unsettled map[*message]struct{}
 	settled   int
+	// lingering holds hedged attempts, which can outlive their message's acknowledgement.
+	lingering map[*attempt]struct{}
 	// down holds each crashed router's time of restart, or 0 for none.
 	down  map[topologies.ID]time.Duration
 	heals []time.Duration // when faults end
@@ -24,10 +27,11 @@ type progress struct {
 type flowProgress struct {
 	accepted       int
 	waiting, ended bool
+	transfer       *Transfer
 }
 
 func newProgress(x *experiment.Experiment) progress {
-	p := progress{flows: make([]flowProgress, len(x.Flows)), unsettled: map[*message]struct{}{}, down: map[topologies.ID]time.Duration{}}
+	p := progress{flows: make([]flowProgress, len(x.Flows)), unsettled: map[*message]struct{}{}, lingering: map[*attempt]struct{}{}, down: map[topologies.ID]time.Duration{}}
 	for _, f := range x.Faults {
 		if f.For > 0 && f.Kind != experiment.Crash {
 			p.heals = append(p.heals, f.At+f.For)
@@ -59,34 +63,68 @@ func (p *progress) restarted(e *trace.Event) {
 // settle does not take an ACK alone for delivery, as a protocol may believe a false one.
 func (c *Checker) settle(m *message) {
 	_, open := c.progress.unsettled[m]
-	if _, delivered := m.deliveredAt(); open && m.acked && (delivered || c.lying[m.id.Destination]) {
+	if _, delivered := m.deliveredAt(); open && ((m.acked && (delivered || c.lying[m.id.Destination])) || (c.claims.datagram && delivered)) {
 		delete(c.progress.unsettled, m)
-		c.progress.settled++
+		if c.outbound(m) {
+			c.progress.settled++
+		}
 	}
 }
 
-// Settled returns how many messages are delivered and acknowledged.
+// outbound is false for a transfer's acknowledgements, which go against their flow.
+func (c *Checker) outbound(m *message) bool { return m.id.Source == c.x.Flows[m.flow-1].From }
+
+// Settled returns how many messages are delivered, and acknowledged if the protocol does that.
 func (c *Checker) Settled() int { return c.progress.settled }
 
 // Finished reports whether every message is settled or past its deadline, given
 // that all events up to now have been observed.
 func (c *Checker) Finished(now time.Duration) bool {
-	for m := range c.progress.unsettled {
-		if !c.hopeless(m, now) {
-			return false
-		}
+	if c.awaitsMessages(now) {
+		return false
 	}
 	for i, f := range c.x.Flows {
 		restart, down := c.progress.down[f.From]
 		switch p := c.progress.flows[i]; {
 		case p.ended:
 		case down && (restart == 0 || max(now, restart) > f.Due(f.Messages-1)):
-		case p.waiting && now > c.router(f.From).advancedAt+c.deliveryBound(f.From): // the source is stuck
+		case p.waiting && now > c.router(f.From).advancedAt+c.longestWait(f.From): // the source is stuck
 		default:
 			return false
 		}
 	}
 	return true
+}
+
+func (c *Checker) awaitsMessages(now time.Duration) bool {
+	if c.claims.datagram {
+		silence := now - c.forwarding.lastActivity
+		return (len(c.progress.unsettled) > 0 && silence <= c.forwarding.longestHop+4*c.header.Delta) ||
+			(c.market.open() && silence <= c.longestWait(0))
+	}
+	for m := range c.progress.unsettled {
+		if !c.hopeless(m, now) {
+			return true
+		}
+	}
+	for a := range c.progress.lingering {
+		if a.acked || a.blamed || a.superseded || now > c.deadline(a) {
+			delete(c.progress.lingering, a)
+		} else if a.message.acked {
+			return true
+		}
+	}
+	return false
+}
+
+// longestWait is how long a source may do nothing and still be at work. A datagram
+// protocol may be waiting for a route, or for answers along the longest path.
+func (c *Checker) longestWait(source topologies.ID) time.Duration {
+	if !c.claims.datagram {
+		return c.deliveryBound(source)
+	}
+	hops := time.Duration(min(len(c.x.Graph.Routers()), router.MaxHops))
+	return 10*hops*(c.header.Delta+c.header.SigningTime) + 4*c.x.Protocol.LinkState.Update
 }
 
 // hopeless reports whether m is past its deadline, and past one more after any fault that ends soon.

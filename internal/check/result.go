@@ -21,10 +21,11 @@ type Result struct {
 	Verdicts map[experiment.Property]experiment.Verdict `json:"verdicts"`
 	Evidence map[experiment.Property]Evidence           `json:"evidence"`
 
-	Accepted           int `json:"accepted"`
-	Delivered          int `json:"delivered"`
-	FailedAttempts     int `json:"failed_attempts"`
-	UndetectedFailures int `json:"undetected_failures"`
+	Accepted           int     `json:"accepted"`
+	Delivered          int     `json:"delivered"`
+	DeliveryRatio      float64 `json:"delivery_ratio"`
+	FailedAttempts     int     `json:"failed_attempts"`
+	UndetectedFailures int     `json:"undetected_failures"`
 
 	Accusations []Accusation `json:"accusations"`
 	// Blame has the truth behind each of Accusations.
@@ -34,6 +35,14 @@ type Result struct {
 	Links   []LinkLoad           `json:"links"`
 	Drops   map[trace.Reason]int `json:"drops"`
 	Times
+	Flows []FlowResult `json:"flows"`
+	Load  Load         `json:"load"`
+
+	// These are there only for the protocols that they concern.
+	Exposure     *Exposure `json:"exposure,omitempty"`
+	Games        []Game    `json:"games,omitempty"`
+	Market       *Market   `json:"market,omitempty"`
+	RouteChanges *int      `json:"route_changes,omitempty"`
 
 	Delta       Seconds       `json:"delta"`
 	SigningTime Seconds       `json:"signing_time"`
@@ -82,14 +91,8 @@ func (c *Checker) Result(footer trace.Footer, gap *trace.Gap) Result {
 		Delta: seconds(c.header.Delta), SigningTime: seconds(c.header.SigningTime),
 		End: footer.Ending, TraceDigest: footer.Digest, Seconds: footer.Seconds,
 	}
-	standing, cutShort := c.standing(), footer.Ending != trace.Settled
-	accuracy, misled := c.accuracy()
-	for property, j := range map[experiment.Property]judgement{
-		experiment.Liveness:  c.liveness(misled, cutShort),
-		experiment.Safety:    c.safety(gap == nil),
-		experiment.Detection: c.detection(standing, cutShort),
-		experiment.Accuracy:  accuracy,
-	} {
+	standing := c.standing()
+	for property, j := range c.judge(&r, standing, footer.Ending != trace.Settled, gap == nil) {
 		verdict, evidence := j.conclude()
 		if gap != nil {
 			r.Gap = gap.Cause
@@ -105,9 +108,41 @@ func (c *Checker) Result(footer trace.Footer, gap *trace.Gap) Result {
 		r.Faults = append(r.Faults, FaultCount{f.Kind, c.tally.fired[i]})
 	}
 	c.countOutcomes(&r, standing)
+	r.DeliveryRatio = float64(r.Delivered) / float64(max(1, r.Accepted))
 	firsts := c.listAccusations(&r)
 	r.Times = c.times(firsts)
+	r.Flows, r.Load, r.Exposure = c.flowResults(), c.tally.load(c.x.Graph), c.exposure()
 	return r
+}
+
+// judge also fills in the figures that come with a protocol's own properties.
+func (c *Checker) judge(r *Result, s standing, cutShort, whole bool) map[experiment.Property]judgement {
+	all := map[experiment.Property]judgement{experiment.Safety: c.safety(whole)}
+	if !c.claims.datagram {
+		accuracy, misled := c.accuracy()
+		all[experiment.Liveness], all[experiment.Detection], all[experiment.Accuracy] = c.liveness(misled, cutShort), c.detection(s, cutShort), accuracy
+		return all
+	}
+	unpromised := judgement{inapplicable: c.x.Protocol.Name + " does not promise it"}
+	all[experiment.Liveness], all[experiment.Detection], all[experiment.Accuracy] = unpromised, unpromised, unpromised
+	journeys, deals := c.journeys(), c.deals(r)
+	judges := map[experiment.Property]func() judgement{
+		experiment.LoopFreedom:  func() judgement { return c.loopFreedom(journeys) },
+		experiment.Policy:       func() judgement { return c.policy(journeys) },
+		experiment.Interception: func() judgement { return c.interception(journeys, r) },
+		experiment.Cost:         func() judgement { return c.cost(journeys, r) },
+		experiment.Disjointness: func() judgement { return c.disjointness(journeys) },
+		experiment.Optimality:   func() judgement { return c.optimality(deals) },
+		experiment.Rationality:  func() judgement { return c.rationality(deals) },
+		experiment.Truthfulness: func() judgement { return c.truthfulness(deals) },
+		experiment.Accounts:     func() judgement { return c.accounts(deals) },
+		experiment.Pinning:      func() judgement { return c.pinning(journeys, r) },
+		experiment.Advertising:  c.advertising,
+	}
+	for _, p := range c.claims.own {
+		all[p] = judges[p]()
+	}
+	return all
 }
 
 func (c *Checker) countOutcomes(r *Result, s standing) {
@@ -118,7 +153,7 @@ func (c *Checker) countOutcomes(r *Result, s standing) {
 		for _, a := range m.attempts {
 			if c.failed(a) {
 				r.FailedAttempts++
-				if !c.standsAccused(s, a, math.MaxInt64) {
+				if !c.claims.datagram && !c.standsAccused(s, a, math.MaxInt64) {
 					r.UndetectedFailures++
 				}
 			}

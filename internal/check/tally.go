@@ -1,7 +1,6 @@
 package check
 
 import (
-	"cmp"
 	"maps"
 	"slices"
 
@@ -19,15 +18,20 @@ type tally struct {
 	fired   []int // by fault
 	packets map[[2]topologies.ID]int
 	drops   map[trace.Reason]int
+	handled map[topologies.ID]RouterLoad
 }
 
 func newTally(x *experiment.Experiment) tally {
-	return tally{make([]int, len(x.Faults)), map[[2]topologies.ID]int{}, map[trace.Reason]int{}}
+	return tally{make([]int, len(x.Faults)), map[[2]topologies.ID]int{}, map[trace.Reason]int{}, map[topologies.ID]RouterLoad{}}
 }
 
 func (t *tally) count(e *trace.Event) {
 	if e.Fault > 0 {
 		t.fired[e.Fault-1]++
+	}
+	if e.Kind == trace.Send || e.Kind == trace.Receive {
+		load := t.handled[e.Router]
+		t.handled[e.Router] = RouterLoad{Packets: load.Packets + 1, Bytes: load.Bytes + e.Bytes}
 	}
 	switch {
 	case e.Kind == trace.Send && e.Packet == router.Route:
@@ -43,9 +47,37 @@ func (t *tally) count(e *trace.Event) {
 
 func (t *tally) links(g *topologies.Graph) []LinkLoad {
 	loads := []LinkLoad{}
-	byEnds := func(a, b [2]topologies.ID) int { return cmp.Or(cmp.Compare(a[0], b[0]), cmp.Compare(a[1], b[1])) }
-	for _, ends := range slices.SortedFunc(maps.Keys(t.packets), byEnds) {
+	for _, ends := range slices.SortedFunc(maps.Keys(t.packets), compareTargets) {
 		loads = append(loads, LinkLoad{g.Name(ends[0]), g.Name(ends[1]), t.packets[ends]})
 	}
 	return loads
+}
+
+// Load says how much each router had to do, which is what drains a battery.
+type Load struct {
+	// Routers lists those that sent or received anything.
+	Routers []RouterLoad `json:"routers"`
+	// Fairness is Jain's index of the bytes, over all routers: 1 if they are equal, 1/n if one has them all.
+	Fairness float64 `json:"fairness"`
+}
+
+// A RouterLoad counts packets of every kind, sent and received.
+type RouterLoad struct {
+	Router  string `json:"router"`
+	Packets int    `json:"packets"`
+	Bytes   int    `json:"bytes"`
+}
+
+func (t *tally) load(g *topologies.Graph) Load {
+	l := Load{Routers: []RouterLoad{}}
+	var sum, squares float64
+	for _, id := range slices.Sorted(maps.Keys(t.handled)) {
+		r := t.handled[id]
+		r.Router = g.Name(id)
+		l.Routers, sum, squares = append(l.Routers, r), sum+float64(r.Bytes), squares+float64(r.Bytes)*float64(r.Bytes)
+	}
+	if squares > 0 {
+		l.Fairness = sum * sum / squares / float64(len(g.Routers()))
+	}
+	return l
 }

@@ -5,8 +5,8 @@ import (
 	"slices"
 	"time"
 
+	"byzlab/internal/transfer"
 	"byzlab/internal/units"
-	"byzlab/topologies"
 )
 
 // Seconds is a duration in a result.
@@ -70,7 +70,7 @@ func (c *Checker) times(firstAccusations []*accusation) Times {
 		}
 		for _, a := range m.attempts {
 			if a.held && c.succeeded(a) {
-				slowed, unhindered = append(slowed, a.ackedAt-a.sent), append(unhindered, 2*c.linkDelays(a.path))
+				slowed, unhindered = append(slowed, a.ackedAt-a.sent), append(unhindered, 2*c.x.Graph.Delay(a.path))
 			}
 		}
 	}
@@ -88,11 +88,44 @@ func (c *Checker) times(firstAccusations []*accusation) Times {
 	return t
 }
 
-func (c *Checker) linkDelays(path topologies.Path) (total time.Duration) {
-	for i := range path.Hops() {
-		if id, linked := c.x.Graph.LinkBetween(path[i], path[i+1]); linked {
-			total += c.x.Graph.Links()[id].Delay
+// A FlowResult is what became of one flow.
+type FlowResult struct {
+	From      string `json:"from"`
+	To        string `json:"to"`
+	Accepted  int    `json:"accepted"`
+	Delivered int    `json:"delivered"`
+	// Throughput is in bits a second, from the flow's start to its last delivery. A transfer counts each segment once.
+	Throughput float64   `json:"throughput"`
+	Transfer   *Transfer `json:"transfer,omitempty"`
+}
+
+// A Transfer is how a reliable transfer went.
+type Transfer struct {
+	Detector      transfer.Detector `json:"detector"`
+	Acknowledged  int               `json:"acknowledged"`
+	Retransmitted int               `json:"retransmitted"`
+	Needless      int               `json:"needless"`
+	Seconds       Seconds           `json:"seconds"`
+}
+
+func (c *Checker) flowResults() []FlowResult {
+	results, lastDelivery := make([]FlowResult, len(c.x.Flows)), make([]time.Duration, len(c.x.Flows))
+	for _, m := range c.accepted {
+		if at, delivered := m.deliveredAt(); delivered && c.outbound(m) {
+			results[m.flow-1].Delivered++
+			lastDelivery[m.flow-1] = max(lastDelivery[m.flow-1], at)
 		}
 	}
-	return total
+	for i, f := range c.x.Flows {
+		r, p := &results[i], c.progress.flows[i]
+		r.From, r.To, r.Accepted, r.Transfer = c.x.Graph.Name(f.From), c.x.Graph.Name(f.To), p.accepted, p.transfer
+		useful := r.Delivered
+		if p.transfer != nil {
+			useful = p.transfer.Acknowledged
+		}
+		if took := lastDelivery[i] - f.Start; took > 0 {
+			r.Throughput = float64(8*f.Size*useful) / took.Seconds()
+		}
+	}
+	return results
 }

@@ -49,7 +49,7 @@ func (a *app) runCommand() *cobra.Command {
 }
 
 func (a *app) readExperiment(path string) (*experiment.Experiment, error) {
-	file, err := expfile.Read(path, a.protocols.Names())
+	file, err := expfile.Read(path, a.protocols)
 	for _, note := range file.Notes {
 		a.note(note)
 	}
@@ -134,7 +134,7 @@ func (a *app) checkCommand() *cobra.Command {
 		Short: "Judge a stored run again, from its trace",
 		Args:  needs("the run directory"),
 		RunE: func(_ *cobra.Command, args []string) error {
-			file, result, err := run.Judge(args[0], a.protocols.Names())
+			file, result, err := run.Judge(args[0], a.protocols)
 			if err != nil {
 				return err
 			}

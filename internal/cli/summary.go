@@ -30,14 +30,19 @@ func (s summary) print(out io.Writer) error {
 	w := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
 	fmt.Fprintf(w, "%s on %s: %d routers, %d links, Δ = %v\n\n", r.Protocol, r.Backend, len(g.Routers()), len(g.Links()), r.Delta)
 	for _, p := range experiment.Properties() {
-		fmt.Fprintf(w, "  %s\t%s\t%s\n", p, s.verdict(p), s.evidence(p))
+		if r.Verdicts[p] != "" {
+			fmt.Fprintf(w, "  %s\t%s\t%s\n", p, s.verdict(p), s.evidence(p))
+		}
 	}
 	fmt.Fprintln(w)
 	list(w, "faults", s.faults())
-	list(w, "accused", s.accused())
+	if !s.datagram() {
+		list(w, "accused", s.accused())
+	}
 	list(w, "messages", []string{s.messages()})
 	list(w, "drops", s.drops())
 	s.times(w)
+	s.figures(w)
 	fmt.Fprintf(w, "  took\t%.1fs up, %.1fs running, %.1fs down\n", r.Seconds.Up, r.Seconds.Run, r.Seconds.Down)
 	fmt.Fprintf(w, "  stored in\t%s\n\n", input.Printable(s.dir))
 	s.conclusion(w)
@@ -113,6 +118,9 @@ func (s summary) accused() (lines []string) {
 func (s summary) messages() string {
 	r := s.result
 	text := fmt.Sprintf("%d of %d delivered; failed attempts: %d", r.Delivered, r.Accepted, r.FailedAttempts)
+	if s.datagram() {
+		text = fmt.Sprintf("%d of %d delivered (%s)", r.Delivered, r.Accepted, percent(r.DeliveryRatio))
+	}
 	if r.UndetectedFailures > 0 {
 		text += fmt.Sprintf(", %d of them undetected", r.UndetectedFailures)
 	}

@@ -45,15 +45,19 @@ func infoOf(g *topologies.Graph) topologyInfo {
 	return topologyInfo{len(g.Routers()), len(g.Links()), g.Components()}
 }
 
-func (a *app) topoInfo(path string) error {
+func (a *app) readTopology(path string) (*topologies.Graph, error) {
 	imported, err := formats.ReadFile(path)
-	if err != nil {
-		return err
-	}
 	if notes := imported.AllNotes(); len(notes) > 0 {
 		a.note(strings.Join(notes, "; "))
 	}
-	g := imported.Graph
+	return imported.Graph, err
+}
+
+func (a *app) topoInfo(path string) error {
+	g, err := a.readTopology(path)
+	if err != nil {
+		return err
+	}
 	info := infoOf(g)
 	if a.json {
 		return answer(a, info)

@@ -4,8 +4,10 @@ package experiment
 
 import (
 	"cmp"
+	"slices"
 	"time"
 
+	"byzlab/internal/transfer"
 	"byzlab/keys"
 	"byzlab/router"
 	"byzlab/topologies"
@@ -29,57 +31,24 @@ type Script struct {
 	Expect map[Property]Verdict
 }
 
-// A Protocol is a protocol's name and settings. A Delta or SigningTime of 0 is derived.
-type Protocol struct {
-	Name      string
-	Signature keys.Scheme
-	router.Settings
-}
-
-// NewProtocol returns a protocol with the default settings.
-func NewProtocol(name string) Protocol {
-	return Protocol{name, keys.ECDSAP256, router.Settings{Window: 256, MarkLifetime: 30 * time.Second}}
-}
-
 // A Flow is a series of messages.
 type Flow struct {
 	From, To        topologies.ID
 	Messages, Size  int
 	Start, Interval time.Duration
+	// Demand is the bandwidth that the flow asks of a market.
+	Demand float64
+	// Transfer, if it is set, sends the messages reliably and as fast as congestion allows.
+	Transfer transfer.Detector
 }
 
 // NewFlow returns a flow with the default traffic.
 func NewFlow(from, to topologies.ID) Flow {
-	return Flow{From: from, To: to, Messages: 100, Size: 1000, Interval: 10 * time.Millisecond}
+	return Flow{From: from, To: to, Messages: 100, Size: 1000, Interval: 10 * time.Millisecond, Demand: 1}
 }
 
 // Due returns when the message with an index from 0 is offered to the source.
 func (f Flow) Due(index int) time.Duration { return f.Start + time.Duration(index)*f.Interval }
-
-// A Property is something that a protocol promises.
-type Property string
-
-// The properties.
-const (
-	Liveness  Property = "liveness"
-	Safety    Property = "safety"
-	Detection Property = "detection"
-	Accuracy  Property = "accuracy"
-)
-
-// Properties lists the properties in the order in which they are reported.
-func Properties() []Property { return []Property{Liveness, Safety, Detection, Accuracy} }
-
-// A Verdict says whether a property held in a run.
-type Verdict string
-
-// The verdicts.
-const (
-	Held          Verdict = "held"
-	Violated      Verdict = "violated"
-	Inconclusive  Verdict = "inconclusive"
-	NotApplicable Verdict = "not-applicable"
-)
 
 // MaxDelta keeps the longest timer far from overflow.
 const MaxDelta = 10 * time.Minute
@@ -120,4 +89,15 @@ func (s *Script) Messages() (total int) {
 		total += f.Messages
 	}
 	return total
+}
+
+// Destinations lists, in order, the routers that messages are for. A transfer's acknowledgements are messages too.
+func (s *Script) Destinations() (destinations []topologies.ID) {
+	for _, f := range s.Flows {
+		if destinations = append(destinations, f.To); f.Transfer != "" {
+			destinations = append(destinations, f.From)
+		}
+	}
+	slices.Sort(destinations)
+	return slices.Compact(destinations)
 }

@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"byzlab/internal/input"
+	"byzlab/router"
 	"byzlab/topologies"
 )
 
@@ -23,24 +24,26 @@ const (
 	Forge     FaultKind = "forge"
 	Misroute  FaultKind = "misroute"
 	BadAck    FaultKind = "bad-ack"
+	Misreport FaultKind = "misreport"
 	TakeTurns FaultKind = "take-turns"
 	Cover     FaultKind = "cover"
 	Wormhole  FaultKind = "wormhole"
 	Rush      FaultKind = "rush"
 	Cut       FaultKind = "cut"
 	Loss      FaultKind = "loss"
+	Eavesdrop FaultKind = "eavesdrop"
 )
 
 // FaultKinds lists the kinds of fault.
 func FaultKinds() []FaultKind {
 	return []FaultKind{
-		Crash, Drop, Delay, Evade, Frame, Tamper, Replay, Forge, Misroute, BadAck,
-		TakeTurns, Cover, Wormhole, Rush, Cut, Loss,
+		Crash, Drop, Delay, Evade, Frame, Tamper, Replay, Forge, Misroute, BadAck, Misreport,
+		TakeTurns, Cover, Wormhole, Rush, Cut, Loss, Eavesdrop,
 	}
 }
 
 // OfLink reports whether the fault is a link's, not a router's.
-func (k FaultKind) OfLink() bool { return k == Cut || k == Loss }
+func (k FaultKind) OfLink() bool { return k == Cut || k == Loss || k == Eavesdrop }
 
 // Colludes reports whether the fault's routers pool their keys.
 func (k FaultKind) Colludes() bool { return k == TakeTurns || k == Cover || k.Tunnels() }
@@ -104,11 +107,18 @@ type Fault struct {
 	Variant Variant
 	// By is a fixed delay, which takes the place of a variant.
 	By time.Duration
+	// Cost and Bandwidth are the factors by which a misreport lies.
+	Cost, Bandwidth float64
+	// Function, if it is set, is the cost function that it declares.
+	Function *router.CostFunction
 }
 
 // NewFault returns a fault that is always active.
 func NewFault(kind FaultKind, routers ...topologies.ID) Fault {
 	f := Fault{Kind: kind, Routers: routers, Probability: 1, Direction: Both}
+	if kind == Misreport {
+		f.Cost, f.Bandwidth = 1.5, 1
+	}
 	if _, choices := kind.Variants(); choices != nil {
 		f.Variant = choices[0]
 	}
@@ -122,8 +132,11 @@ func (f Fault) Corrupts(id topologies.ID) bool {
 
 // ByClock reports whether f is a crash that comes at its time, without waiting for a packet.
 func (f Fault) ByClock() bool {
-	return f.Kind == Crash && f.Probability == 1 && f.Direction == Both && f.Flow == 0
+	return f.Kind == Crash && f.Total()
 }
+
+// Total reports whether f spares no packet while it lasts.
+func (f Fault) Total() bool { return f.Probability == 1 && f.Direction == Both && f.Flow == 0 }
 
 // Describe names the fault and its routers for a person.
 func (f Fault) Describe(g *topologies.Graph) string {

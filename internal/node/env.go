@@ -1,7 +1,6 @@
 package node
 
 import (
-	"slices"
 	"time"
 
 	"byzlab/faults"
@@ -24,31 +23,18 @@ func (e env) Deliver(m router.Message) {
 		attempt = e.incoming.Attempt
 	}
 	e.record(trace.Event{Kind: trace.Deliver, Attempt: attempt, Message: m.ID.Number, Digest: trace.DigestOf(m.Payload)})
+	if s, ok := parseSegment(m, e.config.Experiment); ok {
+		e.traffic.arrived = append(e.traffic.arrived, s)
+	}
 }
+
+func (env) Declare(_ router.Attempt, truth router.Offer) router.Offer { return truth }
 
 func (e env) SetTimer(after time.Duration) router.Timer {
 	return e.timers.add(e.now+max(0, after), nil)
 }
 
 func (e env) CancelTimer(t router.Timer) { e.timers.cancel(t) }
-
-func (e env) Report(event router.Event) {
-	switch event := event.(type) {
-	case router.Attempted:
-		e.record(trace.Event{Kind: trace.Attempt, Attempt: event.Attempt, Message: event.Message, Path: slices.Clone(event.Path), Mode: event.Mode})
-	case router.Acknowledged:
-		e.record(trace.Event{Kind: trace.Ack, Attempt: event.Attempt})
-	case router.Accused:
-		e.record(trace.Event{Kind: trace.Accuse, Path: topologies.Path{event.Near, event.Far}, Evidence: slices.Clone(event.Evidence)})
-	case router.Discarded:
-		discard := e.incoming
-		if discard.Kind == "" { // a fault had held or tunnelled the packet
-			discard.Peer = e.config.Self
-		}
-		discard.Kind, discard.Reason, discard.Bytes = trace.Discard, trace.Reason(event.Reason), 0
-		e.record(discard)
-	}
-}
 
 func (e env) After(delay time.Duration, do func()) { e.timers.add(e.now+delay, do) }
 

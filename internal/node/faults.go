@@ -70,6 +70,9 @@ var behaviours = map[behaviourName]func() faults.Behaviour{
 }
 
 func behaviour(f experiment.Fault) faults.Behaviour {
+	if f.Kind == experiment.Misreport {
+		return faults.Misreport(f.Function, f.Cost, f.Bandwidth)
+	}
 	if f.By > 0 {
 		return faults.DelayBy(f.By)
 	}

@@ -7,13 +7,14 @@ import (
 	"byzlab/internal/experiment"
 	"byzlab/internal/link"
 	"byzlab/internal/trace"
+	"byzlab/router"
 	"byzlab/topologies"
 )
 
 // An outlet is the sending end of a link.
 type outlet struct {
-	shaper *link.Shaper
-	faults []linkFault
+	shaper       *link.Shaper
+	faults, taps []linkFault
 }
 
 type linkFault struct {
@@ -34,8 +35,11 @@ func (n *Node) outlet(to topologies.ID) *outlet {
 	o := &outlet{shaper: link.NewShaper(x.Graph.Links()[id], random)}
 	for i, f := range x.Faults {
 		if f.Kind.OfLink() && topologies.Path(f.Routers).Crosses(self, to) {
-			fault := experiment.FaultID(i + 1)
-			o.faults = append(o.faults, linkFault{fault, schedule(x, fault, 0)})
+			list, fault := &o.faults, experiment.FaultID(i+1)
+			if f.Kind == experiment.Eavesdrop {
+				list = &o.taps
+			}
+			*list = append(*list, linkFault{fault, schedule(x, fault, 0)})
 		}
 	}
 	n.links[to] = o
@@ -56,6 +60,11 @@ func (n *Node) send(to topologies.ID, packet []byte) {
 	e := n.describe(trace.Send, to, packet)
 	n.record(e)
 	e.Bytes = 0
+	for _, f := range o.taps {
+		if e.Packet == router.Route && f.schedule.Picks(n.now, e.Packet, e.Attempt) {
+			n.record(trace.Event{Kind: trace.Tap, Peer: to, Packet: e.Packet, Attempt: e.Attempt, Fault: f.id})
+		}
+	}
 	for _, f := range o.faults {
 		if f.schedule.Picks(n.now, e.Packet, e.Attempt) {
 			e.Kind, e.Reason, e.Fault = trace.LinkDrop, trace.Injected, f.id

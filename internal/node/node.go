@@ -7,6 +7,7 @@
 package node
 
 import (
+	"math/rand/v2"
 	"time"
 
 	"byzlab/faults"
@@ -63,9 +64,16 @@ type Node struct {
 func Start(c Config, host Host, now time.Duration) *Node {
 	n := &Node{config: c, host: host, now: now, links: map[topologies.ID]*outlet{}, timers: newTimers()}
 	n.record(trace.Event{Kind: trace.Start, Attempt: router.Attempt{Stream: router.Stream{Epoch: c.Epoch}}})
-	honest := router.Config{Self: c.Self, Epoch: c.Epoch, Graph: c.Experiment.Graph, Keys: c.Keys, Settings: c.Settings}
+	honest := router.Config{
+		Self: c.Self, Epoch: c.Epoch, Graph: c.Experiment.Graph, Keys: c.Keys, Settings: c.Settings,
+		Random: rand.New(rand.NewPCG(mix(c.Experiment.Seed, c.Epoch), uint64(c.Self))), Destinations: c.Experiment.Destinations(),
+	}
 	n.protocol = c.Protocol.New(honest)
-	if own := n.armFaults(); len(own) > 0 {
+	own := n.armFaults()
+	if starter, ok := n.protocol.(router.Starter); ok {
+		n.timers.add(now, func() { starter.Start(env{n}) })
+	}
+	if len(own) > 0 {
 		n.adversary = faults.Corrupt(n.protocol, env{n}, faults.Setup{Config: honest, Codec: c.Protocol.Codec, Faults: own, Partners: c.Partners})
 		n.protocol = n.adversary
 	}
@@ -96,7 +104,7 @@ func (n *Node) fire(now, dueBy time.Duration) {
 		} else {
 			n.protocol.Timeout(env{n}, t.id)
 		}
-		n.offerBlocked()
+		n.runApplication()
 	}
 	n.late = 0
 }
@@ -117,13 +125,14 @@ func (n *Node) Receive(now time.Duration, from topologies.ID, packet []byte) {
 	n.record(n.incoming)
 	n.protocol.Receive(env{n}, from, packet)
 	n.incoming = trace.Event{}
-	n.offerBlocked()
+	n.runApplication()
 }
 
 // Tunnelled takes a packet from a colluder.
 func (n *Node) Tunnelled(now time.Duration, t faults.Tunnelled) {
 	if n.catchUp(now) && n.adversary != nil {
 		n.adversary.Tunnelled(t)
+		n.runApplication()
 	}
 }
 

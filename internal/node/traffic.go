@@ -8,6 +8,7 @@ import (
 
 	"byzlab/internal/experiment"
 	"byzlab/internal/trace"
+	"byzlab/internal/transfer"
 	"byzlab/router"
 	"byzlab/topologies"
 )
@@ -17,26 +18,38 @@ import (
 type traffic struct {
 	numbers map[topologies.ID]uint64 // the last message number for each destination
 	blocked []*flow                  // with a message due that the protocol is not ready for
+	// transfers and receivers are the two ends of reliable transfers, by flow. arrived holds what they have still to see.
+	transfers map[int]*flow
+	receivers map[int]*transfer.Receiver
+	arrived   []segment
 }
 
 type flow struct {
 	experiment.Flow
 	number int // from 1
 	next   int // the index of the next message
+	sender *transfer.Sender
+	timer  router.Timer // the sender's
 }
 
 // startTraffic schedules this router's flows. After a restart it skips the messages that fell due before it.
 func (n *Node) startTraffic() {
+	n.traffic = traffic{numbers: map[topologies.ID]uint64{}, transfers: map[int]*flow{}, receivers: map[int]*transfer.Receiver{}}
 	for i, spec := range n.config.Experiment.Flows {
 		if spec.From != n.config.Self {
 			continue
 		}
-		if n.traffic.numbers == nil {
-			n.traffic.numbers = map[topologies.ID]uint64{}
-		}
 		f := &flow{Flow: spec, number: i + 1}
 		if len(n.config.Crashes) > 0 {
 			f.next = sort.Search(f.Messages, func(index int) bool { return f.Due(index) >= n.now })
+		}
+		if f.Transfer != "" && f.next == 0 {
+			f.sender, n.traffic.transfers[f.number] = transfer.NewSender(f.Transfer, f.Messages), f
+			n.timers.add(max(n.now, f.Start), func() { n.offer(f) })
+			continue
+		}
+		if f.Transfer != "" {
+			f.next = f.Messages // a transfer does not outlive its router
 		}
 		n.timers.add(n.now, func() { n.offer(f) })
 	}
@@ -44,6 +57,10 @@ func (n *Node) startTraffic() {
 
 // offer gives the protocol a flow's messages until one is not due or not wanted.
 func (n *Node) offer(f *flow) {
+	if f.sender != nil {
+		n.offerSegments(f)
+		return
+	}
 	for ; f.next < f.Messages; f.next++ {
 		switch {
 		case n.crashed, n.stopped:
@@ -52,16 +69,26 @@ func (n *Node) offer(f *flow) {
 			n.timers.add(f.Due(f.next), func() { n.offer(f) })
 			return
 		case !n.protocol.Ready(f.To):
-			n.traffic.blocked = append(n.traffic.blocked, f)
-			n.record(trace.Event{Kind: trace.Wait, Flow: f.number})
+			n.block(f)
 			return
 		}
-		n.accept(f)
+		n.accept(f.To, router.Flow{Number: f.number, Demand: f.Demand, Last: f.next == f.Messages-1}, payload(n.config.Experiment.Seed, f))
 	}
 	n.record(trace.Event{Kind: trace.FlowEnd, Flow: f.number})
 }
 
-func (n *Node) offerBlocked() {
+func (n *Node) block(f *flow) {
+	if !slices.Contains(n.traffic.blocked, f) {
+		n.traffic.blocked = append(n.traffic.blocked, f)
+		n.record(trace.Event{Kind: trace.Wait, Flow: f.number})
+	}
+}
+
+// runApplication comes after each call of the protocol, so that the protocol is never entered twice.
+func (n *Node) runApplication() {
+	for ; len(n.traffic.arrived) > 0; n.traffic.arrived = n.traffic.arrived[1:] {
+		n.takeSegment(n.traffic.arrived[0])
+	}
 	for {
 		i := slices.IndexFunc(n.traffic.blocked, func(f *flow) bool { return n.protocol.Ready(f.To) })
 		if i < 0 {
@@ -73,12 +100,12 @@ func (n *Node) offerBlocked() {
 	}
 }
 
-func (n *Node) accept(f *flow) {
-	n.traffic.numbers[f.To]++
-	stream := router.Stream{Source: f.From, Destination: f.To, Epoch: n.config.Epoch}
-	m := router.Message{ID: router.MessageID{Stream: stream, Number: n.traffic.numbers[f.To]}, Payload: payload(n.config.Experiment.Seed, f)}
+func (n *Node) accept(to topologies.ID, f router.Flow, content []byte) {
+	n.traffic.numbers[to]++
+	stream := router.Stream{Source: n.config.Self, Destination: to, Epoch: n.config.Epoch}
+	m := router.Message{ID: router.MessageID{Stream: stream, Number: n.traffic.numbers[to]}, Payload: content, Flow: f}
 	n.record(trace.Event{
-		Kind: trace.Accept, Attempt: router.Attempt{Stream: stream}, Message: m.ID.Number, Flow: f.number, Digest: trace.DigestOf(m.Payload),
+		Kind: trace.Accept, Attempt: router.Attempt{Stream: stream}, Message: m.ID.Number, Flow: f.Number, Digest: trace.DigestOf(content),
 	})
 	n.protocol.Accept(env{n}, m)
 }

@@ -3,17 +3,24 @@ package protocols
 
 import (
 	"fmt"
+	"slices"
 
 	"byzlab/router"
 	"byzlab/router/baseline"
 	"byzlab/router/br"
+	"byzlab/router/die"
+	"byzlab/router/gtsr"
+	"byzlab/router/irpr"
+	"byzlab/router/osma"
 )
 
 // A Set is the protocols that experiments can name.
 type Set []router.Definition
 
 // Builtin returns byzlab's own protocols.
-func Builtin() Set { return Set{baseline.Plain(), br.BR1(), br.BR2(), br.BR3()} }
+func Builtin() Set {
+	return slices.Concat(Set{baseline.Plain(), br.BR1(), br.BR2(), br.BR3()}, gtsr.Protocols(), irpr.Protocols(), osma.Protocols(), die.Protocols())
+}
 
 // Names lists the protocols.
 func (s Set) Names() []string {

@@ -81,7 +81,7 @@ func (d *Dir) abandon() {
 }
 
 // Judge checks a stored run again, from its experiment and its trace. It changes nothing.
-func Judge(dir string, protocols []string) (expfile.File, *check.Result, error) {
+func Judge(dir string, protocols expfile.Protocols) (expfile.File, *check.Result, error) {
 	experimentPath, tracePath := filepath.Join(dir, ExperimentFile), filepath.Join(dir, TraceFile)
 	if _, err := os.Stat(experimentPath); err != nil {
 		return expfile.File{}, nil, input.Place{File: dir}.Errorf("this is no run directory, as it has no %s; give the directory that `run` printed", ExperimentFile)

@@ -1,6 +1,7 @@
 package run
 
 import (
+	"cmp"
 	"fmt"
 
 	"byzlab/internal/check"
@@ -19,7 +20,7 @@ type Outcome struct {
 func Compare(x *experiment.Experiment, r *check.Result) Outcome {
 	var o Outcome
 	for _, p := range experiment.Properties() {
-		switch got, want := r.Verdicts[p], x.Expect[p]; {
+		switch got, want := cmp.Or(r.Verdicts[p], experiment.NotApplicable), x.Expect[p]; {
 		case got == experiment.Inconclusive:
 			o.Doubts = append(o.Doubts, fmt.Sprintf("%s is inconclusive", p))
 		case want == "" && got == experiment.Violated:

@@ -19,7 +19,7 @@ var ErrCrashed = errors.New("crashed, as the experiment asks")
 
 // ByHand runs a router from a config and a key file until ctx ends, and writes its events to out.
 func ByHand(ctx context.Context, set protocols.Set, configPath, keysPath string, out io.Writer) error {
-	config, err := ReadConfig(configPath, set.Names())
+	config, err := ReadConfig(configPath, set)
 	if err != nil {
 		return err
 	}

@@ -95,7 +95,7 @@ func TestMistakesInAConfigGetTheirPlace(t *testing.T) {
 		{"peers", "peer", `5:1: unknown key "peer"`},
 	} {
 		config, _ := lab(t, c[0], c[1])
-		if _, err := serve.ReadConfig(config, []string{"br1"}); err == nil || !strings.HasPrefix(err.Error(), fmt.Sprintf("%s:%s", config, c[2])) {
+		if _, err := serve.ReadConfig(config, protocols.Builtin()); err == nil || !strings.HasPrefix(err.Error(), fmt.Sprintf("%s:%s", config, c[2])) {
 			t.Errorf("got %v, want %s", err, c[2])
 		}
 	}

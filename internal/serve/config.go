@@ -49,7 +49,7 @@ func (c Config) Format(experimentPath string) []byte {
 }
 
 // ReadConfig reads a config, and the experiment that it names.
-func ReadConfig(path string, protocols []string) (Config, error) {
+func ReadConfig(path string, protocols expfile.Protocols) (Config, error) {
 	text, err := input.ReadText(path)
 	if err != nil {
 		return Config{}, err

@@ -152,3 +152,43 @@ faults: [{kind: frame, router: a}]`)).Expect(t, "liveness not-applicable", "a-d"
 		t.Errorf("%d attempts failed", r.FailedAttempts)
 	}
 }
+
+func TestTheHedgeRecoversWithinThreeRoundTripsWhateverDeltaIs(t *testing.T) {
+	const roundTrip = 0.080
+	for _, protocol := range []string{"br1", "br2", "br3"} {
+		for _, delta := range []string{"4ms", "50ms", "10s"} {
+			for _, at := range []string{"0", "450ms"} {
+				r := simtest.Simulate(t, simtest.Parse(t, fmt.Sprintf(`topology: {generate: {kind: disjoint-paths, paths: 2, hops: 10}}
+protocol: {name: %s, delta: %s, hedge: true}
+flows: [{from: r0, to: r1, messages: 10, interval: 100ms}]
+faults: [{kind: drop, router: {relay: 5}, at: %s}]`, protocol, delta, at))).Expect(t, "", "r5-r6")
+				if r.RoundTrip.Max > 3*roundTrip || r.Detection.Max < 10*r.Delta {
+					t.Errorf("%s with Δ = %s: recovered in %v, accused after %v", protocol, delta, r.RoundTrip.Max, r.Detection.Max)
+				}
+			}
+		}
+	}
+}
+
+func TestTheHedgeIsIdleWhileAcksComeAsUsual(t *testing.T) {
+	if attempts := simulate(t, "{name: br1, hedge: true}", "messages: 20", "").Expect(t, "", "").Events(t, trace.Attempt); len(attempts) != 20 {
+		t.Errorf("20 messages took %d attempts", len(attempts))
+	}
+}
+
+func TestAPathPolicySpreadsMessagesUntilALinkIsAccused(t *testing.T) {
+	for _, policy := range []string{"disjoint", "gtsr"} {
+		r := simulate(t, "{name: br1, paths: "+policy+"}", "messages: 200, size: 0", "{kind: drop, router: b, at: 1s}").Expect(t, "", "a-b")
+		var before, after int
+		for _, e := range r.Events(t, trace.Attempt) {
+			if e.Path.Hops() == 5 && e.Time < time.Second {
+				before++
+			} else if e.Path.Hops() == 5 && e.Time.Seconds() > float64(r.Blame[0].At) {
+				after++
+			}
+		}
+		if before < 30 || before > 70 || after > 0 {
+			t.Errorf("%s: the short path had %d of the first 100 messages, and %d after the accusation", policy, before, after)
+		}
+	}
+}

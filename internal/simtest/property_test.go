@@ -13,9 +13,11 @@ import (
 	"byzlab/internal/check"
 	"byzlab/internal/experiment"
 	"byzlab/internal/experiment/expfile"
+	"byzlab/internal/protocols"
 	"byzlab/internal/simtest"
 	"byzlab/internal/testkit"
 	"byzlab/internal/trace"
+	"byzlab/router"
 	"byzlab/topologies"
 )
 
@@ -104,11 +106,16 @@ func drawFault(t *rapid.T, x *experiment.Experiment) (experiment.Fault, bool) {
 func drawExperiment(t *rapid.T, protocol string) *experiment.Experiment {
 	x := &experiment.Experiment{Graph: drawGraph(t)}
 	x.Seed, x.Protocol = rapid.Uint64().Draw(t, "seed"), experiment.NewProtocol(protocol)
-	if rapid.Bool().Draw(t, "unusual settings") {
+	if family := x.Protocol.Family(); (family == experiment.BR || family == experiment.Plain) && rapid.Bool().Draw(t, "unusual settings") {
 		x.Protocol.Threshold = rapid.IntRange(0, 2).Draw(t, "threshold")
 		x.Protocol.Window = rapid.SampledFrom([]int{256, 1, 2, 5}).Draw(t, "window")
 		x.Protocol.MarkLifetime = time.Millisecond + milliseconds(t, 200, "mark lifetime")
 		x.Protocol.WaitForTimer = rapid.Bool().Draw(t, "wait for timer")
+	}
+	if x.Protocol.Family() == experiment.BR && rapid.Bool().Draw(t, "combined") {
+		x.Protocol.Paths.Policy = rapid.SampledFrom([]router.PathPolicy{router.ShortestPaths, router.DisjointPaths, router.GamePaths}).Draw(t, "policy")
+		x.Protocol.Game.Epsilon = rapid.SampledFrom([]float64{0, 0.1, 100}).Draw(t, "epsilon")
+		x.Protocol.Hedge = rapid.Bool().Draw(t, "hedge")
 	}
 	for range rapid.IntRange(1, 3).Draw(t, "flows") {
 		from := topologies.ID(rapid.IntRange(0, len(x.Graph.Routers())-1).Draw(t, "from"))
@@ -157,7 +164,7 @@ func TestBRKeepsItsPromisesOnRandomScenarios(t *testing.T) {
 func TestOneMessageFailsAtMostBTimesRAttempts(t *testing.T) {
 	testkit.Property(t, func(t *rapid.T) {
 		x := drawExperiment(t, rapid.SampledFrom([]string{"br1", "br2"}).Draw(t, "protocol"))
-		x.Flows[0].Messages, x.Flows = 1, x.Flows[:1]
+		x.Flows[0].Messages, x.Flows, x.Protocol.Hedge = 1, x.Flows[:1], false
 		spoiled := map[topologies.LinkID]bool{}
 		for i := range x.Faults {
 			x.Faults[i].Flow = 0
@@ -177,7 +184,18 @@ func TestOneMessageFailsAtMostBTimesRAttempts(t *testing.T) {
 }
 
 func drawAnyExperiment(t *rapid.T) *experiment.Experiment {
-	return drawExperiment(t, rapid.SampledFrom([]string{"plain", "br1", "br2", "br3"}).Draw(t, "protocol"))
+	return drawFeasible(t, rapid.SampledFrom(protocols.Builtin().Names()).Draw(t, "protocol"))
+}
+
+// drawFeasible leaves out the flows that a protocol must refuse.
+func drawFeasible(t *rapid.T, protocol string) *experiment.Experiment {
+	x := drawExperiment(t, protocol)
+	for _, f := range x.Flows {
+		if protocols.Builtin().Feasible(x, f) != nil {
+			t.Skip("infeasible")
+		}
+	}
+	return x
 }
 
 func TestASeedGivesOneTraceAtAnyGOMAXPROCS(t *testing.T) {

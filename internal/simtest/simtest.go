@@ -35,7 +35,7 @@ type Run struct {
 // Parse reads an experiment.
 func Parse(t testkit.Failer, text string) *experiment.Experiment {
 	t.Helper()
-	file, err := expfile.Parse("test.yaml", []byte(text), protocols.Builtin().Names())
+	file, err := expfile.Parse("test.yaml", []byte(text), protocols.Builtin())
 	testkit.Must(t, err)
 	return file.Experiment
 }
@@ -84,7 +84,7 @@ func Accused(r *check.Result) string {
 func Exceptions(r *check.Result) string {
 	var exceptions []string
 	for _, p := range experiment.Properties() {
-		if r.Verdicts[p] != experiment.Held {
+		if v := r.Verdicts[p]; v != experiment.Held && v != "" {
 			exceptions = append(exceptions, fmt.Sprintf("%s %s", p, r.Verdicts[p]))
 		}
 	}

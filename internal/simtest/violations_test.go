@@ -54,6 +54,12 @@ type brokenEnv struct {
 
 func (s sabotage) wrap(_ router.Config, p router.Protocol) router.Protocol { return broken{p, s} }
 
+func (b broken) Start(env router.Env) {
+	if s, ok := b.Protocol.(router.Starter); ok {
+		s.Start(brokenEnv{env, b.sabotage})
+	}
+}
+
 func (b broken) Ready(to topologies.ID) bool {
 	return (b.refuse == nil || !b.refuse()) && b.Protocol.Ready(to)
 }

@@ -32,6 +32,16 @@ const (
 	LinkLate Kind = "link-late" // the link holds it past Δ: Peer, Attempt, Packet
 	Deviate  Kind = "deviate"   // Fault, Attempt, Reason (the action), Peer (whose keys)
 	Overflow Kind = "overflow"  // the host dropped packets before the router read them: Count
+	Tap      Kind = "tap"       // an eavesdropper sees a packet just sent: Peer, Attempt, Packet, Fault
+	Transfer Kind = "transfer"  // a reliable transfer is over: Flow, Count (segments acknowledged), Weights (resent, needlessly)
+
+	Plan      Kind = "plan"      // Stream, Path (next hops), Weights, Value
+	Attack    Kind = "attack"    // Stream, Path (two routers for each target), Weights
+	Offer     Kind = "offer"     // Stream, Flow, Offer, Value (the bandwidth really available)
+	Assign    Kind = "assign"    // Stream, Flow, Path, Value (its rate)
+	Settle    Kind = "settle"    // Stream, Flow, Path, Count (on the receipt), Weights (payments)
+	Book      Kind = "book"      // Peer, Value (its balance)
+	Advertise Kind = "advertise" // Weights (the true loads, then the advertised ones)
 )
 
 // A Reason says why a packet was dropped, or what a fault did.
@@ -84,6 +94,9 @@ type Event struct {
 	Digest   Digest
 	Path     topologies.Path
 	Evidence []router.Attempt
+	Value    float64
+	Weights  []float64
+	Offer    *router.Offer
 }
 
 // Due returns when the event would have happened on a host that is never late.
@@ -95,7 +108,7 @@ func (e *Event) MessageID() router.MessageID {
 }
 
 func (k Kind) hasPeer() bool {
-	return k == Send || k == Receive || k == Discard || k == LinkDrop || k == LinkLate || k == Deviate
+	return k == Send || k == Receive || k == Discard || k == LinkDrop || k == LinkLate || k == Deviate || k == Tap || k == Book
 }
 
 // Version is that of the trace file.

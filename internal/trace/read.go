@@ -14,7 +14,6 @@ import (
 
 	"byzlab/internal/experiment"
 	"byzlab/internal/input"
-	"byzlab/internal/units"
 	"byzlab/router"
 	"byzlab/topologies"
 )
@@ -134,6 +133,16 @@ type eventJSON struct {
 	Digest   string             `json:"digest"`
 	Path     []string           `json:"path"`
 	Evidence []attemptJSON      `json:"evidence"`
+	Value    float64            `json:"value"`
+	Weights  []float64          `json:"weights"`
+	Offer    *offerJSON         `json:"offer"`
+}
+
+type offerJSON struct {
+	Capacity     float64         `json:"capacity"`
+	Available    float64         `json:"available"`
+	Kind         router.CostKind `json:"kind"`
+	Coefficients []float64       `json:"coefficients"`
 }
 
 func (r *Reader) parse(line []byte) (*Event, error) {
@@ -158,7 +167,10 @@ func (r *Reader) parse(line []byte) (*Event, error) {
 	}
 	e := &Event{
 		Time: j.Time, Late: j.Late, Router: id(j.Router), Kind: j.Kind, Attempt: attempt(j.attemptJSON), Message: j.Message,
-		Mode: j.Mode, Bytes: j.Bytes, Count: j.Count, Flow: j.Flow, Fault: j.Fault, Reason: j.Reason,
+		Mode: j.Mode, Bytes: j.Bytes, Count: j.Count, Flow: j.Flow, Fault: j.Fault, Reason: j.Reason, Value: j.Value, Weights: j.Weights,
+	}
+	if o := j.Offer; o != nil {
+		e.Offer = &router.Offer{Capacity: o.Capacity, Available: o.Available, Cost: router.CostFunction{Kind: o.Kind, Coefficients: o.Coefficients}}
 	}
 	if e.Kind.hasPeer() {
 		e.Peer = id(j.Peer)
@@ -181,29 +193,4 @@ func (r *Reader) parse(line []byte) (*Event, error) {
 		return nil, err
 	}
 	return e, e.Validate(r.experiment)
-}
-
-// Validate checks that an event can be one of an experiment's, so that those who take it need not.
-func (e *Event) Validate(x *experiment.Experiment) error {
-	routers := append([]topologies.ID{e.Router, e.Peer, e.Attempt.Source, e.Attempt.Destination}, e.Path...)
-	for _, a := range e.Evidence {
-		routers = append(routers, a.Source, a.Destination)
-	}
-	for _, id := range routers {
-		if !x.Graph.Has(id) {
-			return fmt.Errorf("the experiment has no router number %d", id)
-		}
-	}
-	needsFault, needsFlow := e.Kind == Crash || e.Kind == Deviate, e.Kind == Accept || e.Kind == Wait || e.Kind == FlowEnd
-	switch {
-	case e.Time < 0, e.Late < 0, e.Time > 1000*units.MaxDuration:
-		return errors.New("its time is out of range")
-	case e.Fault < 0, int(e.Fault) > len(x.Faults), needsFault && e.Fault == 0:
-		return fmt.Errorf("the experiment has no fault %d", e.Fault)
-	case e.Flow < 0, e.Flow > len(x.Flows), needsFlow && e.Flow == 0:
-		return fmt.Errorf("the experiment has no flow %d", e.Flow)
-	case e.Kind == Attempt && (len(e.Path) < 2 || e.Path.Hops() > router.MaxHops), e.Kind == Accuse && len(e.Path) != 2:
-		return errors.New("its path has the wrong length")
-	}
-	return nil
 }

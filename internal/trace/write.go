@@ -1,6 +1,7 @@
 package trace
 
 import (
+	"cmp"
 	"crypto/sha256"
 	"encoding/hex"
 	"encoding/json"
@@ -12,7 +13,7 @@ import (
 	"byzlab/topologies"
 )
 
-var packetNames = map[router.PacketKind]string{router.Route: "route", router.Ack: "ack", router.Suspect: "suspect"}
+var packetNames = map[router.PacketKind]string{router.Route: "route", router.Ack: "ack", router.Suspect: "suspect", router.Control: "control"}
 
 // A Writer writes a trace. It keeps its first error, for Flush and Close to return.
 type Writer struct {
@@ -65,6 +66,16 @@ func (w *Writer) Write(e *Event) {
 		w.attempt(e.Evidence[i])
 		w.lines = append(w.lines, '}')
 	})
+	if e.Value != 0 {
+		w.key("value")
+		w.float(e.Value)
+	}
+	w.list("weights", len(e.Weights), func(i int) { w.float(e.Weights[i]) })
+	if o := e.Offer; o != nil {
+		text, err := json.Marshal(offerJSON{o.Capacity, o.Available, o.Cost.Kind, o.Cost.Coefficients})
+		w.key("offer")
+		w.lines, w.err = append(w.lines, text...), cmp.Or(w.err, err)
+	}
 	w.lines = append(w.lines, '}', '\n')
 	if len(w.lines) >= flushAt {
 		w.spill()
@@ -84,6 +95,8 @@ func (w *Writer) number(key string, n uint64) {
 		w.lines = strconv.AppendUint(w.lines, n, 10)
 	}
 }
+
+func (w *Writer) float(value float64) { w.lines = strconv.AppendFloat(w.lines, value, 'g', -1, 64) }
 
 func (w *Writer) text(key, text string) {
 	if text != "" {

@@ -149,7 +149,7 @@ type plainCodec struct{}
 
 func (plainCodec) Decode(data []byte, p *router.Packet) router.Reason {
 	_, reason := wire.Decode(data, wire.Plain, p)
-	if reason == "" && (p.Kind == router.Suspect || p.Mode != router.EndToEnd || len(p.Tags)+len(p.Signature) > 0) {
+	if reason == "" && (p.Kind > router.Ack || p.Mode != router.EndToEnd || len(p.Tags)+len(p.Signature) > 0) {
 		return router.WrongProtocol
 	}
 	return reason

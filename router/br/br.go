@@ -79,7 +79,7 @@ func (n *node) receive(env router.Env, from topologies.ID, packet []byte) router
 	switch {
 	case reason != "":
 		return reason
-	case !f.sentBy(from, n.Keys):
+	case !wire.SentBy(from, f.hopMAC, f.digest[:], &f.Packet, n.Keys):
 		return router.BadHopMAC
 	case f.Kind == router.Route:
 		return n.relay.route(env, f, at)

@@ -2,19 +2,12 @@ package br
 
 import (
 	"crypto/sha256"
-	"encoding/binary"
 	"slices"
 
 	"byzlab/keys"
 	"byzlab/router"
 	"byzlab/router/internal/wire"
 	"byzlab/topologies"
-)
-
-// Two neighbours use one key for chain tags and for hop MACs. A first byte keeps the two apart.
-const (
-	chainDomain = 'C'
-	hopDomain   = 'H'
 )
 
 // A frame is a packet with its encoded body. The body is hashed once, and every MAC covers the digest.
@@ -43,7 +36,7 @@ func (f *frame) extendChain(receiver int, author *keys.Ring) {
 		if f.Kind == router.Route {
 			owner = f.Path[f.Path.Hops()-i]
 		}
-		tag := author.Tag(owner, []byte{chainDomain}, f.digest[:], chain)
+		tag := author.Tag(owner, []byte{wire.TagDomain}, f.digest[:], chain)
 		chain = append(chain, tag[:]...)
 	}
 	f.Tags = chain
@@ -54,31 +47,15 @@ func (f *frame) stripTag(at int, author topologies.ID, ring *keys.Ring) router.R
 		return router.BadTag
 	}
 	rest := f.Tags.First(f.Tags.Len() - 1)
-	if !ring.VerifyTag(author, f.Tags.Last(), []byte{chainDomain}, f.digest[:], rest) {
+	if !ring.VerifyTag(author, f.Tags.Last(), []byte{wire.TagDomain}, f.digest[:], rest) {
 		return router.BadTag
 	}
 	f.Tags = rest
 	return ""
 }
 
-func hopLabel(from, to topologies.ID) []byte {
-	label := append(make([]byte, 0, 9), hopDomain)
-	return binary.BigEndian.AppendUint32(binary.BigEndian.AppendUint32(label, uint32(from)), uint32(to))
-}
-
-// seal encodes f with the hop MAC of a link. Either end's ring can make it.
 func (f *frame) seal(from, to topologies.ID, ring *keys.Ring) []byte {
-	peer := to
-	if ring.Owner() == to {
-		peer = from
-	}
-	mac := ring.Tag(peer, hopLabel(from, to), f.digest[:], f.Tags, f.Signature)
-	data := make([]byte, 0, len(f.body)+wire.ProofSize(&f.Packet)+len(mac))
-	return append(wire.AppendProof(append(data, f.body...), &f.Packet), mac[:]...)
-}
-
-func (f *frame) sentBy(from topologies.ID, ring *keys.Ring) bool {
-	return ring.VerifyTag(from, f.hopMAC, hopLabel(from, ring.Owner()), f.digest[:], f.Tags, f.Signature)
+	return wire.Seal(f.body, f.digest[:], &f.Packet, from, to, ring)
 }
 
 // header returns what an answer to p repeats of it, sharing no memory with p.

@@ -11,6 +11,7 @@ import (
 
 // A recorder is an Env that keeps what the protocol does.
 type recorder struct {
+	router.Env
 	sent      [][]byte
 	delivered []router.Message
 	events    []router.Event

@@ -31,11 +31,6 @@ type marks struct {
 	routes map[topologies.ID]cachedRoute
 }
 
-type cachedRoute struct {
-	agedOut int // how many marks it ignores
-	path    topologies.Path
-}
-
 func newMarks(c router.Config) *marks {
 	return &marks{Config: c, blames: map[topologies.LinkID][]blame{}, routes: map[topologies.ID]cachedRoute{}}
 }
@@ -79,50 +74,4 @@ func (k *marks) spoil(path topologies.Path, since time.Duration) bool {
 		l := k.Graph.Links()[m.link]
 		return path.Crosses(l.A, l.B)
 	})
-}
-
-// route returns the best path with no marked link. If there is none, it lifts
-// as few of the oldest marks as it must.
-func (k *marks) route(destination topologies.ID, since time.Duration) topologies.Path {
-	agedOut := k.agedOut(since)
-	if cached, ok := k.routes[destination]; ok && cached.agedOut == agedOut {
-		return cached.path
-	}
-	live := k.made[agedOut:]
-	path := k.avoid(destination, live, 0)
-	if path == nil {
-		lifted := sort.Search(len(live), func(n int) bool { return k.avoid(destination, live, n) != nil })
-		path = k.avoid(destination, live, lifted)
-	}
-	k.routes[destination] = cachedRoute{agedOut, path}
-	return path
-}
-
-// avoid finds the path with the fewest lifted marks, then the fewest potentially
-// faulty routers, then the least cost. If that is too long for a packet, it takes the fewest hops.
-func (k *marks) avoid(destination topologies.ID, live []mark, lifted int) topologies.Path {
-	doubted := make(map[topologies.ID]topologies.Penalty, 2*len(live))
-	marked := make(map[topologies.LinkID]topologies.Penalty, len(live))
-	for i, m := range live {
-		l := k.Graph.Links()[m.link]
-		doubted[l.A], doubted[l.B] = 1, 1
-		marked[m.link] = topologies.Forbidden
-		if i < lifted {
-			marked[m.link] = topologies.Penalty(2*len(live) + 1)
-		}
-	}
-	safest := func(step topologies.Neighbour) topologies.Penalty { return marked[step.Link] + doubted[step.Router] }
-	fewestHops := func(topologies.Neighbour) topologies.Penalty { return 1 }
-	for _, penalty := range []func(topologies.Neighbour) topologies.Penalty{safest, fewestHops} {
-		path := k.Graph.BestPath(k.Self, destination, func(step topologies.Neighbour) topologies.Penalty {
-			if marked[step.Link] == topologies.Forbidden {
-				return topologies.Forbidden
-			}
-			return penalty(step)
-		})
-		if path.Hops() <= router.MaxHops {
-			return path
-		}
-	}
-	return nil
 }

@@ -14,36 +14,43 @@ type source struct {
 	*member
 	marks   *marks
 	streams map[topologies.ID]*stream // by destination
-	// timers holds a message's deadline while an attempt is open, and its pause otherwise.
-	timers map[router.Timer]*message
+	timers  map[router.Timer]*lane
 }
 
 type stream struct {
 	messages *window.Open[struct{}]
-	attempts *window.Open[*message]
-	waiting  []*message // for room among the attempts
-	wary     waryPaths
+	attempts *window.Open[*lane]
+	waiting  []*lane // for room among the attempts
+	history  history
 }
 
-// A message is unacknowledged, and has at most one attempt open.
 type message struct {
 	router.Message
 	stream   *stream
 	accepted time.Duration
+	acked    bool
+	lanes    int
+}
 
-	attempt  router.Packet // the header of the latest attempt
+// A lane is a message's attempts, one after the other. A hedge adds a second
+// lane. Neither leaves a path until it is acknowledged there or the path is
+// marked, even if the other has succeeded, so a hedge hides no failure.
+type lane struct {
+	*message
+	attempt  router.Packet // the latest
 	open     bool
 	sent     time.Duration
 	deadline time.Duration
-	timer    router.Timer
-	accuser  int // the nearest accuser's position while collecting SUSPECTs; 0 is the source itself
+	// timer is the deadline while an attempt is open, and a pause otherwise.
+	timer, hedgeTimer router.Timer
+	accuser           int // the nearest accuser's position while collecting SUSPECTs; 0 is the source itself
 
 	failedHere bool    // an attempt on the latest path has failed
 	losses     []blame // located failures in a row on the latest path
 }
 
 func newSource(m *member) *source {
-	return &source{m, newMarks(m.Config), map[topologies.ID]*stream{}, map[router.Timer]*message{}}
+	return &source{m, newMarks(m.Config), map[topologies.ID]*stream{}, map[router.Timer]*lane{}}
 }
 
 func (s *source) ready(destination topologies.ID) bool {
@@ -54,44 +61,71 @@ func (s *source) ready(destination topologies.ID) bool {
 func (s *source) accept(env router.Env, m router.Message) {
 	st := s.streams[m.ID.Destination]
 	if st == nil {
-		st = &stream{messages: window.NewOpen[struct{}](s.Window), attempts: window.NewOpen[*message](attemptsPerMessage * s.Window)}
+		st = &stream{messages: window.NewOpen[struct{}](s.Window), attempts: window.NewOpen[*lane](attemptsPerMessage * s.Window)}
 		s.streams[m.ID.Destination] = st
 	}
 	st.messages.Add(struct{}{})
-	s.try(env, &message{Message: m, stream: st, accepted: env.Now()})
+	s.try(env, &lane{message: &message{Message: m, stream: st, accepted: env.Now(), lanes: 1}})
 }
 
-// try is steps 0 and 1. A message keeps its path until a link of it is marked.
-func (s *source) try(env router.Env, m *message) {
-	now, path := env.Now(), m.attempt.Path
-	since := s.marks.horizon(now, m.accepted)
+// try is step 0. A lane keeps its path until a link of it is marked.
+func (s *source) try(env router.Env, l *lane) {
+	now, path := env.Now(), l.attempt.Path
+	since := s.marks.horizon(now, l.accepted)
 	if path == nil || s.marks.spoil(path, since) {
-		path = s.marks.route(m.ID.Destination, since)
+		if l.acked || l.lanes > 1 {
+			l.lanes--
+			return
+		}
+		path = s.marks.route(l.ID.Destination, since)
 	}
 	// With only marked paths left, a prompt framer would have us retry without pause.
-	if now < m.deadline && s.marks.spoil(path, since) {
-		s.setTimer(env, m, m.deadline-now)
+	if now < l.deadline && s.marks.spoil(path, since) {
+		l.timer = s.setTimer(env, l, l.deadline-now)
 		return
 	}
-	if !slices.Equal(path, m.attempt.Path) {
-		m.failedHere, m.losses = false, nil
-	}
-	mode := router.HopByHop
-	if s.variant.hybrid() && !m.failedHere && !m.stream.wary.of(path, now) {
-		mode = router.EndToEnd
-	}
-	attempt := router.Attempt{Stream: m.ID.Stream, Sequence: m.stream.attempts.Add(m)}
-	m.attempt = router.Packet{Kind: router.Route, Mode: mode, Attempt: attempt, Message: m.ID.Number, Path: path, Payload: m.Payload}
-	patience := s.variant.Patience(s.Settings, mode, path.Hops())
-	m.open, m.sent, m.deadline, m.accuser = true, now, now+patience, 0
-	s.setTimer(env, m, patience)
-	env.Report(router.Attempted{Attempt: attempt, Message: m.ID.Number, Path: path, Mode: mode})
-	s.originate(env, m.attempt, 1)
+	s.send(env, l, path)
 }
 
-func (s *source) setTimer(env router.Env, m *message, after time.Duration) {
-	m.timer = env.SetTimer(after)
-	s.timers[m.timer] = m
+// send is step 1.
+func (s *source) send(env router.Env, l *lane, path topologies.Path) {
+	now := env.Now()
+	if !slices.Equal(path, l.attempt.Path) {
+		l.failedHere, l.losses = false, nil
+	}
+	mode := router.HopByHop
+	if s.variant.hybrid() && !l.failedHere && now >= l.stream.history.of(path).waryUntil {
+		mode = router.EndToEnd
+	}
+	attempt := router.Attempt{Stream: l.ID.Stream, Sequence: l.stream.attempts.Add(l)}
+	l.attempt = router.Packet{Kind: router.Route, Mode: mode, Attempt: attempt, Message: l.ID.Number, Path: path, Payload: l.Payload}
+	patience := s.variant.Patience(s.Settings, mode, path.Hops())
+	l.open, l.sent, l.deadline, l.accuser = true, now, now+patience, 0
+	l.timer = s.setTimer(env, l, patience)
+	if s.Hedge && l.failedHere {
+		l.hedgeTimer = s.setTimer(env, l, 0) // with a small Δ, an attempt can fail before it is overdue
+	} else if s.Hedge {
+		l.hedgeTimer = s.setTimer(env, l, l.stream.history.of(path).overdueAfter(s.Graph))
+	}
+	env.Report(router.Attempted{Attempt: attempt, Message: l.ID.Number, Path: path, Mode: mode})
+	s.originate(env, l.attempt, 1)
+}
+
+func (s *source) setTimer(env router.Env, l *lane, after time.Duration) router.Timer {
+	t := env.SetTimer(after)
+	s.timers[t] = l
+	return t
+}
+
+// hedge resends an overdue message along another path. It accuses nobody: that waits for the safe timers.
+func (s *source) hedge(env router.Env, l *lane) {
+	if l.acked || l.lanes > 1 || l.stream.attempts.Full() {
+		return
+	}
+	if path := s.marks.alternative(l.attempt.Path, s.marks.horizon(env.Now(), l.accepted)); path != nil {
+		l.lanes++
+		s.send(env, &lane{message: l.message}, path)
+	}
 }
 
 // answer is step 5.
@@ -100,8 +134,8 @@ func (s *source) answer(env router.Env, f *frame) router.Reason {
 	if st == nil {
 		return router.UnknownAttempt
 	}
-	m, open := st.attempts.Get(f.Attempt.Sequence)
-	if !open || !f.answers(&m.attempt) {
+	l, open := st.attempts.Get(f.Attempt.Sequence)
+	if !open || !f.answers(&l.attempt) {
 		return router.UnknownAttempt
 	}
 	if reason := s.variant.verify(f, 0, s.Keys); reason != "" {
@@ -109,64 +143,71 @@ func (s *source) answer(env router.Env, f *frame) router.Reason {
 	}
 	if f.Kind == router.Ack {
 		env.Report(router.Acknowledged{Attempt: f.Attempt})
-		s.close(env, m)
-		st.messages.Close(m.ID.Number)
+		s.close(env, l)
+		l.acked, l.lanes = true, l.lanes-1
+		st.history.of(l.attempt.Path).measured(env.Now() - l.sent)
+		st.messages.Close(l.ID.Number)
 		s.resume(env, st)
 		return ""
 	}
-	if m.accuser == 0 || f.Accuser < m.accuser {
-		m.accuser = f.Accuser
+	if l.accuser == 0 || f.Accuser < l.accuser {
+		l.accuser = f.Accuser
 	}
 	if !s.WaitForTimer {
-		s.fail(env, m)
+		s.fail(env, l)
 	}
 	return ""
 }
 
 func (s *source) timeout(env router.Env, t router.Timer) {
-	switch m := s.timers[t]; {
-	case m == nil:
-	case m.open:
-		s.fail(env, m)
+	l := s.timers[t]
+	delete(s.timers, t)
+	switch {
+	case l == nil:
+	case t == l.hedgeTimer:
+		s.hedge(env, l)
+	case l.open:
+		s.fail(env, l)
 	default:
-		delete(s.timers, t)
-		s.retry(env, m)
+		s.retry(env, l)
 	}
 }
 
-func (s *source) close(env router.Env, m *message) {
-	env.CancelTimer(m.timer)
-	delete(s.timers, m.timer)
-	m.stream.attempts.Close(m.attempt.Attempt.Sequence)
-	m.open = false
+func (s *source) close(env router.Env, l *lane) {
+	for _, t := range [...]router.Timer{l.timer, l.hedgeTimer} {
+		env.CancelTimer(t)
+		delete(s.timers, t)
+	}
+	l.stream.attempts.Close(l.attempt.Attempt.Sequence)
+	l.open = false
 }
 
 // fail retries a message. With no SUSPECT the accuser is the source itself, so it blames the first link.
-func (s *source) fail(env router.Env, m *message) {
-	s.close(env, m)
-	m.failedHere = true
-	path := m.attempt.Path
-	if m.attempt.Mode == router.EndToEnd {
-		m.stream.wary.failed(path, m.sent, env.Now(), s.variant.Patience(s.Settings, router.HopByHop, path.Hops()))
+func (s *source) fail(env router.Env, l *lane) {
+	s.close(env, l)
+	l.failedHere = true
+	path := l.attempt.Path
+	if l.attempt.Mode == router.EndToEnd {
+		l.stream.history.of(path).failed(l.sent, env.Now(), s.variant.Patience(s.Settings, router.HopByHop, path.Hops()))
 	} else {
-		m.losses = append(m.losses, blame{path[m.accuser], path[m.accuser+1], m.attempt.Attempt, env.Now()})
-		if accusation, made := s.marks.count(m.losses, m.accepted); made {
+		l.losses = append(l.losses, blame{path[l.accuser], path[l.accuser+1], l.attempt.Attempt, env.Now()})
+		if accusation, made := s.marks.count(l.losses, l.accepted); made {
 			env.Report(accusation)
-			m.losses = nil
+			l.losses = nil
 		}
 	}
-	s.retry(env, m)
+	s.retry(env, l)
 }
 
-func (s *source) retry(env router.Env, m *message) {
-	m.stream.waiting = append(m.stream.waiting, m)
-	s.resume(env, m.stream)
+func (s *source) retry(env router.Env, l *lane) {
+	l.stream.waiting = append(l.stream.waiting, l)
+	s.resume(env, l.stream)
 }
 
 func (s *source) resume(env router.Env, st *stream) {
 	for len(st.waiting) > 0 && !st.attempts.Full() {
-		m := st.waiting[0]
+		l := st.waiting[0]
 		st.waiting = slices.Delete(st.waiting, 0, 1)
-		s.try(env, m)
+		s.try(env, l)
 	}
 }

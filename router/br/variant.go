@@ -38,14 +38,15 @@ func (v variant) Decode(data []byte, p *router.Packet) router.Reason {
 }
 
 func (v variant) decode(data []byte, p *router.Packet) (body []byte, reason router.Reason) {
-	if len(data) < keys.TagSize {
+	data, _, ok := wire.SplitHopMAC(data)
+	if !ok {
 		return nil, router.Malformed
 	}
-	if body, reason = wire.Decode(data[:len(data)-keys.TagSize], v.protocol, p); reason != "" {
+	if body, reason = wire.Decode(data, v.protocol, p); reason != "" {
 		return nil, reason
 	}
 	switch signed := v.signed(p.Kind, p.Mode); {
-	case p.Mode == router.EndToEnd && (!v.hybrid() || p.Kind == router.Suspect):
+	case p.Kind == router.Control, p.Mode == router.EndToEnd && (!v.hybrid() || p.Kind == router.Suspect):
 		return nil, router.WrongProtocol
 	case signed && len(p.Tags) > 0, !signed && len(p.Signature) > 0:
 		return nil, router.Malformed
@@ -57,7 +58,7 @@ func (v variant) decode(data []byte, p *router.Packet) (body []byte, reason rout
 func (v variant) open(data []byte, f *frame) (reason router.Reason) {
 	if f.body, reason = v.decode(data, &f.Packet); reason == "" {
 		f.digest = sha256.Sum256(f.body)
-		f.hopMAC = keys.Tag(data[len(data)-keys.TagSize:])
+		_, f.hopMAC, _ = wire.SplitHopMAC(data)
 	}
 	return reason
 }
@@ -87,7 +88,7 @@ func (v variant) verify(f *frame, at int, ring *keys.Ring) router.Reason {
 			return router.BadAccuser
 		}
 		author = f.Path[f.Accuser]
-	case router.Ack:
+	default:
 	}
 	if !v.signed(f.Kind, f.Mode) {
 		return f.stripTag(at, author, ring)

@@ -39,6 +39,9 @@ func (Backend) Run(ctx context.Context, job backend.Job) (trace.Footer, error) {
 	for _, id := range x.Actors() {
 		s.router(id)
 	}
+	for id := 0; job.Protocol.Proactive && id < len(x.Graph.Routers()); id++ {
+		s.router(topologies.ID(id))
+	}
 	job.Progress.Begin(backend.Traffic, x.Messages())
 	up := time.Now()
 	ending, err := s.run(ctx)

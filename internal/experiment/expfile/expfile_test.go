@@ -2,6 +2,7 @@ package expfile_test
 
 import (
 	"fmt"
+	"math"
 	"os"
 	"path/filepath"
 	"reflect"
@@ -37,12 +38,12 @@ expect: {accuracy: violated, liveness: not-applicable}
 `
 
 func parse(text string) (expfile.File, error) {
-	return expfile.Parse("f.yaml", []byte(text), protocols.Builtin().Names())
+	return expfile.Parse("f.yaml", []byte(text), protocols.Builtin())
 }
 
 func TestDefaults(t *testing.T) {
 	x := simtest.Parse(t, `{"topology": {"links": [["s", "d"]]}, "protocol": "br1", "flows": [{"from": "s", "to": "d"}]}`)
-	if want := (experiment.Flow{To: 1, Messages: 100, Size: 1000, Interval: 10 * time.Millisecond}); x.Seed != 1 || x.Flows[0] != want {
+	if want := (experiment.Flow{To: 1, Messages: 100, Size: 1000, Interval: 10 * time.Millisecond, Demand: 1}); x.Seed != 1 || x.Flows[0] != want {
 		t.Errorf("got %+v", x.Script)
 	}
 	if want := (topologies.Link{B: 1, Delay: 4 * time.Millisecond, Cost: 1}); x.Graph.Links()[0] != want {
@@ -53,7 +54,7 @@ func TestDefaults(t *testing.T) {
 func TestEveryKeyIsRead(t *testing.T) {
 	const want = `version: 1
 seed: 18446744073709551615
-protocol: {name: "br3", signature: ed448, threshold: 2, window: 9, mark_lifetime: 5s, delta: 50ms, signing_time: 2ms, wait_for_timer: true}
+protocol: {name: "br3", signature: ed448, window: 9, paths: shortest, k: 2, epsilon: 0, threshold: 2, mark_lifetime: 5s, wait_for_timer: true, delta: 50ms, signing_time: 2ms}
 flows:
   - {from: "s", to: "d", messages: 7, size: 0, interval: 1ms, start: 1s}
   - {from: "d", to: "s", messages: 7, size: 0, interval: 1ms, start: 1s}
@@ -125,7 +126,7 @@ func TestAnImportedTopologyIsFoundBesideTheExperiment(t *testing.T) {
 	testkit.Must(t, err)
 	path := filepath.Join(filepath.Dir(testkit.File(t, "cities.graphml", string(graph))), "f.yaml")
 	read := func(to string) (expfile.File, error) {
-		return expfile.Parse(path, []byte("topology: {file: cities.graphml, delay: 1ms}\nprotocol: br1\nflows: [{from: London, to: "+to+"}]"), []string{"br1"})
+		return expfile.Parse(path, []byte("topology: {file: cities.graphml, delay: 1ms}\nprotocol: br1\nflows: [{from: London, to: "+to+"}]"), protocols.Builtin())
 	}
 	file, err := read("3")
 	testkit.Must(t, err)
@@ -164,6 +165,12 @@ func TestMistakesGetTheirPlaceAndCause(t *testing.T) {
 		{sound + "seed: -1", "f.yaml:4:7: seed:"},
 		{sound + "expect: {safey: held}", `f.yaml:4:10: unknown key "safey" in expect (did you mean "safety"?)`},
 		{sound + "expect: {safety: broken}", "f.yaml:4:18: safety: \"broken\" is not known (choose from held, violated, not-applicable)"},
+		{links + flows + "protocol: {name: gtsr-offline, epsilon: -1}", "f.yaml:3:41: epsilon: -1 is not between 0 and"},
+		{links + flows + "protocol: {name: ecmp, k: 2}", `f.yaml:3:24: unknown key "k"`},
+		{links + flows + "protocol: osma", "f.yaml:2:10: osma cannot carry this flow: a market needs two node-disjoint paths"},
+		{links + flows + "protocol: {name: osma, offer: {cost: {kind: polynomial, coefficients: [3]}}}", "f.yaml:3:39: the cost does not rise"},
+		{links + protocol + "flows: [{from: s, to: d, demand: 2}]", "f.yaml:3:34: only osma, smr and cheapest take a demand"},
+		{"topology: {links: [{ends: [s, d], cost: 0}]}\nprotocol: ecmp\n" + flows, `f.yaml:3:10: ecmp cannot carry this flow: the link from "s" to "d" costs nothing`},
 		{links + flows, `f.yaml:1:1: the key "protocol" is missing`},
 		{protocol + flows, `f.yaml:1:1: the key "topology" is missing`},
 		{links + protocol, `f.yaml:1:1: the key "flows" is missing`},
@@ -198,9 +205,33 @@ func TestMistakesGetTheirPlaceAndCause(t *testing.T) {
 	}
 }
 
+// sound makes sure that a seed gets as far as being written.
+func sound(f *testing.F, text string) string {
+	f.Helper()
+	simtest.Parse(f, text)
+	return text
+}
+
 // FuzzParse also checks that whatever is read can be written and read back equal.
 func FuzzParse(f *testing.F) {
 	f.Add(everything)
+	for _, protocol := range []string{
+		"gtsr-offline, epsilon: 0.5, attack: mixed, scan: 50%, routers: [{name: a, scan: 0}], links: [{ends: [a, s], scan: 0.1}]",
+		"gtsr-online, penalty: 9, solve: central, update: 1s, routers: [{name: a, scan: 1}], links: [{ends: [a, s], penalty: 2}]",
+		"irpr, k: 3, disjoint: node, optimal: true, choice: per-hop, hop_limit: 9",
+		"die, update: 1s, poll: 1s, trigger: 50%, alpha: 0.5, beta: 0.5",
+		"br2, paths: gtsr, epsilon: 1, hedge: true",
+	} {
+		f.Add(sound(f, simtest.TwoPaths+"flows: [{from: s, to: d, transfer: sack}]\nprotocol: {name: "+protocol+"}"))
+	}
+	f.Add(sound(f, simtest.TwoPaths+`flows: [{from: s, to: d, demand: 2.5}]
+faults: [{kind: misreport, router: a, bandwidth: 2}, {kind: misreport, router: b, cost: {kind: exponential, coefficients: [1, 0.5]}}]
+protocol:
+  name: osma
+  centre: x
+  tolerance: 1%
+  offer: {capacity: 5, cost: {kind: reciprocal, coefficients: [9]}}
+  offers: [{router: a, available: 3, cost: {kind: piecewise-linear, points: [[0, 1], [2, 3], [4, 9]]}}]`))
 	f.Add("topology: {generate: {kind: grid, routers: 9}}\nprotocol: plain\nflows:\n- from: r0\n  to: r8\nfaults:\n- {kind: tamper, router: {relay: 1}, part: path}")
 	f.Fuzz(func(t *testing.T, text string) {
 		// Without the key "file" the fuzzer cannot wander over the disk.
@@ -211,6 +242,45 @@ func FuzzParse(f *testing.F) {
 		written := expfile.Format(file.Experiment)
 		if back, err := parse(string(written)); err != nil || !reflect.DeepEqual(back.Experiment, file.Experiment) {
 			t.Fatalf("%s\nreads back as %+v, %v", written, back.Experiment, err)
+		}
+	})
+}
+
+const market = `demand: 2
+paths:
+  - [{router: a, capacity: 10, available: 8, cost: {kind: polynomial, coefficients: [1, 0, 1]}}]
+  - [{router: b, capacity: 10, cost: {kind: reciprocal, coefficients: [100]}}]
+`
+
+func TestMistakesInAMarketGetTheirPlaceAndCause(t *testing.T) {
+	for _, c := range [][3]string{
+		{"demand: 2", "demand: -2", "m:1:9: demand: -2 is not between"},
+		{"router: b", "router: a", `m:4:15: router "a" is listed twice, but the paths must be node-disjoint`},
+		{"  - [{router: b", "#", "m:3:3: OSMA needs at least two node-disjoint paths"},
+		{"available: 8", "available: 11", "m:3:43: available: 11 is not between 0 and 10"},
+		{"[1, 0, 1]", "[1]", "m:3:53: the cost does not rise"},
+		{"[1, 0, 1]", "[1, 2, -1]", "m:3:53: the cost does not rise: it falls before x = 1.0"},
+		{"[100]", "[100, 5]", "m:4:39: the cost a / (b − x) does not rise past"},
+		{"reciprocal, coefficients: [100]", "exponential, coefficients: [1, -1]", "m:4:39: the exponential cost needs two coefficients above 0"},
+		{"reciprocal, coefficients: [100]", "piecewise-linear, points: [[0, 2], [1, 2]]", "m:4:39: the cost does not rise from point 1 to point 2"},
+	} {
+		if _, err := expfile.ParseMarket("m", []byte(strings.Replace(market, c[0], c[1], 1))); err == nil || !strings.HasPrefix(err.Error(), c[2]) {
+			t.Errorf("got  %v\nwant %s", err, c[2])
+		}
+	}
+}
+
+func FuzzMarket(f *testing.F) {
+	f.Add(market)
+	f.Fuzz(func(t *testing.T, text string) {
+		m, err := expfile.ParseMarket("m", []byte(text))
+		if err != nil {
+			return
+		}
+		for _, offer := range slices.Concat(m.Offers...) {
+			if cost := offer.Total(offer.Available); offer.Check() != nil || math.IsNaN(cost) || math.IsInf(cost, 0) {
+				t.Fatalf("%+v was taken, and costs %v", offer, cost)
+			}
 		}
 	})
 }

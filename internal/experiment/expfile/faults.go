@@ -15,7 +15,7 @@ import (
 
 func (r *reader) fault(n yamldoc.Node) {
 	if !n.IsMapping() || !n.Get("kind").Present() {
-		n.Keys("kind", "router", "routers", "link", "at", "for", "probability", "direction", "flow", "by", "part", "suspect")
+		n.Keys("kind", "router", "routers", "link", "at", "for", "probability", "direction", "flow", "by", "part", "suspect", "cost", "bandwidth")
 	}
 	var kind experiment.FaultKind
 	yamldoc.Read(n.Get("kind").Required(), &kind, yamldoc.OneOf(experiment.FaultKinds()...))
@@ -31,6 +31,9 @@ func (r *reader) fault(n yamldoc.Node) {
 	variantKey, variants := kind.Variants()
 	if variants != nil {
 		known = append(known, variantKey)
+	}
+	if kind == experiment.Misreport {
+		known = append(known, "cost", "bandwidth")
 	}
 	n.Keys(known...)
 
@@ -54,11 +57,28 @@ func (r *reader) fault(n yamldoc.Node) {
 	}
 	c := chooser{reader: r, flow: max(1, f.Flow), random: rand.New(rand.NewPCG(r.Seed, uint64(len(r.Faults)+1)))}
 	if kind.OfLink() {
-		f.Routers = c.link(n.Get("link").Required())
+		f.Routers = c.ends(n.Get("link").Required())
 	} else {
 		f.Routers = c.routers(n, kind)
 	}
+	if kind == experiment.Misreport && n.Err() == nil {
+		r.lie(n, &f)
+	}
 	r.Faults = append(r.Faults, f)
+}
+
+func (r *reader) lie(n yamldoc.Node, f *experiment.Fault) {
+	if n.Get("bandwidth").Present() || n.Get("cost").Present() {
+		f.Cost = 1
+	}
+	yamldoc.Read(n.Get("bandwidth"), &f.Bandwidth, units.NumberWithin(0, 1e6))
+	if !n.Get("cost").IsMapping() {
+		yamldoc.Read(n.Get("cost"), &f.Cost, units.NumberWithin(1e-6, 1e6))
+		return
+	}
+	for _, id := range f.Routers {
+		f.Function = new(readOffer(n, r.Protocol.Market.OfferOf(id)).Cost)
+	}
 }
 
 func (r *reader) checkFlowStandsAlone(n yamldoc.Node, number int) {
@@ -83,13 +103,10 @@ func (c *chooser) path(n yamldoc.Node) topologies.Path {
 	return c.Graph.ShortestPath(c.Flows[flow-1].From, c.Flows[flow-1].To)
 }
 
-func (c *chooser) link(n yamldoc.Node) []topologies.ID {
+func (c *chooser) ends(n yamldoc.Node) []topologies.ID {
 	if !n.IsMapping() {
-		a, b := readEnds(n, c.router)
-		if _, linked := c.Graph.LinkBetween(a, b); !linked {
-			n.Failf("%q and %q are not linked in %s", c.Graph.Name(a), c.Graph.Name(b), c.topologyName)
-		}
-		return []topologies.ID{a, b}
+		_, ends := c.link(n)
+		return ends
 	}
 	path, hop := c.path(n.Keys("hop", "flow")), 1
 	yamldoc.Read(n.Get("hop").Required(), &hop, yamldoc.Between(1, path.Hops()))

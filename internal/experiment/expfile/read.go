@@ -9,9 +9,9 @@ import (
 
 	"byzlab/internal/experiment"
 	"byzlab/internal/input"
+	"byzlab/internal/transfer"
 	"byzlab/internal/units"
 	"byzlab/internal/yamldoc"
-	"byzlab/keys"
 	"byzlab/router"
 	"byzlab/topologies"
 )
@@ -35,8 +35,15 @@ type reader struct {
 	topologyName string
 }
 
-// Read reads an experiment that uses one of the named protocols.
-func Read(path string, protocols []string) (File, error) {
+// Protocols are those that an experiment may name.
+type Protocols interface {
+	Names() []string
+	// Feasible returns why the experiment's protocol cannot carry a flow, or nil.
+	Feasible(x *experiment.Experiment, f experiment.Flow) error
+}
+
+// Read reads an experiment.
+func Read(path string, protocols Protocols) (File, error) {
 	text, err := input.ReadText(path)
 	if err != nil {
 		return File{}, err
@@ -45,7 +52,7 @@ func Read(path string, protocols []string) (File, error) {
 }
 
 // Parse is Read for text that is already in memory.
-func Parse(path string, text []byte, protocols []string) (File, error) {
+func Parse(path string, text []byte, protocols Protocols) (File, error) {
 	root, err := yamldoc.Parse(path, text)
 	if err != nil {
 		return File{}, err
@@ -58,7 +65,7 @@ func Parse(path string, text []byte, protocols []string) (File, error) {
 	yamldoc.Read(root.Get("seed"), &r.Seed, yamldoc.Unsigned)
 	yamldoc.Read(root.Get("duration"), &r.Duration, positiveDuration)
 	r.topology(root.Get("topology").Required())
-	r.protocol(root.Get("protocol").Required(), protocols)
+	r.protocol(root.Get("protocol").Required(), protocols.Names())
 	r.flows(root.Get("flows").Required())
 	for _, item := range root.Get("faults").Items() {
 		r.fault(item)
@@ -66,6 +73,7 @@ func Parse(path string, text []byte, protocols []string) (File, error) {
 	r.expectations(root.Get("expect"))
 	if root.Err() == nil {
 		r.checkTiming(root.Get("topology"))
+		r.checkFlows(root, protocols)
 	}
 	if root.Err() != nil {
 		return File{}, root.Err()
@@ -81,6 +89,15 @@ func positiveDuration(text string) (time.Duration, error) {
 	return d, err
 }
 
+// period keeps a router from doing nothing but updates.
+func period(text string) (time.Duration, error) {
+	d, err := units.ParseDuration(text)
+	if err == nil && d < time.Millisecond {
+		err = errors.New("it must be at least 1ms")
+	}
+	return d, err
+}
+
 func timerBound(text string) (time.Duration, error) {
 	d, err := positiveDuration(text)
 	if err == nil && d > experiment.MaxDelta {
@@ -89,36 +106,20 @@ func timerBound(text string) (time.Duration, error) {
 	return d, err
 }
 
-func (r *reader) protocol(n yamldoc.Node, known []string) {
-	p := &r.Protocol
-	*p = experiment.NewProtocol("")
-	if !n.IsMapping() {
-		yamldoc.Read(n, &p.Name, yamldoc.OneOf(known...))
-		return
-	}
-	n.Keys("name", "delta", "signing_time", "signature", "threshold", "window", "mark_lifetime", "wait_for_timer")
-	yamldoc.Read(n.Get("name").Required(), &p.Name, yamldoc.OneOf(known...))
-	yamldoc.Read(n.Get("delta"), &p.Delta, timerBound)
-	yamldoc.Read(n.Get("signing_time"), &p.SigningTime, timerBound)
-	yamldoc.Read(n.Get("signature"), &p.Signature, yamldoc.OneOf(keys.Schemes()...))
-	yamldoc.Read(n.Get("threshold"), &p.Threshold, yamldoc.Between(0, 1000))
-	yamldoc.Read(n.Get("window"), &p.Window, yamldoc.Between(1, 1<<16))
-	yamldoc.Read(n.Get("mark_lifetime"), &p.MarkLifetime, positiveDuration)
-	yamldoc.Read(n.Get("wait_for_timer"), &p.WaitForTimer, yamldoc.Bool)
-}
-
 func (r *reader) flows(list yamldoc.Node) {
 	items := list.Items()
 	if len(items) == 0 {
 		list.Failf("there is no flow, so nothing would be tested; add one like {from: a, to: b}")
 	}
 	for _, n := range items {
-		n.Keys("from", "to", "messages", "size", "interval", "start")
+		n.Keys("from", "to", "messages", "size", "interval", "start", "demand", "transfer")
 		f := experiment.NewFlow(r.router(n.Get("from").Required()), r.router(n.Get("to").Required()))
 		yamldoc.Read(n.Get("messages"), &f.Messages, yamldoc.Between(1, maxMessages))
 		yamldoc.Read(n.Get("size"), &f.Size, yamldoc.Between(0, router.MaxPayload))
 		yamldoc.Read(n.Get("interval"), &f.Interval, units.ParseDuration)
 		yamldoc.Read(n.Get("start"), &f.Start, units.ParseDuration)
+		yamldoc.Read(n.Get("demand"), &f.Demand, amount)
+		yamldoc.Read(n.Get("transfer"), &f.Transfer, yamldoc.OneOf(transfer.SACK, transfer.TimersOnly))
 		if n.Err() != nil {
 			return
 		}
@@ -130,6 +131,10 @@ func (r *reader) flows(list yamldoc.Node) {
 			n.Failf("no path leads from %q to %q; they are in different parts of %s", from, to, r.topologyName)
 		case hops > router.MaxHops:
 			n.Failf("the path from %q to %q has %d hops, more than the limit of %d", from, to, hops, router.MaxHops)
+		case n.Get("demand").Present() && r.Protocol.Family() != experiment.Market:
+			n.Get("demand").Failf("only osma, smr and cheapest take a demand; remove it")
+		case f.Transfer != "" && r.Protocol.Family() == experiment.Market:
+			n.Get("transfer").Failf("a transfer sets its own rate, which a market does not allow; remove it")
 		case f.Interval > units.MaxDuration/time.Duration(f.Messages):
 			n.Failf("the flow would last more than the limit of 30 days; lower its messages or interval")
 		}
@@ -156,6 +161,17 @@ func (r *reader) expectations(n yamldoc.Node) {
 	}
 }
 
+func (r *reader) checkFlows(root yamldoc.Node, protocols Protocols) {
+	if r.Protocol.Family() == experiment.Market && !root.Get("protocol").Get("centre").Present() {
+		r.Protocol.Market.Centre = r.Flows[0].To
+	}
+	for i, n := range root.Get("flows").Items() {
+		if err := protocols.Feasible(r.Experiment, r.Flows[i]); err != nil {
+			n.Failf("%s cannot carry this flow: %v", r.Protocol.Name, err)
+		}
+	}
+}
+
 func (r *reader) checkTiming(topology yamldoc.Node) {
 	switch slowest, delta := r.SlowestHop(), r.Protocol.Delta; {
 	case slowest > experiment.MaxDelta:
@@ -166,17 +182,34 @@ func (r *reader) checkTiming(topology yamldoc.Node) {
 	}
 }
 
-// router finds a router by its name or, failing that, by a label that only it has.
 func (r *reader) router(n yamldoc.Node) topologies.ID {
 	name := n.Text()
 	if n.Err() != nil {
 		return 0
 	}
-	if id, ok := r.Graph.Named(name); ok {
-		return id
+	id, err := FindRouter(r.Graph, name, r.topologyName)
+	if err != nil {
+		n.Failf("%v", err)
+	}
+	return id
+}
+
+func (r *reader) link(n yamldoc.Node) (topologies.LinkID, []topologies.ID) {
+	a, b := readEnds(n, r.router)
+	id, linked := r.Graph.LinkBetween(a, b)
+	if !linked {
+		n.Failf("%q and %q are not linked in %s", r.Graph.Name(a), r.Graph.Name(b), r.topologyName)
+	}
+	return id, []topologies.ID{a, b}
+}
+
+// FindRouter finds a router by its name or, failing that, by a label that only it has. where names the graph in the error.
+func FindRouter(g *topologies.Graph, name, where string) (topologies.ID, error) {
+	if id, ok := g.Named(name); ok {
+		return id, nil
 	}
 	var choices, labelled []string
-	for _, candidate := range r.Graph.Routers() {
+	for _, candidate := range g.Routers() {
 		choices = append(choices, candidate.Name)
 		if candidate.Label != "" {
 			choices = append(choices, candidate.Label)
@@ -187,12 +220,10 @@ func (r *reader) router(n yamldoc.Node) topologies.ID {
 	}
 	switch len(labelled) {
 	case 0:
-		n.Failf("no router %q in %s%s", name, r.topologyName, input.Hint(name, choices))
+		return 0, fmt.Errorf("no router %q in %s%s", name, where, input.Hint(name, choices))
 	case 1:
-		id, _ := r.Graph.Named(labelled[0])
-		return id
-	default:
-		n.Failf("%d routers in %s have the label %q; use one of their ids: %s", len(labelled), r.topologyName, name, input.Join(labelled))
+		id, _ := g.Named(labelled[0])
+		return id, nil
 	}
-	return 0
+	return 0, fmt.Errorf("%d routers in %s have the label %q; use one of their ids: %s", len(labelled), where, name, input.Join(labelled))
 }

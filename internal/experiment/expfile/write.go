@@ -14,10 +14,13 @@ import (
 // Format returns e as a file that needs no other, and that Parse reads back equal.
 func Format(e *experiment.Experiment) []byte {
 	var out bytes.Buffer
-	fmt.Fprintf(&out, "version: %d\nseed: %d\nprotocol: %s\nflows:\n", version, e.Seed, formatProtocol(e.Protocol))
+	fmt.Fprintf(&out, "version: %d\nseed: %d\nprotocol: %s\nflows:\n", version, e.Seed, formatProtocol(e))
 	for _, f := range e.Flows {
-		fmt.Fprintf(&out, "  - {from: %s, to: %s, messages: %d, size: %d, interval: %v, start: %v}\n",
-			Quote(e.Graph.Name(f.From)), Quote(e.Graph.Name(f.To)), f.Messages, f.Size, f.Interval, f.Start)
+		flow := fields{fmt.Sprintf("from: %s, to: %s, messages: %d, size: %d, interval: %v, start: %v",
+			Quote(e.Graph.Name(f.From)), Quote(e.Graph.Name(f.To)), f.Messages, f.Size, f.Interval, f.Start)}
+		flow.addIf(e.Protocol.Family() == experiment.Market, "demand", number(f.Demand))
+		flow.addIf(f.Transfer != "", "transfer", string(f.Transfer))
+		fmt.Fprintf(&out, "  - %s\n", flow)
 	}
 	if len(e.Faults) > 0 {
 		out.WriteString("faults:\n")
@@ -70,17 +73,6 @@ func names(g *topologies.Graph, ids ...topologies.ID) string {
 	return "[" + strings.Join(quoted, ", ") + "]"
 }
 
-func formatProtocol(p experiment.Protocol) fields {
-	out := fields{
-		"name: " + Quote(p.Name), "signature: " + string(p.Signature), "threshold: " + strconv.Itoa(p.Threshold),
-		"window: " + strconv.Itoa(p.Window), "mark_lifetime: " + p.MarkLifetime.String(),
-	}
-	out.addIf(p.Delta > 0, "delta", p.Delta.String())
-	out.addIf(p.SigningTime > 0, "signing_time", p.SigningTime.String())
-	out.addIf(p.WaitForTimer, "wait_for_timer", "true")
-	return out
-}
-
 func formatFault(g *topologies.Graph, f experiment.Fault) fields {
 	out := fields{"kind: " + string(f.Kind)}
 	variantKey, _ := f.Kind.Variants()
@@ -88,6 +80,11 @@ func formatFault(g *topologies.Graph, f experiment.Fault) fields {
 	out.addIf(!f.Kind.OfLink(), "routers", names(g, f.Routers...))
 	out.addIf(f.Variant != "", variantKey, string(f.Variant))
 	out.addIf(f.By > 0, variantKey, f.By.String())
+	if f.Function != nil {
+		out = append(out, "cost: "+formatCost(*f.Function))
+	}
+	out.addIf(f.Kind == experiment.Misreport && f.Function == nil, "cost", number(f.Cost))
+	out.addIf(f.Kind == experiment.Misreport, "bandwidth", number(f.Bandwidth))
 	out.addIf(f.At > 0, "at", f.At.String())
 	out.addIf(f.For > 0, "for", f.For.String())
 	out.addIf(f.Probability != 1, "probability", number(f.Probability))

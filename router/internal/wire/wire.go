@@ -1,5 +1,5 @@
 // Package wire is the packet format that docs/wire-format.md describes. It lays
-// out and checks bytes, and leaves cryptography to the protocols.
+// out and checks bytes, and leaves all proofs but the hop MAC to the protocols.
 package wire
 
 import (
@@ -24,9 +24,23 @@ const (
 	BR1
 	BR2
 	BR3
+	ECMP
+	GTSROffline
+	GTSROnline
+	IRPR
+	DPRRS
+	OSMA
+	SMR
+	Cheapest
+	MD
+	DIE
 )
 
-const maxSignature = 8 << 10
+const (
+	maxSignature = 8 << 10
+	// MaxPayload leaves a protocol room for a note before the largest message.
+	MaxPayload = router.MaxPayload + 64
+)
 
 // AppendBody appends the part of a packet that never changes along the path,
 // which is what MAC chains and signatures cover.
@@ -39,7 +53,7 @@ func AppendBody(data []byte, protocol Protocol, p *router.Packet) []byte {
 		data = binary.AppendUvarint(data, uint64(id))
 	}
 	switch p.Kind {
-	case router.Route:
+	case router.Route, router.Control:
 		data = append(binary.AppendUvarint(data, uint64(len(p.Payload))), p.Payload...)
 	case router.Suspect:
 		data = binary.AppendUvarint(data, uint64(p.Accuser))
@@ -54,15 +68,10 @@ func AppendProof(data []byte, p *router.Packet) []byte {
 	return append(binary.AppendUvarint(data, uint64(len(p.Signature))), p.Signature...)
 }
 
-// ProofSize bounds what AppendProof adds.
-func ProofSize(p *router.Packet) int {
-	return len(p.Tags) + len(p.Signature) + 2*binary.MaxVarintLen16
-}
-
 // Decode reads a body and a proof, and returns the body's bytes.
 func Decode(data []byte, protocol Protocol, p *router.Packet) (body []byte, reason router.Reason) {
-	r := reader{rest: data}
-	head := r.bytes(3)
+	r := NewReader(data)
+	head := r.Bytes(3)
 	switch {
 	case r.failed:
 		return nil, router.Malformed
@@ -72,25 +81,25 @@ func Decode(data []byte, protocol Protocol, p *router.Packet) (body []byte, reas
 		return nil, router.WrongProtocol
 	}
 	*p = router.Packet{Kind: router.PacketKind(head[2] >> 4), Mode: router.Mode(head[2] & 0x0F), Path: p.Path[:0]}
-	p.Attempt.Epoch = r.number(1, math.MaxUint64)
-	p.Attempt.Sequence = r.number(1, math.MaxUint64)
-	p.Message = r.number(1, math.MaxUint64)
-	for routers := r.number(2, router.MaxHops+1); routers > 0 && !r.failed; routers-- {
-		p.Path = append(p.Path, topologies.ID(r.number(0, topologies.MaxRouters-1)))
+	p.Attempt.Epoch = r.Number(1, math.MaxUint64)
+	p.Attempt.Sequence = r.Number(1, math.MaxUint64)
+	p.Message = r.Number(1, math.MaxUint64)
+	for routers := r.Number(2, router.MaxHops+1); routers > 0 && !r.failed; routers-- {
+		p.Path = append(p.Path, topologies.ID(r.Number(0, topologies.MaxRouters-1)))
 	}
 	switch p.Kind {
-	case router.Route:
-		p.Payload = r.bytes(r.number(0, router.MaxPayload))
+	case router.Route, router.Control:
+		p.Payload = r.Bytes(r.Number(0, MaxPayload))
 	case router.Suspect:
-		p.Accuser = int(r.number(0, router.MaxHops))
+		p.Accuser = int(r.Number(0, router.MaxHops))
 	case router.Ack:
 	default:
 		return nil, router.Malformed
 	}
 	body = data[:len(data)-len(r.rest)]
-	p.Tags = r.bytes(r.number(0, router.MaxHops) * keys.TagSize)
-	p.Signature = r.bytes(r.number(0, maxSignature))
-	if r.failed || len(r.rest) > 0 || (p.Mode != router.EndToEnd && p.Mode != router.HopByHop) {
+	p.Tags = r.Bytes(r.Number(0, router.MaxHops) * keys.TagSize)
+	p.Signature = r.Bytes(r.Number(0, maxSignature))
+	if !r.Done() || (p.Mode != router.EndToEnd && p.Mode != router.HopByHop) {
 		return nil, router.Malformed
 	}
 	p.Attempt.Source, p.Attempt.Destination = p.Path[0], p.Path[p.Path.Hops()]
@@ -117,31 +126,4 @@ func Position(p *router.Packet, graph *topologies.Graph, self, from topologies.I
 		return 0, router.NotAdjacent
 	}
 	return at, ""
-}
-
-// A reader yields zeros once it has failed, so that callers check only at the end.
-type reader struct {
-	rest   []byte
-	failed bool
-}
-
-// number reads a varint in its shortest form, so that a packet has one encoding.
-func (r *reader) number(least, most uint64) uint64 {
-	n, size := binary.Uvarint(r.rest)
-	if r.failed || size <= 0 || (size > 1 && r.rest[size-1] == 0) || n < least || n > most {
-		r.failed = true
-		return 0
-	}
-	r.rest = r.rest[size:]
-	return n
-}
-
-func (r *reader) bytes(n uint64) []byte {
-	if r.failed || n > uint64(len(r.rest)) {
-		r.failed = true
-		return nil
-	}
-	taken := r.rest[:n:n]
-	r.rest = r.rest[n:]
-	return taken
 }

@@ -20,7 +20,7 @@ func TestBrokenPacketsGetTheirReason(t *testing.T) {
 		"empty":           {nil, router.Malformed},
 		"version":         {[]byte{2, 1, 0x22, 1, 1, 1, 2, 0, 1, 0, 0}, router.WrongVersion},
 		"protocol":        {[]byte{1, 2, 0x22, 1, 1, 1, 2, 0, 1, 0, 0}, router.WrongProtocol},
-		"kind":            {[]byte{1, 1, 0x42, 1, 1, 1, 2, 0, 1, 0, 0}, router.Malformed},
+		"kind":            {[]byte{1, 1, 0x52, 1, 1, 1, 2, 0, 1, 0, 0}, router.Malformed},
 		"mode":            {[]byte{1, 1, 0x23, 1, 1, 1, 2, 0, 1, 0, 0}, router.Malformed},
 		"epoch 0":         {[]byte{1, 1, 0x22, 0, 1, 1, 2, 0, 1, 0, 0}, router.Malformed},
 		"padded number":   {[]byte{1, 1, 0x22, 0x81, 0, 1, 1, 2, 0, 1, 0, 0}, router.Malformed},
@@ -38,7 +38,7 @@ func TestTheLargestPacketFitsADatagram(t *testing.T) {
 	const hopMAC, largestDatagram = 16, 65507
 	p := router.Packet{
 		Kind: router.Route, Mode: router.HopByHop, Attempt: router.Attempt{Stream: router.Stream{Epoch: 1 << 63}, Sequence: 1 << 63}, Message: 1 << 63,
-		Payload: make([]byte, router.MaxPayload), Tags: make(router.Chain, 16*router.MaxHops),
+		Payload: make([]byte, wire.MaxPayload), Tags: make(router.Chain, 16*router.MaxHops),
 	}
 	for i := range router.MaxHops + 1 {
 		p.Path = append(p.Path, topologies.ID(topologies.MaxRouters-1-i))
@@ -50,7 +50,7 @@ func TestTheLargestPacketFitsADatagram(t *testing.T) {
 }
 
 func FuzzDecode(f *testing.F) {
-	for kind := router.Route; kind <= router.Suspect; kind++ {
+	for kind := router.Route; kind <= router.Control; kind++ {
 		f.Add(encode(&router.Packet{
 			Kind: kind, Mode: router.HopByHop, Attempt: router.Attempt{Stream: router.Stream{Epoch: 1}, Sequence: 300}, Message: 2,
 			Path: topologies.Path{0, 200, 3}, Payload: []byte("hello"), Accuser: 1, Tags: make(router.Chain, 32), Signature: []byte{1, 2},

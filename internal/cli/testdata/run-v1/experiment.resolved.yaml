@@ -1,6 +1,6 @@
 version: 1
 seed: 1
-protocol: {name: "br3", signature: ecdsa-p256, threshold: 0, window: 1, mark_lifetime: 30s}
+protocol: {name: "br3", signature: ecdsa-p256, window: 1, paths: shortest, k: 2, epsilon: 0, threshold: 0, mark_lifetime: 30s}
 flows:
   - {from: "s", to: "d", messages: 2, size: 1000, interval: 10ms, start: 0s}
 faults:

@@ -1,0 +1,63 @@
+package trace
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"byzlab/internal/experiment"
+	"byzlab/internal/units"
+	"byzlab/router"
+	"byzlab/topologies"
+)
+
+// Validate checks that an event can be one of an experiment's, so that those who take it need not.
+func (e *Event) Validate(x *experiment.Experiment) error {
+	routers := append([]topologies.ID{e.Router, e.Peer, e.Attempt.Source, e.Attempt.Destination}, e.Path...)
+	for _, a := range e.Evidence {
+		routers = append(routers, a.Source, a.Destination)
+	}
+	for _, id := range routers {
+		if !x.Graph.Has(id) {
+			return fmt.Errorf("the experiment has no router number %d", id)
+		}
+	}
+	needsFault := slices.Contains([]Kind{Crash, Deviate, Tap}, e.Kind)
+	needsFlow := slices.Contains([]Kind{Accept, Wait, FlowEnd, Transfer, Offer, Assign, Settle}, e.Kind)
+	switch {
+	case e.Time < 0, e.Late < 0, e.Time > 1000*units.MaxDuration:
+		return errors.New("its time is out of range")
+	case e.Fault < 0, int(e.Fault) > len(x.Faults), needsFault && e.Fault == 0:
+		return fmt.Errorf("the experiment has no fault %d", e.Fault)
+	case e.Flow < 0, e.Flow > len(x.Flows), needsFlow && e.Flow == 0:
+		return fmt.Errorf("the experiment has no flow %d", e.Flow)
+	case !e.complete(x.Graph):
+		return errors.New("it lacks a field, or one has the wrong length")
+	}
+	return nil
+}
+
+func (e *Event) complete(g *topologies.Graph) bool {
+	switch e.Kind {
+	case Attempt:
+		return len(e.Path) >= 2 && e.Path.Hops() <= router.MaxHops
+	case Accuse:
+		return len(e.Path) == 2
+	case Transfer:
+		return len(e.Weights) == 2
+	case Plan:
+		return len(e.Path) == len(e.Weights)
+	case Attack:
+		return len(e.Path) == 2*len(e.Weights)
+	case Offer:
+		return e.Offer != nil
+	case Assign:
+		return len(e.Path) > 2
+	case Settle:
+		return len(e.Path) > 2 && len(e.Weights) == len(e.Path)-2
+	case Advertise:
+		return len(e.Weights) == 2*len(g.Neighbours(e.Router))
+	default:
+		return true
+	}
+}

@@ -1,0 +1,118 @@
+package irpr
+
+import (
+	"cmp"
+	"slices"
+
+	"byzlab/internal/residual"
+	"byzlab/topologies"
+)
+
+// A Method is a way to find disjoint paths.
+type Method string
+
+// The methods.
+const (
+	// Optimal finds as many paths as there are, up to K, with the least total cost.
+	Optimal Method = "optimal"
+	// IRPR takes Suurballe's best pair again and again, and a last path by Dijkstra.
+	IRPR Method = "irpr"
+	// DPRRS takes the shortest path again and again.
+	DPRRS Method = "dprrs"
+)
+
+// A Search asks for disjoint paths.
+type Search struct {
+	Method Method
+	K      int
+	// NodeDisjoint paths share no relay. Others only share no link.
+	NodeDisjoint bool
+	// Avoid, if it is not nil, reports the links that no path may use.
+	Avoid func(topologies.LinkID) bool
+}
+
+// Paths returns up to K disjoint paths, the cheapest first.
+func (s Search) Paths(g *topologies.Graph, from, to topologies.ID) []topologies.Path {
+	usedLinks, usedRelays := map[topologies.LinkID]bool{}, map[topologies.ID]bool{}
+	open := func(step topologies.Neighbour) bool {
+		return !usedLinks[step.Link] && !usedRelays[step.Router] && (s.Avoid == nil || !s.Avoid(step.Link))
+	}
+	// Where the paper's IRPR gives up for want of a pair, cheapestSet still returns one path.
+	atOnce := map[Method]int{Optimal: s.K, IRPR: 2, DPRRS: 1}[s.Method]
+	var paths []topologies.Path
+	for len(paths) < s.K {
+		found := cheapestSet(g, from, to, min(atOnce, s.K-len(paths)), s.NodeDisjoint, open)
+		if len(found) == 0 {
+			break
+		}
+		for _, path := range found {
+			for i := range path.Hops() {
+				link, _ := g.LinkBetween(path[i], path[i+1])
+				usedLinks[link], usedRelays[path[i]] = true, s.NodeDisjoint
+			}
+		}
+		paths = append(paths, found...)
+	}
+	slices.SortStableFunc(paths, func(a, b topologies.Path) int { return cmp.Compare(g.Cost(a), g.Cost(b)) })
+	return paths
+}
+
+// cheapestSet is min-cost flow by successive shortest paths. For one path that
+// is Dijkstra's result, and for two it is Suurballe's algorithm: the second
+// path may run backwards over the first, and the two then swap their tails.
+func cheapestSet(g *topologies.Graph, from, to topologies.ID, k int, nodeDisjoint bool, open func(topologies.Neighbour) bool) []topologies.Path {
+	// Router i is entered at node 2i and left at node 2i + 1.
+	net, through := residual.New(2*len(g.Routers())), float64(k)
+	if nodeDisjoint {
+		through = 1
+	}
+	for id := range topologies.ID(len(g.Routers())) {
+		net.Add(2*int(id), 2*int(id)+1, 0, through)
+		for _, step := range g.Neighbours(id) {
+			if open(step) && step.Router != from && id != to {
+				net.Add(2*int(id)+1, 2*int(step.Router), g.Links()[step.Link].Cost, 1)
+			}
+		}
+	}
+	found := 0
+	for ; found < k; found++ {
+		arcs := net.Cheapest(2*int(from) + 1).ArcsTo(2 * int(to))
+		if arcs == nil {
+			break
+		}
+		for _, a := range arcs {
+			net.Push(a, 1)
+		}
+	}
+	return decompose(net, from, to, found)
+}
+
+// decompose splits a flow into paths. Links that cost nothing can leave it with
+// cycles, or with a link used both ways; both are dropped.
+func decompose(net *residual.Network, from, to topologies.ID, count int) []topologies.Path {
+	next := map[topologies.ID][]topologies.ID{}
+	for a := residual.ArcID(0); int(a) < len(net.Arcs); a += 2 {
+		tail, head := topologies.ID(net.Tail(a)/2), topologies.ID(net.Arcs[a].To/2)
+		if tail == head || net.Flow(a) == 0 {
+			continue
+		}
+		if i := slices.Index(next[head], tail); i >= 0 {
+			next[head] = slices.Delete(next[head], i, i+1)
+		} else {
+			next[tail] = append(next[tail], head)
+		}
+	}
+	paths := make([]topologies.Path, count)
+	for i := range paths {
+		path := topologies.Path{from}
+		for here := from; here != to; {
+			here, next[here] = next[here][0], next[here][1:]
+			if seen := path.Index(here); seen >= 0 {
+				path = path[:seen]
+			}
+			path = append(path, here)
+		}
+		paths[i] = path
+	}
+	return paths
+}

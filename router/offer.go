@@ -1,0 +1,138 @@
+package router
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+)
+
+// An Offer is a relay's type in OSMA: what it can carry, and at what cost.
+type Offer struct {
+	Capacity  float64
+	Available float64 // the part of the capacity that is not in use
+	Cost      CostFunction
+}
+
+// A CostKind is a family of cost functions.
+type CostKind string
+
+// The families, with what their coefficients a, b, c… mean.
+const (
+	Polynomial  CostKind = "polynomial"       // a + bx + cx² + …
+	Reciprocal  CostKind = "reciprocal"       // a / (b − x)
+	Exponential CostKind = "exponential"      // a·e^(bx)
+	Piecewise   CostKind = "piecewise-linear" // through (a, b), (c, d), …
+)
+
+// CostKinds lists the families.
+func CostKinds() []CostKind { return []CostKind{Polynomial, Reciprocal, Exponential, Piecewise} }
+
+// MaxCoefficients bounds the size of a cost function.
+const MaxCoefficients = 32
+
+// A CostFunction gives the cost of carrying one more unit when x units are in use.
+type CostFunction struct {
+	Kind         CostKind
+	Coefficients []float64
+}
+
+// nearPole is where a reciprocal cost levels off, so that it is finite when the whole capacity is used.
+const nearPole = 1 - 1e-12
+
+// at returns the function and its integral from 0, at x.
+func (f CostFunction) at(x float64) (value, integral float64) {
+	c := f.Coefficients
+	switch f.Kind {
+	case Polynomial:
+		for power, coefficient := range slices.Backward(c) {
+			value, integral = value*x+coefficient, (integral+coefficient/float64(power+1))*x
+		}
+	case Reciprocal:
+		within := min(x, c[1]*nearPole)
+		value = c[0] / (c[1] - within)
+		return value, value*(x-within) - c[0]*math.Log1p(-within/c[1])
+	case Exponential:
+		return c[0] * math.Exp(c[1]*x), c[0] * math.Expm1(c[1]*x) / c[1]
+	case Piecewise:
+		for i := 0; i+3 < len(c) && (i == 0 || x > c[i]); i += 2 {
+			end := x
+			if i+5 < len(c) { // the last piece goes on for ever
+				end = min(x, c[i+2])
+			}
+			value = c[i+1] + (end-c[i])*(c[i+3]-c[i+1])/(c[i+2]-c[i])
+			integral += (end - c[i]) * (c[i+1] + value) / 2
+		}
+	}
+	return value, integral
+}
+
+// Times returns the function multiplied by a factor.
+func (f CostFunction) Times(factor float64) CostFunction {
+	f.Coefficients = slices.Clone(f.Coefficients)
+	for i := range f.Coefficients {
+		if f.Kind == Polynomial || (f.Kind == Piecewise && i%2 == 1) || (f.Kind != Piecewise && i == 0) {
+			f.Coefficients[i] *= factor
+		}
+	}
+	return f
+}
+
+// Marginal returns the cost of one more unit when the relay has taken on rate.
+func (o Offer) Marginal(rate float64) float64 {
+	value, _ := o.Cost.at(o.Capacity - o.Available + rate)
+	return value
+}
+
+// Total returns the cost of taking on rate: equation 3.
+func (o Offer) Total(rate float64) float64 {
+	_, before := o.Cost.at(o.Capacity - o.Available)
+	_, after := o.Cost.at(o.Capacity - o.Available + rate)
+	return after - before
+}
+
+// Check returns why the offer is no valid type, or nil.
+func (o Offer) Check() error {
+	c := o.Cost.Coefficients
+	finite := func(v float64) bool { return math.Abs(v) <= 1e100 }
+	switch kind := o.Cost.Kind; {
+	case !finite(o.Capacity) || o.Capacity <= 0 || !finite(o.Available) || o.Available < 0 || o.Available > o.Capacity:
+		return errors.New("capacity must be above 0, and available between 0 and the capacity")
+	case !slices.Contains(CostKinds(), kind), len(c) == 0, len(c) > MaxCoefficients, slices.ContainsFunc(c, func(v float64) bool { return !finite(v) }):
+		return fmt.Errorf("a cost needs a kind and 1 to %d finite coefficients", MaxCoefficients)
+	case (kind == Reciprocal || kind == Exponential) && (len(c) != 2 || c[0] <= 0 || c[1] <= 0):
+		return fmt.Errorf("the %s cost needs two coefficients above 0, or it does not rise", kind)
+	case kind == Piecewise:
+		if len(c) < 4 || len(c)%2 != 0 || c[0] != 0 {
+			return errors.New("a piecewise-linear cost needs two or more points, the first at x = 0")
+		}
+		for i := 2; i < len(c); i++ {
+			if c[i] <= c[i-2] {
+				return fmt.Errorf("the cost does not rise from point %d to point %d", i/2, i/2+1)
+			}
+		}
+	}
+	return o.checkRising()
+}
+
+// checkRising samples the function, since a polynomial with negative coefficients may or may not rise.
+func (o Offer) checkRising() error {
+	const samples = 256
+	start, _ := o.Cost.at(0)
+	previous := start
+	for i := range samples {
+		x := o.Capacity * float64(i+1) / samples
+		value, integral := o.Cost.at(x)
+		if value < previous {
+			return fmt.Errorf("the cost does not rise: it falls before x = %.3g", x)
+		}
+		if math.IsInf(value, 0) || math.IsInf(integral, 0) {
+			return fmt.Errorf("the cost is too large for a number at x = %.3g", x)
+		}
+		previous = value
+	}
+	if start < 0 || previous == start {
+		return errors.New("the cost does not rise from a start of 0 or more")
+	}
+	return nil
+}
