@@ -4,6 +4,6 @@ topology:
   generate: {kind: grid, rows: 2, columns: 3}
 protocol: {name: gtsr-online, scan: 10%, penalty: 45, update: 100ms}
 flows:
-  - {from: r0, to: r5, messages: 250}
+  - {from: r0, to: r5, messages: 280}
 faults:
-  - {kind: cut, link: [r2, r5], at: 500ms, for: 1s}
+  - {kind: cut, link: [r2, r5], at: 800ms, for: 1s}

@@ -59,6 +59,12 @@ type Offered struct {
 	Available float64
 }
 
+// Reserved gives the bandwidth that a relay had when a request's first packet came.
+type Reserved struct {
+	Request   Request
+	Available float64
+}
+
 // Assigned gives the rate of one of the paths that answered a request.
 type Assigned struct {
 	Request Request
@@ -88,6 +94,7 @@ type Advertised struct {
 func (Planned) event()      {}
 func (Certified) event()    {}
 func (Offered) event()      {}
+func (Reserved) event()     {}
 func (Assigned) event()     {}
 func (Settled) event()      {}
 func (Booked) event()       {}

@@ -40,31 +40,53 @@ type CostFunction struct {
 // nearPole is where a reciprocal cost levels off, so that it is finite when the whole capacity is used.
 const nearPole = 1 - 1e-12
 
-// at returns the function and its integral from 0, at x.
-func (f CostFunction) at(x float64) (value, integral float64) {
+func (f CostFunction) at(x float64) (value float64) {
 	c := f.Coefficients
 	switch f.Kind {
 	case Polynomial:
-		for power, coefficient := range slices.Backward(c) {
-			value, integral = value*x+coefficient, (integral+coefficient/float64(power+1))*x
+		for _, coefficient := range slices.Backward(c) {
+			value = value*x + coefficient
 		}
 	case Reciprocal:
-		within := min(x, c[1]*nearPole)
-		value = c[0] / (c[1] - within)
-		return value, value*(x-within) - c[0]*math.Log1p(-within/c[1])
+		return c[0] / (c[1] - min(x, c[1]*nearPole))
 	case Exponential:
-		return c[0] * math.Exp(c[1]*x), c[0] * math.Expm1(c[1]*x) / c[1]
+		return c[0] * math.Exp(c[1]*x)
+	case Piecewise: // the last piece goes on for ever
+		for len(c) > 4 && x > c[2] {
+			c = c[2:]
+		}
+		return c[1] + (x-c[0])*(c[3]-c[1])/(c[2]-c[0])
+	}
+	return value
+}
+
+// integral runs from x over a width. It subtracts no two large numbers, so a small width keeps its digits.
+func (f CostFunction) integral(x, width float64) (sum float64) {
+	c := f.Coefficients
+	switch f.Kind {
+	case Polynomial:
+		quotient, power := 0.0, 1.0 // ((x + width)ⁿ − xⁿ) / width, and xⁿ
+		for n, coefficient := range c {
+			quotient, power = quotient*(x+width)+power, power*x
+			sum += coefficient * quotient * width / float64(n+1)
+		}
+	case Reciprocal:
+		rising := max(0, min(width, c[1]*nearPole-x))
+		if sum = (width - rising) * f.at(x+width); rising > 0 {
+			sum -= c[0] * math.Log1p(-rising/(c[1]-x))
+		}
+	case Exponential:
+		return f.at(x) * math.Expm1(c[1]*width) / c[1]
 	case Piecewise:
-		for i := 0; i+3 < len(c) && (i == 0 || x > c[i]); i += 2 {
-			end := x
-			if i+5 < len(c) { // the last piece goes on for ever
-				end = min(x, c[i+2])
+		for i := 2; width > 0; i += 2 {
+			part := width
+			if i+2 < len(c) {
+				part = max(0, min(width, c[i]-x))
 			}
-			value = c[i+1] + (end-c[i])*(c[i+3]-c[i+1])/(c[i+2]-c[i])
-			integral += (end - c[i]) * (c[i+1] + value) / 2
+			sum, x, width = sum+part*f.at(x+part/2), x+part, width-part
 		}
 	}
-	return value, integral
+	return sum
 }
 
 // Times returns the function multiplied by a factor.
@@ -80,15 +102,12 @@ func (f CostFunction) Times(factor float64) CostFunction {
 
 // Marginal returns the cost of one more unit when the relay has taken on rate.
 func (o Offer) Marginal(rate float64) float64 {
-	value, _ := o.Cost.at(o.Capacity - o.Available + rate)
-	return value
+	return o.Cost.at(o.Capacity - o.Available + rate)
 }
 
 // Total returns the cost of taking on rate: equation 3.
 func (o Offer) Total(rate float64) float64 {
-	_, before := o.Cost.at(o.Capacity - o.Available)
-	_, after := o.Cost.at(o.Capacity - o.Available + rate)
-	return after - before
+	return o.Cost.integral(o.Capacity-o.Available, rate)
 }
 
 // Check returns why the offer is no valid type, or nil.
@@ -118,15 +137,15 @@ func (o Offer) Check() error {
 // checkRising samples the function, since a polynomial with negative coefficients may or may not rise.
 func (o Offer) checkRising() error {
 	const samples = 256
-	start, _ := o.Cost.at(0)
+	start := o.Cost.at(0)
 	previous := start
 	for i := range samples {
 		x := o.Capacity * float64(i+1) / samples
-		value, integral := o.Cost.at(x)
+		value := o.Cost.at(x)
 		if value < previous {
 			return fmt.Errorf("the cost does not rise: it falls before x = %.3g", x)
 		}
-		if math.IsInf(value, 0) || math.IsInf(integral, 0) {
+		if finite := value < 1e200; !finite {
 			return fmt.Errorf("the cost is too large for a number at x = %.3g", x)
 		}
 		previous = value

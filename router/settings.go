@@ -62,12 +62,6 @@ const (
 	MixedAttack Attack = "mixed"
 )
 
-// The largest ε and T.
-const (
-	MaxEpsilon = 1e12
-	MaxPenalty = 1e12
-)
-
 // A Game holds the settings of GTSR. The maps hold exceptions to Scan and Penalty.
 type Game struct {
 	Epsilon       float64

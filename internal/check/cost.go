@@ -48,7 +48,7 @@ func (c *Checker) adapts() bool {
 
 func (c *Checker) isDown(l topologies.Link, p phase) bool {
 	inside := p.start + 1
-	return c.adapts() && (c.wasDown(l.A, inside, inside) || c.wasDown(l.B, inside, inside) || slices.ContainsFunc(c.x.Faults, func(f experiment.Fault) bool {
+	return c.adapts() && (l.Loss == 1 || c.wasDown(l.A, inside, inside) || c.wasDown(l.B, inside, inside) || slices.ContainsFunc(c.x.Faults, func(f experiment.Fault) bool {
 		return f.Kind.OfLink() && f.Kind != experiment.Eavesdrop && f.Total() && topologies.Path(f.Routers).Crosses(l.A, l.B) &&
 			p.start >= f.At && (f.For == 0 || p.start < f.At+f.For)
 	}))
@@ -127,7 +127,7 @@ func (c *Checker) settlingTime(costs []float64) time.Duration {
 func (c *Checker) cost(journeys []journey, r *Result) judgement {
 	verdict := c.judgeJourneys(journeys, "")
 	pairs, groups := byEnds(journeys)
-	phases := c.phases()
+	phases, unjudged := c.phases(), 0
 	sure := newConfidence(len(pairs) * len(phases) * 2 * len(c.x.Graph.Links()))
 	for _, ends := range pairs {
 		for _, p := range phases {
@@ -138,13 +138,17 @@ func (c *Checker) cost(journeys []journey, r *Result) judgement {
 				continue
 			}
 			costs := c.costsToGo(ends[1], p)
-			if sample := c.converged(&verdict, sent, costs, p); len(sample) > 0 {
+			if sample := c.converged(&verdict, sent, costs, p); slices.ContainsFunc(sample, journey.arrived) {
 				r.Games = append(r.Games, c.judgeCost(&verdict, sample, costs[ends[0]], sure))
+			} else {
+				unjudged++
 			}
 		}
 	}
 	if verdict.held = describeGames(r.Games, "cost", "cost-to-go"); len(r.Games) == 0 && len(journeys) > 0 {
-		verdict.undecided.add(c.about(nil, "no packet was sent after the routers had converged; send for longer"))
+		verdict.undecided.add(c.about(nil, "no packet that was sent after the routers had converged arrived"))
+	} else if unjudged > 0 {
+		verdict.held += fmt.Sprintf("; periods with no converged packet to judge: %d", unjudged)
 	}
 	return verdict
 }
@@ -159,7 +163,9 @@ func (c *Checker) converged(verdict *judgement, sent []journey, costs []float64,
 		switch believed := j.trail[0].plan; {
 		case believed != nil && near(believed.value, value):
 			sample = append(sample, j)
-		case j.sent < settled, math.IsInf(value, 1), c.adapts() && c.forwarding.unsteady:
+		case j.sent < settled, math.IsInf(value, 1):
+		case c.adapts() && c.forwarding.unsteady:
+			verdict.undecided.add(c.journeyFinding(j, j.ends[:], fmt.Sprintf("its source had not reached the cost-to-go of %.6g, but updates were lost or late", value)))
 		default:
 			verdict.violated.add(c.journeyFinding(j, j.ends[:], fmt.Sprintf("its source had not reached the cost-to-go of %.6g", value)))
 		}
@@ -190,5 +196,5 @@ func (c *Checker) judgeCost(verdict *judgement, sample []journey, value float64,
 	if atLeast := costWith(func(k int) float64 { return sure.bound(k, n, 0) }); atLeast > value && !near(atLeast, value) {
 		verdict.violated.add(c.about(ends[:], fmt.Sprintf("packets %s cost %.4g each, more than the cost-to-go of %.4g", c.describeEnds(ends), measured, value)))
 	}
-	return Game{g.Name(ends[0]), g.Name(ends[1]), n, value, measured}
+	return c.newGame(sample, value, measured)
 }

@@ -117,6 +117,9 @@ func (c *Checker) journeys() (all []journey) {
 	return all
 }
 
+// arrived reports whether the packet was at least sent to its destination.
+func (j journey) arrived() bool { return len(j.trail) > 0 && j.trail[len(j.trail)-1].to == j.ends[1] }
+
 func (j journey) routers() topologies.Path {
 	path := topologies.Path{j.ends[0]}
 	for _, s := range j.trail {

@@ -13,11 +13,19 @@ import (
 
 // A Game sets what GTSR promises between two routers beside what was measured.
 type Game struct {
-	From     string  `json:"from"`
-	To       string  `json:"to"`
-	Packets  int     `json:"packets"`
+	From    string `json:"from"`
+	To      string `json:"to"`
+	Packets int    `json:"packets"`
+	// CutShort counts those lost on the way, which lower what is measured.
+	CutShort int     `json:"cut_short"`
 	Value    float64 `json:"value"`
 	Measured float64 `json:"measured"`
+}
+
+func (c *Checker) newGame(sample []journey, value, measured float64) Game {
+	ends := sample[0].ends
+	lost := slices.DeleteFunc(slices.Clone(sample), journey.arrived)
+	return Game{c.x.Graph.Name(ends[0]), c.x.Graph.Name(ends[1]), len(sample), len(lost), value, measured}
 }
 
 // A target is one direction of a link, or a router twice.
@@ -53,7 +61,7 @@ func (c *Checker) interception(journeys []journey, r *Result) judgement {
 		if claimed := c.forwarding.plans[planKey{ends[0], ends}]; claimed == nil || !near(claimed.value, value) {
 			verdict.violated.add(c.about(ends[:], fmt.Sprintf("the attack given for packets %s proves a value of %.6g only, not the one claimed", c.describeEnds(ends), value)))
 		}
-		game := Game{From: g.Name(ends[0]), To: g.Name(ends[1]), Packets: len(groups[ends]), Value: value}
+		game := c.newGame(groups[ends], value, 0)
 		passed := passesByHop(groups[ends])
 		for _, t := range slices.SortedFunc(maps.Keys(passed), compareTargets) {
 			var measured, atLeast float64
@@ -79,6 +87,9 @@ func describeGames(games []Game, measure, promise string) string {
 		return ""
 	}
 	g := slices.MaxFunc(games, func(a, b Game) int { return cmp.Compare(a.Packets, b.Packets) })
+	if g.CutShort > 0 {
+		return fmt.Sprintf("the %s of %.4g over %d packets, %d of them lost on the way, does not exceed the %s of %.4g", measure, g.Measured, g.Packets, g.CutShort, promise, g.Value)
+	}
 	return fmt.Sprintf("the %s of %.4g over %d packets fits the %s of %.4g", measure, g.Measured, g.Packets, promise, g.Value)
 }
 

@@ -21,6 +21,7 @@ type Market struct {
 // A Request is one flow's business. Costs are the true ones.
 type Request struct {
 	Flow       int          `json:"flow"`
+	Overlapped bool         `json:"overlapped"`
 	NotCarried float64      `json:"not_carried"`
 	Cost       float64      `json:"cost"`
 	Paths      []MarketPath `json:"paths"`
@@ -56,6 +57,7 @@ type market struct {
 
 type request struct {
 	offers            map[topologies.ID]trace.Event
+	reserved          map[topologies.ID]float64
 	assigned, settled []trace.Event
 }
 
@@ -66,7 +68,7 @@ func newMarket() market {
 func (m market) request(e *trace.Event) *request {
 	id := router.Request{Stream: e.Attempt.Stream, Flow: e.Flow}
 	if m.requests[id] == nil {
-		m.requests[id] = &request{offers: map[topologies.ID]trace.Event{}}
+		m.requests[id] = &request{offers: map[topologies.ID]trace.Event{}, reserved: map[topologies.ID]float64{}}
 	}
 	return m.requests[id]
 }
@@ -75,6 +77,8 @@ func (m market) observe(e *trace.Event) {
 	switch e.Kind {
 	case trace.Offer:
 		m.request(e).offers[e.Router] = *e
+	case trace.Reserve:
+		m.request(e).reserved[e.Router] = e.Value
 	case trace.Assign:
 		m.request(e).assigned = append(m.request(e).assigned, *e)
 	case trace.Settle:
@@ -100,7 +104,9 @@ type deal struct {
 	messages           int
 	// settled is false if the centre never booked it, and whole if a relay's offer is missing from the trace.
 	settled, whole bool
-	paths          []*dealPath
+	// overlapped is set if another request took a relay's bandwidth between its offer and its first packet.
+	overlapped bool
+	paths      []*dealPath
 }
 
 type dealPath struct {
@@ -160,7 +166,7 @@ func (c *Checker) saving(d *deal, of func(*dealPath) offers, p *dealPath) float6
 	if c.x.Protocol.Name != "osma" {
 		return 0
 	}
-	return c.leastCost(d, of, p) - c.leastCost(d, of, nil)
+	return max(0, c.leastCost(d, of, p)-c.leastCost(d, of, nil))
 }
 
 // deals puts each request of an honest source together, and fills in the result's market.
@@ -204,8 +210,11 @@ func (c *Checker) newDeal(id router.Request, filed *request) *deal {
 			}
 			actual := c.x.Protocol.Market.OfferOf(relay)
 			actual.Available = min(max(0, offered.Value), actual.Capacity)
-			p.declared, p.truth = append(p.declared, *offered.Offer), append(p.truth, actual)
 			p.Relays = append(p.Relays, Relay{Router: c.x.Graph.Name(relay), Lied: !reflect.DeepEqual(actual, *offered.Offer)})
+			if left, reserved := filed.reserved[relay]; reserved && left != actual.Available {
+				actual.Available, d.overlapped = min(max(0, left), actual.Capacity), true
+			}
+			p.declared, p.truth = append(p.declared, *offered.Offer), append(p.truth, actual)
 		}
 		for _, settled := range filed.settled {
 			if slices.Equal(settled.Path, p.path) {
@@ -237,15 +246,18 @@ func (d *deal) count(m *message) {
 
 // enough reports whether a count of packets earns a path its pay.
 func (c *Checker) enough(p *dealPath, count int) bool {
-	return float64(p.Sent-count) <= c.x.Protocol.Market.Tolerance*float64(p.Sent)
+	return p.Sent > 0 && float64(p.Sent-count) <= c.x.Protocol.Market.Tolerance*float64(p.Sent)
 }
 
 // appraise works out the relays' true utilities. A relay bears the cost of its rate, as far as it has the bandwidth.
 func (c *Checker) appraise(d *deal) Request {
-	r := Request{Flow: d.Flow, NotCarried: d.notCarried, Paths: []MarketPath{}}
+	r := Request{Flow: d.Flow, Overlapped: d.overlapped, NotCarried: d.notCarried, Paths: []MarketPath{}}
 	for _, p := range d.paths {
 		for i := range p.Relays {
-			relay, cost := &p.Relays[i], p.truth[i].Total(min(p.Rate, p.truth[i].Available))
+			relay, cost := &p.Relays[i], 0.0
+			if p.Sent > 0 {
+				cost = p.truth[i].Total(min(p.Rate, p.truth[i].Available))
+			}
 			relay.Utility, r.Cost = relay.Payment-cost, r.Cost+cost
 			if relay.Lied {
 				relay.Gain = relay.Utility - c.saving(d, truth, p)

@@ -50,7 +50,7 @@ func (c *Checker) optimality(deals []*deal) judgement {
 			if most := p.declared.bandwidth(); p.Rate < 0 || (p.Rate > most && !near(p.Rate, most)) {
 				j.violated.add(c.dealFinding(d, p.path, fmt.Sprintf("%s has a rate of %.6g, with a bandwidth of %.6g", c.describePath(p.path), p.Rate, most)))
 			}
-			if share := p.Rate / d.demand * float64(d.messages); math.Abs(float64(p.Sent)-share) > float64(len(d.paths)) {
+			if share := p.Rate / d.demand * float64(d.messages); math.Abs(float64(p.Sent)-share) > float64(len(d.paths)+1) && c.life(d.Stream).crash == 0 {
 				j.violated.add(c.dealFinding(d, p.path, fmt.Sprintf("%s got %d packets, where its rate calls for %.0f", c.describePath(p.path), p.Sent, share)))
 			}
 		}
@@ -60,18 +60,28 @@ func (c *Checker) optimality(deals []*deal) judgement {
 	})
 }
 
-// uncounted reports whether an honest path delivered, but only after the destination had signed its receipt.
-func (c *Checker) uncounted(p *dealPath) bool {
-	return c.enough(p, p.Delivered) && !c.enough(p, p.receipted) && !slices.ContainsFunc(p.path, func(id topologies.ID) bool { return c.corrupt[id] })
+// doubtLateDelivery leaves a verdict open if a path delivered, but only after the last receipt that reached the source.
+func (c *Checker) doubtLateDelivery(j *judgement, d *deal, p *dealPath) {
+	if c.enough(p, p.Delivered) && !c.enough(p, p.receipted) {
+		j.undecided.add(c.dealFinding(d, p.path, c.describePath(p.path)+" delivered, but too late for the receipt, and was not paid"))
+	}
+}
+
+// judgeSequential is judgeDeals for what OSMA promises only when requests come one after another.
+func (c *Checker) judgeSequential(deals []*deal, held string, judge func(*judgement, *deal)) judgement {
+	sequential := slices.DeleteFunc(slices.Clone(deals), func(d *deal) bool { return d.overlapped })
+	j := c.judgeDeals(sequential, true, held, judge)
+	if left := len(deals) - len(sequential); left > 0 && j.violated.Count+j.undecided.Count == 0 {
+		return judgement{inapplicable: fmt.Sprintf("requests that overlapped another at a relay: %d; give the flows different starts", left)}
+	}
+	return j
 }
 
 // rationality: no honest relay on a path that delivered loses.
 func (c *Checker) rationality(deals []*deal) judgement {
-	return c.judgeDeals(deals, true, "no honest relay on a path that delivered was paid less than its cost", func(j *judgement, d *deal) {
+	return c.judgeSequential(deals, "no honest relay on a path that delivered was paid less than its cost", func(j *judgement, d *deal) {
 		for _, p := range d.paths {
-			if c.uncounted(p) {
-				j.undecided.add(c.dealFinding(d, p.path, c.describePath(p.path)+" delivered, but no receipt that says so reached the source"))
-			}
+			c.doubtLateDelivery(j, d, p)
 			for i, relay := range p.Relays {
 				if !relay.Lied && c.enough(p, p.receipted) && relay.Utility < 0 && -relay.Utility > c.slack(d, p) {
 					j.violated.add(c.dealFinding(d, p.path[1+i:2+i], fmt.Sprintf("honest %s lost %.6g", c.name(p.path[1+i]), -relay.Utility)))
@@ -81,10 +91,10 @@ func (c *Checker) rationality(deals []*deal) judgement {
 	})
 }
 
-// truthfulness: a relay that alone lies earns no more than by honesty.
+// truthfulness: a relay that alone lies earns no more in that request than by honesty.
 func (c *Checker) truthfulness(deals []*deal) judgement {
 	alone, together, best := 0, 0, math.Inf(-1)
-	j := c.judgeDeals(deals, true, "no relay lied", func(j *judgement, d *deal) {
+	j := c.judgeSequential(deals, "no relay lied", func(j *judgement, d *deal) {
 		var liars, place int
 		var on *dealPath
 		for _, p := range d.paths {
@@ -104,7 +114,7 @@ func (c *Checker) truthfulness(deals []*deal) judgement {
 		}
 	})
 	if alone > 0 {
-		j.held = fmt.Sprintf("no lone liar (%d) gained; the best changed its utility by %+.4g", alone, best)
+		j.held = fmt.Sprintf("no lone liar (%d) gained in the request that it lied in; the best changed its utility by %+.4g", alone, best)
 	} else if together > 0 {
 		j.inapplicable = "several relays lied at once, and OSMA promises nothing against that"
 	}
@@ -148,6 +158,7 @@ func (c *Checker) accounts(deals []*deal) judgement {
 
 func (c *Checker) audit(j *judgement, d *deal, p *dealPath) {
 	name := c.describePath(p.path)
+	c.doubtLateDelivery(j, d, p)
 	switch {
 	case p.bookings != 1:
 		j.violated.add(c.dealFinding(d, p.path, fmt.Sprintf("%s was settled %d times", name, p.bookings)))

@@ -57,7 +57,7 @@ func (c *Checker) Observe(e *trace.Event) {
 		a.held = a.held || e.Reason == trace.Held
 	case trace.Transfer:
 		c.progress.flows[e.Flow-1].transfer = &Transfer{c.x.Flows[e.Flow-1].Transfer, e.Count, int(e.Weights[0]), int(e.Weights[1]), seconds(e.Time - c.x.Flows[e.Flow-1].Start)}
-	case trace.Offer, trace.Assign, trace.Settle, trace.Book:
+	case trace.Offer, trace.Reserve, trace.Assign, trace.Settle, trace.Book:
 		c.market.observe(e)
 	case trace.Advertise:
 		c.observeAdvertisement(e)

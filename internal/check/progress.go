@@ -88,7 +88,7 @@ func (c *Checker) Finished(now time.Duration) bool {
 		switch p := c.progress.flows[i]; {
 		case p.ended:
 		case down && (restart == 0 || max(now, restart) > f.Due(f.Messages-1)):
-		case p.waiting && now > c.router(f.From).advancedAt+c.longestWait(f.From): // the source is stuck
+		case p.waiting && c.hopeless(c.router(f.From).advancedAt, c.longestWait(f.From), now): // the source is stuck
 		default:
 			return false
 		}
@@ -103,7 +103,7 @@ func (c *Checker) awaitsMessages(now time.Duration) bool {
 			(c.market.open() && silence <= c.longestWait(0))
 	}
 	for m := range c.progress.unsettled {
-		if !c.hopeless(m, now) {
+		if !c.hopeless(m.firstSent(), c.deliveryBound(m.id.Source), now) {
 			return true
 		}
 	}
@@ -124,13 +124,12 @@ func (c *Checker) longestWait(source topologies.ID) time.Duration {
 		return c.deliveryBound(source)
 	}
 	hops := time.Duration(min(len(c.x.Graph.Routers()), router.MaxHops))
-	return 10*hops*(c.header.Delta+c.header.SigningTime) + 4*c.x.Protocol.LinkState.Update
+	return 20*hops*(c.header.Delta+c.header.SigningTime) + 4*c.x.Protocol.LinkState.Update
 }
 
-// hopeless reports whether m is past its deadline, and past one more after any fault that ends soon.
-func (c *Checker) hopeless(m *message, now time.Duration) bool {
-	bound := c.deliveryBound(m.id.Source)
-	deadline := m.firstSent() + bound
+// hopeless reports whether a wait has outlasted its bound, and one more bound after any fault that ends soon.
+func (c *Checker) hopeless(since, bound, now time.Duration) bool {
+	deadline := since + bound
 	if now <= deadline {
 		return false
 	}

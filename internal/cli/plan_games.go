@@ -10,9 +10,9 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"byzlab/internal/experiment/expfile"
 	"byzlab/internal/input"
 	"byzlab/internal/protocols"
-	"byzlab/internal/units"
 	"byzlab/internal/yamldoc"
 	"byzlab/router"
 	"byzlab/router/gtsr"
@@ -35,8 +35,8 @@ func (a *app) offlineCommand() *cobra.Command {
 			game := &n.protocol.Game
 			from, to, err := e.find(n)
 			if err := cmp.Or(err,
-				override(command, "epsilon", &game.Epsilon, units.NumberWithin(0, router.MaxEpsilon)),
-				override(command, "scan", &game.Scan, units.ParseProbability),
+				override(command, "epsilon", &game.Epsilon, expfile.ParseEpsilon),
+				override(command, "scan", &game.Scan, expfile.ParseScan),
 				override(command, "attack", &game.Attack, yamldoc.OneOf(router.LinkAttack, router.NodeAttack, router.MixedAttack)),
 			); err != nil {
 				return err
@@ -107,8 +107,8 @@ func (a *app) onlineCommand() *cobra.Command {
 			game := &n.protocol.Game
 			to, err := n.router("to", destination)
 			if err := cmp.Or(err,
-				override(command, "scan", &game.Scan, units.ParseProbability),
-				override(command, "penalty", &game.Penalty, units.NumberWithin(0, router.MaxPenalty)),
+				override(command, "scan", &game.Scan, expfile.ParseScan),
+				override(command, "penalty", &game.Penalty, expfile.ParsePenalty),
 			); err != nil {
 				return err
 			}

@@ -79,6 +79,7 @@ func TestImpossiblePlansSayWhy(t *testing.T) {
 		"two different routers":          {"gtsr-offline", cities, "--from", "2", "--to", "Zürich"},
 		`did you mean "Paris"`:           {"gtsr-online", cities, "--to", "Pariss"},
 		"--scan:":                        {"gtsr-online", cities, "--to", "0", "--scan", "2"},
+		"1e-310 is too small":            {"gtsr-offline", cities, "--from", "0", "--to", "2", "--scan", "1e-310"},
 		"-k must be":                     {"paths", cities, "--from", "0", "--to", "2", "-k", "0"},
 		"one connected network":          {"die", cities},
 	} {

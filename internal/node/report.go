@@ -42,6 +42,10 @@ func (e env) Report(event router.Event) {
 		event.Declared.Cost.Coefficients = slices.Clone(event.Declared.Cost.Coefficients)
 		offer.Offer, offer.Value = &event.Declared, event.Available
 		e.record(offer)
+	case router.Reserved:
+		reserve := about(trace.Reserve, event.Request)
+		reserve.Value = event.Available
+		e.record(reserve)
 	case router.Assigned:
 		assign := about(trace.Assign, event.Request)
 		assign.Path, assign.Value = slices.Clone(event.Path), event.Rate

@@ -192,3 +192,13 @@ func TestAPathPolicySpreadsMessagesUntilALinkIsAccused(t *testing.T) {
 		}
 	}
 }
+
+func TestTheHedgeStillWorksWhenLostAttemptsFillTheWindow(t *testing.T) {
+	r := simtest.Simulate(t, simtest.Parse(t, `topology: {generate: {kind: disjoint-paths, paths: 2, hops: 10}}
+protocol: {name: br1, delta: 2s, hedge: true, window: 8}
+flows: [{from: r0, to: r1, size: 0}]
+faults: [{kind: drop, router: {relay: 5}}]`)).Expect(t, "", "r5-r6")
+	if r.RoundTrip.Max > 3*0.080 {
+		t.Errorf("recovered in %v", r.RoundTrip.Max)
+	}
+}

@@ -251,3 +251,14 @@ func TestATransferSurvivesARerouteAndGivesUpOnADeadEnd(t *testing.T) {
 		t.Errorf("ended %s with %+v", r.End, r.Flows[0].Transfer)
 	}
 }
+
+func TestTheCostIsJudgedOnEvidenceOnly(t *testing.T) {
+	for rest, want := range map[string]string{
+		"flows: [{from: 7, to: 9, messages: 1}]":                                                                        "",
+		"flows: [{from: 7, to: 9, messages: 500}]\nfaults: [{kind: crash, router: 9, for: 4s}]":                         "",
+		"flows: [{from: 7, to: 9}]\nfaults: [{kind: drop, routers: [6, 10, 3]}]":                                        ", cost inconclusive",
+		"flows: [{from: 7, to: 9, messages: 500}]\nfaults: [{kind: cut, link: [6, 9], at: 100ms, direction: backward}]": ", cost inconclusive",
+	} {
+		simtest.Simulate(t, simtest.Parse(t, threePaths+"protocol: gtsr-online\n"+rest)).Expect(t, unpromised+want, "")
+	}
+}

@@ -125,3 +125,36 @@ func TestARequestThatNeverReachesTheCentreIsInconclusive(t *testing.T) {
 	simtest.Simulate(t, twoPathMarket(t, "osma", "", demandOfTwo, "{kind: crash, router: d, at: 500ms}")).
 		Expect(t, unpromised+", rationality inconclusive, truthfulness inconclusive, accounts inconclusive", "")
 }
+
+func TestAPathThatDeliversOnlyAfterTheReceiptLeavesItsPayInDoubt(t *testing.T) {
+	simtest.Simulate(t, twoPathMarket(t, "osma", "", demandOfTwo, "{kind: delay, router: a1, by: 200ms}")).
+		Expect(t, unpromised+", rationality inconclusive, accounts inconclusive", "")
+}
+
+func TestQueueingDoesNotCostAPathItsPay(t *testing.T) {
+	r := simtest.Simulate(t, simtest.Parse(t, `topology: {links: [[s, a1], [a1, a2], [a2, d], [s, b], [b, d]], rate: 200kbps}
+protocol: osma
+flows: [{from: s, to: d, demand: 4}]`)).Expect(t, unpromised, "")
+	if r.Market.Accounts["b"] <= 0 {
+		t.Errorf("got accounts %v", r.Market.Accounts)
+	}
+}
+
+func TestSimultaneousRequestsShowTheirTrueCostAndAreNotJudged(t *testing.T) {
+	r := simtest.Simulate(t, twoPathMarket(t, "smr", "", "&f {from: s, to: d, demand: 8}, *f", "")).Expect(t, unpromised+", rationality not-applicable", "")
+	// It offered 4 units from 0, at 12, and carried them from 4, at 28.
+	if second := r.Market.Requests[1]; !second.Overlapped || second.Paths[0].Relays[0].Utility != -16 {
+		t.Errorf("got %+v", second)
+	}
+}
+
+func TestASliverOfBandwidthIsTestedToo(t *testing.T) {
+	r := simtest.Simulate(t, twoPathMarket(t, "osma, offer: {capacity: 100}", "capacity: 0.1", "{from: s, to: d, demand: 100, messages: 10}", "{kind: misreport, router: a1, bandwidth: 4}"))
+	if p := r.Expect(t, unpromised, "").Market.Requests[0].Paths[0]; p.Sent != 1 || p.Relays[0].Payment != 0 {
+		t.Errorf("got %+v", p)
+	}
+}
+
+func TestASmallDemandOnALargeLoadKeepsItsDigits(t *testing.T) {
+	simtest.Simulate(t, twoPathMarket(t, "osma, offer: {capacity: 1e9, available: 5e8}", "", "{from: s, to: d, demand: 0.001}", "")).Expect(t, unpromised, "")
+}

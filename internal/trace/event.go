@@ -38,6 +38,7 @@ const (
 	Plan      Kind = "plan"      // Stream, Path (next hops), Weights, Value
 	Attack    Kind = "attack"    // Stream, Path (two routers for each target), Weights
 	Offer     Kind = "offer"     // Stream, Flow, Offer, Value (the bandwidth really available)
+	Reserve   Kind = "reserve"   // Stream, Flow, Value (the bandwidth available at the first packet)
 	Assign    Kind = "assign"    // Stream, Flow, Path, Value (its rate)
 	Settle    Kind = "settle"    // Stream, Flow, Path, Count (on the receipt), Weights (payments)
 	Book      Kind = "book"      // Peer, Value (its balance)

@@ -23,7 +23,7 @@ func (e *Event) Validate(x *experiment.Experiment) error {
 		}
 	}
 	needsFault := slices.Contains([]Kind{Crash, Deviate, Tap}, e.Kind)
-	needsFlow := slices.Contains([]Kind{Accept, Wait, FlowEnd, Transfer, Offer, Assign, Settle}, e.Kind)
+	needsFlow := slices.Contains([]Kind{Accept, Wait, FlowEnd, Transfer, Offer, Reserve, Assign, Settle}, e.Kind)
 	switch {
 	case e.Time < 0, e.Late < 0, e.Time > 1000*units.MaxDuration:
 		return errors.New("its time is out of range")

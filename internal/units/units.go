@@ -119,3 +119,14 @@ func NumberWithin(least, most float64) func(string) (float64, error) {
 		return value, err
 	}
 }
+
+// ZeroOrSizeable refuses a number that is too small to divide by, but not 0.
+func ZeroOrSizeable(parse func(string) (float64, error)) func(string) (float64, error) {
+	return func(text string) (float64, error) {
+		value, err := parse(text)
+		if err == nil && value > 0 && value < 1e-9 {
+			err = fmt.Errorf("%s is too small; give 0, or at least 1e-9", strings.TrimSpace(text))
+		}
+		return value, err
+	}
+}

@@ -55,7 +55,11 @@ func newSource(m *member) *source {
 
 func (s *source) ready(destination topologies.ID) bool {
 	st := s.streams[destination]
-	return st == nil || (!st.messages.Full() && !st.attempts.Full())
+	kept := 0
+	if s.Hedge {
+		kept = s.Window // so that each message already accepted can still be hedged
+	}
+	return st == nil || (!st.messages.Full() && st.attempts.Room() > kept)
 }
 
 func (s *source) accept(env router.Env, m router.Message) {

@@ -86,7 +86,7 @@ func play(options []option) (value float64, used []option) {
 	value = math.Inf(1)
 	numerator, denominator := 1.0, 0.0
 	for i, o := range options {
-		if o.cost >= value*(1-tie) {
+		if o.cost >= value*(1-tie) && o.cost > options[0].cost*(1+tie) {
 			break
 		}
 		if o.stake == 0 {

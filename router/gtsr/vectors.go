@@ -17,7 +17,9 @@ const (
 	// triggerDelay gathers the changes that arrive together into one update.
 	triggerDelay = 5 * time.Millisecond
 	// missedUpdates is how many a neighbour may miss before it counts as gone.
-	missedUpdates    = 3
+	missedUpdates = 3
+	// calmingRounds lets news come by ways that are this many hops longer than the first.
+	calmingRounds    = 4
 	entriesPerPacket = 2000
 )
 
@@ -31,6 +33,9 @@ type vectors struct {
 	// ceiling is above any true cost. A cost that counts up to it means that there is no path.
 	ceiling             float64
 	periodic, triggered router.Timer
+	// steady holds the destinations that flows may begin to, and calming is the timer for that.
+	steady  map[topologies.ID]bool
+	calming router.Timer
 }
 
 type neighbour struct {
@@ -40,7 +45,7 @@ type neighbour struct {
 }
 
 func newVectors(c *datagram.Core, game OnlineGame) *vectors {
-	v := &vectors{game: game, neighbours: map[topologies.ID]*neighbour{}, rows: map[topologies.ID]row{}}
+	v := &vectors{game: game, neighbours: map[topologies.ID]*neighbour{}, rows: map[topologies.ID]row{}, steady: map[topologies.ID]bool{}}
 	v.Hopper = datagram.NewHopper(c, func(s router.Stream) ([]router.NextHop, float64) {
 		return v.rows[s.Destination].hops, v.rows[s.Destination].value
 	})
@@ -48,21 +53,25 @@ func newVectors(c *datagram.Core, game OnlineGame) *vectors {
 	return v
 }
 
-// Ready holds a flow back until the first route has been learnt.
-func (v *vectors) Ready(destination topologies.ID) bool {
-	_, learnt := v.rows[destination]
-	return learnt
-}
+// Ready holds a flow back at first, since the first route to be learnt is seldom the best.
+func (v *vectors) Ready(destination topologies.ID) bool { return v.steady[destination] }
 
 func (v *vectors) Start(env router.Env) {
 	if slices.Contains(v.Destinations, v.Self) {
-		v.rows[v.Self] = row{}
+		v.rows[v.Self], v.steady[v.Self] = row{}, true
 		v.advertise(env)
 	}
 	v.periodic = env.SetTimer(time.Duration(v.Random.Int64N(int64(v.LinkState.Update))))
 }
 
 func (v *vectors) Timeout(env router.Env, t router.Timer) {
+	if t == v.calming {
+		v.calming = 0
+		for destination := range v.rows {
+			v.steady[destination] = true
+		}
+		return
+	}
 	if t == v.periodic {
 		v.periodic = env.SetTimer(v.LinkState.Update)
 		for id, n := range v.neighbours {
@@ -101,6 +110,9 @@ func (v *vectors) Control(env router.Env, p *router.Packet, _ int) router.Reason
 	maps.Copy(n.costToGo, entries)
 	if v.recompute() && v.triggered == 0 {
 		v.triggered = env.SetTimer(triggerDelay)
+	}
+	if len(v.steady) < len(v.rows) && v.calming == 0 {
+		v.calming = env.SetTimer(calmingRounds * (v.Delta + triggerDelay))
 	}
 	return ""
 }

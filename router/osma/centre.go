@@ -49,7 +49,7 @@ func (c *centre) settle(env router.Env, id router.Request, signed []byte) router
 	for i, payments := range c.assign(market).Payments {
 		path := contracts[i].path
 		count := received[path[path.Hops()-1]]
-		if float64(contracts[i].sent-count) > c.Market.Tolerance*float64(contracts[i].sent) {
+		if contracts[i].sent == 0 || float64(contracts[i].sent-count) > c.Market.Tolerance*float64(contracts[i].sent) {
 			clear(payments)
 		}
 		env.Report(router.Settled{Request: id, Path: path, Received: count, Payments: payments})

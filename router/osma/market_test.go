@@ -34,6 +34,14 @@ func TestEachTotalIsTheIntegralOfItsMarginal(t *testing.T) {
 	}
 }
 
+func TestASmallRateOnALargeLoadKeepsItsDigits(t *testing.T) {
+	for _, cost := range costs {
+		if o := (router.Offer{Capacity: 10, Available: 4, Cost: cost}); math.Abs(o.Total(1e-12)/1e-12/o.Marginal(0)-1) > 1e-9 {
+			t.Errorf("%+v: total %v, marginal %v", cost, o.Total(1e-12), o.Marginal(0))
+		}
+	}
+}
+
 func drawMarket(t *rapid.T) osma.Market {
 	offer := rapid.Custom(func(t *rapid.T) router.Offer {
 		return router.Offer{Capacity: 10, Available: float64(rapid.IntRange(0, 10).Draw(t, "available")), Cost: rapid.SampledFrom(costs).Draw(t, "cost")}

@@ -106,7 +106,7 @@ func (n *node) Data(env router.Env, p *router.Packet, at int) router.Reason {
 		return router.Malformed
 	case at == p.Path.Hops():
 		return n.destination.arrive(env, p, id, index)
-	case !n.relay.carries(id, rate):
+	case !n.relay.carries(env, id, rate):
 		return router.NoBandwidth
 	}
 	return n.Pass(env, p, at)

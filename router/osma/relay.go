@@ -31,10 +31,11 @@ func (r *relay) declare(env router.Env, id router.Request) []byte {
 const requestNumber = 1 << 48
 
 // carries reserves a request's rate at its first packet, and drops what is more than the relay has.
-func (r *relay) carries(id router.Request, rate float64) bool {
+func (r *relay) carries(env router.Env, id router.Request, rate float64) bool {
 	const rounding = 1e-9
 	d, _ := r.deals.get(id)
 	if !d.reserved {
+		env.Report(router.Reserved{Request: id, Available: r.offer.Available})
 		taken := min(rate, r.offer.Available)
 		d.reserved, d.share, r.offer.Available = true, taken/rate, r.offer.Available-taken
 	}

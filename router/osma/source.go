@@ -11,7 +11,7 @@ import (
 	"byzlab/topologies"
 )
 
-// tries is how often a question is asked before the source goes on without its answer.
+// tries is how often a question is asked, with twice the patience each time, before the source goes on without its answer.
 const tries = 4
 
 // patience is the time for a round trip in which every router signs.
@@ -53,6 +53,8 @@ type bid struct {
 	offers       Path
 	rate, credit float64
 	sent         int
+	// drained is when the path's slowest link will have passed on all that was sent.
+	drained time.Duration
 }
 
 func (s *source) accept(env router.Env, m router.Message) {
@@ -85,7 +87,7 @@ func (s *source) ask(env router.Env, r *request, v verb, content []byte, paths [
 			s.Tell(env, path, append(heading(v, r.id), content...))
 			wait = max(wait, patience(s.Settings, path))
 		}
-		r.timer = env.SetTimer(wait)
+		r.timer = env.SetTimer(wait << (tries - left))
 		s.timers[r.timer] = func(env router.Env) { repeat(env, left-1) }
 	}
 	repeat(env, tries)
@@ -162,8 +164,9 @@ func (s *source) divide(env router.Env, r *request) {
 	}
 }
 
-// send gives each message to the path that is furthest behind its share.
-func (s *source) send(env router.Env, r *request, m router.Message) {
+// next returns the path that is furthest behind its share. Every path with a rate
+// gets one packet first, or a relay could sell a little bandwidth that it does not have.
+func (r *request) next() *bid {
 	chosen := &r.outside
 	chosen.credit += chosen.rate
 	for _, b := range r.bids {
@@ -171,24 +174,44 @@ func (s *source) send(env router.Env, r *request, m router.Message) {
 			chosen = b
 		}
 	}
+	if i := slices.IndexFunc(r.bids, func(b *bid) bool { return b.rate > 0 && b.sent == 0 }); i >= 0 {
+		chosen = r.bids[i]
+	}
 	chosen.credit -= r.demand
+	return chosen
+}
+
+// sendingTime is how long the slowest link of a path takes over a message.
+func (s *source) sendingTime(path topologies.Path, m router.Message) (slowest time.Duration) {
+	const overhead = 80
+	for i := range path.Hops() {
+		id, _ := s.Graph.LinkBetween(path[i], path[i+1])
+		if rate := s.Graph.Links()[id].Rate; rate > 0 {
+			slowest = max(slowest, time.Duration(float64(8*(len(m.Payload)+overhead+3*len(path)))/rate*float64(time.Second)))
+		}
+	}
+	return slowest
+}
+
+func (s *source) send(env router.Env, r *request, m router.Message) {
+	chosen := r.next()
 	if chosen.sent++; chosen == &r.outside {
 		datagram.Discard(env, router.NotCarried)
 	} else {
 		s.Originate(env, m, chosen.path, wire.Fields{}.Number(uint64(r.id.Flow)).Number(r.carried).Float(chosen.rate))
-		r.carried++
+		r.carried, chosen.drained = r.carried+1, max(chosen.drained, env.Now())+s.sendingTime(chosen.path, m)
 	}
 	if m.Flow.Last {
 		s.close(env, r)
 	}
 }
 
-// close is step 3. It first waits for packets that jitter could put behind the question.
+// close is step 3. It first waits for the packets that are still on their way.
 func (s *source) close(env router.Env, r *request) {
 	var paths []topologies.Path
 	var wait time.Duration
 	for _, b := range r.bids {
-		paths, wait = append(paths, b.path), max(wait, patience(s.Settings, b.path)/2)
+		paths, wait = append(paths, b.path), max(wait, max(0, b.drained-env.Now())+patience(s.Settings, b.path)/2)
 	}
 	s.timers[env.SetTimer(wait)] = func(env router.Env) {
 		s.ask(env, r, closing, nil, paths, func(env router.Env) { s.claim(env, r) })

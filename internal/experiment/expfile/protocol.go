@@ -56,20 +56,23 @@ func flag(key string, field *bool) setting {
 	return scalar(key, field, yamldoc.Bool, func(set bool) string { return map[bool]string{true: "true"}[set] })
 }
 
-// The ranges of the games' and the markets' numbers.
+// The parsers of the games' numbers, for flags as well as files.
 var (
-	epsilon = units.NumberWithin(0, router.MaxEpsilon)
-	penalty = units.NumberWithin(0, router.MaxPenalty)
-	amount  = units.NumberWithin(1e-12, 1e15)
+	ParseEpsilon = units.NumberWithin(0, 1e12)
+	ParseScan    = units.ZeroOrSizeable(units.ParseProbability)
+	ParsePenalty = units.ZeroOrSizeable(units.NumberWithin(0, 1e12))
 )
+
+// amount parses a bandwidth or a price.
+var amount = units.NumberWithin(1e-12, 1e15)
 
 // settings lists the keys that r.Protocol takes.
 func (r *reader) settings() []setting {
 	p := &r.Protocol
 	all := []setting{keyword("signature", &p.Signature, keys.Schemes()...), count("window", &p.Window, 1, 1<<16)}
 	k, disjoint := count("k", &p.Paths.K, 1, 1000), either("disjoint", &p.Paths.NodeDisjoint, "link", "node")
-	exponent, scan := scalar("epsilon", &p.Game.Epsilon, epsilon, number), scalar("scan", &p.Game.Scan, units.ParseProbability, number)
-	routerScans := perRouter(r, "routers", "name", &p.Game.RouterScan, numberKey("scan", units.ParseProbability))
+	exponent, scan := scalar("epsilon", &p.Game.Epsilon, ParseEpsilon, number), scalar("scan", &p.Game.Scan, ParseScan, number)
+	routerScans := perRouter(r, "routers", "name", &p.Game.RouterScan, numberKey("scan", ParseScan))
 	update := span("update", &p.LinkState.Update, period)
 	switch p.Family() {
 	case experiment.BR:
@@ -79,10 +82,10 @@ func (r *reader) settings() []setting {
 		all = append(all, count("threshold", &p.Threshold, 0, 1000), span("mark_lifetime", &p.MarkLifetime, positiveDuration), flag("wait_for_timer", &p.WaitForTimer))
 	case experiment.OfflineGame:
 		all = append(all, exponent, keyword("attack", &p.Game.Attack, router.LinkAttack, router.NodeAttack, router.MixedAttack),
-			scan, routerScans, r.perLink(&p.Game.LinkScan, "scan", units.ParseProbability))
+			scan, routerScans, r.perLink(&p.Game.LinkScan, "scan", ParseScan))
 	case experiment.OnlineGame:
-		all = append(all, scan, scalar("penalty", &p.Game.Penalty, penalty, number), either("solve", &p.Game.Central, "distributed", "central"),
-			update, routerScans, r.perLink(&p.Game.LinkPenalty, "penalty", penalty))
+		all = append(all, scan, scalar("penalty", &p.Game.Penalty, ParsePenalty, number), either("solve", &p.Game.Central, "distributed", "central"),
+			update, routerScans, r.perLink(&p.Game.LinkPenalty, "penalty", ParsePenalty))
 	case experiment.DisjointPaths:
 		all = append(all, k, disjoint, flag("optimal", &p.Paths.Optimal), either("choice", &p.Paths.PerHop, "source", "per-hop"),
 			count("hop_limit", &p.Paths.HopLimit, 1, router.MaxHops-1))

@@ -17,6 +17,9 @@ func NewOpen[T any](size int) *Open[T] {
 // Full reports whether Add must wait for the oldest number to close.
 func (o *Open[T]) Full() bool { return o.next-o.oldest >= o.size }
 
+// Room returns how many more numbers Add can give before the oldest closes.
+func (o *Open[T]) Room() int { return int(o.size - (o.next - o.oldest)) }
+
 // Add opens the next number.
 func (o *Open[T]) Add(value T) uint64 {
 	o.values[o.next] = value
