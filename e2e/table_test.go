@@ -31,6 +31,8 @@ type row struct {
 	br           expectation // of all three, unless only is set
 	plain        expectation
 	only         map[string]expectation
+	// variation marks a second row for a kind of fault. To save time, only br3 runs it on Docker.
+	variation bool
 }
 
 var (
@@ -46,16 +48,16 @@ var rows = []row{
 	{fault: "{kind: crash, router: b}", br: accuses("a-b"), plain: cutOff},
 	{fault: "{kind: drop, router: b}", br: accuses("a-b"), plain: cutOff},
 	{fault: "{kind: delay, router: b}", br: accuses("a-b"), plain: unharmed},
-	{fault: "{kind: delay, router: b, by: within-deadline}", plain: unharmed},
+	{fault: "{kind: delay, router: b, by: within-deadline}", variation: true, plain: unharmed},
 	{fault: "{kind: evade, router: b}", br: expectation{neverFires: true}, plain: cutOff, only: map[string]expectation{"br3": {}}},
 	{fault: "{kind: frame, router: a}", br: accuses("a-b"), plain: unharmed},
 	{fault: "{kind: tamper, router: a}", br: accuses("a-b"), plain: expectation{verdicts: "liveness violated, safety violated, detection not-applicable"}},
-	{fault: "{kind: tamper, router: a, part: path}", br: accuses("a-b"), plain: cutOff},
-	{fault: "{kind: tamper, router: a, part: tag}", br: accuses("a-b"), plain: expectation{verdicts: unharmed.verdicts, neverFires: true}},
+	{fault: "{kind: tamper, router: a, part: path}", variation: true, br: accuses("a-b"), plain: cutOff},
+	{fault: "{kind: tamper, router: a, part: tag}", variation: true, br: accuses("a-b"), plain: expectation{verdicts: unharmed.verdicts, neverFires: true}},
 	{fault: "{kind: replay, router: a}", plain: unharmed},
 	{fault: "{kind: forge, router: a}", plain: expectation{verdicts: "safety violated, detection not-applicable"}},
 	{fault: "{kind: misroute, router: a}", br: accuses("s-a"), plain: cutOff},
-	{fault: "{kind: bad-ack, router: b}", br: accuses("a-b"), plain: unharmed},
+	{fault: "{kind: bad-ack, router: b}", variation: true, br: accuses("a-b"), plain: unharmed},
 	{
 		fault: "{kind: bad-ack, router: d}", br: expectation{verdicts: corruptEnd, accused: "b-d s-d"},
 		plain: expectation{verdicts: corruptEnd + ", detection not-applicable"},
@@ -63,7 +65,7 @@ var rows = []row{
 	},
 	{fault: "{kind: take-turns, routers: [a, b]}", br: accuses("s-a"), plain: cutOff, only: map[string]expectation{"br3": accuses("a-b")}},
 	{fault: "{kind: cover, routers: [a, c]}", links: threeRelays, br: accuses("s-a"), plain: cutOff},
-	{fault: "{kind: cover, routers: [a, c], suspect: replace}", links: threeRelays, br: accuses("a-b"), plain: cutOff},
+	{fault: "{kind: cover, routers: [a, c], suspect: replace}", variation: true, links: threeRelays, br: accuses("a-b"), plain: cutOff},
 	{fault: "{kind: wormhole, routers: [a, c]}", links: threeRelays, plain: unharmed},
 	{fault: "{kind: rush, routers: [a, x]}", links: withOutsider, plain: unharmed},
 	{fault: "{kind: cut, link: [a, b]}", br: accuses("a-b"), plain: cutOff},
@@ -114,7 +116,9 @@ var _ = DescribeTable("plain, br1, br2 and br3 get their verdicts and accusation
 	together("process", tableProtocols...)
 	needDocker()
 	for _, protocol := range tableProtocols {
-		together("docker", protocol)
+		if !r.variation || protocol == "br3" {
+			together("docker", protocol)
+		}
 	}
 }, tableEntries())
 

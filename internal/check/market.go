@@ -106,6 +106,7 @@ type deal struct {
 	settled, whole bool
 	// overlapped is set if another request took a relay's bandwidth between its offer and its first packet.
 	overlapped bool
+	least      map[costQuestion]float64
 	paths      []*dealPath
 }
 
@@ -115,58 +116,6 @@ type dealPath struct {
 	declared, truth offers
 	// receipted is the count that the centre paid on, and bookings how often it did.
 	receipted, bookings int
-}
-
-// offers are those of one path's relays.
-type offers []router.Offer
-
-func (o offers) cost(rate float64) (sum float64) {
-	for _, offer := range o {
-		sum += offer.Total(rate)
-	}
-	return sum
-}
-
-func (o offers) bandwidth() float64 {
-	return slices.MinFunc(o, func(a, b router.Offer) int { return cmp.Compare(a.Available, b.Available) }).Available
-}
-
-// peak returns the maximum of a concave function between 0 and most.
-func peak(most float64, rounds int, f func(float64) float64) float64 {
-	low, high := 0.0, most
-	for range rounds {
-		if left, right := low+(high-low)/3, high-(high-low)/3; f(left) < f(right) {
-			low = left
-		} else {
-			high = right
-		}
-	}
-	return max(f(low), f(high))
-}
-
-// leastCost is that of carrying a deal's demand, with the outside option and
-// without one path. It maximises the Lagrangian dual, so it shares no method with water-filling.
-func (c *Checker) leastCost(d *deal, of func(*dealPath) offers, without *dealPath) float64 {
-	return peak(c.x.Protocol.Market.Reserve, 150, func(price float64) float64 {
-		bound := price * d.demand
-		for _, p := range d.paths {
-			if p != without {
-				bound -= peak(min(d.demand, of(p).bandwidth()), 60, func(rate float64) float64 { return price*rate - of(p).cost(rate) })
-			}
-		}
-		return bound
-	})
-}
-
-func declared(p *dealPath) offers { return p.declared }
-func truth(p *dealPath) offers    { return p.truth }
-
-// saving is what a path is worth to a request, which is each of its relays' utility under OSMA.
-func (c *Checker) saving(d *deal, of func(*dealPath) offers, p *dealPath) float64 {
-	if c.x.Protocol.Name != "osma" {
-		return 0
-	}
-	return max(0, c.leastCost(d, of, p)-c.leastCost(d, of, nil))
 }
 
 // deals puts each request of an honest source together, and fills in the result's market.
@@ -199,7 +148,7 @@ func (c *Checker) deals(r *Result) (deals []*deal) {
 }
 
 func (c *Checker) newDeal(id router.Request, filed *request) *deal {
-	d := &deal{Request: id, demand: c.x.Flows[id.Flow-1].Demand, settled: len(filed.settled) > 0, whole: true}
+	d := &deal{Request: id, demand: c.x.Flows[id.Flow-1].Demand, settled: len(filed.settled) > 0, whole: true, least: map[costQuestion]float64{}}
 	d.notCarried = d.demand
 	for _, assigned := range filed.assigned {
 		p := &dealPath{MarketPath: MarketPath{Rate: assigned.Value}, path: assigned.Path}
