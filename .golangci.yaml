@@ -54,7 +54,7 @@ linters:
         protocols-and-faults:
           files: ["**/router/**", "**/faults/**", "!**/cmd/**", "!$test"]
           list-mode: lax
-          allow: [byzlab/router, byzlab/keys, byzlab/topologies, byzlab/internal/pqueue, byzlab/internal/residual]
+          allow: [byzlab/router, byzlab/keys, byzlab/topologies, byzlab/internal/move, byzlab/internal/pqueue, byzlab/internal/residual]
           deny:
             - {pkg: byzlab/}
             - {pkg: os, desc: a protocol does no I/O}

@@ -77,6 +77,9 @@ type packet struct {
 	at       int // this router's position on the path, or -1
 }
 
+// clone returns a copy whose fields can be set. No fault writes into a packet's slices.
+func (p *packet) clone() *packet { return new(*p) }
+
 func (a *Adversary) decode(peer topologies.ID, data []byte, outbound bool) *packet {
 	p := &packet{data: data, peer: peer, outbound: outbound}
 	if a.setup.Codec.Decode(data, &p.Packet) != "" {
@@ -132,7 +135,7 @@ func (s *stage) deviateAs(lender topologies.ID, action Action, p *packet) {
 	s.host.Deviate(Deviation{Fault: s.ID, Action: action, Attempt: p.Attempt, Lender: lender})
 }
 
-// ring returns the keys of this router or of a partner.
+// ring returns the keys of this router or of a partner, and nil for any other router.
 func (s *stage) ring(member topologies.ID) *keys.Ring {
 	if member == s.self() {
 		return s.setup.Config.Keys

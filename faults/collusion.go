@@ -41,12 +41,12 @@ const (
 )
 
 // Cover has the colluder farthest along the path drop, and those before it conceal that.
-func Cover(how Concealment) Behaviour { return &cover{how: how, covered: newRecent()} }
+func Cover(how Concealment) Behaviour { return &cover{how: how} }
 
 type cover struct {
 	faithful
 	how     Concealment
-	covered *recent
+	covered attemptSet
 }
 
 func (b *cover) inbound(s *stage, p *packet) {
@@ -68,7 +68,7 @@ func (b *cover) outbound(s *stage, p *packet) {
 	case p.Kind != router.Suspect || !p.atRelay() || !b.covered.has(p.Attempt):
 		s.pass(p)
 	case b.how == Replace:
-		s.accuse(p, p.at)
+		s.sign(router.Suspect, s.self(), p)
 	default:
 		s.deviate(dropped, p)
 	}
@@ -77,11 +77,11 @@ func (b *cover) outbound(s *stage, p *packet) {
 // Wormhole carries packets between two colluders through their side channel,
 // past the routers between them. The sender makes the hop MAC that its partner
 // expects with the partner's keys. A partner off the path can only Rush.
-func Wormhole() Behaviour { return &wormhole{diverted: newRecent()} }
+func Wormhole() Behaviour { return &wormhole{} }
 
 type wormhole struct {
 	faithful
-	diverted *recent // attempts that came through the tunnel, whose answers go back through it
+	diverted attemptSet // attempts that came through the tunnel, whose answers go back through it
 }
 
 func (b *wormhole) outbound(s *stage, p *packet) {
@@ -102,15 +102,44 @@ func (b *wormhole) outbound(s *stage, p *packet) {
 }
 
 func (b *wormhole) tunnelled(s *stage, p *packet) {
+	if p.at >= 0 && p.Kind == router.Route {
+		b.diverted.add(p.Attempt)
+	}
+	s.emerge(p)
+}
+
+// emerge takes a packet from a partner: as if from a neighbour if this router is on its path, or else to inject.
+func (s *stage) emerge(p *packet) {
 	if p.at < 0 {
 		s.inject(p)
 		return
 	}
-	if p.Kind == router.Route {
-		b.diverted.add(p.Attempt)
-	}
 	s.deviate(injected, p)
 	s.pass(p)
+}
+
+// hand gives a copy of p to a partner that lies ahead of it on the path. A partner
+// off the path sends it to the farthest router ahead that it is next to.
+func (s *stage) hand(partner topologies.ID, p *packet) {
+	step, end := -1, 0
+	if p.Kind == router.Route {
+		step, end = 1, p.Path.Hops()
+	}
+	if !p.outbound {
+		p.Tags = p.Tags.First(max(0, p.Tags.Len()-1)) // this router's own
+	}
+	if position := p.Path.Index(partner); position >= 0 {
+		if (position-p.at)*step > 0 {
+			s.tunnelAlong(p, position, position-step)
+		}
+		return
+	}
+	for victim := end; victim != p.at; victim -= step {
+		if _, adjacent := s.setup.Config.Graph.LinkBetween(partner, p.Path[victim]); adjacent {
+			s.tunnelTo(p, partner, victim, victim-step)
+			return
+		}
+	}
 }
 
 // skipTo strips the tags of the routers between this one and a position.
@@ -149,14 +178,18 @@ func (rush) tunnelled(s *stage, p *packet) { s.inject(p) }
 // tunnelAhead has a partner send p to a later router, as if from that router's predecessor.
 func (s *stage) tunnelAhead(p *packet) bool {
 	partner, victim, found := s.shortcut(p)
-	if !found {
-		return false
+	if found {
+		s.tunnelTo(p, partner, victim, victim-1)
 	}
+	return found
+}
+
+// tunnelTo has a partner send p to the router at a position, as if from the one at another.
+func (s *stage) tunnelTo(p *packet, partner topologies.ID, victim, seeming int) {
 	p.skipTo(victim)
 	s.deviateAs(partner, tunnelled, p)
-	data := s.setup.Codec.Encode(&p.Packet, p.Path[victim-1], p.Path[victim], s.ring(partner))
+	data := s.setup.Codec.Encode(&p.Packet, p.Path[seeming], p.Path[victim], s.ring(partner))
 	s.host.Tunnel(partner, Tunnelled{s.ID, p.Path[victim], data})
-	return true
 }
 
 // shortcut finds a later router next to a partner. The best has an honest

@@ -76,6 +76,7 @@ const (
 	altered     Action = "altered"
 	accused     Action = "accused"
 	replayed    Action = "replayed"
+	reused      Action = "reused"
 	forged      Action = "forged"
 	misrouted   Action = "misrouted"
 	tunnelled   Action = "tunnelled"

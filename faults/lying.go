@@ -3,20 +3,16 @@ package faults
 import (
 	"slices"
 
-	"byzlab/keys"
 	"byzlab/router"
-	"byzlab/topologies"
 )
 
 // Frame makes a relay accuse its successor as soon as it has passed ROUTE on.
 // It swallows the true answer. Where no relay may accuse, it only swallows.
-func Frame() Behaviour {
-	return &frame{framed: newRecent()}
-}
+func Frame() Behaviour { return &frame{} }
 
 type frame struct {
 	faithful
-	framed *recent
+	framed attemptSet
 }
 
 func (b *frame) outbound(s *stage, p *packet) {
@@ -25,19 +21,10 @@ func (b *frame) outbound(s *stage, p *packet) {
 	case p.Kind == router.Route && p.atRelay() && s.picks(p):
 		b.framed.add(p.Attempt)
 		s.pass(p)
-		s.accuse(p, p.at)
+		s.sign(router.Suspect, s.self(), p)
 	default:
 		s.pass(p)
 	}
-}
-
-// accuse sends the predecessor a SUSPECT in the name of the member at a position.
-func (s *stage) accuse(p *packet, accuser int) {
-	suspicion := p.answer(router.Suspect)
-	suspicion.Accuser = accuser
-	s.setup.Codec.Prove(&suspicion, p.at-1, s.ring(p.Path[accuser]))
-	s.deviateAs(p.Path[accuser], accused, p)
-	s.send(&suspicion, p.Path[p.at-1])
 }
 
 // tamper alters each ROUTE that change can, and sends it under a valid hop MAC.
@@ -81,35 +68,15 @@ func TamperTag() Behaviour {
 	})
 }
 
-// TamperPath rewrites the way that a ROUTE has come to another real one, which
-// only cryptography can tell. Where there is none, it claims to be the source.
-func TamperPath() Behaviour {
-	return tamper(func(s *stage, p *packet) bool {
-		if p.at == 0 {
-			return false
-		}
-		graph, ahead := s.setup.Config.Graph, p.Path[p.at+1:]
-		arrivedBy, _ := graph.LinkBetween(p.Path[p.at-1], s.self())
-		detour := graph.BestPath(p.Path[0], s.self(), func(step topologies.Neighbour) topologies.Penalty {
-			if step.Link == arrivedBy || ahead.Index(step.Router) >= 0 {
-				return topologies.Forbidden
-			}
-			return 0
-		})
-		if detour == nil {
-			detour = topologies.Path{s.self()}
-		}
-		p.Path = slices.Concat(detour, ahead)
-		return true
-	})
-}
+// TamperPath rewrites the way that a ROUTE has come.
+func TamperPath() Behaviour { return tamper((*stage).rewritePath) }
 
 // Replay sends each packet twice, and after it an older one of its kind. It
 // leaves other routers' replays alone, which would multiply at every hop.
 func Replay() Behaviour {
 	const remembered = 16
 	older := map[router.PacketKind][]*packet{}
-	seen := map[router.PacketKind]*recent{router.Route: newRecent(), router.Ack: newRecent(), router.Suspect: newRecent()}
+	var seen [router.Receipt + 1]attemptSet
 	return leaving(func(s *stage, p *packet) bool {
 		if seen[p.Kind].has(p.Attempt) {
 			return false
@@ -176,9 +143,7 @@ func BadAck() Behaviour {
 		}
 		s.deviate(altered, p)
 		switch {
-		case p.Tags.Len() > 0:
-			victim := min(1, p.Tags.Len()-1)
-			p.Tags = spoil(p.Tags.First(victim+1), victim*keys.TagSize)
+		case p.spoilTag(1, true):
 			s.setup.Codec.Prove(&p.Packet, p.at-1, s.ring(s.self()))
 		case len(p.Signature) > 0:
 			p.Signature = spoil(p.Signature, len(p.Signature)/2)

@@ -2,18 +2,31 @@ package faults
 
 import "byzlab/router"
 
-// recent is a set that keeps at least the last maxHeld attempts added, and at most twice that.
-type recent struct {
-	newer, older map[router.Attempt]bool
+// recent keeps a value for at least the last maxHeld attempts put in it, and at most twice that.
+type recent[V any] struct {
+	newer, older map[router.Attempt]V
 }
 
-func newRecent() *recent { return &recent{newer: map[router.Attempt]bool{}} }
-
-func (r *recent) has(a router.Attempt) bool { return r.newer[a] || r.older[a] }
-
-func (r *recent) add(a router.Attempt) {
-	if len(r.newer) == maxHeld {
-		r.newer, r.older = map[router.Attempt]bool{}, r.newer
+func (r *recent[V]) get(a router.Attempt) (V, bool) {
+	value, ok := r.newer[a]
+	if !ok {
+		value, ok = r.older[a]
 	}
-	r.newer[a] = true
+	return value, ok
+}
+
+func (r *recent[V]) put(a router.Attempt, value V) {
+	if r.newer == nil || len(r.newer) == maxHeld {
+		r.newer, r.older = map[router.Attempt]V{}, r.newer
+	}
+	r.newer[a] = value
+}
+
+type attemptSet struct{ recent[struct{}] }
+
+func (s *attemptSet) add(a router.Attempt) { s.put(a, struct{}{}) }
+
+func (s *attemptSet) has(a router.Attempt) bool {
+	_, ok := s.get(a)
+	return ok
 }

@@ -19,10 +19,12 @@ type Acknowledged struct {
 	Attempt Attempt
 }
 
-// Accused says that the source holds a link to be faulty, and acts on that.
+// Accused says that the source holds a link or a router to be faulty, and acts on that.
 type Accused struct {
 	// Near is the link's end nearer the source, and Far the other.
 	Near, Far topologies.ID
+	// FarOnly accuses the router Far, not the link.
+	FarOnly bool
 	// Evidence lists the failed attempts that the accusation rests on, the latest last.
 	Evidence []Attempt
 }
@@ -116,8 +118,8 @@ const (
 	NotAdjacent    Reason = "not-adjacent"    // it came from another neighbour than the path says
 	BadHopMAC      Reason = "bad-hop-mac"     // the neighbour did not send it
 	BadTag         Reason = "bad-tag"         // this router's tag in the MAC chain is wrong
-	BadSignature   Reason = "bad-signature"   // on an ACK or a SUSPECT
-	BadAccuser     Reason = "bad-accuser"     // a SUSPECT names an accuser who is no relay beyond this router
+	BadSignature   Reason = "bad-signature"   // on an answer
+	BadAccuser     Reason = "bad-accuser"     // a SUSPECT or a RECEIPT names an author who is no relay beyond this router
 	OldEpoch       Reason = "old-epoch"       // the source has restarted since
 	TooOld         Reason = "too-old"         // it is behind the replay window
 	Duplicate      Reason = "duplicate"       // its attempt was seen before

@@ -16,7 +16,15 @@ const (
 	Ack                           // tells the source that it arrived
 	Suspect                       // tells the source where it was lost
 	Control                       // carries routing information, or a market's business
+	Receipt                       // tells the source that it got as far as a relay
 )
+
+func (k PacketKind) String() string {
+	if k > Receipt {
+		return ""
+	}
+	return [...]string{Route: "route", Ack: "ack", Suspect: "suspect", Control: "control", Receipt: "receipt"}[k]
+}
 
 // A Mode says which routers wait for an attempt's acknowledgement.
 type Mode uint8
@@ -36,11 +44,11 @@ type Packet struct {
 	Path    topologies.Path
 	// Payload is the message in a Route, and the content of a Control.
 	Payload []byte
-	// Accuser is the position on Path of the relay that accuses its successor, in a Suspect.
-	Accuser int
+	// Author is the position on Path of the relay that made a Suspect or a Receipt. A Suspect accuses its successor.
+	Author int
 	// Tags is the MAC chain, if any. The last tag is for the router that gets the packet next.
 	Tags Chain
-	// Signature is that of the destination or the accuser, if any.
+	// Signature is that of the destination or the Author, if any.
 	Signature []byte
 }
 

@@ -55,37 +55,52 @@ func (c *Checker) guiltBehind(made *accusation) guilt {
 	return g
 }
 
+func (c *Checker) justified(made *accusation) bool {
+	g := c.guiltBehind(made)
+	if made.farOnly {
+		return slices.Contains(g.deviants, made.far)
+	}
+	return g.any()
+}
+
 // hostCaused reports whether the accuser waited out its timer on a hop that the host made late.
 func (c *Checker) hostCaused(made *accusation) bool {
 	return slices.ContainsFunc(made.evidence, func(a *attempt) bool {
 		position := min(a.path.Index(made.near), a.path.Index(made.far))
-		hop := c.measureHop(a, position)
-		return hop.late && hop.starved && made.at-a.sent >= c.timer(a.mode, a.path.Hops()-position)
+		hop, awaited := c.measureHop(a, position), a.path.Hops()-position
+		if c.claims.receipts {
+			awaited = 1
+		}
+		return hop.late && hop.starved && made.at-a.sent >= c.timer(a.mode, awaited)
 	})
 }
 
-// accuracy: an accused link failed, or one of its ends deviated. It also returns
-// the false accusations that the host's lateness caused.
+// accuracy: an accused link failed, or one of its ends deviated; an accused router
+// deviated. It also returns the false accusations that the host's lateness caused.
 func (c *Checker) accuracy() (judgement, []*accusation) {
 	j := judgement{inapplicable: c.unlessHonestSource(), held: "nobody was accused"}
 	var misled []*accusation
-	judged := 0
+	judged, held := 0, "each accused link had failed or had an end that deviated"
 	for _, made := range c.accusations {
 		if c.lying[made.by] {
 			continue
 		}
 		judged++
+		why := "but the link worked and both its ends kept to the protocol"
+		if made.farOnly {
+			held, why = "each accused router had deviated", "but it kept to the protocol"
+		}
 		switch {
-		case c.guiltBehind(made).any():
+		case c.justified(made):
 		case c.hostCaused(made):
 			j.undecided.add(c.accusationFinding(made, "but the host was too slow to keep Δ on that hop; raise delta or lighten the load"))
 			misled = append(misled, made)
 		default:
-			j.violated.add(c.accusationFinding(made, "but the link worked and both its ends kept to the protocol"))
+			j.violated.add(because(c.accusationFinding(made, why), c.causeOfFalse(made)))
 		}
 	}
 	if judged > 0 {
-		j.held = fmt.Sprintf("each accused link had failed or had an end that deviated (accusations: %d)", judged)
+		j.held = fmt.Sprintf("%s (accusations: %d)", held, judged)
 	}
 	return j, misled
 }
@@ -93,6 +108,9 @@ func (c *Checker) accuracy() (judgement, []*accusation) {
 func (c *Checker) accusationFinding(made *accusation, why string) func() Finding {
 	return func() Finding {
 		ends := topologies.Path{made.near, made.far}
+		if made.farOnly {
+			ends = ends[1:]
+		}
 		what := fmt.Sprintf("%s accused %s, ", c.name(made.by), c.describePath(ends))
 		if len(made.evidence) == 0 {
 			f := c.finding(router.MessageID{Stream: router.Stream{Source: made.by, Epoch: made.epoch}}, 0, ends, "")

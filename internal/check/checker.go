@@ -44,9 +44,9 @@ type Checker struct {
 
 // A routerLog is one router's starts, and its doings as a source.
 type routerLog struct {
-	lives        []life
-	longestTimer time.Duration
-	advancedAt   time.Duration // when it last accepted a message or began to wait
+	lives       []life
+	longestPath int           // in hops
+	advancedAt  time.Duration // when it last accepted a message or began to wait
 }
 
 // A life is the time from one start of a router to its crash or the end of the run.
@@ -96,6 +96,7 @@ type attempt struct {
 	held       bool // a fault delayed it
 
 	deviants    []topologies.ID
+	framers     []topologies.ID // those whose keys signed an accusation that was not due
 	failedLinks []topologies.LinkID
 	crossings   []crossing // dropped once it is acknowledged
 	steps       []step     // if forwarding.wanted
@@ -112,6 +113,7 @@ type accusation struct {
 	by        topologies.ID
 	epoch     uint64
 	near, far topologies.ID
+	farOnly   bool // it is of the router, not the link
 	at, due   time.Duration
 	evidence  []*attempt
 }

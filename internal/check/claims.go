@@ -1,6 +1,7 @@
 package check
 
 import (
+	"math/bits"
 	"time"
 
 	"byzlab/internal/experiment"
@@ -10,8 +11,11 @@ import (
 
 // claims are what a protocol's paper says of it.
 type claims struct {
-	rounds  int // to detect a failure
+	// rounds is how many attempts it takes to detect a failure on that many hops.
+	rounds  func(hops int) int
 	detects bool
+	// receipts says that every relay answers at once, so a timer can be as short as that of one hop.
+	receipts bool
 	// signers is how many routers may sign on the way back over that many hops.
 	signers func(hops int) int
 	// datagram protocols acknowledge nothing, and promise safety and their own properties only.
@@ -23,11 +27,20 @@ func nobody(int) int          { return 0 }
 func relays(hops int) int     { return max(0, hops-1) }
 func allRouters(hops int) int { return hops }
 
+func once(int) int  { return 1 }
+func twice(int) int { return 2 }
+
+// bySearch is ⌈log₂ hops⌉ + 1.
+func bySearch(hops int) int { return bits.Len(uint(hops-1)) + 1 }
+
 var protocolClaims = map[string]claims{
-	"plain": {rounds: 1, signers: nobody},
-	"br1":   {rounds: 1, detects: true, signers: relays},
-	"br2":   {rounds: 1, detects: true, signers: allRouters},
-	"br3":   {rounds: 2, detects: true, signers: allRouters},
+	"plain": {rounds: once, signers: nobody},
+	"br1":   {rounds: once, detects: true, signers: relays},
+	"br2":   {rounds: once, detects: true, signers: allRouters},
+	"br3":   {rounds: twice, detects: true, signers: allRouters},
+	"odsbr": {rounds: bySearch, detects: true, signers: nobody},
+	"akwk":  {rounds: once, detects: true, signers: relays},
+	"hk":    {rounds: once, detects: true, signers: allRouters, receipts: true},
 
 	"ecmp":         promises(experiment.LoopFreedom, experiment.Policy, experiment.Cost),
 	"gtsr-offline": promises(experiment.LoopFreedom, experiment.Policy, experiment.Interception),
@@ -42,11 +55,11 @@ var protocolClaims = map[string]claims{
 }
 
 func promises(own ...experiment.Property) claims {
-	return claims{rounds: 1, signers: nobody, datagram: true, own: own}
+	return claims{rounds: once, signers: nobody, datagram: true, own: own}
 }
 
 // rounds is R.
-func (c *Checker) rounds() int { return (c.x.Protocol.Threshold + 1) * c.claims.rounds }
+func (c *Checker) rounds(hops int) int { return (c.x.Protocol.Threshold + 1) * c.claims.rounds(hops) }
 
 // timer is how long a router that many hops from the destination must wait.
 func (c *Checker) timer(mode router.Mode, hops int) time.Duration {
@@ -62,8 +75,9 @@ func (c *Checker) deadline(a *attempt) time.Duration { return a.sent + c.timer(a
 // deliveryBound is (B + 1) × R × the source's longest timer.
 func (c *Checker) deliveryBound(source topologies.ID) time.Duration {
 	const never = 1 << 57 // over four years, and safe to add to
-	timer := max(c.router(source).longestTimer, c.timer(router.HopByHop, 1))
-	if tries := time.Duration((len(c.spoiled) + 1) * c.rounds()); timer < never/tries {
+	hops := max(1, c.router(source).longestPath)
+	timer := c.timer(router.HopByHop, hops)
+	if tries := time.Duration((len(c.spoiled) + 1) * c.rounds(hops)); timer < never/tries {
 		return tries * timer
 	}
 	return never

@@ -10,19 +10,28 @@ import (
 	"byzlab/topologies"
 )
 
-// standing holds each source's accusations of each link, in order of time.
-type standing map[accusedLink][]*accusation
+// standing holds each source's accusations of each link or router, in order of time.
+type standing map[accused][]*accusation
 
-type accusedLink struct {
+type accused struct {
 	by        topologies.ID
 	epoch     uint64
-	low, high topologies.ID
+	low, high topologies.ID // the same for a router
+}
+
+// target returns the accused link's ends, or the accused router twice.
+func (made *accusation) target() (near, far topologies.ID) {
+	if made.farOnly {
+		return made.far, made.far
+	}
+	return made.near, made.far
 }
 
 func (c *Checker) standing() standing {
 	s := standing{}
 	for _, made := range c.accusations {
-		key := accusedLink{made.by, made.epoch, min(made.near, made.far), max(made.near, made.far)}
+		near, far := made.target()
+		key := accused{made.by, made.epoch, min(near, far), max(near, far)}
 		s[key] = append(s[key], made)
 	}
 	return s
@@ -33,13 +42,17 @@ func (c *Checker) markHorizon(m *message, now time.Duration) time.Duration {
 	return min(m.acceptedAt, now-c.x.Protocol.MarkLifetime)
 }
 
-// standsAccused reports whether a link of a's path was accused by a time, and
+// standsAccused reports whether a link or a router of a's path was accused by a time, and
 // recently enough that the mark still counted when a was sent.
 func (c *Checker) standsAccused(s standing, a *attempt, by time.Duration) bool {
 	since := c.markHorizon(a.message, a.sent)
-	for i := range a.path.Hops() {
-		made := s[accusedLink{a.id.Source, a.id.Epoch, min(a.path[i], a.path[i+1]), max(a.path[i], a.path[i+1])}]
-		if first := sort.Search(len(made), func(n int) bool { return made[n].at >= since }); first < len(made) && made[first].due <= by {
+	stands := func(near, far topologies.ID) bool {
+		made := s[accused{a.id.Source, a.id.Epoch, min(near, far), max(near, far)}]
+		first := sort.Search(len(made), func(n int) bool { return made[n].at >= since })
+		return first < len(made) && made[first].due <= by
+	}
+	for i, far := range a.path[1:] {
+		if stands(a.path[i], far) || stands(far, far) {
 			return true
 		}
 	}
@@ -115,7 +128,7 @@ func (d *detector) judge(visit stay, source life) {
 			continue
 		}
 		d.failures, inARow = d.failures+1, inARow+1
-		owed, by, what := inARow >= d.rounds(), d.deadline(a), fmt.Sprintf("failure %d in a row", inARow)
+		owed, by, what := inARow >= d.rounds(a.path.Hops()), d.deadline(a), fmt.Sprintf("failure %d in a row", inARow)
 		if i+1 < len(visit.attempts) {
 			by = max(by, visit.attempts[i+1].sent)
 		} else if visit.left {
@@ -131,7 +144,7 @@ func (d *detector) judge(visit stay, source life) {
 		case unfinished && d.cutShort:
 			d.undecided.add(d.attemptFinding(a, what+", and the run ended before its deadline"))
 		default:
-			d.violated.add(d.attemptFinding(a, what+", and no link of it stands accused"))
+			d.violated.add(because(d.attemptFinding(a, what+", and nothing on it stands accused"), d.causeOf(visit.attempts[i+1-inARow:i+1]...)))
 		}
 	}
 }

@@ -30,6 +30,8 @@ type Finding struct {
 	Message     uint64   `json:"message"`
 	Attempt     uint64   `json:"attempt"`
 	Routers     []string `json:"routers"`
+	// Cause is set on a violation of liveness, safety, detection or accuracy.
+	Cause Cause `json:"cause,omitempty"`
 }
 
 // A judgement gathers the findings on one property.
@@ -68,7 +70,7 @@ func (c *Checker) finding(m router.MessageID, sequence uint64, routers []topolog
 		text += ", attempt " + strconv.FormatUint(sequence, 10)
 	}
 	g := c.x.Graph
-	return Finding{text + ": " + what, g.Name(m.Source), g.Name(m.Destination), m.Epoch, m.Number, sequence, c.names(routers)}
+	return Finding{text + ": " + what, g.Name(m.Source), g.Name(m.Destination), m.Epoch, m.Number, sequence, c.names(routers), ""}
 }
 
 func (c *Checker) name(id topologies.ID) string { return input.Printable(c.x.Graph.Name(id)) }

@@ -24,6 +24,9 @@ func (c *Checker) measureHop(a *attempt, position int) hopTiming {
 	if asked == nil || c.guilt(a, near, far, min(asked.at+nearTimer, c.deadline(a))).any() {
 		return hopTiming{}
 	}
+	if c.claims.receipts {
+		return c.measureReceipts(a, asked)
+	}
 	heard, answered, returned := a.crossing(far, near, false, true), a.crossing(far, near, true, false), a.crossing(near, far, false, false)
 	if returned != nil {
 		if heard == nil || answered == nil {
@@ -43,6 +46,36 @@ func (c *Checker) measureHop(a *attempt, position int) hopTiming {
 	}
 	// The far router got the packet so late that the run ended before its own timer.
 	return hopTiming{late: c.stopTime(far)-heard.at < farTimer, starved: true}
+}
+
+// measureReceipts is measureHop where many answers come back, each with a deadline
+// of its own. It pairs the far router's with the near router's in their order.
+func (c *Checker) measureReceipts(a *attempt, asked *crossing) hopTiming {
+	near, far, allowed := asked.router, asked.peer, c.timer(a.mode, 1)
+	heard := a.crossing(far, near, false, true)
+	if heard == nil {
+		lost := c.stopTime(near)-asked.at >= allowed
+		return hopTiming{lost, lost}
+	}
+	var returns []time.Duration
+	for _, x := range a.crossings {
+		if x.router == near && x.peer == far && !x.sent && !x.forward {
+			returns = append(returns, x.at)
+		}
+	}
+	for _, x := range a.crossings {
+		if x.router != far || x.peer != near || !x.sent || x.forward {
+			continue
+		}
+		returned := c.stopTime(near)
+		if len(returns) > 0 {
+			returned, returns = returns[0], returns[1:]
+		}
+		if returned-asked.at-(x.due-heard.at) > allowed {
+			return hopTiming{true, true}
+		}
+	}
+	return hopTiming{}
 }
 
 func (c *Checker) stopTime(id topologies.ID) time.Duration { return c.router(id).current().end }

@@ -153,3 +153,15 @@ func TestARelayThatIsStalledToTheEndDoesNotBreakLiveness(t *testing.T) {
 		t.Errorf("got %q", got)
 	}
 }
+
+func TestEachOfHKsReceiptsHasItsOwnDeadline(t *testing.T) {
+	// a hears b's receipt at 12 ms, and waits for d's ACK until 46 ms.
+	for ackAt, want := range map[time.Duration]string{47 * ms: "accuracy inconclusive", 20 * ms: "accuracy violated"} {
+		receipt := []trace.Event{packet(trace.Send, 8*ms, b, a, router.Receipt), packet(trace.Receive, 12*ms, a, b, router.Receipt)}
+		events := falseAccusation(46 * ms)
+		events[len(events)-1].Reason = trace.FarOnly
+		if got := simtest.Exceptions(replay(t, simtest.Parse(t, line+"protocol: hk"), events, receipt, answeredFrom(8*ms), ackReachesA(ackAt))); got != want {
+			t.Errorf("with the ACK at %v: got %q, want %q", ackAt, got, want)
+		}
+	}
+}

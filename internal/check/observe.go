@@ -55,6 +55,9 @@ func (c *Checker) Observe(e *trace.Event) {
 		a := c.attempt(e.Attempt)
 		a.deviants = appendNew(appendNew(a.deviants, e.Router), e.Peer)
 		a.held = a.held || e.Reason == trace.Held
+		if e.Reason == trace.Accused {
+			a.framers = appendNew(a.framers, e.Peer)
+		}
 	case trace.Transfer:
 		c.progress.flows[e.Flow-1].transfer = &Transfer{c.x.Flows[e.Flow-1].Transfer, e.Count, int(e.Weights[0]), int(e.Weights[1]), seconds(e.Time - c.x.Flows[e.Flow-1].Start)}
 	case trace.Offer, trace.Reserve, trace.Assign, trace.Settle, trace.Book:
@@ -114,7 +117,7 @@ func (c *Checker) observeAttempt(e *trace.Event) {
 	}
 	a.message.attempts = append(a.message.attempts, a)
 	source := c.router(e.Router)
-	source.longestTimer = max(source.longestTimer, c.timer(router.HopByHop, a.path.Hops()))
+	source.longestPath = max(source.longestPath, a.path.Hops())
 }
 
 func (c *Checker) observeAck(e *trace.Event) {
@@ -133,6 +136,7 @@ func (c *Checker) observeAck(e *trace.Event) {
 
 func (c *Checker) observeAccusation(e *trace.Event) {
 	made := &accusation{by: e.Router, epoch: c.router(e.Router).current().epoch, near: e.Path[0], far: e.Path[1], at: e.Time, due: e.Due()}
+	made.farOnly = e.Reason == trace.FarOnly
 	for _, id := range e.Evidence {
 		// Only the accuser's own unacknowledged attempts over that link can be evidence.
 		if a := c.attempts[id]; a != nil && !a.acked && id.Source == e.Router && a.path.Crosses(made.near, made.far) {

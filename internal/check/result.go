@@ -52,12 +52,13 @@ type Result struct {
 	Seconds     trace.Seconds `json:"seconds"`
 }
 
-// An Accusation names a link, with the end nearer the source first.
+// An Accusation names a link, with the end nearer the source first, or a router.
 type Accusation struct {
-	Link [2]string `json:"link"`
+	Link   [2]string `json:"link,omitzero"`
+	Router string    `json:"router,omitempty"`
 }
 
-// Blame says what had really happened at an accused link.
+// Blame says what had really happened at an accused link, or at the link that led to an accused router.
 type Blame struct {
 	Accusation
 	By         string   `json:"by"` // the first source to accuse it
@@ -166,18 +167,22 @@ func (c *Checker) listAccusations(r *Result) []*accusation {
 	var firsts []*accusation
 	truth := map[[2]topologies.ID]*guilt{}
 	for _, made := range c.accusations {
-		link := [2]topologies.ID{made.near, made.far}
-		if truth[link] == nil {
-			truth[link], firsts = &guilt{}, append(firsts, made)
+		near, far := made.target()
+		target := [2]topologies.ID{near, far}
+		if truth[target] == nil {
+			truth[target], firsts = &guilt{}, append(firsts, made)
 		}
-		truth[link].add(c.guiltBehind(made))
+		truth[target].add(c.guiltBehind(made))
 	}
 	r.Accusations, r.Blame = []Accusation{}, []Blame{}
 	for _, made := range firsts {
-		link := [2]topologies.ID{made.near, made.far}
-		accused, g := Accusation{[2]string(c.names(link[:]))}, truth[link]
-		r.Accusations = append(r.Accusations, accused)
-		r.Blame = append(r.Blame, Blame{accused, c.x.Graph.Name(made.by), seconds(made.at), c.names(g.deviants), g.linkFailed})
+		near, far := made.target()
+		named, g := Accusation{Router: c.x.Graph.Name(far)}, truth[[2]topologies.ID{near, far}]
+		if !made.farOnly {
+			named = Accusation{Link: [2]string{c.x.Graph.Name(near), named.Router}}
+		}
+		r.Accusations = append(r.Accusations, named)
+		r.Blame = append(r.Blame, Blame{named, c.x.Graph.Name(made.by), seconds(made.at), c.names(g.deviants), g.linkFailed})
 	}
 	return firsts
 }

@@ -40,7 +40,11 @@ func (c *Checker) safety(whole bool) judgement {
 }
 
 func (c *Checker) deliveryFinding(d *delivery, what string) func() Finding {
-	return func() Finding {
+	attempts := d.message.attempts
+	if a := c.attempts[d.attempt]; a != nil && a.message == nil {
+		attempts = []*attempt{a}
+	}
+	return because(func() Finding {
 		routers := []topologies.ID{d.message.id.Source, d.router}
 		if a := c.attempts[d.attempt]; a != nil && len(a.deviants) > 0 {
 			deviants := slices.Sorted(slices.Values(a.deviants))
@@ -48,5 +52,5 @@ func (c *Checker) deliveryFinding(d *delivery, what string) func() Finding {
 			what += "; " + input.Join(c.names(deviants)) + " deviated on the way"
 		}
 		return c.finding(d.message.id, d.attempt.Sequence, routers, what)
-	}
+	}, c.causeOf(attempts...))
 }

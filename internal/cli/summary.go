@@ -106,8 +106,11 @@ func (s summary) accused() (lines []string) {
 		if truth == nil {
 			truth = []string{"NOBODY GUILTY"}
 		}
-		lines = append(lines, fmt.Sprintf("%s–%s, by %s at %v; %s",
-			input.Printable(b.Link[0]), input.Printable(b.Link[1]), input.Printable(b.By), b.At, strings.Join(truth, "; ")))
+		accused := input.Printable(b.Router)
+		if b.Router == "" {
+			accused = input.Printable(b.Link[0]) + "–" + input.Printable(b.Link[1])
+		}
+		lines = append(lines, fmt.Sprintf("%s, by %s at %v; %s", accused, input.Printable(b.By), b.At, strings.Join(truth, "; ")))
 	}
 	if lines == nil {
 		return []string{"nobody"}

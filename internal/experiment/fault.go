@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"byzlab/internal/input"
+	"byzlab/internal/move"
 	"byzlab/router"
 	"byzlab/topologies"
 )
@@ -29,6 +30,7 @@ const (
 	Cover     FaultKind = "cover"
 	Wormhole  FaultKind = "wormhole"
 	Rush      FaultKind = "rush"
+	Byzantine FaultKind = "byzantine"
 	Cut       FaultKind = "cut"
 	Loss      FaultKind = "loss"
 	Eavesdrop FaultKind = "eavesdrop"
@@ -38,7 +40,7 @@ const (
 func FaultKinds() []FaultKind {
 	return []FaultKind{
 		Crash, Drop, Delay, Evade, Frame, Tamper, Replay, Forge, Misroute, BadAck, Misreport,
-		TakeTurns, Cover, Wormhole, Rush, Cut, Loss, Eavesdrop,
+		TakeTurns, Cover, Wormhole, Rush, Byzantine, Cut, Loss, Eavesdrop,
 	}
 }
 
@@ -46,10 +48,17 @@ func FaultKinds() []FaultKind {
 func (k FaultKind) OfLink() bool { return k == Cut || k == Loss || k == Eavesdrop }
 
 // Colludes reports whether the fault's routers pool their keys.
-func (k FaultKind) Colludes() bool { return k == TakeTurns || k == Cover || k.Tunnels() }
+func (k FaultKind) Colludes() bool {
+	return k == TakeTurns || k == Cover || k == Wormhole || k == Rush || k == Byzantine
+}
 
-// Tunnels reports whether the fault's routers use their side channel.
-func (k FaultKind) Tunnels() bool { return k == Wormhole || k == Rush }
+// FewestRouters returns how many routers a fault of this kind names at least.
+func (k FaultKind) FewestRouters() int {
+	if k.OfLink() || (k.Colludes() && k != Byzantine) {
+		return 2
+	}
+	return 1
+}
 
 // A Variant is a way of carrying out a fault.
 type Variant string
@@ -111,6 +120,8 @@ type Fault struct {
 	Cost, Bandwidth float64
 	// Function, if it is set, is the cost function that it declares.
 	Function *router.CostFunction
+	// Moves are what Byzantine routers do.
+	Moves []move.Move
 }
 
 // NewFault returns a fault that is always active.
@@ -128,6 +139,11 @@ func NewFault(kind FaultKind, routers ...topologies.ID) Fault {
 // Corrupts reports whether id is one of the routers that misbehave.
 func (f Fault) Corrupts(id topologies.ID) bool {
 	return !f.Kind.OfLink() && slices.Contains(f.Routers, id)
+}
+
+// Tunnels reports whether the fault's routers use their side channel.
+func (f Fault) Tunnels() bool {
+	return f.Kind == Wormhole || f.Kind == Rush || slices.ContainsFunc(f.Moves, func(m move.Move) bool { return m.Do == move.Hand })
 }
 
 // ByClock reports whether f is a crash that comes at its time, without waiting for a packet.

@@ -73,6 +73,9 @@ func behaviour(f experiment.Fault) faults.Behaviour {
 	if f.Kind == experiment.Misreport {
 		return faults.Misreport(f.Function, f.Cost, f.Bandwidth)
 	}
+	if f.Kind == experiment.Byzantine {
+		return faults.Byzantine(f.Moves)
+	}
 	if f.By > 0 {
 		return faults.DelayBy(f.By)
 	}

@@ -16,7 +16,11 @@ func (e env) Report(event router.Event) {
 	case router.Acknowledged:
 		e.record(trace.Event{Kind: trace.Ack, Attempt: event.Attempt})
 	case router.Accused:
-		e.record(trace.Event{Kind: trace.Accuse, Path: topologies.Path{event.Near, event.Far}, Evidence: slices.Clone(event.Evidence)})
+		accuse := trace.Event{Kind: trace.Accuse, Path: topologies.Path{event.Near, event.Far}, Evidence: slices.Clone(event.Evidence)}
+		if event.FarOnly {
+			accuse.Reason = trace.FarOnly
+		}
+		e.record(accuse)
 	case router.Discarded:
 		discard := e.incoming
 		if discard.Kind == "" { // it is our own message, or a fault had held or tunnelled the packet

@@ -44,7 +44,7 @@ func (*sink) Declare(_ router.Attempt, offer router.Offer) router.Offer { return
 
 // FuzzDatagrams gives each router whatever a corrupt neighbour could: any content, under a valid hop MAC.
 func FuzzDatagrams(f *testing.F) {
-	definitions := protocols.Builtin()[4:]
+	definitions := protocols.Builtin()[7:]
 	var experiments []*experiment.Experiment
 	for i, d := range definitions {
 		x := simtest.Parse(f, "topology: {links: [[s, a], [a, d], [s, b], [b, d]]}\nflows: [{from: s, to: d, messages: 2, size: 0, interval: 300ms}]\nprotocol: "+d.Name)

@@ -19,7 +19,8 @@ type Set []router.Definition
 
 // Builtin returns byzlab's own protocols.
 func Builtin() Set {
-	return slices.Concat(Set{baseline.Plain(), br.BR1(), br.BR2(), br.BR3()}, gtsr.Protocols(), irpr.Protocols(), osma.Protocols(), die.Protocols())
+	return slices.Concat(Set{baseline.Plain(), br.BR1(), br.BR2(), br.BR3(), br.ODSBR(), br.AKWK(), br.HK()},
+		gtsr.Protocols(), irpr.Protocols(), osma.Protocols(), die.Protocols())
 }
 
 // Names lists the protocols.

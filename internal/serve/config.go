@@ -26,7 +26,7 @@ type Config struct {
 // CheckByHand returns why an experiment cannot run without an orchestrator, or nil.
 func CheckByHand(x *experiment.Experiment) error {
 	for _, f := range x.Faults {
-		if f.Kind.Tunnels() {
+		if f.Tunnels() {
 			return fmt.Errorf("%s needs the orchestrator's side channel; remove it, or use `orchestrator run`", f.Kind)
 		}
 	}

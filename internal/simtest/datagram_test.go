@@ -32,13 +32,13 @@ func overThreePaths(t *testing.T, protocol, faults string) *experiment.Experimen
 }
 
 func TestDatagramProtocolsKeepTheirPromisesOnRandomScenarios(t *testing.T) {
-	for _, protocol := range protocols.Builtin().Names()[4:] {
+	for _, protocol := range protocols.Builtin().Names()[7:] {
 		t.Run(protocol, func(t *testing.T) {
 			testkit.Property(t, func(t *rapid.T) {
 				x := drawFeasible(t, protocol)
 				// A router that sends packets elsewhere is biased, and is rightly caught.
 				redirected := slices.ContainsFunc(x.Faults, func(f experiment.Fault) bool {
-					return f.Kind == experiment.Misroute || f.Kind.Tunnels() || f.Variant == experiment.Path
+					return f.Kind == experiment.Misroute || f.Tunnels() || f.Variant == experiment.Path
 				})
 				r := simtest.Simulate(t, x)
 				for property, verdict := range r.Verdicts {
@@ -55,7 +55,7 @@ func TestDatagramProtocolsKeepTheirPromisesOnRandomScenarios(t *testing.T) {
 }
 
 func TestLiesAboutADatagramAreDropped(t *testing.T) {
-	for _, protocol := range protocols.Builtin().Names()[4:] {
+	for _, protocol := range protocols.Builtin().Names()[7:] {
 		for fault, reason := range map[string]router.Reason{"replay": router.Duplicate, "tamper": router.BadTag, "forge": router.BadTag} {
 			r := simulate(t, protocol, "messages: 20", "{kind: "+fault+", routers: [b, v2]}")
 			// A market reads its note first, and tamper changes just that.

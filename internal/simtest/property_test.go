@@ -65,8 +65,11 @@ func onLikelyPaths(x *experiment.Experiment) (suspects []topologies.ID) {
 	return slices.Compact(suspects)
 }
 
+// needsNoMoves leaves Byzantine routers to the campaigns.
+func needsNoMoves(kind experiment.FaultKind) bool { return kind != experiment.Byzantine }
+
 func drawFault(t *rapid.T, x *experiment.Experiment) (experiment.Fault, bool) {
-	f := experiment.NewFault(rapid.SampledFrom(experiment.FaultKinds()).Draw(t, "fault"))
+	f := experiment.NewFault(rapid.SampledFrom(experiment.FaultKinds()).Filter(needsNoMoves).Draw(t, "fault"))
 	candidates := onLikelyPaths(x)
 	// An end may crash. A destination may lie too, except against BR1, which does not claim to survive that.
 	if lyingDestination := x.Protocol.Name != "br1" && sometimes(t, "lying destination"); f.Kind != experiment.Crash && !f.Kind.OfLink() {

@@ -3,6 +3,7 @@ package simtest
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -70,11 +71,11 @@ func (r Run) Events(t testkit.Failer, kind trace.Kind) (events []trace.Event) {
 	return events
 }
 
-// Accused lists the accused links in order of name, like "a-b c-d".
+// Accused lists the accused links and routers in order of name, like "a-b c".
 func Accused(r *check.Result) string {
 	var links []string
 	for _, a := range r.Accusations {
-		links = append(links, a.Link[0]+"-"+a.Link[1])
+		links = append(links, cmp.Or(a.Router, a.Link[0]+"-"+a.Link[1]))
 	}
 	slices.Sort(links)
 	return strings.Join(links, " ")

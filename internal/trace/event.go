@@ -24,7 +24,7 @@ const (
 	Deliver  Kind = "deliver"   // Attempt, Message, Digest
 	Attempt  Kind = "attempt"   // Attempt, Message, Path, Mode
 	Ack      Kind = "ack"       // the source accepts an acknowledgement: Attempt
-	Accuse   Kind = "accuse"    // Path (the link), Evidence
+	Accuse   Kind = "accuse"    // Path (the link), Evidence, Reason (FarOnly)
 	Send     Kind = "send"      // Peer, Bytes; Attempt and Packet if it decodes
 	Receive  Kind = "receive"   // the same
 	Discard  Kind = "discard"   // the protocol drops a packet: Peer, Reason; Attempt and Packet if it decodes
@@ -61,7 +61,11 @@ const (
 const (
 	Dropped Reason = "dropped"
 	Held    Reason = "held"
+	Accused Reason = "accused"
 )
+
+// FarOnly marks an Accuse of the router at the link's far end, not of the link.
+const FarOnly Reason = "router"
 
 // A Digest identifies a payload.
 type Digest [16]byte

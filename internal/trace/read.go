@@ -175,8 +175,8 @@ func (r *Reader) parse(line []byte) (*Event, error) {
 	if e.Kind.hasPeer() {
 		e.Peer = id(j.Peer)
 	}
-	for kind, name := range packetNames {
-		if name == j.Packet {
+	for kind := range router.Receipt + 1 {
+		if kind.String() == j.Packet {
 			e.Packet = kind
 		}
 	}

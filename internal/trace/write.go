@@ -13,8 +13,6 @@ import (
 	"byzlab/topologies"
 )
 
-var packetNames = map[router.PacketKind]string{router.Route: "route", router.Ack: "ack", router.Suspect: "suspect", router.Control: "control"}
-
 // A Writer writes a trace. It keeps its first error, for Flush and Close to return.
 type Writer struct {
 	out    io.Writer
@@ -44,7 +42,7 @@ func (w *Writer) Write(e *Event) {
 	if e.Kind.hasPeer() {
 		w.router("peer", e.Peer)
 	}
-	w.text("packet", packetNames[e.Packet])
+	w.text("packet", e.Packet.String())
 	if e.Kind == Start {
 		w.number("epoch", e.Attempt.Epoch)
 	} else if e.Attempt.Epoch != 0 {

@@ -1,5 +1,6 @@
 // Package br implements BR1, BR2 and BR3 from Goenka, Duan and Zhang, "A Formal
-// Treatment of Efficient Byzantine Routing Against Fully Byzantine Adversary".
+// Treatment of Efficient Byzantine Routing Against Fully Byzantine Adversary",
+// and the three earlier protocols that its section IV reviews.
 // docs/protocols.md lists where it departs from the paper, and why.
 //
 // On a path p₀…pₙ:
@@ -12,6 +13,9 @@
 //  5. The source marks the link that a SUSPECT names, and retries around it.
 //
 // BR3 runs without relay timers or signatures until an attempt fails, and then as BR2.
+//
+// The earlier protocols share all of this code that their descriptions allow, so
+// that a comparison shows only what the paper says is different.
 package br
 
 import (
@@ -28,6 +32,15 @@ func BR2() router.Definition { return define("br2", wire.BR2) }
 
 // BR3 returns the hybrid, which signs nothing while nothing fails.
 func BR3() router.Definition { return define("br3", wire.BR3) }
+
+// ODSBR returns the protocol that finds a faulty link by binary search, with probes.
+func ODSBR() router.Definition { return define("odsbr", wire.ODSBR) }
+
+// AKWK returns the protocol that is BR1, except that it believes an accuser and blames the router accused.
+func AKWK() router.Definition { return define("akwk", wire.AKWK) }
+
+// HK returns the protocol that is AKWK with a receipt from every relay, for an earlier time-out.
+func HK() router.Definition { return define("hk", wire.HK) }
 
 func define(name string, protocol wire.Protocol) router.Definition {
 	v := variant{protocol}

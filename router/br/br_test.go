@@ -10,7 +10,7 @@ import (
 	"byzlab/topologies"
 )
 
-func definitions() []router.Definition { return []router.Definition{BR1(), BR2(), BR3()} }
+func definitions() []router.Definition { return []router.Definition{BR1(), BR2(), BR3(), AKWK()} }
 
 func TestARoundTripDeliversOnceAndLeavesNoTimer(t *testing.T) {
 	for _, d := range definitions() {
@@ -132,7 +132,7 @@ func TestASuspectMustBeSignedByALaterRelay(t *testing.T) {
 		var p router.Packet
 		b.codec.Decode(forwarded, &p)
 		p = header(&p, router.Suspect)
-		p.Accuser = c.accuser
+		p.Author = c.accuser
 		b.codec.Prove(&p, 1, b.dealer.Ring(c.signer))
 		_, reason := b.give(1, 2, b.codec.Encode(&p, 2, 1, b.dealer.Ring(2)))
 		if stillWaiting := len(b.envs[1].timers) == 1; reason != c.want || stillWaiting != (c.want != "") {
@@ -186,8 +186,10 @@ func FuzzReceive(f *testing.F) {
 	for _, d := range definitions() {
 		newBench(f, d).trip(f, func(h hop) { f.Add(uint8(h.to), uint8(h.from), h.packet) })
 	}
+	newBench(f, ODSBR()).trip(f, func(h hop) { f.Add(uint8(h.to), uint8(h.from), h.packet) })
+	f.Add(uint8(1), uint8(0), newBench(f, HK()).route(1, 2))
 	f.Fuzz(func(t *testing.T, to, from uint8, packet []byte) {
-		for _, d := range definitions() {
+		for _, d := range append(definitions(), ODSBR(), HK()) {
 			b := newBench(t, d)
 			receiver, sender := topologies.ID(to%5), topologies.ID(from%6)
 			b.give(1, 0, b.route(1, 1))

@@ -43,15 +43,23 @@ func (f *frame) extendChain(receiver int, author *keys.Ring) {
 }
 
 func (f *frame) stripTag(at int, author topologies.ID, ring *keys.Ring) router.Reason {
-	if f.Tags.Len() != f.tagsFor(at) {
+	if f.Tags.Len() != f.tagsFor(at) || !f.stripLastTag(author, ring) {
 		return router.BadTag
+	}
+	return ""
+}
+
+// stripLastTag reports whether a router made the last tag, and if so takes it off.
+func (f *frame) stripLastTag(author topologies.ID, ring *keys.Ring) bool {
+	if f.Tags.Len() == 0 {
+		return false
 	}
 	rest := f.Tags.First(f.Tags.Len() - 1)
 	if !ring.VerifyTag(author, f.Tags.Last(), []byte{wire.TagDomain}, f.digest[:], rest) {
-		return router.BadTag
+		return false
 	}
 	f.Tags = rest
-	return ""
+	return true
 }
 
 func (f *frame) seal(from, to topologies.ID, ring *keys.Ring) []byte {

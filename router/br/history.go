@@ -21,6 +21,7 @@ type record struct {
 	// waryUntil is how long BR3 uses mode 2 on the path.
 	waryUntil time.Duration
 	doublings int
+	search    search // ODSBR's
 }
 
 func (h *history) of(path topologies.Path) *record {

@@ -19,6 +19,7 @@ type blame struct {
 // A mark says that a link was accused. It makes the link's ends potentially faulty.
 type mark struct {
 	link topologies.LinkID
+	far  topologies.ID
 	at   time.Duration
 }
 
@@ -26,13 +27,15 @@ type mark struct {
 // at most one mark and threshold + 1 blames, so nothing needs to be deleted.
 type marks struct {
 	router.Config
-	blames map[topologies.LinkID][]blame
-	made   []mark // oldest first
-	routes map[topologies.ID]cachedRoute
+	// ofRouters has a mark bar its far end as a relay, and not only its link.
+	ofRouters bool
+	blames    map[topologies.LinkID][]blame
+	made      []mark // oldest first
+	routes    map[topologies.ID]cachedRoute
 }
 
-func newMarks(c router.Config) *marks {
-	return &marks{Config: c, blames: map[topologies.LinkID][]blame{}, routes: map[topologies.ID]cachedRoute{}}
+func newMarks(c router.Config, ofRouters bool) *marks {
+	return &marks{Config: c, ofRouters: ofRouters, blames: map[topologies.LinkID][]blame{}, routes: map[topologies.ID]cachedRoute{}}
 }
 
 // horizon returns the time from which marks and blames count for a message.
@@ -50,7 +53,7 @@ func (k *marks) count(losses []blame, accepted time.Duration) (router.Accused, b
 	since := k.horizon(latest.at, accepted)
 	k.blames[link] = append(k.blames[link][max(0, len(k.blames[link])-k.Threshold):], latest)
 
-	accusation := router.Accused{Near: latest.near, Far: latest.far}
+	accusation := router.Accused{Near: latest.near, Far: latest.far, FarOnly: k.ofRouters}
 	for _, b := range k.blames[link] {
 		if b.at >= since {
 			accusation.Evidence = append(accusation.Evidence, b.attempt)
@@ -59,7 +62,7 @@ func (k *marks) count(losses []blame, accepted time.Duration) (router.Accused, b
 	if len(accusation.Evidence) <= k.Threshold && len(losses) <= k.Threshold {
 		return router.Accused{}, false
 	}
-	k.made = append(slices.DeleteFunc(k.made, func(m mark) bool { return m.link == link }), mark{link, latest.at})
+	k.made = append(slices.DeleteFunc(k.made, func(m mark) bool { return m.link == link }), mark{link, latest.far, latest.at})
 	clear(k.routes)
 	return accusation, true
 }
@@ -68,10 +71,10 @@ func (k *marks) agedOut(since time.Duration) int {
 	return sort.Search(len(k.made), func(i int) bool { return k.made[i].at >= since })
 }
 
-// spoil reports whether a link of path is marked.
+// spoil reports whether a link or a relay of path is marked.
 func (k *marks) spoil(path topologies.Path, since time.Duration) bool {
 	return slices.ContainsFunc(k.made[k.agedOut(since):], func(m mark) bool {
 		l := k.Graph.Links()[m.link]
-		return path.Crosses(l.A, l.B)
+		return path.Crosses(l.A, l.B) || (k.ofRouters && path[:path.Hops()].Index(m.far) > 0)
 	})
 }

@@ -1,6 +1,8 @@
 package br
 
 import (
+	"time"
+
 	"byzlab/router"
 	"byzlab/router/internal/window"
 	"byzlab/topologies"
@@ -32,6 +34,9 @@ type watch struct {
 	suspicion router.Packet // what to sign if none comes
 	timer     router.Timer
 	passage   *passage
+	since     time.Duration
+	reached   int  // the farthest position that has sent a receipt
+	silent    bool // an ODSBR relay that is no probe only passes an answer on
 }
 
 func newRelay(m *member) *relay {
@@ -43,6 +48,13 @@ func (r *relay) route(env router.Env, f *frame, at int) router.Reason {
 	if reason := r.variant.verify(f, at, r.Keys); reason != "" {
 		return reason
 	}
+	asked, payload := probes(nil), f.Payload
+	if r.variant.probing() {
+		var ok bool
+		if asked, payload, ok = splitProbes(f.Payload); !ok {
+			return router.Malformed
+		}
+	}
 	p := r.admit(env, f.Attempt.Stream)
 	if p == nil {
 		return router.OldEpoch
@@ -51,15 +63,23 @@ func (r *relay) route(env router.Env, f *frame, at int) router.Reason {
 		return reason
 	}
 	if at == f.Path.Hops() {
-		r.arrive(env, f, p)
+		r.arrive(env, f, payload, p)
 		return ""
 	}
 	r.pass(env, f, at+1)
-	if f.Mode == router.HopByHop {
-		r.watch(env, f, at, p)
+	if r.watches(f.Mode) {
+		r.watch(env, f, at, p).silent = r.variant.probing() && !asked.has(at)
+	}
+	if r.variant.receipting() {
+		receipt := header(&f.Packet, router.Receipt)
+		receipt.Author = at
+		r.originate(env, receipt, at-1)
 	}
 	return ""
 }
+
+// watches is true for all of ODSBR's attempts. Its relays cannot check an answer, so they pass one only while it is due.
+func (r *relay) watches(mode router.Mode) bool { return mode == router.HopByHop || r.variant.probing() }
 
 // admit returns a stream's state, or nil if its source has restarted since.
 func (r *relay) admit(env router.Env, s router.Stream) *passage {
@@ -90,22 +110,33 @@ func (r *relay) admit(env router.Env, s router.Stream) *passage {
 }
 
 // arrive delivers a message once, and acknowledges every attempt.
-func (r *relay) arrive(env router.Env, f *frame, p *passage) {
+func (r *relay) arrive(env router.Env, f *frame, payload []byte, p *passage) {
 	if p.delivered.Add(f.Message) == "" {
-		env.Deliver(router.Message{ID: router.MessageID{Stream: f.Attempt.Stream, Number: f.Message}, Payload: f.Payload})
+		env.Deliver(router.Message{ID: router.MessageID{Stream: f.Attempt.Stream, Number: f.Message}, Payload: payload})
 	}
 	r.originate(env, header(&f.Packet, router.Ack), f.Path.Hops()-1)
 }
 
-func (r *relay) watch(env router.Env, f *frame, at int, p *passage) {
+func (r *relay) watch(env router.Env, f *frame, at int, p *passage) *watch {
 	// Only a faulty source gets this far ahead of its attempts.
 	if len(p.watches) >= 2*attemptsPerMessage*r.Window {
 		r.forget(env, p, p.attempts.Behind)
 	}
-	w := &watch{suspicion: header(&f.Packet, router.Suspect), passage: p}
-	w.suspicion.Accuser = at
-	w.timer = env.SetTimer(r.variant.Patience(r.Settings, f.Mode, f.Path.Hops()-at))
-	p.watches[f.Attempt.Sequence], r.timers[w.timer] = w, w
+	w := &watch{suspicion: header(&f.Packet, router.Suspect), passage: p, since: env.Now(), reached: at}
+	w.suspicion.Author = at
+	if r.variant.probing() {
+		w.suspicion.Kind = router.Receipt
+	}
+	r.wait(env, w)
+	return w
+}
+
+// wait sets the timer for the answer that is due next.
+func (r *relay) wait(env router.Env, w *watch) {
+	p := &w.suspicion
+	hops := r.variant.awaited(w.reached-p.Author, p.Path.Hops()-p.Author)
+	w.timer = env.SetTimer(w.since + r.variant.Patience(r.Settings, p.Mode, hops) - env.Now())
+	w.passage.watches[p.Attempt.Sequence], r.timers[w.timer] = w, w
 }
 
 // answer is step 4. An invalid answer changes nothing, so the timer still runs.
@@ -115,16 +146,28 @@ func (r *relay) answer(env router.Env, f *frame, at int) router.Reason {
 		return router.UnknownAttempt
 	}
 	w := p.watches[f.Attempt.Sequence]
-	if f.Mode == router.HopByHop && (w == nil || !f.answers(&w.suspicion)) {
+	if r.watches(f.Mode) && (w == nil || !f.answers(&w.suspicion)) {
 		return router.UnknownAttempt
+	}
+	if r.variant.probing() {
+		return r.passUnchecked(env, f, at, w)
 	}
 	if reason := r.variant.verify(f, at, r.Keys); reason != "" {
 		return reason
 	}
-	if f.Mode == router.HopByHop {
+	switch {
+	case f.Mode == router.EndToEnd:
+		if reason := p.answered.Add(f.Attempt.Sequence); reason != "" {
+			return reason // or a replayed ACK could flood the honest links before this router
+		}
+	case f.Kind != router.Receipt:
 		r.close(env, w)
-	} else if reason := p.answered.Add(f.Attempt.Sequence); reason != "" {
-		return reason // or a replayed ACK could flood the honest links before this router
+	case f.Author <= w.reached:
+		return router.Duplicate
+	default:
+		r.close(env, w)
+		w.reached = f.Author
+		r.wait(env, w)
 	}
 	r.pass(env, f, at-1)
 	return ""
@@ -138,9 +181,12 @@ func (r *relay) passage(s router.Stream) *passage {
 }
 
 func (r *relay) timeout(env router.Env, t router.Timer) {
-	if w := r.timers[t]; w != nil {
-		r.close(env, w)
-		r.originate(env, w.suspicion, w.suspicion.Accuser-1)
+	w := r.timers[t]
+	if w == nil {
+		return
+	}
+	if r.close(env, w); !w.silent {
+		r.originate(env, w.suspicion, w.suspicion.Author-1)
 	}
 }
 

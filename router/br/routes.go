@@ -28,11 +28,16 @@ type view struct {
 	doubted map[topologies.ID]topologies.Penalty // 1 for the potentially faulty
 }
 
-func (k *marks) view(since time.Duration) view {
+func (k *marks) view(destination topologies.ID, since time.Duration) view {
 	v := view{k, map[topologies.LinkID]int{}, map[topologies.ID]topologies.Penalty{}}
 	for i, m := range k.made[k.agedOut(since):] {
 		l := k.Graph.Links()[m.link]
 		v.rank[m.link], v.doubted[l.A], v.doubted[l.B] = i+1, 1, 1
+		if k.ofRouters && m.far != destination {
+			for _, n := range k.Graph.Neighbours(m.far) {
+				v.rank[n.Link] = i + 1
+			}
+		}
 	}
 	return v
 }
@@ -42,7 +47,7 @@ func (k *marks) view(since time.Duration) view {
 func (k *marks) route(destination topologies.ID, since time.Duration) topologies.Path {
 	cached, ok := k.routes[destination]
 	if agedOut := k.agedOut(since); !ok || cached.agedOut != agedOut {
-		cached = cachedRoute{agedOut, k.view(since).policy(destination)}
+		cached = cachedRoute{agedOut, k.view(destination, since).policy(destination)}
 		k.routes[destination] = cached
 	}
 	return cached.draw()
@@ -125,7 +130,7 @@ func (v view) game(destination topologies.ID) func() topologies.Path {
 
 // alternative returns an unmarked path that shares no link with another, and as few relays as it can.
 func (k *marks) alternative(other topologies.Path, since time.Duration) topologies.Path {
-	v := k.view(since)
+	v := k.view(other[other.Hops()], since)
 	path := k.Graph.BestPath(k.Self, other[other.Hops()], func(step topologies.Neighbour) topologies.Penalty {
 		l := k.Graph.Links()[step.Link]
 		switch {

@@ -44,13 +44,15 @@ type lane struct {
 	// timer is the deadline while an attempt is open, and a pause otherwise.
 	timer, hedgeTimer router.Timer
 	accuser           int // the nearest accuser's position while collecting SUSPECTs; 0 is the source itself
+	reached           int // the farthest position that has sent a receipt
+	probes            probes
 
 	failedHere bool    // an attempt on the latest path has failed
 	losses     []blame // located failures in a row on the latest path
 }
 
 func newSource(m *member) *source {
-	return &source{m, newMarks(m.Config), map[topologies.ID]*stream{}, map[router.Timer]*lane{}}
+	return &source{m, newMarks(m.Config, m.variant.blamesRouters()), map[topologies.ID]*stream{}, map[router.Timer]*lane{}}
 }
 
 func (s *source) ready(destination topologies.ID) bool {
@@ -97,15 +99,21 @@ func (s *source) send(env router.Env, l *lane, path topologies.Path) {
 	if !slices.Equal(path, l.attempt.Path) {
 		l.failedHere, l.losses = false, nil
 	}
-	mode := router.HopByHop
+	mode, payload := router.HopByHop, l.Payload
 	if s.variant.hybrid() && !l.failedHere && now >= l.stream.history.of(path).waryUntil {
 		mode = router.EndToEnd
 	}
+	if s.variant.probing() {
+		l.probes = l.stream.history.of(path).search.current(s.marks.horizon(now, l.accepted))
+		if payload = l.probes.before(payload); len(l.probes) == 0 {
+			mode = router.EndToEnd
+		}
+	}
 	attempt := router.Attempt{Stream: l.ID.Stream, Sequence: l.stream.attempts.Add(l)}
-	l.attempt = router.Packet{Kind: router.Route, Mode: mode, Attempt: attempt, Message: l.ID.Number, Path: path, Payload: l.Payload}
+	l.attempt = router.Packet{Kind: router.Route, Mode: mode, Attempt: attempt, Message: l.ID.Number, Path: path, Payload: payload}
 	patience := s.variant.Patience(s.Settings, mode, path.Hops())
-	l.open, l.sent, l.deadline, l.accuser = true, now, now+patience, 0
-	l.timer = s.setTimer(env, l, patience)
+	l.open, l.sent, l.deadline, l.accuser, l.reached = true, now, now+patience, 0, 0
+	s.wait(env, l)
 	if s.Hedge && l.failedHere {
 		l.hedgeTimer = s.setTimer(env, l, 0) // with a small Δ, an attempt can fail before it is overdue
 	} else if s.Hedge {
@@ -113,6 +121,17 @@ func (s *source) send(env router.Env, l *lane, path topologies.Path) {
 	}
 	env.Report(router.Attempted{Attempt: attempt, Message: l.ID.Number, Path: path, Mode: mode})
 	s.originate(env, l.attempt, 1)
+}
+
+// wait sets the timer for the answer that is due next.
+func (s *source) wait(env router.Env, l *lane) {
+	hops := s.variant.awaited(l.reached, l.attempt.Path.Hops())
+	l.timer = s.setTimer(env, l, l.sent+s.variant.Patience(s.Settings, l.attempt.Mode, hops)-env.Now())
+}
+
+func (s *source) cancel(env router.Env, t router.Timer) {
+	env.CancelTimer(t)
+	delete(s.timers, t)
 }
 
 func (s *source) setTimer(env router.Env, l *lane, after time.Duration) router.Timer {
@@ -142,25 +161,49 @@ func (s *source) answer(env router.Env, f *frame) router.Reason {
 	if !open || !f.answers(&l.attempt) {
 		return router.UnknownAttempt
 	}
+	if s.variant.probing() {
+		if reached := f.vouchedUpTo(l.probes, s.Keys); reached == f.Path.Hops() {
+			s.succeed(env, l)
+		} else {
+			s.suspect(env, l, reached)
+		}
+		return ""
+	}
 	if reason := s.variant.verify(f, 0, s.Keys); reason != "" {
 		return reason
 	}
-	if f.Kind == router.Ack {
-		env.Report(router.Acknowledged{Attempt: f.Attempt})
-		s.close(env, l)
-		l.acked, l.lanes = true, l.lanes-1
-		st.history.of(l.attempt.Path).measured(env.Now() - l.sent)
-		st.messages.Close(l.ID.Number)
-		s.resume(env, st)
-		return ""
+	switch {
+	case f.Kind == router.Ack:
+		s.succeed(env, l)
+	case f.Kind == router.Suspect:
+		s.suspect(env, l, f.Author)
+	case f.Author <= l.reached:
+		return router.Duplicate
+	default:
+		s.cancel(env, l.timer)
+		l.reached = f.Author
+		s.wait(env, l)
 	}
-	if l.accuser == 0 || f.Accuser < l.accuser {
-		l.accuser = f.Accuser
+	return ""
+}
+
+func (s *source) succeed(env router.Env, l *lane) {
+	env.Report(router.Acknowledged{Attempt: l.attempt.Attempt})
+	s.close(env, l)
+	l.acked, l.lanes = true, l.lanes-1
+	l.stream.history.of(l.attempt.Path).measured(env.Now() - l.sent)
+	l.stream.messages.Close(l.ID.Number)
+	s.resume(env, l.stream)
+}
+
+// suspect takes a relay's word that the attempt was lost beyond it.
+func (s *source) suspect(env router.Env, l *lane, accuser int) {
+	if l.accuser == 0 || accuser < l.accuser {
+		l.accuser = accuser
 	}
 	if !s.WaitForTimer {
 		s.fail(env, l)
 	}
-	return ""
 }
 
 func (s *source) timeout(env router.Env, t router.Timer) {
@@ -178,10 +221,8 @@ func (s *source) timeout(env router.Env, t router.Timer) {
 }
 
 func (s *source) close(env router.Env, l *lane) {
-	for _, t := range [...]router.Timer{l.timer, l.hedgeTimer} {
-		env.CancelTimer(t)
-		delete(s.timers, t)
-	}
+	s.cancel(env, l.timer)
+	s.cancel(env, l.hedgeTimer)
 	l.stream.attempts.Close(l.attempt.Attempt.Sequence)
 	l.open = false
 }
@@ -191,9 +232,13 @@ func (s *source) fail(env router.Env, l *lane) {
 	s.close(env, l)
 	l.failedHere = true
 	path := l.attempt.Path
-	if l.attempt.Mode == router.EndToEnd {
+	located := l.attempt.Mode == router.HopByHop
+	if s.variant.probing() {
+		located = l.stream.history.of(path).search.narrow(l.accuser, l.probes.after(l.accuser, path.Hops()), s.Threshold, env.Now())
+	} else if !located {
 		l.stream.history.of(path).failed(l.sent, env.Now(), s.variant.Patience(s.Settings, router.HopByHop, path.Hops()))
-	} else {
+	}
+	if located {
 		l.losses = append(l.losses, blame{path[l.accuser], path[l.accuser+1], l.attempt.Attempt, env.Now()})
 		if accusation, made := s.marks.count(l.losses, l.accepted); made {
 			env.Report(accusation)

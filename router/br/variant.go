@@ -10,21 +10,58 @@ import (
 	"byzlab/topologies"
 )
 
-// A variant holds all that differs between BR1, BR2 and BR3. It is their router.Codec.
+// A variant holds all that differs between the protocols. It is their router.Codec.
 type variant struct{ protocol wire.Protocol }
 
 func (v variant) hybrid() bool { return v.protocol == wire.BR3 }
 
-// signed reports whether p carries a signature, not a MAC chain.
+// probing reports whether relays answer only when the source asks them to. See probes.go.
+func (v variant) probing() bool { return v.protocol == wire.ODSBR }
+
+// receipting reports whether every relay answers ROUTE at once, and expects that of each later one.
+func (v variant) receipting() bool { return v.protocol == wire.HK }
+
+func (v variant) blamesRouters() bool { return v.protocol == wire.AKWK || v.protocol == wire.HK }
+
+// has reports whether the protocol has such packets.
+func (v variant) has(kind router.PacketKind, mode router.Mode) bool {
+	switch kind {
+	case router.Route, router.Ack:
+		return mode == router.HopByHop || v.hybrid() || v.probing()
+	case router.Suspect:
+		return mode == router.HopByHop && !v.probing()
+	case router.Receipt:
+		return mode == router.HopByHop && (v.probing() || v.receipting())
+	default:
+		return false
+	}
+}
+
+// signed reports whether a packet carries a signature, not MACs.
 func (v variant) signed(kind router.PacketKind, mode router.Mode) bool {
-	return kind == router.Suspect || (kind == router.Ack && mode == router.HopByHop && v.protocol != wire.BR1)
+	switch {
+	case kind == router.Route, v.probing():
+		return false
+	case kind == router.Ack:
+		return mode == router.HopByHop && v.protocol != wire.BR1 && v.protocol != wire.AKWK
+	}
+	return true
+}
+
+// awaited returns how many hops away the router is whose answer is due next, when
+// the attempt is known to have come some of the hops that are left.
+func (v variant) awaited(reached, hopsLeft int) int {
+	if v.receipting() {
+		return reached + 1
+	}
+	return hopsLeft
 }
 
 // Patience is the timer of section V-C: 2Δ for each hop, and δ for each later router that may sign.
 func (v variant) Patience(s router.Settings, mode router.Mode, hopsLeft int) time.Duration {
 	signers := max(0, hopsLeft-1)
 	switch {
-	case mode == router.EndToEnd:
+	case mode == router.EndToEnd, v.probing():
 		signers = 0
 	case v.signed(router.Ack, mode):
 		signers = hopsLeft
@@ -46,7 +83,7 @@ func (v variant) decode(data []byte, p *router.Packet) (body []byte, reason rout
 		return nil, reason
 	}
 	switch signed := v.signed(p.Kind, p.Mode); {
-	case p.Kind == router.Control, p.Mode == router.EndToEnd && (!v.hybrid() || p.Kind == router.Suspect):
+	case !v.has(p.Kind, p.Mode):
 		return nil, router.WrongProtocol
 	case signed && len(p.Tags) > 0, !signed && len(p.Signature) > 0:
 		return nil, router.Malformed
@@ -70,10 +107,13 @@ func (v variant) frame(p router.Packet) frame {
 }
 
 func (v variant) prove(f *frame, receiver int, author *keys.Ring) {
-	if v.signed(f.Kind, f.Mode) {
+	switch {
+	case v.signed(f.Kind, f.Mode):
 		f.Signature = author.Sign(f.body)
-	} else {
+	case f.Kind == router.Route || !v.probing():
 		f.extendChain(receiver, author)
+	case f.Tags.Len() == 0:
+		f.vouch(author)
 	}
 }
 
@@ -83,11 +123,11 @@ func (v variant) verify(f *frame, at int, ring *keys.Ring) router.Reason {
 	switch f.Kind {
 	case router.Route:
 		author = f.Attempt.Source
-	case router.Suspect:
-		if f.Accuser <= at || f.Accuser >= f.Path.Hops() {
+	case router.Suspect, router.Receipt:
+		if f.Author <= at || f.Author >= f.Path.Hops() {
 			return router.BadAccuser
 		}
-		author = f.Path[f.Accuser]
+		author = f.Path[f.Author]
 	default:
 	}
 	if !v.signed(f.Kind, f.Mode) {

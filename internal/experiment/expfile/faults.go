@@ -15,7 +15,7 @@ import (
 
 func (r *reader) fault(n yamldoc.Node) {
 	if !n.IsMapping() || !n.Get("kind").Present() {
-		n.Keys("kind", "router", "routers", "link", "at", "for", "probability", "direction", "flow", "by", "part", "suspect", "cost", "bandwidth")
+		n.Keys("kind", "router", "routers", "link", "at", "for", "probability", "direction", "flow", "by", "part", "suspect", "cost", "bandwidth", "moves")
 	}
 	var kind experiment.FaultKind
 	yamldoc.Read(n.Get("kind").Required(), &kind, yamldoc.OneOf(experiment.FaultKinds()...))
@@ -23,7 +23,7 @@ func (r *reader) fault(n yamldoc.Node) {
 	switch {
 	case kind.OfLink():
 		known = append(known, "link")
-	case kind.Colludes():
+	case kind.FewestRouters() > 1:
 		known = append(known, "routers")
 	default:
 		known = append(known, "router", "routers")
@@ -34,6 +34,9 @@ func (r *reader) fault(n yamldoc.Node) {
 	}
 	if kind == experiment.Misreport {
 		known = append(known, "cost", "bandwidth")
+	}
+	if kind == experiment.Byzantine {
+		known = append(known, "moves")
 	}
 	n.Keys(known...)
 
@@ -63,6 +66,9 @@ func (r *reader) fault(n yamldoc.Node) {
 	}
 	if kind == experiment.Misreport && n.Err() == nil {
 		r.lie(n, &f)
+	}
+	if kind == experiment.Byzantine && n.Err() == nil {
+		f.Moves = r.moves(n.Get("moves").Required(), f.Routers)
 	}
 	r.Faults = append(r.Faults, f)
 }
@@ -118,7 +124,7 @@ func (c *chooser) routers(fault yamldoc.Node, kind experiment.FaultKind) []topol
 	switch one := fault.Get("router"); {
 	case one.Present() && n.Present():
 		n.Failf("give router or routers, not both")
-	case !kind.Colludes() && !n.Present():
+	case kind.FewestRouters() == 1 && !n.Present():
 		n = one
 	}
 	if n.Required().IsList() {
@@ -129,7 +135,7 @@ func (c *chooser) routers(fault yamldoc.Node, kind experiment.FaultKind) []topol
 		c.choose(n)
 	}
 	switch {
-	case kind.Colludes() && len(c.chosen) < 2:
+	case kind.FewestRouters() > 1 && len(c.chosen) < 2:
 		n.Failf("%s needs at least two routers", kind)
 	case len(c.chosen) == 0:
 		n.Failf("%s needs a router", kind)

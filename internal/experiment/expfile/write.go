@@ -26,7 +26,14 @@ func Format(e *experiment.Experiment) []byte {
 		out.WriteString("faults:\n")
 	}
 	for _, f := range e.Faults {
-		fmt.Fprintf(&out, "  - %s\n", formatFault(e.Graph, f))
+		if f.Kind != experiment.Byzantine {
+			fmt.Fprintf(&out, "  - %s\n", formatFault(e.Graph, f))
+			continue
+		}
+		fmt.Fprintf(&out, "  - %s\n    moves:\n", strings.Join(formatFault(e.Graph, f), "\n    "))
+		for _, m := range f.Moves {
+			fmt.Fprintf(&out, "      - %s\n", formatMove(e.Graph, m))
+		}
 	}
 	if e.Duration > 0 {
 		fmt.Fprintf(&out, "duration: %v\n", e.Duration)

@@ -34,12 +34,15 @@ const (
 	Cheapest
 	MD
 	DIE
+	ODSBR
+	AKWK
+	HK
 )
 
 const (
 	maxSignature = 8 << 10
 	// MaxPayload leaves a protocol room for a note before the largest message.
-	MaxPayload = router.MaxPayload + 64
+	MaxPayload = router.MaxPayload + 256
 )
 
 // AppendBody appends the part of a packet that never changes along the path,
@@ -55,8 +58,8 @@ func AppendBody(data []byte, protocol Protocol, p *router.Packet) []byte {
 	switch p.Kind {
 	case router.Route, router.Control:
 		data = append(binary.AppendUvarint(data, uint64(len(p.Payload))), p.Payload...)
-	case router.Suspect:
-		data = binary.AppendUvarint(data, uint64(p.Accuser))
+	case router.Suspect, router.Receipt:
+		data = binary.AppendUvarint(data, uint64(p.Author))
 	case router.Ack:
 	}
 	return data
@@ -90,8 +93,8 @@ func Decode(data []byte, protocol Protocol, p *router.Packet) (body []byte, reas
 	switch p.Kind {
 	case router.Route, router.Control:
 		p.Payload = r.Bytes(r.Number(0, MaxPayload))
-	case router.Suspect:
-		p.Accuser = int(r.Number(0, router.MaxHops))
+	case router.Suspect, router.Receipt:
+		p.Author = int(r.Number(0, router.MaxHops))
 	case router.Ack:
 	default:
 		return nil, router.Malformed

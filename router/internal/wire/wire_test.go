@@ -53,7 +53,7 @@ func FuzzDecode(f *testing.F) {
 	for kind := router.Route; kind <= router.Control; kind++ {
 		f.Add(encode(&router.Packet{
 			Kind: kind, Mode: router.HopByHop, Attempt: router.Attempt{Stream: router.Stream{Epoch: 1}, Sequence: 300}, Message: 2,
-			Path: topologies.Path{0, 200, 3}, Payload: []byte("hello"), Accuser: 1, Tags: make(router.Chain, 32), Signature: []byte{1, 2},
+			Path: topologies.Path{0, 200, 3}, Payload: []byte("hello"), Author: 1, Tags: make(router.Chain, 32), Signature: []byte{1, 2},
 		}))
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {
