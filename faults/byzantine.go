@@ -26,9 +26,21 @@ type byzantine struct {
 type dealings struct {
 	arrived time.Duration
 	made    []int // the moves that have added something; made twice, a replay could feed on its own answer
+	// reopened says that ROUTE was replayed after its answer, so the honest router would refuse the next one.
+	answered, reopened bool
 }
 
-func (b *byzantine) inbound(s *stage, p *packet) { b.play(s, p) }
+func (b *byzantine) inbound(s *stage, p *packet) {
+	if known, ok := b.attempts.get(p.Attempt); !ok || !known.reopened || p.Kind == router.Route || !p.atRelay() {
+		b.play(s, p)
+		return
+	}
+	p.stripOwnTag()
+	s.deviate(replayed, p)
+	p.peer, p.outbound = p.Path[p.at-1], true
+	p.data = s.setup.Codec.Encode(&p.Packet, s.self(), p.peer, s.ring(s.self()))
+	b.play(s, p)
+}
 
 func (b *byzantine) outbound(s *stage, p *packet) {
 	kept := b.sent[p.Kind]
@@ -52,6 +64,7 @@ func (b *byzantine) play(s *stage, p *packet) {
 		known = &dealings{arrived: s.host.Now()}
 		b.attempts.put(p.Attempt, known)
 	}
+	known.answered = known.answered || (p.outbound && (p.Kind == router.Ack || p.Kind == router.Suspect))
 	var fates []move.Move
 	for i, m := range b.moves {
 		switch {
@@ -149,6 +162,9 @@ func (b *byzantine) replay(s *stage, m move.Move, p *packet) {
 		}
 		if back--; back <= 0 {
 			s.host.After(m.By, func() {
+				if known, ok := b.attempts.get(old.Attempt); ok && old.Kind == router.Route {
+					known.reopened = known.answered
+				}
 				s.deviate(replayed, old)
 				s.pass(old)
 			})

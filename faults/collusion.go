@@ -126,7 +126,7 @@ func (s *stage) hand(partner topologies.ID, p *packet) {
 		step, end = 1, p.Path.Hops()
 	}
 	if !p.outbound {
-		p.Tags = p.Tags.First(max(0, p.Tags.Len()-1)) // this router's own
+		p.stripOwnTag()
 	}
 	if position := p.Path.Index(partner); position >= 0 {
 		if (position-p.at)*step > 0 {
@@ -141,6 +141,8 @@ func (s *stage) hand(partner topologies.ID, p *packet) {
 		}
 	}
 }
+
+func (p *packet) stripOwnTag() { p.Tags = p.Tags.First(max(0, p.Tags.Len()-1)) }
 
 // skipTo strips the tags of the routers between this one and a position.
 func (p *packet) skipTo(position int) {

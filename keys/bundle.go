@@ -28,7 +28,10 @@ func (b Bundle) String() string { return "keys.Bundle" }
 
 func (b Bundle) pairwise(peer topologies.ID) []byte { return b.Pairwise[peer] }
 func (b Bundle) signingSeed() []byte                { return b.SigningSeed }
-func (b Bundle) public(of topologies.ID) []byte     { return b.Public[of] }
+
+func (b Bundle) verifier(of topologies.ID) (verifier, error) {
+	return algorithms[b.Scheme].parsePublic(b.Public[of])
+}
 
 // Ring checks the bundle and returns its keys for use.
 func (b Bundle) Ring() (*Ring, error) {

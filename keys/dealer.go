@@ -17,8 +17,9 @@ type Dealer struct {
 	algorithm algorithm
 	routers   int
 	// secret returns the same bytes whenever it is given the same name.
-	secret func(name secretName, size int) []byte
-	pairs  map[topologies.ID]keyPair
+	secret    func(name secretName, size int) []byte
+	pairs     map[topologies.ID]keyPair
+	verifiers map[topologies.ID]verifier
 }
 
 type keyPair struct{ seed, public []byte }
@@ -59,7 +60,7 @@ func newDealer(scheme Scheme, routers int, secret func(secretName, int) []byte) 
 	if err != nil {
 		return nil, err
 	}
-	return &Dealer{scheme, a, routers, secret, map[topologies.ID]keyPair{}}, nil
+	return &Dealer{scheme, a, routers, secret, map[topologies.ID]keyPair{}, map[topologies.ID]verifier{}}, nil
 }
 
 func (d *Dealer) pair(of topologies.ID) keyPair {
@@ -109,3 +110,35 @@ func (s share) pairwise(peer topologies.ID) []byte {
 func (s share) signingSeed() []byte { return s.dealer.pair(s.owner).seed }
 
 func (s share) public(of topologies.ID) []byte { return s.dealer.pair(of).public }
+
+// verifier is one for all of a dealer's rings. Every router of a path checks the
+// same signature, and in one process the answer need only be computed once.
+func (s share) verifier(of topologies.ID) (verifier, error) {
+	d := s.dealer
+	if d.verifiers[of] == nil {
+		verify, err := d.algorithm.parsePublic(s.public(of))
+		if err != nil {
+			return nil, err
+		}
+		d.verifiers[of] = remembering(verify)
+	}
+	return d.verifiers[of], nil
+}
+
+func remembering(verify verifier) verifier {
+	const most = 1024
+	type question struct{ message, signature string }
+	answers := map[question]bool{}
+	return func(message, signature []byte) bool {
+		q := question{string(message), string(signature)}
+		valid, known := answers[q]
+		if !known {
+			if len(answers) == most {
+				clear(answers)
+			}
+			valid = verify(message, signature)
+			answers[q] = valid
+		}
+		return valid
+	}
+}

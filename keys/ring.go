@@ -26,7 +26,7 @@ type Tag [TagSize]byte
 type source interface {
 	pairwise(peer topologies.ID) []byte
 	signingSeed() []byte
-	public(of topologies.ID) []byte
+	verifier(of topologies.ID) (verifier, error)
 }
 
 // A Ring is one router's keys. It is not safe for concurrent use.
@@ -102,7 +102,7 @@ func (r *Ring) VerifySignature(by topologies.ID, message, signature []byte) bool
 	verify := r.verifiers[by]
 	if verify == nil {
 		var err error
-		if verify, err = r.algorithm.parsePublic(r.source.public(by)); err != nil {
+		if verify, err = r.source.verifier(by); err != nil {
 			return false
 		}
 		r.verifiers[by] = verify

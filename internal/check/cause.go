@@ -16,7 +16,7 @@ const (
 	Coalition         Cause = "coalition"   // two or more routers deviated
 	OneRouter         Cause = "one-router"
 	FailedLink        Cause = "link"
-	Crash             Cause = "crash"
+	Crash             Cause = "crash"    // a router of the path was down, or had been
 	NoFault           Cause = "no-fault" // nothing was done to the attempts concerned
 )
 
@@ -46,7 +46,7 @@ func (c *Checker) causeOf(attempts ...*attempt) func() Cause {
 				deviants = appendNew(deviants, id)
 			}
 			failedLink = failedLink || len(a.failedLinks) > 0
-			crash = crash || slices.ContainsFunc(a.path, func(id topologies.ID) bool { return c.wasDown(id, a.sent, c.deadline(a)) })
+			crash = crash || slices.ContainsFunc(a.path, func(id topologies.ID) bool { return c.wasDown(id, 0, c.deadline(a)) })
 		}
 		switch {
 		case len(deviants) > 1:

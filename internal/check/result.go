@@ -2,7 +2,6 @@ package check
 
 import (
 	"cmp"
-	"maps"
 	"math"
 	"slices"
 
@@ -87,7 +86,7 @@ func (c *Checker) Result(footer trace.Footer, gap *trace.Gap) Result {
 	r := Result{
 		Version: resultVersion, Backend: c.header.Backend, Protocol: c.x.Protocol.Name,
 		Verdicts: map[experiment.Property]experiment.Verdict{}, Evidence: map[experiment.Property]Evidence{},
-		Accepted: len(c.accepted), Corrupt: c.names(slices.Sorted(maps.Keys(c.corrupt))),
+		Accepted: len(c.accepted), Corrupt: c.names(c.x.Corrupt()),
 		Faults: []FaultCount{}, Links: c.tally.links(c.x.Graph), Drops: c.tally.drops,
 		Delta: seconds(c.header.Delta), SigningTime: seconds(c.header.SigningTime),
 		End: footer.Ending, TraceDigest: footer.Digest, Seconds: footer.Seconds,

@@ -29,6 +29,7 @@ type app struct {
 	protocols      protocols.Set
 	stdout, stderr io.Writer
 	json           bool
+	junit          string // the file for verdicts as JUnit XML
 	// began is set once the arguments are understood. An error before that is one of usage.
 	began bool
 	// answered is set once standard output has its JSON object.
@@ -47,7 +48,7 @@ func Run(ctx context.Context, set protocols.Set, args []string, stdout, stderr i
 		PersistentPreRun: func(*cobra.Command, []string) { a.began = true },
 	}
 	root.PersistentFlags().BoolVar(&a.json, "json", false, "print one JSON object, and nothing else, on standard output")
-	root.AddCommand(a.runCommand(), a.checkCommand(), a.topoCommand(), a.planCommand(), a.provisionCommand())
+	root.AddCommand(a.runCommand(), a.checkCommand(), a.campaignCommand(), a.mergeCommand(), a.topoCommand(), a.planCommand(), a.provisionCommand())
 	root.SetArgs(args)
 	root.SetOut(stdout)
 	root.SetErr(stderr)

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"strconv"
 	"sync"
 	"time"
 
@@ -11,23 +12,30 @@ import (
 	"golang.org/x/term"
 
 	"byzlab/internal/backend"
+	"byzlab/internal/campaign"
 )
 
 // logInterval is how often a log hears of a long phase.
 const logInterval = 5 * time.Second
 
+const clearLine = "\r\x1b[K"
+
 // progress draws a bar on a terminal, and writes plain lines to anything else.
 type progress struct {
-	app   *app
-	mutex sync.Mutex
-	bar   *progressbar.ProgressBar
+	app      *app
+	terminal bool
+	mutex    sync.Mutex
+	bar      *progressbar.ProgressBar
 
 	phase       backend.Phase
 	done, steps int
 	logged      time.Time
+	lineOpen    bool
 }
 
-func newProgress(a *app) *progress { return &progress{app: a} }
+func newProgress(a *app) *progress {
+	return &progress{app: a, terminal: isTerminal(a.stderr), logged: time.Now()}
+}
 
 func isTerminal(w io.Writer) bool {
 	file, ok := w.(*os.File)
@@ -41,7 +49,7 @@ func (p *progress) Begin(phase backend.Phase, steps int) {
 	p.mutex.Lock()
 	defer p.mutex.Unlock()
 	p.phase, p.done, p.steps, p.logged = phase, 0, steps, time.Now()
-	if !isTerminal(p.app.stderr) || steps == 0 {
+	if !p.terminal || steps == 0 {
 		fmt.Fprintf(p.app.stderr, "%s (%d)\n", phase, steps)
 		return
 	}
@@ -63,6 +71,23 @@ func (p *progress) Advance(steps int) {
 	}
 }
 
+// campaign has a line of its own, as a budget of time gives no number of steps.
+func (p *progress) campaign(c campaign.Progress) {
+	interval, format := logInterval, "%s\n"
+	if p.terminal {
+		interval, format = 200*time.Millisecond, clearLine+"%s"
+	}
+	if time.Since(p.logged) < interval {
+		return
+	}
+	done := strconv.Itoa(c.Done)
+	if c.Planned > 0 {
+		done += " of " + strconv.Itoa(c.Planned)
+	}
+	p.logged, p.lineOpen = time.Now(), p.terminal
+	fmt.Fprintf(p.app.stderr, format, fmt.Sprintf("%s scenarios, %d with a violation, %.4g a second, about %v left", done, c.Violating, c.Rate, c.Left.Round(time.Second)))
+}
+
 func (p *progress) Note(text string) {
 	p.mutex.Lock()
 	defer p.mutex.Unlock()
@@ -78,5 +103,9 @@ func (p *progress) end() {
 	if p.bar != nil {
 		_ = p.bar.Clear()
 		p.bar = nil
+	}
+	if p.lineOpen {
+		fmt.Fprint(p.app.stderr, clearLine)
+		p.lineOpen = false
 	}
 }

@@ -41,11 +41,16 @@ func (a *app) runCommand() *cobra.Command {
 		Args:    needs("the experiment file"),
 		RunE:    func(command *cobra.Command, args []string) error { return a.run(command.Context(), args[0], flags) },
 	}
-	command.Flags().StringVar(&flags.backend, "backend", string(autoBackend), "where routers run: docker, process, sim, or auto for docker if it answers and else process")
-	command.Flags().StringVar(&flags.out, "out", "", "the run `directory` (default: a new one in "+defaultRuns+")")
+	flags.declare(command, autoBackend, "the run `directory` (default: a new one in "+defaultRuns+")")
+	a.addJUnitFlag(command)
+	return command
+}
+
+func (flags *runFlags) declare(command *cobra.Command, usual backend.Name, outUsage string) {
+	command.Flags().StringVar(&flags.backend, "backend", string(usual), "where routers run: docker, process, sim, or auto for docker if it answers and else process")
+	command.Flags().StringVar(&flags.out, "out", "", outUsage)
 	command.Flags().StringVar(&flags.routerBinary, "router-binary", "", "the router `executable` (default: built from source, or the one beside this program)")
 	command.Flags().StringVar(&flags.wiring, "wiring", string(docker.AutoWiring), "how containers are linked: veth, network, or auto for veth where it is permitted")
-	return command
 }
 
 func (a *app) readExperiment(path string) (*experiment.Experiment, error) {
@@ -109,11 +114,15 @@ func (a *app) chooseBackend(ctx context.Context, flags runFlags) (backend.Backen
 	return engine, nil
 }
 
+// stem is the start of a file's name, to name a directory after.
+func stem(path string) string {
+	return fmt.Sprintf("%.50s", strings.TrimSuffix(filepath.Base(path), filepath.Ext(path)))
+}
+
 // claimDir takes the directory that the user named, or a new one named after the experiment and the time.
 func claimDir(out, experimentPath string) (*run.Dir, error) {
-	name := strings.TrimSuffix(filepath.Base(experimentPath), filepath.Ext(experimentPath))
-	stem := filepath.Join(defaultRuns, fmt.Sprintf("%.50s-%s", name, time.Now().Format("20060102-150405")))
-	path := cmp.Or(out, stem)
+	first := filepath.Join(defaultRuns, stem(experimentPath)+time.Now().Format("-20060102-150405"))
+	path := cmp.Or(out, first)
 	for try := 2; ; try++ {
 		dir, err := run.Claim(path)
 		switch {
@@ -124,12 +133,12 @@ func claimDir(out, experimentPath string) (*run.Dir, error) {
 		case out != "" || !errors.Is(err, run.ErrOccupied):
 			return nil, input.Place{File: path}.Errorf("cannot be the run directory: %v; choose another with --out", err)
 		}
-		path = fmt.Sprintf("%s-%d", stem, try)
+		path = fmt.Sprintf("%s-%d", first, try)
 	}
 }
 
 func (a *app) checkCommand() *cobra.Command {
-	return &cobra.Command{
+	command := &cobra.Command{
 		Use:   "check DIR",
 		Short: "Judge a stored run again, from its trace",
 		Args:  needs("the run directory"),
@@ -144,21 +153,31 @@ func (a *app) checkCommand() *cobra.Command {
 			return a.conclude(file.Experiment, result, args[0], nil)
 		},
 	}
+	a.addJUnitFlag(command)
+	return command
 }
 
-// conclude prints a result and sets the exit code.
-func (a *app) conclude(x *experiment.Experiment, result *check.Result, dir string, hostErr error) error {
-	outcome := run.Compare(x, result)
+// settle sets the exit code. With --json there is no summary, so notes give the reasons.
+func (a *app) settle(outcome run.Outcome) {
 	if len(outcome.Unexpected) > 0 {
 		a.code = unexpected
 	} else if len(outcome.Doubts) > 0 {
 		a.code = undecided
 	}
-	if !a.json {
-		return summary{x, result, outcome, dir}.print(a.stdout)
-	}
 	for _, text := range slices.Concat(outcome.Unexpected, outcome.Doubts) {
-		a.note(text)
+		if a.json {
+			a.note(text)
+		}
+	}
+}
+
+// conclude prints a result and sets the exit code.
+func (a *app) conclude(x *experiment.Experiment, result *check.Result, dir string, hostErr error) error {
+	outcome := run.Compare(x, result)
+	a.settle(outcome)
+	written := a.writeJUnit(runSuite(x, result, outcome))
+	if !a.json {
+		return errors.Join(summary{x, result, outcome, dir}.print(a.stdout), written)
 	}
 	object := struct {
 		*check.Result
@@ -168,5 +187,5 @@ func (a *app) conclude(x *experiment.Experiment, result *check.Result, dir strin
 	if hostErr != nil {
 		object.Error = hostErr.Error()
 	}
-	return answer(a, object)
+	return errors.Join(answer(a, object), written)
 }

@@ -45,7 +45,7 @@ func (s summary) print(out io.Writer) error {
 	s.figures(w)
 	fmt.Fprintf(w, "  took\t%.1fs up, %.1fs running, %.1fs down\n", r.Seconds.Up, r.Seconds.Run, r.Seconds.Down)
 	fmt.Fprintf(w, "  stored in\t%s\n\n", input.Printable(s.dir))
-	s.conclusion(w)
+	printOutcome(w, s.outcome)
 	return w.Flush()
 }
 
@@ -60,12 +60,16 @@ func list(w io.Writer, title string, lines []string) {
 	}
 }
 
+func stress(v experiment.Verdict) string {
+	if v == experiment.Violated || v == experiment.Inconclusive {
+		return strings.ToUpper(string(v))
+	}
+	return string(v)
+}
+
 func (s summary) verdict(p experiment.Property) string {
 	verdict := s.result.Verdicts[p]
-	text := string(verdict)
-	if verdict == experiment.Violated || verdict == experiment.Inconclusive {
-		text = strings.ToUpper(text)
-	}
+	text := stress(verdict)
 	if verdict == experiment.Violated && s.x.Expect[p] == verdict {
 		text += " (expected)"
 	}
@@ -160,15 +164,15 @@ func (s summary) times(w io.Writer) {
 	}
 }
 
-func (s summary) conclusion(w io.Writer) {
-	reasons := slices.Concat(s.outcome.Unexpected, s.outcome.Doubts)
+func printOutcome(w io.Writer, o run.Outcome) {
+	reasons := slices.Concat(o.Unexpected, o.Doubts)
 	if len(reasons) > linesPerList {
 		reasons = append(reasons[:linesPerList], fmt.Sprintf("and %d more", len(reasons)-linesPerList))
 	}
 	switch {
-	case len(s.outcome.Unexpected) > 0:
+	case len(o.Unexpected) > 0:
 		fmt.Fprintln(w, "FAIL:", strings.Join(reasons, "; "))
-	case len(s.outcome.Doubts) > 0:
+	case len(o.Doubts) > 0:
 		fmt.Fprintln(w, "UNDECIDED:", strings.Join(reasons, "; "))
 	default:
 		fmt.Fprintln(w, "PASS: every verdict is as expected")

@@ -50,6 +50,21 @@ func NewFlow(from, to topologies.ID) Flow {
 // Due returns when the message with an index from 0 is offered to the source.
 func (f Flow) Due(index int) time.Duration { return f.Start + time.Duration(index)*f.Interval }
 
+// Clone returns a copy whose flows, faults and moves can be changed.
+func (e *Experiment) Clone() *Experiment {
+	c := *e
+	c.Flows, c.Faults = slices.Clone(e.Flows), slices.Clone(e.Faults)
+	for i, f := range c.Faults {
+		c.Faults[i].Routers, c.Faults[i].Moves = slices.Clone(f.Routers), slices.Clone(f.Moves)
+	}
+	return &c
+}
+
+// IsEnd reports whether a flow starts or ends at a router.
+func (s *Script) IsEnd(id topologies.ID) bool {
+	return slices.ContainsFunc(s.Flows, func(f Flow) bool { return f.From == id || f.To == id })
+}
+
 // MaxDelta keeps the longest timer far from overflow.
 const MaxDelta = 10 * time.Minute
 
@@ -62,7 +77,16 @@ func (e *Experiment) Settings(allowance time.Duration) router.Settings {
 }
 
 // SlowestHop returns the longest time that an idle link can take over the largest packet.
-func (e *Experiment) SlowestHop() time.Duration {
+func (e *Experiment) SlowestHop() (slowest time.Duration) {
+	sending := e.SendingTime()
+	for _, l := range e.Graph.Links() {
+		slowest = max(slowest, l.Delay+l.Jitter+sending(l))
+	}
+	return slowest
+}
+
+// SendingTime gives the time that a link takes to put the largest packet on its wire.
+func (e *Experiment) SendingTime() func(topologies.Link) time.Duration {
 	const (
 		fixedBytes  = 64
 		bytesPerHop = keys.TagSize + 3
@@ -72,15 +96,12 @@ func (e *Experiment) SlowestHop() time.Duration {
 		content = max(content, f.Size)
 	}
 	bits := 8 * float64(fixedBytes+content+bytesPerHop*min(len(e.Graph.Routers()), router.MaxHops+1))
-	var slowest time.Duration
-	for _, l := range e.Graph.Links() {
-		hop := l.Delay + l.Jitter
-		if l.Rate > 0 {
-			hop += time.Duration(bits / l.Rate * float64(time.Second))
+	return func(l topologies.Link) time.Duration {
+		if l.Rate == 0 {
+			return 0
 		}
-		slowest = max(slowest, hop)
+		return time.Duration(bits / l.Rate * float64(time.Second))
 	}
-	return slowest
 }
 
 // Messages returns how many messages the flows offer in all.

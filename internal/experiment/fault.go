@@ -181,6 +181,17 @@ func (s *Script) Partners(id topologies.ID) []topologies.ID {
 	return slices.DeleteFunc(slices.Compact(partners), func(other topologies.ID) bool { return other == id })
 }
 
+// Corrupt lists, in order, the routers that faults name.
+func (s *Script) Corrupt() (corrupt []topologies.ID) {
+	for _, f := range s.Faults {
+		if !f.Kind.OfLink() {
+			corrupt = append(corrupt, f.Routers...)
+		}
+	}
+	slices.Sort(corrupt)
+	return slices.Compact(corrupt)
+}
+
 // Actors returns the routers that act without being sent a packet: sources, and those that crash.
 func (s *Script) Actors() []topologies.ID {
 	var actors []topologies.ID

@@ -22,8 +22,11 @@ const (
 	ResultFile     = "result.json"
 )
 
+// CampaignFile marks a directory as a campaign's.
+const CampaignFile = "campaign.json"
+
 // ErrOccupied says that a directory holds an earlier run.
-var ErrOccupied = errors.New("it holds an earlier run")
+var ErrOccupied = errors.New("it holds an earlier run or campaign")
 
 // A Dir is a run directory that has been claimed for a new run.
 type Dir struct {
@@ -39,7 +42,7 @@ func Claim(path string) (*Dir, error) {
 	if err := os.MkdirAll(path, 0o755); err != nil {
 		return nil, err
 	}
-	for _, name := range []string{ExperimentFile, ResultFile} {
+	for _, name := range []string{ExperimentFile, ResultFile, CampaignFile} {
 		if _, err := os.Lstat(d.file(name)); err == nil {
 			return nil, ErrOccupied
 		}

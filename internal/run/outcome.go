@@ -16,17 +16,25 @@ type Outcome struct {
 	Doubts []string
 }
 
+// Complaint says how a verdict is not the one wanted, or returns "". An inconclusive one may yet be.
+func Complaint(p experiment.Property, got, want experiment.Verdict) string {
+	switch got = cmp.Or(got, experiment.NotApplicable); {
+	case want == "" && got == experiment.Violated:
+		return fmt.Sprintf("%s is violated", p)
+	case want != "" && got != want && got != experiment.Inconclusive:
+		return fmt.Sprintf("%s was expected to be %s, but is %s", p, want, got)
+	}
+	return ""
+}
+
 // Compare returns a run's outcome.
 func Compare(x *experiment.Experiment, r *check.Result) Outcome {
 	var o Outcome
 	for _, p := range experiment.Properties() {
-		switch got, want := cmp.Or(r.Verdicts[p], experiment.NotApplicable), x.Expect[p]; {
-		case got == experiment.Inconclusive:
+		if complaint := Complaint(p, r.Verdicts[p], x.Expect[p]); complaint != "" {
+			o.Unexpected = append(o.Unexpected, complaint)
+		} else if r.Verdicts[p] == experiment.Inconclusive {
 			o.Doubts = append(o.Doubts, fmt.Sprintf("%s is inconclusive", p))
-		case want == "" && got == experiment.Violated:
-			o.Unexpected = append(o.Unexpected, fmt.Sprintf("%s is violated", p))
-		case want != "" && got != want:
-			o.Unexpected = append(o.Unexpected, fmt.Sprintf("%s was expected to be %s, but is %s", p, want, got))
 		}
 	}
 	if r.Gap != "" {

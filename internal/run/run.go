@@ -22,10 +22,13 @@ type Plan struct {
 	Protocol   router.Definition
 	Backend    backend.Backend
 	Progress   backend.Progress
+	// Watch, if it is set, sees each event too.
+	Watch func(*trace.Event)
 }
 
 // Execute runs a plan and writes its trace. resolved is the experiment's file,
-// for the trace to name. The result is nil only if no router ever ran.
+// for the trace to name. With no out, the events are neither written nor digested.
+// The result is nil only if no router ever ran.
 func (p Plan) Execute(ctx context.Context, resolved []byte, out io.Writer) (*check.Result, error) {
 	x := p.Experiment
 	settings := x.Settings(p.Backend.Allowance())
@@ -34,7 +37,11 @@ func (p Plan) Execute(ctx context.Context, resolved []byte, out io.Writer) (*che
 	if err != nil {
 		return nil, err
 	}
-	r := &recorder{writer: trace.NewWriter(out, x.Graph, header), checker: checker, progress: p.Progress}
+	r := &recorder{checker: checker, progress: p.Progress, watch: p.Watch, discard: out == nil}
+	if r.discard {
+		out = io.Discard
+	}
+	r.writer = trace.NewWriter(out, x.Graph, header)
 	if err := r.writer.Flush(); err != nil {
 		return nil, traceError(err)
 	}
@@ -61,6 +68,8 @@ type recorder struct {
 	writer   *trace.Writer
 	checker  *check.Checker
 	progress backend.Progress
+	watch    func(*trace.Event)
+	discard  bool
 	began    bool
 	shown    int // settled messages
 	flushed  time.Time
@@ -68,7 +77,12 @@ type recorder struct {
 
 func (r *recorder) Record(e *trace.Event) {
 	r.began = true
-	r.writer.Write(e)
+	if !r.discard {
+		r.writer.Write(e)
+	}
+	if r.watch != nil {
+		r.watch(e)
+	}
 	r.checker.Observe(e)
 }
 

@@ -2,6 +2,7 @@ package yamldoc
 
 import (
 	"fmt"
+	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
@@ -23,7 +24,16 @@ func (n Node) Err() error { return n.doc.err }
 
 // Failf records an error at n.
 func (n Node) Failf(format string, args ...any) {
-	n.doc.fail(input.Place{File: n.doc.file, Line: n.value.line, Column: n.value.column}.Errorf(format, args...))
+	n.doc.fail(n.value.place.Errorf(format, args...))
+}
+
+// Path returns the file that n names, which is relative to the file that n is in.
+func (n Node) Path() string {
+	path := n.Text()
+	if filepath.IsAbs(path) {
+		return path
+	}
+	return filepath.Join(filepath.Dir(n.value.place.File), path)
 }
 
 // Present reports whether the file has n.

@@ -38,11 +38,11 @@ const (
 
 // A value is shared by all aliases of it, so aliases take no memory.
 type value struct {
-	line, column int
-	shape        shape
-	text         string
-	keys         []*value // of a mapping
-	items        []*value // of a list, or the values of a mapping
+	place input.Place
+	shape shape
+	text  string
+	keys  []*value // of a mapping
+	items []*value // of a list, or the values of a mapping
 }
 
 // Parse returns the root of the one document in text.
@@ -113,7 +113,7 @@ func (d *document) checkNesting(tokens token.Tokens) error {
 
 func (d *document) convert(node ast.Node) *value {
 	t := node.GetToken()
-	v := &value{line: t.Position.Line, column: t.Position.Column, shape: scalar, text: t.Value}
+	v := &value{place: d.place(t), shape: scalar, text: t.Value}
 	switch node := node.(type) {
 	case *ast.NullNode:
 		if t.Type == token.ImplicitNullType {
@@ -164,11 +164,11 @@ func (d *document) fillMapping(v *value, pairs []*ast.MappingValueNode) {
 		}
 	}
 	if len(v.keys) > 0 {
-		v.line, v.column = v.keys[0].line, v.keys[0].column
+		v.place = v.keys[0].place
 	}
 	for _, other := range merged {
 		if other.shape != mapping {
-			d.fail(input.Place{File: d.file, Line: other.line, Column: other.column}.Errorf("<< merges a mapping, not %s", other.shape))
+			d.fail(other.place.Errorf("<< merges a mapping, not %s", other.shape))
 		}
 		for i, key := range other.keys {
 			if !slices.ContainsFunc(v.keys, func(own *value) bool { return strings.EqualFold(own.text, key.text) }) {

@@ -11,6 +11,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"byzlab/internal/backend"
 	"byzlab/internal/control"
 	"byzlab/internal/input"
 	"byzlab/topologies"
@@ -90,6 +91,9 @@ func (s *session) read(handle func(control.Report) error) error {
 func (s *session) died(err error) error {
 	if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
 		err = errors.New("it ended unasked")
+	}
+	if panicked := backend.ParsePanic(strings.Join(s.log.lines(), "\n")); panicked != nil {
+		err = panicked
 	}
 	return s.failure(err)
 }

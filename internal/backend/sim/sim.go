@@ -6,7 +6,10 @@ package sim
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"math"
+	"math/rand/v2"
+	"runtime/debug"
 	"time"
 
 	"byzlab/faults"
@@ -20,22 +23,52 @@ import (
 )
 
 // Backend is the simulator.
-type Backend struct{}
+type Backend struct {
+	// Host, if it is set, has it imitate a real one.
+	Host *Host
+}
+
+// A Host is how a real machine disturbs a run.
+type Host struct {
+	Allowance time.Duration
+	// Each packet takes up to Noise longer, and each restart up to a hundred times that.
+	Noise time.Duration
+	Seed  uint64
+}
+
+// noise is the same for all that a router does at one instant, as a real one sends in order.
+func (r *simulated) noise() time.Duration {
+	h := r.sim.host
+	if h == nil {
+		return 0
+	}
+	return time.Duration(rand.NewPCG(h.Seed<<32|uint64(r.id), uint64(r.sim.now)).Uint64() % uint64(h.Noise+1))
+}
 
 // Name returns "sim".
 func (Backend) Name() backend.Name { return backend.Sim }
 
 // Allowance keeps Δ above 0 on links with no delay. Simulated routers take no time.
-func (Backend) Allowance() time.Duration { return time.Millisecond }
+func (b Backend) Allowance() time.Duration {
+	if b.Host != nil {
+		return b.Host.Allowance
+	}
+	return time.Millisecond
+}
 
 // Run simulates a job.
-func (Backend) Run(ctx context.Context, job backend.Job) (trace.Footer, error) {
+func (b Backend) Run(ctx context.Context, job backend.Job) (footer trace.Footer, err error) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			footer, err = trace.Footer{Ending: trace.HostFailed}, backend.ParsePanic(fmt.Sprintf("panic: %v\n\n%s", cause, debug.Stack()))
+		}
+	}()
 	began, x := time.Now(), job.Experiment
 	dealer, err := keys.NewSeededDealer(x.Protocol.Signature, len(x.Graph.Routers()), x.Seed)
 	if err != nil {
 		return trace.Footer{Ending: trace.HostFailed}, err
 	}
-	s := &simulation{Job: job, dealer: dealer, routers: map[topologies.ID]*simulated{}}
+	s := &simulation{Job: job, host: b.Host, dealer: dealer, routers: map[topologies.ID]*simulated{}}
 	for _, id := range x.Actors() {
 		s.router(id)
 	}
@@ -55,6 +88,7 @@ func (Backend) Run(ctx context.Context, job backend.Job) (trace.Footer, error) {
 
 type simulation struct {
 	backend.Job
+	host    *Host
 	dealer  *keys.Dealer
 	routers map[topologies.ID]*simulated
 	started []*simulated
@@ -178,11 +212,11 @@ func (r *simulated) setAlarm() {
 }
 
 func (r *simulated) Transmit(to topologies.ID, packet []byte, arrival time.Duration) {
-	r.sim.schedule(event{at: arrival, action: arrive, to: to, from: r.id, packet: packet})
+	r.sim.schedule(event{at: arrival + r.noise(), action: arrive, to: to, from: r.id, packet: packet})
 }
 
 func (r *simulated) Tunnel(partner topologies.ID, t faults.Tunnelled) {
-	r.sim.schedule(event{at: r.sim.now, action: tunnel, to: partner, from: t.Peer, fault: t.Fault, packet: t.Packet})
+	r.sim.schedule(event{at: r.sim.now + r.noise(), action: tunnel, to: partner, from: t.Peer, fault: t.Fault, packet: t.Packet})
 }
 
 func (r *simulated) Record(e *trace.Event) {
@@ -190,7 +224,7 @@ func (r *simulated) Record(e *trace.Event) {
 	if e.Kind == trace.Crash {
 		r.crashes = append(r.crashes, e.Fault)
 		if downtime := r.sim.Experiment.Fault(e.Fault).For; downtime > 0 {
-			r.sim.schedule(event{at: e.Time + downtime, action: restart, to: r.id})
+			r.sim.schedule(event{at: e.Time + downtime + 100*r.noise(), action: restart, to: r.id})
 		}
 	}
 }

@@ -42,13 +42,13 @@ func (r *reader) fault(n yamldoc.Node) {
 
 	f := experiment.NewFault(kind)
 	yamldoc.Read(n.Get("at"), &f.At, units.ParseDuration)
-	yamldoc.Read(n.Get("for"), &f.For, positiveDuration)
+	yamldoc.Read(n.Get("for"), &f.For, PositiveDuration)
 	yamldoc.Read(n.Get("probability"), &f.Probability, units.ParseProbability)
 	yamldoc.Read(n.Get("direction"), &f.Direction, yamldoc.OneOf(experiment.Both, experiment.Forward, experiment.Backward))
 	yamldoc.Read(n.Get("flow"), &f.Flow, yamldoc.Between(1, len(r.Flows)))
 	if variant := n.Get(variantKey); kind == experiment.Delay && strings.ContainsFunc(variant.Text(), unicode.IsDigit) {
 		f.Variant = ""
-		yamldoc.Read(variant, &f.By, positiveDuration)
+		yamldoc.Read(variant, &f.By, PositiveDuration)
 	} else if variants != nil {
 		yamldoc.Read(variant, &f.Variant, yamldoc.OneOf(variants...))
 	}
@@ -158,7 +158,7 @@ func (c *chooser) choose(n yamldoc.Node) {
 	if n.Get("random").Present() {
 		// A corrupt end would put its flow beyond judgement.
 		relays = slices.DeleteFunc(relays, func(id topologies.ID) bool {
-			return slices.Contains(c.chosen, id) || slices.ContainsFunc(c.Flows, func(f experiment.Flow) bool { return f.From == id || f.To == id })
+			return slices.Contains(c.chosen, id) || c.IsEnd(id)
 		})
 	}
 	switch {

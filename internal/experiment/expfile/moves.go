@@ -63,7 +63,7 @@ func (r *reader) move(n yamldoc.Node, members []topologies.ID) move.Move {
 	switch by := n.Get("by"); m.Do {
 	case move.Delay:
 		if strings.ContainsFunc(by.Text(), unicode.IsDigit) {
-			yamldoc.Read(by, &m.By, positiveDuration)
+			yamldoc.Read(by, &m.By, PositiveDuration)
 		} else {
 			m.Timing = move.PastDeadline
 			yamldoc.Read(by, &m.Timing, yamldoc.OneOf(move.Timings()...))

@@ -79,7 +79,7 @@ func (r *reader) settings() []setting {
 		all = append(all, keyword("paths", &p.Paths.Policy, router.ShortestPaths, router.DisjointPaths, router.GamePaths), k, disjoint, exponent, flag("hedge", &p.Hedge))
 		fallthrough
 	case experiment.Plain:
-		all = append(all, count("threshold", &p.Threshold, 0, 1000), span("mark_lifetime", &p.MarkLifetime, positiveDuration), flag("wait_for_timer", &p.WaitForTimer))
+		all = append(all, count("threshold", &p.Threshold, 0, 1000), span("mark_lifetime", &p.MarkLifetime, PositiveDuration), flag("wait_for_timer", &p.WaitForTimer))
 	case experiment.OfflineGame:
 		all = append(all, exponent, keyword("attack", &p.Game.Attack, router.LinkAttack, router.NodeAttack, router.MixedAttack),
 			scan, routerScans, r.perLink(&p.Game.LinkScan, "scan", ParseScan))
@@ -97,11 +97,19 @@ func (r *reader) settings() []setting {
 			perRouter(r, "offers", "router", &p.Market.Offers, entry[router.Offer]{offerKeys, func(n yamldoc.Node) router.Offer { return readOffer(n, p.Market.Offer) }, formatOffer}))
 	case experiment.LinkState:
 		s := &p.LinkState
-		all = append(all, update, span("poll", &s.Poll, period), span("lifetime", &s.Lifetime, positiveDuration),
+		all = append(all, update, span("poll", &s.Poll, period), span("lifetime", &s.Lifetime, PositiveDuration),
 			scalar("trigger", &s.Trigger, units.ParseProbability, number), scalar("alpha", &s.Alpha, units.ParseProbability, number), scalar("beta", &s.Beta, units.ParseProbability, number))
 	case experiment.ECMP:
 	}
 	return append(all, span("delta", &p.Delta, timerBound), span("signing_time", &p.SigningTime, timerBound))
+}
+
+// DecodeProtocol reads a protocol whose settings name no router.
+func DecodeProtocol(n yamldoc.Node, protocols Protocols) experiment.Protocol {
+	r := newReader()
+	r.Graph, r.topologyName = &topologies.Graph{}, "a campaign, whose topologies vary"
+	r.protocol(n, protocols.Names())
+	return r.Protocol
 }
 
 func (r *reader) protocol(n yamldoc.Node, known []string) {

@@ -4,7 +4,6 @@ package expfile
 import (
 	"errors"
 	"fmt"
-	"path/filepath"
 	"time"
 
 	"byzlab/internal/experiment"
@@ -30,7 +29,6 @@ type File struct {
 
 type reader struct {
 	File
-	dir string
 	// topologyName says in messages where the routers come from.
 	topologyName string
 }
@@ -57,13 +55,23 @@ func Parse(path string, text []byte, protocols Protocols) (File, error) {
 	if err != nil {
 		return File{}, err
 	}
-	r := &reader{File: File{Experiment: &experiment.Experiment{}}, dir: filepath.Dir(path), topologyName: "the topology"}
+	return Decode(root, protocols, 0)
+}
+
+func newReader() *reader {
+	return &reader{File: File{Experiment: &experiment.Experiment{}}, topologyName: "the topology"}
+}
+
+// Decode is Parse for a part of a document. The offset is added to the seed.
+func Decode(root yamldoc.Node, protocols Protocols, offset uint64) (File, error) {
+	r := newReader()
 	// A later version may have keys that this one does not know, so the version comes first.
 	yamldoc.Read(root.Get("version"), new(int), yamldoc.Version(version))
 	root.Keys("version", "seed", "topology", "protocol", "flows", "faults", "duration", "expect")
 	r.Seed = 1
 	yamldoc.Read(root.Get("seed"), &r.Seed, yamldoc.Unsigned)
-	yamldoc.Read(root.Get("duration"), &r.Duration, positiveDuration)
+	r.Seed += offset
+	yamldoc.Read(root.Get("duration"), &r.Duration, PositiveDuration)
 	r.topology(root.Get("topology").Required())
 	r.protocol(root.Get("protocol").Required(), protocols.Names())
 	r.flows(root.Get("flows").Required())
@@ -81,7 +89,8 @@ func Parse(path string, text []byte, protocols Protocols) (File, error) {
 	return r.File, nil
 }
 
-func positiveDuration(text string) (time.Duration, error) {
+// PositiveDuration parses a duration that is not 0.
+func PositiveDuration(text string) (time.Duration, error) {
 	d, err := units.ParseDuration(text)
 	if err == nil && d == 0 {
 		err = errors.New("it must be longer than 0; leave it out for the default")
@@ -99,7 +108,7 @@ func period(text string) (time.Duration, error) {
 }
 
 func timerBound(text string) (time.Duration, error) {
-	d, err := positiveDuration(text)
+	d, err := PositiveDuration(text)
 	if err == nil && d > experiment.MaxDelta {
 		err = fmt.Errorf("%v is more than the limit of %v", d, experiment.MaxDelta)
 	}

@@ -23,7 +23,17 @@ func readLinkSettings(n yamldoc.Node, l *topologies.Link) {
 	yamldoc.Read(n.Get("queue"), &l.Queue, yamldoc.Between(1, topologies.MaxQueue))
 }
 
-func (r *reader) topology(n yamldoc.Node) {
+// A Topology gives the network for a seed. Only a generated one depends on it.
+type Topology func(seed uint64) (*topologies.Graph, error)
+
+// DecodeTopology reads a topology, and returns its network for one seed and the notes on it as well.
+func DecodeTopology(n yamldoc.Node, seed uint64) (Topology, File) {
+	r := newReader()
+	r.Seed = seed
+	return r.topology(n), r.File
+}
+
+func (r *reader) topology(n yamldoc.Node) Topology {
 	n.Keys(append([]string{"file", "generate", "links", "routers"}, linkKeys...)...)
 	sources := slices.DeleteFunc([]string{"file", "generate", "links"}, func(key string) bool { return !n.Get(key).Present() })
 	switch {
@@ -32,42 +42,54 @@ func (r *reader) topology(n yamldoc.Node) {
 	case sources[0] != "links" && n.Get("routers").Present():
 		n.Get("routers").Failf("routers goes with links; a generator takes its own, as in generate: {kind: ring, routers: 8}")
 	}
+	readLinkSettings(n, &topologies.Link{})
 	if n.Err() != nil {
-		return
+		return nil
 	}
-	var routers []topologies.Router
-	var links []topologies.Link
-	if sources[0] == "links" {
-		routers, links = listed(n)
-	} else if g := r.importOrGenerate(n); g != nil {
-		routers, links = g.Routers(), slices.Clone(g.Links())
-		for i := range links {
-			readLinkSettings(n, &links[i])
-		}
+	var build Topology
+	switch sources[0] {
+	case "links":
+		build = constant(topologies.New(listed(n)))
+	case "file":
+		build = constant(overriding(n)(r.imported(n)))
+	default:
+		generated := generator(n.Get("generate"))
+		build = func(seed uint64) (*topologies.Graph, error) { return overriding(n)(generated(seed)) }
 	}
 	if n.Err() != nil {
-		return
+		return nil
 	}
 	var err error
-	if r.Graph, err = topologies.New(routers, links); err != nil {
-		n.Failf("%v", err)
+	if r.Graph, err = build(r.Seed); err != nil {
+		n.Get(sources[0]).Failf("%v", err)
+	}
+	return build
+}
+
+func constant(g *topologies.Graph, err error) Topology {
+	return func(uint64) (*topologies.Graph, error) { return g, err }
+}
+
+// overriding gives every link the settings that stand beside a file or a generator.
+func overriding(topology yamldoc.Node) func(*topologies.Graph, error) (*topologies.Graph, error) {
+	return func(g *topologies.Graph, err error) (*topologies.Graph, error) {
+		if err != nil || !slices.ContainsFunc(linkKeys, func(key string) bool { return topology.Get(key).Present() }) {
+			return g, err
+		}
+		links := slices.Clone(g.Links())
+		for i := range links {
+			readLinkSettings(topology, &links[i])
+		}
+		return topologies.New(g.Routers(), links)
 	}
 }
 
-func (r *reader) importOrGenerate(topology yamldoc.Node) *topologies.Graph {
-	if recipe := topology.Get("generate"); recipe.Present() {
-		return generate(recipe, r.Seed)
-	}
-	file := topology.Get("file")
-	path := file.Text()
+func (r *reader) imported(topology yamldoc.Node) (*topologies.Graph, error) {
+	path := topology.Get("file").Path()
 	r.topologyName = input.Printable(filepath.Base(path))
-	if !filepath.IsAbs(path) {
-		path = filepath.Join(r.dir, path)
-	}
 	imported, err := formats.ReadFile(path)
 	if err != nil {
-		file.Failf("cannot use the topology: %v", err)
-		return nil
+		return nil, fmt.Errorf("cannot use the topology: %w", err)
 	}
 	if topology.Get("delay").Present() {
 		imported.AssumedDelays = 0
@@ -75,10 +97,11 @@ func (r *reader) importOrGenerate(topology yamldoc.Node) *topologies.Graph {
 	if notes := imported.AllNotes(); len(notes) > 0 {
 		r.Notes = append(r.Notes, fmt.Sprintf("%s: %s", r.topologyName, strings.Join(notes, "; ")))
 	}
-	return imported.Graph
+	return imported.Graph, nil
 }
 
-func generate(n yamldoc.Node, seed uint64) *topologies.Graph {
+func generator(n yamldoc.Node) Topology {
+	var seed uint64
 	var recipe topologies.Recipe
 	counts := []struct {
 		key   string
@@ -101,14 +124,10 @@ func generate(n yamldoc.Node, seed uint64) *topologies.Graph {
 	yamldoc.Read(n.Get("alpha"), &recipe.Alpha, aboveZero(units.ParseNumber))
 	yamldoc.Read(n.Get("beta"), &recipe.Beta, aboveZero(units.ParseProbability))
 	yamldoc.Read(n.Get("radius"), &recipe.Radius, aboveZero(units.ParseNumber))
-	if n.Err() != nil {
-		return nil
+	if n.Get("seed").Present() {
+		return constant(topologies.Generate(recipe, seed))
 	}
-	g, err := topologies.Generate(recipe, seed)
-	if err != nil {
-		n.Failf("%v", err)
-	}
-	return g
+	return func(seed uint64) (*topologies.Graph, error) { return topologies.Generate(recipe, seed) }
 }
 
 func aboveZero(parse func(string) (float64, error)) func(string) (float64, error) {

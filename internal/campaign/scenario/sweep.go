@@ -1,0 +1,23 @@
+package scenario
+
+import (
+	"time"
+
+	"byzlab/internal/experiment"
+	"byzlab/internal/experiment/expfile"
+	"byzlab/internal/yamldoc"
+)
+
+// A Sweep repeats an experiment at each point of a grid.
+type Sweep struct {
+	Points    []yamldoc.Node
+	Protocols expfile.Protocols
+	// Offset is added to the seed of the first repetition.
+	Offset uint64
+}
+
+// Scenario returns a repetition of a point. It has the same seed at every point, which makes differences less noisy.
+func (s *Sweep) Scenario(point, repetition int, _ time.Duration) (*experiment.Experiment, error) {
+	file, err := expfile.Decode(s.Points[point].Apart(), s.Protocols, s.Offset+uint64(repetition))
+	return file.Experiment, err
+}

@@ -1,0 +1,151 @@
+package cli
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"maps"
+	"os"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+	"text/tabwriter"
+
+	"byzlab/internal/campaign"
+	"byzlab/internal/check"
+	"byzlab/internal/experiment"
+	"byzlab/internal/input"
+	"byzlab/internal/run"
+)
+
+func printCampaign(out io.Writer, r *campaign.Result) error {
+	w := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
+	fmt.Fprintf(w, "%s on %s: %s in %v", r.Kind, r.Backend, counted(r.Scenarios, "scenario"), check.Seconds(r.Seconds))
+	if r.Shard != campaign.Whole() {
+		fmt.Fprintf(w, ", shard %v", r.Shard)
+	}
+	fmt.Fprint(w, "\n\n")
+	printVerdicts(w, r)
+	for _, text := range r.Covers {
+		fmt.Fprintln(w, wrap("  ", input.Printable(text)))
+	}
+	if r.Kind != campaign.Sweep {
+		printCoverage(w, r)
+	}
+	for _, v := range r.Violations {
+		printViolation(w, v)
+	}
+	if r.CSV != "" {
+		fmt.Fprintf(w, "  means and confidence intervals are in %s\n", shortPath(r.CSV))
+	}
+	fmt.Fprintf(w, "  stored in %s; %s has all counts\n\n", shortPath(r.Directory), run.ResultFile)
+	printOutcome(w, r.Outcome)
+	return w.Flush()
+}
+
+func printVerdicts(w io.Writer, r *campaign.Result) {
+	properties := slices.DeleteFunc(experiment.Properties(), func(p experiment.Property) bool {
+		return !slices.ContainsFunc(r.Protocols, func(c campaign.Coverage) bool { return c.Verdicts[p] != nil })
+	})
+	fmt.Fprint(w, "  \tscenarios\tno fault fired")
+	for _, p := range properties {
+		fmt.Fprintf(w, "\t%s", p)
+	}
+	for _, c := range r.Protocols {
+		fmt.Fprintf(w, "\n  %s\t%d\t%d", c.Protocol, c.Scenarios, c.TestedNothing)
+		for _, p := range properties {
+			var parts []string
+			for _, v := range []experiment.Verdict{experiment.Held, experiment.Violated, experiment.Inconclusive} {
+				if count := c.Verdicts[p][v]; count > 0 {
+					parts = append(parts, fmt.Sprintf("%d %s", count, stress(v)))
+				}
+			}
+			fmt.Fprintf(w, "\t%s", cmp.Or(strings.Join(parts, ", "), "-"))
+		}
+	}
+	fmt.Fprint(w, "\n\n")
+}
+
+// printCoverage counts scenarios over all protocols.
+func printCoverage(w io.Writer, r *campaign.Result) {
+	for _, kind := range []struct {
+		title string
+		of    func(campaign.Coverage) map[string]int
+	}{
+		{"faults fired", func(c campaign.Coverage) map[string]int { return c.Faults }},
+		{"moves made", func(c campaign.Coverage) map[string]int { return c.Moves }},
+		{"branches reached", func(c campaign.Coverage) map[string]int { return c.Branches }},
+		{"drop reasons", func(c campaign.Coverage) map[string]int { return c.Drops }},
+	} {
+		total := map[string]int{}
+		for _, c := range r.Protocols {
+			for name, count := range kind.of(c) {
+				total[name] += count
+			}
+		}
+		var items []string
+		for _, name := range slices.Sorted(maps.Keys(total)) {
+			items = append(items, fmt.Sprintf("%s×%d", name, total[name]))
+		}
+		fmt.Fprintln(w, wrap("  ", kind.title+": "+cmp.Or(input.Join(items), "none")))
+	}
+	fmt.Fprintln(w)
+}
+
+func printViolation(w io.Writer, v campaign.Violation) {
+	title := "VIOLATION"
+	if v.Expected {
+		title = "violation (expected)"
+	}
+	fmt.Fprintf(w, "  %s: %s, from scenario %d with seed %d\n", title, input.Printable(v.Symptom.String()), v.Scenario, v.Seed)
+	fmt.Fprintf(w, "    %s\n    %s, %d corrupt, %s, %s", v.Summary, counted(v.Routers, "router"), v.Corrupt, counted(v.Faults, "fault"), counted(v.Messages, "message"))
+	if v.Replay != nil && v.Replay.Same {
+		fmt.Fprintf(w, "; %s shows it too", v.Replay.Backend)
+	} else if v.Replay != nil {
+		fmt.Fprintf(w, "; %s DID NOT SHOW IT", v.Replay.Backend)
+	}
+	if v.Caution() != "" {
+		fmt.Fprintf(w, "\n    %s", v.Caution())
+	}
+	fmt.Fprintf(w, "\n    orchestrator run %s\n\n", shellWord(shortPath(v.Experiment)))
+}
+
+func counted(n int, noun string) string {
+	if n == 1 {
+		return "1 " + noun
+	}
+	return fmt.Sprintf("%d %ss", n, noun)
+}
+
+// shortPath is relative if the file is below the working directory.
+func shortPath(path string) string {
+	here, _ := os.Getwd()
+	if relative, err := filepath.Rel(here, path); err == nil && filepath.IsLocal(relative) && !strings.HasPrefix(relative, "-") {
+		path = relative
+	}
+	return input.Printable(path)
+}
+
+var plainWord = regexp.MustCompile(`^[\w./-]+$`)
+
+// shellWord quotes text for a command that a person will paste.
+func shellWord(text string) string {
+	if plainWord.MatchString(text) {
+		return text
+	}
+	return "'" + strings.ReplaceAll(text, "'", `'\''`) + "'"
+}
+
+// wrap breaks text into lines, and indents those after the first further.
+func wrap(indent, text string) string {
+	const width = 110
+	lines := []string{strings.TrimSuffix(indent, " ")}
+	for word := range strings.FieldsSeq(text) {
+		if len(lines[len(lines)-1])+len(word) >= width {
+			lines = append(lines, indent+" ")
+		}
+		lines[len(lines)-1] += " " + word
+	}
+	return strings.Join(lines, "\n")
+}

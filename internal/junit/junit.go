@@ -1,0 +1,64 @@
+// Package junit writes results in the JUnit XML that CI servers read.
+package junit
+
+import (
+	"encoding/xml"
+	"os"
+	"path/filepath"
+)
+
+// A Suite is the cases of one protocol.
+type Suite struct {
+	Name     string  `xml:"name,attr"`
+	Tests    int     `xml:"tests,attr"`
+	Failures int     `xml:"failures,attr"`
+	Errors   int     `xml:"errors,attr"`
+	Skipped  int     `xml:"skipped,attr"`
+	Seconds  float64 `xml:"time,attr"`
+	Cases    []Case  `xml:"testcase"`
+}
+
+// A Case is one property. It passes if it has no Failure, Error or Skipped.
+type Case struct {
+	Name    string  `xml:"name,attr"`
+	Class   string  `xml:"classname,attr"`
+	Failure *Reason `xml:"failure"`
+	Error   *Reason `xml:"error"`
+	Skipped *Reason `xml:"skipped"`
+	Output  string  `xml:"system-out,omitempty"`
+}
+
+// A Reason says why a case did not pass.
+type Reason struct {
+	Message string `xml:"message,attr"`
+	Details string `xml:",chardata"`
+}
+
+// Add appends a case and counts it. A failure comes before an error, as in the exit code.
+func (s *Suite) Add(c Case) {
+	switch {
+	case c.Failure != nil:
+		s.Failures, c.Error, c.Skipped = s.Failures+1, nil, nil
+	case c.Error != nil:
+		s.Errors, c.Skipped = s.Errors+1, nil
+	case c.Skipped != nil:
+		s.Skipped++
+	}
+	c.Class = s.Name
+	s.Tests, s.Cases = s.Tests+1, append(s.Cases, c)
+}
+
+// Write saves suites in a file.
+func Write(path string, suites []Suite) error {
+	text, err := xml.MarshalIndent(struct {
+		XMLName xml.Name `xml:"testsuites"`
+		Suites  []Suite  `xml:"testsuite"`
+	}{Suites: suites}, "", "  ")
+	if err == nil {
+		err = os.MkdirAll(filepath.Dir(path), 0o755)
+	}
+	if err != nil {
+		return err
+	}
+	return os.WriteFile(path, []byte(xml.Header+string(text)+"\n"), 0o644)
+}
