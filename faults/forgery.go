@@ -29,7 +29,7 @@ func (s *stage) sign(kind router.PacketKind, signer topologies.ID, p *packet) {
 		made.Author = p.at
 	}
 	s.setup.Codec.Prove(&made, receiver, s.ring(signer))
-	s.deviateAs(signer, action, p)
+	s.deviateAs(signer, action, &packet{Packet: made})
 	s.send(&made, p.Path[receiver])
 }
 

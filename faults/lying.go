@@ -108,6 +108,7 @@ func Forge() Behaviour {
 		route.Attempt.Sequence += unused
 		route.Message += unused
 		route.Payload = []byte("forged")
+		s.deviate(forged, &packet{Packet: route})
 		s.setup.Codec.Prove(&route, p.at+1, s.ring(s.self()))
 		s.send(&route, p.peer)
 		s.setup.Codec.Prove(&ack, p.at-1, s.ring(s.self()))

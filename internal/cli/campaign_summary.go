@@ -44,27 +44,39 @@ func printCampaign(out io.Writer, r *campaign.Result) error {
 	return w.Flush()
 }
 
+// printVerdicts has a column for each of the four properties, and a line for any other.
 func printVerdicts(w io.Writer, r *campaign.Result) {
-	properties := slices.DeleteFunc(experiment.Properties(), func(p experiment.Property) bool {
-		return !slices.ContainsFunc(r.Protocols, func(c campaign.Coverage) bool { return c.Verdicts[p] != nil })
-	})
+	common, own := experiment.Properties()[:4], experiment.Properties()[4:]
 	fmt.Fprint(w, "  \tscenarios\tno fault fired")
-	for _, p := range properties {
+	for _, p := range common {
 		fmt.Fprintf(w, "\t%s", p)
 	}
+	var others []string
 	for _, c := range r.Protocols {
 		fmt.Fprintf(w, "\n  %s\t%d\t%d", c.Protocol, c.Scenarios, c.TestedNothing)
-		for _, p := range properties {
-			var parts []string
-			for _, v := range []experiment.Verdict{experiment.Held, experiment.Violated, experiment.Inconclusive} {
-				if count := c.Verdicts[p][v]; count > 0 {
-					parts = append(parts, fmt.Sprintf("%d %s", count, stress(v)))
-				}
+		for _, p := range common {
+			fmt.Fprintf(w, "\t%s", verdictCounts(c.Verdicts[p]))
+		}
+		for _, p := range own {
+			if c.Verdicts[p] != nil {
+				others = append(others, fmt.Sprintf("  %s\t%s\t%s\n", c.Protocol, p, verdictCounts(c.Verdicts[p])))
 			}
-			fmt.Fprintf(w, "\t%s", cmp.Or(strings.Join(parts, ", "), "-"))
 		}
 	}
 	fmt.Fprint(w, "\n\n")
+	if others != nil {
+		fmt.Fprintln(w, strings.Join(others, ""))
+	}
+}
+
+func verdictCounts(counts map[experiment.Verdict]int) string {
+	var parts []string
+	for _, v := range []experiment.Verdict{experiment.Held, experiment.Violated, experiment.Inconclusive} {
+		if counts[v] > 0 {
+			parts = append(parts, fmt.Sprintf("%d %s", counts[v], stress(v)))
+		}
+	}
+	return cmp.Or(strings.Join(parts, ", "), "-")
 }
 
 // printCoverage counts scenarios over all protocols.

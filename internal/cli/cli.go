@@ -48,7 +48,8 @@ func Run(ctx context.Context, set protocols.Set, args []string, stdout, stderr i
 		PersistentPreRun: func(*cobra.Command, []string) { a.began = true },
 	}
 	root.PersistentFlags().BoolVar(&a.json, "json", false, "print one JSON object, and nothing else, on standard output")
-	root.AddCommand(a.runCommand(), a.checkCommand(), a.campaignCommand(), a.mergeCommand(), a.topoCommand(), a.planCommand(), a.provisionCommand())
+	root.AddCommand(a.runCommand(), a.checkCommand(), a.campaignCommand(), a.mergeCommand(), a.reproduceCommand(),
+		a.topoCommand(), a.planCommand(), a.provisionCommand())
 	root.SetArgs(args)
 	root.SetOut(stdout)
 	root.SetErr(stderr)
