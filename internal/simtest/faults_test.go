@@ -202,8 +202,8 @@ func TestAReplayedAckGoesNoFurtherThanTheNextHonestRouter(t *testing.T) {
 }
 
 func TestRoutersDoNotMultiplyEachOthersLies(t *testing.T) {
-	// Each of four relays sees one ROUTE and one ACK.
-	for kind, want := range map[string]int{"replay": 8, "forge": 4} {
+	// Each of four relays sees one ROUTE and one ACK, and forges one of each.
+	for kind, want := range map[string]int{"replay": 8, "forge": 8} {
 		if r := simulate(t, "plain", "messages: 1", "{kind: "+kind+", routers: [a, b, c, e]}"); r.Faults[0].Fired != want {
 			t.Errorf("%s fired %d times, want %d", kind, r.Faults[0].Fired, want)
 		}

@@ -1,0 +1,87 @@
+package e2e_test
+
+import (
+	"bytes"
+	"encoding/json"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"syscall"
+
+	. "github.com/onsi/ginkgo/v2"
+	. "github.com/onsi/gomega"
+	"github.com/onsi/gomega/gexec"
+
+	"byzlab/internal/campaign"
+	"byzlab/internal/experiment"
+)
+
+func campaignCommand(dir, path string, flags ...string) *exec.Cmd {
+	args := []string{"campaign", path, "--json", "--router-binary", filepath.Join(binaries, "router")}
+	return in(dir, filepath.Join(binaries, "orchestrator"), append(args, flags...)...)
+}
+
+func conclude(command *exec.Cmd, code int) (r campaign.Result) {
+	GinkgoHelper()
+	session := start(command)
+	Eventually(session).Should(gexec.Exit(code))
+	Expect(json.Unmarshal(session.Out.Contents(), &r)).To(Succeed())
+	return r
+}
+
+var _ = Describe("Campaigns", func() {
+	It("resume after Ctrl-C and SIGKILL with nothing lost or counted twice", func() {
+		dir, path := openTempDir(), write("{protocols: [br1], scenarios: 1500}")
+		finished := func() int {
+			journals, _ := filepath.Glob(filepath.Join(dir, "byzlab-runs", "*", "scenarios.jsonl"))
+			if len(journals) == 0 {
+				return 0
+			}
+			text, _ := os.ReadFile(journals[0])
+			return bytes.Count(text, []byte(`{"scenario":`))
+		}
+		for signal, code := range map[syscall.Signal]int{syscall.SIGINT: 3, syscall.SIGKILL: 137} {
+			before := finished()
+			session := start(campaignCommand(dir, path, "--workers", "1"))
+			Eventually(finished).Should(BeNumerically(">", before+20))
+			Eventually(session.Signal(signal)).Should(gexec.Exit(code))
+		}
+		resumed := conclude(campaignCommand(dir, path), 0)
+		Expect(finished()).To(Equal(1500))
+		Expect(resumed.Protocols).To(Equal(conclude(campaignCommand(openTempDir(), path), 0).Protocols))
+	})
+
+	It("find the paper's attacks in the simulator, and real routers show the same", func() {
+		found := map[string]campaign.Violation{}
+		for _, v := range conclude(campaignCommand(openTempDir(), example("campaigns/baselines.yaml")), 1).Violations {
+			found[v.Symptom.String()] = v
+		}
+		for _, backend := range []string{"process", "docker"} {
+			if backend == "docker" {
+				needDocker()
+			}
+			for _, attack := range []string{"akwk accuracy (framing)", "hk accuracy (framing)", "br1 accuracy (destination)", "odsbr detection (coalition)"} {
+				v := found[attack]
+				o := run(v.Experiment, backend)
+				Expect(o.code).To(Equal(1), attack)
+				Expect(o.Evidence[v.Property].Findings).To(ContainElement(And(HaveField("Text", v.Summary), HaveField("Cause", v.Cause))), attack)
+			}
+		}
+	})
+
+	for _, backend := range []string{"process", "docker"} {
+		It("run, shrink and replay on "+backend, func() {
+			if backend == "docker" {
+				needDocker()
+			}
+			r := conclude(campaignCommand(openTempDir(), write(`protocols: [akwk, br2]
+scenarios: 1
+topologies: {generate: {kind: ring, routers: 4}}
+adversary: {max_corrupt: 1, faults: frame, restarts: false}
+traffic: {max_flows: 1, max_messages: 2}`), "--backend", backend, "--replay", backend), 1)
+			Expect(r.Backend).To(BeEquivalentTo(backend))
+			Expect(r.Protocols[1].Verdicts[experiment.Accuracy]).To(HaveKeyWithValue(experiment.Held, 1))
+			Expect(r.Violations).To(ConsistOf(And(HaveField("Protocol", "akwk"), HaveField("Routers", 3), HaveField("Replay.Same", true))))
+		})
+	}
+})
