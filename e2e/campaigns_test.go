@@ -54,7 +54,7 @@ var _ = Describe("Campaigns", func() {
 	It("find the paper's attacks in the simulator, and real routers show the same", func() {
 		found := map[string]campaign.Violation{}
 		for _, v := range conclude(campaignCommand(openTempDir(), example("campaigns/baselines.yaml")), 1).Violations {
-			found[v.Symptom.String()] = v
+			found[v.String()] = v
 		}
 		for _, backend := range []string{"process", "docker"} {
 			if backend == "docker" {

@@ -140,6 +140,9 @@ func (s *stage) ring(member topologies.ID) *keys.Ring {
 	if member == s.self() {
 		return s.setup.Config.Keys
 	}
+	if !slices.Contains(s.Members, member) {
+		return nil // it may be a partner in another fault
+	}
 	return s.setup.Partners[member]
 }
 

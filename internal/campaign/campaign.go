@@ -55,9 +55,11 @@ type Manifest struct {
 	Shard   Shard        `json:"shard"`
 	// Rounds is 0 if only time limits them.
 	Rounds int `json:"rounds"`
-	// Timed says that it had a budget of time when it last began.
-	Timed  bool    `json:"timed"`
-	Groups []Group `json:"groups"`
+	// Build identifies the code that ran the scenarios.
+	Build string `json:"build"`
+	// Finished lists the shards here that have run all their scenarios, or spent their time.
+	Finished []Shard `json:"finished,omitempty"`
+	Groups   []Group `json:"groups"`
 	// Keys are the settings that a sweep varies.
 	Keys   []string      `json:"keys,omitempty"`
 	Covers []string      `json:"covers,omitempty"`
@@ -111,6 +113,26 @@ func (m *Manifest) expects(s Symptom) bool {
 // Planned returns how many scenarios the shard has, or 0 if only time limits them.
 func (m *Manifest) Planned() int {
 	return (m.Rounds + m.Shard.Count - m.Shard.Index) / m.Shard.Count * len(m.Groups)
+}
+
+// finish notes that some shards have ended in good order.
+func (m *Manifest) finish(shards ...Shard) {
+	for _, s := range shards {
+		if !slices.Contains(m.Finished, s) {
+			m.Finished = append(m.Finished, s)
+		}
+	}
+}
+
+// ended reports whether the shard has finished, or all the parts of it have.
+func (m *Manifest) ended() bool {
+	parts := map[int]int{}
+	for _, s := range m.Finished {
+		if parts[s.Count]++; s == m.Shard || parts[s.Count] == s.Count {
+			return true
+		}
+	}
+	return false
 }
 
 // place returns a scenario's group and round. Scenarios are numbered from 1.

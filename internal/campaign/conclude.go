@@ -26,8 +26,6 @@ type Conclusion struct {
 	// Replay, if it is set, runs each counterexample again.
 	Replay   backend.Backend
 	Progress backend.Progress
-	// Missing lists the shards that a merge was not given.
-	Missing []Shard
 }
 
 // The phases of a conclusion.
@@ -66,7 +64,7 @@ func (d *Dir) Conclude(ctx context.Context, how Conclusion) (*Result, error) {
 			return nil, err
 		}
 	}
-	d.judge(r, how.Missing)
+	d.judge(r)
 	return r, saveJSON(d.in(run.ResultFile), r)
 }
 
@@ -164,12 +162,14 @@ func (c *counterexample) replay(ctx context.Context, how Conclusion) (*Replay, e
 
 func (d *Dir) listUndecided(protocol string, r *Result) error {
 	c := d.tally.byProtocol[protocol]
-	for _, p := range slices.Concat(c.sorted(verdictGiven), c.sorted(unmet)) {
+	for _, p := range slices.Concat(c.sorted(verdictGiven), c.sorted(unmet), c.sorted(impossible)) {
 		if !p.wantsExample() {
 			continue
 		}
 		u := Undecided{Protocol: protocol, Property: p.property(), Unmet: p.class == unmet, Scenarios: c.points[p]}
-		if examples := c.examples[p]; len(examples) > 0 {
+		if examples := c.examples[p]; len(examples) > 0 && p.class == impossible {
+			u.Error = fmt.Sprintf("scenario %d: %s", examples[0].number, examples[0].experiment)
+		} else if len(examples) > 0 {
 			u.Experiment = d.in(undecidedDir, fileName(protocol, "scenario", strconv.Itoa(examples[0].number)))
 			if err := save(u.Experiment, []byte(examples[0].experiment)); err != nil {
 				return err
@@ -181,6 +181,9 @@ func (d *Dir) listUndecided(protocol string, r *Result) error {
 }
 
 func (u Undecided) String() string {
+	if u.Error != "" {
+		return fmt.Sprintf("%d scenarios of %s could not be made, such as %s", u.Scenarios, u.Protocol, input.Printable(u.Error))
+	}
 	what := "inconclusive"
 	if u.Unmet {
 		what = "not as expected"

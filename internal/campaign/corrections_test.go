@@ -24,7 +24,7 @@ var mutations = map[string][]string{
 	"source.go": {
 		"blame{path[l.accuser], path[l.accuser+1],", "blame{path[misread(l)], path[misread(l)+1],",
 		"env.Report(accusation)", "accusation.FarOnly = misread(l) != l.accuser\nenv.Report(accusation)",
-		"window.NewOpen[struct{}](s.Window)", `window.NewOpen[struct{}](unless("message-window", s.Window, 1<<20))`,
+		"window.NewOpen[time.Duration](s.Window)", `window.NewOpen[time.Duration](unless("message-window", s.Window, 1<<20))`,
 	},
 	"frame.go": {
 		"f.digest[:], chain)", `f.bound(f.digest[:]), unless("chain", chain, nil))`,

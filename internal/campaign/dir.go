@@ -22,11 +22,14 @@ const (
 	sweepFile     = "sweep.csv"
 	violationsDir = "violations"
 	undecidedDir  = "undecided"
+	earlierDir    = "earlier"
 )
 
 // A Dir is a campaign's directory, which no other process has open.
 type Dir struct {
-	Path     string // absolute
+	Path string // absolute
+	// SetAside is where the work of another build has just been moved to, if there was any.
+	SetAside string
 	manifest *Manifest
 	lock     *os.File
 	file     *os.File
@@ -79,10 +82,43 @@ func (d *Dir) claim(place input.Place) error {
 			return place.Errorf("this holds a different campaign: %s; %s", d.manifest.difference(held), advice)
 		case held.Shard != d.manifest.Shard:
 			return place.Errorf("this holds shard %v of the campaign, not %v; %s", held.Shard, d.manifest.Shard, advice)
+		case held.Build == d.manifest.Build:
+			d.manifest.finish(held.Finished...)
+		case exists(journalFile):
+			if err := d.setAside(held); err != nil {
+				return err
+			}
 		}
-	} else if ours := []string{run.TraceFile, run.ResultFile, journalFile, sweepFile, violationsDir, undecidedDir}; slices.ContainsFunc(ours, exists) {
+	} else if ours := append(contents(), run.TraceFile); slices.ContainsFunc(ours, exists) {
 		return place.Errorf("this is no campaign's directory, and its %s could be overwritten; %s", ours[slices.IndexFunc(ours, exists)], advice)
 	}
+	return saveJSON(d.in(run.CampaignFile), d.manifest)
+}
+
+// contents lists what a campaign writes beside its manifest. The journal is last, so that it moves last.
+func contents() []string {
+	return []string{run.ResultFile, sweepFile, violationsDir, undecidedDir, journalFile}
+}
+
+// setAside makes room to begin again, since what other code did says nothing of this code.
+func (d *Dir) setAside(held *Manifest) (err error) {
+	if err = os.MkdirAll(d.in(earlierDir), 0o755); err == nil {
+		d.SetAside, err = os.MkdirTemp(d.in(earlierDir), "")
+	}
+	if err == nil {
+		err = errors.Join(os.Chmod(d.SetAside, 0o755), saveJSON(filepath.Join(d.SetAside, run.CampaignFile), held))
+	}
+	for _, name := range contents() {
+		if err == nil || errors.Is(err, fs.ErrNotExist) {
+			err = os.Rename(d.in(name), filepath.Join(d.SetAside, name))
+		}
+	}
+	return err
+}
+
+// finish records that some shards have ended in good order.
+func (d *Dir) finish(shards ...Shard) error {
+	d.manifest.finish(shards...)
 	return saveJSON(d.in(run.CampaignFile), d.manifest)
 }
 

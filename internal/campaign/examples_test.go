@@ -72,7 +72,7 @@ func TestASliceOfTheExhaustiveCampaignFindsNothingUnexpected(t *testing.T) {
 func TestTheMenuFindsTheFaultyDestinationAgainstBR1Only(t *testing.T) {
 	file, err := campfile.Parse("c.yaml", []byte("{protocols: [br1, br2, br3], exhaustive: {hops: 3, corrupt: 1}, adversary: {destination: always}}"), protocols.Builtin(), campfile.Overrides{})
 	testkit.Must(t, err)
-	if found := carryOut(t, &file.Campaign).Violations; len(found) != 1 || found[0].Symptom.String() != "br1 accuracy (destination)" {
+	if found := carryOut(t, &file.Campaign).Violations; len(found) != 1 || found[0].String() != "br1 accuracy (destination)" {
 		t.Errorf("got %+v", found)
 	}
 }
@@ -105,7 +105,7 @@ func TestTheSearchFindsThePapersAttacksAndShrinksThem(t *testing.T) {
 	r := carryOut(t, example(t, "baselines.yaml", 0))
 	var found []string
 	for _, v := range r.Violations {
-		found = append(found, v.Symptom.String())
+		found = append(found, v.String())
 		file, err := expfile.Read(v.Experiment, protocols.Builtin())
 		testkit.Must(t, err)
 		again := simtest.Simulate(t, file.Experiment)
@@ -136,5 +136,12 @@ func TestEveryScenarioOfASearchIsAnOrdinaryExperiment(t *testing.T) {
 		if relays := slices.DeleteFunc(x.Corrupt(), x.IsEnd); len(relays) > 3 {
 			t.Fatalf("scenario %d has the corrupt relays %v", number, relays)
 		}
+	}
+}
+
+func TestAWeakerStageDoesNotCancelAStrongerOne(t *testing.T) {
+	file, err := campfile.Parse("c.yaml", []byte("{protocols: br1, exhaustive: [{hops: 2, corrupt: 1, menu: core}, {hops: 2, corrupt: 1, menu: core, actions: 3}]}"), protocols.Builtin(), campfile.Overrides{})
+	if err != nil || file.Rounds != 22+8*8*8 {
+		t.Errorf("got %d combinations, %v", file.Rounds, err)
 	}
 }

@@ -9,35 +9,31 @@ import (
 	"byzlab/internal/input"
 )
 
-// Merge copies the scenarios of one campaign's shards into a directory for the
-// whole. It also returns the shards that were not given, if all are of one division.
-func Merge(path string, shards []string) (d *Dir, missing []Shard, err error) {
-	manifests, given := make([]*Manifest, len(shards)), map[Shard]bool{}
+// Merge copies the scenarios of one campaign's shards into a directory for the whole.
+func Merge(path string, shards []string) (d *Dir, err error) {
+	manifests := make([]*Manifest, len(shards))
 	for i, dir := range shards {
 		if manifests[i], err = readManifest(dir); err != nil {
-			return nil, nil, err
+			return nil, err
 		}
 		if why := manifests[0].difference(manifests[i]); why != "" {
-			return nil, nil, input.Place{File: dir}.Errorf("this holds a different campaign from %s: %s", input.Printable(shards[0]), why)
+			return nil, input.Place{File: dir}.Errorf("this holds a different campaign from %s: %s", input.Printable(shards[0]), why)
 		}
-		given[manifests[i].Shard] = true
 	}
 	whole := *manifests[0]
-	whole.Shard = Whole()
-	for index, count := 1, manifests[0].Shard.Count; index <= count; index++ {
-		if !given[Shard{index, count}] && !given[Whole()] {
-			missing = append(missing, Shard{index, count})
-		}
-	}
+	whole.Shard, whole.Finished = Whole(), nil
 	if d, err = Open(path, whole); err != nil {
-		return nil, nil, err
+		return nil, err
 	}
 	for i, dir := range shards {
-		if err := d.copyFrom(filepath.Join(dir, journalFile), manifests[i]); err != nil {
-			return nil, nil, errors.Join(err, d.Close())
+		if err = d.copyFrom(filepath.Join(dir, journalFile), manifests[i]); err == nil {
+			err = d.finish(manifests[i].Finished...)
+		}
+		if err != nil {
+			return nil, errors.Join(err, d.Close())
 		}
 	}
-	return d, missing, nil
+	return d, nil
 }
 
 func (d *Dir) copyFrom(path string, m *Manifest) error {

@@ -8,7 +8,7 @@ import (
 )
 
 // judge goes by the violations as they were found, so that no fault of the shrinker can hide one.
-func (d *Dir) judge(r *Result, missing []Shard) {
+func (d *Dir) judge(r *Result) {
 	m, o, found := d.manifest, &r.Outcome, d.tally.symptoms()
 	for _, s := range found {
 		if text := input.Printable(fmt.Sprintf("%s %s is violated", s.Protocol, s.Property)); !m.expects(s) && !slices.Contains(o.Unexpected, text) {
@@ -16,12 +16,11 @@ func (d *Dir) judge(r *Result, missing []Shard) {
 		}
 	}
 	// A search may end on its budget of time. The other kinds claim to cover something.
-	finished := r.Scenarios >= r.Planned || (m.Kind == Search && m.Timed)
-	if !finished {
+	finished := (m.Rounds > 0 && r.Scenarios >= r.Planned) || (m.Kind == Search && m.ended())
+	if !finished && m.Rounds > 0 {
 		o.Doubts = append(o.Doubts, fmt.Sprintf("only %d of the %d scenarios have been run", r.Scenarios, r.Planned))
-	}
-	if len(missing) > 0 && (r.Planned == 0 || r.Scenarios < r.Planned) {
-		finished, o.Doubts = false, append(o.Doubts, fmt.Sprintf("%d shards are missing, the first being %v", len(missing), missing[0]))
+	} else if !finished {
+		o.Doubts = append(o.Doubts, fmt.Sprintf("a shard is missing or was cut short; those that finished are %v", m.Finished))
 	}
 	for _, e := range m.Expect {
 		// Another shard may have it.
@@ -38,7 +37,7 @@ func (d *Dir) judge(r *Result, missing []Shard) {
 	}
 	for _, v := range r.Violations {
 		if v.Replay != nil && !v.Replay.Same {
-			o.Doubts = append(o.Doubts, fmt.Sprintf("%s did not show %s", v.Replay.Backend, input.Printable(v.Symptom.String())))
+			o.Doubts = append(o.Doubts, fmt.Sprintf("%s did not show %s", v.Replay.Backend, input.Printable(v.String())))
 		}
 	}
 	for _, c := range r.Protocols {

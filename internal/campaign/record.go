@@ -18,9 +18,10 @@ const (
 	branchTaken  class = "branch"
 	dropReason   class = "drop"
 	testedNone   class = "idle"
-	verdictGiven class = "verdict"   // of a property
-	violation    class = "violation" // of a property, with its cause
-	unmet        class = "unmet"     // a property's verdict is not what a sweep's experiment expects, and is no violation
+	verdictGiven class = "verdict"    // of a property
+	violation    class = "violation"  // of a property, with its cause
+	unmet        class = "unmet"      // a property's verdict is not what a sweep's experiment expects, and is no violation
+	impossible   class = "impossible" // the scenario's seed gives no experiment; its example is the reason
 )
 
 // A point is one thing that a scenario showed.
@@ -51,7 +52,7 @@ func (p point) symptom(protocol string) Symptom {
 
 // wantsExample reports whether a person will want to run a scenario with this point.
 func (p point) wantsExample() bool {
-	return p.class == violation || p.class == unmet || (p.class == verdictGiven && p.detail == string(experiment.Inconclusive))
+	return p.class == violation || p.class == unmet || p.class == impossible || (p.class == verdictGiven && p.detail == string(experiment.Inconclusive))
 }
 
 // A record is all that is kept of a scenario.

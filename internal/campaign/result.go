@@ -56,13 +56,15 @@ type Replay struct {
 	Same    bool         `json:"same"`
 }
 
-// Undecided counts the scenarios in which a property was inconclusive or, if Unmet, not what a sweep's experiment expects.
+// Undecided counts the scenarios in which a property was inconclusive or, if Unmet, not what
+// a sweep's experiment expects. With an Error, it counts those that could not be made.
 type Undecided struct {
 	Protocol   string              `json:"protocol"`
-	Property   experiment.Property `json:"property"`
+	Property   experiment.Property `json:"property,omitempty"`
 	Unmet      bool                `json:"unmet"`
 	Scenarios  int                 `json:"scenarios"`
-	Experiment string              `json:"experiment"` // the first of them
+	Experiment string              `json:"experiment,omitempty"` // the first of them
+	Error      string              `json:"error,omitempty"`
 }
 
 // Coverage counts, for one protocol, the scenarios in which each thing happened.

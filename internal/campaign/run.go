@@ -62,7 +62,10 @@ func (c *Campaign) Run(ctx context.Context, d *Dir, lab Lab) error {
 			return nil
 		})
 	}
-	return group.Wait()
+	if err := group.Wait(); err != nil {
+		return err
+	}
+	return d.finish(c.Shard)
 }
 
 func (r *runner) elapsed() time.Duration { return r.before + time.Since(r.began) }
@@ -85,7 +88,8 @@ func (r *runner) take() (number int, ok bool) {
 func (r *runner) run(ctx context.Context, number int) error {
 	x, err := r.Scenario(number, r.Backend.Allowance())
 	if err != nil {
-		return fmt.Errorf("scenario %d: %w", number, err)
+		// It would be as impossible after any restart, so the campaign goes on.
+		return r.commit(record{number: number, points: []point{{class: impossible}}, experiment: err.Error()}, nil)
 	}
 	t, err := try(ctx, r.Protocols, r.Backend, x)
 	if err != nil {
@@ -101,7 +105,7 @@ func (r *runner) run(ctx context.Context, number int) error {
 func (r *runner) commit(rec record, x *experiment.Experiment) error {
 	r.mutex.Lock()
 	defer r.mutex.Unlock()
-	if rec.elapsed = r.elapsed(); r.dir.tally.wantsExample(rec) {
+	if rec.elapsed = r.elapsed(); x != nil && r.dir.tally.wantsExample(rec) {
 		if r.Backend.Name() != backend.Sim {
 			// The simulator, which shrinks it, would derive another Δ.
 			x = x.Clone()

@@ -96,7 +96,7 @@ func (c *Checker) accuracy() (judgement, []*accusation) {
 			j.undecided.add(c.accusationFinding(made, "but the host was too slow to keep Δ on that hop; raise delta or lighten the load"))
 			misled = append(misled, made)
 		default:
-			j.violated.add(because(c.accusationFinding(made, why), c.causeOfFalse(made)))
+			j.violated.addBecause(c.causeOfFalse(made), c.accusationFinding(made, why))
 		}
 	}
 	if judged > 0 {

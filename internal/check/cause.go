@@ -25,46 +25,44 @@ func Causes() []Cause {
 	return []Cause{Framing, FaultyDestination, Coalition, OneRouter, FailedLink, Crash, NoFault}
 }
 
-func because(finding func() Finding, cause func() Cause) func() Finding {
-	return func() Finding {
+// addBecause is add for a finding with a cause. It keeps the first of each cause, however many came before.
+func (e *Evidence) addBecause(cause Cause, finding func() Finding) {
+	if e.Count++; e.Count <= findingsKept || !slices.ContainsFunc(e.Findings, func(f Finding) bool { return f.Cause == cause }) {
 		f := finding()
-		f.Cause = cause()
-		return f
+		f.Cause = cause
+		e.Findings = append(e.Findings, f)
 	}
 }
 
-// causeOf is lazy, as only the first findings are kept.
-func (c *Checker) causeOf(attempts ...*attempt) func() Cause {
-	return func() Cause {
-		var deviants []topologies.ID
-		var failedLink, crash bool
-		for _, a := range attempts {
-			if slices.Contains(a.deviants, a.id.Destination) {
-				return FaultyDestination
-			}
-			for _, id := range a.deviants {
-				deviants = appendNew(deviants, id)
-			}
-			failedLink = failedLink || len(a.failedLinks) > 0
-			crash = crash || slices.ContainsFunc(a.path, func(id topologies.ID) bool { return c.wasDown(id, 0, c.deadline(a)) })
+func (c *Checker) causeOf(attempts ...*attempt) Cause {
+	var deviants []topologies.ID
+	var failedLink, crash bool
+	for _, a := range attempts {
+		if slices.Contains(a.deviants, a.id.Destination) {
+			return FaultyDestination
 		}
-		switch {
-		case len(deviants) > 1:
-			return Coalition
-		case len(deviants) == 1:
-			return OneRouter
-		case failedLink:
-			return FailedLink
-		case crash:
-			return Crash
+		for _, id := range a.deviants {
+			deviants = appendNew(deviants, id)
 		}
-		return NoFault
+		failedLink = failedLink || len(a.failedLinks) > 0
+		crash = crash || slices.ContainsFunc(a.path, func(id topologies.ID) bool { return c.wasDown(id, 0, c.deadline(a)) })
 	}
+	switch {
+	case len(deviants) > 1:
+		return Coalition
+	case len(deviants) == 1:
+		return OneRouter
+	case failedLink:
+		return FailedLink
+	case crash:
+		return Crash
+	}
+	return NoFault
 }
 
-func (c *Checker) causeOfFalse(made *accusation) func() Cause {
+func (c *Checker) causeOfFalse(made *accusation) Cause {
 	if slices.ContainsFunc(made.evidence, func(a *attempt) bool { return slices.Contains(a.framers, made.near) }) {
-		return func() Cause { return Framing }
+		return Framing
 	}
 	return c.causeOf(made.evidence...)
 }

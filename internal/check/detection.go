@@ -144,7 +144,7 @@ func (d *detector) judge(visit stay, source life) {
 		case unfinished && d.cutShort:
 			d.undecided.add(d.attemptFinding(a, what+", and the run ended before its deadline"))
 		default:
-			d.violated.add(because(d.attemptFinding(a, what+", and nothing on it stands accused"), d.causeOf(visit.attempts[i+1-inARow:i+1]...)))
+			d.violated.addBecause(d.causeOf(visit.attempts[i+1-inARow:i+1]...), d.attemptFinding(a, what+", and nothing on it stands accused"))
 		}
 	}
 }

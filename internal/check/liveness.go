@@ -44,9 +44,9 @@ func (c *Checker) liveness(misled []*accusation, cutShort bool) judgement {
 		case c.hostDelayed(m, deadline), c.hostMisled(m, deadline, misled):
 			j.undecided.add(c.messageFinding(m, "it missed its deadline, but the host was too slow to keep Δ"))
 		case delivered:
-			j.violated.add(because(c.messageFinding(m, fmt.Sprintf("delivered after %v, with %v allowed", units.Round(took), units.Round(bound))), c.causeOf(m.attempts...)))
+			j.violated.addBecause(c.causeOf(m.attempts...), c.messageFinding(m, fmt.Sprintf("delivered after %v, with %v allowed", units.Round(took), units.Round(bound))))
 		default:
-			j.violated.add(because(c.messageFinding(m, fmt.Sprintf("not delivered intact in the %v allowed", units.Round(bound))), c.causeOf(m.attempts...)))
+			j.violated.addBecause(c.causeOf(m.attempts...), c.messageFinding(m, fmt.Sprintf("not delivered intact in the %v allowed", units.Round(bound))))
 		}
 	}
 	j.held = fmt.Sprintf("every message delivered (%d); the slowest took %v of the %v allowed", judged, units.Round(slowest), units.Round(allowed))
@@ -73,7 +73,7 @@ func (c *Checker) judgeUnfinishedFlow(j *judgement, index int, cutShort bool) {
 	if cutShort || slices.ContainsFunc(c.accepted, func(m *message) bool { return m.id.Source == f.From && !m.acked }) {
 		j.undecided.add(finding("the run ended"))
 	} else {
-		j.violated.add(because(finding("with nothing in flight, the source accepted no more"), c.causeOf()))
+		j.violated.addBecause(c.causeOf(), finding("with nothing in flight, the source accepted no more"))
 	}
 }
 

@@ -1,6 +1,7 @@
 package check
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
@@ -23,13 +24,13 @@ func (c *Checker) safety(whole bool) judgement {
 		first := m.deliveries[slices.IndexFunc(m.deliveries, func(e *delivery) bool { return e.router == d.router && e.life == d.life })]
 		switch {
 		case d.router != m.id.Destination:
-			j.violated.add(c.deliveryFinding(d, "delivered at "+c.name(d.router)))
+			c.condemn(&j, d, "delivered at "+c.name(d.router))
 		case !m.accepted && whole:
-			j.violated.add(c.deliveryFinding(d, "delivered, but its source never accepted it"))
+			c.condemn(&j, d, "delivered, but its source never accepted it")
 		case m.accepted && d.digest != m.digest:
-			j.violated.add(c.deliveryFinding(d, "delivered with a changed payload"))
+			c.condemn(&j, d, "delivered with a changed payload")
 		case first != d:
-			j.violated.add(c.deliveryFinding(d, "delivered again"))
+			c.condemn(&j, d, "delivered again")
 		}
 	}
 	j.held = fmt.Sprintf("each delivery (%d) was of an accepted message, unchanged and not repeated", judged)
@@ -39,18 +40,13 @@ func (c *Checker) safety(whole bool) judgement {
 	return j
 }
 
-func (c *Checker) deliveryFinding(d *delivery, what string) func() Finding {
-	attempts := d.message.attempts
-	if a := c.attempts[d.attempt]; a != nil && a.message == nil {
-		attempts = []*attempt{a}
-	}
-	return because(func() Finding {
-		routers := []topologies.ID{d.message.id.Source, d.router}
-		if a := c.attempts[d.attempt]; a != nil && len(a.deviants) > 0 {
-			deviants := slices.Sorted(slices.Values(a.deviants))
-			routers = append(routers, deviants...)
+func (c *Checker) condemn(j *judgement, d *delivery, what string) {
+	carrier := cmp.Or(c.attempts[d.attempt], &attempt{})
+	j.violated.addBecause(c.causeOf(append(slices.Clip(d.message.attempts), carrier)...), func() Finding {
+		deviants := slices.Sorted(slices.Values(carrier.deviants))
+		if len(deviants) > 0 {
 			what += "; " + input.Join(c.names(deviants)) + " deviated on the way"
 		}
-		return c.finding(d.message.id, d.attempt.Sequence, routers, what)
-	}, c.causeOf(attempts...))
+		return c.finding(d.message.id, d.attempt.Sequence, append([]topologies.ID{d.message.id.Source, d.router}, deviants...), what)
+	})
 }

@@ -3,11 +3,14 @@ package cli
 import (
 	"cmp"
 	"context"
+	"crypto/sha256"
 	"errors"
 	"fmt"
+	"os"
 	"path/filepath"
 	"runtime"
 	"runtime/debug"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -111,6 +114,9 @@ func (a *app) campaign(ctx context.Context, path string, f campaignFlags) error 
 		}
 	}
 	c.Backend = on.Name()
+	if c.Build, err = buildID(f.routerBinary); err != nil {
+		return err
+	}
 	result, err := a.carryOut(ctx, c, cmp.Or(f.out, filepath.Join(defaultRuns, stem(path)+"-"+c.Fingerprint())), on, f.workers, how)
 	if err != nil {
 		return err
@@ -125,6 +131,9 @@ func (a *app) carryOut(ctx context.Context, c *campaign.Campaign, path string, o
 		return nil, err
 	}
 	defer dir.Close()
+	if dir.SetAside != "" {
+		a.note("the scenarios so far were run by another build, so all run again; those are now in " + shortPath(dir.SetAside))
+	}
 	if dir.Done() > 0 {
 		a.note(fmt.Sprintf("%s already holds %d scenarios; going on from there", input.Printable(path), dir.Done()))
 	}
@@ -154,6 +163,23 @@ func (a *app) carryOut(ctx context.Context, c *campaign.Campaign, path string, o
 }
 
 const maxWorkers = 1024
+
+// buildID is a hash of this program, and of the router if one is given.
+func buildID(router string) (string, error) {
+	self, err := os.Executable()
+	if err != nil {
+		return "", err
+	}
+	hash := sha256.New()
+	for _, path := range slices.Compact([]string{self, cmp.Or(router, self)}) {
+		code, err := input.ReadBytes(path)
+		if err != nil {
+			return "", err
+		}
+		hash.Write(code)
+	}
+	return fmt.Sprintf("%.8x", hash.Sum(nil)), nil
+}
 
 func (a *app) show(c *campaign.Campaign, number int, on backend.Backend) error {
 	if last := c.Rounds * len(c.Groups); last > 0 && number > last {
@@ -188,13 +214,13 @@ func (a *app) merge(ctx context.Context, out string, shards []string) error {
 	if out == "" {
 		return input.Errorf("merge needs --out, the directory for the whole campaign")
 	}
-	dir, missing, err := campaign.Merge(out, shards)
+	dir, err := campaign.Merge(out, shards)
 	if err != nil {
 		return err
 	}
 	defer dir.Close()
 	progress := newProgress(a)
-	result, err := dir.Conclude(ctx, campaign.Conclusion{Protocols: a.protocols, Progress: progress, Missing: missing})
+	result, err := dir.Conclude(ctx, campaign.Conclusion{Protocols: a.protocols, Progress: progress})
 	if progress.end(); err != nil {
 		return err
 	}

@@ -110,7 +110,7 @@ func printViolation(w io.Writer, v campaign.Violation) {
 	if v.Expected {
 		title = "violation (expected)"
 	}
-	fmt.Fprintf(w, "  %s: %s, from scenario %d with seed %d\n", title, input.Printable(v.Symptom.String()), v.Scenario, v.Seed)
+	fmt.Fprintf(w, "  %s: %s, from scenario %d with seed %d\n", title, input.Printable(v.String()), v.Scenario, v.Seed)
 	fmt.Fprintf(w, "    %s\n    %s, %d corrupt, %s, %s", v.Summary, counted(v.Routers, "router"), v.Corrupt, counted(v.Faults, "fault"), counted(v.Messages, "message"))
 	if v.Replay != nil && v.Replay.Same {
 		fmt.Fprintf(w, "; %s shows it too", v.Replay.Backend)

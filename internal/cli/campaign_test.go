@@ -2,9 +2,11 @@ package cli_test
 
 import (
 	"bytes"
+	"context"
 	"encoding/csv"
 	"encoding/xml"
 	"fmt"
+	"io"
 	"math"
 	"os"
 	"path/filepath"
@@ -254,10 +256,16 @@ func TestAStoredCampaignOfVersion1GetsItsStoredResult(t *testing.T) {
 	want := decode[campaign.Result](t, read(t, dir, "result.json"))
 	copied := t.TempDir()
 	testkit.Must(t, os.CopyFS(copied, os.DirFS(dir)))
-	for _, args := range [][]string{{"merge", dir, "--out", t.TempDir()}, {"campaign", "testdata/campaign-v1.yaml", "--out", copied}} {
-		got := decode[campaign.Result](t, call(t, append(args, "--json")...).expect(t, 1).stdout)
+	// Another build ran it, so the campaign itself sets it aside.
+	call(t, "campaign", "testdata/campaign-v1.yaml", "--out", copied).expect(t, 1, "another build")
+	aside, err := filepath.Glob(filepath.Join(copied, "earlier", "*"))
+	if err != nil || len(aside) != 1 {
+		t.Fatalf("got %v, %v", aside, err)
+	}
+	for _, stored := range []string{dir, aside[0]} {
+		got := decode[campaign.Result](t, call(t, "merge", stored, "--out", t.TempDir(), "--json").expect(t, 1).stdout)
 		if got.Scenarios != want.Scenarios || !reflect.DeepEqual(got.Protocols, want.Protocols) || len(got.Violations) != 1 || got.Violations[0].Symptom != want.Violations[0].Symptom {
-			t.Errorf("%s: got  %+v\nwant %+v", args[0], got, want)
+			t.Errorf("%s: got  %+v\nwant %+v", stored, got, want)
 		}
 	}
 	call(t, "run", filepath.Join(dir, "violations", "akwk-accuracy-framing.yaml"), "--backend", "sim", "--out", t.TempDir()).expect(t, 1)
@@ -273,5 +281,30 @@ func TestTableIIsMeasured(t *testing.T) {
 	want := []string{"akwk false false 1 16", "hk false true 1 44", "br1 true false 1 16", "br2 true true 1 16", "br3 true true 2 16"}
 	if !slices.Equal(got, want) || table[0].Rounds.Max != 4 || table[1].Coalitions.Violated[experiment.Accuracy] == 0 {
 		t.Errorf("got %q of %+v", got, table)
+	}
+}
+
+func TestAMergePassesOnlyIfEveryShardSpentItsTime(t *testing.T) {
+	const text = "{protocols: br1, time: 200ms}"
+	first, second, whole := t.TempDir(), t.TempDir(), t.TempDir()
+	runCampaign(t, text, first, 0, "--shard", "1/2")
+	interrupted, cancel := context.WithCancel(t.Context())
+	cancel()
+	cli.Run(interrupted, protocols.Builtin(), []string{"campaign", testkit.File(t, "c.yaml", text), "--shard", "2/2", "--out", second}, io.Discard, io.Discard)
+	call(t, "merge", first, second, "--out", whole).expect(t, 3, "cut short")
+	call(t, "merge", whole, "--out", t.TempDir()).expect(t, 3, "cut short")
+	runCampaign(t, text, second, 0, "--shard", "2/2")
+	call(t, "merge", second, "--out", whole).expect(t, 0)
+}
+
+func TestARepetitionThatCannotBeMadeIsCountedAndTheSweepGoesOn(t *testing.T) {
+	r := runCampaign(t, `experiment:
+  topology: {generate: {kind: regular, routers: 20, degree: 3}}
+  protocol: br1
+  flows: [{from: r0, to: r7, messages: 1}]
+  faults: [{kind: drop, router: {relay: 1}}]
+repetitions: 30`, t.TempDir(), 3)
+	if r.Scenarios != 30 || len(r.Undecided) != 1 || !strings.Contains(r.Undecided[0].Error, "c.yaml:5:") || !strings.Contains(read(t, r.CSV), "accusations") {
+		t.Errorf("got %+v", r)
 	}
 }

@@ -44,12 +44,16 @@ func (a *app) reproduceCommand() *cobra.Command {
 }
 
 func (a *app) reproduce(ctx context.Context, out string, scenarios int) error {
+	build, err := buildID("")
+	if err != nil {
+		return err
+	}
 	table, doubts, err := reproduce.TableI(func(name string, text []byte) (*campaign.Result, error) {
 		file, err := campfile.Parse(name, text, a.protocols, campfile.Overrides{})
 		if err != nil {
 			return nil, err
 		}
-		if file.Backend = (sim.Backend{}).Name(); file.Kind == campaign.Search {
+		if file.Backend, file.Build = (sim.Backend{}).Name(), build; file.Kind == campaign.Search {
 			file.Rounds = cmp.Or(scenarios, file.Rounds)
 		}
 		dir := filepath.Join(out, "br-"+name+"-"+file.Fingerprint())

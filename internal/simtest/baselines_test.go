@@ -81,3 +81,26 @@ func TestHKDetectsEarlierThanAKWKForMorePackets(t *testing.T) {
 		}
 	}
 }
+
+func TestANewMessageLeavesAnOlderOnesProbesAlone(t *testing.T) {
+	simtest.Simulate(t, simtest.Parse(t, `topology: {links: [[s, a], [a, b], [b, c], [c, d]]}
+protocol: {name: odsbr, mark_lifetime: 20ms}
+flows: [{from: s, to: d, messages: 2, interval: 70ms}]
+faults: [{kind: cut, link: [b, c]}]`)).Expect(t, "liveness not-applicable", "b-c")
+}
+
+func TestAnAccusedRouterThatCannotBeAvoidedIsReachedAnotherWay(t *testing.T) {
+	simtest.Simulate(t, simtest.Parse(t, `topology: {links: [[s, a], [a, d], [s, b], [b, a]]}
+protocol: akwk
+flows: [{from: s, to: d, messages: 30}]
+faults: [{kind: cut, link: [s, a]}]`)).Expect(t, "accuracy violated", "a")
+}
+
+func TestTheFirstFindingOfEachCauseIsKept(t *testing.T) {
+	r := simtest.Simulate(t, simtest.Parse(t, simtest.TwoPaths+`protocol: akwk
+flows: [{from: a, to: c, messages: 30, interval: 0}, {from: v1, to: v3, messages: 1, start: 1s}]
+faults: [{kind: frame, router: b}, {kind: cut, link: [v1, v2]}]`))
+	if found := r.Evidence[experiment.Accuracy].Findings; len(found) != 21 || found[0].Cause != check.Framing || found[20].Cause != check.FailedLink {
+		t.Errorf("got %+v", found)
+	}
+}

@@ -52,3 +52,8 @@ func TestAReplayDoesNotFeedOnItsOwnAnswer(t *testing.T) {
 		t.Errorf("it fired %d times", r.Faults[0].Fired)
 	}
 }
+
+func TestAMoveHasOnlyTheKeysOfItsOwnFault(t *testing.T) {
+	simulate(t, "br1", "messages: 1", "{kind: byzantine, router: e, moves: [{on: ack, do: corrupt, field: tag, position: 0}]}, {kind: take-turns, routers: [e, d], at: 1h}").
+		Expect(t, "liveness not-applicable, safety not-applicable", "c-e")
+}

@@ -26,14 +26,17 @@ type view struct {
 	// rank numbers the marked links from 1, the oldest first.
 	rank    map[topologies.LinkID]int
 	doubted map[topologies.ID]topologies.Penalty // 1 for the potentially faulty
+	// failed ranks the links on which accused routers were reached, since such a router may have to be used again.
+	failed map[topologies.LinkID]int
 }
 
 func (k *marks) view(destination topologies.ID, since time.Duration) view {
-	v := view{k, map[topologies.LinkID]int{}, map[topologies.ID]topologies.Penalty{}}
+	v := view{k, map[topologies.LinkID]int{}, map[topologies.ID]topologies.Penalty{}, map[topologies.LinkID]int{}}
 	for i, m := range k.made[k.agedOut(since):] {
 		l := k.Graph.Links()[m.link]
 		v.rank[m.link], v.doubted[l.A], v.doubted[l.B] = i+1, 1, 1
 		if k.ofRouters && m.far != destination {
+			v.failed[m.link] = i + 1
 			for _, n := range k.Graph.Neighbours(m.far) {
 				v.rank[n.Link] = i + 1
 			}
@@ -78,7 +81,7 @@ func (v view) policy(destination topologies.ID) func() topologies.Path {
 // faulty routers, then the least cost. If that is too long for a packet, it takes the fewest hops.
 func (v view) avoid(destination topologies.ID, lifted int) topologies.Path {
 	safest := func(step topologies.Neighbour) topologies.Penalty {
-		return topologies.Penalty(min(1, v.rank[step.Link])*(2*len(v.rank)+1)) + v.doubted[step.Router]
+		return topologies.Penalty((min(1, v.rank[step.Link])+v.failed[step.Link]*len(v.rank))*(2*len(v.rank)+1)) + v.doubted[step.Router]
 	}
 	fewestHops := func(topologies.Neighbour) topologies.Penalty { return 1 }
 	for _, penalty := range []func(topologies.Neighbour) topologies.Penalty{safest, fewestHops} {

@@ -18,7 +18,7 @@ type source struct {
 }
 
 type stream struct {
-	messages *window.Open[struct{}]
+	messages *window.Open[time.Duration] // when each was accepted
 	attempts *window.Open[*lane]
 	waiting  []*lane // for room among the attempts
 	history  history
@@ -67,10 +67,10 @@ func (s *source) ready(destination topologies.ID) bool {
 func (s *source) accept(env router.Env, m router.Message) {
 	st := s.streams[m.ID.Destination]
 	if st == nil {
-		st = &stream{messages: window.NewOpen[struct{}](s.Window), attempts: window.NewOpen[*lane](attemptsPerMessage * s.Window)}
+		st = &stream{messages: window.NewOpen[time.Duration](s.Window), attempts: window.NewOpen[*lane](attemptsPerMessage * s.Window)}
 		s.streams[m.ID.Destination] = st
 	}
-	st.messages.Add(struct{}{})
+	st.messages.Add(env.Now())
 	s.try(env, &lane{message: &message{Message: m, stream: st, accepted: env.Now(), lanes: 1}})
 }
 
@@ -104,7 +104,8 @@ func (s *source) send(env router.Env, l *lane, path topologies.Path) {
 		mode = router.EndToEnd
 	}
 	if s.variant.probing() {
-		l.probes = l.stream.history.of(path).search.current(s.marks.horizon(now, l.accepted))
+		// A new message must not retire the probes that an older one is searching with.
+		l.probes = l.stream.history.of(path).search.current(s.marks.horizon(now, l.stream.messages.Oldest()))
 		if payload = l.probes.before(payload); len(l.probes) == 0 {
 			mode = router.EndToEnd
 		}

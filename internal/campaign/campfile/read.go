@@ -81,7 +81,7 @@ func Parse(path string, text []byte, protocols expfile.Protocols, o Overrides) (
 		r.Seed = *o.Seed
 	}
 	r.Time = cmp.Or(o.Time, r.Time)
-	if r.Timed = r.Time > 0; o.Scenarios > 0 && r.Kind != campaign.Search {
+	if o.Scenarios > 0 && r.Kind != campaign.Search {
 		return File{}, input.Errorf("--scenarios is for a search, and this campaign's kind is %s; use --shard or --time to run a part of it", r.Kind)
 	}
 	// The seed and the budgets are compared apart, since flags can set them.

@@ -19,7 +19,7 @@ func destination(text string) (scenario.Destination, error) {
 }
 
 func (r *reader) search(root yamldoc.Node, scenarios int) {
-	if !r.Timed {
+	if r.Time == 0 {
 		r.Rounds = defaultScenarios
 	}
 	yamldoc.Read(root.Get("scenarios"), &r.Rounds, yamldoc.Between(1, scenario.MaxRounds))

@@ -1,6 +1,7 @@
 package campfile
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -14,12 +15,12 @@ import (
 
 const maxPoints = 100_000
 
-// sweep checks every point of the grid, so that none fails hours into the campaign.
+// sweep checks every point of the grid, so that a mistake does not show hours into the campaign.
 func (r *reader) sweep(root yamldoc.Node) error {
 	r.Rounds = 1
 	yamldoc.Read(root.Get("repetitions"), &r.Rounds, yamldoc.Between(1, 1_000_000))
 	base, err := r.baseExperiment(root.Get("experiment").Required())
-	if err != nil || root.Err() != nil {
+	if err = cmp.Or(err, root.Err()); err != nil {
 		return err
 	}
 	s := &scenario.Sweep{Points: []yamldoc.Node{base}, Protocols: r.protocols, Offset: r.Seed - 1}
@@ -29,7 +30,7 @@ func (r *reader) sweep(root yamldoc.Node) error {
 	}
 	for i, point := range s.Points {
 		if root.Err() != nil {
-			break
+			return root.Err()
 		}
 		file, err := expfile.Decode(point.Apart(), r.protocols, s.Offset)
 		if err != nil {
@@ -48,12 +49,12 @@ func (r *reader) baseExperiment(n yamldoc.Node) (yamldoc.Node, error) {
 	}
 	path := n.Path()
 	if n.Err() != nil {
-		return n, nil
+		return n, n.Err()
 	}
 	text, err := input.ReadText(path)
 	if err != nil {
 		n.Failf("cannot use the experiment: %v", err)
-		return n, nil
+		return n, n.Err()
 	}
 	base, err := yamldoc.Parse(path, text)
 	if err != nil {

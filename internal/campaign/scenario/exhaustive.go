@@ -32,7 +32,7 @@ func Stages() []Stage {
 	return []Stage{{8, 1, 3, Full}, {8, 2, 1, Full}, {4, 4, 1, Core}}
 }
 
-// An Exhaustive numbers every combination of its stages. The first stage that covers a set of routers decides its menu.
+// An Exhaustive numbers every combination of its stages. A stage leaves out the sets of routers for which an earlier one does as much.
 type Exhaustive struct {
 	seed      uint64
 	protocols []Protocol
@@ -57,7 +57,9 @@ func NewExhaustive(seed uint64, protocols []Protocol, stages []Stage, destinatio
 		before, choices := e.Rounds, map[bool][]strategy{false: s.Menu.strategies(s.Actions, false), true: s.Menu.strategies(s.Actions, true)}
 		for hops := 1; hops <= s.Hops; hops++ {
 			for set := uint(1); set < 1<<hops; set++ {
-				covers := func(s Stage) bool { return hops <= s.Hops && bits.OnesCount(set) <= s.Corrupt }
+				covers := func(other Stage) bool {
+					return hops <= other.Hops && bits.OnesCount(set) <= other.Corrupt && other.Actions >= s.Actions && (other.Menu == Full || s.Menu == Core)
+				}
 				last := set>>(hops-1) == 1
 				if slices.IndexFunc(stages, covers) != i || (last && destination == Never) || (!last && destination == Always) {
 					continue
@@ -68,7 +70,7 @@ func NewExhaustive(seed uint64, protocols []Protocol, stages []Stage, destinatio
 			}
 		}
 		e.Covers = append(e.Covers, fmt.Sprintf(
-			"On paths of 1 to %d hops, each set of up to %d corrupt %s, that no earlier line has. Each router acts on up to %d of ROUTE, ACK and SUSPECT, from the %s menu: %d combinations.",
+			"On paths of 1 to %d hops, each set of up to %d corrupt %s, unless an earlier line does as much for it. Each router acts on up to %d of ROUTE, ACK and SUSPECT, from the %s menu: %d combinations.",
 			s.Hops, s.Corrupt, who[destination], s.Actions, s.Menu, e.Rounds-before))
 	}
 	if e.Rounds == 0 {

@@ -62,7 +62,7 @@ func (s *shrinker) take(simplify step) (taken bool) {
 
 // try gives a candidate several seeds if it draws at random, since any step reshuffles the draws.
 func (s *shrinker) try(candidate *experiment.Experiment) bool {
-	for range 4 {
+	for range 16 {
 		if s.tries++; s.shows(candidate) {
 			s.best = candidate
 			return true

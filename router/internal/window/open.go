@@ -33,6 +33,9 @@ func (o *Open[T]) Get(n uint64) (T, bool) {
 	return value, open
 }
 
+// Oldest returns the value of the lowest number that is open, if any is.
+func (o *Open[T]) Oldest() T { return o.values[o.oldest] }
+
 // Close forgets a number.
 func (o *Open[T]) Close(n uint64) {
 	delete(o.values, n)
