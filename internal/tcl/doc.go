@@ -1,0 +1,11 @@
+// Package tcl evaluates the part of Tcl 8.6 that topology scripts use.
+//
+// A script can only compute: there are no commands for files, processes, the
+// environment, the clock or the network. Whatever else it may do comes from
+// the host's commands. Its time and memory are bounded by MaxSteps, MaxBytes
+// and MaxDepth, which are counted and not measured, so a script has the same
+// fate on every machine.
+//
+// Nearly every operation can fail or pass a limit. So, as in text/template, a
+// failure unwinds as a panic inside the package, and leaves it as an *Error.
+package tcl
