@@ -1,9 +1,6 @@
 package tcl
 
-import (
-	"fmt"
-	"strings"
-)
+import "strings"
 
 // An expression is compiled once and evaluated often.
 type expression func() *value
@@ -184,7 +181,7 @@ func (p *parser) bareOperand() expression {
 		return p.call(strings.ToLower(word.text))
 	}
 	if _, ok := p.in.truthIn(word); !ok {
-		p.in.raise(Mistake, fmt.Sprintf("%.80q in an expression is not a number; a variable needs a $, and text needs quotes", word.text))
+		p.in.fail("%.80q in an expression is not a number; a variable needs a $, and text needs quotes", word.text)
 	}
 	return func() *value { return word }
 }

@@ -14,7 +14,7 @@ const (
 
 // What things cost, roughly in proportion to their time and size.
 const (
-	bytesPerStep   = 16
+	bytesPerStep   = 32
 	pointerBytes   = 8
 	valueBytes     = 96
 	variableBytes  = 256
@@ -22,7 +22,7 @@ const (
 	variableSteps  = 4
 	formatSteps    = 3
 	failureSteps   = 40
-	earnedPerByte  = 4   // steps, by a command of the file itself
+	earnedPerByte  = 8   // steps, by a command of the file itself
 	allowedPerByte = 256 // bytes, likewise
 )
 
@@ -72,6 +72,9 @@ func (in *Interp) try(outermost bool, work func()) (failure *Error) {
 // Charge counts a host command's own work towards the limit, which the next step checks.
 func (in *Interp) Charge(steps int) { in.steps -= steps }
 
+// Grant allows more steps, for a script that is making progress.
+func (in *Interp) Grant(steps int) { in.steps += steps }
+
 // Spend is Charge for a host command with a loop of its own. It checks the limit at once.
 func (in *Interp) Spend(steps int) error {
 	if failure := in.try(true, func() { in.spend(steps) }); failure != nil {
@@ -96,12 +99,12 @@ func (in *Interp) allocate(count, size int) {
 		in.raise(Limit, fmt.Sprintf("the script makes more than the limit of %d MiB of Tcl values", MaxBytes>>20))
 	}
 	in.bytes -= count * size
-	in.spend(count * size / (4 * bytesPerStep))
+	in.spend(count * size / (2 * bytesPerStep))
 }
 
 // earn lets a long file without loops be read whatever its length. Nothing can be saved up beyond the limits.
 func (in *Interp) earn(sourceBytes int) {
-	in.steps = min(MaxSteps, in.steps+earnedPerByte*sourceBytes)
+	in.steps = max(in.steps, min(MaxSteps, in.steps+earnedPerByte*sourceBytes))
 	in.bytes = min(MaxBytes, in.bytes+allowedPerByte*min(sourceBytes, MaxBytes/allowedPerByte))
 }
 

@@ -128,7 +128,7 @@ func (in *Interp) join(items []*value, separator string) *value {
 
 // compareAll pays for comparing every byte of one text with every byte of another.
 func (in *Interp) compareAll(a, b string) {
-	in.spend(bounded(int64(len(a)) * int64(4+len(b)) / bytesPerStep))
+	in.spend(bounded(int64(len(a)) * int64(8+len(b)) / bytesPerStep))
 }
 
 func (in *Interp) split(args []*value) *value {

@@ -66,7 +66,7 @@ func (n number) compare(other number) int {
 func parseNumber(text string) number {
 	const longest = 400
 	text = strings.Trim(text, whitespace)
-	if text == "" || len(text) > longest || !strings.Contains("0123456789+-.Ii", text[:1]) || strings.Contains(text, "_") {
+	if text == "" || len(text) > longest || strings.IndexByte(digits+"+-.Ii", text[0]) < 0 || strings.Contains(text, "_") {
 		return number{}
 	}
 	if n, err := strconv.ParseInt(text, 0, 64); err == nil {

@@ -85,7 +85,7 @@ func (in *Interp) giveBack(args []*value) *value {
 	}
 	given, _ := in.options("return", args, 0, "-code= -errorinfo= -errorcode=")
 	if code := given["-code"]; code != nil {
-		if in.choice("return -code", code, []string{"ok", "error", "0", "1"}); code.text == "1" || strings.HasPrefix(in.keyword(code), "e") {
+		if chosen := in.choice("return -code", code, []string{"ok", "error", "0", "1"}); chosen == "error" || chosen == "1" {
 			in.raise(Mistake, in.text(result))
 		}
 	}

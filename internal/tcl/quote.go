@@ -129,11 +129,12 @@ func (in *Interp) formatList(items []*value) string {
 	return out.String()
 }
 
-const special = whitespace + `{}[]$";\`
+// specialInList has the bytes for which an item must be quoted.
+const specialInList = whitespace + `{}[]$";\`
 
 func quoteItem(text string, first bool) string {
 	switch {
-	case text != "" && !strings.ContainsAny(text, special) && (!first || text[0] != '#'):
+	case text != "" && !strings.ContainsAny(text, specialInList) && (!first || text[0] != '#'):
 		return text
 	case fitsInBraces(text):
 		return "{" + text + "}"
@@ -141,7 +142,7 @@ func quoteItem(text string, first bool) string {
 	var out strings.Builder
 	for i := range len(text) {
 		c := text[i]
-		if strings.IndexByte(special, c) >= 0 || (i == 0 && c == '#') {
+		if strings.IndexByte(specialInList, c) >= 0 || (i == 0 && c == '#') {
 			out.WriteByte('\\')
 			if letter := strings.IndexByte(escapedBytes, c); letter >= 0 {
 				c = escapeLetters[letter]
