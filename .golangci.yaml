@@ -44,7 +44,7 @@ linters:
         topologies:
           files: ["**/topologies/**", "!$test"]
           list-mode: lax
-          allow: [byzlab/topologies, byzlab/internal/input, byzlab/internal/units, byzlab/internal/pqueue]
+          allow: [byzlab/topologies, byzlab/internal/input, byzlab/internal/units, byzlab/internal/pqueue, byzlab/internal/yamldoc, byzlab/internal/tcl]
           deny: [{pkg: byzlab/}]
         keys:
           files: ["**/keys/**", "!$test"]

@@ -72,3 +72,20 @@ var _ = Describe("The examples", SpecPriority(-1), func() {
 		}
 	}
 })
+
+var _ = It("Names stay as they are written, on Docker too", func() {
+	needDocker()
+	names := []string{"007", "1e3", "no", "New York", "Zürich", "a/b", strings.Repeat("x", 200)}
+	table := "Source;Target;Delay (ms)\r\n"
+	for i, name := range names {
+		table += name + ";" + names[(i+1)%len(names)] + ";0,5\r\n"
+	}
+	path := write("topology: {file: ring.csv}\nprotocol: br2\nflows: [{from: 007, to: New York, messages: 1}]\nfaults: [{kind: drop, router: no}]")
+	Expect(os.WriteFile(filepath.Join(filepath.Dir(path), "ring.csv"), []byte(table), 0o644)).To(Succeed())
+	o := run(path, "docker")
+	expectCulpritsCaught(o, 1)
+	Expect(simtest.Accused(&o.Result)).To(Equal("1e3-no"))
+	for _, name := range names {
+		Expect(o.Load.Routers).To(ContainElement(HaveField("Router", name)))
+	}
+})

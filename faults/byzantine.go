@@ -118,9 +118,9 @@ func (s *stage) leeway(timing move.Timing, p *packet) time.Duration {
 	case move.WithinDeadline:
 		return timer - 2*time.Duration(ahead.Hops())*delta
 	case move.JustLate:
-		return timer - 2*graph.Delay(ahead) + time.Microsecond
+		return timer - graph.RoundTrip(ahead) + time.Microsecond
 	default:
-		return timer - 2*graph.Delay(ahead)
+		return timer - graph.RoundTrip(ahead)
 	}
 }
 

@@ -39,20 +39,54 @@ type Position struct {
 	Geographic bool
 }
 
-// A Link joins two routers and behaves alike in both directions.
+// A Link joins two routers.
 type Link struct {
-	A, B   ID
+	A, B ID
+	// Way is from A to B, and from B to A too unless Back is set.
+	Way
+	Back *Way
+	Cost float64
+}
+
+// A Way is how a link behaves in one direction.
+type Way struct {
 	Delay  time.Duration
 	Jitter time.Duration // each packet is held up to this much longer
 	Loss   float64       // the probability of dropping a packet
 	Rate   float64       // bits a second; 0 is unlimited
 	Queue  int           // packets that may wait when the rate is exceeded; 0 is the default
-	Cost   float64
 }
 
 // NewLink returns a link with the default delay and a cost of 1.
 func NewLink(a, b ID) Link {
-	return Link{A: a, B: b, Delay: DefaultDelay, Cost: 1}
+	return Link{A: a, B: b, Way: Way{Delay: DefaultDelay}, Cost: 1}
+}
+
+// From returns the direction that starts at one of the link's ends.
+func (l Link) From(end ID) Way {
+	if end == l.B && l.Back != nil {
+		return *l.Back
+	}
+	return l.Way
+}
+
+// Ways returns the directions from A and from B.
+func (l Link) Ways() [2]Way { return [2]Way{l.Way, l.From(l.B)} }
+
+// With returns the link with these directions from A and from B.
+func (l Link) With(there, back Way) Link {
+	if l.Way, l.Back = there, nil; back != there {
+		l.Back = &back
+	}
+	return l
+}
+
+// Changed returns the link with a change made to each direction.
+func (l Link) Changed(change func(*Way)) Link {
+	ways := l.Ways()
+	change(&ways[0])
+	change(&ways[1])
+	return l.With(ways[0], ways[1])
 }
 
 // A Neighbour is an adjacent router and the link to it.

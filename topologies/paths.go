@@ -60,11 +60,11 @@ func (g *Graph) Cost(p Path) (sum float64) {
 	return sum
 }
 
-// Delay returns the sum of the delays of a path's links.
-func (g *Graph) Delay(p Path) (sum time.Duration) {
+// RoundTrip returns the sum of the delays of a path's links, there and back.
+func (g *Graph) RoundTrip(p Path) (sum time.Duration) {
 	for i := range p.Hops() {
 		if id, linked := g.LinkBetween(p[i], p[i+1]); linked {
-			sum += g.links[id].Delay
+			sum += g.links[id].From(p[i]).Delay + g.links[id].From(p[i+1]).Delay
 		}
 	}
 	return sum

@@ -147,7 +147,7 @@ func New(x *experiment.Experiment, header trace.Header) (*Checker, error) {
 	}
 	// These links do not work, even if no packet ever shows it.
 	for id, l := range x.Graph.Links() {
-		if l.Loss == 1 || l.Delay > header.Delta {
+		if there, back := l.Way, l.From(l.B); max(there.Loss, back.Loss) == 1 || max(there.Delay, back.Delay) > header.Delta {
 			c.markFaulty(topologies.LinkID(id))
 		}
 	}

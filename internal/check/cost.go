@@ -20,7 +20,7 @@ type phase struct {
 func (c *Checker) phases() (phases []phase) {
 	changes := []time.Duration{0, math.MaxInt64}
 	for _, f := range c.x.Faults {
-		if c.adapts() && f.Kind.OfLink() && f.Kind != experiment.Eavesdrop && f.Total() {
+		if c.adapts() && f.Severs() {
 			changes = append(changes, f.At, f.At+f.For)
 		}
 	}
@@ -48,8 +48,8 @@ func (c *Checker) adapts() bool {
 
 func (c *Checker) isDown(l topologies.Link, p phase) bool {
 	inside := p.start + 1
-	return c.adapts() && (l.Loss == 1 || c.wasDown(l.A, inside, inside) || c.wasDown(l.B, inside, inside) || slices.ContainsFunc(c.x.Faults, func(f experiment.Fault) bool {
-		return f.Kind.OfLink() && f.Kind != experiment.Eavesdrop && f.Total() && topologies.Path(f.Routers).Crosses(l.A, l.B) &&
+	return c.adapts() && (l.Loss == 1 || l.From(l.B).Loss == 1 || c.wasDown(l.A, inside, inside) || c.wasDown(l.B, inside, inside) || slices.ContainsFunc(c.x.Faults, func(f experiment.Fault) bool {
+		return f.Severs() && topologies.Path(f.Routers).Crosses(l.A, l.B) &&
 			p.start >= f.At && (f.For == 0 || p.start < f.At+f.For)
 	}))
 }

@@ -46,7 +46,7 @@ type step struct {
 func newForwarding(x *experiment.Experiment, c claims) forwarding {
 	f := forwarding{wanted: c.datagram, plans: map[planKey]*plan{}, attacks: map[[2]topologies.ID][]router.Target{}, longestHop: x.SlowestHop()}
 	for _, fault := range x.Faults {
-		f.wanted, f.longestHop = f.wanted || fault.Kind == experiment.Eavesdrop, f.longestHop+fault.By
+		f.wanted, f.longestHop = f.wanted || fault.Kind == experiment.Eavesdrop, f.longestHop+fault.By+x.SendingTime()(fault.Way)+fault.Way.Delay+fault.Way.Jitter
 	}
 	return f
 }

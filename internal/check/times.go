@@ -70,7 +70,7 @@ func (c *Checker) times(firstAccusations []*accusation) Times {
 		}
 		for _, a := range m.attempts {
 			if a.held && c.succeeded(a) {
-				slowed, unhindered = append(slowed, a.ackedAt-a.sent), append(unhindered, 2*c.x.Graph.Delay(a.path))
+				slowed, unhindered = append(slowed, a.ackedAt-a.sent), append(unhindered, c.x.Graph.RoundTrip(a.path))
 			}
 		}
 	}

@@ -6,6 +6,7 @@ import (
 	"crypto/sha256"
 	"errors"
 	"fmt"
+	"io"
 	"os"
 	"path/filepath"
 	"runtime"
@@ -172,11 +173,14 @@ func buildID(router string) (string, error) {
 	}
 	hash := sha256.New()
 	for _, path := range slices.Compact([]string{self, cmp.Or(router, self)}) {
-		code, err := input.ReadBytes(path)
-		if err != nil {
-			return "", err
+		file, err := os.Open(path)
+		if err == nil {
+			_, err = io.Copy(hash, file)
+			err = errors.Join(err, file.Close())
 		}
-		hash.Write(code)
+		if err != nil {
+			return "", input.FileError(path, err)
+		}
 	}
 	return fmt.Sprintf("%.8x", hash.Sum(nil)), nil
 }

@@ -50,6 +50,8 @@ func Run(ctx context.Context, set protocols.Set, args []string, stdout, stderr i
 	root.PersistentFlags().BoolVar(&a.json, "json", false, "print one JSON object, and nothing else, on standard output")
 	root.AddCommand(a.runCommand(), a.checkCommand(), a.campaignCommand(), a.mergeCommand(), a.reproduceCommand(),
 		a.topoCommand(), a.planCommand(), a.provisionCommand())
+	root.AddCommand(a.initCommand(), a.validateCommand(), a.schemaCommand())
+	a.addCompletions(root)
 	root.SetArgs(args)
 	root.SetOut(stdout)
 	root.SetErr(stderr)

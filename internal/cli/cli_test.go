@@ -115,10 +115,10 @@ func TestBadUsageIsExitCode2AndOneJSONObject(t *testing.T) {
 		`did you mean "docker"`:         {"run", lab, "--backend", "dokcer"},
 		"absent: no such file":          {"run", lab, "--backend", "process", "--router-binary", "absent", "--out", "run"},
 		"no run directory":              {"check", "."},
-		"info or generate":              {"topo"},
-		"not GraphML":                   {"topo", "info", lab},
+		"info, convert or generate":     {"topo"},
+		"is this a topology file?":      {"topo", "info", testkit.File(t, "notes.txt", "words")},
 		"make one of the two even":      {"topo", "generate", "regular", "--routers", "5"},
-		"the file exists":               {"topo", "generate", "ring", "--routers", "5", "--out", lab},
+		"the file exists":               {"topo", "generate", "ring", "--routers", "5", "--out", lab, "--format", "dot"},
 		"new or empty directory":        {"provision", lab, "--out", filepath.Dir(lab)},
 		"the first of 12 ports":         {"provision", lab, "--out", "lab", "--listen", "127.0.0.1:65530"},
 		"cannot be the run directory: ": {"run", lab, "--backend", "sim", "--out", lab},
@@ -202,7 +202,7 @@ func TestAGeneratedTopologyCanBeDescribed(t *testing.T) {
 	if piped := call(t, "topo", "generate", "grid", "--rows", "3", "--columns", "4"); piped.stdout != read(t, path) {
 		t.Errorf("standard output has %s", piped.stdout)
 	}
-	call(t, "topo", "info", path).expect(t, 0, "2 to 4", `"r11" and "r0", 5 hops`)
+	call(t, "topo", "info", path).expect(t, 0, "2 to 4", `"r3" and "r8", 5 hops`)
 	if got := decode[map[string]int](t, call(t, "topo", "info", path, "--json").stdout); !reflect.DeepEqual(got, map[string]int{"routers": 12, "links": 17, "components": 1}) {
 		t.Errorf("got %v", got)
 	}

@@ -5,15 +5,12 @@ import (
 	"io"
 	"maps"
 	"math"
-	"path/filepath"
 	"slices"
 	"strings"
 	"text/tabwriter"
 
 	"github.com/spf13/cobra"
 
-	"byzlab/internal/experiment"
-	"byzlab/internal/experiment/expfile"
 	"byzlab/internal/input"
 	"byzlab/router"
 	"byzlab/router/irpr"
@@ -31,43 +28,6 @@ func (a *app) planCommand() *cobra.Command {
 	}
 	command.AddCommand(a.offlineCommand(), a.onlineCommand(), a.pathsCommand(), a.osmaCommand(), a.dieCommand())
 	return command
-}
-
-// A network is what a plan is made on.
-type network struct {
-	*topologies.Graph
-	file string
-	// protocol has the experiment's settings if the file is one for that protocol, and else the defaults.
-	protocol experiment.Protocol
-}
-
-// readNetwork takes a topology, or an experiment for its topology and settings.
-func (a *app) readNetwork(path, protocol string) (network, error) {
-	n := network{file: input.Printable(filepath.Base(path)), protocol: experiment.NewProtocol(protocol)}
-	if !slices.Contains([]string{".yaml", ".yml", ".json"}, strings.ToLower(filepath.Ext(path))) {
-		var err error
-		n.Graph, err = a.readTopology(path)
-		return n, err
-	}
-	x, err := a.readExperiment(path)
-	if err != nil {
-		return n, err
-	}
-	if n.Graph = x.Graph; x.Protocol.Family() == n.protocol.Family() {
-		n.protocol = x.Protocol
-	}
-	return n, nil
-}
-
-func (n network) router(flag, name string) (topologies.ID, error) {
-	if name == "" {
-		return 0, input.Errorf("name a router with --%s", flag)
-	}
-	id, err := expfile.FindRouter(n.Graph, name, n.file)
-	if err != nil {
-		return 0, input.Errorf("--%s: %v", flag, err)
-	}
-	return id, nil
 }
 
 // ends are the flags --from and --to.

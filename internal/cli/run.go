@@ -19,7 +19,6 @@ import (
 	"byzlab/internal/backend/sim"
 	"byzlab/internal/check"
 	"byzlab/internal/experiment"
-	"byzlab/internal/experiment/expfile"
 	"byzlab/internal/input"
 	"byzlab/internal/run"
 )
@@ -51,14 +50,6 @@ func (flags *runFlags) declare(command *cobra.Command, usual backend.Name, outUs
 	command.Flags().StringVar(&flags.out, "out", "", outUsage)
 	command.Flags().StringVar(&flags.routerBinary, "router-binary", "", "the router `executable` (default: built from source, or the one beside this program)")
 	command.Flags().StringVar(&flags.wiring, "wiring", string(docker.AutoWiring), "how containers are linked: veth, network, or auto for veth where it is permitted")
-}
-
-func (a *app) readExperiment(path string) (*experiment.Experiment, error) {
-	file, err := expfile.Read(path, a.protocols)
-	for _, note := range file.Notes {
-		a.note(note)
-	}
-	return file.Experiment, err
 }
 
 func (a *app) run(ctx context.Context, path string, flags runFlags) error {

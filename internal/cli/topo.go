@@ -1,11 +1,7 @@
 package cli
 
 import (
-	"bytes"
-	"errors"
 	"fmt"
-	"io/fs"
-	"os"
 	"slices"
 	"strings"
 	"text/tabwriter"
@@ -16,22 +12,23 @@ import (
 	"byzlab/internal/input"
 	"byzlab/internal/units"
 	"byzlab/topologies"
-	"byzlab/topologies/formats"
 )
 
 func (a *app) topoCommand() *cobra.Command {
 	command := &cobra.Command{
 		Use:   "topo",
-		Short: "Describe and generate topologies",
+		Short: "Describe, convert and generate topologies",
 		Args:  cobra.NoArgs,
-		RunE:  func(*cobra.Command, []string) error { return input.Errorf("topo needs a command: info or generate") },
+		RunE: func(*cobra.Command, []string) error {
+			return input.Errorf("topo needs a command: info, convert or generate")
+		},
 	}
 	command.AddCommand(&cobra.Command{
 		Use:   "info FILE",
 		Short: "Describe a topology",
 		Args:  needs("the topology file"),
 		RunE:  func(_ *cobra.Command, args []string) error { return a.topoInfo(args[0]) },
-	}, a.generateCommand())
+	}, a.convertCommand(), a.generateCommand())
 	return command
 }
 
@@ -45,19 +42,12 @@ func infoOf(g *topologies.Graph) topologyInfo {
 	return topologyInfo{len(g.Routers()), len(g.Links()), g.Components()}
 }
 
-func (a *app) readTopology(path string) (*topologies.Graph, error) {
-	imported, err := formats.ReadFile(path)
-	if notes := imported.AllNotes(); len(notes) > 0 {
-		a.note(strings.Join(notes, "; "))
-	}
-	return imported.Graph, err
-}
-
 func (a *app) topoInfo(path string) error {
-	g, err := a.readTopology(path)
+	n, err := a.readNetwork(path, "")
 	if err != nil {
 		return err
 	}
+	g := n.Graph
 	info := infoOf(g)
 	if a.json {
 		return answer(a, info)
@@ -71,15 +61,30 @@ func (a *app) topoInfo(path string) error {
 		delays = append(delays, units.Round(l.Delay))
 	}
 	w := tabwriter.NewWriter(a.stdout, 0, 0, 2, ' ', 0)
+	fmt.Fprintf(w, "format\t%s\n", n.format)
 	fmt.Fprintf(w, "routers\t%d\nlinks\t%d\ncomponents\t%d\n", info.Routers, info.Links, info.Components)
 	fmt.Fprintf(w, "degree\t%d to %d, mean %.1f\n", slices.Min(degrees), slices.Max(degrees), 2*float64(info.Links)/float64(info.Routers))
 	if len(delays) > 0 {
-		from, _ := farthest(g, g.Links()[0].A)
-		to, hops := farthest(g, from)
+		from, to, hops := farApart(g)
 		fmt.Fprintf(w, "delay\t%v to %v\n", slices.Min(delays), slices.Max(delays))
 		fmt.Fprintf(w, "far apart\t%q and %q, %d hops\n", g.Name(from), g.Name(to), hops)
 	}
+	if n.events > 0 {
+		fmt.Fprintf(w, "link events\t%d\n", n.events)
+	}
 	return w.Flush()
+}
+
+// farApart needs a link. It starts from the busiest router, which is likely to be in the largest part.
+func farApart(g *topologies.Graph) (from, to topologies.ID, hops int) {
+	for id := range topologies.ID(len(g.Routers())) {
+		if len(g.Neighbours(id)) > len(g.Neighbours(from)) {
+			from = id
+		}
+	}
+	from, _ = farthest(g, from)
+	to, hops = farthest(g, from)
+	return from, to, hops
 }
 
 func farthest(g *topologies.Graph, from topologies.ID) (topologies.ID, int) {
@@ -91,11 +96,11 @@ func farthest(g *topologies.Graph, from topologies.ID) (topologies.ID, int) {
 func (a *app) generateCommand() *cobra.Command {
 	var recipe topologies.Recipe
 	var seed uint64
-	var out string
+	var out output
 	command := &cobra.Command{
 		Use:     "generate KIND",
-		Short:   "Generate a connected topology as GraphML",
-		Long:    "Generate a connected topology as GraphML. KIND is one of:\n  " + input.Join(topologies.Kinds()),
+		Short:   "Generate a connected topology",
+		Long:    "Generate a connected topology. KIND is one of:\n  " + input.Join(topologies.Kinds()),
 		Example: "  orchestrator topo generate regular --routers 50 --degree 3 --out lab.graphml",
 		Args:    needs("the kind (" + input.Join(topologies.Kinds()) + ")"),
 		RunE: func(_ *cobra.Command, args []string) error {
@@ -104,7 +109,7 @@ func (a *app) generateCommand() *cobra.Command {
 		},
 	}
 	flags := command.Flags()
-	flags.StringVar(&out, "out", "", "the `file` to create (default: standard output)")
+	out.declare(command)
 	flags.Uint64Var(&seed, "seed", 1, "the seed of the random kinds")
 	flags.IntVar(&recipe.Routers, "routers", 0, "how many routers")
 	flags.IntVar(&recipe.Rows, "rows", 0, "grid: how many rows")
@@ -121,42 +126,10 @@ func (a *app) generateCommand() *cobra.Command {
 	return command
 }
 
-func (a *app) generate(recipe topologies.Recipe, seed uint64, out string) error {
+func (a *app) generate(recipe topologies.Recipe, seed uint64, out output) error {
 	g, err := topologies.Generate(recipe, seed)
 	if err != nil {
 		return input.Errorf("%v", err)
 	}
-	var text bytes.Buffer
-	if err := formats.WriteGraphML(&text, g); err != nil {
-		return err
-	}
-	object := struct {
-		topologyInfo
-		File    string `json:"file,omitempty"`
-		GraphML string `json:"graphml,omitempty"`
-	}{topologyInfo: infoOf(g), File: out}
-	switch {
-	case out != "":
-		err = createFile(out, text.Bytes())
-	case a.json:
-		object.GraphML = text.String()
-	default:
-		_, err = a.stdout.Write(text.Bytes())
-	}
-	if err != nil || !a.json {
-		return err
-	}
-	return answer(a, object)
-}
-
-// createFile never replaces a user's file.
-func createFile(path string, content []byte) error {
-	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o644)
-	if errors.Is(err, fs.ErrExist) {
-		return input.Place{File: path}.Errorf("the file exists; remove it, or choose another name with --out")
-	} else if err != nil {
-		return input.FileError(path, err)
-	}
-	_, err = file.Write(content)
-	return errors.Join(err, file.Close())
+	return a.writeTopology(g, out)
 }

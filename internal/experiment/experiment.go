@@ -80,13 +80,15 @@ func (e *Experiment) Settings(allowance time.Duration) router.Settings {
 func (e *Experiment) SlowestHop() (slowest time.Duration) {
 	sending := e.SendingTime()
 	for _, l := range e.Graph.Links() {
-		slowest = max(slowest, l.Delay+l.Jitter+sending(l))
+		for _, w := range l.Ways() {
+			slowest = max(slowest, w.Delay+w.Jitter+sending(w))
+		}
 	}
 	return slowest
 }
 
 // SendingTime gives the time that a link takes to put the largest packet on its wire.
-func (e *Experiment) SendingTime() func(topologies.Link) time.Duration {
+func (e *Experiment) SendingTime() func(topologies.Way) time.Duration {
 	const (
 		fixedBytes  = 64
 		bytesPerHop = keys.TagSize + 3
@@ -96,11 +98,11 @@ func (e *Experiment) SendingTime() func(topologies.Link) time.Duration {
 		content = max(content, f.Size)
 	}
 	bits := 8 * float64(fixedBytes+content+bytesPerHop*min(len(e.Graph.Routers()), router.MaxHops+1))
-	return func(l topologies.Link) time.Duration {
-		if l.Rate == 0 {
+	return func(w topologies.Way) time.Duration {
+		if w.Rate == 0 {
 			return 0
 		}
-		return time.Duration(bits / l.Rate * float64(time.Second))
+		return time.Duration(bits / w.Rate * float64(time.Second))
 	}
 }
 

@@ -33,6 +33,7 @@ const (
 	Byzantine FaultKind = "byzantine"
 	Cut       FaultKind = "cut"
 	Loss      FaultKind = "loss"
+	Reshape   FaultKind = "reshape"
 	Eavesdrop FaultKind = "eavesdrop"
 )
 
@@ -40,12 +41,12 @@ const (
 func FaultKinds() []FaultKind {
 	return []FaultKind{
 		Crash, Drop, Delay, Evade, Frame, Tamper, Replay, Forge, Misroute, BadAck, Misreport,
-		TakeTurns, Cover, Wormhole, Rush, Byzantine, Cut, Loss, Eavesdrop,
+		TakeTurns, Cover, Wormhole, Rush, Byzantine, Cut, Loss, Reshape, Eavesdrop,
 	}
 }
 
 // OfLink reports whether the fault is a link's, not a router's.
-func (k FaultKind) OfLink() bool { return k == Cut || k == Loss || k == Eavesdrop }
+func (k FaultKind) OfLink() bool { return k == Cut || k == Loss || k == Reshape || k == Eavesdrop }
 
 // Colludes reports whether the fault's routers pool their keys.
 func (k FaultKind) Colludes() bool {
@@ -120,6 +121,10 @@ type Fault struct {
 	Cost, Bandwidth float64
 	// Function, if it is set, is the cost function that it declares.
 	Function *router.CostFunction
+	// Way is what a reshaped link is like in both directions.
+	Way topologies.Way
+	// Optional says that the run is whole even if the fault never fires.
+	Optional bool
 	// Moves are what Byzantine routers do.
 	Moves []move.Move
 }
@@ -153,6 +158,11 @@ func (f Fault) ByClock() bool {
 
 // Total reports whether f spares no packet while it lasts.
 func (f Fault) Total() bool { return f.Probability == 1 && f.Direction == Both && f.Flow == 0 }
+
+// Severs reports whether f is a link's fault that lets no packet through while it lasts.
+func (f Fault) Severs() bool {
+	return f.Total() && (f.Kind == Cut || f.Kind == Loss || (f.Kind == Reshape && f.Way.Loss == 1))
+}
 
 // Describe names the fault and its routers for a person.
 func (f Fault) Describe(g *topologies.Graph) string {

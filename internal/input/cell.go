@@ -15,3 +15,11 @@ func Cells(texts ...string) []string {
 	}
 	return cells
 }
+
+// FromCell undoes Cells.
+func FromCell(cell string) string {
+	if text, marked := strings.CutPrefix(cell, "'"); marked && Cells(text)[0] == cell {
+		return text
+	}
+	return cell
+}

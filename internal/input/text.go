@@ -2,6 +2,8 @@ package input
 
 import (
 	"bytes"
+	"compress/bzip2"
+	"compress/gzip"
 	"errors"
 	"io"
 	"io/fs"
@@ -16,11 +18,26 @@ import (
 
 const maxFileBytes = 256 << 20
 
-// ReadText returns a file's content as UTF-8 with LF line ends.
+// ReadText returns a file's content as UTF-8 with LF line ends. The file may be compressed with gzip or bzip2.
 func ReadText(path string) ([]byte, error) {
 	data, err := ReadBytes(path)
 	if err != nil {
 		return nil, err
+	}
+	var unpacked io.Reader
+	switch {
+	case bytes.HasPrefix(data, []byte{0x1F, 0x8B}):
+		unpacked, err = gzip.NewReader(bytes.NewReader(data))
+	case bytes.HasPrefix(data, []byte("BZh")) && bytes.HasPrefix(data[min(4, len(data)):], []byte("1AY&SY")):
+		unpacked = bzip2.NewReader(bytes.NewReader(data))
+	}
+	if err != nil {
+		return nil, FileError(path, err)
+	}
+	if unpacked != nil {
+		if data, err = readAll(path, unpacked, 0); err != nil {
+			return nil, err
+		}
 	}
 	return Decode(path, data)
 }
@@ -32,14 +49,26 @@ func ReadBytes(path string) ([]byte, error) {
 		return nil, FileError(path, err)
 	}
 	defer file.Close()
-	data, err := io.ReadAll(io.LimitReader(file, maxFileBytes+1))
+	info, err := file.Stat()
 	if err != nil {
 		return nil, FileError(path, err)
 	}
-	if len(data) > maxFileBytes {
+	return readAll(path, file, info.Size())
+}
+
+// readAll takes the size, if it is known, to refuse a large file unread.
+func readAll(path string, in io.Reader, size int64) ([]byte, error) {
+	var data bytes.Buffer
+	if size <= maxFileBytes {
+		data.Grow(int(size) + bytes.MinRead)
+		if _, err := data.ReadFrom(io.LimitReader(in, maxFileBytes+1)); err != nil {
+			return nil, FileError(path, err)
+		}
+	}
+	if max(size, int64(data.Len())) > maxFileBytes {
 		return nil, Place{File: path}.Errorf("the file is larger than the limit of %d MiB", maxFileBytes>>20)
 	}
-	return data, nil
+	return data.Bytes(), nil
 }
 
 // FileError restates a file system error as an *Error that names path once.

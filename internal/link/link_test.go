@@ -14,22 +14,22 @@ const ms = time.Millisecond
 
 func TestPacketsQueueBehindEachOtherUntilTheTailDrops(t *testing.T) {
 	// 1,000 bytes take 1 ms.
-	s := link.NewShaper(topologies.Link{Delay: 4 * ms, Rate: 8e6, Queue: 2}, rand.NewPCG(1, 1))
+	way, s := topologies.Way{Delay: 4 * ms, Rate: 8e6, Queue: 2}, link.NewShaper(rand.NewPCG(1, 1))
 	for i, step := range []struct {
 		now, arrival time.Duration
 		dropped      trace.Reason
 	}{{0, 5 * ms, ""}, {0, 6 * ms, ""}, {0, 7 * ms, ""}, {0, 0, trace.Overload}, {ms, 8 * ms, ""}, {ms, 0, trace.Overload}, {50 * ms, 55 * ms, ""}} {
-		if arrival, dropped := s.Carry(step.now, 1000); arrival != step.arrival || dropped != step.dropped {
+		if arrival, dropped := s.Carry(way, step.now, 1000); arrival != step.arrival || dropped != step.dropped {
 			t.Errorf("packet %d: got %v %q, want %+v", i, arrival, dropped, step)
 		}
 	}
 }
 
 func TestLossAndJitterKeepToTheirSettings(t *testing.T) {
-	s := link.NewShaper(topologies.Link{Delay: 4 * ms, Jitter: 2 * ms, Loss: 0.1}, rand.NewPCG(1, 1))
+	way, s := topologies.Way{Delay: 4 * ms, Jitter: 2 * ms, Loss: 0.1}, link.NewShaper(rand.NewPCG(1, 1))
 	lost, earliest, latest := 0, time.Hour, time.Duration(0)
 	for range 10_000 {
-		if arrival, dropped := s.Carry(0, 1000); dropped == trace.Lost {
+		if arrival, dropped := s.Carry(way, 0, 1000); dropped == trace.Lost {
 			lost++
 		} else {
 			earliest, latest = min(earliest, arrival), max(latest, arrival)

@@ -13,8 +13,9 @@ import (
 
 // An outlet is the sending end of a link.
 type outlet struct {
-	shaper       *link.Shaper
-	faults, taps []linkFault
+	shaper                 *link.Shaper
+	way                    topologies.Way
+	faults, taps, reshapes []linkFault
 }
 
 type linkFault struct {
@@ -32,12 +33,16 @@ func (n *Node) outlet(to topologies.ID) *outlet {
 		return nil
 	}
 	random := rand.NewPCG(mix(x.Seed, n.config.Epoch), mix(uint64(self), uint64(to)))
-	o := &outlet{shaper: link.NewShaper(x.Graph.Links()[id], random)}
+	o := &outlet{shaper: link.NewShaper(random), way: x.Graph.Links()[id].From(self)}
 	for i, f := range x.Faults {
 		if f.Kind.OfLink() && topologies.Path(f.Routers).Crosses(self, to) {
 			list, fault := &o.faults, experiment.FaultID(i+1)
-			if f.Kind == experiment.Eavesdrop {
+			switch f.Kind {
+			case experiment.Eavesdrop:
 				list = &o.taps
+			case experiment.Reshape:
+				list = &o.reshapes
+			default:
 			}
 			*list = append(*list, linkFault{fault, schedule(x, fault, 0)})
 		}
@@ -72,7 +77,14 @@ func (n *Node) send(to topologies.ID, packet []byte) {
 			return
 		}
 	}
-	arrival, dropped := o.shaper.Carry(n.now, len(packet))
+	way := o.way
+	for _, f := range o.reshapes {
+		if f.schedule.Picks(n.now, e.Packet, e.Attempt) {
+			way = n.config.Experiment.Fault(f.id).Way
+			n.record(trace.Event{Kind: trace.Reshape, Peer: to, Packet: e.Packet, Attempt: e.Attempt, Fault: f.id})
+		}
+	}
+	arrival, dropped := o.shaper.Carry(way, n.now, len(packet))
 	if dropped != "" {
 		e.Kind, e.Reason = trace.LinkDrop, dropped
 		n.record(e)

@@ -42,7 +42,7 @@ func Compare(x *experiment.Experiment, r *check.Result) Outcome {
 		return o
 	}
 	for i, f := range r.Faults {
-		if f.Fired == 0 {
+		if f.Fired == 0 && !x.Faults[i].Optional {
 			o.Doubts = append(o.Doubts, fmt.Sprintf("fault %d (%s) never fired, so it tested nothing", i+1, x.Faults[i].Describe(x.Graph)))
 		}
 	}

@@ -33,6 +33,7 @@ const (
 	Deviate  Kind = "deviate"   // Fault, Attempt, Reason (the action), Peer (whose keys)
 	Overflow Kind = "overflow"  // the host dropped packets before the router read them: Count
 	Tap      Kind = "tap"       // an eavesdropper sees a packet just sent: Peer, Attempt, Packet, Fault
+	Reshape  Kind = "reshape"   // a fault changes the link for a packet just sent: Peer, Attempt, Packet, Fault
 	Transfer Kind = "transfer"  // a reliable transfer is over: Flow, Count (segments acknowledged), Weights (resent, needlessly)
 
 	Plan      Kind = "plan"      // Stream, Path (next hops), Weights, Value
@@ -113,7 +114,7 @@ func (e *Event) MessageID() router.MessageID {
 }
 
 func (k Kind) hasPeer() bool {
-	return k == Send || k == Receive || k == Discard || k == LinkDrop || k == LinkLate || k == Deviate || k == Tap || k == Book
+	return k == Send || k == Receive || k == Discard || k == LinkDrop || k == LinkLate || k == Deviate || k == Tap || k == Reshape || k == Book
 }
 
 // Version is that of the trace file.

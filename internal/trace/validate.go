@@ -22,7 +22,7 @@ func (e *Event) Validate(x *experiment.Experiment) error {
 			return fmt.Errorf("the experiment has no router number %d", id)
 		}
 	}
-	needsFault := slices.Contains([]Kind{Crash, Deviate, Tap}, e.Kind)
+	needsFault := slices.Contains([]Kind{Crash, Deviate, Tap, Reshape}, e.Kind)
 	needsFlow := slices.Contains([]Kind{Accept, Wait, FlowEnd, Transfer, Offer, Reserve, Assign, Settle}, e.Kind)
 	switch {
 	case e.Time < 0, e.Late < 0, e.Time > 1000*units.MaxDuration:

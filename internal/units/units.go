@@ -15,20 +15,42 @@ const MaxDuration = 30 * 24 * time.Hour
 
 var quantity = regexp.MustCompile(`^([+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)\s*([^\d.,]*)$`)
 
+// A comma is a decimal point, unless it could be that of thousands.
+var (
+	decimalComma   = regexp.MustCompile(`^[+-]?\d+,\d`)
+	thousandsComma = regexp.MustCompile(`^[+-]?[1-9]\d{0,2},\d{3}([^\d.]|$)`)
+)
+
+// ambiguous explains a number that split refuses for its comma, or returns the usual error.
+func ambiguous(text string, usual error) error {
+	if text = strings.TrimSpace(text); thousandsComma.MatchString(text) {
+		return fmt.Errorf("the comma in %q could mark thousands or decimals; write %q or %q", text, strings.ReplaceAll(text, ",", ""), strings.Replace(text, ",", ".", 1))
+	}
+	return usual
+}
+
 func split(text string) (value float64, unit string, ok bool) {
-	match := quantity.FindStringSubmatch(strings.TrimSpace(text))
+	text = strings.TrimSpace(text)
+	// Most values of a large file are plain, and the pattern is slow.
+	if value, err := strconv.ParseFloat(text, 64); err == nil && strings.Trim(text, "0123456789.") == "" {
+		return value, "", true
+	}
+	if strings.Contains(text, ",") && decimalComma.MatchString(text) && !thousandsComma.MatchString(text) {
+		text = strings.Replace(text, ",", ".", 1)
+	}
+	match := quantity.FindStringSubmatch(text)
 	if match == nil {
 		return 0, "", false
 	}
 	value, err := strconv.ParseFloat(match[1], 64)
-	return value, match[2], err == nil
+	return value, strings.TrimSpace(match[2]), err == nil
 }
 
 // ParseNumber reads a finite decimal number.
 func ParseNumber(text string) (float64, error) {
 	value, unit, ok := split(text)
 	if !ok || unit != "" {
-		return 0, fmt.Errorf("%q is not a number; write it like 2 or 0.5", text)
+		return 0, ambiguous(text, fmt.Errorf("%q is not a number; write it like 2 or 0.5", text))
 	}
 	return value, nil
 }
@@ -36,12 +58,17 @@ func ParseNumber(text string) (float64, error) {
 var durationUnits = map[string]time.Duration{
 	"ns": time.Nanosecond, "us": time.Microsecond, "µs": time.Microsecond, "μs": time.Microsecond,
 	"ms": time.Millisecond, "s": time.Second, "sec": time.Second, "m": time.Minute, "min": time.Minute, "h": time.Hour,
+	"nanosecond": time.Nanosecond, "microsecond": time.Microsecond, "usec": time.Microsecond, "millisecond": time.Millisecond,
+	"msec": time.Millisecond, "second": time.Second, "minute": time.Minute, "hour": time.Hour, "hr": time.Hour,
 }
 
 // ParseDuration reads forms such as 10ms, 10 ms, 0.01s and 1m30s.
 func ParseDuration(text string) (time.Duration, error) {
 	value, unit, ok := split(text)
-	scale, known := durationUnits[strings.ToLower(unit)]
+	if unit = strings.ToLower(unit); len(unit) > 2 {
+		unit = strings.TrimSuffix(unit, "s")
+	}
+	scale, known := durationUnits[unit]
 	switch {
 	case ok && known:
 		value *= float64(scale)
@@ -50,7 +77,7 @@ func ParseDuration(text string) (time.Duration, error) {
 	case !ok || unit != "":
 		compound, err := time.ParseDuration(text)
 		if err != nil {
-			return 0, fmt.Errorf("%q is not a duration; write it like 4ms or 1.5s", text)
+			return 0, ambiguous(text, fmt.Errorf("%q is not a duration; write it like 4ms or 1.5s", text))
 		}
 		value = float64(compound)
 	}
@@ -60,7 +87,19 @@ func ParseDuration(text string) (time.Duration, error) {
 	return time.Duration(math.Round(value)), nil
 }
 
-var rateUnit = regexp.MustCompile(`^([kKmMgGtT]?)(b|[bB][pP][sS]|b/s|(?i:bits?(?:/s)?))$`)
+var rateUnit = regexp.MustCompile(`^(?i:([kmgt]i?|kilo|mega|giga|tera|kibi|mebi|gibi|tebi)?)(b|[bB][pP][sS]|b/s|(?i:bits?(?:/s|/sec|ps)?))$`)
+
+// scaleOf returns the worth of a prefix such as k, Mi or giga.
+func scaleOf(prefix string) float64 {
+	if prefix = strings.ToLower(prefix); prefix == "" {
+		return 1
+	}
+	power := float64(1 + strings.IndexByte("kmgt", prefix[0]))
+	if strings.HasSuffix(prefix, "i") {
+		return math.Pow(1024, power)
+	}
+	return math.Pow(1000, power)
+}
 
 // ParseRate reads forms such as 10Mb, 10Mbps and 10 Mbit/s as bits a second. 0 is unlimited.
 func ParseRate(text string) (float64, error) {
@@ -68,12 +107,15 @@ func ParseRate(text string) (float64, error) {
 	if ok && unit == "" && value == 0 {
 		return 0, nil
 	}
+	if ok && unit == "" {
+		return 0, fmt.Errorf("%s has no unit, so it could be %[1]sbps or %[1]sMbps; add one, in bits a second", strings.TrimSpace(text))
+	}
 	match := rateUnit.FindStringSubmatch(unit)
 	// MBps is bytes to some people and bits to others.
 	if !ok || match == nil || match[2] == "Bps" {
-		return 0, fmt.Errorf("%q is not a rate in bits a second; write it like 10Mbps", text)
+		return 0, ambiguous(text, fmt.Errorf("%q is not a rate in bits a second; write it like 10Mbps", text))
 	}
-	value *= map[string]float64{"": 1, "k": 1e3, "m": 1e6, "g": 1e9, "t": 1e12}[strings.ToLower(match[1])]
+	value *= scaleOf(match[1])
 	if value != 0 && (value < 1 || value > 1e18) {
 		return 0, fmt.Errorf("%q is not between 1bps and 1000000Tbps", text)
 	}

@@ -10,7 +10,7 @@ import (
 
 // Apart returns n as the root of a document with no error yet, which one goroutine can read while others read theirs.
 func (n Node) Apart() Node {
-	n.doc = &document{}
+	n.doc = &document{title: n.doc.title}
 	return n
 }
 
@@ -53,18 +53,13 @@ func (v *value) with(path []string, to *value, blame Node) *value {
 	return &changed
 }
 
-// maxFlat stops aliases of aliases from growing without bound.
-const maxFlat = 64 << 20
-
 // Flat returns n on one line, with no comments, and with its keys in lower case.
 func (n Node) Flat() string {
 	var text strings.Builder
 	if n.value.shape == scalar {
 		return n.value.text
 	}
-	if n.value.flatten(&text); text.Len() > maxFlat {
-		n.Failf("with its aliases written out, this is larger than the limit of %d MiB", maxFlat>>20)
-	}
+	n.value.flatten(&text)
 	return text.String()
 }
 
@@ -83,7 +78,7 @@ func (v *value) flatten(text *strings.Builder) {
 	case list:
 	}
 	text.WriteByte(brackets[0])
-	for i := 0; i < len(v.items) && text.Len() <= maxFlat; i++ {
+	for i := range v.items {
 		if i > 0 {
 			text.WriteString(", ")
 		}

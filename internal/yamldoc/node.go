@@ -6,10 +6,13 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"unicode"
 
 	"byzlab/internal/input"
 	"byzlab/internal/units"
 )
+
+const rootName = "the file"
 
 // A Node is a value in a document, or a key that is absent from it.
 type Node struct {
@@ -26,6 +29,9 @@ func (n Node) Err() error { return n.doc.err }
 func (n Node) Failf(format string, args ...any) {
 	n.doc.fail(n.value.place.Errorf(format, args...))
 }
+
+// Place returns where n is, or where its mapping is if it is absent.
+func (n Node) Place() input.Place { return n.value.place }
 
 // Path returns the file that n names, which is relative to the file that n is in.
 func (n Node) Path() string {
@@ -65,6 +71,11 @@ func (n Node) is(want shape) bool {
 func (n Node) Keys(known ...string) Node {
 	if !n.is(mapping) {
 		return n
+	}
+	if title := n.doc.title; title != nil && n.name == rootName {
+		if word := strings.ToLower(strings.FieldsFunc(title.text, func(r rune) bool { return !unicode.IsLetter(r) })[0]); slices.Contains(known, word) && n.index(word) < 0 {
+			n.doc.fail(title.place.Errorf("write a colon and a space after %q or, if this line is a title, start it with #", word))
+		}
 	}
 	for i, key := range n.value.keys {
 		at := Node{doc: n.doc, value: key}

@@ -6,7 +6,9 @@
 package yamldoc
 
 import (
+	"cmp"
 	"errors"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -19,12 +21,13 @@ import (
 	"byzlab/internal/input"
 )
 
-const maxNesting = 32
-
 type document struct {
-	file    string
-	anchors map[string]*value
-	err     error
+	file           string
+	anchors        map[string]*value
+	err            error
+	depth, aliased int
+	// title is a first line that is no YAML.
+	title *value
 }
 
 type shape string
@@ -41,6 +44,7 @@ type value struct {
 	place input.Place
 	shape shape
 	text  string
+	size  int      // in characters, with its aliases written out
 	keys  []*value // of a mapping
 	items []*value // of a list, or the values of a mapping
 }
@@ -48,14 +52,17 @@ type value struct {
 // Parse returns the root of the one document in text.
 func Parse(file string, text []byte) (root Node, err error) {
 	d := &document{file: file, anchors: map[string]*value{}}
+	if len(text) > maxBytes {
+		return Node{}, input.Place{File: file}.Errorf("the file is larger than the limit of %d MiB for YAML", maxBytes>>20)
+	}
 	defer func() {
 		// The YAML library has panicked on broken input.
 		if recover() != nil {
 			err = input.Place{File: file}.Errorf("this is not valid YAML")
 		}
 	}()
-	tokens := lexer.Tokenize(string(text))
-	if err := d.checkNesting(tokens); err != nil {
+	tokens := lexer.Tokenize(d.cutTitle(string(text)))
+	if err := cmp.Or(d.checkNesting(tokens), d.checkKeys(tokens)); err != nil {
 		return Node{}, err
 	}
 	parsed, err := parser.Parse(tokens, 0)
@@ -75,9 +82,21 @@ func Parse(file string, text []byte) (root Node, err error) {
 		return Node{}, input.Place{File: file, Line: 1}.Errorf("the file is empty")
 	case 1:
 		top := d.convert(bodies[0].Body)
-		return Node{doc: d, value: top, name: "the file"}, d.err
+		return Node{doc: d, value: top, name: rootName}, d.err
 	}
 	return Node{}, d.place(bodies[1].Body.GetToken()).Errorf("a second YAML document starts here; give each its own file")
+}
+
+var title = regexp.MustCompile(`\A\s*(\pL(?:[^:\n]|:\S)*)\n\s*\S`)
+
+// cutTitle blanks a line of prose above the first key. Keys checks that it is not one that lacks its colon.
+func (d *document) cutTitle(text string) string {
+	found := title.FindStringSubmatchIndex(text[:min(len(text), 4<<10)])
+	if found == nil {
+		return text
+	}
+	d.title = &value{text: text[found[2]:found[3]], place: input.Place{File: d.file, Line: 1 + strings.Count(text[:found[2]], "\n")}}
+	return text[:found[2]] + text[found[3]:]
 }
 
 func (d *document) place(t *token.Token) input.Place {
@@ -90,30 +109,21 @@ func (d *document) fail(err error) {
 	}
 }
 
-// checkNesting runs before the parser, whose memory is quadratic in the depth.
-func (d *document) checkNesting(tokens token.Tokens) error {
-	brackets, dashes := 0, 0
-	for _, t := range tokens {
-		switch t.Type {
-		case token.SequenceStartType, token.MappingStartType:
-			brackets++
-		case token.SequenceEndType, token.MappingEndType:
-			brackets--
-		case token.SequenceEntryType:
-			dashes++
-		default:
-			dashes = 0
-		}
-		if brackets+dashes > maxNesting {
-			return d.place(t).Errorf("this is nested deeper than the limit of %d levels", maxNesting)
-		}
-	}
-	return nil
-}
-
 func (d *document) convert(node ast.Node) *value {
 	t := node.GetToken()
 	v := &value{place: d.place(t), shape: scalar, text: t.Value}
+	if d.depth++; d.depth > 4*maxNesting { // a level can have a key, a tag and an anchor
+		d.fail(v.place.Errorf("this is nested deeper than the limit of %d levels", maxNesting))
+	}
+	defer func() {
+		d.depth, v.size = d.depth-1, len(v.text)+1
+		for _, part := range slices.Concat(v.keys, v.items) {
+			v.size += part.size
+		}
+	}()
+	if d.err != nil {
+		return v
+	}
 	switch node := node.(type) {
 	case *ast.NullNode:
 		if t.Type == token.ImplicitNullType {
@@ -133,6 +143,9 @@ func (d *document) convert(node ast.Node) *value {
 	case *ast.AliasNode:
 		name := node.Value.GetToken().Value
 		if anchored := d.anchors[name]; anchored != nil {
+			if d.aliased += anchored.size; d.aliased > maxAliased {
+				d.fail(v.place.Errorf("the aliases so far stand for more than the limit of %d MiB of text", maxAliased>>20))
+			}
 			return anchored
 		}
 		d.fail(d.place(t).Errorf("no anchor named %q comes before this alias", name))
@@ -166,13 +179,20 @@ func (d *document) fillMapping(v *value, pairs []*ast.MappingValueNode) {
 	if len(v.keys) > 0 {
 		v.place = v.keys[0].place
 	}
+	var has map[string]bool
+	if len(merged) > 0 {
+		has = map[string]bool{}
+		for _, key := range v.keys {
+			has[strings.ToLower(key.text)] = true
+		}
+	}
 	for _, other := range merged {
 		if other.shape != mapping {
 			d.fail(other.place.Errorf("<< merges a mapping, not %s", other.shape))
 		}
 		for i, key := range other.keys {
-			if !slices.ContainsFunc(v.keys, func(own *value) bool { return strings.EqualFold(own.text, key.text) }) {
-				v.keys, v.items = append(v.keys, key), append(v.items, other.items[i])
+			if name := strings.ToLower(key.text); !has[name] {
+				v.keys, v.items, has[name] = append(v.keys, key), append(v.items, other.items[i]), true
 			}
 		}
 	}

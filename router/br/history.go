@@ -57,7 +57,7 @@ func (r *record) measured(roundTrip time.Duration) {
 func (r *record) overdueAfter(g *topologies.Graph) time.Duration {
 	usual := r.roundTrip
 	if usual == 0 {
-		usual = 2 * g.Delay(r.path)
+		usual = g.RoundTrip(r.path)
 	}
 	return max(time.Millisecond, usual*3/2)
 }

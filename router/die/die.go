@@ -140,7 +140,7 @@ func (n *node) flood(env router.Env, ad advertisement, from topologies.ID) route
 		if next.Router == from {
 			continue
 		}
-		content := wire.Fields{}.Number(uint64(ad.origin)).Number(ad.epoch).Number(ad.sequence).Number(uint64(ad.age + n.Graph.Links()[next.Link].Delay))
+		content := wire.Fields{}.Number(uint64(ad.origin)).Number(ad.epoch).Number(ad.sequence).Number(uint64(ad.age + n.Graph.Links()[next.Link].From(n.Self).Delay))
 		for _, load := range ad.loads {
 			content = content.Float(load)
 		}

@@ -106,7 +106,7 @@ func minimumDistance(g *topologies.Graph, from, to topologies.ID, load func(id t
 		unlimited = 1e10
 	)
 	return g.CheapestPath(from, to, func(id topologies.ID, link int) float64 {
-		rate := g.Links()[g.Neighbours(id)[link].Link].Rate
+		rate := g.Links()[g.Neighbours(id)[link].Link].From(id).Rate
 		if rate == 0 {
 			rate = unlimited
 		}

@@ -4,183 +4,245 @@ import (
 	"cmp"
 	"fmt"
 	"math"
-	"strings"
+	"slices"
 	"time"
 
 	"byzlab/internal/input"
-	"byzlab/internal/units"
 	"byzlab/topologies"
 )
 
-// An attribute is a named value of a node or an edge, as the file has it.
-type attribute struct {
-	text  string
-	place input.Place
-}
-
-// attributes are keyed by name in lower case.
-type attributes map[string]attribute
-
-// set ignores a blank value, which files use for "not known".
-func (a attributes) set(name, text string, place input.Place) {
-	if text = strings.TrimSpace(text); text != "" {
-		a[name] = attribute{text, place}
-	}
+// A draft is what a file says, before it is checked and simplified into a graph.
+type draft struct {
+	file     string
+	routers  []topologies.Router
+	nodes    []draftNode // for each router
+	ids      map[string]topologies.ID
+	edges    []draftEdge
+	events   []draftEvent
+	notes    []string
+	counts   map[string]int // of the notes that have one
+	meanings map[string]meaning
 }
 
 type draftNode struct {
-	name       string
-	place      input.Place
-	attributes attributes
+	line int
+	// up and down limit the rate of the router's links, if they are above 0.
+	up, down float64
 }
 
+// A draftEdge has the routers' names, as it may come before them. Its link has no ends yet.
 type draftEdge struct {
 	source, target string
-	place          input.Place
-	attributes     attributes
+	line, column   int
+	link           topologies.Link
+	// directed makes it one direction of its link, if the file has the other too.
+	directed bool
 }
 
-// A draft is what a file says, before it is checked and simplified into a graph.
-type draft struct {
-	nodes []draftNode
-	edges []draftEdge
+// A draftEvent is an Event of the link between two routers.
+type draftEvent struct {
+	source, target string
+	Event
 }
 
-func (d *draft) finish(file string) (Import, error) {
-	if len(d.nodes) == 0 {
-		return Import{}, input.Place{File: file}.Errorf("the file has no nodes")
+// unknownDelay is that of an edge that gives none.
+const unknownDelay time.Duration = -1
+
+func newDraft(file string) *draft {
+	return &draft{file: file, ids: map[string]topologies.ID{}, counts: map[string]int{}, meanings: map[string]meaning{}}
+}
+
+func (d *draft) at(line int) input.Place { return input.Place{File: d.file, Line: line} }
+
+// note says something once, however often it is called.
+func (d *draft) note(text string) {
+	if !slices.Contains(d.notes, text) {
+		d.notes = append(d.notes, text)
 	}
-	routers := make([]topologies.Router, len(d.nodes))
-	ids := make(map[string]topologies.ID, len(d.nodes))
-	for i, node := range d.nodes {
-		if first, taken := ids[node.name]; taken {
-			return Import{}, node.place.Errorf("node %q is already declared on line %d", node.name, d.nodes[first].place.Line)
-		}
-		position, err := node.attributes.position()
-		if err != nil {
-			return Import{}, err
-		}
-		ids[node.name] = topologies.ID(i)
-		routers[i] = topologies.Router{Name: node.name, Label: node.attributes["label"].text, Position: position}
+}
+
+// count says something once, with how often it was called.
+func (d *draft) count(text string) {
+	if d.counts[text]++; d.counts[text] == 1 {
+		d.note(text)
 	}
-	var result Import
-	links, err := d.links(routers, ids, &result)
+}
+
+// declare adds a router, which must be new.
+func (d *draft) declare(r topologies.Router, place input.Place) error {
+	switch first, taken := d.ids[r.Name]; {
+	case r.Name == "":
+		return place.Errorf("the node has no id")
+	case taken && d.nodes[first].line > 0:
+		return place.Errorf("node %q is already declared on line %d", r.Name, d.nodes[first].line)
+	case taken:
+		return place.Errorf("node %q is declared twice", r.Name)
+	case len(d.routers) == topologies.MaxRouters:
+		return tooManyRouters(place)
+	}
+	d.ids[r.Name] = topologies.ID(len(d.routers))
+	d.routers, d.nodes = append(d.routers, r), append(d.nodes, draftNode{line: place.Line})
+	return nil
+}
+
+func (d *draft) has(name string) bool {
+	_, known := d.ids[name]
+	return known
+}
+
+// mention adds a router if it is new, for the formats that need not declare them.
+func (d *draft) mention(name string, place input.Place) error {
+	if d.has(name) {
+		return nil
+	}
+	return d.declare(topologies.Router{Name: name}, place)
+}
+
+// maxEdges counts a link twice if a file lists both its directions.
+const maxEdges = topologies.MaxLinks
+
+// connect adds an edge. The link's ends are ignored; its Way is from source to target.
+func (d *draft) connect(source, target string, link topologies.Link, directed bool, place input.Place) error {
+	switch {
+	case source == "" || target == "":
+		return place.Errorf("the edge needs both a source and a target")
+	case len(d.edges) == maxEdges:
+		return tooManyLinks(place)
+	}
+	d.edges = append(d.edges, draftEdge{source, target, place.Line, place.Column, link, directed})
+	return nil
+}
+
+func tooManyRouters(place input.Place) error {
+	return place.Errorf("this is more than the limit of %d routers", topologies.MaxRouters)
+}
+
+func tooManyLinks(place input.Place) error {
+	return place.Errorf("this is more than the limit of %d links", topologies.MaxLinks)
+}
+
+func (d *draft) finish() (result Import, err error) {
+	if len(d.routers) == 0 {
+		return Import{}, d.at(0).Errorf("the file has no nodes")
+	}
+	links, err := d.links()
 	if err != nil {
 		return Import{}, err
 	}
-	if result.Graph, err = topologies.New(routers, links); err != nil {
-		return Import{}, input.Place{File: file}.Errorf("%v", err)
+	for i, l := range links {
+		if l.Delay == unknownDelay || l.From(l.B).Delay == unknownDelay {
+			links[i] = l.Changed(func(w *topologies.Way) {
+				if w.Delay == unknownDelay {
+					w.Delay = topologies.DefaultDelay
+				}
+			})
+			result.AssumedDelays++
+		}
+	}
+	if result.Graph, err = topologies.New(d.routers, links); err != nil {
+		return Import{}, d.at(0).Errorf("%v", err)
+	}
+	for _, e := range d.events {
+		var linked bool
+		if e.Link, linked = result.Graph.LinkBetween(d.ids[e.source], d.ids[e.target]); linked {
+			result.Events = append(result.Events, e.Event)
+		}
+	}
+	for _, text := range d.notes {
+		if d.counts[text] > 0 {
+			text = fmt.Sprintf("%s: %d", text, d.counts[text])
+		}
+		result.Notes = append(result.Notes, text)
 	}
 	return result, nil
 }
 
-// links drops loops and, of parallel edges, keeps the cheapest and then the fastest.
-func (d *draft) links(routers []topologies.Router, ids map[string]topologies.ID, result *Import) ([]topologies.Link, error) {
+// links drops loops, and joins the two directions of a link. Of parallel edges it keeps one.
+func (d *draft) links() ([]topologies.Link, error) {
+	type kept struct {
+		index  int32
+		oneWay bool
+	}
 	var links []topologies.Link
-	var loops, parallel int
-	index := make(map[[2]topologies.ID]int, len(d.edges))
+	seen := make(map[[2]topologies.ID]kept, len(d.edges))
 	for _, edge := range d.edges {
-		for _, end := range []string{edge.source, edge.target} {
-			if _, declared := ids[end]; !declared {
-				return nil, edge.place.Errorf("the edge ends at %q, which is not a node; declare it or remove the edge", end)
-			}
-		}
-		a, b := ids[edge.source], ids[edge.target]
-		link := topologies.NewLink(a, b)
-		link.Delay = fibreDelay(routers[a].Position, routers[b].Position)
-		if err := edge.attributes.applyTo(&link); err != nil {
+		link, err := d.resolve(edge)
+		if err != nil {
 			return nil, err
 		}
-		ends := [2]topologies.ID{min(a, b), max(a, b)}
-		switch i, seen := index[ends]; {
-		case a == b:
-			loops++
-		case seen:
-			parallel++
-			if cmp.Or(cmp.Compare(link.Cost, links[i].Cost), cmp.Compare(links[i].Rate, link.Rate)) < 0 {
-				links[i] = link
+		ends := [2]topologies.ID{min(link.A, link.B), max(link.A, link.B)}
+		switch k, again := seen[ends]; {
+		case link.A == link.B:
+			d.count("self loops dropped")
+		case !again:
+			seen[ends], links = kept{int32(len(links)), edge.directed}, append(links, link)
+		case k.oneWay && edge.directed && links[k.index].A == link.B:
+			d.count("pairs of opposite edges joined")
+			first := links[k.index]
+			if links[k.index], seen[ends] = first.With(first.Way, link.Way), (kept{index: k.index}); link.Cost != first.Cost {
+				d.count("links whose directions differ in cost, given the lower")
+				links[k.index].Cost = min(link.Cost, first.Cost)
 			}
 		default:
-			index[ends] = len(links)
-			links = append(links, link)
+			d.count("parallel edges merged")
+			if preferred(link, links[k.index]) {
+				links[k.index], seen[ends] = link, kept{k.index, edge.directed}
+			}
 		}
-	}
-	for i := range links {
-		if links[i].Delay == unknownDelay {
-			links[i].Delay = topologies.DefaultDelay
-			result.AssumedDelays++
-		}
-	}
-	if parallel > 0 {
-		result.Notes = append(result.Notes, fmt.Sprintf("parallel edges merged: %d", parallel))
-	}
-	if loops > 0 {
-		result.Notes = append(result.Notes, fmt.Sprintf("self loops dropped: %d", loops))
 	}
 	return links, nil
 }
 
-const unknownDelay time.Duration = -1
+// preferred reports whether a link is cheaper than another, or as cheap and faster. Most files that give no rate do not know it, so that comes last.
+func preferred(l, to topologies.Link) bool {
+	return cmp.Or(cmp.Compare(l.Cost, to.Cost), cmp.Compare(to.Rate, l.Rate)) < 0
+}
+
+// resolve gives an edge's link its ends, and what follows from them.
+func (d *draft) resolve(edge draftEdge) (link topologies.Link, err error) {
+	link = edge.link
+	var declared [2]bool
+	link.A, declared[0] = d.ids[edge.source]
+	link.B, declared[1] = d.ids[edge.target]
+	if i := slices.Index(declared[:], false); i >= 0 {
+		place := input.Place{File: d.file, Line: edge.line, Column: edge.column}
+		return link, place.Errorf("the edge ends at %q, which is not a node; declare it or remove the edge", [2]string{edge.source, edge.target}[i])
+	}
+	ways, ends := [2]topologies.Way{link.Way, link.Way}, [2]topologies.ID{link.A, link.B}
+	if link.Back != nil {
+		ways[1] = *link.Back
+	}
+	for i := range ways {
+		if ways[i].Delay == unknownDelay {
+			ways[i].Delay = fibreDelay(d.routers[link.A].Position, d.routers[link.B].Position)
+		}
+		if up, down := d.nodes[ends[i]].up, d.nodes[ends[1-i]].down; ways[i].Rate == 0 {
+			ways[i].Rate = min(cmp.Or(up, down), cmp.Or(down, up))
+		}
+	}
+	return link.With(ways[0], ways[1]), nil
+}
 
 // fibreDelay is the time that light in glass takes along the great circle from a to b.
 func fibreDelay(a, b *topologies.Position) time.Duration {
 	if a == nil || b == nil || !a.Geographic || !b.Geographic {
 		return unknownDelay
 	}
+	return delayOver(greatCircle(a, b))
+}
+
+func delayOver(kilometres float64) time.Duration {
+	const microsecondsPerKm = 5
+	return time.Duration(math.Round(kilometres*microsecondsPerKm)) * time.Microsecond
+}
+
+// greatCircle is in kilometres.
+func greatCircle(a, b *topologies.Position) float64 {
 	const (
-		earthRadiusKm     = 6371
-		microsecondsPerKm = 5
-		radians           = math.Pi / 180
+		earthRadiusKm = 6371
+		radians       = math.Pi / 180
 	)
 	north, east := math.Sin((b.Y-a.Y)*radians/2), math.Sin((b.X-a.X)*radians/2)
 	haversine := north*north + math.Cos(a.Y*radians)*math.Cos(b.Y*radians)*east*east
-	km := 2 * earthRadiusKm * math.Asin(math.Sqrt(min(1, max(0, haversine))))
-	return time.Duration(math.Round(km*microsecondsPerKm)) * time.Microsecond
-}
-
-// read parses the attribute called name into value, if it is there.
-func read[T any](a attributes, name string, value *T, parse func(string) (T, error)) error {
-	found, ok := a[name]
-	if !ok {
-		return nil
-	}
-	parsed, err := parse(found.text)
-	if err != nil {
-		return found.place.Errorf("%s: %v", name, err)
-	}
-	*value = parsed
-	return nil
-}
-
-func (a attributes) has(first, second string) bool {
-	return a[first].text != "" && a[second].text != ""
-}
-
-func (a attributes) position() (*topologies.Position, error) {
-	var p topologies.Position
-	switch {
-	case a.has("longitude", "latitude"):
-		p.Geographic = true
-		return &p, cmp.Or(read(a, "longitude", &p.X, units.NumberWithin(-360, 360)), read(a, "latitude", &p.Y, units.NumberWithin(-90, 90)))
-	case a.has("x", "y"):
-		return &p, cmp.Or(read(a, "x", &p.X, units.ParseNumber), read(a, "y", &p.Y, units.ParseNumber))
-	}
-	return nil, nil
-}
-
-func (a attributes) applyTo(link *topologies.Link) error {
-	cost := units.NumberWithin(0, topologies.MaxCost)
-	queue := float64(link.Queue)
-	err := cmp.Or(
-		read(a, "delay", &link.Delay, units.ParseDuration),
-		read(a, "jitter", &link.Jitter, units.ParseDuration),
-		read(a, "loss", &link.Loss, units.ParseProbability),
-		read(a, "linkspeedraw", &link.Rate, func(text string) (float64, error) { return units.ParseRate(text + "bps") }),
-		read(a, "rate", &link.Rate, units.ParseRate),
-		read(a, "queue", &queue, units.NumberWithin(0, topologies.MaxQueue)),
-		read(a, "weight", &link.Cost, cost),
-		read(a, "cost", &link.Cost, cost),
-	)
-	link.Queue = int(queue)
-	return err
+	return 2 * earthRadiusKm * math.Asin(math.Sqrt(min(1, max(0, haversine))))
 }

@@ -1,34 +1,57 @@
-// Package formats reads and writes topology files.
+// Package formats reads and writes topology files, as docs/topologies.md describes them.
 package formats
 
 import (
 	"bytes"
 	"fmt"
+	"io"
+	"path/filepath"
+	"regexp"
 	"slices"
+	"strings"
+	"time"
 
 	"byzlab/internal/input"
 	"byzlab/topologies"
 )
 
+// A Format names a kind of topology file.
+type Format string
+
+// The formats.
+const (
+	GraphML      Format = "graphml"
+	GML          Format = "gml"
+	NodeLink     Format = "json"
+	DOT          Format = "dot"
+	EdgeList     Format = "csv"
+	Containerlab Format = "containerlab"
+	NS           Format = "ns"
+)
+
+// maxNesting is how deep the parts of a file may lie in each other.
+const maxNesting = 100
+
 // An Import is a topology read from a file.
 type Import struct {
-	Graph *topologies.Graph
+	Format Format
+	Graph  *topologies.Graph
+	// Events are the changes that the file schedules for its links.
+	Events []Event
 	// Notes say what was merged, dropped or assumed.
 	Notes []string
 	// AssumedDelays counts the links that were given the default delay.
 	AssumedDelays int
 }
 
-// ReadFile reads a GraphML file in UTF-8, UTF-16 or Windows-1252.
-func ReadFile(path string) (Import, error) {
-	text, err := input.ReadText(path)
-	if err != nil {
-		return Import{}, err
-	}
-	if !bytes.HasPrefix(bytes.TrimSpace(text), []byte("<")) {
-		return Import{}, input.Place{File: path, Line: 1}.Errorf("this is not GraphML, which starts with <?xml or <graphml")
-	}
-	return readGraphML(path, text)
+// An Event is a time in which a link is not as the graph has it. One link's events do not overlap.
+type Event struct {
+	Link topologies.LinkID
+	At   time.Duration
+	For  time.Duration // 0 is to the end
+	// A link that is not Down is like Way in both directions.
+	Down bool
+	Way  topologies.Way
 }
 
 // AllNotes returns Notes, and a note on the assumed delays if there are any.
@@ -37,4 +60,92 @@ func (i Import) AllNotes() []string {
 		return i.Notes
 	}
 	return append(slices.Clip(i.Notes), fmt.Sprintf("links with no delay or coordinates, taken as %v: %d", topologies.DefaultDelay, i.AssumedDelays))
+}
+
+type codec struct {
+	format     Format
+	extensions []string
+	// mark is what gives the format away, once comments are gone.
+	mark  *regexp.Regexp
+	read  func(d *draft, text []byte) error
+	write func(w io.Writer, g *topologies.Graph) error
+}
+
+var gmlMark = regexp.MustCompile(`(?im)^[ \t]*graph\s*\[\s*([a-z\]]|\z)`)
+
+var codecs = []codec{
+	{GraphML, []string{".graphml", ".xml"}, regexp.MustCompile(`(?i)\A\s*<(\?xml|!|\w*:?graphml|gexf|html)`), readGraphML, writeGraphML},
+	{NodeLink, []string{".json"}, regexp.MustCompile(`\A\s*\{`), readNodeLink, writeNodeLink},
+	{DOT, []string{".dot", ".gv"}, regexp.MustCompile(`(?i)\A\s*(strict\s+)?(di)?graph\b\s*("(\\.|[^"\\])*"|[^\s\[{,;]+)?\s*\{`), readDOT, writeDOT},
+	{GML, []string{".gml"}, gmlMark, readGML, nil},
+	{Containerlab, []string{".yml", ".yaml"}, regexp.MustCompile(`(?im)^topology\s*:`), readContainerlab, nil},
+	{NS, []string{".ns", ".tcl"}, regexp.MustCompile(`(?i)\[\s*new\s+Simulator\b|\bsource\s+tb_compat|\$ns\s+node\b`), readNS, writeNS},
+	{EdgeList, []string{".csv"}, nil, readEdgeList, writeCSV},
+}
+
+var comments = regexp.MustCompile(`(?m)^[ \t]*(#|//).*$|\A(\s*/\*(?s:.*?)\*/)+`)
+
+// extension looks past that of a compressed file.
+func extension(path string) string {
+	return filepath.Ext(strings.TrimSuffix(strings.TrimSuffix(strings.ToLower(path), ".gz"), ".bz2"))
+}
+
+// detect goes by the content, then by the name. An edge list has no mark of its own.
+func detect(path string, text []byte) codec {
+	const examined = 64 << 10
+	// A block comment may follow line comments, and so be at the start only once they are gone.
+	start := comments.ReplaceAll(comments.ReplaceAll(text[:min(len(text), examined)], nil), nil)
+	if i := slices.IndexFunc(codecs, func(c codec) bool { return c.mark != nil && c.mark.Match(start) }); i >= 0 {
+		return codecs[i]
+	}
+	if i := slices.IndexFunc(codecs, func(c codec) bool { return slices.Contains(c.extensions, extension(path)) }); i >= 0 {
+		return codecs[i]
+	}
+	return codecs[len(codecs)-1]
+}
+
+// ReadFile reads a topology in any of the formats. It may be UTF-8, UTF-16 or Windows-1252, and compressed.
+func ReadFile(path string) (Import, error) {
+	text, err := input.ReadText(path)
+	if err != nil {
+		return Import{}, err
+	}
+	return Parse(path, text)
+}
+
+// Parse is ReadFile for UTF-8 text with LF line ends. The path is for messages, and for its extension.
+func Parse(path string, text []byte) (Import, error) {
+	if len(bytes.TrimSpace(text)) == 0 {
+		return Import{}, input.Place{File: path, Line: 1}.Errorf("the file is empty")
+	}
+	return detect(path, text).parse(path, text)
+}
+
+// These are counted first, since to parse a file that is too large would take many seconds.
+var (
+	nodeMarks = map[Format][]string{GraphML: {"<node "}, GML: {"node [", "node\n"}}
+	edgeMarks = map[Format][]string{GraphML: {"<edge "}, GML: {"edge [", "edge\n"}, NodeLink: {`"source"`}, DOT: {" -- ", "->"}, EdgeList: {"\n"}}
+)
+
+func occurrences(text []byte, marks []string) (count int) {
+	for _, mark := range marks {
+		count += bytes.Count(text, []byte(mark))
+	}
+	return count
+}
+
+func (c codec) parse(path string, text []byte) (Import, error) {
+	d := newDraft(path)
+	switch {
+	case occurrences(text, nodeMarks[c.format]) > topologies.MaxRouters:
+		return Import{}, tooManyRouters(d.at(0))
+	case occurrences(text, edgeMarks[c.format]) > maxEdges+1: // a table has a header
+		return Import{}, tooManyLinks(d.at(0))
+	}
+	if err := c.read(d, text); err != nil {
+		return Import{}, err
+	}
+	imported, err := d.finish()
+	imported.Format = c.format
+	return imported, err
 }

@@ -2,66 +2,80 @@ package formats
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/xml"
 	"errors"
 	"io"
-	"maps"
 	"regexp"
+	"slices"
 	"strings"
 	"unicode"
 
 	"byzlab/internal/input"
 )
 
-// A graphMLKey declares an attribute. Its id differs from file to file, so only its name has meaning.
-type graphMLKey struct {
-	ID      string `xml:"id,attr"`
-	For     string `xml:"for,attr"`
-	Name    string `xml:"attr.name,attr"`
-	Default string `xml:"default"`
+// An element is one that is open. A node or an edge gathers attributes until it closes.
+type element struct {
+	name  string
+	start xml.StartElement
+	place input.Place
+	text  []byte
+	// drawn is what yEd draws, which counts if the data say nothing.
+	attributes, drawn attributes
+	directed          bool
+}
+
+func (e *element) get(name string) string {
+	for _, a := range e.start.Attr {
+		if strings.EqualFold(a.Name.Local, name) {
+			return a.Value
+		}
+	}
+	return ""
 }
 
 type graphMLReader struct {
-	file    string
-	decoder *xml.Decoder
-	keys    map[string]graphMLKey
+	*draft
+	// names has each key's name by its id, which differs from file to file.
+	names map[string]string
 	// defaults holds the attributes that every "node" and every "edge" starts with.
-	defaults map[string]attributes
-	// open has an entry for each open element: its attributes, or nil if it is no node or edge.
-	open  []attributes
-	draft draft
+	defaults map[string]*attributes
+	open     []element
 }
 
 var detectedEncodings = regexp.MustCompile(`(?i)^(utf-?(8|16).*|iso[-_]?8859[-_]1|latin-?1|(windows-|cp)1252|(us-)?ascii)$`)
 
-func readGraphML(file string, text []byte) (Import, error) {
-	r := &graphMLReader{
-		file: file, decoder: xml.NewDecoder(bytes.NewReader(text)),
-		keys: map[string]graphMLKey{}, defaults: map[string]attributes{"node": {}, "edge": {}},
-	}
+func readGraphML(d *draft, text []byte) error {
+	r := &graphMLReader{draft: d, names: map[string]string{}, defaults: map[string]*attributes{"node": {}, "edge": {}}}
+	decoder := xml.NewDecoder(bytes.NewReader(text))
 	// The text is UTF-8 by now, but from any other encoding it would be garbled.
-	r.decoder.CharsetReader = func(declared string, in io.Reader) (io.Reader, error) {
+	decoder.CharsetReader = func(declared string, in io.Reader) (io.Reader, error) {
 		if !detectedEncodings.MatchString(declared) && bytes.ContainsFunc(text, func(r rune) bool { return r > unicode.MaxASCII }) {
-			return nil, input.Place{File: file, Line: 1}.Errorf("the encoding %q is not supported; save the file as UTF-8", declared)
+			return nil, d.at(1).Errorf("the encoding %q is not supported; save the file as UTF-8", declared)
 		}
 		return in, nil
 	}
-	r.decoder.Entity = xml.HTMLEntity
+	decoder.Entity = xml.HTMLEntity
 	for {
-		line, column := r.decoder.InputPos()
-		place := input.Place{File: file, Line: line, Column: column}
-		token, err := r.decoder.Token()
+		line, column := decoder.InputPos()
+		place := input.Place{File: d.file, Line: line, Column: column}
+		token, err := decoder.Token()
 		switch token := token.(type) {
 		case xml.StartElement:
 			err = r.start(token, place)
+		case xml.CharData:
+			if last := len(r.open) - 1; last >= 0 && slices.Contains([]string{"data", "default", "nodelabel"}, r.open[last].name) {
+				r.open[last].text = append(r.open[last].text, token...)
+			}
 		case xml.EndElement:
+			closed := r.open[len(r.open)-1]
 			r.open = r.open[:len(r.open)-1]
+			err = r.end(&closed)
 		}
 		if errors.Is(err, io.EOF) {
-			return r.draft.finish(file)
-		}
-		if err != nil {
-			return Import{}, locate(err, place)
+			return nil
+		} else if err != nil {
+			return locate(err, place)
 		}
 	}
 }
@@ -76,74 +90,78 @@ func locate(err error, place input.Place) error {
 	return place.Errorf("broken XML: %s", input.Printable(err.Error()))
 }
 
-func (r *graphMLReader) start(element xml.StartElement, place input.Place) error {
-	name := strings.ToLower(element.Name.Local)
-	if len(r.open) == 0 && name != "graphml" {
-		return place.Errorf("the root element is %q; a GraphML file has <graphml>", element.Name.Local)
-	}
-	var opened attributes
-	switch name {
-	case "key":
-		return r.key(element, place)
-	case "data":
-		return r.data(element, place)
-	case "hyperedge":
+func (r *graphMLReader) start(start xml.StartElement, place input.Place) error {
+	e := element{name: strings.ToLower(start.Name.Local), start: start, place: place}
+	switch {
+	case len(r.open) == 0 && e.name != "graphml":
+		return place.Errorf("the root element is %q; a GraphML file has <graphml>", start.Name.Local)
+	case len(r.open) == maxNesting:
+		return tooDeep(place)
+	case len(r.open) == 0:
+	case r.innermost("data") != nil && e.name != "nodelabel" && e.name != "geometry":
+		e.name = "" // another program's own
+	case e.name == "hyperedge":
 		return place.Errorf("a link has two ends, so a hyperedge cannot be one; replace it with edges")
-	case "node":
-		node := draftNode{xmlAttribute(element, "id"), place, maps.Clone(r.defaults[name])}
-		if node.name == "" {
-			return place.Errorf("the node has no id")
-		}
-		r.draft.nodes, opened = append(r.draft.nodes, node), node.attributes
-	case "edge":
-		edge := draftEdge{xmlAttribute(element, "source"), xmlAttribute(element, "target"), place, maps.Clone(r.defaults[name])}
-		if edge.source == "" || edge.target == "" {
-			return place.Errorf("the edge needs both a source and a target")
-		}
-		r.draft.edges, opened = append(r.draft.edges, edge), edge.attributes
+	case e.name == "key":
+		r.names[e.get("id")] = cmp.Or(e.get("attr.name"), e.get("id"))
+	case e.name == "graph":
+		e.directed = strings.EqualFold(e.get("edgedefault"), "directed")
+	case e.name == "node", e.name == "edge":
+		e.attributes = slices.Clip(*r.defaults[e.name])
 	}
-	r.open = append(r.open, opened)
+	r.open = append(r.open, e)
 	return nil
 }
 
-func (r *graphMLReader) key(element xml.StartElement, place input.Place) error {
-	var key graphMLKey
-	if err := r.decoder.DecodeElement(&key, &element); err != nil {
-		return err
-	}
-	key.Name = strings.ToLower(strings.TrimSpace(key.Name))
-	r.keys[key.ID] = key
-	for domain, defaults := range r.defaults {
-		if key.For == domain || key.For == "all" || key.For == "" {
-			defaults.set(key.Name, key.Default, place)
+func tooDeep(place input.Place) error {
+	return place.Errorf("this is nested deeper than the limit of %d levels", maxNesting)
+}
+
+func (r *graphMLReader) innermost(name string) *element {
+	for i := len(r.open) - 1; i >= 0; i-- {
+		if r.open[i].name == name {
+			return &r.open[i]
 		}
 	}
 	return nil
 }
 
-func (r *graphMLReader) data(element xml.StartElement, place input.Place) error {
-	var text string
-	if err := r.decoder.DecodeElement(&text, &element); err != nil {
-		return err
-	}
-	owner := r.open[len(r.open)-1]
-	if owner == nil {
+func (r *graphMLReader) end(e *element) error {
+	if len(r.open) == 0 {
 		return nil
 	}
-	id := xmlAttribute(element, "key")
-	key, declared := r.keys[id]
-	if !declared {
-		return place.Errorf("no <key> with the id %q comes before this value, so its meaning is unknown", id)
+	switch parent, node := &r.open[len(r.open)-1], r.innermost("node"); {
+	case e.name == "node":
+		return r.addNode(e.get("id"), slices.Concat(e.drawn, e.attributes), e.place)
+	case e.name == "edge":
+		directed := strings.EqualFold(e.get("directed"), "true") || (e.get("directed") == "" && parent.directed)
+		return r.addEdge(e.get("source"), e.get("target"), e.attributes, directed, e.place)
+	case e.name == "default" && parent.name == "key":
+		return r.setDefault(parent, e)
+	case e.name == "data" && (parent.name == "node" || parent.name == "edge"):
+		name, declared := r.names[e.get("key")]
+		if !declared {
+			return e.place.Errorf("no <key> with the id %q comes before this value, so its meaning is unknown", e.get("key"))
+		}
+		parent.attributes.set(name, string(e.text), e.place)
+	case e.name == "nodelabel" && node != nil && node.drawn.text("label") == "":
+		node.drawn.set("label", string(e.text), e.place)
+	case e.name == "geometry" && node != nil && node.drawn.text("x") == "":
+		node.drawn.set("x", e.get("x"), e.place)
+		node.drawn.set("y", e.get("y"), e.place)
 	}
-	owner.set(key.Name, text, place)
 	return nil
 }
 
-func xmlAttribute(element xml.StartElement, name string) string {
-	for _, a := range element.Attr {
-		if strings.EqualFold(a.Name.Local, name) {
-			return a.Value
+func (r *graphMLReader) setDefault(key, value *element) error {
+	// Each node or edge gets a copy of them all.
+	const most = 256
+	for domain, defaults := range r.defaults {
+		if scope := strings.ToLower(key.get("for")); scope == domain || scope == "all" || scope == "" {
+			if defaults.set(r.names[key.get("id")], string(value.text), key.place); len(*defaults) > most {
+				return key.place.Errorf("this is more than the limit of %d keys with a default", most)
+			}
 		}
 	}
-	return ""
+	return nil
 }

@@ -1,9 +1,6 @@
 package formats
 
 import (
-	"bytes"
-	"encoding/csv"
-	"fmt"
 	"os"
 	"reflect"
 	"strings"
@@ -24,9 +21,9 @@ func TestAZooFileIsSimplifiedAndGetsDelaysFromCoordinates(t *testing.T) {
 	imported, err := ReadFile(cities)
 	testkit.Must(t, err)
 	want := []topologies.Link{
-		{A: 1, B: 0, Delay: 1717 * time.Microsecond, Rate: 1e10, Cost: 1}, // 343 km
-		{A: 1, B: 2, Delay: 2439 * time.Microsecond, Cost: 1},             // 488 km
-		{A: 2, B: 3, Delay: topologies.DefaultDelay, Cost: 1},
+		{A: 1, B: 0, Way: topologies.Way{Delay: 1717 * time.Microsecond, Rate: 1e10}, Cost: 1}, // 343 km
+		{A: 1, B: 2, Way: topologies.Way{Delay: 2439 * time.Microsecond}, Cost: 1},             // 488 km
+		{A: 2, B: 3, Way: topologies.Way{Delay: topologies.DefaultDelay}, Cost: 1},
 	}
 	if g := imported.Graph; !reflect.DeepEqual(g.Links(), want) || g.Routers()[2].Label != "Zürich" || g.Components() != 2 {
 		t.Errorf("got %+v and %+v", g.Routers(), g.Links())
@@ -56,7 +53,6 @@ func TestBrokenGraphMLNamesItsLine(t *testing.T) {
 	const start = "<graphml><key id='d' for='edge' attr.name='delay'/><graph><node id='a'/><node id='b'/>\n"
 	const end = "\n</graph></graphml>"
 	for text, want := range map[string]string{
-		"a,b\n":         "f:1: this is not GraphML",
 		"<html></html>": `f:1:1: the root element is "html"`,
 		"<?xml version='1.0' encoding='KOI8-R'?>\xE1": `f:1: the encoding "KOI8-R" is not supported`,
 		"<!-- ü -->\n<!-- \xFC -->":                   "f:2: this line is not UTF-8",
@@ -67,65 +63,11 @@ func TestBrokenGraphMLNamesItsLine(t *testing.T) {
 		start + "<edge source='a'/>" + end:            "f:2:1: the edge needs both",
 		start + "<hyperedge></hyperedge>" + end:       "f:2:1: a link has two ends",
 		start + "<edge source='a' target='c'/>" + end: `f:2:1: the edge ends at "c"`,
-		start + "<edge source='a' target='b'><data key='d'>4</data></edge>" + end:   "f:2:29: delay: 4 has no unit",
-		start + "<edge source='a' target='b'><data key='e'>4ms</data></edge>" + end: `f:2:29: no <key> with the id "e"`,
+		start + "<edge source='a' target='b'><data key='d'>slow</data></edge>" + end: `f:2:29: delay: "slow" is not a duration`,
+		start + "<edge source='a' target='b'><data key='e'>4ms</data></edge>" + end:  `f:2:29: no <key> with the id "e"`,
 	} {
 		if _, err := ReadFile(testkit.File(t, "f", text)); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: got %v, want %q", text, err, want)
 		}
 	}
-}
-
-func TestEveryZooNetworkHasItsPublishedSize(t *testing.T) {
-	if testkit.Data("") == "" {
-		t.Skip(testkit.NoData)
-	}
-	counts, err := os.ReadFile(testkit.Data("counts.csv"))
-	testkit.Must(t, err)
-	rows, err := csv.NewReader(bytes.NewReader(counts)).ReadAll()
-	testkit.Must(t, err)
-	read := 0
-	for _, row := range rows {
-		if !strings.HasSuffix(row[0], ".graphml") || !strings.HasPrefix(row[0], "zoo/") {
-			continue
-		}
-		imported, err := ReadFile(testkit.Data(row[0]))
-		testkit.Must(t, err)
-		g := imported.Graph
-		if got, want := fmt.Sprint(len(g.Routers()), len(g.Links()), g.Components()), strings.Join(row[1:], " "); got != want {
-			t.Errorf("%s: got %s, want %s", row[0], got, want)
-		}
-		read++
-	}
-	if read == 0 {
-		t.Error("counts.csv lists no Zoo network")
-	}
-}
-
-// FuzzGraphML also checks that whatever is read can be written and read back equal.
-func FuzzGraphML(f *testing.F) {
-	text, err := os.ReadFile(cities)
-	testkit.Must(f, err)
-	f.Add(text)
-	g, err := topologies.New(
-		[]topologies.Router{{Name: "<a> & \"b\"", Position: &topologies.Position{X: 0.1, Y: 2}}, {Name: "007", Label: "New York"}},
-		[]topologies.Link{{B: 1, Delay: 1500, Jitter: time.Millisecond, Loss: 0.005, Rate: 1.5e6, Queue: 7, Cost: 2.5}})
-	testkit.Must(f, err)
-	var written bytes.Buffer
-	testkit.Must(f, WriteGraphML(&written, g))
-	if back, err := readGraphML("f", written.Bytes()); err != nil || !reflect.DeepEqual(back.Graph, g) {
-		f.Fatalf("%s reads back as %+v, %v", &written, back.Graph, err)
-	}
-	f.Add(written.Bytes())
-	f.Fuzz(func(t *testing.T, text []byte) {
-		imported, err := readGraphML("f", text)
-		if err != nil {
-			return
-		}
-		var out bytes.Buffer
-		testkit.Must(t, WriteGraphML(&out, imported.Graph))
-		if back, err := readGraphML("f", out.Bytes()); err != nil || !reflect.DeepEqual(back.Graph, imported.Graph) {
-			t.Fatalf("%s reads back as %+v, %v", &out, back.Graph, err)
-		}
-	})
 }

@@ -3,9 +3,8 @@ package formats
 import (
 	"encoding/xml"
 	"io"
-	"strconv"
+	"slices"
 
-	"byzlab/internal/units"
 	"byzlab/topologies"
 )
 
@@ -27,14 +26,14 @@ type keyElement struct {
 }
 
 type nodeElement struct {
-	ID   string       `xml:"id,attr"`
-	Data dataElements `xml:"data"`
+	ID   string        `xml:"id,attr"`
+	Data []dataElement `xml:"data"`
 }
 
 type edgeElement struct {
-	Source string       `xml:"source,attr"`
-	Target string       `xml:"target,attr"`
-	Data   dataElements `xml:"data"`
+	Source string        `xml:"source,attr"`
+	Target string        `xml:"target,attr"`
+	Data   []dataElement `xml:"data"`
 }
 
 type dataElement struct {
@@ -42,50 +41,31 @@ type dataElement struct {
 	Value string `xml:",chardata"`
 }
 
-type dataElements []dataElement
-
-func (d *dataElements) addIf(wanted bool, key, value string) {
-	if wanted {
-		*d = append(*d, dataElement{key, value})
-	}
-}
-
-var writtenKeys = []keyElement{
-	{"label", "node", "label", "string"},
-	{"longitude", "node", "Longitude", "double"}, {"latitude", "node", "Latitude", "double"},
-	{"x", "node", "x", "double"}, {"y", "node", "y", "double"},
-	{"delay", "edge", "delay", "string"}, {"jitter", "edge", "jitter", "string"},
-	{"loss", "edge", "loss", "double"}, {"rate", "edge", "rate", "string"},
-	{"queue", "edge", "queue", "int"}, {"weight", "edge", "weight", "double"},
-}
-
-// WriteGraphML writes g so that ReadFile gives it back.
-func WriteGraphML(w io.Writer, g *topologies.Graph) error {
-	number := func(v float64) string { return strconv.FormatFloat(v, 'g', -1, 64) }
-	document := graphMLDocument{Keys: writtenKeys}
-	document.Graph.EdgeDefault = "undirected"
-	for _, r := range g.Routers() {
-		node := nodeElement{ID: r.Name}
-		node.Data.addIf(r.Label != "", "label", r.Label)
-		if p := r.Position; p != nil {
-			x, y := "x", "y"
-			if p.Geographic {
-				x, y = "longitude", "latitude"
-			}
-			node.Data = append(node.Data, dataElement{x, number(p.X)}, dataElement{y, number(p.Y)})
+// data also declares the keys that are new.
+func (d *graphMLDocument) data(domain string, all fields) (data []dataElement) {
+	for _, f := range all {
+		key := keyElement{f.name, domain, f.name, "string"}
+		if f.number {
+			key.Type = "double"
 		}
-		document.Graph.Nodes = append(document.Graph.Nodes, node)
+		if !slices.Contains(d.Keys, key) {
+			d.Keys = append(d.Keys, key)
+		}
+		data = append(data, dataElement{f.name, f.value})
+	}
+	return data
+}
+
+func writeGraphML(w io.Writer, g *topologies.Graph) error {
+	var d graphMLDocument
+	d.Graph.EdgeDefault = "undirected"
+	for _, r := range g.Routers() {
+		d.Graph.Nodes = append(d.Graph.Nodes, nodeElement{r.Name, d.data("node", routerFields(r))})
 	}
 	for _, l := range g.Links() {
-		edge := edgeElement{g.Name(l.A), g.Name(l.B), dataElements{{"delay", l.Delay.String()}}}
-		edge.Data.addIf(l.Jitter != 0, "jitter", l.Jitter.String())
-		edge.Data.addIf(l.Loss != 0, "loss", number(l.Loss))
-		edge.Data.addIf(l.Rate != 0, "rate", units.FormatRate(l.Rate))
-		edge.Data.addIf(l.Queue != 0, "queue", strconv.Itoa(l.Queue))
-		edge.Data.addIf(l.Cost != 1, "weight", number(l.Cost))
-		document.Graph.Edges = append(document.Graph.Edges, edge)
+		d.Graph.Edges = append(d.Graph.Edges, edgeElement{g.Name(l.A), g.Name(l.B), d.data("edge", linkFields(l))})
 	}
-	text, err := xml.MarshalIndent(document, "", "  ")
+	text, err := xml.MarshalIndent(d, "", "  ")
 	if err != nil {
 		return err
 	}

@@ -2,10 +2,12 @@
 package docker
 
 import (
+	"cmp"
 	"context"
 	"crypto/rand"
 	"errors"
 	"fmt"
+	"math"
 	"strings"
 	"time"
 
@@ -15,6 +17,7 @@ import (
 	"byzlab/internal/backend/live"
 	"byzlab/internal/backend/routerbin"
 	"byzlab/internal/control"
+	"byzlab/internal/experiment"
 	"byzlab/internal/trace"
 	"byzlab/internal/veth"
 )
@@ -23,6 +26,13 @@ import (
 const (
 	runLabel    = "byzlab.run"
 	routerLabel = "byzlab.router"
+)
+
+const (
+	// shimMemory is what the engine's own process for a container takes.
+	shimMemory = 3 << 20
+	// bridgePorts is the most that a Linux bridge has.
+	bridgePorts = 1023
 )
 
 // A Wiring is a way to join containers.
@@ -80,6 +90,9 @@ func (*Backend) Allowance() time.Duration { return control.Allowance }
 // Run runs a job.
 func (b *Backend) Run(ctx context.Context, job backend.Job) (trace.Footer, error) {
 	failed := trace.Footer{Ending: trace.HostFailed}
+	if err := b.checkCapacity(ctx, job.Experiment); err != nil {
+		return failed, err
+	}
 	image, err := b.image(ctx, job.Progress)
 	if err != nil {
 		return failed, err
@@ -96,7 +109,23 @@ func (b *Backend) Run(ctx context.Context, job backend.Job) (trace.Footer, error
 		}
 		job.Progress.Note("routers share one internal Docker network, because " + unreachable.Error())
 	}
+	if err := live.CheckCapacity(job.Experiment, live.Resource{Name: "ports on one Docker network", Each: 1, Available: bridgePorts, Unit: 1}); err != nil {
+		return failed, err
+	}
 	return live.Run(ctx, job, b.newPlatform(job, image, &networkWiring{engine: b.engine}))
+}
+
+func (b *Backend) checkCapacity(ctx context.Context, x *experiment.Experiment) error {
+	// The question costs more than a small lab's wiring, and any engine holds one.
+	const small = 32
+	if len(x.Graph.Routers()) <= small {
+		return nil
+	}
+	info, err := b.engine.Info(ctx)
+	if err != nil {
+		return fmt.Errorf("asking the engine about its host: %w", err)
+	}
+	return live.CheckCapacity(x, live.Memory(x, shimMemory, cmp.Or(info.MemTotal, math.MaxInt64)), live.Descriptors(1))
 }
 
 // outOfReach says why veth pairs cannot be made.

@@ -37,6 +37,9 @@ func (Backend) Allowance() time.Duration { return control.Allowance }
 
 // Run runs a job.
 func (b Backend) Run(ctx context.Context, job backend.Job) (trace.Footer, error) {
+	if err := live.CheckCapacity(job.Experiment, live.Memory(job.Experiment, 0, live.LocalMemory()), live.Descriptors(3), live.Threads(4)); err != nil {
+		return trace.Footer{Ending: trace.HostFailed}, err
+	}
 	binary, err := routerbin.Find(ctx, b.RouterBinary, routerbin.Target{OS: runtime.GOOS, Arch: runtime.GOARCH}, job.Progress)
 	if err != nil {
 		return trace.Footer{Ending: trace.HostFailed}, err

@@ -8,9 +8,11 @@ import (
 	"byzlab/topologies"
 )
 
-// Faults lists the kinds that a search uses unless it is told others. The rest break no promise by themselves.
+// Faults lists the kinds that a search uses unless it is told others. The rest break no promise, or do as these do.
 func Faults() []experiment.FaultKind {
-	return slices.DeleteFunc(experiment.FaultKinds(), func(k experiment.FaultKind) bool { return k == experiment.Eavesdrop || k == experiment.Misreport })
+	return slices.DeleteFunc(experiment.FaultKinds(), func(k experiment.FaultKind) bool {
+		return k == experiment.Eavesdrop || k == experiment.Misreport || k == experiment.Reshape
+	})
 }
 
 func (d *drawing) faults() {
@@ -102,6 +104,9 @@ func (d *drawing) addFault(kind experiment.FaultKind, routers ...topologies.ID) 
 	}
 	if kind == experiment.Delay && d.oneIn(2) {
 		f.Variant, f.By = "", d.someDelay()
+	}
+	if kind == experiment.Reshape {
+		f.Way.Delay = d.someDelay()
 	}
 	if d.oneIn(2) {
 		f.At, f.For = d.upTo(d.span/2), pick(d, 0, time.Microsecond+d.upTo(d.span))

@@ -165,13 +165,13 @@ func (d *drawing) timing(allowance time.Duration) (err error) {
 	x.Protocol.Delta = d.delta
 	if d.oneIn(3) {
 		links, jittery := slices.Clone(x.Graph.Links()), d.oneIn(2)
-		for i := range links {
-			l := &links[i]
-			room := max(0, d.delta-allowance-sending(*l))
-			if l.Delay, l.Jitter = pick(d, room, d.upTo(room), d.upTo(room/4)), 0; jittery {
-				l.Jitter = d.upTo(l.Delay)
-				l.Delay -= l.Jitter
+		for i, l := range links {
+			room := max(0, d.delta-allowance-max(sending(l.Way), sending(l.From(l.B))))
+			longest, jitter := pick(d, room, d.upTo(room), d.upTo(room/4)), time.Duration(0)
+			if jittery {
+				jitter = d.upTo(longest)
 			}
+			links[i] = l.Changed(func(w *topologies.Way) { w.Delay, w.Jitter = longest-jitter, jitter })
 		}
 		if x.Graph, err = topologies.New(x.Graph.Routers(), links); err != nil {
 			return err

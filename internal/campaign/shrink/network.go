@@ -91,6 +91,7 @@ func merge(x *experiment.Experiment, id topologies.ID, heir topologies.Neighbour
 	extra := links[heir.Link].Cost
 	for _, n := range x.Graph.Neighbours(id) {
 		l := &links[n.Link]
+		*l = l.With(l.From(id), l.From(n.Router))
 		l.A, l.B, l.Cost = heir.Router, n.Router, l.Cost+extra
 	}
 	for i := range x.Flows {
@@ -151,7 +152,9 @@ func plainerLinks(x *experiment.Experiment, try func(change)) {
 			return l
 		},
 		func(l topologies.Link) topologies.Link {
-			l.Jitter = 0
+			if l.Back == nil {
+				l.Jitter = 0
+			}
 			return l
 		},
 	} {
@@ -177,18 +180,22 @@ func plainerLinks(x *experiment.Experiment, try func(change)) {
 func Stretch(x *experiment.Experiment, delta, factor time.Duration) *experiment.Experiment {
 	x = x.Clone()
 	x.Protocol.Delta, x.Protocol.MarkLifetime, x.Duration = factor*delta, factor*x.Protocol.MarkLifetime, factor*x.Duration
+	slow := func(w *topologies.Way) {
+		w.Delay, w.Jitter, w.Rate = factor*w.Delay, factor*w.Jitter, w.Rate/float64(factor)
+	}
 	for i, f := range x.Flows {
 		x.Flows[i].Start, x.Flows[i].Interval = factor*f.Start, factor*f.Interval
 	}
 	for i, f := range x.Faults {
 		x.Faults[i].At, x.Faults[i].For, x.Faults[i].By = factor*f.At, factor*f.For, factor*f.By
+		slow(&x.Faults[i].Way)
 		for j := range f.Moves {
 			f.Moves[j].By *= factor
 		}
 	}
 	links := slices.Clone(x.Graph.Links())
 	for i, l := range links {
-		links[i].Delay, links[i].Jitter, links[i].Rate = factor*l.Delay, factor*l.Jitter, l.Rate/float64(factor)
+		links[i] = l.Changed(slow)
 	}
 	rebuild(x, links)
 	return x

@@ -76,7 +76,7 @@ func (s *shrinker) try(candidate *experiment.Experiment) bool {
 
 func drawsAtRandom(x *experiment.Experiment) bool {
 	return slices.ContainsFunc(x.Faults, func(f experiment.Fault) bool { return f.Probability < 1 }) ||
-		slices.ContainsFunc(x.Graph.Links(), func(l topologies.Link) bool { return l.Loss > 0 })
+		slices.ContainsFunc(x.Graph.Links(), func(l topologies.Link) bool { return l.Loss+l.From(l.B).Loss > 0 })
 }
 
 // sound reports whether an experiment can be run at all.

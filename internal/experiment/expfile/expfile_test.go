@@ -46,7 +46,7 @@ func TestDefaults(t *testing.T) {
 	if want := (experiment.Flow{To: 1, Messages: 100, Size: 1000, Interval: 10 * time.Millisecond, Demand: 1}); x.Seed != 1 || x.Flows[0] != want {
 		t.Errorf("got %+v", x.Script)
 	}
-	if want := (topologies.Link{B: 1, Delay: 4 * time.Millisecond, Cost: 1}); x.Graph.Links()[0] != want {
+	if want := (topologies.Link{B: 1, Way: topologies.Way{Delay: 4 * time.Millisecond}, Cost: 1}); x.Graph.Links()[0] != want {
 		t.Errorf("got %+v", x.Graph.Links())
 	}
 }

@@ -11,15 +11,16 @@ import (
 	"byzlab/internal/yamldoc"
 	"byzlab/router"
 	"byzlab/topologies"
+	"byzlab/topologies/formats"
 )
 
 func (r *reader) fault(n yamldoc.Node) {
 	if !n.IsMapping() || !n.Get("kind").Present() {
-		n.Keys("kind", "router", "routers", "link", "at", "for", "probability", "direction", "flow", "by", "part", "suspect", "cost", "bandwidth", "moves")
+		n.Keys("kind", "router", "routers", "link", "at", "for", "probability", "direction", "flow", "by", "part", "suspect", "cost", "bandwidth", "moves", "optional")
 	}
 	var kind experiment.FaultKind
 	yamldoc.Read(n.Get("kind").Required(), &kind, yamldoc.OneOf(experiment.FaultKinds()...))
-	known := []string{"kind", "at", "for", "probability", "direction", "flow"}
+	known := []string{"kind", "at", "for", "probability", "direction", "flow", "optional"}
 	switch {
 	case kind.OfLink():
 		known = append(known, "link")
@@ -35,6 +36,9 @@ func (r *reader) fault(n yamldoc.Node) {
 	if kind == experiment.Misreport {
 		known = append(known, "cost", "bandwidth")
 	}
+	if kind == experiment.Reshape {
+		known = append(known, linkKeys...)
+	}
 	if kind == experiment.Byzantine {
 		known = append(known, "moves")
 	}
@@ -45,6 +49,7 @@ func (r *reader) fault(n yamldoc.Node) {
 	yamldoc.Read(n.Get("for"), &f.For, PositiveDuration)
 	yamldoc.Read(n.Get("probability"), &f.Probability, units.ParseProbability)
 	yamldoc.Read(n.Get("direction"), &f.Direction, yamldoc.OneOf(experiment.Both, experiment.Forward, experiment.Backward))
+	yamldoc.Read(n.Get("optional"), &f.Optional, yamldoc.Bool)
 	yamldoc.Read(n.Get("flow"), &f.Flow, yamldoc.Between(1, len(r.Flows)))
 	if variant := n.Get(variantKey); kind == experiment.Delay && strings.ContainsFunc(variant.Text(), unicode.IsDigit) {
 		f.Variant = ""
@@ -70,7 +75,31 @@ func (r *reader) fault(n yamldoc.Node) {
 	if kind == experiment.Byzantine && n.Err() == nil {
 		f.Moves = r.moves(n.Get("moves").Required(), f.Routers)
 	}
+	if kind == experiment.Reshape && n.Err() == nil {
+		id, _ := r.Graph.LinkBetween(f.Routers[0], f.Routers[1])
+		f.Way = r.Graph.Links()[id].From(f.Routers[0])
+		if readWay(n, &f.Way); !hasLinkKeys(n) {
+			n.Failf("reshape needs something to change, such as delay or rate")
+		}
+	}
 	r.Faults = append(r.Faults, f)
+}
+
+// eventFault is what a topology file's event does. It may well lie beyond the end of the run.
+func (r *reader) eventFault(e formats.Event) experiment.Fault {
+	l := r.Graph.Links()[e.Link]
+	f := experiment.NewFault(experiment.Reshape, l.A, l.B)
+	f.At, f.For, f.Optional = e.At, e.For, true
+	lossless := e.Way
+	switch lossless.Loss = 0; {
+	case e.Down:
+		f.Kind = experiment.Cut
+	case l.Back == nil && l.Way == lossless && e.Way.Loss > 0:
+		f.Kind, f.Probability = experiment.Loss, e.Way.Loss
+	default:
+		f.Way = e.Way
+	}
+	return f
 }
 
 func (r *reader) lie(n yamldoc.Node, f *experiment.Fault) {

@@ -13,6 +13,7 @@ import (
 	"byzlab/internal/yamldoc"
 	"byzlab/router"
 	"byzlab/topologies"
+	"byzlab/topologies/formats"
 )
 
 const (
@@ -31,6 +32,7 @@ type reader struct {
 	File
 	// topologyName says in messages where the routers come from.
 	topologyName string
+	events       []formats.Event
 }
 
 // Protocols are those that an experiment may name.
@@ -77,6 +79,9 @@ func Decode(root yamldoc.Node, protocols Protocols, offset uint64) (File, error)
 	r.flows(root.Get("flows").Required())
 	for _, item := range root.Get("faults").Items() {
 		r.fault(item)
+	}
+	for i := 0; i < len(r.events) && root.Err() == nil; i++ {
+		r.Faults = append(r.Faults, r.eventFault(r.events[i]))
 	}
 	r.expectations(root.Get("expect"))
 	if root.Err() == nil {

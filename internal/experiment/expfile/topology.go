@@ -15,12 +15,16 @@ import (
 
 var linkKeys = []string{"delay", "jitter", "loss", "rate", "queue"}
 
-func readLinkSettings(n yamldoc.Node, l *topologies.Link) {
+func hasLinkKeys(n yamldoc.Node) bool {
+	return slices.ContainsFunc(linkKeys, func(key string) bool { return n.Get(key).Present() })
+}
+
+func readWay(n yamldoc.Node, l *topologies.Way) {
 	yamldoc.Read(n.Get("delay"), &l.Delay, units.ParseDuration)
 	yamldoc.Read(n.Get("jitter"), &l.Jitter, units.ParseDuration)
 	yamldoc.Read(n.Get("loss"), &l.Loss, units.ParseProbability)
 	yamldoc.Read(n.Get("rate"), &l.Rate, units.ParseRate)
-	yamldoc.Read(n.Get("queue"), &l.Queue, yamldoc.Between(1, topologies.MaxQueue))
+	yamldoc.Read(n.Get("queue"), &l.Queue, yamldoc.Between(0, topologies.MaxQueue))
 }
 
 // A Topology gives the network for a seed. Only a generated one depends on it.
@@ -34,15 +38,17 @@ func DecodeTopology(n yamldoc.Node, seed uint64) (Topology, File) {
 }
 
 func (r *reader) topology(n yamldoc.Node) Topology {
-	n.Keys(append([]string{"file", "generate", "links", "routers"}, linkKeys...)...)
+	n.Keys(append([]string{"file", "generate", "links", "routers", "events"}, linkKeys...)...)
 	sources := slices.DeleteFunc([]string{"file", "generate", "links"}, func(key string) bool { return !n.Get(key).Present() })
 	switch {
 	case len(sources) != 1:
 		n.Failf("topology needs exactly one of file, generate and links")
 	case sources[0] != "links" && n.Get("routers").Present():
 		n.Get("routers").Failf("routers goes with links; a generator takes its own, as in generate: {kind: ring, routers: 8}")
+	case sources[0] != "file" && n.Get("events").Present():
+		n.Get("events").Failf("only a file has events; remove this")
 	}
-	readLinkSettings(n, &topologies.Link{})
+	readWay(n, &topologies.Way{})
 	if n.Err() != nil {
 		return nil
 	}
@@ -73,12 +79,22 @@ func constant(g *topologies.Graph, err error) Topology {
 // overriding gives every link the settings that stand beside a file or a generator.
 func overriding(topology yamldoc.Node) func(*topologies.Graph, error) (*topologies.Graph, error) {
 	return func(g *topologies.Graph, err error) (*topologies.Graph, error) {
-		if err != nil || !slices.ContainsFunc(linkKeys, func(key string) bool { return topology.Get(key).Present() }) {
+		if err != nil || !hasLinkKeys(topology) {
 			return g, err
 		}
 		links := slices.Clone(g.Links())
-		for i := range links {
-			readLinkSettings(topology, &links[i])
+		// Parsing once for each distinct way keeps a large graph quick.
+		overridden := map[topologies.Way]topologies.Way{}
+		for i, l := range links {
+			links[i] = l.Changed(func(w *topologies.Way) {
+				changed, known := overridden[*w]
+				if !known {
+					changed = *w
+					readWay(topology, &changed)
+					overridden[*w] = changed
+				}
+				*w = changed
+			})
 		}
 		return topologies.New(g.Routers(), links)
 	}
@@ -97,7 +113,30 @@ func (r *reader) imported(topology yamldoc.Node) (*topologies.Graph, error) {
 	if notes := imported.AllNotes(); len(notes) > 0 {
 		r.Notes = append(r.Notes, fmt.Sprintf("%s: %s", r.topologyName, strings.Join(notes, "; ")))
 	}
+	wanted := true
+	if yamldoc.Read(topology.Get("events"), &wanted, yamldoc.Bool); wanted {
+		r.events = imported.Events
+	}
+	// What an event leaves as it was is overridden too.
+	for i, e := range r.events {
+		r.events[i].Way = keepChanges(imported.Graph.Links()[e.Link].Way, e.Way, topology)
+	}
 	return imported.Graph, nil
+}
+
+func keepChanges(before, after topologies.Way, topology yamldoc.Node) topologies.Way {
+	way := after
+	readWay(topology, &way)
+	if after.Delay != before.Delay {
+		way.Delay = after.Delay
+	}
+	if after.Rate != before.Rate {
+		way.Rate = after.Rate
+	}
+	if after.Loss != before.Loss {
+		way.Loss = after.Loss
+	}
+	return way
 }
 
 func generator(n yamldoc.Node) Topology {
@@ -196,15 +235,18 @@ func listed(topology yamldoc.Node) ([]topologies.Router, []topologies.Link) {
 		all.declare(n)
 	}
 	standard := topologies.NewLink(0, 0)
-	readLinkSettings(topology, &standard)
-	known := append([]string{"ends", "cost"}, linkKeys...)
+	readWay(topology, &standard.Way)
+	known := append([]string{"ends", "cost", "back"}, linkKeys...)
 	var links []topologies.Link
 	seen := map[[2]topologies.ID]bool{}
 	for _, n := range topology.Get("links").Items() {
 		link, ends := standard, n
 		if n.IsMapping() {
 			ends = n.Keys(known...).Get("ends").Required()
-			readLinkSettings(n, &link)
+			readWay(n, &link.Way)
+			back := link.Way
+			readWay(n.Get("back").Keys(linkKeys...), &back)
+			link = link.With(link.Way, back)
 			yamldoc.Read(n.Get("cost"), &link.Cost, units.NumberWithin(0, topologies.MaxCost))
 		}
 		link.A, link.B = readEnds(ends, all.find)

@@ -92,6 +92,11 @@ func formatFault(g *topologies.Graph, f experiment.Fault) fields {
 	}
 	out.addIf(f.Kind == experiment.Misreport && f.Function == nil, "cost", number(f.Cost))
 	out.addIf(f.Kind == experiment.Misreport, "bandwidth", number(f.Bandwidth))
+	if f.Kind == experiment.Reshape {
+		id, _ := g.LinkBetween(f.Routers[0], f.Routers[1])
+		out = append(out, formatWay(f.Way, g.Links()[id].From(f.Routers[0]))...)
+	}
+	out.addIf(f.Optional, "optional", "true")
 	out.addIf(f.At > 0, "at", f.At.String())
 	out.addIf(f.For > 0, "for", f.For.String())
 	out.addIf(f.Probability != 1, "probability", number(f.Probability))
@@ -118,11 +123,20 @@ func formatLink(g *topologies.Graph, l topologies.Link) string {
 	if l == topologies.NewLink(l.A, l.B) {
 		return names(g, l.A, l.B)
 	}
-	out := fields{"ends: " + names(g, l.A, l.B), "delay: " + l.Delay.String()}
-	out.addIf(l.Jitter > 0, "jitter", l.Jitter.String())
-	out.addIf(l.Loss > 0, "loss", number(l.Loss))
-	out.addIf(l.Rate > 0, "rate", units.FormatRate(l.Rate))
-	out.addIf(l.Queue > 0, "queue", strconv.Itoa(l.Queue))
+	out := append(fields{"ends: " + names(g, l.A, l.B)}, formatWay(l.Way, topologies.Way{})...)
 	out.addIf(l.Cost != 1, "cost", number(l.Cost))
+	if l.Back != nil {
+		out = append(out, "back: "+formatWay(*l.Back, l.Way).String())
+	}
 	return out.String()
+}
+
+// formatWay gives the delay, and whatever else differs from the way that a reader starts with.
+func formatWay(w, start topologies.Way) fields {
+	out := fields{"delay: " + w.Delay.String()}
+	out.addIf(w.Jitter != start.Jitter, "jitter", w.Jitter.String())
+	out.addIf(w.Loss != start.Loss, "loss", number(w.Loss))
+	out.addIf(w.Rate != start.Rate, "rate", units.FormatRate(w.Rate))
+	out.addIf(w.Queue != start.Queue, "queue", strconv.Itoa(w.Queue))
+	return out
 }

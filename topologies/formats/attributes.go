@@ -1,0 +1,237 @@
+package formats
+
+import (
+	"cmp"
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+
+	"byzlab/internal/input"
+	"byzlab/internal/units"
+	"byzlab/topologies"
+)
+
+// A quantity is something that a link has, under any of several names.
+type quantity int
+
+const (
+	delay quantity = iota + 1
+	jitter
+	loss
+	rate
+	queue
+	cost
+	distance
+)
+
+// A meaning is what an attribute's name says of its value.
+type meaning struct {
+	quantity quantity
+	unit     string // of a bare number, if the name gives one
+	back     bool   // it is for the direction from target to source
+	// loose names mean other things in other files, so a value that does not fit is passed over.
+	loose bool
+}
+
+var meanings = map[string]meaning{
+	"delay": {quantity: delay}, "latency": {quantity: delay}, "jitter": {quantity: jitter},
+	"loss": {quantity: loss}, "packetloss": {quantity: loss}, "lossrate": {quantity: loss}, "plr": {quantity: loss},
+	"rate": {quantity: rate}, "bandwidth": {quantity: rate}, "bw": {quantity: rate}, "linkspeedraw": {quantity: rate, unit: "bps"},
+	"capacity": {quantity: rate, loose: true}, "speed": {quantity: rate, loose: true},
+	"queue": {quantity: queue}, "weight": {quantity: cost}, "cost": {quantity: cost}, "metric": {quantity: cost, loose: true},
+	"dist": {quantity: distance, loose: true}, "km": {quantity: distance, loose: true}, "distancekm": {quantity: distance}, "lengthkm": {quantity: distance},
+}
+
+var (
+	punctuation = strings.NewReplacer("_", "", " ", "", "-", "", ".", "", "(", "", ")", "", "[", "", "]", "", "\u00A0", "")
+	unitInName  = regexp.MustCompile(`^(.+?)(?:in)?(ns|us|µs|ms|s|sec|seconds|%|percent|pct|[kmgt]?(?:bps|bit/s|bit|b/s))$`)
+)
+
+// squeezed is a name in lower case with no punctuation.
+func squeezed(name string) string { return punctuation.Replace(strings.ToLower(name)) }
+
+// meaningOf understands names such as delay, "Latency (ms)", bandwidth_mbps and back_loss.
+func meaningOf(written string) meaning {
+	name, back := strings.CutPrefix(squeezed(written), "back")
+	m, known := meanings[name]
+	if parts := unitInName.FindStringSubmatch(name); !known && parts != nil {
+		m = meanings[parts[1]]
+		m.unit = strings.NewReplacer("percent", "%", "pct", "%").Replace(parts[2])
+		// A final s may only be a plural, as in weights and delays.
+		if parts[2] == "s" && ((m.quantity != delay && m.quantity != jitter) || strings.EqualFold(written, name)) {
+			m.unit = ""
+		}
+	}
+	m.back = back
+	return m
+}
+
+const fromDistances = "distances taken as kilometres of fibre"
+
+// An attribute is a named value of a node or an edge, as the file has it.
+type attribute struct {
+	name, text string
+	place      input.Place
+}
+
+// attributes are in the order of the file. Of two with one meaning, the later counts.
+type attributes []attribute
+
+// set ignores a blank value, which files use for "not known".
+func (a *attributes) set(name, text string, place input.Place) {
+	if text = strings.TrimSpace(text); text != "" {
+		*a = append(*a, attribute{name, text, place})
+	}
+}
+
+func (a attributes) get(names ...string) (attribute, bool) {
+	for _, name := range names {
+		for i := len(a) - 1; i >= 0; i-- {
+			if strings.EqualFold(strings.TrimSpace(a[i].name), name) {
+				return a[i], true
+			}
+		}
+	}
+	return attribute{}, false
+}
+
+func (a attributes) text(names ...string) string {
+	found, _ := a.get(names...)
+	return found.text
+}
+
+func parseInto[T any](a attribute, value *T, parse func(string) (T, error)) error {
+	parsed, err := parse(a.text)
+	if err != nil {
+		return a.place.Errorf("%s: %v", input.Printable(a.name), err)
+	}
+	*value = parsed
+	return nil
+}
+
+func unknown(text string) bool {
+	return len(text) <= 4 && slices.Contains([]string{"nan", "+nan", "none", "null", "n/a", "na", "-", "?"}, strings.ToLower(text))
+}
+
+// addNode declares a router with what its attributes say.
+func (d *draft) addNode(name string, a attributes, place input.Place) error {
+	a = slices.DeleteFunc(a, func(a attribute) bool { return unknown(a.text) && !strings.EqualFold(a.name, "label") })
+	r := topologies.Router{Name: name, Label: a.text("label", "name")}
+	position, err := a.position()
+	if r.Position = position; err == nil {
+		err = d.declare(r, place)
+	}
+	if err != nil {
+		return err
+	}
+	node := &d.nodes[len(d.nodes)-1]
+	for name, limit := range map[string]*float64{"host_bandwidth_up": &node.up, "host_bandwidth_down": &node.down} {
+		if found, ok := a.get(name); ok {
+			err = cmp.Or(err, parseInto(found, limit, units.ParseRate))
+		}
+	}
+	return err
+}
+
+func (a attributes) position() (*topologies.Position, error) {
+	var p topologies.Position
+	x, hasX := a.get("longitude", "lon", "lng", "long")
+	y, hasY := a.get("latitude", "lat")
+	if p.Geographic = true; hasX && hasY {
+		return &p, cmp.Or(parseInto(x, &p.X, units.NumberWithin(-360, 360)), parseInto(y, &p.Y, units.NumberWithin(-90, 90)))
+	}
+	x, hasX = a.get("x")
+	y, hasY = a.get("y")
+	if p.Geographic = false; hasX && hasY {
+		return &p, cmp.Or(parseInto(x, &p.X, units.ParseNumber), parseInto(y, &p.Y, units.ParseNumber))
+	}
+	parts := strings.FieldsFunc(a.text("pos"), func(r rune) bool { return strings.ContainsRune(",!()[] ", r) })
+	if len(parts) >= 2 && parseInto(attribute{text: parts[0]}, &p.X, units.ParseNumber) == nil && parseInto(attribute{text: parts[1]}, &p.Y, units.ParseNumber) == nil {
+		return &p, nil
+	}
+	return nil, nil
+}
+
+// addEdge adds an edge with what its attributes say.
+func (d *draft) addEdge(source, target string, a attributes, directed bool, place input.Place) error {
+	link := topologies.Link{Way: topologies.Way{Delay: unknownDelay}, Cost: 1}
+	var backs attributes
+	for _, found := range a {
+		if m := d.meaningOf(found.name); m.back {
+			backs = append(backs, found)
+		} else if err := d.apply(m, found, &link.Way, &link.Cost); err != nil {
+			return err
+		}
+	}
+	back := link.Way
+	for _, found := range backs {
+		if err := d.apply(d.meaningOf(found.name), found, &back, new(float64)); err != nil {
+			return err
+		}
+	}
+	return d.connect(source, target, link.With(link.Way, back), directed, place)
+}
+
+func (d *draft) meaningOf(name string) meaning {
+	m, known := d.meanings[name]
+	if !known {
+		m = meaningOf(name)
+		d.meanings[name] = m
+	}
+	return m
+}
+
+func (d *draft) apply(m meaning, a attribute, way *topologies.Way, linkCost *float64) (err error) {
+	if m.quantity == 0 || unknown(a.text) {
+		return nil
+	}
+	if number, err := units.ParseNumber(a.text); err == nil && m.unit != "" {
+		a.text += m.unit
+	} else if err == nil {
+		a.text += d.assumedUnit(m.quantity, number)
+	}
+	var amount float64
+	switch m.quantity {
+	case delay:
+		err = parseInto(a, &way.Delay, units.ParseDuration)
+	case jitter:
+		err = parseInto(a, &way.Jitter, units.ParseDuration)
+	case loss:
+		err = parseInto(a, &way.Loss, units.ParseProbability)
+	case rate:
+		err = parseInto(a, &way.Rate, units.ParseRate)
+	case cost:
+		err = parseInto(a, linkCost, units.NumberWithin(0, topologies.MaxCost))
+	case queue:
+		err = parseInto(a, &amount, units.NumberWithin(0, topologies.MaxQueue))
+		way.Queue = int(amount)
+	case distance:
+		if err = parseInto(a, &amount, units.NumberWithin(0, 1e9)); err == nil && way.Delay == unknownDelay {
+			d.note(fromDistances)
+			way.Delay = delayOver(amount)
+		}
+	}
+	if err != nil && m.loose {
+		d.count(fmt.Sprintf("values of %s that were not understood", input.Printable(a.name)))
+		return nil
+	}
+	return err
+}
+
+// assumedUnit is what NetworkX, Mininet and Rocketfuel mean by a bare number.
+func (d *draft) assumedUnit(q quantity, number float64) string {
+	switch {
+	case number == 0:
+	case q == delay || q == jitter:
+		d.note("times with no unit taken as milliseconds")
+		return "ms"
+	case q == rate && number < 1e6:
+		d.note("rates below 1000000 with no unit taken as Mbit/s")
+		return "Mbps"
+	case q == rate:
+		d.note("rates from 1000000 with no unit taken as bit/s")
+		return "bps"
+	}
+	return ""
+}

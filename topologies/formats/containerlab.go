@@ -1,0 +1,93 @@
+package formats
+
+import (
+	"bytes"
+	"cmp"
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+
+	"byzlab/internal/input"
+	"byzlab/internal/yamldoc"
+)
+
+var (
+	// A variable gets its default, never the environment's value, so that a file always gives one graph.
+	withDefault    = regexp.MustCompile(`\$\{\w+:?[-=]([^{}\n]*)\}`)
+	bareVariable   = regexp.MustCompile(`\$\{(\w+)\}`)
+	topologyInJSON = regexp.MustCompile(`(?i)"topology"\s*:\s*\{\s*"(nodes|links|kinds|defaults)"`)
+)
+
+func jsonIsContainerlab(text []byte) bool { return topologyInJSON.Match(text[:min(len(text), 4<<10)]) }
+
+func readContainerlab(d *draft, text []byte) error {
+	root, err := yamldoc.Parse(d.file, bareVariable.ReplaceAll(withDefault.ReplaceAll(text, []byte("$1")), []byte("$$$1")))
+	if line := bytes.Index(text, []byte("{{")); err != nil && line >= 0 {
+		return d.at(1 + bytes.Count(text[:line], []byte("\n"))).Errorf("this is a template; give the file that containerlab renders from it")
+	} else if err != nil {
+		return err
+	}
+	topology := root.Get("topology").Required()
+	if root.Get("flows").Present() {
+		root.Failf("this is an experiment, not a topology; `topo convert` can take the topology out of it")
+	}
+	for name, node := range topology.Get("nodes").Required().Pairs {
+		var a attributes
+		for label, meant := range map[string]string{"graph-posx": "x", "graph-posy": "y", "graph-geocoordinatelng": "longitude", "graph-geocoordinatelat": "latitude"} {
+			value := node.Get("labels").Get(label)
+			a.set(meant, value.Text(), value.Place())
+		}
+		if err := d.addNode(name.Text(), a, name.Place()); err != nil {
+			return cmp.Or(root.Err(), err)
+		}
+	}
+	var skipped []string
+	for _, link := range topology.Get("links").Items() {
+		ends := endsOf(link)
+		if root.Err() != nil {
+			break
+		}
+		if i := slices.IndexFunc(ends, func(name string) bool { return !d.has(name) }); i >= 0 {
+			skipped = append(skipped, ends[i])
+			continue
+		}
+		var a attributes
+		if vars := link.Get("vars"); vars.IsMapping() {
+			for key, value := range vars.Pairs {
+				if !value.IsMapping() && !value.IsList() {
+					a.set(key.Text(), value.Flat(), value.Place())
+				}
+			}
+		}
+		if err := d.addEdge(ends[0], ends[1], a, false, link.Place()); err != nil {
+			return err
+		}
+	}
+	if count := len(skipped); count > 0 {
+		slices.Sort(skipped)
+		skipped = slices.Compact(skipped)
+		d.note(fmt.Sprintf("links skipped, as an end is no node (%s): %d", input.Join(skipped[:min(len(skipped), 8)]), count))
+	}
+	return root.Err()
+}
+
+// endsOf reads "node:interface", or the extended form. A link to the host or a tunnel has its type for an end.
+func endsOf(link yamldoc.Node) (names []string) {
+	if link.Get("endpoint").Present() {
+		return []string{"type: " + link.Get("type").Text(), ""}
+	}
+	ends := link.Get("endpoints").Required().Items()
+	if len(ends) != 2 {
+		link.Failf("a link needs two endpoints, like [a:eth1, b:eth1]")
+	}
+	for _, end := range ends {
+		if end.IsMapping() {
+			names = append(names, end.Get("node").Required().Text())
+		} else {
+			name, _, _ := strings.Cut(end.Text(), ":")
+			names = append(names, name)
+		}
+	}
+	return names
+}

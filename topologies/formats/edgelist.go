@@ -1,0 +1,199 @@
+package formats
+
+import (
+	"bytes"
+	"cmp"
+	"encoding/csv"
+	"fmt"
+	"io"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+
+	"byzlab/internal/input"
+	"byzlab/topologies"
+)
+
+// lookalikes are formats that would pass for an edge list, and be misread.
+var lookalikes = map[string]*regexp.Regexp{
+	"Matrix Market": regexp.MustCompile(`(?i)\A\s*%%MatrixMarket`),
+	"Pajek":         regexp.MustCompile(`(?im)^\*vertices\s+\d`),
+	"BRITE":         regexp.MustCompile(`\A\s*Topology: \( *\d+ Nodes`),
+	"DIMACS":        regexp.MustCompile(`(?m)^p (edge|sp|max|min|col) \d+ \d+\s*$`),
+}
+
+var (
+	rocketfuelMap = regexp.MustCompile(`(?m)^-?\d+ +@\S* .*\(\d+\).*->`)
+	// NetworkX ends a line with a Python dictionary.
+	dictionaryEntry = regexp.MustCompile(`['"]([^'"]+)['"]\s*:\s*(?:np\.\w+\()?['"]?([^,'"{}()]*)`)
+)
+
+func readEdgeList(d *draft, text []byte) error {
+	start := text[:min(len(text), 64<<10)]
+	for name, mark := range lookalikes {
+		if mark.Match(start) {
+			return d.at(1).Errorf("this is a %s file, which byzlab does not read; save it as GraphML or as a list of edges", name)
+		}
+	}
+	if rocketfuelMap.Match(start) {
+		return readRocketfuelMap(d, text)
+	}
+	t := sniffTable(text, extension(d.file) == ".csv")
+	if t.header == nil {
+		t.columns = unnamedColumns(d, t)
+	}
+	if t.guessed {
+		ends := []string{t.header[t.source], t.header[t.target]}
+		if slices.ContainsFunc(ends, func(name string) bool { return meaningOf(name).quantity != 0 }) {
+			return d.at(t.firstLine).Errorf("the header does not name the two ends of an edge; call their columns source and target")
+		}
+		d.note(fmt.Sprintf("line %d taken as a header, with the ends under %s", t.firstLine, input.Join(ends)))
+	}
+	if t.titleLines > 0 {
+		d.note("the lines above the table were taken as its title")
+	}
+	for number, line := range contentLines(text) {
+		if number >= t.firstLine {
+			if err := t.addRow(d, line, d.at(number)); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// unnamedColumns says what a table with no header has after its two ends.
+func unnamedColumns(d *draft, t *table) []string {
+	third := "weight"
+	switch {
+	case t.width < 3:
+		return []string{"", "", third}
+	case t.separator == '|':
+		d.note("the relationships between networks were ignored")
+		third = ""
+	case strings.Contains(strings.ToLower(filepath.Base(d.file)), "latenc"):
+		d.note("the third column taken as milliseconds, by the file's name")
+		third = "delay_ms"
+	default:
+		d.note("the third column taken as the weight")
+	}
+	if t.width > 3 && t.separator != '|' {
+		d.note("later columns ignored; name them in a header to use them")
+	}
+	return append([]string{"", "", third}, make([]string, t.width-3)...)
+}
+
+func (t *table) addRow(d *draft, line string, place input.Place) error {
+	line, dictionary := cutDictionary(line)
+	cells := splitRow(line, t.separator)
+	switch {
+	case len(cells) == 0, slices.Equal(cells, t.header):
+		return nil
+	case len(cells) > len(t.columns):
+		return place.Errorf("this line has %d values, but the table has %d columns; put a name in quotes if it has the separator in it", len(cells), len(t.columns))
+	case strings.Count(line, `"`)%2 == 1 && slices.ContainsFunc(strings.Split(line, string(t.separator)), func(cell string) bool { return strings.HasPrefix(cell, `"`) }):
+		return place.Errorf("a quote on this line is not closed; a value cannot span lines")
+	case len(cells) < 2 && (t.header == nil || (t.separator != '\t' && !strings.ContainsRune(line, t.separator))):
+		return place.Errorf("an edge needs two routers, and this line has only %.40q; is this a topology file?", cells[0])
+	}
+	cells = append(cells, make([]string, len(t.columns)-len(cells))...)
+	var a attributes
+	for i, name := range t.columns {
+		if name != "" && i != t.source && i != t.target {
+			a.set(name, t.decimal(cells[i]), place)
+		}
+	}
+	for _, entry := range dictionaryEntry.FindAllStringSubmatch(dictionary, -1) {
+		a.set(entry[1], entry[2], place)
+	}
+	source, target := input.FromCell(cells[t.source]), input.FromCell(cells[t.target])
+	if source == "" || (target == "" && len(a) > 0) {
+		return place.Errorf("the edge needs both a source and a target")
+	}
+	if err := d.mention(source, place); err != nil || target == "" {
+		if err == nil {
+			d.count("rows with no target, taken as a router alone")
+		}
+		return err
+	}
+	if err := d.mention(target, place); err != nil {
+		return err
+	}
+	return d.addEdge(source, target, a, true, place)
+}
+
+// decimal turns the comma of 1,500 into a point where semicolons show that it is one.
+func (t *table) decimal(cell string) string {
+	if t.separator == ';' && !strings.Contains(cell, ".") {
+		return strings.Replace(cell, ",", ".", 1)
+	}
+	return cell
+}
+
+// readRocketfuelMap reads a .cch file: "id @place [+] [bb] (degree) [&external] -> <id> … {-id} … =name rN".
+func readRocketfuelMap(d *draft, text []byte) error {
+	for number, line := range contentLines(text) {
+		words, place := strings.Fields(line), d.at(number)
+		if len(words) == 0 || strings.HasPrefix(words[0], "-") {
+			d.count("external routers dropped")
+			continue
+		}
+		if !slices.Contains(words, "->") {
+			return place.Errorf("a router's line in a Rocketfuel map has -> before its neighbours")
+		}
+		if err := d.mention(words[0], place); err != nil {
+			return err
+		}
+		for _, word := range words[1:] {
+			if name, ok := strings.CutPrefix(word, "="); ok {
+				d.routers[d.ids[words[0]]].Label = strings.TrimSuffix(name, "!")
+			}
+			if neighbour, ok := strings.CutPrefix(word, "<"); ok {
+				neighbour = strings.TrimSuffix(neighbour, ">")
+				if err := cmp.Or(d.mention(neighbour, place), d.addEdge(words[0], neighbour, nil, true, place)); err != nil {
+					return err
+				}
+			}
+		}
+	}
+	return nil
+}
+
+func writeCSV(w io.Writer, g *topologies.Graph) error {
+	all := columns(len(g.Links()), func(i int) fields { return linkFields(g.Links()[i]) })
+	header := []string{"source", "target"}
+	for _, f := range all {
+		header = append(header, f.name)
+	}
+	rows := [][]string{header}
+	row := func(ends ...string) []string {
+		return append(input.Cells(ends...), make([]string, len(header)-len(ends))...)
+	}
+	for _, l := range g.Links() {
+		cells := row(g.Name(l.A), g.Name(l.B))
+		for _, f := range linkFields(l) {
+			cells[slices.Index(header, f.name)] = f.value
+		}
+		rows = append(rows, cells)
+	}
+	for id, r := range g.Routers() {
+		if len(g.Neighbours(topologies.ID(id))) == 0 {
+			rows = append(rows, row(r.Name))
+		}
+	}
+	var out bytes.Buffer
+	writer := csv.NewWriter(&out)
+	for _, cells := range rows {
+		// Quotes keep a name from being taken for a comment.
+		if isComment(cells[0]) {
+			out.WriteString(`"` + strings.ReplaceAll(cells[0], `"`, `""`) + `"`)
+			cells[0] = ""
+		}
+		if err := writer.WriteAll([][]string{cells}); err != nil {
+			return err
+		}
+	}
+	_, err := out.WriteTo(w)
+	return err
+}

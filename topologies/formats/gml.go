@@ -1,0 +1,178 @@
+package formats
+
+import (
+	"bytes"
+	"cmp"
+	"html"
+	"regexp"
+	"strings"
+
+	"byzlab/internal/input"
+)
+
+// GML is a list of keys and values, where a value is a word, a string or a list in brackets.
+type gmlReader struct {
+	*draft
+	rest []byte
+	line int
+}
+
+type gmlToken struct {
+	text   string
+	quoted bool
+	line   int
+}
+
+func (t gmlToken) is(mark string) bool { return !t.quoted && t.text == mark }
+
+func readGML(d *draft, text []byte) error {
+	r, graphs := &gmlReader{d, text, 1}, 0
+	// A title before the graph need not be keys and values.
+	if start := gmlMark.FindIndex(text); start != nil {
+		r.rest, r.line = text[start[0]:], 1+bytes.Count(text[:start[0]], []byte("\n"))
+	}
+	return r.list(0, 1, func(key string, value gmlToken) error {
+		if key != "graph" || !value.is("[") {
+			return r.skip(value, 1)
+		}
+		if graphs++; graphs > 1 {
+			d.count("later graphs ignored")
+			return r.skip(value, 1)
+		}
+		return r.graph(value)
+	})
+}
+
+// next returns a token that is("") at the end.
+func (r *gmlReader) next() (gmlToken, error) {
+	for len(r.rest) > 0 && (r.rest[0] <= ' ' || r.rest[0] == '#') {
+		if r.rest[0] == '#' {
+			r.rest = r.rest[lengthUpTo(r.rest, "\n"):]
+			continue
+		}
+		if r.rest[0] == '\n' {
+			r.line++
+		}
+		r.rest = r.rest[1:]
+	}
+	t := gmlToken{line: r.line}
+	if len(r.rest) == 0 {
+		return t, nil
+	}
+	length := max(1, lengthUpTo(r.rest, " \t\n[]\""))
+	if t.quoted = r.rest[0] == '"'; !t.quoted {
+		t.text, r.rest = string(r.rest[:length]), r.rest[length:]
+		return t, nil
+	}
+	content, rest, closed := bytes.Cut(r.rest[1:], []byte(`"`))
+	if !closed {
+		return t, r.at(t.line).Errorf("this string has no closing quote")
+	}
+	t.text, r.rest, r.line = unescapeGML(string(content)), rest, r.line+bytes.Count(content, []byte("\n"))
+	return t, nil
+}
+
+var entity = regexp.MustCompile(`&#?\w+;`)
+
+// unescapeGML wants the semicolon, which HTML does not: "R&copy" is a name.
+func unescapeGML(text string) string {
+	if !strings.Contains(text, "&") {
+		return text
+	}
+	return entity.ReplaceAllStringFunc(text, html.UnescapeString)
+}
+
+func lengthUpTo(text []byte, stops string) int {
+	if i := bytes.IndexAny(text, stops); i >= 0 {
+		return i
+	}
+	return len(text)
+}
+
+// list passes on each key, in lower case, with its value. If that opens a list, take must read to its end.
+func (r *gmlReader) list(depth, opened int, take func(key string, value gmlToken) error) error {
+	if depth > maxNesting {
+		return tooDeep(r.at(opened))
+	}
+	for {
+		key, err := r.next()
+		switch {
+		case err != nil:
+			return err
+		case key.is("") && depth == 0, key.is("]") && depth > 0:
+			return nil
+		case key.is(""):
+			return r.at(opened).Errorf("this [ is never closed")
+		case key.quoted || key.is("[") || key.is("]"):
+			return r.at(key.line).Errorf("a key is needed here, not %.40q", key.text)
+		}
+		value, err := r.next()
+		if err == nil && (value.is("") || value.is("]")) {
+			err = r.at(key.line).Errorf("the key %.40q has no value", key.text)
+		}
+		if err == nil {
+			err = take(strings.ToLower(key.text), value)
+		}
+		if err != nil {
+			return err
+		}
+	}
+}
+
+func (r *gmlReader) skip(value gmlToken, depth int) error {
+	if !value.is("[") {
+		return nil
+	}
+	return r.list(depth, value.line, func(_ string, inner gmlToken) error { return r.skip(inner, depth+1) })
+}
+
+func (r *gmlReader) graph(opening gmlToken) error {
+	directed := false
+	err := r.list(1, opening.line, func(key string, value gmlToken) error {
+		if !value.is("[") || (key != "node" && key != "edge") {
+			directed = directed || (key == "directed" && value.text == "1")
+			return r.skip(value, 2)
+		}
+		a, names, err := r.item(value)
+		switch place := r.at(value.line); {
+		case err != nil:
+			return err
+		case key == "node":
+			return r.addNode(cmp.Or(names["id"], a.text("label")), a, place)
+		default:
+			return r.addEdge(names["source"], names["target"], a, false, place)
+		}
+	})
+	for i := range r.edges {
+		r.edges[i].directed = directed
+	}
+	return err
+}
+
+// item reads a node or an edge. Its names are apart from its attributes, which are trimmed.
+func (r *gmlReader) item(opening gmlToken) (a attributes, names map[string]string, err error) {
+	var drawn attributes
+	names = map[string]string{}
+	err = r.list(2, opening.line, func(key string, value gmlToken) error {
+		place := input.Place{File: r.file, Line: value.line}
+		switch {
+		case value.is("[") && (key == "graphics" || key == "labelgraphics"):
+			return r.list(3, value.line, func(inner string, value gmlToken) error {
+				if name := map[string]string{"graphics x": "x", "graphics y": "y", "labelgraphics text": "label"}[key+" "+inner]; name != "" {
+					drawn.set(name, value.text, place)
+				}
+				return r.skip(value, 4)
+			})
+		case value.is("["):
+			return r.skip(value, 3)
+		case key == "id", key == "source", key == "target":
+			names[key] = value.text
+		case key == "pos" && len(a) > 0 && a[len(a)-1].name == key && len(a[len(a)-1].text) < 64: // NetworkX repeats a key for a list
+			a[len(a)-1].text += "," + value.text
+		default:
+			a.set(key, value.text, place)
+		}
+		return nil
+	})
+	return append(drawn, a...), names, err
+}
