@@ -39,13 +39,17 @@ var meanings = map[string]meaning{
 	"loss": {quantity: loss}, "packetloss": {quantity: loss}, "lossrate": {quantity: loss}, "plr": {quantity: loss},
 	"rate": {quantity: rate}, "bandwidth": {quantity: rate}, "bw": {quantity: rate}, "linkspeedraw": {quantity: rate, unit: "bps"},
 	"capacity": {quantity: rate, loose: true}, "speed": {quantity: rate, loose: true},
-	"queue": {quantity: queue}, "weight": {quantity: cost}, "cost": {quantity: cost}, "metric": {quantity: cost, loose: true},
+	"linkdelay": {quantity: delay}, "linklatency": {quantity: delay}, "propagationdelay": {quantity: delay}, "linkloss": {quantity: loss},
+	"linkbandwidth": {quantity: rate}, "datarate": {quantity: rate}, "linkcapacity": {quantity: rate, loose: true}, "linkcost": {quantity: cost},
+	"queue": {quantity: queue}, "weight": {quantity: cost}, "cost": {quantity: cost}, "metric": {quantity: cost, loose: true}, "w": {quantity: cost, loose: true},
 	"dist": {quantity: distance, loose: true}, "km": {quantity: distance, loose: true}, "distancekm": {quantity: distance}, "lengthkm": {quantity: distance},
 }
 
 var (
 	punctuation = strings.NewReplacer("_", "", " ", "", "-", "", ".", "", "(", "", ")", "", "[", "", "]", "", "\u00A0", "")
-	unitInName  = regexp.MustCompile(`^(.+?)(?:in)?(ns|us|µs|ms|s|sec|seconds|%|percent|pct|[kmgt]?(?:bps|bit/s|bit|b/s))$`)
+	unitInName  = regexp.MustCompile(`^(.+?)(?:in)?(ns|us|µs|ms|s|[mu]?secs?|(?:milli|micro)?seconds|%|percent|pct|[kmgt]?(?:bps|bits?/s|bits?|b/s)|[kmgt]b)$`)
+	bytesInName = regexp.MustCompile(`[kKMGT]?B(?:ps|/s)|[kKMGT]B\b`)
+	lonePrefix  = regexp.MustCompile(`^[\d.]+ ?[kKMGT]$`)
 )
 
 // squeezed is a name in lower case with no punctuation.
@@ -61,6 +65,10 @@ func meaningOf(written string) meaning {
 		// A final s may only be a plural, as in weights and delays.
 		if parts[2] == "s" && ((m.quantity != delay && m.quantity != jitter) || strings.EqualFold(written, name)) {
 			m.unit = ""
+		}
+		// Only its case tells MB/s from Mb/s, unless the whole name is in capitals.
+		if unit := bytesInName.FindString(written); unit != "" && m.quantity == rate && written != strings.ToUpper(written) {
+			m.unit = unit
 		}
 	}
 	m.back = back
@@ -131,6 +139,14 @@ func (d *draft) addNode(name string, a attributes, place input.Place) error {
 			err = cmp.Or(err, parseInto(found, limit, units.ParseRate))
 		}
 	}
+	// Before version 2, Shadow counted in KiB a second.
+	for name, limit := range map[string]*float64{"bandwidthup": &node.up, "bandwidthdown": &node.down} {
+		if found, ok := a.get(name); ok && *limit == 0 {
+			d.note("bandwidthup and bandwidthdown taken as KiB/s, as in Shadow")
+			err = cmp.Or(err, parseInto(found, limit, units.NumberWithin(0, 1e12)))
+			*limit *= 8 * 1024
+		}
+	}
 	return err
 }
 
@@ -155,22 +171,30 @@ func (a attributes) position() (*topologies.Position, error) {
 
 // addEdge adds an edge with what its attributes say.
 func (d *draft) addEdge(source, target string, a attributes, directed bool, place input.Place) error {
+	link, err := d.linkWith(a)
+	if err != nil {
+		return err
+	}
+	return d.connect(source, target, link, directed, place)
+}
+
+func (d *draft) linkWith(a attributes) (topologies.Link, error) {
 	link := topologies.Link{Way: topologies.Way{Delay: unknownDelay}, Cost: 1}
 	var backs attributes
 	for _, found := range a {
 		if m := d.meaningOf(found.name); m.back {
 			backs = append(backs, found)
 		} else if err := d.apply(m, found, &link.Way, &link.Cost); err != nil {
-			return err
+			return link, err
 		}
 	}
 	back := link.Way
 	for _, found := range backs {
 		if err := d.apply(d.meaningOf(found.name), found, &back, new(float64)); err != nil {
-			return err
+			return link, err
 		}
 	}
-	return d.connect(source, target, link.With(link.Way, back), directed, place)
+	return link.With(link.Way, back), nil
 }
 
 func (d *draft) meaningOf(name string) meaning {
@@ -200,7 +224,7 @@ func (d *draft) apply(m meaning, a attribute, way *topologies.Way, linkCost *flo
 	case loss:
 		err = parseInto(a, &way.Loss, units.ParseProbability)
 	case rate:
-		err = parseInto(a, &way.Rate, units.ParseRate)
+		err = parseInto(a, &way.Rate, parseLinkRate)
 	case cost:
 		err = parseInto(a, linkCost, units.NumberWithin(0, topologies.MaxCost))
 	case queue:
@@ -217,6 +241,17 @@ func (d *draft) apply(m meaning, a attribute, way *topologies.Way, linkCost *flo
 		return nil
 	}
 	return err
+}
+
+// parseLinkRate also knows a port's speed, such as 10G, and the infinity that programs write for no limit.
+func parseLinkRate(text string) (float64, error) {
+	switch {
+	case strings.EqualFold(text, "inf"), strings.EqualFold(text, "+inf"), strings.EqualFold(text, "infinity"):
+		return 0, nil
+	case lonePrefix.MatchString(text):
+		text += "bps"
+	}
+	return units.ParseRate(text)
 }
 
 // assumedUnit is what NetworkX, Mininet and Rocketfuel mean by a bare number.

@@ -10,6 +10,7 @@ import (
 
 	"byzlab/internal/input"
 	"byzlab/internal/yamldoc"
+	"byzlab/topologies"
 )
 
 var (
@@ -52,15 +53,7 @@ func readContainerlab(d *draft, text []byte) error {
 			skipped = append(skipped, ends[i])
 			continue
 		}
-		var a attributes
-		if vars := link.Get("vars"); vars.IsMapping() {
-			for key, value := range vars.Pairs {
-				if !value.IsMapping() && !value.IsList() {
-					a.set(key.Text(), value.Flat(), value.Place())
-				}
-			}
-		}
-		if err := d.addEdge(ends[0], ends[1], a, false, link.Place()); err != nil {
+		if err := addLabLink(d, ends, link); err != nil {
 			return err
 		}
 	}
@@ -70,6 +63,49 @@ func readContainerlab(d *draft, text []byte) error {
 		d.note(fmt.Sprintf("links skipped, as an end is no node (%s): %d", input.Join(skipped[:min(len(skipped), 8)]), count))
 	}
 	return root.Err()
+}
+
+func scalarsOf(mapping yamldoc.Node) (a attributes) {
+	if mapping.IsMapping() {
+		for key, value := range mapping.Pairs {
+			if !value.IsMapping() && !value.IsList() {
+				a.set(key.Text(), value.Flat(), value.Place())
+			}
+		}
+	}
+	return a
+}
+
+// netemMeanings have containerlab's units.
+var netemMeanings = map[string]meaning{
+	"delay": {quantity: delay}, "jitter": {quantity: jitter}, "loss": {quantity: loss, unit: "%"}, "rate": {quantity: rate, unit: "kbps"},
+}
+
+// addLabLink takes the link's vars, and then each end's netem for what that end sends.
+func addLabLink(d *draft, ends []string, item yamldoc.Node) error {
+	link, err := d.linkWith(scalarsOf(item.Get("vars")))
+	if err != nil {
+		return err
+	}
+	ways := [2]topologies.Way{link.Way, link.Way}
+	if link.Back != nil {
+		ways[1] = *link.Back
+	}
+	for i, end := range item.Get("endpoints").Items() {
+		netem := item.Get("netem")
+		if netem.IsList() && i < len(netem.Items()) {
+			netem = netem.Items()[i]
+		}
+		if end.IsMapping() && end.Get("netem").Present() {
+			netem = end.Get("netem")
+		}
+		for _, a := range scalarsOf(netem) {
+			if err := d.apply(netemMeanings[strings.ToLower(a.name)], a, &ways[i], &link.Cost); err != nil {
+				return err
+			}
+		}
+	}
+	return d.connect(ends[0], ends[1], link.With(ways[0], ways[1]), false, item.Place())
 }
 
 // endsOf reads "node:interface", or the extended form. A link to the host or a tunnel has its type for an end.

@@ -3,6 +3,7 @@ package formats
 import (
 	"fmt"
 	"io"
+	"math"
 	"slices"
 	"strings"
 
@@ -16,6 +17,13 @@ type dotReader struct {
 	*draft
 	names []string
 	nodes map[string]attributes
+	// strict has the edges by their ends. It is nil unless the graph is strict.
+	strict map[[2]string]strictEdge
+}
+
+type strictEdge struct {
+	index      int
+	attributes attributes
 }
 
 // A scope holds the defaults of a graph or a subgraph.
@@ -37,6 +45,9 @@ func readDOT(d *draft, text []byte) (err error) {
 		d.note("only the first graph was read")
 	}
 	r := &dotReader{draft: d, nodes: map[string]attributes{}}
+	if file.Graphs[0].Strict {
+		r.strict = map[[2]string]strictEdge{}
+	}
 	if _, err := r.statements(file.Graphs[0].Stmts, scope{}); err != nil {
 		return err
 	}
@@ -115,24 +126,68 @@ func (r *dotReader) vertex(v ast.Vertex, s scope) ([]string, error) {
 	return []string{name}, nil
 }
 
+// list reads a vertex and those that follow it after commas. It returns the edge that comes next.
+func (r *dotReader) list(first ast.Vertex, next *ast.Edge, s scope) (names []string, _ *ast.Edge, err error) {
+	names, err = r.vertex(first, s)
+	for ; err == nil && next != nil && next.To != nil; next = next.To.To {
+		if node, ok := next.Vertex.(*ast.Node); !ok || node.ID != dotComma {
+			break
+		}
+		var more []string
+		more, err = r.vertex(next.To.Vertex, s)
+		names = append(names, more...)
+	}
+	return names, next, err
+}
+
 func (r *dotReader) chain(st *ast.EdgeStmt, s scope) (mentioned []string, err error) {
-	sources, err := r.vertex(st.From, s)
+	sources, edge, err := r.list(st.From, st.To, s)
+	for i := 0; edge == nil && i < len(sources); i++ {
+		r.nodes[sources[i]] = r.extended(r.nodes[sources[i]], st.Attrs)
+	}
 	a := r.extended(s.edge, st.Attrs)
 	mentioned = slices.Clone(sources)
-	for edge := st.To; edge != nil && err == nil; edge = edge.To {
+	for edge != nil && err == nil {
 		var targets []string
-		if targets, err = r.vertex(edge.Vertex, s); err == nil && len(r.edges)+len(sources)*len(targets) > maxEdges {
+		directed := edge.Directed
+		if targets, edge, err = r.list(edge.Vertex, edge.To, s); err == nil && len(r.edges)+len(sources)*len(targets) > maxEdges {
 			err = tooManyLinks(r.at(0))
 		}
 		for i := 0; i < len(sources)*len(targets) && err == nil; i++ {
 			source, target := sources[i/len(targets)], targets[i%len(targets)]
-			if err = r.addEdge(source, target, a, edge.Directed, r.at(0)); err != nil {
+			if err = r.edge(source, target, a, st.Attrs, directed); err != nil {
 				err = fmt.Errorf("%w (at the edge from %q to %q)", err, source, target)
 			}
 		}
 		sources, mentioned = targets, append(mentioned, targets...)
 	}
 	return mentioned, err
+}
+
+// edge takes all its attributes, and those of them that its statement gives. In a strict graph, these change an earlier edge.
+func (r *dotReader) edge(source, target string, all attributes, own []*ast.Attr, directed bool) error {
+	if r.strict == nil {
+		return r.addEdge(source, target, all, directed, r.at(0))
+	}
+	ends := [2]string{source, target}
+	if !directed {
+		ends = [2]string{min(source, target), max(source, target)}
+	}
+	first, again := r.strict[ends]
+	if !again {
+		r.strict[ends] = strictEdge{len(r.edges), all}
+		return r.addEdge(source, target, all, directed, r.at(0))
+	}
+	// The repeat stays, to be counted as a parallel edge and against the limit.
+	first.attributes = r.extended(first.attributes, own)
+	r.strict[ends] = first
+	link, err := r.linkWith(first.attributes)
+	if err != nil {
+		return err
+	}
+	r.edges[first.index].link = link
+	link.Cost = math.Inf(1) // so it is never the one that is kept
+	return r.connect(source, target, link, false, r.at(0))
 }
 
 func writeDOT(w io.Writer, g *topologies.Graph) error {

@@ -32,15 +32,39 @@ func locateDOT(d *draft, err error) error {
 		place.Line, _ = strconv.Atoi(parts[1])
 		cause = parts[3]
 	}
+	// The parser's list of what it expected is in the terms of its own grammar.
+	if _, got, found := strings.Cut(cause, "; got: "); found {
+		if got = strings.TrimPrefix(got, "unknown/invalid token "); got == `"--"` {
+			got += ` or ","` // see dotComma
+		}
+		cause = "did not expect " + got + "; a name or a value with punctuation needs quotes"
+	}
 	return place.Errorf("broken DOT: %.200s", input.Printable(cause))
 }
+
+// dotComma stands in a chain of edges for the comma of a list of nodes, which the parser lacks. No other HTML string reaches it.
+const dotComma = "<,>"
+
+var dotNumeral = regexp.MustCompile(`^-?(\d+\.?\d*|\.\d+)$`)
 
 // normaliseDOT does what Graphviz allows and the parser does not, keeping each line where it is. It also bounds the nesting.
 func normaliseDOT(d *draft, text []byte) ([]byte, error) {
 	out, depth := make([]byte, 0, len(text)+1), 0
+	inAttributes := false
 	for len(text) > 0 {
 		length, piece := dotToken(text)
+		if startsWithDigit(string(piece[:min(len(piece), 2)])) && !dotNumeral.Match(piece) {
+			// Graphviz would cut 10ms or 10.0.0.1 into several names.
+			d.note("words that start with a digit taken whole, as if in quotes")
+			piece = []byte(quoteDOT(string(piece)))
+		}
 		switch text[0] {
+		case '[', ']':
+			inAttributes = text[0] == '['
+		case ',':
+			if !inAttributes {
+				piece = []byte(" -- " + dotComma + " -- ")
+			}
 		case '{':
 			if depth++; depth > maxNesting {
 				return nil, tooDeep(d.at(1 + bytes.Count(out, []byte("\n"))))
@@ -69,13 +93,19 @@ func dotToken(text []byte) (length int, piece []byte) {
 		}
 		inner := bytes.TrimSuffix(text[1:length], []byte(">"))
 		return length, []byte(quoteDOT(strings.TrimRight(string(markup.ReplaceAll(inner, nil)), `\`)) + lineEnds(markup.FindAll(inner, -1)...))
+	case bytes.HasPrefix(text, []byte("--")):
+		return 2, text[:2]
 	case text[0] == '#', bytes.HasPrefix(text, []byte("//")):
 		return lengthUpTo(text, "\n"), nil
 	case bytes.HasPrefix(text, []byte("/*")):
 		comment, _, _ := bytes.Cut(text[2:], []byte("*/"))
 		return min(len(text), len(comment)+4), []byte(" " + lineEnds(comment))
 	}
-	for length < len(text) && (text[length] >= 0x80 || text[length] == '_' || unicode.IsLetter(rune(text[length])) || unicode.IsDigit(rune(text[length]))) {
+	numeric := startsWithDigit(string(text[:min(len(text), 2)])) && text[0] != '+'
+	if numeric {
+		length++
+	}
+	for length < len(text) && (text[length] >= 0x80 || (numeric && text[length] == '.') || text[length] == '_' || unicode.IsLetter(rune(text[length])) || unicode.IsDigit(rune(text[length]))) {
 		length++
 	}
 	piece = text[:max(1, length)]

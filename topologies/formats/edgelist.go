@@ -40,12 +40,22 @@ func readEdgeList(d *draft, text []byte) error {
 		return readRocketfuelMap(d, text)
 	}
 	t := sniffTable(text, extension(d.file) == ".csv")
-	if t.header == nil {
+	switch {
+	case t.matrix:
+		return d.at(t.firstLine).Errorf("this is an adjacency matrix, which byzlab does not read; save it as a list of edges, under the header source,target")
+	case t.columns == nil:
 		t.columns = unnamedColumns(d, t)
+	case t.header == nil && t.width > 2:
+		d.note("the comment above the table taken as its header")
+	}
+	if t.counted {
+		d.note("the first line taken as the numbers of routers and of edges")
 	}
 	if t.guessed {
 		ends := []string{t.header[t.source], t.header[t.target]}
-		if slices.ContainsFunc(ends, func(name string) bool { return meaningOf(name).quantity != 0 }) {
+		if slices.ContainsFunc(ends, func(name string) bool {
+			return meaningOf(name).quantity != 0 || slices.Contains(notEnds, squeezed(name))
+		}) {
 			return d.at(t.firstLine).Errorf("the header does not name the two ends of an edge; call their columns source and target")
 		}
 		d.note(fmt.Sprintf("line %d taken as a header, with the ends under %s", t.firstLine, input.Join(ends)))
@@ -53,6 +63,7 @@ func readEdgeList(d *draft, text []byte) error {
 	if t.titleLines > 0 {
 		d.note("the lines above the table were taken as its title")
 	}
+	t.noteIgnored(d)
 	for number, line := range contentLines(text) {
 		if number >= t.firstLine {
 			if err := t.addRow(d, line, d.at(number)); err != nil {
@@ -61,6 +72,25 @@ func readEdgeList(d *draft, text []byte) error {
 		}
 	}
 	return nil
+}
+
+// notEnds are columns of a list of nodes, or those that number the edges.
+var notEnds = []string{"id", "linkid", "edgeid", "index", "label"}
+
+func (t *table) noteIgnored(d *draft) {
+	const mostListed = 8
+	var ignored []string
+	for i, name := range t.columns {
+		if name != "" && i != t.source && i != t.target && d.meaningOf(name).quantity == 0 {
+			ignored = append(ignored, name)
+		}
+	}
+	if len(ignored) > mostListed {
+		ignored = append(ignored[:mostListed], "and others")
+	}
+	if len(ignored) > 0 {
+		d.note("columns ignored: " + input.Join(ignored))
+	}
 }
 
 // unnamedColumns says what a table with no header has after its two ends.

@@ -102,6 +102,31 @@ edge [ source 0 target 0 latency "1 ms" ] edge [ source 0 target 1 latency "10 m
 	{EdgeList, "1 @Perth,+Australia + bb (1) &1 -> <2> {-9} =core.example! r0\n2 @Perth,+Australia (1) -> <1> =edge.example r1\n-9 =other r2\n",
 		"1~2; 1 label=core.example; 2 label=edge.example", "external routers dropped: 1"},
 
+	{EdgeList, "node1,node2\nx,y\ny,z\n", "x~y; y~z", "taken as a header"},
+	{EdgeList, "node1,node2\nnode3,node4\n", "node1~node2; node3~node4", ""},
+	{EdgeList, "link_id,src_node,dst_node,link_delay [msec]\n1,x,y,3\n", "x~y delay=3ms", "columns ignored: link_id"},
+	{EdgeList, "Device A,Port A,Device B,Port B,Speed\nx,e1,y,e1,10G\ny,e2,z,e1,inf\n", "x~y rate=10000000000bps; y~z", "columns ignored: Port A, Port B"},
+	{EdgeList, ",0,1\n0,x,y\n1,y,z\n", "x~y; y~z", "with the ends under 0, 1"},
+	{EdgeList, "# a map\n# src dst delay\nx y 10\n", "x~y delay=10ms", "the comment above the table"},
+	{EdgeList, "% u v w\nx y 10\n", "x~y weight=10", ""},
+	{EdgeList, "3 2\n0 1 5\n1 2 6\n", "0~1 weight=5; 1~2 weight=6", "numbers of routers and of edges"},
+	{EdgeList, "3 1\n0 1 5\n1 2 6\n", "3~1; 0~1 weight=5; 1~2 weight=6", ""},
+	{DOT, "graph { a, b:n -- c, d; a, d [label=x, x=1, y=2] }", "a~c; a~d; b~c; b~d; a label=x x=1 y=2; d label=x x=1 y=2", ""},
+	{DOT, "digraph { a -> b, c; b -> a }", "a~b; a~c", "opposite edges joined: 1"},
+	{DOT, "graph { 1e3--10.0.0.1 [delay=1.5ms]; -1--.5 }", "1e3~10.0.0.1 delay=1.5ms; -1~.5", "taken whole"},
+	{DOT, `strict graph { a -- b [delay="1ms" cost=2]; edge [loss=1]; b -- a [cost=7]; a -- b [cost=9] }`, "a~b delay=1ms weight=9", "parallel edges merged: 2"},
+	{NodeLink, `{"nodes": [{"name": "1"}, {"name": "2"}, {"name": "0"}], "links": [{"source": "1", "target": "2"}]}`, "0~1; 0 label=1; 1 label=2; 2 label=0", "nodes' names"},
+	{NodeLink, `{"nodes": [{"key": "a"}, {"key": "b"}], "edges": [{"source": "b", "target": "a", "attributes": {"delay": "9ms"}}]}`, "b~a delay=9ms", ""},
+	{NodeLink, `{"nodes": [{"id": "a"}, {"id": "b"}], "links": [{"source": {"id": "a", "x": 1}, "target": {"id": "b"}}]}`, "a~b", ""},
+	{NodeLink, `{"nodes": [{"id": "a"}, {"id": "b"}], "wires": [{"source": "a", "target": "b"}]}`, "a; b", "nothing was found under links"},
+	{GML, `graph [ node [ id 0 bandwidthup 1 ] node [ id 1 bandwidthup 4 ] edge [ source 0 target 1 ] ]`, "0~1 rate=8192bps back_rate=32768bps", "KiB/s"},
+	{Containerlab, `topology:
+  nodes: {a: {}, b: {}, c: {}}
+  links:
+    - {endpoints: ["a:1", "b:1"], netem: [{delay: 7ms, loss: 2}, {rate: 64}]}
+    - endpoints: [{node: b}, {node: c, netem: {delay: 9ms}}]
+`, "a~b delay=7ms loss=0.02 back_delay=4ms back_loss=0 back_rate=64000bps; b~c back_delay=9ms", ""},
+
 	{Containerlab, `name: ${NAME:=lab}
 topology:
   nodes:
@@ -160,6 +185,14 @@ var mistakes = map[string]string{
 	"graph { a -- b [delay=soon] }":                       `f: delay: "soon" is not a duration; write it like 4ms or 1.5s (at the edge from "a" to "b")`,
 	"graph " + strings.Repeat("{", 200):                   "limit of 100 levels",
 	"<graphml>" + strings.Repeat("<a>", 200):              "limit of 100 levels",
+	"0 1 1 0\n1 0 0 1\n1 0 0 1\n0 1 1 0\n":                "f:1: this is an adjacency matrix",
+	",x,y,z\nx,1,2,3\ny,2,1,4\nz,3,4,1\n":                 "f:1: this is an adjacency matrix",
+	"Id,Label,Floor\n1,x,3\n2,y,4\n":                      "f:1: the header does not name the two ends",
+	"from,to,Rate (MB/s)\nx,y,10\n":                       `"10MB/s" is not a rate in bits`,
+	"graph { a,, b }":                                     `f:1: broken DOT: did not expect "--" or ","`,
+	"graph { a -- b@c }":                                  `f:1: broken DOT: did not expect "@"`,
+	`{"graph": {"nodes": [{"id": 1}]}}`:                   "in the outermost object",
+	",b,1\nb,c,2\n":                                       "f:1: the edge needs both",
 	"a,b\nc\n":                                            "f:2: an edge needs two routers",
 	"source,delay,loss\na,1ms,0\n":                        "f:1: the header does not name the two ends",
 	"from,to,cost\na,b,1\nTotal,,1\n":                     "f:3: the edge needs both",

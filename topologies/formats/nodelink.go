@@ -24,7 +24,8 @@ type nodeLinkReader struct {
 	text    []byte
 	// line is that of the byte at counted.
 	line, counted int
-	unnamed       int // nodes with no id
+	unnamed       int  // nodes with no id
+	numbered      bool // an edge has a number for an end
 }
 
 // Python writes these, which are not JSON. Strings are matched so that they are left alone.
@@ -141,6 +142,12 @@ func (r *nodeLinkReader) document() error {
 		directed = directed || (key == "directed" && value == "true")
 		return err
 	})
+	if err == nil && len(r.routers) == 0 {
+		return r.at(0).Errorf(`the file has no nodes; node-link JSON lists them under "nodes", in the outermost object`)
+	}
+	if err == nil && len(r.edges) == 0 && len(r.routers) > 1 {
+		r.note("nothing was found under links or edges")
+	}
 	if place := r.place(); err == nil {
 		if _, end := r.decoder.Token(); !errors.Is(end, io.EOF) {
 			return place.Errorf("there is more after the end of the JSON object")
@@ -154,15 +161,49 @@ func (r *nodeLinkReader) document() error {
 	return err
 }
 
+// peek returns the first byte of the next token.
+func (r *nodeLinkReader) peek() byte {
+	if rest := bytes.TrimLeft(r.text[r.decoder.InputOffset():], " \t\n,:"); len(rest) > 0 {
+		return rest[0]
+	}
+	return 0
+}
+
+// attributeHolders are the keys under which Graphology, NetJSON and others keep an item's attributes.
+var attributeHolders = []string{"attributes", "properties", "metadata", "data"}
+
+// members reads an object that comes next.
+func (r *nodeLinkReader) members() (a attributes, err error) {
+	if err = r.expect('{', "this value"); err == nil {
+		err = r.each('{', func(key string) error {
+			at := r.place()
+			value, err := r.value(4)
+			a.set(key, value, at)
+			return err
+		})
+	}
+	return a, err
+}
+
 func (r *nodeLinkReader) item(isNode bool) error {
 	place, names := r.place(), map[string]string{}
-	var a attributes
+	var a, held attributes
 	err := r.expect('{', "a node or an edge")
 	if err == nil {
 		err = r.each('{', func(key string) error {
-			at := r.place()
+			at, name, first := r.place(), strings.ToLower(key), r.peek()
+			isEnd := name == "source" || name == "target" || name == "from" || name == "to"
+			if first == '{' && (isEnd || slices.Contains(attributeHolders, name)) {
+				inner, err := r.members()
+				if isEnd { // D3 replaces an end with its node
+					names[name] = inner.text("id", "index")
+				} else {
+					held = append(held, inner...)
+				}
+				return err
+			}
 			value, err := r.value(3)
-			if name := strings.ToLower(key); name == "id" || name == "source" || name == "target" || name == "from" || name == "to" {
+			if r.numbered = r.numbered || (isEnd && !isNode && first != '"'); isEnd || name == "id" || name == "key" {
 				names[name] = value
 			} else {
 				a.set(key, value, at)
@@ -170,6 +211,7 @@ func (r *nodeLinkReader) item(isNode bool) error {
 			return err
 		})
 	}
+	a = append(held, a...)
 	switch {
 	case err != nil:
 		return err
@@ -177,7 +219,7 @@ func (r *nodeLinkReader) item(isNode bool) error {
 		return r.addEdge(cmp.Or(names["source"], names["from"]), cmp.Or(names["target"], names["to"]), a, false, place)
 	case names["id"] == "":
 		r.unnamed++
-		return r.addNode(strconv.Itoa(len(r.routers)), a, place)
+		return r.addNode(cmp.Or(names["key"], strconv.Itoa(len(r.routers))), a, place)
 	}
 	return r.addNode(names["id"], a, place)
 }
@@ -187,6 +229,14 @@ func (r *nodeLinkReader) resolveIndices() {
 	byLabel := map[string]string{}
 	for i := 0; r.unnamed > 0 && i < len(r.routers); i++ {
 		byLabel[r.routers[i].Label] = r.routers[i].Name
+	}
+	// Names may look like places in the list, but are in quotes.
+	if r.unnamed > 0 && !r.numbered && !slices.ContainsFunc(r.edges, func(e draftEdge) bool { return byLabel[e.source] == "" || byLabel[e.target] == "" }) {
+		for i, e := range r.edges {
+			r.edges[i].source, r.edges[i].target = byLabel[e.source], byLabel[e.target]
+			r.note("the edges' ends taken as the nodes' names")
+		}
+		return
 	}
 	byIndex := func(name string) string {
 		if i, err := strconv.Atoi(name); err == nil && i >= 0 && i < len(r.routers) {

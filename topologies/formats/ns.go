@@ -36,8 +36,8 @@ type nsObject interface {
 	call(r *nsReader, method string, args []string) (string, error)
 }
 
-// nsPrelude sets the variables of Emulab's own that scripts read for paths and start commands.
-const nsPrelude = `set GLOBALS::pid project; set GLOBALS::gid group; set GLOBALS::eid experiment`
+// nsPrelude sets the variables of Emulab's own that scripts read for paths and start commands, and says that there are no arguments.
+const nsPrelude = `set argc 0; set argv {}; set GLOBALS::pid project; set GLOBALS::gid group; set GLOBALS::eid experiment`
 
 func readNS(d *draft, text []byte) error {
 	r := &nsReader{draft: d, objects: map[string]nsObject{nsIgnoredName: nsIgnored{}}, links: map[[2]*nsNode]*nsSegment{}}

@@ -238,3 +238,10 @@ func BenchmarkNSLoop(b *testing.B) {
 		testkit.Must(b, err)
 	}
 }
+
+func TestAnNSScriptHasNoArguments(t *testing.T) {
+	got, err := importNS(nsStart + "if {$argc == 0 && [llength $argv] == 0} {" + nsWire + "}")
+	if err != nil || len(got.Graph.Links()) != 1 {
+		t.Errorf("got %+v, %v", got, err)
+	}
+}

@@ -6,7 +6,6 @@ import (
 	"iter"
 	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 	"unicode"
 )
@@ -21,6 +20,8 @@ type table struct {
 	firstLine       int // of the edges
 	titleLines      int
 	guessed         bool // the header has no usual names for the ends
+	matrix          bool // it is no list of edges
+	counted         bool // a line of counts was passed over
 }
 
 func isComment(line string) bool {
@@ -90,40 +91,15 @@ func startsWithDigit(cell string) bool {
 	return cell != "" && cell[0] >= '0' && cell[0] <= '9'
 }
 
-// endNames are what headers call the two ends. The weak ones are also likely names of routers.
-var (
-	endNames = [][2]string{
-		{"source", "target"}, {"source", "destination"}, {"source", "dest"}, {"from", "to"}, {"src", "dst"}, {"src", "dest"}, {"src", "tgt"},
-		{"origin", "destination"}, {"fromnodeid", "tonodeid"}, {"fromnode", "tonode"}, {"sourceid", "targetid"}, {"sourcenode", "targetnode"},
-		{"endpoint1", "endpoint2"}, {"aend", "zend"}, {"id1", "id2"},
-	}
-	weakEndNames = [][2]string{
-		{"a", "b"}, {"u", "v"}, {"node1", "node2"}, {"nodea", "nodeb"}, {"router1", "router2"}, {"routera", "routerb"}, {"as1", "as2"},
-		{"start", "end"}, {"tail", "head"},
-	}
-)
-
-func findEnds(cells []string, among [][2]string) (source, target int, found bool) {
-	names := make([]string, len(cells))
-	for i, cell := range cells {
-		names[i] = squeezed(cell)
-	}
-	for _, pair := range among {
-		if source, target = slices.Index(names, pair[0]), slices.Index(names, pair[1]); source >= 0 && target >= 0 {
-			return source, target, true
-		}
-	}
-	return 0, 1, false
-}
-
 type sampledLine struct {
 	number int
 	text   string
 }
 
+const sampledLines = 200
+
 // sniffTable finds the layout from the first lines.
 func sniffTable(text []byte, namedCSV bool) *table {
-	const sampled = 200
 	var lines []sampledLine
 	separators := []rune{'|', '\t', ';', ',', ' '}
 	for number, line := range contentLines(text) {
@@ -132,7 +108,7 @@ func sniffTable(text []byte, namedCSV bool) *table {
 			continue
 		}
 		line, _ = cutDictionary(line)
-		if lines = append(lines, sampledLine{number, line}); len(lines) == sampled {
+		if lines = append(lines, sampledLine{number, line}); len(lines) == sampledLines {
 			break
 		}
 	}
@@ -147,7 +123,33 @@ func sniffTable(text []byte, namedCSV bool) *table {
 			best, bestScore = t, score
 		}
 	}
+	best.refine(text, lines)
 	return best
+}
+
+// refine looks for what does not bear on the choice of a separator.
+func (t *table) refine(text []byte, lines []sampledLine) {
+	var rows [][]string
+	for _, line := range lines[t.titleLines:] {
+		rows = append(rows, splitRow(line.text, t.separator))
+	}
+	t.matrix = (t.header == nil || t.guessed) && isMatrix(rows)
+	if t.header != nil {
+		return
+	}
+	t.counted = countsTheRest(rows, func() (edges int) {
+		for number := range contentLines(text) {
+			if number > t.firstLine {
+				edges++
+			}
+		}
+		return edges
+	})
+	if t.counted {
+		t.firstLine++
+	} else if t.titleLines == 0 {
+		t.columns = t.commentedHeader(text, t.firstLine)
+	}
 }
 
 // layOut finds the header and the title if a separator is the right one, and says how likely that is.
@@ -173,10 +175,15 @@ func layOut(lines []sampledLine, separator rune) (t *table, score float64) {
 	}
 	for i, cells := range rows[:min(len(rows), longestTitle)] {
 		source, target, strong := findEnds(cells, endNames)
+		// R and pandas number the rows, in a column with no name.
+		indexed := len(cells) > 2 && cells[0] == "" && i+1 < len(rows) && len(rows[i+1]) > 0 && slices.Contains([]string{"0", "1"}, rows[i+1][0])
 		// A title can have "from" and "to" in it too.
-		if strong = strong && (separator != ' ' || min(source, target) == 0 || len(cells) == t.width); strong || (i <= first && isHeader(rows[i:])) {
+		if strong = strong && (separator != ' ' || min(source, target) == 0 || len(cells) == t.width); strong || (i <= first && (indexed || isHeader(rows[i:]) || namesItsEnds(rows[i:]))) {
 			if !strong {
-				source, target, _ = findEnds(cells, weakEndNames)
+				var named bool
+				if source, target, named = findEnds(cells, weakEndNames); !named && indexed {
+					source, target = 1, 2
+				}
 			}
 			t.header, t.columns, t.source, t.target, t.guessed = cells, cells, source, target, !strong
 			begin(i)
@@ -215,31 +222,4 @@ func likeAnEdge(cells []string, separator rune) (score float64) {
 // isTitle reports whether a row before the edges cannot be one of them.
 func isTitle(cells []string, width int) bool {
 	return len(cells) < 2 || (len(cells) != width && (len(cells) > max(width, 3) || (len(cells) == 3 && !startsWithDigit(cells[2]))))
-}
-
-// isHeader reports whether the first row has words where the others have numbers.
-func isHeader(rows [][]string) bool {
-	first := rows[0]
-	if len(first) < 2 || len(rows) < 2 || len(rows[1]) > len(first) || len(rows[1]) < 2 {
-		return false
-	}
-	for _, cell := range first[2:] {
-		if meaningOf(cell).quantity != 0 {
-			return true
-		}
-	}
-	if slices.ContainsFunc(rows[1:], func(cells []string) bool {
-		return len(cells) > 1 && (slices.Contains(first[:2], cells[0]) || slices.Contains(first[:2], cells[1])) && !slices.Equal(cells, first)
-	}) {
-		return false // it names a router of another edge
-	}
-	isNumber := func(cell string) bool {
-		_, err := strconv.ParseFloat(cell, 64)
-		return err == nil
-	}
-	if len(first) > 2 {
-		return len(rows[1]) == len(first) && !startsWithDigit(first[2]) && startsWithDigit(rows[1][2])
-	}
-	// With two columns, a row of words above nothing but numbers names no routers.
-	return !slices.ContainsFunc(first, isNumber) && !slices.ContainsFunc(rows[1:], func(cells []string) bool { return len(cells) != 2 || !isNumber(cells[0]) || !isNumber(cells[1]) })
 }
