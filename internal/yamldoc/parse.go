@@ -61,7 +61,7 @@ func Parse(file string, text []byte) (root Node, err error) {
 			err = input.Place{File: file}.Errorf("this is not valid YAML")
 		}
 	}()
-	tokens := lexer.Tokenize(d.cutTitle(string(text)))
+	tokens := lexer.Tokenize(d.cutTitle(emptyBlankLines(string(text))))
 	if err := cmp.Or(d.checkNesting(tokens), d.checkKeys(tokens)); err != nil {
 		return Node{}, err
 	}
@@ -87,7 +87,23 @@ func Parse(file string, text []byte) (root Node, err error) {
 	return Node{}, d.place(bodies[1].Body.GetToken()).Errorf("a second YAML document starts here; give each its own file")
 }
 
-var title = regexp.MustCompile(`\A\s*(\pL(?:[^:\n]|:\S)*)\n\s*\S`)
+// emptyBlankLines takes the tabs off lines that have nothing else, as the parser refuses them.
+func emptyBlankLines(text string) string {
+	if !strings.Contains(text, "\t") {
+		return text
+	}
+	var out strings.Builder
+	for line := range strings.Lines(text) {
+		if strings.Trim(line, " \t\n") == "" {
+			line = strings.Trim(line, " \t")
+		}
+		out.WriteString(line)
+	}
+	return out.String()
+}
+
+// A title may be underlined, but --- starts a document.
+var title = regexp.MustCompile(`\A\s*(\pL(?:[^:\n]|:\S)*)\n(?:(={3,}|-{4,})[ \t]*\n)?\s*\S`)
 
 // cutTitle blanks a line of prose above the first key. Keys checks that it is not one that lacks its colon.
 func (d *document) cutTitle(text string) string {
@@ -96,6 +112,9 @@ func (d *document) cutTitle(text string) string {
 		return text
 	}
 	d.title = &value{text: text[found[2]:found[3]], place: input.Place{File: d.file, Line: 1 + strings.Count(text[:found[2]], "\n")}}
+	if found[4] >= 0 {
+		text = text[:found[4]] + text[found[5]:]
+	}
 	return text[:found[2]] + text[found[3]:]
 }
 

@@ -10,9 +10,11 @@ import (
 
 func TestATitleIsSkippedButAKeyThatLacksItsColonIsNot(t *testing.T) {
 	for text, want := range map[string]string{
-		"Lab 3, at 12:30\n\nseed: 7": "<nil>",
-		"Seed trial\nseed: 7":        "<nil>",
-		"\nduration 5s\nseed: 7":     `f:2: write a colon and a space after "duration" or, if this line is a title, start it with #`,
+		"Lab 3, at 12:30\n\nseed: 7":     "<nil>",
+		"Lab 3\n=====\n\nseed: 7":        "<nil>",
+		"duration: 5s\n\t\n \t\nseed: 7": "<nil>",
+		"Seed trial\nseed: 7":            "<nil>",
+		"\nduration 5s\nseed: 7":         `f:2: write a colon and a space after "duration" or, if this line is a title, start it with #`,
 	} {
 		root, err := yamldoc.Parse("f", []byte(text))
 		if err != nil || root.Keys("seed", "duration").Get("seed").Place().Line != strings.Count(text, "\n")+1 || fmt.Sprint(root.Err()) != want {
