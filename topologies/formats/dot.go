@@ -17,6 +17,8 @@ type dotReader struct {
 	*draft
 	names []string
 	nodes map[string]attributes
+	// opened has the names of the subgraphs so far.
+	opened map[string]bool
 	// strict has the edges by their ends. It is nil unless the graph is strict.
 	strict map[[2]string]strictEdge
 }
@@ -44,7 +46,7 @@ func readDOT(d *draft, text []byte) (err error) {
 	if len(file.Graphs) > 1 {
 		d.note("only the first graph was read")
 	}
-	r := &dotReader{draft: d, nodes: map[string]attributes{}}
+	r := &dotReader{draft: d, nodes: map[string]attributes{}, opened: map[string]bool{}}
 	if file.Graphs[0].Strict {
 		r.strict = map[[2]string]strictEdge{}
 	}
@@ -111,6 +113,10 @@ func (r *dotReader) statements(all []ast.Stmt, s scope) (mentioned []string, err
 
 func (r *dotReader) vertex(v ast.Vertex, s scope) ([]string, error) {
 	if subgraph, ok := v.(*ast.Subgraph); ok {
+		if subgraph.ID != "" && r.opened[subgraph.ID] {
+			r.count("subgraphs opened again, and read without their earlier nodes and defaults")
+		}
+		r.opened[subgraph.ID] = true
 		s.depth++
 		names, err := r.statements(subgraph.Stmts, s)
 		seen := make(map[string]bool, len(names))

@@ -17,6 +17,7 @@ type draft struct {
 	routers  []topologies.Router
 	nodes    []draftNode // for each router
 	ids      map[string]topologies.ID
+	groups   []draftGroup
 	edges    []draftEdge
 	events   []draftEvent
 	notes    []string
@@ -28,6 +29,13 @@ type draftNode struct {
 	line int
 	// up and down limit the rate of the router's links, if they are above 0.
 	up, down float64
+}
+
+// A draftGroup is a box that yEd draws round other nodes. It is a router only if an edge ends at it.
+type draftGroup struct {
+	name       string
+	attributes attributes
+	place      input.Place
 }
 
 // A draftEdge has the routers' names, as it may come before them. Its link has no ends yet.
@@ -121,7 +129,25 @@ func tooManyLinks(place input.Place) error {
 	return place.Errorf("this is more than the limit of %d links", topologies.MaxLinks)
 }
 
+func (d *draft) settleGroups() error {
+	linked := make(map[string]bool, len(d.groups))
+	for i := 0; len(d.groups) > 0 && i < len(d.edges); i++ {
+		linked[d.edges[i].source], linked[d.edges[i].target] = true, true
+	}
+	for _, g := range d.groups {
+		if !linked[g.name] {
+			d.count("groups of nodes, which are no routers")
+		} else if err := d.addNode(g.name, g.attributes, g.place); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
 func (d *draft) finish() (result Import, err error) {
+	if err := d.settleGroups(); err != nil {
+		return Import{}, err
+	}
 	if len(d.routers) == 0 {
 		return Import{}, d.at(0).Errorf("the file has no nodes")
 	}

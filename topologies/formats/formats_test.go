@@ -102,6 +102,10 @@ edge [ source 0 target 0 latency "1 ms" ] edge [ source 0 target 1 latency "10 m
 	{EdgeList, "1 @Perth,+Australia + bb (1) &1 -> <2> {-9} =core.example! r0\n2 @Perth,+Australia (1) -> <1> =edge.example r1\n-9 =other r2\n",
 		"1~2; 1 label=core.example; 2 label=edge.example", "external routers dropped: 1"},
 
+	{GraphML, `<graphml><graph><node id="box" yfiles.foldertype="group"><graph><node id="a"/></graph></node>
+<node id="site" yfiles.foldertype="folder"/><edge source="a" target="site"/></graph></graphml>`, "a~site", "groups of nodes, which are no routers: 1"},
+	{GML, `graph [ node [ id 0 isGroup 1 ] node [ id 1 gid 0 ] ]`, "1", "groups of nodes, which are no routers: 1"},
+	{DOT, "graph { subgraph s { a } subgraph s { b } -- c }", "b~c; a", "subgraphs opened again"},
 	{EdgeList, "node1,node2\nx,y\ny,z\n", "x~y; y~z", "taken as a header"},
 	{EdgeList, "node1,node2\nnode3,node4\n", "node1~node2; node3~node4", ""},
 	{EdgeList, "link_id,src_node,dst_node,link_delay [msec]\n1,x,y,3\n", "x~y delay=3ms", "columns ignored: link_id"},

@@ -137,6 +137,9 @@ func (r *gmlReader) graph(opening gmlToken) error {
 		switch place := r.at(value.line); {
 		case err != nil:
 			return err
+		case key == "node" && names["isgroup"] == "1":
+			r.groups = append(r.groups, draftGroup{names["id"], a, place})
+			return nil
 		case key == "node":
 			return r.addNode(cmp.Or(names["id"], a.text("label")), a, place)
 		default:
@@ -165,7 +168,7 @@ func (r *gmlReader) item(opening gmlToken) (a attributes, names map[string]strin
 			})
 		case value.is("["):
 			return r.skip(value, 3)
-		case key == "id", key == "source", key == "target":
+		case key == "id", key == "source", key == "target", key == "isgroup":
 			names[key] = value.text
 		case key == "pos" && len(a) > 0 && a[len(a)-1].name == key && len(a[len(a)-1].text) < 64: // NetworkX repeats a key for a list
 			a[len(a)-1].text += "," + value.text

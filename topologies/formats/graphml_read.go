@@ -131,6 +131,8 @@ func (r *graphMLReader) end(e *element) error {
 		return nil
 	}
 	switch parent, node := &r.open[len(r.open)-1], r.innermost("node"); {
+	case e.name == "node" && e.get("yfiles.foldertype") != "":
+		r.groups = append(r.groups, draftGroup{e.get("id"), slices.Concat(e.drawn, e.attributes), e.place})
 	case e.name == "node":
 		return r.addNode(e.get("id"), slices.Concat(e.drawn, e.attributes), e.place)
 	case e.name == "edge":

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"byzlab/internal/tcl"
 	"byzlab/topologies"
@@ -27,6 +28,8 @@ func (nsSimulator) call(r *nsReader, method string, args []string) (string, erro
 		return r.create("tbtl-tl", &nsTimeline{}), nil
 	case "event-group":
 		return r.addGroup(args)
+	case "delay", "bandwidth":
+		return "", r.changeBetween(method, args)
 	}
 	if r.schedule.playing {
 		return r.skip("$ns " + method)
@@ -183,6 +186,35 @@ func (r *nsReader) setDirection(method string, args []string) error {
 		port.queue, err = parseNSQueue(args[2])
 	}
 	return err
+}
+
+// changeBetween changes one direction, or both if the last word is "duplex". An event always changes both.
+func (r *nsReader) changeBetween(method string, args []string) error {
+	if err := nsNeeds(args, 3, 4, "$ns "+method+" NODE NODE VALUE [duplex]"); err != nil {
+		return err
+	}
+	s, port, err := r.linkFrom(args)
+	if err != nil {
+		return err
+	}
+	duplex := len(args) == 4 && strings.EqualFold(args[3], "duplex")
+	if r.schedule.playing {
+		if !duplex {
+			r.draft.note("events of one direction applied to both")
+		}
+		return r.change(s, method, args[2:3])
+	}
+	var way topologies.Way
+	which, err := r.setting(nsEventRoles[method], args[2], &way)
+	if err != nil {
+		return err
+	}
+	for i := range s.ports {
+		if p := &s.ports[i]; duplex || p == port {
+			which.copy(&p.out, way)
+		}
+	}
+	return nil
 }
 
 // An nsQueue is one direction of a link, and also the queue that the script asks it for.

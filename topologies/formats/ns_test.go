@@ -122,6 +122,7 @@ func TestNSLinksHaveEmulabsSettings(t *testing.T) {
 		`$ns simplex-link a b 1Mb 1ms RED; $ns simplex-link b a 2Mb 2ms RED`:     "ab 1ms 1M / 2ms 2M",
 		nsWire + `tb-set-link-loss $b $a 0.1`:                                    "ab 10ms 1M loss 0.1",
 		nsWire + `tb-set-link-simplex-params $l $b 30ms 2Mb 0.4`:                 "ab 10ms 1M / 30ms 2M loss 0.4",
+		nsWire + `$ns delay $b $a 3ms; $ns bandwidth $a $b 2Mb duplex`:           "ab 10ms 2M / 3ms 2M",
 		nsWire + `$l cost 7`:                                                     "ab 10ms 1M cost 7",
 		nsWire + `$ns cost $a $b 3; $ns cost $b $a 3`:                            "ab 10ms 1M cost 3",
 		nsWire + `set q [[$ns link $b $a] queue]; $q set limit_ 5`:               "ab 10ms 1M / 10ms 1M queue 5",
