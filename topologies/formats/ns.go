@@ -13,8 +13,9 @@ import (
 
 // An nsReader gives a Tcl script the commands of Emulab, and records the network that it builds.
 type nsReader struct {
-	draft *draft
-	tcl   *tcl.Interp
+	draft  *draft
+	tcl    *tcl.Interp
+	budget nsBudget
 	// objects has everything that the script can name, by each of its names.
 	objects map[string]nsObject
 	made    int // numbers the objects
@@ -39,9 +40,17 @@ type nsObject interface {
 // nsPrelude sets the variables of Emulab's own that scripts read for paths and start commands, and says that there are no arguments.
 const nsPrelude = `set argc 0; set argv {}; set GLOBALS::pid project; set GLOBALS::gid group; set GLOBALS::eid experiment`
 
+// An nsBudget is the steps that a script starts with, and gets for a node.
+type nsBudget struct{ atFirst, perNode int }
+
 func readNS(d *draft, text []byte) error {
-	r := &nsReader{draft: d, objects: map[string]nsObject{nsIgnoredName: nsIgnored{}}, links: map[[2]*nsNode]*nsSegment{}}
+	return nsBudget{tcl.MaxSteps, nsStepsPerNode}.read(d, text)
+}
+
+func (b nsBudget) read(d *draft, text []byte) error {
+	r := &nsReader{draft: d, budget: b, objects: map[string]nsObject{nsIgnoredName: nsIgnored{}}, links: map[[2]*nsNode]*nsSegment{}}
 	r.tcl = tcl.New(r.command)
+	r.tcl.Charge(tcl.MaxSteps - b.atFirst)
 	for _, script := range []string{nsPrelude, string(text)} {
 		if _, err := r.tcl.Run(script); err != nil {
 			return r.locate(err)

@@ -98,7 +98,7 @@ func (r *nsReader) addNode() (string, error) {
 		return "", nsLimit(topologies.MaxRouters, "routers")
 	}
 	if len(r.nodes) < nsNodesWithGrant {
-		r.tcl.Grant(nsStepsPerNode)
+		r.tcl.Grant(r.budget.perNode)
 	}
 	n := &nsNode{id: len(r.nodes), line: r.tcl.Line()}
 	r.nodes, n.name = append(r.nodes, n), r.create("tbnode-n", n)

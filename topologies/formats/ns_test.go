@@ -207,7 +207,8 @@ func FuzzNS(f *testing.F) {
 	f.Add(nsStart + nsWire + nsLAN + `set t [$ns event-timeline]; $t at 1 "l plr 0.1"; $ns at 2 "t start; lan down"; $ns rtmodel-at 4 down a b`)
 	f.Add(nsStart + `$a set byzlab_name {a(1)}; $b label x; $ns simplex-link a b 1k 1m RED; [$ns event-group a] up; tb-set-link-loss a b 1`)
 	f.Fuzz(func(t *testing.T, text string) {
-		imported, err := importNS(strings.ToValidUTF8(text, "?"))
+		// Many mutants loop for ever, and the whole budget would take seconds for each.
+		imported, err := codec{format: NS, read: nsBudget{atFirst: 200_000}.read}.parse("t.ns", []byte(strings.ToValidUTF8(text, "?")))
 		if _, typed := errors.AsType[*input.Error](err); typed {
 			return
 		}
