@@ -66,7 +66,7 @@ var _ = Describe("Containers", func() {
 		Expect(*c.HostConfig).To(And(HaveField("Privileged", false), HaveField("ReadonlyRootfs", true),
 			HaveField("CapDrop", ConsistOf("ALL")), HaveField("CapAdd", BeEmpty()), HaveField("LogConfig.Type", "none")))
 		Expect(*c.Config).To(And(HaveField("User", "65534:65534"), HaveField("Cmd", HaveExactElements("--controlled", "0.0.0.0:7000")),
-			HaveField("Env", Not(ContainElement(Not(HavePrefix("PATH="))))), HaveField("Labels", HaveLen(3))))
+			HaveField("Env", Not(ContainElement(Not(HavePrefix("PATH="))))), HaveField("Labels", HaveLen(4))))
 		Expect(c.Mounts).To(BeEmpty())
 
 		Eventually(func() ([]byte, error) { return os.ReadFile(command.Dir + "/run/trace.jsonl") }).Should(ContainSubstring(`"deliver"`))

@@ -18,11 +18,21 @@ type Adversary struct {
 
 // Corrupt wraps an honest router in its faults.
 func Corrupt(honest router.Protocol, host Host, setup Setup) *Adversary {
-	a := &Adversary{setup: setup, host: host, honest: honest}
-	for i, f := range setup.Faults {
-		a.stages = append(a.stages, &stage{Fault: f, Adversary: a, next: i + 1})
-	}
+	a := &Adversary{host: host, honest: honest}
+	a.Update(setup)
 	return a
+}
+
+// Update takes a setup with more faults at the end of its list. Those that it has already keep their state, and get their new schedules.
+func (a *Adversary) Update(setup Setup) {
+	a.setup = setup
+	for i, f := range setup.Faults {
+		if i < len(a.stages) {
+			a.stages[i].Schedule = f.Schedule
+		} else {
+			a.stages = append(a.stages, &stage{Fault: f, Adversary: a, next: i + 1})
+		}
+	}
 }
 
 // Ready asks the honest router.

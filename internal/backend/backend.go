@@ -8,6 +8,7 @@ import (
 	"byzlab/internal/experiment"
 	"byzlab/internal/trace"
 	"byzlab/router"
+	"byzlab/topologies"
 )
 
 // A Name names a backend.
@@ -18,6 +19,9 @@ const (
 	Docker  Name = "docker"
 	Process Name = "process"
 	Sim     Name = "sim"
+	Swarm   Name = "swarm"
+	// Compose is the routers of a Compose project, as its controller sees them.
+	Compose Name = "compose"
 )
 
 // A Backend runs routers.
@@ -36,6 +40,21 @@ type Job struct {
 	Settings   router.Settings
 	Recorder   Recorder
 	Progress   Progress
+	// Capture has each Send carry its packet.
+	Capture bool
+	// Operate, if it is set, keeps a real lab up until it returns. The flows then end, and the run ends as any other.
+	Operate func(ctx context.Context, lab Lab) error
+}
+
+// A Lab is a running network that a person can change. Its methods are safe for concurrent use.
+type Lab interface {
+	Now() time.Duration
+	// Update gives the routers and the Recorder an experiment with more flows or faults, or with faults that end sooner.
+	Update(ctx context.Context, x *experiment.Experiment) error
+	// Log returns the end of a router's standard error, and whether it is up.
+	Log(id topologies.ID) (lines []string, up bool)
+	// Locate returns a router's process, and what control.Namespace gives for it.
+	Locate(ctx context.Context, id topologies.ID) (pid int, namespace string, err error)
 }
 
 // A Recorder takes a run's events, from one goroutine at a time.
@@ -44,6 +63,8 @@ type Recorder interface {
 	Record(e *trace.Event)
 	// Finished reports whether the run may end, if all events up to now have been recorded.
 	Finished(now time.Duration) (bool, error)
+	// Extend takes what Lab.Update does.
+	Extend(x *experiment.Experiment)
 }
 
 // A Phase is a part of a run that takes time.

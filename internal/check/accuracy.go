@@ -29,7 +29,7 @@ func (c *Checker) guilt(a *attempt, near, far topologies.ID, until time.Duration
 	link, _ := c.x.Graph.LinkBetween(near, far)
 	g := guilt{linkFailed: slices.Contains(a.failedLinks, link)}
 	for _, id := range [...]topologies.ID{near, far} {
-		if slices.Contains(a.deviants, id) || c.wasDown(id, a.sent, until) {
+		if slices.Contains(a.deviants, id) || c.wasDownFor(a, id, until) {
 			g.deviants = append(g.deviants, id)
 		}
 	}
@@ -45,6 +45,33 @@ func (c *Checker) wasDown(id topologies.ID, from, until time.Duration) bool {
 		}
 	}
 	return false
+}
+
+// wasDownFor is wasDown for clocks that may differ. Where they leave a doubt, the router's silence settles it.
+func (c *Checker) wasDownFor(a *attempt, id topologies.ID, until time.Duration) bool {
+	if id == a.id.Source || c.clockError == 0 {
+		return c.wasDown(id, a.sent, until)
+	}
+	return c.wasDown(id, a.sent+c.clockError, until-c.clockError) || (c.mayHaveBeenDown(a, id, until) && a.metSilence(id))
+}
+
+func (c *Checker) mayHaveBeenDown(a *attempt, id topologies.ID, until time.Duration) bool {
+	return c.wasDown(id, a.sent-c.clockError, until+c.clockError)
+}
+
+// metSilence reports whether a router was sent the attempt's ROUTE, and sent nothing for it.
+func (a *attempt) metSilence(id topologies.ID) bool {
+	return slices.ContainsFunc(a.crossings, func(x crossing) bool { return x.peer == id && x.sent && x.forward }) &&
+		!slices.ContainsFunc(a.crossings, func(x crossing) bool { return x.router == id && x.sent })
+}
+
+// crashInDoubt reports whether only the clocks' error keeps a crash from justifying an accusation.
+func (c *Checker) crashInDoubt(made *accusation) bool {
+	near, far := made.target()
+	return slices.ContainsFunc(made.evidence, func(a *attempt) bool {
+		until := min(made.at, c.deadline(a))
+		return c.mayHaveBeenDown(a, near, until) || c.mayHaveBeenDown(a, far, until)
+	})
 }
 
 func (c *Checker) guiltBehind(made *accusation) guilt {
@@ -92,6 +119,8 @@ func (c *Checker) accuracy() (judgement, []*accusation) {
 		}
 		switch {
 		case c.justified(made):
+		case c.crashInDoubt(made):
+			j.undecided.add(c.accusationFinding(made, "and the hosts' clocks differ too much to tell whether it was down then"))
 		case c.hostCaused(made):
 			j.undecided.add(c.accusationFinding(made, "but the host was too slow to keep Δ on that hop; raise delta or lighten the load"))
 			misled = append(misled, made)

@@ -22,6 +22,8 @@ type Checker struct {
 	x      *experiment.Experiment
 	header trace.Header
 	claims claims
+	// clockError widens each comparison of two routers' times.
+	clockError time.Duration
 
 	// A router is corrupt if a fault names it, and lying if that fault is no crash.
 	corrupt, lying map[topologies.ID]bool
@@ -129,8 +131,24 @@ func New(x *experiment.Experiment, header trace.Header) (*Checker, error) {
 		corrupt: map[topologies.ID]bool{}, lying: map[topologies.ID]bool{},
 		faulty: map[topologies.LinkID]bool{}, spoiled: map[topologies.LinkID]bool{},
 		routers: map[topologies.ID]*routerLog{}, messages: map[router.MessageID]*message{}, attempts: map[router.Attempt]*attempt{},
-		progress: newProgress(x), tally: newTally(x), forwarding: newForwarding(x, claimed), market: newMarket(), linkState: newLinkState(),
+		progress: newProgress(), tally: newTally(), forwarding: newForwarding(claimed), market: newMarket(), linkState: newLinkState(),
 	}
+	c.Extend(x)
+	// These links do not work, even if no packet ever shows it.
+	for id, l := range x.Graph.Links() {
+		if there, back := l.Way, l.From(l.B); max(there.Loss, back.Loss) == 1 || max(there.Delay, back.Delay) > header.Delta {
+			c.markFaulty(topologies.LinkID(id))
+		}
+	}
+	return c, nil
+}
+
+// Extend takes the experiment of a lab that has been changed while it runs. It has more flows or faults, or faults that end sooner.
+func (c *Checker) Extend(x *experiment.Experiment) {
+	c.x = x
+	c.progress.extend(x)
+	c.forwarding.extend(x)
+	c.tally.fired = append(c.tally.fired, make([]int, len(x.Faults)-len(c.tally.fired))...)
 	for _, f := range x.Faults {
 		if f.Kind.OfLink() {
 			if id, _ := x.Graph.LinkBetween(f.Routers[0], f.Routers[1]); f.Kind != experiment.Eavesdrop {
@@ -145,13 +163,6 @@ func New(x *experiment.Experiment, header trace.Header) (*Checker, error) {
 			}
 		}
 	}
-	// These links do not work, even if no packet ever shows it.
-	for id, l := range x.Graph.Links() {
-		if there, back := l.Way, l.From(l.B); max(there.Loss, back.Loss) == 1 || max(there.Delay, back.Delay) > header.Delta {
-			c.markFaulty(topologies.LinkID(id))
-		}
-	}
-	return c, nil
 }
 
 func (c *Checker) markFaulty(id topologies.LinkID) { c.faulty[id], c.spoiled[id] = true, true }

@@ -86,7 +86,7 @@ func (c *Checker) deliveryBound(source topologies.ID) time.Duration {
 // succeeded takes the source's word for an ACK only if an honest destination sent one.
 // Where a router deviated, a forged ACK may have come first, so it must also have been sent by then.
 func (c *Checker) succeeded(a *attempt) bool {
-	genuine := a.answered && (len(a.deviants) == 0 || a.answeredAt <= a.ackedAt+c.header.Delta)
+	genuine := a.answered && (len(a.deviants) == 0 || a.answeredAt <= a.ackedAt+c.header.Delta+c.clockError)
 	return a.acked && (genuine || c.lying[a.id.Destination])
 }
 

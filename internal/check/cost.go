@@ -132,7 +132,7 @@ func (c *Checker) cost(journeys []journey, r *Result) judgement {
 	for _, ends := range pairs {
 		for _, p := range phases {
 			sent := slices.DeleteFunc(slices.Clone(groups[ends]), func(j journey) bool {
-				return len(j.trail) == 0 || j.sent < p.start || j.sent >= p.end-time.Duration(len(j.trail))*c.header.Delta
+				return len(j.trail) == 0 || j.sent < p.start+c.clockError || j.sent >= p.end-time.Duration(len(j.trail))*c.header.Delta-c.clockError
 			})
 			if len(sent) == 0 {
 				continue
@@ -157,7 +157,7 @@ func (c *Checker) cost(journeys []journey, r *Result) judgement {
 func (c *Checker) converged(verdict *judgement, sent []journey, costs []float64, p phase) (sample []journey) {
 	value, settled := costs[sent[0].ends[0]], p.start
 	if c.adapts() {
-		settled += c.settlingTime(costs)
+		settled += c.settlingTime(costs) + c.clockError
 	}
 	for _, j := range sent {
 		switch believed := j.trail[0].plan; {

@@ -43,12 +43,15 @@ type step struct {
 	plan     *plan
 }
 
-func newForwarding(x *experiment.Experiment, c claims) forwarding {
-	f := forwarding{wanted: c.datagram, plans: map[planKey]*plan{}, attacks: map[[2]topologies.ID][]router.Target{}, longestHop: x.SlowestHop()}
+func newForwarding(c claims) forwarding {
+	return forwarding{wanted: c.datagram, plans: map[planKey]*plan{}, attacks: map[[2]topologies.ID][]router.Target{}}
+}
+
+func (f *forwarding) extend(x *experiment.Experiment) {
+	f.longestHop = x.SlowestHop()
 	for _, fault := range x.Faults {
 		f.wanted, f.longestHop = f.wanted || fault.Kind == experiment.Eavesdrop, f.longestHop+fault.By+x.SendingTime()(fault.Way)+fault.Way.Delay+fault.Way.Jitter
 	}
-	return f
 }
 
 func endsOf(s router.Stream) [2]topologies.ID { return [2]topologies.ID{s.Source, s.Destination} }

@@ -30,17 +30,20 @@ func (c *Checker) liveness(misled []*accusation, cutShort bool) judgement {
 		bound := c.deliveryBound(m.id.Source)
 		deadline := m.firstSent() + bound
 		at, delivered := m.deliveredAt()
+		latest := at + c.clockError
 		if i := slices.IndexFunc(m.attempts, c.succeeded); i >= 0 {
-			at = min(at, m.attempts[i].ackedAt) // the source's own clock settles it, if the two disagree
+			at, latest = min(at, m.attempts[i].ackedAt), min(latest, m.attempts[i].ackedAt) // the source's own clock settles it
 		}
 		took := at - m.firstSent()
 		switch {
-		case delivered && took <= bound:
+		case delivered && latest-m.firstSent() <= bound:
 			if took >= slowest {
 				slowest, allowed = took, bound
 			}
 		case !delivered && c.life(m.id.Stream).end <= deadline:
 			j.undecided.add(c.messageFinding(m, "not delivered yet when the run ended"))
+		case delivered && took-c.clockError <= bound:
+			j.undecided.add(c.messageFinding(m, "it came so near its deadline that the hosts' clocks cannot tell which was first"))
 		case c.hostDelayed(m, deadline), c.hostMisled(m, deadline, misled):
 			j.undecided.add(c.messageFinding(m, "it missed its deadline, but the host was too slow to keep Δ"))
 		case delivered:

@@ -30,14 +30,17 @@ type flowProgress struct {
 	transfer       *Transfer
 }
 
-func newProgress(x *experiment.Experiment) progress {
-	p := progress{flows: make([]flowProgress, len(x.Flows)), unsettled: map[*message]struct{}{}, lingering: map[*attempt]struct{}{}, down: map[topologies.ID]time.Duration{}}
+func newProgress() progress {
+	return progress{unsettled: map[*message]struct{}{}, lingering: map[*attempt]struct{}{}, down: map[topologies.ID]time.Duration{}}
+}
+
+func (p *progress) extend(x *experiment.Experiment) {
+	p.flows = append(p.flows, make([]flowProgress, len(x.Flows)-len(p.flows))...)
 	for _, f := range x.Faults {
 		if f.For > 0 && f.Kind != experiment.Crash {
-			p.heals = append(p.heals, f.At+f.For)
+			p.heals = appendNew(p.heals, f.At+f.For)
 		}
 	}
-	return p
 }
 
 func (p *progress) crashed(e *trace.Event, x *experiment.Experiment) {

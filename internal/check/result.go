@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 	"slices"
+	"time"
 
 	"byzlab/internal/experiment"
 	"byzlab/internal/trace"
@@ -81,6 +82,7 @@ type LinkLoad struct {
 
 // Result judges the events observed. With a gap no verdict is held, since any missing event could overturn it.
 func (c *Checker) Result(footer trace.Footer, gap *trace.Gap) Result {
+	c.clockError = min(max(0, footer.ClockError), time.Hour)
 	// A stable order makes the findings the same however the routers' events were interleaved.
 	slices.SortStableFunc(c.accusations, func(a, b *accusation) int { return cmp.Or(cmp.Compare(a.at, b.at), cmp.Compare(a.by, b.by)) })
 	r := Result{

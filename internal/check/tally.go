@@ -4,7 +4,6 @@ import (
 	"maps"
 	"slices"
 
-	"byzlab/internal/experiment"
 	"byzlab/internal/trace"
 	"byzlab/router"
 	"byzlab/topologies"
@@ -21,8 +20,8 @@ type tally struct {
 	handled map[topologies.ID]RouterLoad
 }
 
-func newTally(x *experiment.Experiment) tally {
-	return tally{make([]int, len(x.Faults)), map[[2]topologies.ID]int{}, map[trace.Reason]int{}, map[topologies.ID]RouterLoad{}}
+func newTally() tally {
+	return tally{nil, map[[2]topologies.ID]int{}, map[trace.Reason]int{}, map[topologies.ID]RouterLoad{}}
 }
 
 func (t *tally) count(e *trace.Event) {

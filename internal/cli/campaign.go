@@ -109,7 +109,7 @@ func (a *app) campaign(ctx context.Context, path string, f campaignFlags) error 
 		if _, err := choose("replay", f.replay, backend.Docker, backend.Process); err != nil {
 			return err
 		}
-		f.backend = f.replay
+		f.backend, f.registry, f.engines = f.replay, "", nil
 		if how.Replay, err = a.chooseBackend(ctx, f.runFlags); err != nil {
 			return err
 		}

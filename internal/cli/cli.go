@@ -27,6 +27,7 @@ const (
 
 type app struct {
 	protocols      protocols.Set
+	args           []string
 	stdout, stderr io.Writer
 	json           bool
 	junit          string // the file for verdicts as JUnit XML
@@ -39,7 +40,7 @@ type app struct {
 
 // Run carries out a command line.
 func Run(ctx context.Context, set protocols.Set, args []string, stdout, stderr io.Writer) ExitCode {
-	a := &app{protocols: set, stdout: stdout, stderr: stderr}
+	a := &app{protocols: set, args: args, stdout: stdout, stderr: stderr}
 	root := &cobra.Command{
 		Use:              "orchestrator",
 		Short:            "Tests whether a routing protocol keeps its promises when routers lie",
@@ -50,7 +51,8 @@ func Run(ctx context.Context, set protocols.Set, args []string, stdout, stderr i
 	root.PersistentFlags().BoolVar(&a.json, "json", false, "print one JSON object, and nothing else, on standard output")
 	root.AddCommand(a.runCommand(), a.checkCommand(), a.campaignCommand(), a.mergeCommand(), a.reproduceCommand(),
 		a.topoCommand(), a.planCommand(), a.provisionCommand())
-	root.AddCommand(a.initCommand(), a.validateCommand(), a.schemaCommand())
+	root.AddCommand(a.initCommand(), a.validateCommand(), a.schemaCommand(), a.composeCommand(), a.cleanCommand(), a.doctorCommand())
+	root.AddCommand(a.labCommands()...)
 	a.addCompletions(root)
 	root.SetArgs(args)
 	root.SetOut(stdout)

@@ -175,7 +175,7 @@ func TestAWrongDeliveryStandsInATraceThatStopsEarly(t *testing.T) {
 	_, dir := simulate(t, "protocol: plain\nfaults: [{kind: tamper, router: b}]")
 	text, _, _ := strings.Cut(read(t, dir, "trace.jsonl"), `{"end"`)
 	testkit.Must(t, os.WriteFile(filepath.Join(dir, "trace.jsonl"), []byte(text), 0o600))
-	call(t, "check", dir).expect(t, 1, "FAIL: safety is violated; the trace stops")
+	call(t, "check", dir).expect(t, 1, "FAIL: safety is violated; the trace is incomplete")
 }
 
 func TestAStoredRunOfVersion1GetsItsStoredResult(t *testing.T) {

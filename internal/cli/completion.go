@@ -26,7 +26,7 @@ func (a *app) addCompletions(command *cobra.Command) {
 		}
 	}
 	for flag, choices := range map[string][]string{
-		"backend": words(autoBackend, backend.Docker, backend.Process, backend.Sim), "replay": words(backend.Docker, backend.Process),
+		"backend": words(autoBackend, backend.Docker, backend.Process, backend.Sim, backend.Swarm), "replay": words(backend.Docker, backend.Process),
 		"wiring": words(docker.AutoWiring, docker.VethWiring, docker.NetworkWiring), "format": words(formats.Writable()...),
 		"method": words(irpr.Optimal, irpr.IRPR, irpr.DPRRS),
 	} {

@@ -147,7 +147,10 @@ func (a *app) readExperiment(path string) (*experiment.Experiment, error) {
 }
 
 func (a *app) parseExperiment(path string, text []byte) (*experiment.Experiment, error) {
-	file, err := expfile.Parse(path, text, a.protocols)
+	return a.noting(expfile.Parse(path, text, a.protocols))
+}
+
+func (a *app) noting(file expfile.File, err error) (*experiment.Experiment, error) {
 	for _, note := range file.Notes {
 		a.note(note)
 	}

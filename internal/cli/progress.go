@@ -31,6 +31,7 @@ type progress struct {
 	done, steps int
 	logged      time.Time
 	lineOpen    bool
+	silent      bool
 }
 
 func newProgress(a *app) *progress {
@@ -49,6 +50,9 @@ func (p *progress) Begin(phase backend.Phase, steps int) {
 	p.mutex.Lock()
 	defer p.mutex.Unlock()
 	p.phase, p.done, p.steps, p.logged = phase, 0, steps, time.Now()
+	if p.silent || (phase == backend.Traffic && steps == 0) {
+		return
+	}
 	if !p.terminal || steps == 0 {
 		fmt.Fprintf(p.app.stderr, "%s (%d)\n", phase, steps)
 		return
@@ -65,7 +69,7 @@ func (p *progress) Advance(steps int) {
 	p.done += steps
 	if p.bar != nil {
 		_ = p.bar.Add(steps)
-	} else if time.Since(p.logged) >= logInterval {
+	} else if !p.silent && time.Since(p.logged) >= logInterval {
 		p.logged = time.Now()
 		fmt.Fprintf(p.app.stderr, "%s (%d of %d)\n", p.phase, p.done, p.steps)
 	}
@@ -95,6 +99,14 @@ func (p *progress) Note(text string) {
 		_ = p.bar.Clear()
 	}
 	p.app.note(text)
+}
+
+// silence is for a lab that stays up, whose traffic has no end to count towards.
+func (p *progress) silence() {
+	p.end()
+	p.mutex.Lock()
+	defer p.mutex.Unlock()
+	p.silent = true
 }
 
 func (p *progress) end() {

@@ -13,23 +13,13 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"byzlab/internal/backend"
-	"byzlab/internal/backend/docker"
-	"byzlab/internal/backend/process"
-	"byzlab/internal/backend/sim"
 	"byzlab/internal/check"
 	"byzlab/internal/experiment"
 	"byzlab/internal/input"
 	"byzlab/internal/run"
 )
 
-const autoBackend backend.Name = "auto"
-
 const defaultRuns = "byzlab-runs"
-
-type runFlags struct {
-	backend, wiring, routerBinary, out string
-}
 
 func (a *app) runCommand() *cobra.Command {
 	var flags runFlags
@@ -40,16 +30,10 @@ func (a *app) runCommand() *cobra.Command {
 		Args:    needs("the experiment file"),
 		RunE:    func(command *cobra.Command, args []string) error { return a.run(command.Context(), args[0], flags) },
 	}
-	flags.declare(command, autoBackend, "the run `directory` (default: a new one in "+defaultRuns+")")
+	flags.declare(command, autoBackend, runDirUsage)
+	flags.declareCapture(command)
 	a.addJUnitFlag(command)
 	return command
-}
-
-func (flags *runFlags) declare(command *cobra.Command, usual backend.Name, outUsage string) {
-	command.Flags().StringVar(&flags.backend, "backend", string(usual), "where routers run: docker, process, sim, or auto for docker if it answers and else process")
-	command.Flags().StringVar(&flags.out, "out", "", outUsage)
-	command.Flags().StringVar(&flags.routerBinary, "router-binary", "", "the router `executable` (default: built from source, or the one beside this program)")
-	command.Flags().StringVar(&flags.wiring, "wiring", string(docker.AutoWiring), "how containers are linked: veth, network, or auto for veth where it is permitted")
 }
 
 func (a *app) run(ctx context.Context, path string, flags runFlags) error {
@@ -57,52 +41,38 @@ func (a *app) run(ctx context.Context, path string, flags runFlags) error {
 	if err != nil {
 		return err
 	}
-	progress := newProgress(a)
-	plan := run.Plan{Experiment: x, Progress: progress}
-	if plan.Protocol, err = a.protocols.Find(x.Protocol.Name); err != nil {
-		return err
+	if slices.ContainsFunc(x.Flows, func(f experiment.Flow) bool { return f.IP }) {
+		a.note("only a lab that stays up has programs whose IP packets it could carry; see `up`")
 	}
-	if plan.Backend, err = a.chooseBackend(ctx, flags); err != nil {
-		return err
-	}
-	dir, err := claimDir(flags.out, path)
-	if err != nil {
-		return err
-	}
-	result, err := dir.Store(ctx, plan)
-	progress.end()
-	if err != nil && ctx.Err() != nil && (result == nil || result.Gap != "") {
-		err = fmt.Errorf("interrupted: %w", err)
-	}
+	dir, result, err := a.execute(ctx, path, x, flags, func(*run.Plan, *run.Dir, *progress) {})
 	if result == nil {
 		return err
 	}
 	return errors.Join(err, a.conclude(x, result, dir.Path, err))
 }
 
-func (a *app) chooseBackend(ctx context.Context, flags runFlags) (backend.Backend, error) {
-	name, nameErr := choose("backend", flags.backend, autoBackend, backend.Docker, backend.Process, backend.Sim)
-	wiring, wiringErr := choose("wiring", flags.wiring, docker.AutoWiring, docker.VethWiring, docker.NetworkWiring)
-	processes := process.Backend{RouterBinary: flags.routerBinary}
-	switch err := errors.Join(nameErr, wiringErr); {
-	case err != nil:
-		return nil, err
-	case name == backend.Sim:
-		return sim.Backend{}, nil
-	case name == backend.Process:
-		return processes, nil
+// execute runs an experiment into a new run directory. adjust sees the plan first.
+func (a *app) execute(
+	ctx context.Context, path string, x *experiment.Experiment, flags runFlags, adjust func(*run.Plan, *run.Dir, *progress),
+) (dir *run.Dir, result *check.Result, err error) {
+	progress := newProgress(a)
+	plan := run.Plan{Experiment: x, Progress: progress, Capture: flags.capture}
+	if plan.Protocol, err = a.protocols.Find(x.Protocol.Name); err != nil {
+		return nil, nil, err
 	}
-	engine, err := docker.Connect(ctx, docker.Options{RouterBinary: flags.routerBinary, Wiring: wiring})
-	switch {
-	case err != nil && name == backend.Docker:
-		return nil, fmt.Errorf("%w (--backend process needs no Docker)", err)
-	case err != nil:
-		a.note(fmt.Sprintf("using the process backend, because %v", err))
-		return processes, nil
-	case name == autoBackend:
-		a.note("using the docker backend, because an engine answers at " + engine.Host())
+	if plan.Backend, err = a.chooseBackend(ctx, flags); err != nil {
+		return nil, nil, err
 	}
-	return engine, nil
+	if dir, err = claimDir(flags.out, path); err != nil {
+		return nil, nil, err
+	}
+	adjust(&plan, dir, progress)
+	result, err = dir.Store(ctx, plan)
+	progress.end()
+	if err != nil && ctx.Err() != nil && (result == nil || result.Gap != "") {
+		err = fmt.Errorf("interrupted: %w", err)
+	}
+	return dir, result, err
 }
 
 // stem is the start of a file's name, to name a directory after.

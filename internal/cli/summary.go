@@ -98,6 +98,13 @@ func (s summary) faults() (lines []string) {
 	return lines
 }
 
+func accusedName(a check.Accusation) string {
+	if a.Router != "" {
+		return input.Printable(a.Router)
+	}
+	return input.Printable(a.Link[0]) + "–" + input.Printable(a.Link[1])
+}
+
 func (s summary) accused() (lines []string) {
 	for _, b := range s.result.Blame {
 		var truth []string
@@ -110,11 +117,7 @@ func (s summary) accused() (lines []string) {
 		if truth == nil {
 			truth = []string{"NOBODY GUILTY"}
 		}
-		accused := input.Printable(b.Router)
-		if b.Router == "" {
-			accused = input.Printable(b.Link[0]) + "–" + input.Printable(b.Link[1])
-		}
-		lines = append(lines, fmt.Sprintf("%s, by %s at %v; %s", accused, input.Printable(b.By), b.At, strings.Join(truth, "; ")))
+		lines = append(lines, fmt.Sprintf("%s, by %s at %v; %s", accusedName(b.Accusation), input.Printable(b.By), b.At, strings.Join(truth, "; ")))
 	}
 	if lines == nil {
 		return []string{"nobody"}

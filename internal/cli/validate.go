@@ -61,9 +61,12 @@ func (a *app) validate(paths []string) error {
 func (a *app) describe(path string, text []byte, kind fileKind) (string, error) {
 	switch kind {
 	case experimentFile:
-		x, err := a.parseExperiment(path, text)
+		x, err := a.noting(expfile.ParseOpen(path, text, a.protocols))
 		if err != nil {
 			return "", err
+		}
+		if x.Messages() == 0 {
+			a.note(input.Printable(path) + " sends no messages, so it is for `up` and not for `run`")
 		}
 		return fmt.Sprintf("%s on %s, %s, %s", x.Protocol.Name, counted(len(x.Graph.Routers()), "router"), counted(x.Messages(), "message"), counted(len(x.Faults), "fault")), nil
 	case campaignFile:

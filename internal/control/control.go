@@ -5,7 +5,8 @@
 //	router: Greeting, Hello
 //	Boot ▶ Done    Peers ▶ Done    Start    Stop ▶ Done    Exit ▶ Done
 //
-// Between Start and Exit the router reports Events, Tunnel and Halted as they occur.
+// Between Start and Exit the router reports Events, Tunnel and Halted as they occur, and
+// answers Update and Drain with Done.
 package control
 
 import (
@@ -21,7 +22,7 @@ import (
 )
 
 // Greeting is a router's first output. The rest is gob, both ways. Raise its number when a type here changes.
-const Greeting = "byzlab router, control channel 2\n"
+const Greeting = "byzlab router, control channel 3\n"
 
 // Allowance is how much longer than its link a hop may take between real routers.
 // It covers the scheduling delays of many routers that share few cores.
@@ -40,6 +41,9 @@ const (
 	Start
 	Stop // no more timers or traffic
 	Exit
+	Update // the experiment has changed
+	Drain  // end all flows
+	Carry  // from the router's own TUN device
 
 	Hello
 	Done
@@ -52,10 +56,11 @@ const (
 // A Command goes to a router.
 type Command struct {
 	Verb   Verb
-	Setup  *Setup                           // Boot
+	Setup  *Setup                           // Boot; Update has only its Script and Partners
 	Peers  map[topologies.ID]netip.AddrPort // Peers: the neighbours that are up
 	Origin int64                            // Start: time 0, in Unix nanoseconds on the router's clock
 	Packet faults.Tunnelled                 // Tunnel
+	IP     []byte                           // Carry
 }
 
 // A Setup is all that a router needs to know.
@@ -66,7 +71,10 @@ type Setup struct {
 	Settings router.Settings
 	Epoch    uint64
 	Crashes  []experiment.FaultID
-	Keys     keys.Bundle
+	// Open says that flows may come later, between any routers. Capture has each Send carry its packet.
+	Open, Capture bool
+	// Keys is empty for a router that has a secret file.
+	Keys keys.Bundle
 	// Partners has the keys of this router's colluders.
 	Partners []keys.Bundle
 }

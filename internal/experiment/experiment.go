@@ -8,7 +8,6 @@ import (
 	"time"
 
 	"byzlab/internal/transfer"
-	"byzlab/keys"
 	"byzlab/router"
 	"byzlab/topologies"
 )
@@ -40,6 +39,8 @@ type Flow struct {
 	Demand float64
 	// Transfer, if it is set, sends the messages reliably and as fast as congestion allows.
 	Transfer transfer.Detector
+	// IP has it carry the packets of From's TUN device, and no messages of its own.
+	IP bool
 }
 
 // NewFlow returns a flow with the default traffic.
@@ -89,15 +90,11 @@ func (e *Experiment) SlowestHop() (slowest time.Duration) {
 
 // SendingTime gives the time that a link takes to put the largest packet on its wire.
 func (e *Experiment) SendingTime() func(topologies.Way) time.Duration {
-	const (
-		fixedBytes  = 64
-		bytesPerHop = keys.TagSize + 3
-	)
 	content := e.Protocol.Signature.SignatureSize()
 	for _, f := range e.Flows {
 		content = max(content, f.Size)
 	}
-	bits := 8 * float64(fixedBytes+content+bytesPerHop*min(len(e.Graph.Routers()), router.MaxHops+1))
+	bits := 8 * float64(content+e.overhead())
 	return func(w topologies.Way) time.Duration {
 		if w.Rate == 0 {
 			return 0

@@ -23,6 +23,7 @@ func (e env) Deliver(m router.Message) {
 		attempt = e.incoming.Attempt
 	}
 	e.record(trace.Event{Kind: trace.Deliver, Attempt: attempt, Message: m.ID.Number, Digest: trace.DigestOf(m.Payload)})
+	e.emit(m)
 	if s, ok := parseSegment(m, e.config.Experiment); ok {
 		e.traffic.arrived = append(e.traffic.arrived, s)
 	}

@@ -8,21 +8,33 @@ import (
 	"byzlab/topologies"
 )
 
-// armFaults sets the timers of this router's crashes, and returns its other faults.
-func (n *Node) armFaults() []faults.Fault {
+// armFaults sets the timers of this router's crashes, but for the first few faults, and wraps it in its other faults.
+func (n *Node) armFaults(armed int) {
 	x := n.config.Experiment
-	var own []faults.Fault
+	setup := faults.Setup{Config: n.honest, Codec: n.config.Protocol.Codec, Partners: n.config.Partners}
 	for i, f := range x.Faults {
 		id := experiment.FaultID(i + 1)
+		if i >= armed && f.ByClock() {
+			n.clocked = append(n.clocked, id)
+		}
 		switch {
 		case !f.Corrupts(n.config.Self), slices.Contains(n.config.Crashes, id):
-		case f.ByClock():
-			n.timers.add(max(n.now, f.At), func() { env{n}.Crash(int(id)) })
-		default:
-			own = append(own, faults.Fault{ID: int(id), Behaviour: behaviour(f), Schedule: schedule(x, id, n.config.Self), Members: f.Routers})
+		case !slices.Contains(n.clocked, id):
+			setup.Faults = append(setup.Faults, faults.Fault{ID: int(id), Behaviour: behaviour(f), Schedule: schedule(x, id, n.config.Self), Members: f.Routers})
+		case i >= armed:
+			n.timers.add(max(n.now, f.At), func() {
+				if n.config.Experiment.Fault(id).ByClock() { // it may have been called off since
+					env{n}.Crash(int(id))
+				}
+			})
 		}
 	}
-	return own
+	if n.adversary != nil {
+		n.adversary.Update(setup)
+	} else if len(setup.Faults) > 0 {
+		n.adversary = faults.Corrupt(n.protocol, env{n}, setup)
+		n.protocol = n.adversary
+	}
 }
 
 func schedule(x *experiment.Experiment, id experiment.FaultID, self topologies.ID) faults.Schedule {

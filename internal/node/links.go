@@ -34,6 +34,14 @@ func (n *Node) outlet(to topologies.ID) *outlet {
 	}
 	random := rand.NewPCG(mix(x.Seed, n.config.Epoch), mix(uint64(self), uint64(to)))
 	o := &outlet{shaper: link.NewShaper(random), way: x.Graph.Links()[id].From(self)}
+	n.findLinkFaults(o, to)
+	n.links[to] = o
+	return o
+}
+
+func (n *Node) findLinkFaults(o *outlet, to topologies.ID) {
+	x, self := n.config.Experiment, n.config.Self
+	o.faults, o.taps, o.reshapes = nil, nil, nil
 	for i, f := range x.Faults {
 		if f.Kind.OfLink() && topologies.Path(f.Routers).Crosses(self, to) {
 			list, fault := &o.faults, experiment.FaultID(i+1)
@@ -47,8 +55,6 @@ func (n *Node) outlet(to topologies.ID) *outlet {
 			*list = append(*list, linkFault{fault, schedule(x, fault, 0)})
 		}
 	}
-	n.links[to] = o
-	return o
 }
 
 // mix derives a seed from two numbers.
@@ -63,8 +69,11 @@ func (n *Node) send(to topologies.ID, packet []byte) {
 		return
 	}
 	e := n.describe(trace.Send, to, packet)
+	if n.config.Capture {
+		e.Data = packet
+	}
 	n.record(e)
-	e.Bytes = 0
+	e.Bytes, e.Data = 0, nil
 	for _, f := range o.taps {
 		if e.Packet == router.Route && f.schedule.Picks(n.now, e.Packet, e.Attempt) {
 			n.record(trace.Event{Kind: trace.Tap, Peer: to, Packet: e.Packet, Attempt: e.Attempt, Fault: f.id})

@@ -7,6 +7,7 @@ import (
 
 	"byzlab/internal/backend"
 	"byzlab/internal/backend/sim"
+	"byzlab/internal/experiment"
 	"byzlab/internal/protocols"
 	"byzlab/internal/simtest"
 	"byzlab/internal/testkit"
@@ -30,6 +31,8 @@ func (w *heapWatcher) Record(e *trace.Event) {
 		w.samples = append(w.samples, stats.HeapAlloc)
 	}
 }
+
+func (*heapWatcher) Extend(*experiment.Experiment) {}
 
 func (w *heapWatcher) Finished(time.Duration) (bool, error) { return len(w.samples) >= 6, nil }
 

@@ -40,12 +40,18 @@ type Config struct {
 	Partners map[topologies.ID]*keys.Ring
 	// Crashes lists the faults that have ended this router before, and so are spent.
 	Crashes []experiment.FaultID
+	// Open says that flows may come later, between any routers. Capture has each Send carry its packet.
+	Open, Capture bool
+	// Emit, if it is set, takes the IP packets that arrive.
+	Emit func(packet []byte)
 }
 
 // A Node is one start of one router.
 type Node struct {
 	config    Config
 	host      Host
+	honest    router.Config
+	clocked   []experiment.FaultID // the crashes that wait for no packet
 	protocol  router.Protocol
 	adversary *faults.Adversary // nil for an honest router
 	traffic   traffic
@@ -55,6 +61,7 @@ type Node struct {
 	now, late time.Duration
 	crashed   bool
 	stopped   bool
+	updated   bool
 	incoming  trace.Event   // the Receive being handled
 	decoded   router.Packet // reused
 	event     trace.Event   // reused
@@ -64,18 +71,20 @@ type Node struct {
 func Start(c Config, host Host, now time.Duration) *Node {
 	n := &Node{config: c, host: host, now: now, links: map[topologies.ID]*outlet{}, timers: newTimers()}
 	n.record(trace.Event{Kind: trace.Start, Attempt: router.Attempt{Stream: router.Stream{Epoch: c.Epoch}}})
-	honest := router.Config{
+	n.honest = router.Config{
 		Self: c.Self, Epoch: c.Epoch, Graph: c.Experiment.Graph, Keys: c.Keys, Settings: c.Settings,
 		Random: rand.New(rand.NewPCG(mix(c.Experiment.Seed, c.Epoch), uint64(c.Self))), Destinations: c.Experiment.Destinations(),
 	}
-	n.protocol = c.Protocol.New(honest)
-	own := n.armFaults()
-	if starter, ok := n.protocol.(router.Starter); ok {
-		n.timers.add(now, func() { starter.Start(env{n}) })
+	if c.Open {
+		n.honest.Destinations = nil
+		for id := range topologies.ID(len(c.Experiment.Graph.Routers())) {
+			n.honest.Destinations = append(n.honest.Destinations, id)
+		}
 	}
-	if len(own) > 0 {
-		n.adversary = faults.Corrupt(n.protocol, env{n}, faults.Setup{Config: honest, Codec: c.Protocol.Codec, Faults: own, Partners: c.Partners})
-		n.protocol = n.adversary
+	n.protocol = c.Protocol.New(n.honest)
+	starter, starts := n.protocol.(router.Starter)
+	if n.armFaults(0); starts {
+		n.timers.add(now, func() { starter.Start(env{n}) })
 	}
 	n.startTraffic()
 	return n

@@ -22,25 +22,36 @@ type traffic struct {
 	transfers map[int]*flow
 	receivers map[int]*transfer.Receiver
 	arrived   []segment
+	flows     []*flow
+	ip        map[topologies.ID]*flow // by destination
 }
 
 type flow struct {
 	experiment.Flow
 	number int // from 1
 	next   int // the index of the next message
+	ended  bool
 	sender *transfer.Sender
 	timer  router.Timer // the sender's
 }
 
 // startTraffic schedules this router's flows. After a restart it skips the messages that fell due before it.
 func (n *Node) startTraffic() {
-	n.traffic = traffic{numbers: map[topologies.ID]uint64{}, transfers: map[int]*flow{}, receivers: map[int]*transfer.Receiver{}}
+	n.traffic = traffic{numbers: map[topologies.ID]uint64{}, transfers: map[int]*flow{}, receivers: map[int]*transfer.Receiver{}, ip: map[topologies.ID]*flow{}}
+	n.startFlows(0)
+}
+
+// startFlows leaves out the first few, which have been started.
+func (n *Node) startFlows(started int) {
 	for i, spec := range n.config.Experiment.Flows {
-		if spec.From != n.config.Self {
+		if spec.From != n.config.Self || i < started {
 			continue
 		}
 		f := &flow{Flow: spec, number: i + 1}
-		if len(n.config.Crashes) > 0 {
+		if n.traffic.flows = append(n.traffic.flows, f); f.IP {
+			n.traffic.ip[f.To] = f
+		}
+		if len(n.config.Crashes) > 0 && !n.updated {
 			f.next = sort.Search(f.Messages, func(index int) bool { return f.Due(index) >= n.now })
 		}
 		if f.Transfer != "" && f.next == 0 {
@@ -63,7 +74,7 @@ func (n *Node) offer(f *flow) {
 	}
 	for ; f.next < f.Messages; f.next++ {
 		switch {
-		case n.crashed, n.stopped:
+		case n.crashed, n.stopped, f.ended:
 			return
 		case f.Due(f.next) > n.now:
 			n.timers.add(f.Due(f.next), func() { n.offer(f) })
@@ -74,7 +85,7 @@ func (n *Node) offer(f *flow) {
 		}
 		n.accept(f.To, router.Flow{Number: f.number, Demand: f.Demand, Last: f.next == f.Messages-1}, payload(n.config.Experiment.Seed, f))
 	}
-	n.record(trace.Event{Kind: trace.FlowEnd, Flow: f.number})
+	n.end(f)
 }
 
 func (n *Node) block(f *flow) {

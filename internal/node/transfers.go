@@ -58,9 +58,8 @@ func (n *Node) offerSegments(f *flow) {
 			n.offerSegments(f)
 		})
 	} else if s := f.sender; s.Over() {
-		delete(n.traffic.transfers, f.number)
 		n.record(trace.Event{Kind: trace.Transfer, Flow: f.number, Count: s.Acknowledged(), Weights: []float64{float64(s.Retransmitted), float64(s.Needless)}})
-		n.record(trace.Event{Kind: trace.FlowEnd, Flow: f.number})
+		n.end(f)
 	}
 }
 

@@ -9,7 +9,9 @@ import (
 	"os"
 	"path/filepath"
 
+	"byzlab/internal/capture"
 	"byzlab/internal/check"
+	"byzlab/internal/experiment"
 	"byzlab/internal/experiment/expfile"
 	"byzlab/internal/input"
 	"byzlab/internal/trace"
@@ -20,6 +22,10 @@ const (
 	ExperimentFile = "experiment.resolved.yaml"
 	TraceFile      = "trace.jsonl"
 	ResultFile     = "result.json"
+	CaptureFile    = "packets.pcapng"
+	dissectorFile  = "byzlab.lua"
+	// LogFile has what the orchestrator of a lab that stays up has said.
+	LogFile = "lab.log"
 )
 
 // CampaignFile marks a directory as a campaign's.
@@ -42,7 +48,7 @@ func Claim(path string) (*Dir, error) {
 	if err := os.MkdirAll(path, 0o755); err != nil {
 		return nil, err
 	}
-	for _, name := range []string{ExperimentFile, ResultFile, CampaignFile} {
+	for _, name := range []string{ExperimentFile, ResultFile, CampaignFile, CaptureFile} {
 		if _, err := os.Lstat(d.file(name)); err == nil {
 			return nil, ErrOccupied
 		}
@@ -59,12 +65,19 @@ func (d *Dir) file(name string) string { return filepath.Join(d.Path, name) }
 // Store executes a plan into the directory. If no router ever ran it leaves nothing, so the same command can be tried again.
 func (d *Dir) Store(ctx context.Context, p Plan) (result *check.Result, err error) {
 	resolved := expfile.Format(p.Experiment)
-	if err = os.WriteFile(d.file(ExperimentFile), resolved, 0o644); err == nil {
+	if err = os.WriteFile(d.file(ExperimentFile), resolved, 0o644); err == nil && p.Capture {
+		var packets *os.File
+		if packets, err = os.Create(d.file(CaptureFile)); err == nil {
+			defer func() { err = errors.Join(err, packets.Close()) }()
+			p.packets, err = capture.NewWriter(packets, p.Experiment.Graph), os.WriteFile(d.file(dissectorFile), capture.Dissector, 0o644)
+		}
+	}
+	if err == nil {
 		result, err = p.Execute(ctx, resolved, d.trace)
 	}
 	err = errors.Join(err, d.trace.Close())
 	if result == nil {
-		d.abandon()
+		d.abandon(p.Capture)
 		return nil, err
 	}
 	text, writeErr := json.MarshalIndent(result, "", "  ")
@@ -74,8 +87,20 @@ func (d *Dir) Store(ctx context.Context, p Plan) (result *check.Result, err erro
 	return result, errors.Join(err, writeErr)
 }
 
+// Revise stores the experiment of a lab that is being changed, so that the trace so far can be judged at any time.
+func (d *Dir) Revise(x *experiment.Experiment) error {
+	path := d.file(ExperimentFile)
+	if err := os.WriteFile(path+".new", expfile.Format(x), 0o644); err != nil {
+		return err
+	}
+	return os.Rename(path+".new", path)
+}
+
 // abandon ignores errors, which would only hide the one that ended the run.
-func (d *Dir) abandon() {
+func (d *Dir) abandon(captured bool) {
+	if captured {
+		_, _ = os.Remove(d.file(CaptureFile)), os.Remove(d.file(dissectorFile))
+	}
 	_ = os.Remove(d.file(TraceFile))
 	_ = os.Remove(d.file(ExperimentFile))
 	if d.made {
@@ -93,7 +118,7 @@ func Judge(dir string, protocols expfile.Protocols) (expfile.File, *check.Result
 	if err != nil {
 		return expfile.File{}, nil, err
 	}
-	file, err := expfile.Parse(experimentPath, resolved, protocols)
+	file, err := expfile.ParseOpen(experimentPath, resolved, protocols)
 	if err != nil {
 		return file, nil, err
 	}
@@ -106,7 +131,7 @@ func Judge(dir string, protocols expfile.Protocols) (expfile.File, *check.Result
 	if err != nil {
 		return file, nil, err
 	}
-	if reader.Header.Experiment != digestOf(resolved) {
+	if digest := reader.Header.Experiment; digest != "" && digest != digestOf(resolved) {
 		file.Notes = append(file.Notes, fmt.Sprintf("%s has been edited since the run; the verdicts are for it as it is now", ExperimentFile))
 	}
 	checker, err := check.New(file.Experiment, reader.Header)

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"byzlab/internal/backend"
+	"byzlab/internal/capture"
 	"byzlab/internal/check"
 	"byzlab/internal/experiment"
 	"byzlab/internal/trace"
@@ -24,6 +25,12 @@ type Plan struct {
 	Progress   backend.Progress
 	// Watch, if it is set, sees each event too.
 	Watch func(*trace.Event)
+	// Capture has a run directory keep the packets.
+	Capture bool
+	// Operate is as in backend.Job.
+	Operate func(ctx context.Context, lab backend.Lab) error
+
+	packets *capture.Writer
 }
 
 // Execute runs a plan and writes its trace. resolved is the experiment's file,
@@ -33,11 +40,14 @@ func (p Plan) Execute(ctx context.Context, resolved []byte, out io.Writer) (*che
 	x := p.Experiment
 	settings := x.Settings(p.Backend.Allowance())
 	header := trace.Header{Backend: string(p.Backend.Name()), Delta: settings.Delta, SigningTime: settings.SigningTime, Experiment: digestOf(resolved)}
+	if p.Operate != nil {
+		header.Experiment = "" // it is yet to be changed
+	}
 	checker, err := check.New(x, header)
 	if err != nil {
 		return nil, err
 	}
-	r := &recorder{checker: checker, progress: p.Progress, watch: p.Watch, discard: out == nil}
+	r := &recorder{checker: checker, progress: p.Progress, watch: p.Watch, packets: p.packets, discard: out == nil}
 	if r.discard {
 		out = io.Discard
 	}
@@ -45,9 +55,12 @@ func (p Plan) Execute(ctx context.Context, resolved []byte, out io.Writer) (*che
 	if err := r.writer.Flush(); err != nil {
 		return nil, traceError(err)
 	}
-	footer, err := p.Backend.Run(ctx, backend.Job{Experiment: x, Protocol: p.Protocol, Settings: settings, Recorder: r, Progress: p.Progress})
+	footer, err := p.Backend.Run(ctx, backend.Job{Experiment: x, Protocol: p.Protocol, Settings: settings, Recorder: r, Progress: p.Progress, Capture: p.Capture, Operate: p.Operate})
 	if err != nil && !r.began {
 		return nil, err
+	}
+	if err == nil {
+		err = r.flushPackets()
 	}
 	if err != nil {
 		footer.Cause = err.Error()
@@ -70,6 +83,7 @@ type recorder struct {
 	progress backend.Progress
 	watch    func(*trace.Event)
 	discard  bool
+	packets  *capture.Writer
 	began    bool
 	shown    int // settled messages
 	flushed  time.Time
@@ -80,10 +94,22 @@ func (r *recorder) Record(e *trace.Event) {
 	if !r.discard {
 		r.writer.Write(e)
 	}
+	if r.packets != nil {
+		r.packets.Write(e)
+	}
 	if r.watch != nil {
 		r.watch(e)
 	}
 	r.checker.Observe(e)
+}
+
+func (r *recorder) Extend(x *experiment.Experiment) { r.checker.Extend(x) }
+
+func (r *recorder) flushPackets() error {
+	if r.packets != nil && r.packets.Flush() != nil {
+		return fmt.Errorf("writing the capture: %w", r.packets.Flush())
+	}
+	return nil
 }
 
 // Finished also keeps the file and the progress up to date, so that a run which is killed leaves its trace.
@@ -95,6 +121,9 @@ func (r *recorder) Finished(now time.Duration) (bool, error) {
 		r.shown, r.flushed = r.checker.Settled(), time.Now()
 		if err := r.writer.Flush(); err != nil {
 			return false, traceError(err)
+		}
+		if err := r.flushPackets(); err != nil {
+			return false, err
 		}
 	}
 	return finished, nil

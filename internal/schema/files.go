@@ -16,7 +16,8 @@ type experimentFile struct {
 	Seed     uint64       `json:"seed,omitempty" jsonschema:"Decides generated topologies, chosen routers, loss and jitter. Default 1."`
 	Topology topology     `json:"topology" jsonschema:"The network: exactly one of file, generate and links."`
 	Protocol protocol     `json:"protocol" jsonschema:"A protocol's name, or a mapping of name and its settings."`
-	Flows    []flow       `json:"flows" jsonschema:"The traffic."`
+	Flows    []flow       `json:"flows,omitempty" jsonschema:"The traffic. Only a lab that stays up can do without."`
+	IP       []name       `json:"ip,omitempty" jsonschema:"Routers that carry IP packets between them, in a lab that stays up."`
 	Faults   []fault      `json:"faults,omitempty" jsonschema:"What goes wrong."`
 	Duration duration     `json:"duration,omitempty" jsonschema:"Cuts the run short; what is then undecided is inconclusive."`
 	Expect   expectations `json:"expect,omitempty" jsonschema:"The verdicts that give exit code 0."`
@@ -145,6 +146,7 @@ type flow struct {
 	Start    duration          `json:"start,omitempty"`
 	Demand   float64           `json:"demand,omitempty" jsonschema:"The bandwidth asked of a market."`
 	Transfer transfer.Detector `json:"transfer,omitempty" jsonschema:"Makes the flow a reliable transfer."`
+	IP       bool              `json:"ip,omitempty" jsonschema:"Makes the flow carry IP packets."`
 }
 
 type fault struct {

@@ -2,9 +2,11 @@ package serve
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 	"net/netip"
 	"path/filepath"
+	"slices"
 
 	"byzlab/internal/experiment"
 	"byzlab/internal/experiment/expfile"
@@ -29,6 +31,9 @@ func CheckByHand(x *experiment.Experiment) error {
 		if f.Tunnels() {
 			return fmt.Errorf("%s needs the orchestrator's side channel; remove it, or use `orchestrator run`", f.Kind)
 		}
+	}
+	if slices.ContainsFunc(x.Flows, func(f experiment.Flow) bool { return f.IP }) {
+		return errors.New("a router that carries IP needs a container of its own; use `orchestrator up`")
 	}
 	return nil
 }

@@ -10,10 +10,12 @@ import (
 	"byzlab/internal/control"
 	"byzlab/internal/protocols"
 	"byzlab/internal/udp"
+	"byzlab/keys"
 )
 
 // Controlled runs a router for an orchestrator, until it says Exit or its channel closes.
-func Controlled(set protocols.Set, listen netip.AddrPort, in io.Reader, out io.Writer) error {
+// A secret, if there is one, has its keys and then its partners'.
+func Controlled(set protocols.Set, listen netip.AddrPort, secret []keys.Bundle, in io.Reader, out io.Writer) error {
 	socket, err := udp.Listen(listen)
 	if err != nil {
 		return err
@@ -28,6 +30,7 @@ func Controlled(set protocols.Set, listen netip.AddrPort, in io.Reader, out io.W
 	reports <- control.Report{Verb: control.Hello, Port: socket.Port(), Namespace: control.Namespace("/proc/self/ns/net")}
 
 	l := newLoop(set, socket, func(r control.Report) { reports <- r })
+	l.secret = secret
 	go func() {
 		for decoder := gob.NewDecoder(bufio.NewReader(in)); ; {
 			var c control.Command

@@ -18,7 +18,6 @@ import (
 
 	"byzlab/faults"
 	"byzlab/internal/control"
-	"byzlab/internal/experiment"
 	"byzlab/internal/node"
 	"byzlab/internal/pqueue"
 	"byzlab/internal/protocols"
@@ -41,6 +40,8 @@ type loop struct {
 	commanded chan struct{} // holds a token while there may be commands
 	report    func(control.Report)
 
+	// secret has the router's own keys and its first partners', if they are not in its Setup.
+	secret    []keys.Bundle
 	config    node.Config
 	addresses map[topologies.ID]netip.AddrPort
 	senders   map[netip.AddrPort]topologies.ID
@@ -196,6 +197,19 @@ func (l *loop) obey(c control.Command) error {
 			l.node.Tunnelled(l.now(), c.Packet)
 		}
 		return nil
+	case control.Carry:
+		if l.running() {
+			l.node.Carry(l.now(), c.IP)
+		}
+		return nil
+	case control.Update:
+		if err := l.update(c.Setup); err != nil {
+			return err
+		}
+	case control.Drain:
+		if l.running() {
+			l.node.Drain(l.now())
+		}
 	case control.Stop:
 		if l.running() {
 			l.node.Stop(l.now())
@@ -207,27 +221,6 @@ func (l *loop) obey(c control.Command) error {
 	l.flush()
 	l.report(control.Report{Verb: control.Done, Clock: time.Now().UnixNano()})
 	return nil
-}
-
-func (l *loop) boot(s *control.Setup) error {
-	graph, err := topologies.New(s.Routers, s.Links)
-	if err != nil {
-		return err
-	}
-	l.config = node.Config{
-		Experiment: &experiment.Experiment{Graph: graph, Script: s.Script}, Settings: s.Settings,
-		Self: s.Keys.Owner, Epoch: s.Epoch, Crashes: s.Crashes, Partners: map[topologies.ID]*keys.Ring{},
-	}
-	if l.config.Protocol, err = l.protocols.Find(s.Script.Protocol.Name); err != nil {
-		return err
-	}
-	for _, bundle := range s.Partners {
-		if l.config.Partners[bundle.Owner], err = bundle.Ring(); err != nil {
-			return err
-		}
-	}
-	l.config.Keys, err = s.Keys.Ring()
-	return err
 }
 
 func (l *loop) flush() {

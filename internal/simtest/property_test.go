@@ -215,13 +215,18 @@ func TestASeedGivesOneTraceAtAnyGOMAXPROCS(t *testing.T) {
 	})
 }
 
+func freshChecker(t *rapid.T, r simtest.Run) *check.Checker {
+	reader, err := trace.NewReader(bytes.NewReader(r.Trace), "trace", r.Experiment)
+	testkit.Must(t, err)
+	checker, err := check.New(r.Experiment, reader.Header)
+	testkit.Must(t, err)
+	return checker
+}
+
 func TestTheVerdictsDoNotDependOnTheOrderOfRoutersInTheTrace(t *testing.T) {
 	testkit.Property(t, func(t *rapid.T) {
 		r := simtest.Simulate(t, drawAnyExperiment(t))
-		reader, err := trace.NewReader(bytes.NewReader(r.Trace), "trace", r.Experiment)
-		testkit.Must(t, err)
-		checker, err := check.New(r.Experiment, reader.Header)
-		testkit.Must(t, err)
+		checker := freshChecker(t, r)
 		events := r.Events(t, "")
 		slices.SortStableFunc(events, func(a, b trace.Event) int { return int(b.Router - a.Router) })
 		for i := range events {
@@ -236,6 +241,27 @@ func TestTheVerdictsDoNotDependOnTheOrderOfRoutersInTheTrace(t *testing.T) {
 		again.Evidence = r.Evidence
 		if !reflect.DeepEqual(&again, r.Result) {
 			t.Fatalf("got %+v\nwant %+v", again, r.Result)
+		}
+	})
+}
+
+// Hosts agree on time 0 only to within the round trips of their control channels.
+func TestTheVerdictsDoNotDependOnRoutersClocksAgreeing(t *testing.T) {
+	testkit.Property(t, func(t *rapid.T) {
+		r := simtest.Simulate(t, drawAnyExperiment(t))
+		checker := freshChecker(t, r)
+		routers := len(r.Experiment.Graph.Routers())
+		clockError := milliseconds(t, 200, "clock error")
+		ahead := rapid.SliceOfN(rapid.Int64Range(0, 4), routers, routers).Draw(t, "quarters ahead")
+		for _, e := range r.Events(t, "") {
+			e.Time += clockError * time.Duration(ahead[e.Router]) / 4
+			checker.Observe(&e)
+		}
+		again := checker.Result(trace.Footer{Ending: r.End, ClockError: clockError}, nil)
+		for property, verdict := range again.Verdicts {
+			if verdict != r.Verdicts[property] && verdict != experiment.Inconclusive {
+				t.Fatalf("%s is %s, not %s: %s; %s\n%s", property, verdict, r.Verdicts[property], again.Evidence[property].Summary, r.Evidence[property].Summary, expfile.Format(r.Experiment))
+			}
 		}
 	})
 }

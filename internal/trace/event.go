@@ -103,6 +103,8 @@ type Event struct {
 	Value    float64
 	Weights  []float64
 	Offer    *router.Offer
+	// Data is a Send's packet, if the run is captured. It is not in the trace's file.
+	Data []byte
 }
 
 // Due returns when the event would have happened on a host that is never late.
@@ -154,6 +156,8 @@ type Footer struct {
 	Ending  Ending  `json:"end"`
 	Cause   string  `json:"cause,omitempty"`
 	Seconds Seconds `json:"seconds"`
+	// ClockError is the most by which two routers' times can disagree. It is 0 if they read one clock.
+	ClockError time.Duration `json:"clock_error,omitempty"`
 	// Digest is the SHA-256 of all the lines before this one, and then of Ending.
 	Digest string `json:"digest"`
 }

@@ -76,7 +76,7 @@ func (r *Reader) Replay(observe func(*Event)) (footer Footer, gap *Gap) {
 	for {
 		line, ok := r.next()
 		if !ok {
-			return footer, &Gap{Cause: fmt.Sprintf("the trace stops at line %d, before the end of the run", r.line)}
+			return footer, &Gap{Cause: fmt.Sprintf("the trace is incomplete: it stops at line %d, before the end of the run", r.line)}
 		}
 		if bytes.HasPrefix(line, []byte(`{"end":`)) && json.Unmarshal(line, &footer) == nil {
 			r.digest.Write([]byte(footer.Ending))
@@ -88,8 +88,10 @@ func (r *Reader) Replay(observe func(*Event)) (footer Footer, gap *Gap) {
 		event, err := r.parse(line)
 		if err != nil {
 			number := r.line
-			_, more := r.next()
-			return footer, &Gap{fmt.Sprintf("line %d of the trace is broken: %s", number, input.Printable(err.Error())), more}
+			if _, more := r.next(); !more {
+				return footer, &Gap{Cause: fmt.Sprintf("the trace is incomplete: its last line, %d, is broken: %s", number, input.Printable(err.Error()))}
+			}
+			return footer, &Gap{fmt.Sprintf("line %d of the trace is broken: %s", number, input.Printable(err.Error())), true}
 		}
 		r.count(line)
 		observe(event)

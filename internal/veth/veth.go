@@ -13,6 +13,8 @@ import (
 
 	"github.com/containernetworking/cni/libcni"
 	"github.com/containernetworking/cni/pkg/invoke"
+
+	"byzlab/internal/owner"
 )
 
 const (
@@ -65,7 +67,7 @@ func call(container string, local, peer End, do func(*libcni.CNIConfig, *libcni.
 		return err
 	}
 	// libcni stores each result. A pair ends with its namespace, so nothing needs to be kept.
-	cache, err := os.MkdirTemp("", "byzlab-cni-")
+	cache, err := owner.TempDir("cni")
 	if err != nil {
 		return err
 	}

@@ -14,6 +14,12 @@ func (n Node) Apart() Node {
 	return n
 }
 
+// Named returns n with another name in messages.
+func (n Node) Named(name string) Node {
+	n.name = name
+	return n
+}
+
 // Under returns a mapping of one key to n.
 func (n Node) Under(key string) Node {
 	place := n.value.place

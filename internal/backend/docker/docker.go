@@ -4,28 +4,18 @@ package docker
 import (
 	"cmp"
 	"context"
-	"crypto/rand"
 	"errors"
 	"fmt"
 	"math"
-	"strings"
 	"time"
 
-	"github.com/docker/docker/client"
-
 	"byzlab/internal/backend"
+	"byzlab/internal/backend/engine"
 	"byzlab/internal/backend/live"
-	"byzlab/internal/backend/routerbin"
 	"byzlab/internal/control"
 	"byzlab/internal/experiment"
 	"byzlab/internal/trace"
 	"byzlab/internal/veth"
-)
-
-// The labels on all that a run makes.
-const (
-	runLabel    = "byzlab.run"
-	routerLabel = "byzlab.router"
 )
 
 const (
@@ -55,31 +45,20 @@ type Options struct {
 // Backend is a connection to a Docker engine.
 type Backend struct {
 	options Options
-	engine  *client.Client
-	target  routerbin.Target
+	engine  *engine.Engine
 }
 
 // Connect returns a backend if an engine that runs Linux containers answers.
 func Connect(ctx context.Context, options Options) (*Backend, error) {
-	const answerTimeout = 10 * time.Second
-	engine, err := client.NewClientWithOpts(client.FromEnv, client.WithAPIVersionNegotiation())
+	e, err := engine.Connect(ctx)
 	if err != nil {
-		return nil, fmt.Errorf("the Docker settings in the environment are wrong: %w", err)
+		return nil, err
 	}
-	ctx, cancel := context.WithTimeout(ctx, answerTimeout)
-	defer cancel()
-	version, err := engine.ServerVersion(ctx)
-	if err != nil {
-		return nil, fmt.Errorf("no Docker engine answers: %w", err)
-	}
-	if version.Os != "linux" {
-		return nil, fmt.Errorf("the Docker engine at %s runs %s containers, not Linux ones", engine.DaemonHost(), version.Os)
-	}
-	return &Backend{options, engine, routerbin.Target{OS: version.Os, Arch: version.Arch}}, nil
+	return &Backend{options, e}, nil
 }
 
 // Host returns the engine's address.
-func (b *Backend) Host() string { return b.engine.DaemonHost() }
+func (b *Backend) Host() string { return b.engine.Host }
 
 // Name returns "docker".
 func (*Backend) Name() backend.Name { return backend.Docker }
@@ -93,7 +72,7 @@ func (b *Backend) Run(ctx context.Context, job backend.Job) (trace.Footer, error
 	if err := b.checkCapacity(ctx, job.Experiment); err != nil {
 		return failed, err
 	}
-	image, err := b.image(ctx, job.Progress)
+	image, err := b.engine.Image(ctx, b.options.RouterBinary, job.Progress)
 	if err != nil {
 		return failed, err
 	}
@@ -109,7 +88,7 @@ func (b *Backend) Run(ctx context.Context, job backend.Job) (trace.Footer, error
 		}
 		job.Progress.Note("routers share one internal Docker network, because " + unreachable.Error())
 	}
-	if err := live.CheckCapacity(job.Experiment, live.Resource{Name: "ports on one Docker network", Each: 1, Available: bridgePorts, Unit: 1}); err != nil {
+	if err := b.checkBridge(job.Experiment); err != nil {
 		return failed, err
 	}
 	return live.Run(ctx, job, b.newPlatform(job, image, &networkWiring{engine: b.engine}))
@@ -128,6 +107,16 @@ func (b *Backend) checkCapacity(ctx context.Context, x *experiment.Experiment) e
 	return live.CheckCapacity(x, live.Memory(x, shimMemory, cmp.Or(info.MemTotal, math.MaxInt64)), live.Descriptors(1))
 }
 
+// checkBridge refuses a lab whose routers would fail to find each other on one network. Without NET_ADMIN they must
+// learn their neighbours, and all namespaces share the kernel's table of those.
+func (b *Backend) checkBridge(x *experiment.Experiment) error {
+	if needed, most := 2*int64(len(x.Graph.Links())), live.NeighbourLimit(); b.engine.Local() && needed > most {
+		return fmt.Errorf("on one Docker network this lab's links need %d entries in the kernel's table of neighbours, which holds %d; "+
+			"use veth wiring as root, raise net.ipv4.neigh.default.gc_thresh3, or use --backend process", needed, most)
+	}
+	return live.CheckCapacity(x, live.Resource{Name: "ports on one Docker network", Each: 1, Available: bridgePorts, Unit: 1})
+}
+
 // outOfReach says why veth pairs cannot be made.
 type outOfReach struct{ error }
 
@@ -135,7 +124,7 @@ func (b *Backend) vethPossible(job backend.Job) error {
 	if err := veth.Permitted(); err != nil {
 		return outOfReach{err}
 	}
-	if !strings.HasPrefix(b.Host(), "unix://") {
+	if !b.engine.Local() {
 		return outOfReach{errors.New("veth pairs need an engine on this machine")}
 	}
 	if links := len(job.Experiment.Graph.Links()); links > maxVethLinks {
@@ -145,9 +134,6 @@ func (b *Backend) vethPossible(job backend.Job) error {
 }
 
 func (b *Backend) newPlatform(job backend.Job, image string, w wiring) *platform {
-	graph := job.Experiment.Graph
-	return &platform{
-		engine: b.engine, graph: graph, image: image, wiring: w,
-		run: strings.ToLower(rand.Text()[:10]), created: make([]bool, len(graph.Routers())),
-	}
+	x := job.Experiment
+	return &platform{engine: b.engine, experiment: x, graph: x.Graph, image: image, wiring: w, run: engine.NewRun(), created: make([]bool, len(x.Graph.Routers()))}
 }

@@ -8,29 +8,24 @@ import (
 	"net/netip"
 	"slices"
 	"strconv"
-	"time"
 
 	cerrdefs "github.com/containerd/errdefs"
-	"github.com/docker/docker/api/types"
 	"github.com/docker/docker/api/types/container"
-	"github.com/docker/docker/client"
-	"github.com/docker/docker/pkg/stdcopy"
 
 	"byzlab/internal/backend"
+	"byzlab/internal/backend/engine"
 	"byzlab/internal/backend/live"
 	"byzlab/internal/control"
+	"byzlab/internal/experiment"
 	"byzlab/topologies"
 )
 
-const (
-	routerPort = 7000
-	nobody     = "65534:65534"
-)
+const routerPort = 7000
 
 // A wiring joins the containers of one run.
 type wiring interface {
 	// configure sets up a container's network before it is created.
-	configure(ctx context.Context, run string, c *container.Config, host *container.HostConfig) error
+	configure(ctx context.Context, run engine.Run, c *container.Config, host *container.HostConfig) error
 	// attach and detach bracket each start of a container.
 	attach(id topologies.ID, c container.InspectResponse, hello control.Report) error
 	detach(ctx context.Context, id topologies.ID) error
@@ -41,56 +36,36 @@ type wiring interface {
 }
 
 type platform struct {
-	engine  *client.Client
-	graph   *topologies.Graph
-	image   string
-	run     string
-	wiring  wiring
-	created []bool // by router
+	engine     *engine.Engine
+	experiment *experiment.Experiment
+	graph      *topologies.Graph
+	image      string
+	run        engine.Run
+	wiring     wiring
+	created    []bool // by router
 }
 
 // name uses the router's number, as its own name may be any text.
-func (p *platform) name(id topologies.ID) string {
-	return "byzlab-" + p.run + "-" + strconv.Itoa(int(id))
-}
-
-// uninterrupted is for a request that makes something. The engine would finish
-// one that we had abandoned, perhaps after our clean-up.
-func uninterrupted(ctx context.Context) (context.Context, context.CancelFunc) {
-	return context.WithTimeout(context.WithoutCancel(ctx), 2*time.Minute)
-}
+func (p *platform) name(id topologies.ID) string { return p.run.Name(strconv.Itoa(int(id))) }
 
 func (p *platform) Launch(ctx context.Context, id topologies.ID, log io.Writer) (io.ReadWriteCloser, error) {
-	ctx, cancel := uninterrupted(ctx)
+	ctx, cancel := engine.Uninterrupted(ctx)
 	defer cancel()
 	if !p.created[id] {
 		if err := p.create(ctx, id); err != nil {
 			return nil, err
 		}
 	}
-	attached, err := p.engine.ContainerAttach(ctx, p.name(id), container.AttachOptions{Stream: true, Stdin: true, Stdout: true, Stderr: true})
-	if err != nil {
-		return nil, fmt.Errorf("attaching to its container: %w", err)
-	}
-	if err := p.engine.ContainerStart(ctx, p.name(id), container.StartOptions{}); err != nil {
-		attached.Close()
-		return nil, fmt.Errorf("starting its container: %w", err)
-	}
-	return newChannel(attached, log), nil
+	return p.engine.StartAttached(ctx, p.name(id), log)
 }
 
 func (p *platform) create(ctx context.Context, id topologies.ID) error {
-	config := &container.Config{
-		Image: p.image, User: nobody,
-		Cmd:    []string{"--controlled", netip.AddrPortFrom(netip.IPv4Unspecified(), routerPort).String()},
-		Labels: map[string]string{runLabel: p.run, routerLabel: p.graph.Name(id)},
-		// StdinOnce closes the router's input when we are gone, and it then exits.
-		OpenStdin: true, StdinOnce: true, AttachStdin: true, AttachStdout: true, AttachStderr: true,
-	}
-	host := &container.HostConfig{
-		ReadonlyRootfs: true, CapDrop: []string{"ALL"}, SecurityOpt: []string{"no-new-privileges"},
-		IpcMode:   container.IPCModeNone,
-		LogConfig: container.LogConfig{Type: "none"}, // its output is the control channel
+	config, host := engine.Confined(p.image, p.run.RouterLabels(p.graph.Name(id)), "--controlled", netip.AddrPortFrom(netip.IPv4Unspecified(), routerPort).String())
+	if p.experiment.CarriesIP(id) {
+		// Only root keeps a capability when a program starts.
+		const tun = "/dev/net/tun"
+		config.User, host.CapAdd = "0:0", []string{"NET_ADMIN"}
+		host.Devices = []container.DeviceMapping{{PathOnHost: tun, PathInContainer: tun, CgroupPermissions: "rw"}}
 	}
 	if err := p.wiring.configure(ctx, p.run, config, host); err != nil {
 		return err
@@ -102,26 +77,13 @@ func (p *platform) create(ctx context.Context, id topologies.ID) error {
 	return nil
 }
 
-// A channel is a container's standard input and output.
-type channel struct {
-	*io.PipeReader
-	attached types.HijackedResponse
-}
-
-func newChannel(attached types.HijackedResponse, log io.Writer) channel {
-	reader, writer := io.Pipe()
-	go func() {
-		_, err := stdcopy.StdCopy(writer, log, attached.Reader)
-		writer.CloseWithError(err)
-	}()
-	return channel{reader, attached}
-}
-
-func (c channel) Write(data []byte) (int, error) { return c.attached.Conn.Write(data) }
-
-func (c channel) Close() error {
-	c.attached.Close()
-	return c.PipeReader.Close()
+// Process returns the number of a router's process on the engine's host.
+func (p *platform) Process(ctx context.Context, id topologies.ID) (int, error) {
+	inspected, err := p.engine.ContainerInspect(ctx, p.name(id))
+	if err != nil {
+		return 0, err
+	}
+	return inspected.State.Pid, nil
 }
 
 func (p *platform) Greeted(ctx context.Context, id topologies.ID, hello control.Report) error {
@@ -176,7 +138,7 @@ func (p *platform) Remove(ctx context.Context, progress backend.Progress) error 
 	})
 	failures = slices.DeleteFunc(failures, func(err error) bool { return err == nil })
 	if err := errors.Join(append(failures[:min(1, len(failures))], timedOut, p.wiring.remove(ctx))...); err != nil {
-		return fmt.Errorf("not all with the label %s=%s could be removed: %w", runLabel, p.run, err)
+		return fmt.Errorf("not all with the label %s=%s could be removed; try `orchestrator clean`: %w", engine.RunLabel, p.run.ID, err)
 	}
 	return nil
 }

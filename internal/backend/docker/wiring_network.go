@@ -9,8 +9,8 @@ import (
 	cerrdefs "github.com/containerd/errdefs"
 	"github.com/docker/docker/api/types/container"
 	"github.com/docker/docker/api/types/network"
-	"github.com/docker/docker/client"
 
+	"byzlab/internal/backend/engine"
 	"byzlab/internal/control"
 	"byzlab/topologies"
 )
@@ -18,20 +18,20 @@ import (
 // networkWiring puts all routers on one internal network, which needs only the
 // engine's API. Each router ignores all addresses but its neighbours'.
 type networkWiring struct {
-	engine    *client.Client
+	engine    *engine.Engine
 	mutex     sync.Mutex
 	name      string // once it has been asked for
 	createErr error
 	addresses map[topologies.ID]netip.Addr
 }
 
-func (w *networkWiring) configure(ctx context.Context, run string, _ *container.Config, host *container.HostConfig) error {
+func (w *networkWiring) configure(ctx context.Context, run engine.Run, _ *container.Config, host *container.HostConfig) error {
 	w.mutex.Lock()
 	defer w.mutex.Unlock()
 	if w.name == "" {
-		w.name, w.addresses = "byzlab-"+run, map[topologies.ID]netip.Addr{}
+		w.name, w.addresses = run.Name(""), map[topologies.ID]netip.Addr{}
 		_, w.createErr = w.engine.NetworkCreate(ctx, w.name, network.CreateOptions{
-			Driver: "bridge", Internal: true, Labels: map[string]string{runLabel: run},
+			Driver: "bridge", Internal: true, Labels: run.Labels(),
 			// Without an address on the bridge, the host is out of reach too.
 			Options: map[string]string{"com.docker.network.bridge.inhibit_ipv4": "true"},
 		})

@@ -13,6 +13,7 @@ import (
 	"github.com/docker/docker/api/types/container"
 	"github.com/docker/docker/api/types/network"
 
+	"byzlab/internal/backend/engine"
 	"byzlab/internal/control"
 	"byzlab/internal/veth"
 	"byzlab/topologies"
@@ -41,7 +42,7 @@ type site struct {
 func (s site) path() string { return fmt.Sprintf("/proc/%d/fd/%d", os.Getpid(), s.namespace.Fd()) }
 
 // configure asks for an empty namespace. With NetworkDisabled the engine skips its own slow set-up of it.
-func (*vethWiring) configure(_ context.Context, _ string, c *container.Config, host *container.HostConfig) error {
+func (*vethWiring) configure(_ context.Context, _ engine.Run, c *container.Config, host *container.HostConfig) error {
 	c.NetworkDisabled, host.NetworkMode = true, network.NetworkNone
 	return nil
 }

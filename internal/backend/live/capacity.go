@@ -4,12 +4,14 @@ import (
 	"fmt"
 	"math"
 	"os"
+	"slices"
 	"strconv"
 	"strings"
 
 	"golang.org/x/sys/unix"
 
 	"byzlab/internal/experiment"
+	"byzlab/internal/input"
 )
 
 // A Resource is something that each router needs some of.
@@ -49,12 +51,23 @@ func Descriptors(each int64) Resource {
 
 // Threads are those of this machine's kernel.
 func Threads(each int64) Resource {
-	return Resource{"threads", each, least("/proc/sys/kernel/threads-max", "/proc/sys/kernel/pid_max"), 1}
+	return Resource{"threads", each, Setting("/proc/sys/kernel/threads-max", "/proc/sys/kernel/pid_max"), 1}
+}
+
+// NeighbourLimit returns how many learnt neighbours this machine's kernel keeps.
+func NeighbourLimit() int64 { return Setting("/proc/sys/net/ipv4/neigh/default/gc_thresh3") }
+
+// RefuseIP is for a backend whose routers cannot have a TUN device.
+func RefuseIP(x *experiment.Experiment) error {
+	if slices.ContainsFunc(x.Flows, func(f experiment.Flow) bool { return f.IP }) {
+		return input.Errorf("a router that carries IP needs a container of its own; use --backend docker")
+	}
+	return nil
 }
 
 // LocalMemory returns what this process and its children may use. Where that is unknown, it is no limit.
 func LocalMemory() int64 {
-	memory := least("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
+	memory := Setting("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 	info, _ := os.ReadFile("/proc/meminfo")
 	var kibibytes int64
 	if _, err := fmt.Sscanf(string(info), "MemTotal: %d kB", &kibibytes); err == nil {
@@ -63,8 +76,12 @@ func LocalMemory() int64 {
 	return memory
 }
 
-func least(files ...string) int64 {
-	least := int64(math.MaxInt64)
+// Unlimited stands for a limit that is not known.
+const Unlimited = math.MaxInt64
+
+// Setting returns the least of the numbers in some of the kernel's files.
+func Setting(files ...string) int64 {
+	least := int64(Unlimited)
 	for _, file := range files {
 		text, _ := os.ReadFile(file)
 		if n, err := strconv.ParseInt(strings.TrimSpace(string(text)), 10, 64); err == nil {

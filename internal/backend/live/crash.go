@@ -36,15 +36,19 @@ func (l *lab) crash(ctx context.Context, h halt, over <-chan struct{}) error {
 	if err := l.kill(ctx, h.session); err != nil {
 		return h.session.failure(fmt.Errorf("killing it: %w", err))
 	}
-	downtime := l.Experiment.Fault(h.crashes[len(h.crashes)-1]).For
-	if downtime == 0 {
-		return nil
-	}
-	select {
-	case <-time.After(time.Until(l.origin.Add(h.at + downtime))):
-		return l.restart(ctx, h)
-	case <-over:
-		return nil
+	for {
+		x := l.current.Load()
+		var due <-chan time.Time
+		if downtime := x.Fault(h.crashes[len(h.crashes)-1]).For; downtime > 0 {
+			due = time.After(time.Until(l.origin.Add(h.at + downtime)))
+		}
+		select {
+		case <-due:
+			return l.restart(ctx, h)
+		case <-x.replaced:
+		case <-over:
+			return nil
+		}
 	}
 }
 

@@ -11,6 +11,8 @@ import (
 
 	"byzlab/internal/backend"
 	"byzlab/internal/control"
+	"byzlab/internal/input"
+	"byzlab/keys"
 	"byzlab/topologies"
 )
 
@@ -29,6 +31,30 @@ type Platform interface {
 	Kill(ctx context.Context, id topologies.ID) error
 	// Remove destroys all that the platform has made.
 	Remove(ctx context.Context, progress backend.Progress) error
+}
+
+// What some platforms can do besides.
+type (
+	// keyed routers read their keys from their secrets.
+	keyed interface{ Keyed() }
+	// A dealing platform has made those secrets itself.
+	dealing interface{ Dealer() *keys.Dealer }
+	// A spanning platform has its routers on several hosts.
+	spanning interface{ SpansHosts() }
+	// A locating platform has a network namespace for each router.
+	locating interface {
+		Process(ctx context.Context, id topologies.ID) (pid int, err error)
+	}
+)
+
+// Quoted returns the last lines of a log, to follow an error.
+func Quoted(lines []string) string {
+	const shown = 12
+	var log strings.Builder
+	for _, line := range lines[max(0, len(lines)-shown):] {
+		log.WriteString("\n  | " + input.Printable(strings.ReplaceAll(line, "\t", "  ")))
+	}
+	return log.String()
 }
 
 // A logTail keeps the end of a router's standard error.

@@ -3,8 +3,6 @@ package live
 import (
 	"context"
 	"errors"
-	"fmt"
-	"net/netip"
 	"runtime"
 	"sync"
 	"sync/atomic"
@@ -14,7 +12,6 @@ import (
 
 	"byzlab/internal/backend"
 	"byzlab/internal/control"
-	"byzlab/internal/experiment"
 	"byzlab/internal/trace"
 	"byzlab/keys"
 	"byzlab/topologies"
@@ -27,6 +24,8 @@ const (
 	removalTimeout = 10 * time.Minute
 	// sideChannelBacklog holds a burst of the largest window.
 	sideChannelBacklog = 1 << 16
+	// laterBacklog is for any router of a lab that stays up, as it may yet collude.
+	laterBacklog = 1 << 11
 )
 
 // Parallelism is how many routers or links are worked on at once.
@@ -37,6 +36,8 @@ type lab struct {
 	platform Platform
 	fail     context.CancelCauseFunc
 	origin   time.Time
+	// current is the Job's experiment as it now is.
+	current atomic.Pointer[revision]
 
 	// sessions holds nil for a router that is down.
 	sessions []atomic.Pointer[session]
@@ -46,8 +47,9 @@ type lab struct {
 	dealing sync.Mutex
 	dealer  *keys.Dealer
 
-	recording sync.Mutex
-	crashes   map[topologies.ID][]trace.Event
+	recording  sync.Mutex
+	crashes    map[topologies.ID][]trace.Event
+	clockError time.Duration // at the routers' starts
 
 	// rewiring lets one router at a time leave or join the running network.
 	rewiring sync.Mutex
@@ -62,6 +64,7 @@ func Run(ctx context.Context, job backend.Job, platform Platform) (trace.Footer,
 		Job: job, platform: platform, fail: fail, sessions: make([]atomic.Pointer[session], routers),
 		halts: make(chan halt, routers), crashes: map[topologies.ID][]trace.Event{},
 	}
+	l.current.Store(newRevision(job.Experiment))
 	var footer trace.Footer
 	lap := stopwatch()
 	err := l.up(runCtx)
@@ -69,6 +72,10 @@ func Run(ctx context.Context, job backend.Job, platform Platform) (trace.Footer,
 	if err == nil {
 		footer.Ending, err = l.run(runCtx)
 		footer.Seconds.Run = lap()
+		if l.clockError > 0 {
+			const driftsOnePartIn = 10_000
+			footer.ClockError = l.clockError + time.Since(l.origin)/driftsOnePartIn
+		}
 	}
 	if err != nil {
 		footer.Ending = trace.HostFailed
@@ -116,124 +123,6 @@ func (l *lab) everyRouter(ctx context.Context, do func(context.Context, *session
 	})
 }
 
-func (l *lab) up(ctx context.Context) (err error) {
-	if l.dealer, err = keys.NewRandomDealer(l.Experiment.Protocol.Signature, len(l.sessions)); err != nil {
-		return err
-	}
-	l.Progress.Begin(backend.Starting, len(l.sessions))
-	if err := ForEach(ctx, len(l.sessions), func(ctx context.Context, id int) error {
-		defer l.Progress.Advance(1)
-		return l.boot(ctx, topologies.ID(id), nil)
-	}); err != nil {
-		return err
-	}
-	links := len(l.Experiment.Graph.Links())
-	l.Progress.Begin(backend.Wiring, links)
-	if err := ForEach(ctx, links, func(ctx context.Context, link int) error {
-		defer l.Progress.Advance(1)
-		return l.platform.Connect(ctx, topologies.LinkID(link))
-	}); err != nil {
-		return err
-	}
-	return l.everyRouter(ctx, l.introduce)
-}
-
-// boot starts a router and gives it its keys.
-func (l *lab) boot(ctx context.Context, id topologies.ID, crashes []experiment.FaultID) error {
-	x, log := l.Experiment, &logTail{}
-	channel, err := l.platform.Launch(ctx, id, log)
-	partners, backlog := x.Partners(id), 4
-	if len(partners) > 0 {
-		backlog = sideChannelBacklog
-	}
-	s := newSession(id, x.Graph.Name(id), channel, log, backlog)
-	if err != nil {
-		return s.failure(err)
-	}
-	l.sessions[id].Store(s)
-	l.readers.Go(s.write)
-	l.readers.Go(func() {
-		s.err = s.read(func(r control.Report) error { return l.handle(s, r) })
-		if !s.released.Load() {
-			l.fail(s.err)
-		}
-		close(s.closed)
-	})
-	hello, err := s.await(ctx)
-	if err != nil {
-		return err
-	}
-	if err := l.platform.Greeted(ctx, id, hello); err != nil {
-		return s.failure(err)
-	}
-	setup := &control.Setup{
-		Routers: x.Graph.Routers(), Links: x.Graph.Links(), Script: x.Script, Settings: l.Settings,
-		Epoch: uint64(len(crashes) + 1), Crashes: crashes,
-	}
-	l.dealing.Lock()
-	setup.Keys = l.dealer.Bundle(id)
-	for _, partner := range partners {
-		setup.Partners = append(setup.Partners, l.dealer.Bundle(partner))
-	}
-	l.dealing.Unlock()
-	return s.call(ctx, control.Command{Verb: control.Boot, Setup: setup})
-}
-
-// introduce tells a router where its neighbours are.
-func (l *lab) introduce(ctx context.Context, s *session) error {
-	peers := map[topologies.ID]netip.AddrPort{}
-	for _, n := range l.Experiment.Graph.Neighbours(s.id) {
-		if l.sessions[n.Router].Load() != nil {
-			peers[n.Router] = l.platform.Address(n.Link, n.Router)
-		}
-	}
-	return s.call(ctx, control.Command{Verb: control.Peers, Peers: peers})
-}
-
-func (l *lab) start(ctx context.Context, s *session) error {
-	return s.send(ctx, control.Command{Verb: control.Start, Origin: l.origin.Add(s.clockOffset).UnixNano()})
-}
-
-func (l *lab) handle(s *session, r control.Report) error {
-	switch r.Verb {
-	case control.Events:
-		return l.record(s, r.Events)
-	case control.Tunnel:
-		if !l.Experiment.Graph.Has(r.Partner) {
-			return fmt.Errorf("it tunnelled to router number %d, which does not exist", r.Partner)
-		}
-		if partner := l.sessions[r.Partner].Load(); partner != nil {
-			select {
-			case partner.commands <- control.Command{Verb: control.Tunnel, Packet: r.Packet}:
-			default: // waiting could deadlock two colluders
-				return l.record(s, []trace.Event{{Time: max(0, time.Since(l.origin)), Kind: trace.Overflow, Count: 1}})
-			}
-		}
-		return nil
-	case control.Halted:
-		return l.halted(s)
-	default:
-		return fmt.Errorf("it sent report %d, which is unknown", r.Verb)
-	}
-}
-
-func (l *lab) record(s *session, events []trace.Event) error {
-	l.recording.Lock()
-	defer l.recording.Unlock()
-	for i := range events {
-		e := &events[i]
-		e.Router = s.id
-		if err := e.Validate(l.Experiment); err != nil {
-			return fmt.Errorf("it reported a broken %s event: %w", e.Kind, err)
-		}
-		if e.Kind == trace.Crash {
-			l.crashes[s.id] = append(l.crashes[s.id], *e)
-		}
-		l.Recorder.Record(e)
-	}
-	return nil
-}
-
 // run lets traffic flow until it is settled, then stops the routers in two
 // steps: none exits until all have stopped their timers.
 func (l *lab) run(ctx context.Context) (trace.Ending, error) {
@@ -261,22 +150,25 @@ func (l *lab) run(ctx context.Context) (trace.Ending, error) {
 // watch carries out crashes until the run is over.
 func (l *lab) watch(ctx context.Context) (trace.Ending, error) {
 	over := make(chan struct{})
-	var crashing sync.WaitGroup
-	defer crashing.Wait()
+	var helpers sync.WaitGroup
+	defer helpers.Wait()
 	defer close(over)
 	ticker := time.NewTicker(pollInterval)
 	defer ticker.Stop()
+	operated := l.operate(ctx, &helpers, over)
 	for {
 		select {
 		case <-ctx.Done():
 			return "", context.Cause(ctx)
 		case h := <-l.halts:
-			crashing.Go(func() {
+			helpers.Go(func() {
 				if err := l.crash(ctx, h, over); err != nil {
 					l.fail(err)
 				}
 			})
 			continue
+		case <-operated:
+			operated = nil
 		case <-ticker.C:
 		}
 		now := time.Since(l.origin)
@@ -286,7 +178,7 @@ func (l *lab) watch(ctx context.Context) (trace.Ending, error) {
 		switch {
 		case err != nil:
 			return "", err
-		case finished:
+		case finished && operated == nil:
 			return trace.Settled, nil
 		case l.Experiment.Duration > 0 && now >= l.Experiment.Duration:
 			return trace.OutOfTime, nil

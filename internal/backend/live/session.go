@@ -33,8 +33,10 @@ type session struct {
 	err      error               // why, valid once closed
 	// released is set before we end the router, so that its end is no surprise.
 	released atomic.Bool
-	// clockOffset is how far the router's wall clock is ahead of ours.
-	clockOffset time.Duration
+	// clockOffset is how far the router's wall clock is ahead of ours, to within roundTrip.
+	clockOffset, roundTrip time.Duration
+	// namespace is what the router said of its own.
+	namespace atomic.Pointer[string]
 }
 
 func newSession(id topologies.ID, name string, channel io.ReadWriteCloser, log *logTail, backlog int) *session {
@@ -100,13 +102,7 @@ func (s *session) died(err error) error {
 
 // failure adds the router's name and its last words to an error.
 func (s *session) failure(err error) error {
-	const shown = 12
-	var log strings.Builder
-	lines := s.log.lines()
-	for _, line := range lines[max(0, len(lines)-shown):] {
-		log.WriteString("\n  | " + input.Printable(strings.ReplaceAll(line, "\t", "  ")))
-	}
-	return fmt.Errorf("router %s: %w%s", input.Printable(s.name), err, log.String())
+	return fmt.Errorf("router %s: %w%s", input.Printable(s.name), err, Quoted(s.log.lines()))
 }
 
 func (s *session) send(ctx context.Context, c control.Command) error {
@@ -145,8 +141,8 @@ func (s *session) call(ctx context.Context, c control.Command) error {
 	}
 	answer, err := s.await(ctx)
 	clock, answered := time.Unix(0, answer.Clock), time.Now()
-	if s.clockOffset = 0; clock.Before(asked) || clock.After(answered) {
-		s.clockOffset = clock.Sub(asked) - answered.Sub(asked)/2
+	if s.clockOffset, s.roundTrip = 0, answered.Sub(asked); clock.Before(asked) || clock.After(answered) {
+		s.clockOffset = clock.Sub(asked) - s.roundTrip/2
 	}
 	return err
 }

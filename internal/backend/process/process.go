@@ -2,6 +2,7 @@
 package process
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"io"
@@ -37,7 +38,8 @@ func (Backend) Allowance() time.Duration { return control.Allowance }
 
 // Run runs a job.
 func (b Backend) Run(ctx context.Context, job backend.Job) (trace.Footer, error) {
-	if err := live.CheckCapacity(job.Experiment, live.Memory(job.Experiment, 0, live.LocalMemory()), live.Descriptors(3), live.Threads(4)); err != nil {
+	x := job.Experiment
+	if err := cmp.Or(live.RefuseIP(x), live.CheckCapacity(x, live.Memory(x, 0, live.LocalMemory()), live.Descriptors(3), live.Threads(4))); err != nil {
 		return trace.Footer{Ending: trace.HostFailed}, err
 	}
 	binary, err := routerbin.Find(ctx, b.RouterBinary, routerbin.Target{OS: runtime.GOOS, Arch: runtime.GOARCH}, job.Progress)
@@ -45,7 +47,7 @@ func (b Backend) Run(ctx context.Context, job backend.Job) (trace.Footer, error)
 		return trace.Footer{Ending: trace.HostFailed}, err
 	}
 	defer binary.Release()
-	return live.Run(ctx, job, &platform{binary: binary.Path, children: make([]*child, len(job.Experiment.Graph.Routers()))})
+	return live.Run(ctx, job, &platform{binary: binary.Path, children: make([]*child, len(x.Graph.Routers()))})
 }
 
 type platform struct {

@@ -13,6 +13,7 @@ import (
 	"syscall"
 
 	"byzlab/internal/backend"
+	"byzlab/internal/owner"
 )
 
 var ourModule = regexp.MustCompile(`(?m)^module byzlab\s*$`)
@@ -36,7 +37,7 @@ func findSource() (string, bool) {
 
 // build links statically, since the image holds nothing else. The result stays
 // in the user's cache, where go build finds it up to date the next time.
-func build(ctx context.Context, source string, target Target, progress backend.Progress) (Binary, error) {
+func build(ctx context.Context, source, command string, target Target, progress backend.Progress) (Binary, error) {
 	var binary Binary
 	dir, err := os.UserCacheDir()
 	if err == nil {
@@ -44,14 +45,14 @@ func build(ctx context.Context, source string, target Target, progress backend.P
 		err = os.MkdirAll(dir, 0o700)
 	}
 	if err != nil {
-		if dir, err = os.MkdirTemp("", "byzlab-router-"); err != nil {
+		if dir, err = owner.TempDir("build"); err != nil {
 			return binary, err
 		}
 		binary.scratch = dir
 	}
-	binary.Path = filepath.Join(dir, "router")
+	binary.Path = filepath.Join(dir, command)
 	if _, err := os.Stat(binary.Path); err != nil {
-		progress.Note("building the router; later runs reuse it")
+		progress.Note("building the " + command + "; later runs reuse it")
 	}
 	if err := buildLocked(ctx, source, target, binary.Path); err != nil {
 		binary.Release()
@@ -70,12 +71,12 @@ func buildLocked(ctx context.Context, source string, target Target, output strin
 	if err := syscall.Flock(int(lock.Fd()), syscall.LOCK_EX); err != nil {
 		return fmt.Errorf("locking %s: %w", lock.Name(), err)
 	}
-	command := exec.CommandContext(ctx, "go", "build", "-buildvcs=false", "-ldflags=-s -w", "-o", output, mainPackage)
+	command := exec.CommandContext(ctx, "go", "build", "-buildvcs=false", "-ldflags=-s -w", "-o", output, "byzlab/cmd/"+filepath.Base(output))
 	command.Dir = source
 	command.Env = append(os.Environ(), "CGO_ENABLED=0", "GOOS="+target.OS, "GOARCH="+target.Arch)
 	command.Cancel = func() error { return command.Process.Signal(os.Interrupt) }
 	if log, err := command.CombinedOutput(); err != nil {
-		return fmt.Errorf("building the router in %s failed: %w\n%s", source, err, bytes.TrimSpace(log))
+		return fmt.Errorf("building the %s in %s failed: %w\n%s", filepath.Base(output), source, err, bytes.TrimSpace(log))
 	}
 	return nil
 }

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"runtime"
 
 	"byzlab/internal/backend"
 	"byzlab/internal/input"
@@ -47,7 +48,7 @@ func Find(ctx context.Context, given string, target Target, progress backend.Pro
 	var buildErr error
 	if source, found := findSource(); found {
 		var built Binary
-		if built, buildErr = build(ctx, source, target, progress); buildErr == nil || ctx.Err() != nil {
+		if built, buildErr = build(ctx, source, "router", target, progress); buildErr == nil || ctx.Err() != nil {
 			return built, buildErr
 		}
 	}
@@ -59,6 +60,19 @@ func Find(ctx context.Context, given string, target Target, progress backend.Pro
 		progress.Note(fmt.Sprintf("using %s, because %v", input.Printable(path), buildErr))
 	}
 	return Binary{Path: path}, nil
+}
+
+// Orchestrator returns this program if it runs on the target, and else one built from source.
+func Orchestrator(ctx context.Context, target Target, progress backend.Progress) (Binary, error) {
+	if target == (Target{runtime.GOOS, runtime.GOARCH}) {
+		self, err := os.Executable()
+		return Binary{Path: self}, err
+	}
+	source, found := findSource()
+	if !found {
+		return Binary{}, fmt.Errorf("an orchestrator for %v must be built, which needs Go and byzlab's source; run this in the source", target)
+	}
+	return build(ctx, source, "orchestrator", target, progress)
 }
 
 func useGiven(given string, target Target) (Binary, error) {

@@ -200,7 +200,7 @@ func (r *simulated) start() {
 	}
 	r.node = node.Start(node.Config{
 		Experiment: s.Experiment, Protocol: s.Protocol, Settings: s.Settings, Self: r.id, Epoch: uint64(len(r.crashes) + 1),
-		Keys: s.dealer.Ring(r.id), Partners: partners, Crashes: r.crashes,
+		Keys: s.dealer.Ring(r.id), Partners: partners, Crashes: r.crashes, Capture: s.Capture,
 	}, r, s.now)
 }
 

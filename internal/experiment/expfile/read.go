@@ -8,10 +8,8 @@ import (
 
 	"byzlab/internal/experiment"
 	"byzlab/internal/input"
-	"byzlab/internal/transfer"
 	"byzlab/internal/units"
 	"byzlab/internal/yamldoc"
-	"byzlab/router"
 	"byzlab/topologies"
 	"byzlab/topologies/formats"
 )
@@ -32,6 +30,7 @@ type reader struct {
 	File
 	// topologyName says in messages where the routers come from.
 	topologyName string
+	open         bool
 	events       []formats.Event
 }
 
@@ -66,17 +65,40 @@ func newReader() *reader {
 
 // Decode is Parse for a part of a document. The offset is added to the seed.
 func Decode(root yamldoc.Node, protocols Protocols, offset uint64) (File, error) {
+	return newReader().decode(root, protocols, offset)
+}
+
+// ParseOpen is Parse for a lab that stays up. It needs no flow, as one can be sent later.
+func ParseOpen(path string, text []byte, protocols Protocols) (File, error) {
+	root, err := yamldoc.Parse(path, text)
+	if err != nil {
+		return File{}, err
+	}
 	r := newReader()
+	r.open = true
+	return r.decode(root, protocols, 0)
+}
+
+func (r *reader) decode(root yamldoc.Node, protocols Protocols, offset uint64) (File, error) {
 	// A later version may have keys that this one does not know, so the version comes first.
 	yamldoc.Read(root.Get("version"), new(int), yamldoc.Version(version))
-	root.Keys("version", "seed", "topology", "protocol", "flows", "faults", "duration", "expect")
+	root.Keys("version", "seed", "topology", "protocol", "flows", "ip", "faults", "duration", "expect")
 	r.Seed = 1
 	yamldoc.Read(root.Get("seed"), &r.Seed, yamldoc.Unsigned)
 	r.Seed += offset
 	yamldoc.Read(root.Get("duration"), &r.Duration, PositiveDuration)
-	r.topology(root.Get("topology").Required())
+	// All the rest may name routers.
+	if r.topology(root.Get("topology").Required()); root.Err() != nil {
+		return File{}, root.Err()
+	}
 	r.protocol(root.Get("protocol").Required(), protocols.Names())
-	r.flows(root.Get("flows").Required())
+	for _, item := range root.Get("flows").Items() {
+		r.flow(item)
+	}
+	r.ipFlows(root.Get("ip"))
+	if len(r.Flows) == 0 && !r.open {
+		root.Get("flows").Required().Failf("there is no flow, so nothing would be tested; add one like {from: a, to: b}")
+	}
 	for _, item := range root.Get("faults").Items() {
 		r.fault(item)
 	}
@@ -120,42 +142,6 @@ func timerBound(text string) (time.Duration, error) {
 	return d, err
 }
 
-func (r *reader) flows(list yamldoc.Node) {
-	items := list.Items()
-	if len(items) == 0 {
-		list.Failf("there is no flow, so nothing would be tested; add one like {from: a, to: b}")
-	}
-	for _, n := range items {
-		n.Keys("from", "to", "messages", "size", "interval", "start", "demand", "transfer")
-		f := experiment.NewFlow(r.router(n.Get("from").Required()), r.router(n.Get("to").Required()))
-		yamldoc.Read(n.Get("messages"), &f.Messages, yamldoc.Between(1, maxMessages))
-		yamldoc.Read(n.Get("size"), &f.Size, yamldoc.Between(0, router.MaxPayload))
-		yamldoc.Read(n.Get("interval"), &f.Interval, units.ParseDuration)
-		yamldoc.Read(n.Get("start"), &f.Start, units.ParseDuration)
-		yamldoc.Read(n.Get("demand"), &f.Demand, amount)
-		yamldoc.Read(n.Get("transfer"), &f.Transfer, yamldoc.OneOf(transfer.SACK, transfer.TimersOnly))
-		if n.Err() != nil {
-			return
-		}
-		from, to := r.Graph.Name(f.From), r.Graph.Name(f.To)
-		switch hops := r.Graph.ShortestPath(f.From, f.To).Hops(); {
-		case hops == 0:
-			n.Failf("the flow starts and ends at %q; give it two different routers", from)
-		case hops < 0:
-			n.Failf("no path leads from %q to %q; they are in different parts of %s", from, to, r.topologyName)
-		case hops > router.MaxHops:
-			n.Failf("the path from %q to %q has %d hops, more than the limit of %d", from, to, hops, router.MaxHops)
-		case n.Get("demand").Present() && r.Protocol.Family() != experiment.Market:
-			n.Get("demand").Failf("only osma, smr and cheapest take a demand; remove it")
-		case f.Transfer != "" && r.Protocol.Family() == experiment.Market:
-			n.Get("transfer").Failf("a transfer sets its own rate, which a market does not allow; remove it")
-		case f.Interval > units.MaxDuration/time.Duration(f.Messages):
-			n.Failf("the flow would last more than the limit of 30 days; lower its messages or interval")
-		}
-		r.Flows = append(r.Flows, f)
-	}
-}
-
 func (r *reader) expectations(n yamldoc.Node) {
 	var known []string
 	for _, p := range experiment.Properties() {
@@ -176,11 +162,16 @@ func (r *reader) expectations(n yamldoc.Node) {
 }
 
 func (r *reader) checkFlows(root yamldoc.Node, protocols Protocols) {
-	if r.Protocol.Family() == experiment.Market && !root.Get("protocol").Get("centre").Present() {
+	if r.Protocol.Family() == experiment.Market && !root.Get("protocol").Get("centre").Present() && len(r.Flows) > 0 {
 		r.Protocol.Market.Centre = r.Flows[0].To
 	}
-	for i, n := range root.Get("flows").Items() {
-		if err := protocols.Feasible(r.Experiment, r.Flows[i]); err != nil {
+	listed := root.Get("flows").Items()
+	for i, f := range r.Flows {
+		n := root.Get("ip")
+		if i < len(listed) {
+			n = listed[i]
+		}
+		if err := protocols.Feasible(r.Experiment, f); err != nil {
 			n.Failf("%s cannot carry this flow: %v", r.Protocol.Name, err)
 		}
 	}

@@ -68,6 +68,8 @@ func (r *reader) topology(n yamldoc.Node) Topology {
 	var err error
 	if r.Graph, err = build(r.Seed); err != nil {
 		n.Get(sources[0]).Failf("%v", err)
+	} else if len(r.Graph.Routers()) == 0 {
+		n.Get(sources[0]).Failf("the topology has no routers; list links, as in [[a, b], [b, c]]")
 	}
 	return build
 }

@@ -20,6 +20,9 @@ func Format(e *experiment.Experiment) []byte {
 			Quote(e.Graph.Name(f.From)), Quote(e.Graph.Name(f.To)), f.Messages, f.Size, f.Interval, f.Start)}
 		flow.addIf(e.Protocol.Family() == experiment.Market, "demand", number(f.Demand))
 		flow.addIf(f.Transfer != "", "transfer", string(f.Transfer))
+		if f.IP {
+			flow = fields{fmt.Sprintf("from: %s, to: %s, ip: true", Quote(e.Graph.Name(f.From)), Quote(e.Graph.Name(f.To)))}
+		}
 		fmt.Fprintf(&out, "  - %s\n", flow)
 	}
 	if len(e.Faults) > 0 {

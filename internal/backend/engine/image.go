@@ -1,4 +1,4 @@
-package docker
+package engine
 
 import (
 	"archive/tar"
@@ -25,26 +25,26 @@ import (
 	"byzlab/internal/backend/routerbin"
 )
 
-// image returns the name of an image that holds the router and nothing else. It
+// Image returns the name of an image that holds the router and nothing else. It
 // is named after its content, so runs share it and it is loaded only once.
-func (b *Backend) image(ctx context.Context, progress backend.Progress) (string, error) {
-	binary, err := routerbin.Find(ctx, b.options.RouterBinary, b.target, progress)
+func (e *Engine) Image(ctx context.Context, routerBinary string, progress backend.Progress) (string, error) {
+	binary, err := routerbin.Find(ctx, routerBinary, e.Target, progress)
 	if err != nil {
 		return "", err
 	}
 	defer binary.Release()
-	root, err := gatherRoot(ctx, binary.Path)
+	root, err := routerbin.Pack(ctx, map[string]string{routerbin.RouterPath: binary.Path})
 	if err != nil {
-		return "", fmt.Errorf("%w; %s", err, b.target.Advice())
+		return "", fmt.Errorf("%w; %s", err, e.Target.Advice())
 	}
-	layer, err := archive(root.files)
+	layer, err := archive(root.Files)
 	if err != nil {
 		return "", err
 	}
 	name := fmt.Sprintf("byzlab-router:%.8x", sha256.Sum256(layer))
-	if _, err = b.engine.ImageInspect(ctx, name); cerrdefs.IsNotFound(err) {
+	if _, err = e.ImageInspect(ctx, name); cerrdefs.IsNotFound(err) {
 		progress.Note("loading the image " + name)
-		err = b.load(ctx, name, layer, root.libraryDirs)
+		err = e.load(ctx, name, layer, root.LibraryDirs)
 	}
 	if err != nil {
 		return "", fmt.Errorf("making the image %s: %w", name, err)
@@ -53,11 +53,11 @@ func (b *Backend) image(ctx context.Context, progress backend.Progress) (string,
 }
 
 // load sends an archive as `docker save` writes it, so it needs no builder and no registry.
-func (b *Backend) load(ctx context.Context, name string, layer []byte, libraryDirs []string) error {
+func (e *Engine) load(ctx context.Context, name string, layer []byte, libraryDirs []string) error {
 	image := oci.Image{
 		Created:  new(time.Unix(0, 0).UTC()),
-		Platform: oci.Platform{OS: b.target.OS, Architecture: b.target.Arch},
-		Config:   oci.ImageConfig{Entrypoint: []string{routerPath}, Labels: map[string]string{"byzlab.image": "router"}},
+		Platform: oci.Platform{OS: e.Target.OS, Architecture: e.Target.Arch},
+		Config:   oci.ImageConfig{Entrypoint: []string{routerbin.RouterPath}, Labels: map[string]string{"byzlab.image": "router"}},
 		RootFS:   oci.RootFS{Type: "layers", DiffIDs: []digest.Digest{digest.FromBytes(layer)}},
 	}
 	if len(libraryDirs) > 0 {
@@ -72,7 +72,7 @@ func (b *Backend) load(ctx context.Context, name string, layer []byte, libraryDi
 	if err := errors.Join(configErr, manifestErr, archiveErr); err != nil {
 		return err
 	}
-	response, err := b.engine.ImageLoad(ctx, bytes.NewReader(saved), client.ImageLoadWithQuiet(true))
+	response, err := e.ImageLoad(ctx, bytes.NewReader(saved), client.ImageLoadWithQuiet(true))
 	if err != nil {
 		return err
 	}

@@ -1,0 +1,65 @@
+package e2e_test
+
+import (
+	"context"
+	"crypto/rand"
+	"encoding/json"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+
+	. "github.com/onsi/ginkgo/v2"
+	. "github.com/onsi/gomega"
+	"github.com/onsi/gomega/gexec"
+)
+
+// compose prefers docker-compose, the older of the two programs that a project must suit.
+func compose(dir string, args ...string) *exec.Cmd {
+	if _, err := exec.LookPath("docker-compose"); err != nil {
+		return in(dir, "docker", append([]string{"compose"}, args...)...)
+	}
+	return in(dir, "docker-compose", args...)
+}
+
+// composeUp returns the controller's exit code, and the result that it stored.
+func composeUp(ctx context.Context, experimentPath, dir string) (o outcome) {
+	GinkgoHelper()
+	succeed(in(checkout, filepath.Join(binaries, "orchestrator"), "compose", experimentPath, "--out", dir, "--router-binary", filepath.Join(binaries, "router")))
+	DeferCleanup(func() { _ = compose(dir, "down").Run() }) // for a spec that fails before its own
+	session := start(compose(dir, "up", "--exit-code-from", "controller")).Wait(patience)
+	Expect(start(compose(dir, "down")).Wait(patience)).To(gexec.Exit(0))
+	expectNothingLeft(ctx, "com.docker.compose.project="+filepath.Base(dir))
+	results, _ := filepath.Glob(dir + "/runs/*/result.json")
+	Expect(results).To(HaveLen(1))
+	text, err := os.ReadFile(results[0])
+	Expect(err).NotTo(HaveOccurred())
+	Expect(json.Unmarshal(text, &o)).To(Succeed())
+	o.code = session.ExitCode()
+	return o
+}
+
+var _ = Describe("A Compose project", func() {
+	var dir string
+	BeforeEach(func() {
+		needDocker()
+		dir = filepath.Join(openTempDir(), "byzlab"+strings.ToLower(rand.Text()))
+	})
+
+	// compose refuses a directory whose files are not those that it would write, so this also keeps the ready lab current.
+	It("in deploy/compose catches its colluders", func(ctx context.Context) {
+		Expect(os.Mkdir(dir, 0o755)).To(Succeed())
+		for _, name := range []string{"experiment.yaml", "experiment.resolved.yaml", "compose.yaml", "Dockerfile", ".gitignore", ".dockerignore"} {
+			succeed(in(checkout, "cp", "deploy/compose/"+name, dir))
+		}
+		o := composeUp(ctx, dir+"/experiment.yaml", dir)
+		expectCulpritsCaught(o, 20)
+		Expect(o.Backend).To(Equal("compose"))
+	})
+
+	It("exits with 1 for a violation, whatever the routers are called", func(ctx context.Context) {
+		o := composeUp(ctx, write(`{topology: {links: [["${HOME} $x", "a: b"]]}, protocol: plain, flows: [{from: "${HOME} $x", to: "a: b", messages: 1}],
+  faults: [{kind: cut, link: ["${HOME} $x", "a: b"]}], expect: {liveness: held}}`), dir)
+		Expect(o.code).To(Equal(1))
+	})
+})

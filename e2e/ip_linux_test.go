@@ -1,0 +1,130 @@
+package e2e_test
+
+import (
+	"bytes"
+	"context"
+	"crypto/rand"
+	"io"
+	"net"
+	"regexp"
+	"runtime"
+	"strconv"
+	"time"
+
+	. "github.com/onsi/ginkgo/v2"
+	. "github.com/onsi/gomega"
+	"github.com/onsi/gomega/gbytes"
+	"github.com/onsi/gomega/gexec"
+	"github.com/vishvananda/netns"
+)
+
+// beside opens a socket in the network of another process.
+func beside(pid int, open func() error) {
+	GinkgoHelper()
+	runtime.LockOSThread()
+	home, err := netns.Get()
+	Expect(err).NotTo(HaveOccurred())
+	defer home.Close()
+	there, err := netns.GetFromPid(pid)
+	Expect(err).NotTo(HaveOccurred())
+	defer there.Close()
+	Expect(netns.Set(there)).To(Succeed())
+	err = open()
+	Expect(netns.Set(home)).To(Succeed())
+	runtime.UnlockOSThread()
+	Expect(err).NotTo(HaveOccurred())
+}
+
+func listenBeside(ctx context.Context, pid int, address string) (listener net.Listener) {
+	GinkgoHelper()
+	beside(pid, func() (err error) {
+		listener, err = new(net.ListenConfig).Listen(ctx, "tcp", address)
+		return err
+	})
+	return listener
+}
+
+// connect opens a TCP connection from s to d. iperf3 does not check what arrives, so the specs send bytes of their own.
+func connect(ctx context.Context, dAddress string) (expectIntact func(size int)) {
+	GinkgoHelper()
+	listener := listenBeside(ctx, inspect(ctx, "d").State.Pid, dAddress+":0")
+	defer listener.Close()
+	var sender net.Conn
+	beside(inspect(ctx, "s").State.Pid, func() (err error) {
+		sender, err = new(net.Dialer).DialContext(ctx, "tcp", listener.Addr().String())
+		return err
+	})
+	receiver, err := listener.Accept()
+	Expect(err).NotTo(HaveOccurred())
+	return func(size int) {
+		GinkgoHelper()
+		defer receiver.Close()
+		sent := make([]byte, size)
+		rand.Read(sent)
+		go func() {
+			defer sender.Close()
+			_, _ = sender.Write(sent) // a failure shows at the receiver
+		}()
+		Expect(receiver.SetDeadline(time.Now().Add(patience))).To(Succeed())
+		got, err := io.ReadAll(receiver)
+		Expect(err).NotTo(HaveOccurred())
+		Expect(bytes.Equal(got, sent)).To(BeTrue(), "%d bytes came, which are not the %d sent", len(got), size)
+	}
+}
+
+// iperf returns once s is fetching bytes from d. A client that receives ends only when it has them all.
+func (l standingLab) iperf(size int, flags ...string) *gexec.Session {
+	GinkgoHelper()
+	Eventually(start(l.command("exec", "d", "--", "iperf3", "--server", "--one-off", "--forceflush"))).Should(gbytes.Say("listening"))
+	args := []string{"s", "--", "iperf3", "--client", "@d", "--forceflush", "--reverse", "--length", "8K", "--window", "64K", "--bytes", strconv.Itoa(size)}
+	client := start(l.command("exec", append(args, flags...)...))
+	Eventually(client).Should(gbytes.Say("connected"))
+	return client
+}
+
+var _ = Describe("A lab that carries IP", func() {
+	BeforeEach(func() {
+		needDocker()
+		needVeth()
+		needPrograms("ping", "iperf3", "ip")
+	})
+
+	It("takes ping, iperf3 and a file past a relay that starts to drop, and accuses it", func(ctx context.Context) {
+		lab := up(example("labs/ten.yaml"), "docker")
+		Expect(inspect(ctx, "s").HostConfig.CapAdd).To(ConsistOf(HaveSuffix("NET_ADMIN")))
+		Expect(inspect(ctx, "b").HostConfig.CapAdd).To(BeEmpty())
+
+		By("both ends of each link having one MTU")
+		var mtus []string
+		for _, router := range []string{"b", "c"} {
+			for _, match := range regexp.MustCompile(`: to\d+@.* mtu (\d+)`).FindAllStringSubmatch(lab.do("exec", router, "--", "ip", "link"), -1) {
+				mtus = append(mtus, match[1])
+			}
+		}
+		Expect(mtus).To(And(HaveLen(4), HaveEach(mtus[0])))
+		const mtu, headers = 1210, 28
+		Expect(lab.do("exec", "s", "--", "ping", "-c", "1", "-M", "do", "-s", strconv.Itoa(mtu-headers), "@d")).To(ContainSubstring("1 received"))
+
+		expectIntact, client := connect(ctx, "100.64.0.5"), lab.iperf(512<<10, "--bitrate", "2M")
+		lab.do("inject", "drop", "b")
+		ping := start(lab.command("exec", "s", "--", "ping", "-c", "1", "-w", "120", "@d"))
+		expectIntact(128 << 10)
+		Expect(ping.Wait(patience)).To(gexec.Exit(0))
+		Expect(client.Wait(patience)).To(gexec.Exit(0))
+		o := lab.down()
+		expectCulpritsCaught(o, o.Accepted)
+	})
+
+	It("spreads a TCP transfer over both of GTSR's paths", func(ctx context.Context) {
+		lab := up(example("labs/two-paths.yaml"), "docker")
+		const size = 256 << 10
+		Expect(lab.iperf(size).Wait(patience)).To(gexec.Exit(0))
+		connect(ctx, "100.64.0.3")(size)
+		o := lab.down()
+		Expect(o.code).To(BeZero())
+		// A relay counts a byte as it comes and as it goes, so an even share of the two transfers is twice the size.
+		for _, relay := range []string{"a", "c"} {
+			Expect(o.Load.Routers).To(ContainElement(And(HaveField("Router", relay), HaveField("Bytes", BeNumerically(">", size*3/2)))))
+		}
+	})
+})

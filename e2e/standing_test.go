@@ -1,0 +1,130 @@
+package e2e_test
+
+import (
+	"encoding/json"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strconv"
+	"strings"
+
+	. "github.com/onsi/ginkgo/v2"
+	. "github.com/onsi/gomega"
+	"github.com/onsi/gomega/gbytes"
+	"github.com/onsi/gomega/gexec"
+
+	"byzlab/internal/console"
+	"byzlab/internal/simtest"
+)
+
+// A standingLab is the run directory of a lab that is up.
+type standingLab string
+
+func orchestrator(args ...string) *exec.Cmd {
+	return in(openTempDir(), filepath.Join(binaries, "orchestrator"), args...)
+}
+
+func up(experimentPath, backend string) standingLab {
+	GinkgoHelper()
+	command := runCommand(experimentPath, backend)
+	command.Args[1] = "up"
+	lab := standingLab(filepath.Join(command.Dir, "run"))
+	DeferCleanup(func() { _ = in("", command.Path, "down", "--lab", string(lab)).Run() }) // it fails if the spec has done it
+	succeed(command)
+	return lab
+}
+
+func (l standingLab) command(verb string, args ...string) *exec.Cmd {
+	return orchestrator(append([]string{verb, "--lab", string(l)}, args...)...)
+}
+
+func (l standingLab) do(verb string, args ...string) string {
+	GinkgoHelper()
+	return string(succeed(l.command(verb, args...)).Out.Contents())
+}
+
+func (l standingLab) status() (s console.Status) {
+	GinkgoHelper()
+	Expect(json.Unmarshal([]byte(l.do("status", "--json")), &s)).To(Succeed())
+	return s
+}
+
+func (l standingLab) down() outcome {
+	GinkgoHelper()
+	return finish(start(l.command("down", "--json")))
+}
+
+// needPrograms holds the host's own programs to the same rule as Docker.
+func needPrograms(names ...string) {
+	GinkgoHelper()
+	for _, name := range names {
+		if _, err := exec.LookPath(name); err != nil {
+			Expect(os.Getenv("BYZLAB_REQUIRE_DOCKER")).To(BeEmpty(), "%v", err)
+			Skip(err.Error())
+		}
+	}
+}
+
+var _ = Describe("A lab that stays up", func() {
+	It("lets a person corrupt a router, see it caught, heal it and get the verdicts", func() {
+		lab := up(write("topology: {links: ["+twoRelays+"]}\nprotocol: br2"), "process")
+		Expect(lab.do("send", "s", "d", "--messages", "3")).To(ContainSubstring("3 of 3 delivered"))
+		Expect(lab.status().Accusations).To(BeEmpty())
+
+		refused := start(lab.command("inject", "drop", "nobody")).Wait(patience)
+		Expect(refused).To(gexec.Exit(2))
+		Expect(refused.Err).To(gbytes.Say(`"nobody"`))
+
+		lab.do("inject", "drop", "b")
+		lab.do("send", "s", "d")
+		Expect(lab.status().Accusations).To(ConsistOf(HaveField("Link", [2]string{"a", "b"})))
+		Expect(lab.do("logs")).To(ContainSubstring("s ACCUSES a–b"))
+		Expect(lab.do("logs", "b")).To(ContainSubstring("(fault 1)"))
+		lab.do("heal", "b")
+		Expect(lab.status().Faults).To(ConsistOf(HaveField("State", "over")))
+
+		o := lab.down()
+		expectCulpritsCaught(o, 4)
+		var stored outcome
+		Expect(os.ReadFile(string(lab) + "/result.json")).To(WithTransform(func(text []byte) error { return json.Unmarshal(text, &stored) }, Succeed()))
+		Expect(stored).To(Equal(o))
+		Expect(start(lab.command("status")).Wait(patience)).To(gexec.Exit(2))
+
+		By("running what was done again")
+		Expect(simtest.Accused(new(run(string(lab)+"/experiment.resolved.yaml", "sim").Result))).To(Equal("a-b"))
+	})
+
+	It("takes a loss of 10%, then none, then 0.5%", func() {
+		lab := up(write("topology: {links: [[s, d]]}\nprotocol: ecmp"), "process")
+		lostOf := func(messages int) (lost int) {
+			before := lab.status()
+			lab.do("send", "s", "d", "--messages", strconv.Itoa(messages), "--size", "10", "--interval", "1ms", "--wait", "0")
+			Eventually(func() bool { return lab.status().Flows[len(before.Flows)].Ended }).Should(BeTrue())
+			for i, f := range lab.status().Faults {
+				lost += f.Fired - before.Faults[i].Fired
+			}
+			return lost
+		}
+		lab.do("inject", "loss", "s", "d", "--probability", "10%")
+		Expect(lostOf(500)).To(BeNumerically("~", 50, 25))
+		lab.do("heal")
+		Expect(lostOf(300)).To(BeZero())
+		lab.do("inject", "loss", "s", "d", "--probability", "0.5%")
+		Expect(lostOf(1600)).To(BeNumerically("~", 9, 8))
+	})
+})
+
+var _ = DescribeTable("tshark decodes ROUTE, ACK and SUSPECT from a capture", func(backend string) {
+	if needPrograms("tshark"); backend == "docker" {
+		needDocker()
+	}
+	command := runCommand(write("topology: {links: ["+twoRelays+"]}\nprotocol: br2\nflows: [{from: s, to: d, messages: 1}]\nfaults: [{kind: drop, router: b}]"), backend, "--pcap")
+	expectCulpritsCaught(finish(start(command)), 1)
+	decoded := succeed(in(command.Dir, "tshark", "-X", "lua_script:run/byzlab.lua", "-r", "run/packets.pcapng", "-T", "fields", "-e", "frame.interface_name", "-e", "_ws.col.Info"))
+	Expect(strings.Split(strings.TrimSpace(string(decoded.Out.Contents())), "\n")).To(ConsistOf(
+		"s-a\tbr2 ROUTE attempt 1 on 0-1-2-3",
+		"a-b\tbr2 ROUTE attempt 1 on 0-1-2-3",
+		"s-a\tbr2 SUSPECT attempt 1 on 0-1-2-3 by 1 against 2",
+		"s-d\tbr2 ROUTE attempt 2 on 0-3",
+		"s-d\tbr2 ACK attempt 2 on 0-3"))
+}, Entry("on sim", "sim"), Entry("on process", "process"), Entry("on docker", "docker"))

@@ -1,0 +1,97 @@
+package engine
+
+import (
+	"crypto/sha256"
+	"fmt"
+	"net"
+	"net/http"
+	"net/http/httptest"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/docker/docker/api/types/versions"
+
+	"byzlab/internal/owner"
+	"byzlab/internal/testkit"
+)
+
+// mock is an engine that takes API versions in a range. Its own version is its name.
+func mock(t *testing.T, name, oldest, newest string) string {
+	t.Helper()
+	socket := filepath.Join(t.TempDir(), "docker.sock")
+	listener, err := new(net.ListenConfig).Listen(t.Context(), "unix", socket)
+	testkit.Must(t, err)
+	server := &httptest.Server{Listener: listener, Config: &http.Server{Handler: http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		w.Header().Set("Api-Version", newest)
+		asked, versioned := strings.CutSuffix(strings.TrimPrefix(r.URL.Path, "/v"), "/version")
+		if versioned && (versions.LessThan(asked, oldest) || versions.GreaterThan(asked, newest)) {
+			http.Error(w, "client version "+asked+" is not supported", http.StatusBadRequest)
+			return
+		}
+		fmt.Fprintf(w, `{"Version": %q, "Os": "linux", "Arch": "amd64"}`, name)
+	})}}
+	server.Start()
+	t.Cleanup(server.Close)
+	return "unix://" + socket
+}
+
+func TestFind(t *testing.T) {
+	dir := t.TempDir()
+	for _, name := range []string{"DOCKER_HOST", "DOCKER_CONTEXT", "DOCKER_API_VERSION"} {
+		t.Setenv(name, "")
+	}
+	t.Setenv("DOCKER_CONFIG", dir)
+	for name, host := range map[string]string{"current": mock(t, "current", "1.12", "1.41"), "named": mock(t, "named", "1.44", "1.52")} {
+		meta := filepath.Join(dir, "contexts", "meta", fmt.Sprintf("%x", sha256.Sum256([]byte(name))))
+		testkit.Must(t, os.MkdirAll(meta, 0o700))
+		testkit.Must(t, os.WriteFile(meta+"/meta.json", fmt.Appendf(nil, `{"Name": %q, "Endpoints": {"docker": {"Host": %q}}}`, name, host), 0o600))
+	}
+	testkit.Must(t, os.WriteFile(dir+"/config.json", []byte(`{"currentContext": "current"}`), 0o600))
+	expect := func(want string) {
+		t.Helper()
+		e, err := Connect(t.Context())
+		if err == nil {
+			defer e.Close()
+		}
+		if (err != nil && !strings.Contains(err.Error(), want)) || (err == nil && e.Version != want) {
+			t.Errorf("got %+v and %v, want %s", e, err, want)
+		}
+	}
+	expect("current")
+	t.Setenv("DOCKER_CONTEXT", "named")
+	expect("named")
+	t.Setenv("DOCKER_CONTEXT", "missing")
+	expect(`there is no Docker context "missing"`)
+	t.Setenv("DOCKER_HOST", mock(t, "from the variable", "1.44", "1.44"))
+	expect("from the variable")
+}
+
+func TestRootless(t *testing.T) {
+	rootless, standard := mock(t, "", "", ""), mock(t, "", "", "")
+	t.Setenv("XDG_RUNTIME_DIR", filepath.Dir(strings.TrimPrefix(rootless, "unix://")))
+	if got := firstSocket(t.TempDir() + "/none"); got != rootless {
+		t.Errorf("without the standard socket, got %s", got)
+	}
+	if got := firstSocket(strings.TrimPrefix(standard, "unix://")); got != standard {
+		t.Errorf("with the standard socket, got %s", got)
+	}
+}
+
+func TestCleanSparesLiveRunsOfThisMachineAndOfOthers(t *testing.T) {
+	now, self := time.Now(), string(owner.Self())
+	of := func(run, by string, age time.Duration, running bool) thing {
+		return thing{labels: map[string]string{RunLabel: run, ownerLabel: by}, made: now.Add(-age), running: running}
+	}
+	machine, _, _ := strings.Cut(self, ".")
+	got := fmt.Sprint(liveRuns([]thing{
+		of("ours", self, time.Hour, false), of("ours, dead", machine+".2000000000.1", 0, true),
+		of("running", "far.1.1", time.Hour, true), of("running", "far.1.1", time.Hour, false),
+		of("starting", "far.2.1", time.Second, false), of("abandoned", "far.3.1", time.Hour, false),
+	}, now))
+	if want := "map[ours:true running:true starting:true]"; got != want {
+		t.Errorf("got %s, want %s", got, want)
+	}
+}

@@ -1,0 +1,111 @@
+package live
+
+import (
+	"context"
+	"net/netip"
+	"slices"
+
+	"byzlab/internal/backend"
+	"byzlab/internal/control"
+	"byzlab/internal/experiment"
+	"byzlab/keys"
+	"byzlab/topologies"
+)
+
+func (l *lab) up(ctx context.Context) (err error) {
+	if p, ok := l.platform.(dealing); ok {
+		l.dealer = p.Dealer()
+	} else if l.dealer, err = keys.NewRandomDealer(l.Experiment.Protocol.Signature, len(l.sessions)); err != nil {
+		return err
+	}
+	l.Progress.Begin(backend.Starting, len(l.sessions))
+	if err := ForEach(ctx, len(l.sessions), func(ctx context.Context, id int) error {
+		defer l.Progress.Advance(1)
+		return l.boot(ctx, topologies.ID(id), nil)
+	}); err != nil {
+		return err
+	}
+	links := len(l.Experiment.Graph.Links())
+	l.Progress.Begin(backend.Wiring, links)
+	if err := ForEach(ctx, links, func(ctx context.Context, link int) error {
+		defer l.Progress.Advance(1)
+		return l.platform.Connect(ctx, topologies.LinkID(link))
+	}); err != nil {
+		return err
+	}
+	return l.everyRouter(ctx, l.introduce)
+}
+
+// boot starts a router and gives it its keys.
+func (l *lab) boot(ctx context.Context, id topologies.ID, crashes []experiment.FaultID) error {
+	x, log := l.current.Load(), &logTail{}
+	channel, err := l.platform.Launch(ctx, id, log)
+	backlog := 4
+	if len(x.Partners(id)) > 0 {
+		backlog = sideChannelBacklog
+	} else if l.Operate != nil {
+		backlog = laterBacklog
+	}
+	s := newSession(id, x.Graph.Name(id), channel, log, backlog)
+	if err != nil {
+		return s.failure(err)
+	}
+	l.sessions[id].Store(s)
+	l.readers.Go(s.write)
+	l.readers.Go(func() {
+		s.err = s.read(func(r control.Report) error { return l.handle(s, r) })
+		if !s.released.Load() {
+			l.fail(s.err)
+		}
+		close(s.closed)
+	})
+	hello, err := s.await(ctx)
+	if err != nil {
+		return err
+	}
+	s.namespace.Store(&hello.Namespace)
+	if err := l.platform.Greeted(ctx, id, hello); err != nil {
+		return s.failure(err)
+	}
+	setup := &control.Setup{
+		Routers: x.Graph.Routers(), Links: x.Graph.Links(), Script: x.Script, Settings: l.Settings,
+		Epoch: uint64(len(crashes) + 1), Crashes: crashes, Open: l.Operate != nil, Capture: l.Capture,
+	}
+	if _, hasSecret := l.platform.(keyed); hasSecret {
+		known := l.Experiment.Partners(id)
+		setup.Partners = l.bundles(slices.DeleteFunc(x.Partners(id), func(partner topologies.ID) bool { return slices.Contains(known, partner) })...)
+	} else {
+		setup.Keys, setup.Partners = l.bundles(id)[0], l.bundles(x.Partners(id)...)
+	}
+	return s.call(ctx, control.Command{Verb: control.Boot, Setup: setup})
+}
+
+func (l *lab) bundles(ids ...topologies.ID) (all []keys.Bundle) {
+	l.dealing.Lock()
+	defer l.dealing.Unlock()
+	for _, id := range ids {
+		all = append(all, l.dealer.Bundle(id))
+	}
+	return all
+}
+
+// introduce tells a router where its neighbours are.
+func (l *lab) introduce(ctx context.Context, s *session) error {
+	peers := map[topologies.ID]netip.AddrPort{}
+	for _, n := range l.Experiment.Graph.Neighbours(s.id) {
+		if l.sessions[n.Router].Load() != nil {
+			peers[n.Router] = l.platform.Address(n.Link, n.Router)
+		}
+	}
+	return s.call(ctx, control.Command{Verb: control.Peers, Peers: peers})
+}
+
+func (l *lab) start(ctx context.Context, s *session) error {
+	if _, apart := l.platform.(spanning); apart || s.clockOffset != 0 {
+		l.recording.Lock()
+		// Two routers may be wrong in opposite ways.
+		l.clockError = max(l.clockError, 2*s.roundTrip)
+		l.recording.Unlock()
+	}
+	return s.send(ctx, control.Command{Verb: control.Start, Origin: l.origin.Add(s.clockOffset).UnixNano()})
+}

@@ -1,0 +1,204 @@
+package swarm
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"math/rand/v2"
+	"net"
+	"net/netip"
+	"strconv"
+	"strings"
+	"sync"
+
+	"github.com/docker/docker/api/types/container"
+	"github.com/docker/docker/api/types/filters"
+	"github.com/docker/docker/api/types/network"
+	"github.com/docker/docker/api/types/swarm"
+	"github.com/docker/docker/pkg/stdcopy"
+	"github.com/hashicorp/yamux"
+
+	"byzlab/internal/agent"
+	"byzlab/internal/backend"
+	"byzlab/internal/backend/agents"
+	"byzlab/internal/backend/engine"
+	"byzlab/internal/backend/live"
+	"byzlab/internal/input"
+	"byzlab/keys"
+	"byzlab/topologies"
+)
+
+type platform struct {
+	*agents.Platform
+	placement
+	manager *engine.Engine
+	graph   *topologies.Graph
+	run     engine.Run
+	dealer  *keys.Dealer
+	secrets []agent.Secret
+
+	// deployed makes all that the run needs at the first Launch, so that the tasks start side by side.
+	deployed  sync.Once
+	deployErr error
+	gateway   *yamux.Session
+}
+
+func (b *Backend) newPlatform(ctx context.Context, job backend.Job) (p *platform, err error) {
+	x := job.Experiment
+	// A secret has a key for each router, and holds 500 KB.
+	const mostKeys = 500_000 / 140
+	for id := range topologies.ID(len(x.Graph.Routers())) {
+		if count := len(x.Graph.Routers()) * (1 + len(x.Partners(id))); count > mostKeys {
+			return nil, fmt.Errorf("a router needs %d keys, and a Swarm's secret holds about %d; use --backend sim", count, mostKeys)
+		}
+	}
+	p = &platform{manager: b.manager, graph: x.Graph, run: engine.NewRun()}
+	if p.placement, err = b.place(ctx, job.Progress); err != nil {
+		return nil, err
+	}
+	if p.dealer, err = keys.NewRandomDealer(x.Protocol.Signature, len(x.Graph.Routers())); err != nil {
+		return nil, err
+	}
+	own, secrets := agent.Deal(x, p.dealer)
+	p.Platform, p.secrets = agents.New(x.Graph, own, p.dial), secrets
+	job.Progress.Note(fmt.Sprintf("the routers are spread over %d of the Swarm's nodes", len(p.nodes)))
+	return p, nil
+}
+
+// Dealer lets routers that are corrupted later get their partners' keys.
+func (p *platform) Dealer() *keys.Dealer { return p.dealer }
+
+// SpansHosts says that the routers read different clocks.
+func (*platform) SpansHosts() {}
+
+func (p *platform) Launch(ctx context.Context, id topologies.ID, log io.Writer) (io.ReadWriteCloser, error) {
+	if p.deployed.Do(func() { p.deployErr = p.deploy(ctx) }); p.deployErr != nil {
+		return nil, p.deployErr
+	}
+	return p.Platform.Launch(ctx, id, log)
+}
+
+func (p *platform) deploy(ctx context.Context) error {
+	if err := p.makeNetwork(ctx); err != nil {
+		return fmt.Errorf("creating the lab's overlay: %w", err)
+	}
+	if err := live.ForEach(ctx, len(p.secrets), p.makeService); err != nil {
+		return fmt.Errorf("creating the lab's services: %w", err)
+	}
+	if err := p.startGateway(ctx); err != nil {
+		return fmt.Errorf("the gateway to the lab's overlay: %w", err)
+	}
+	return nil
+}
+
+func (p *platform) makeNetwork(ctx context.Context) error {
+	ctx, cancel := engine.Uninterrupted(ctx)
+	defer cancel()
+	options := network.CreateOptions{Driver: "overlay", Internal: true, Attachable: true, Labels: p.run.Labels()}
+	// The Swarm's own subnets have 254 addresses, and each node takes one. This one exists only inside the overlay.
+	if len(p.secrets)+len(p.nodes) > 240 {
+		options.IPAM = &network.IPAM{Config: []network.IPAMConfig{{Subnet: fmt.Sprintf("100.%d.%d.0/20", 64+rand.IntN(64), 16*rand.IntN(16))}}}
+	}
+	_, err := p.manager.NetworkCreate(ctx, p.run.Name(""), options)
+	return err
+}
+
+func (p *platform) makeService(ctx context.Context, id int) error {
+	ctx, cancel := engine.Uninterrupted(ctx)
+	defer cancel()
+	named := swarm.Annotations{Name: p.run.Name(strconv.Itoa(id)), Labels: p.run.RouterLabels(p.graph.Name(topologies.ID(id)))}
+	secret, err := p.manager.SecretCreate(ctx, swarm.SecretSpec{Annotations: named, Data: p.secrets[id].Format()})
+	if err != nil {
+		return err
+	}
+	file := &swarm.SecretReferenceFileTarget{Name: "keys", UID: "65534", GID: "65534", Mode: 0o400}
+	_, err = p.manager.ServiceCreate(ctx, swarm.ServiceSpec{
+		Annotations: named,
+		TaskTemplate: swarm.TaskSpec{
+			ContainerSpec: &swarm.ContainerSpec{
+				Image: p.image, Labels: named.Labels, User: engine.Nobody, ReadOnly: true, CapabilityDrop: []string{"ALL"},
+				Args:    []string{"--agent", fmt.Sprint("0.0.0.0:", agent.Port), "--secret", "/run/secrets/keys", "--once"},
+				Secrets: []*swarm.SecretReference{{File: file, SecretID: secret.ID, SecretName: named.Name}},
+			},
+			// A task that came back would be a router that had silently lost its state.
+			RestartPolicy: &swarm.RestartPolicy{Condition: swarm.RestartPolicyConditionNone},
+			Placement:     &swarm.Placement{Constraints: []string{"node.id==" + p.nodes[id%len(p.nodes)].ID}},
+			Networks:      []swarm.NetworkAttachmentConfig{{Target: p.run.Name("")}},
+		},
+		EndpointSpec: &swarm.EndpointSpec{Mode: swarm.ResolutionModeDNSRR},
+	}, swarm.ServiceCreateOptions{EncodedRegistryAuth: p.credentials})
+	return err
+}
+
+func (p *platform) startGateway(ctx context.Context) error {
+	ctx, cancel := engine.Uninterrupted(ctx)
+	defer cancel()
+	name := p.run.Name("gateway")
+	config, host := engine.Confined(p.local, p.run.Labels(), "--gateway")
+	host.NetworkMode = container.NetworkMode(p.run.Name(""))
+	if _, err := p.manager.ContainerCreate(ctx, config, host, nil, nil, name); err != nil {
+		return err
+	}
+	channel, err := p.manager.StartAttached(ctx, name, io.Discard)
+	if err == nil {
+		p.gateway, err = yamux.Client(channel, agent.Multiplexing())
+	}
+	return err
+}
+
+func (p *platform) dial(ctx context.Context, id topologies.ID) (net.Conn, netip.Addr, error) {
+	tasks, err := p.manager.TaskList(ctx, swarm.TaskListOptions{Filters: filters.NewArgs(filters.Arg("service", p.run.Name(strconv.Itoa(int(id)))))})
+	switch {
+	case err != nil:
+		return nil, netip.Addr{}, agents.GiveUp(err)
+	case p.gateway.IsClosed():
+		return nil, netip.Addr{}, agents.GiveUp(errors.New("the gateway has ended"))
+	case len(tasks) == 0:
+		return nil, netip.Addr{}, errors.New("it has no task yet")
+	}
+	t := tasks[0]
+	state := fmt.Errorf("its task is %s: %s", t.Status.State, input.Printable(cmp.Or(t.Status.Err, t.Status.Message)))
+	switch t.Status.State {
+	case swarm.TaskStateRunning:
+	case swarm.TaskStateFailed, swarm.TaskStateRejected, swarm.TaskStateComplete, swarm.TaskStateShutdown, swarm.TaskStateOrphaned:
+		return nil, netip.Addr{}, agents.GiveUp(fmt.Errorf("%w%s", state, p.lastWords(ctx, t)))
+	default:
+		return nil, netip.Addr{}, state
+	}
+	if len(t.NetworksAttachments) == 0 || len(t.NetworksAttachments[0].Addresses) == 0 {
+		return nil, netip.Addr{}, errors.New("its task has no address")
+	}
+	address, err := netip.ParsePrefix(t.NetworksAttachments[0].Addresses[0])
+	if err != nil {
+		return nil, netip.Addr{}, agents.GiveUp(err)
+	}
+	conn, err := agent.Through(p.gateway, netip.AddrPortFrom(address.Addr(), agent.Port).String())
+	return conn, address.Addr(), err
+}
+
+// lastWords is empty if the task's log cannot be had.
+func (p *platform) lastWords(ctx context.Context, t swarm.Task) string {
+	ctx, cancel := context.WithTimeout(ctx, agent.DialTimeout)
+	defer cancel()
+	var log bytes.Buffer
+	if stream, err := p.manager.TaskLogs(ctx, t.ID, container.LogsOptions{ShowStdout: true, ShowStderr: true, Tail: "12"}); err == nil {
+		_, _ = stdcopy.StdCopy(&log, &log, stream)
+		_ = stream.Close()
+	}
+	return live.Quoted(strings.FieldsFunc(log.String(), func(r rune) bool { return r == '\n' }))
+}
+
+func (p *platform) Remove(ctx context.Context, progress backend.Progress) error {
+	progress.Begin(backend.Removing, 0)
+	err := p.Platform.Remove(ctx, progress)
+	if p.gateway != nil {
+		_ = p.gateway.Close() // its container is about to be removed
+	}
+	if err = errors.Join(err, p.manager.RemoveRun(ctx, p.run)); err != nil {
+		return fmt.Errorf("not all with the label %s=%s could be removed; try `orchestrator clean`: %w", engine.RunLabel, p.run.ID, err)
+	}
+	return nil
+}

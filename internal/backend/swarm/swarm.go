@@ -1,0 +1,152 @@
+// Package swarm runs each router as a task of an existing Docker Swarm.
+//
+// The tasks share an internal overlay, which nothing outside can reach. One
+// container on the manager, the gateway, carries their control channels into it.
+package swarm
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/docker/docker/api/types/swarm"
+
+	"byzlab/internal/backend"
+	"byzlab/internal/backend/engine"
+	"byzlab/internal/backend/live"
+	"byzlab/internal/control"
+	"byzlab/internal/input"
+	"byzlab/internal/trace"
+)
+
+// Options are the user's choices.
+type Options struct {
+	RouterBinary string
+	// The image goes to Registry, or else into the manager and each of Engines.
+	Registry string
+	Engines  []string
+}
+
+// Backend is a connection to a Swarm's manager.
+type Backend struct {
+	options Options
+	manager *engine.Engine
+	node    string // the manager's
+}
+
+// Connect returns a backend if the usual engine manages a Swarm.
+func Connect(ctx context.Context, options Options) (*Backend, error) {
+	if options.Registry != "" && len(options.Engines) > 0 {
+		return nil, input.Errorf("give --registry or --engine, not both")
+	}
+	manager, err := engine.Connect(ctx)
+	if err != nil {
+		return nil, err
+	}
+	info, err := manager.Info(ctx)
+	if err != nil {
+		return nil, err
+	}
+	if !info.Swarm.ControlAvailable {
+		return nil, fmt.Errorf("the engine at %s is no Swarm's manager; run `docker swarm init`, or set DOCKER_HOST to a manager", manager.Host)
+	}
+	return &Backend{options, manager, info.Swarm.NodeID}, nil
+}
+
+// Name returns "swarm".
+func (*Backend) Name() backend.Name { return backend.Swarm }
+
+// Allowance returns that of all real routers. Hosts that are far apart need a delta of their own.
+func (*Backend) Allowance() time.Duration { return control.Allowance }
+
+// Run runs a job.
+func (b *Backend) Run(ctx context.Context, job backend.Job) (trace.Footer, error) {
+	if err := live.RefuseIP(job.Experiment); err != nil {
+		return trace.Footer{Ending: trace.HostFailed}, err
+	}
+	p, err := b.newPlatform(ctx, job)
+	if err != nil {
+		return trace.Footer{Ending: trace.HostFailed}, err
+	}
+	return live.Run(ctx, job, p)
+}
+
+// A placement is the image, and the nodes that can get it.
+type placement struct {
+	local, image, credentials string
+	nodes                     []swarm.Node
+}
+
+func (b *Backend) place(ctx context.Context, progress backend.Progress) (p placement, err error) {
+	if p.local, err = b.manager.Image(ctx, b.options.RouterBinary, progress); err != nil {
+		return p, err
+	}
+	loaded := []string{b.node}
+	if p.image = p.local; b.options.Registry != "" {
+		if p.image, p.credentials, err = b.manager.Push(ctx, p.local, b.options.Registry); err != nil {
+			return p, err
+		}
+	}
+	for _, where := range b.options.Engines {
+		node, err := b.load(ctx, where, p.local, progress)
+		if err != nil {
+			return p, fmt.Errorf("--engine %s: %w", input.Printable(where), err)
+		}
+		loaded = append(loaded, node)
+	}
+	nodes, err := b.manager.NodeList(ctx, swarm.NodeListOptions{})
+	if err != nil {
+		return p, err
+	}
+	var imageless []string
+	for _, n := range nodes {
+		switch listed := slices.Contains(loaded, n.ID); {
+		case n.Status.State != swarm.NodeStateReady || n.Spec.Availability != swarm.NodeAvailabilityActive:
+			if listed && n.ID != b.node {
+				return p, fmt.Errorf("the node %s is %s and %s, so it takes no tasks", input.Printable(n.Description.Hostname), n.Status.State, n.Spec.Availability)
+			}
+		case listed || (b.options.Registry != "" && n.Description.Platform == platformOf(nodes, b.node)):
+			p.nodes = append(p.nodes, n)
+		default:
+			imageless = append(imageless, n.Description.Hostname)
+		}
+	}
+	if len(imageless) > 0 {
+		progress.Note("these nodes get no router, as they lack the image (see --engine and --registry): " + input.Join(imageless))
+	}
+	if slices.SortFunc(p.nodes, func(a, b swarm.Node) int { return strings.Compare(a.ID, b.ID) }); len(p.nodes) == 0 {
+		return p, errors.New("no node of the Swarm both takes tasks and has the image")
+	}
+	return p, nil
+}
+
+func platformOf(nodes []swarm.Node, id string) (p swarm.Platform) {
+	if i := slices.IndexFunc(nodes, func(n swarm.Node) bool { return n.ID == id }); i >= 0 {
+		p = nodes[i].Description.Platform
+	}
+	return p
+}
+
+// load returns the node that an engine is.
+func (b *Backend) load(ctx context.Context, where, image string, progress backend.Progress) (string, error) {
+	e, err := engine.ConnectTo(ctx, where)
+	if err != nil {
+		return "", err
+	}
+	defer e.Close()
+	info, err := e.Info(ctx)
+	if err != nil {
+		return "", err
+	}
+	if _, _, err := b.manager.NodeInspectWithRaw(ctx, info.Swarm.NodeID); err != nil || info.Swarm.NodeID == "" {
+		return "", errors.New("it is no node of this Swarm")
+	}
+	name, err := e.Image(ctx, b.options.RouterBinary, progress)
+	if err == nil && name != image {
+		err = fmt.Errorf("it runs %v, and the manager %v", e.Target, b.manager.Target)
+	}
+	return info.Swarm.NodeID, err
+}

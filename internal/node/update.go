@@ -1,0 +1,49 @@
+package node
+
+import (
+	"time"
+
+	"byzlab/internal/experiment"
+	"byzlab/internal/trace"
+	"byzlab/keys"
+	"byzlab/router"
+	"byzlab/topologies"
+)
+
+// Update takes the experiment as it now is: with more flows or faults at the end of their lists, or with faults that end sooner.
+func (n *Node) Update(now time.Duration, x *experiment.Experiment, partners map[topologies.ID]*keys.Ring) {
+	if !n.catchUp(now) {
+		return
+	}
+	before := n.config.Experiment
+	n.config.Experiment, n.config.Partners, n.updated = x, partners, true
+	n.armFaults(len(before.Faults))
+	for to, o := range n.links {
+		n.findLinkFaults(o, to)
+	}
+	n.startFlows(len(before.Flows))
+}
+
+// Drain ends every flow, so that what is on its way can settle. A market settles a flow after a message that is marked as its last.
+func (n *Node) Drain(now time.Duration) {
+	if !n.catchUp(now) {
+		return
+	}
+	n.traffic.blocked, n.traffic.ip = nil, nil
+	for _, f := range n.traffic.flows {
+		if f.ended && !f.IP {
+			continue
+		}
+		if f.next > 0 && n.config.Experiment.Protocol.Family() == experiment.Market && n.protocol.Ready(f.To) {
+			n.accept(f.To, router.Flow{Number: f.number, Demand: f.Demand, Last: true}, nil)
+		}
+		n.end(f)
+	}
+}
+
+func (n *Node) end(f *flow) {
+	if delete(n.traffic.transfers, f.number); !f.ended {
+		f.ended = true
+		n.record(trace.Event{Kind: trace.FlowEnd, Flow: f.number})
+	}
+}

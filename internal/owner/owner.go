@@ -1,0 +1,92 @@
+// Package owner names the process that made something, so that another can tell whether it has died.
+package owner
+
+import (
+	"bytes"
+	"crypto/sha256"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"strconv"
+	"strings"
+	"syscall"
+)
+
+// An ID is "machine.pid.start". The machine is one boot, and one namespace of process numbers.
+type ID string
+
+// A State is what can be told of an owner from here.
+type State int
+
+// The states.
+const (
+	Elsewhere State = iota
+	Alive
+	Dead
+)
+
+// Self returns this process's ID.
+func Self() ID {
+	start, _ := started(os.Getpid())
+	return ID(fmt.Sprintf("%s.%d.%s", machine(), os.Getpid(), start))
+}
+
+// machine falls back on the host's name where there is no /proc.
+func machine() string {
+	name, err := os.ReadFile("/proc/sys/kernel/random/boot_id")
+	if err != nil {
+		host, _ := os.Hostname()
+		name = []byte(host)
+	}
+	namespace, _ := os.Readlink("/proc/self/ns/pid")
+	return fmt.Sprintf("%.4x", sha256.Sum256(append(name, namespace...)))
+}
+
+// started tells a process from a later one with its number. It returns "0" if /proc does not say.
+func started(pid int) (when string, zombie bool) {
+	stat, _ := os.ReadFile(fmt.Sprintf("/proc/%d/stat", pid))
+	// The fields after the program's name begin with the third; the start is the 22nd.
+	fields := strings.Fields(string(stat[bytes.LastIndexByte(stat, ')')+1:]))
+	if len(fields) < 20 {
+		return "0", false
+	}
+	return fields[19], fields[0] == "Z"
+}
+
+// State says whether the owner still runs.
+func (id ID) State() State {
+	parts := strings.Split(string(id), ".")
+	if len(parts) != 3 || parts[0] != machine() {
+		return Elsewhere
+	}
+	pid, err := strconv.Atoi(parts[1])
+	if err != nil || pid <= 0 {
+		return Elsewhere
+	}
+	when, zombie := started(pid)
+	if errors.Is(syscall.Kill(pid, 0), syscall.ESRCH) || zombie || (when != "0" && when != parts[2]) {
+		return Dead
+	}
+	return Alive
+}
+
+// TempDir makes a private directory that has its owner in its name.
+func TempDir(purpose string) (string, error) {
+	return os.MkdirTemp("", "byzlab-"+string(Self())+"-"+purpose+"-")
+}
+
+// TempDirs lists this user's directories from TempDir whose owners are in a state. A purpose of "*" is any.
+func TempDirs(purpose string, state State) (dirs []string) {
+	entries, _ := os.ReadDir(os.TempDir())
+	for _, entry := range entries {
+		parts := strings.Split(entry.Name(), "-")
+		if len(parts) != 4 || parts[0] != "byzlab" || (purpose != "*" && parts[2] != purpose) || !entry.IsDir() || ID(parts[1]).State() != state {
+			continue
+		}
+		if info, err := entry.Info(); err == nil && int(info.Sys().(*syscall.Stat_t).Uid) == os.Geteuid() {
+			dirs = append(dirs, filepath.Join(os.TempDir(), entry.Name()))
+		}
+	}
+	return dirs
+}
