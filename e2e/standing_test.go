@@ -29,7 +29,7 @@ func up(experimentPath, backend string) standingLab {
 	command := runCommand(experimentPath, backend)
 	command.Args[1] = "up"
 	lab := standingLab(filepath.Join(command.Dir, "run"))
-	DeferCleanup(func() { _ = in("", command.Path, "down", "--lab", string(lab)).Run() }) // it fails if the spec has done it
+	DeferCleanup(func() { _ = in("", command.Path, "down", "--lab", string(lab)).Run() }) // the spec has its verdicts
 	succeed(command)
 	return lab
 }
@@ -82,9 +82,12 @@ var _ = Describe("A lab that stays up", func() {
 		Expect(lab.do("logs", "b")).To(ContainSubstring("(fault 1)"))
 		lab.do("heal", "b")
 		Expect(lab.status().Faults).To(ConsistOf(HaveField("State", "over")))
+		lab.do("inject", "eavesdrop", "s", "d")
+		lab.do("send", "s", "d")
 
 		o := lab.down()
-		expectCulpritsCaught(o, 4)
+		expectCulpritsCaught(o, 5)
+		Expect(lab.down()).To(Equal(o))
 		var stored outcome
 		Expect(os.ReadFile(string(lab) + "/result.json")).To(WithTransform(func(text []byte) error { return json.Unmarshal(text, &stored) }, Succeed()))
 		Expect(stored).To(Equal(o))
@@ -92,6 +95,37 @@ var _ = Describe("A lab that stays up", func() {
 
 		By("running what was done again")
 		Expect(simtest.Accused(new(run(string(lab)+"/experiment.resolved.yaml", "sim").Result))).To(Equal("a-b"))
+	})
+
+	DescribeTable("goes down with a source that is down", func(downtime string) {
+		lab := up(write("topology: {links: ["+twoRelays+"]}\nprotocol: br2"), "process")
+		// The cut keeps a message of a on its way, and so the lab up, until after the earlier restart.
+		lab.do("inject", "cut", "s", "a", "--for", "1500ms")
+		lab.do("inject", "cut", "a", "b", "--for", "1500ms")
+		lab.do("send", "a", "b", "--wait", "0")
+		lab.do("send", "d", "s", "--messages", "100000", "--wait", "0")
+		lab.do("inject", "crash", "d", "--for", downtime)
+		Eventually(func() []console.Router { return lab.status().Routers }).Should(ContainElement(HaveField("Up", false)))
+		Expect(lab.down().End).To(BeEquivalentTo("settled"))
+	}, Entry("and restarts meanwhile", "1s"), Entry("for long", "10m"))
+
+	It("refuses messages that its Δ has no room for, also in small steps", func() {
+		lab := up(write("topology: {links: [[s, d]], rate: 1Mbps}\nprotocol: br2"), "process")
+		lab.do("send", "s", "d", "--size", "2500")
+		refused := start(lab.command("send", "s", "d", "--size", "5000")).Wait(patience)
+		Expect(refused).To(gexec.Exit(2))
+		Expect(refused.Err).To(gbytes.Say("no room"))
+	})
+
+	It("does not call a flow delivered that its source skipped", func() {
+		lab := up(write("topology: {links: [[s, d]]}\nprotocol: br2"), "process")
+		lab.do("inject", "crash", "s")
+		Eventually(func() bool { return lab.status().Routers[0].Up }).Should(BeFalse())
+		sending := start(lab.command("send", "s", "d", "--wait", "5m"))
+		Eventually(func() []console.Flow { return lab.status().Flows }).Should(HaveLen(1))
+		lab.do("heal")
+		Expect(sending.Wait(patience)).To(gexec.Exit(3))
+		Expect(sending.Out).To(gbytes.Say("skipped 1"))
 	})
 
 	It("takes a loss of 10%, then none, then 0.5%", func() {

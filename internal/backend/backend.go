@@ -65,6 +65,8 @@ type Recorder interface {
 	Finished(now time.Duration) (bool, error)
 	// Extend takes what Lab.Update does.
 	Extend(x *experiment.Experiment)
+	// Drain says that no flow is to go on.
+	Drain()
 }
 
 // A Phase is a part of a run that takes time.

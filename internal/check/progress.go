@@ -20,8 +20,9 @@ type progress struct {
 	// lingering holds hedged attempts, which can outlive their message's acknowledgement.
 	lingering map[*attempt]struct{}
 	// down holds each crashed router's time of restart, or 0 for none.
-	down  map[topologies.ID]time.Duration
-	heals []time.Duration // when faults end
+	down    map[topologies.ID]time.Duration
+	heals   []time.Duration // when faults end
+	drained bool
 }
 
 type flowProgress struct {
@@ -80,6 +81,9 @@ func (c *Checker) outbound(m *message) bool { return m.id.Source == c.x.Flows[m.
 // Settled returns how many messages are delivered, and acknowledged if the protocol does that.
 func (c *Checker) Settled() int { return c.progress.settled }
 
+// Drain says that no flow is to go on, so a source that is down need not be waited for.
+func (c *Checker) Drain() { c.progress.drained = true }
+
 // Finished reports whether every message is settled or past its deadline, given
 // that all events up to now have been observed.
 func (c *Checker) Finished(now time.Duration) bool {
@@ -90,7 +94,7 @@ func (c *Checker) Finished(now time.Duration) bool {
 		restart, down := c.progress.down[f.From]
 		switch p := c.progress.flows[i]; {
 		case p.ended:
-		case down && (restart == 0 || max(now, restart) > f.Due(f.Messages-1)):
+		case down && (restart == 0 || c.progress.drained || max(now, restart) > f.Due(f.Messages-1)):
 		case p.waiting && c.hopeless(c.router(f.From).advancedAt, c.longestWait(f.From), now): // the source is stuck
 		default:
 			return false

@@ -4,8 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"os"
-	"path/filepath"
 	"strings"
 	"time"
 
@@ -15,13 +13,16 @@ import (
 	"byzlab/internal/experiment"
 	"byzlab/internal/experiment/expfile"
 	"byzlab/internal/input"
-	"byzlab/internal/run"
 	"byzlab/internal/units"
 )
 
+func labFlag(command *cobra.Command) *string {
+	return command.Flags().String("lab", "", "the lab's run `directory` (default: the only lab that is up)")
+}
+
 // onLab makes a command that talks to a lab that is up.
 func onLab(command *cobra.Command, do func(ctx context.Context, lab *console.Client, args []string) error) *cobra.Command {
-	dir := command.Flags().String("lab", "", "the lab's run `directory` (default: the only lab that is up)")
+	dir := labFlag(command)
 	command.RunE = func(command *cobra.Command, args []string) error {
 		lab, err := console.Dial(command.Context(), *dir)
 		if err != nil {
@@ -161,6 +162,8 @@ func (a *app) awaitFlow(ctx context.Context, lab *console.Client, started consol
 		text = "started " + started.What
 	} else if !flow.Ended || flow.Delivered < flow.Accepted {
 		a.code, text = undecided, text+" so far; the flow goes on"
+	} else if flow.Accepted < flow.Messages {
+		a.code, text = undecided, fmt.Sprintf("%s; its source was down, and skipped %d", text, flow.Messages-flow.Accepted)
 	}
 	if a.json {
 		return answer(a, struct {
@@ -198,25 +201,5 @@ func (a *app) logsCommand() *cobra.Command {
 			return nil
 		}
 		return err
-	})
-}
-
-func (a *app) downCommand() *cobra.Command {
-	command := &cobra.Command{Use: "down", Short: "End a lab's flows, let them settle, remove the lab and print its verdicts", Args: cobra.NoArgs}
-	a.addJUnitFlag(command)
-	return onLab(command, func(ctx context.Context, lab *console.Client, _ []string) error {
-		if err := lab.Down(ctx); err != nil {
-			return err
-		}
-		file, result, err := run.Judge(lab.Dir, a.protocols)
-		if err != nil {
-			return err
-		}
-		// Its orchestrator's last words are there, if it failed.
-		log, _ := os.ReadFile(filepath.Join(lab.Dir, run.LogFile))
-		if _, cause, failed := strings.Cut(string(log), "\nerror: "); failed {
-			err = errors.New(strings.TrimSpace(cause))
-		}
-		return errors.Join(err, a.conclude(file.Experiment, result, shortPath(lab.Dir), err))
 	})
 }

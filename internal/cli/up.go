@@ -102,8 +102,11 @@ func (a *app) up(ctx context.Context, path string, flags runFlags, detached bool
 	if result == nil {
 		return err
 	}
-	// The experiment has grown.
-	file, _, judgeErr := run.Judge(dir.Path, a.protocols)
+	// The experiment has grown, and a fault that came late may bear on earlier events.
+	file, result, judgeErr := run.Judge(dir.Path, a.protocols)
+	if judgeErr == nil {
+		judgeErr = dir.Save(result)
+	}
 	if judgeErr != nil {
 		return errors.Join(err, judgeErr)
 	}

@@ -43,6 +43,8 @@ type Console struct {
 	backend   backend.Name
 	view      *view
 	home      string
+	// firstDelta is the Δ that the routers keep, less the allowance.
+	firstDelta time.Duration
 
 	ctx  context.Context
 	lab  backend.Lab
@@ -56,7 +58,7 @@ type Console struct {
 // Attach makes a plan one that stays up, and calls ready once commands can reach it. Close the console after the run.
 func Attach(p *run.Plan, dir *run.Dir, protocols expfile.Protocols, ready func() error) *Console {
 	c := &Console{dir: dir, protocols: protocols, backend: p.Backend.Name(), view: newView(p.Experiment), x: p.Experiment, down: make(chan struct{})}
-	p.Watch = c.view.watch
+	c.firstDelta, p.Watch = c.x.Settings(0).Delta, c.view.watch
 	p.Operate = func(ctx context.Context, lab backend.Lab) error {
 		c.ctx, c.lab = ctx, lab
 		listener, err := c.listen()
@@ -197,9 +199,8 @@ func (c *Console) Send(text string, reply *Changed) error {
 		if err != nil {
 			return "", err
 		}
-		delta := x.Settings(0).Delta
 		f.Start += now
-		if x.Flows = append(x.Flows, f); x.Settings(0).Delta > delta+control.Allowance/2 {
+		if x.Flows = append(x.Flows, f); x.Settings(0).Delta > c.firstDelta+control.Allowance/2 {
 			return "", errors.New("the lab's Δ has no room for messages this large on its slowest link; send smaller ones, or set delta in the experiment")
 		}
 		reply.Numbers = []int{len(x.Flows)}

@@ -1,6 +1,7 @@
 package console
 
 import (
+	"cmp"
 	"slices"
 	"sync"
 	"time"
@@ -37,6 +38,7 @@ type Flow struct {
 	From      string `json:"from"`
 	To        string `json:"to"`
 	IP        bool   `json:"ip"`
+	Messages  int    `json:"messages"`
 	Accepted  int    `json:"accepted"`
 	Delivered int    `json:"delivered"`
 	Ended     bool   `json:"ended"`
@@ -85,7 +87,7 @@ func (v *view) revise(x *experiment.Experiment, now time.Duration, what string) 
 	defer v.mutex.Unlock()
 	v.x, v.fired = x, append(v.fired, make([]int, len(x.Faults)-len(v.fired))...)
 	for _, f := range x.Flows[len(v.flows):] {
-		v.flows = append(v.flows, Flow{From: v.graph.Name(f.From), To: v.graph.Name(f.To), IP: f.IP})
+		v.flows = append(v.flows, Flow{From: v.graph.Name(f.From), To: v.graph.Name(f.To), IP: f.IP, Messages: f.Messages})
 	}
 	v.lines.add(stamped(now, what))
 }
@@ -144,12 +146,13 @@ func (v *view) countMessage(e *trace.Event) {
 // state needs the mutex.
 func (v *view) state(f experiment.Fault, index int, now time.Duration) (state string, since time.Duration) {
 	since, began := f.At, now > f.At
+	// A crash can fire while the news that it is healed is on its way.
+	crashedAt, crashed := v.crashedAt[index]
 	if f.Kind == experiment.Crash {
-		crashedAt, crashed := v.crashedAt[index]
 		since, began = max(since, crashedAt), crashed || (began && f.ByClock())
 	}
 	switch {
-	case f.Probability == 0, began && f.For > 0 && now >= since+f.For:
+	case f.Probability == 0 && !crashed, began && f.For > 0 && now >= since+f.For:
 		return "over", since
 	case began:
 		return "active", since
@@ -164,7 +167,7 @@ func (v *view) heal(f *experiment.Fault, index int, now time.Duration) bool {
 	state, since := v.state(*f, index, now)
 	switch state {
 	case "active":
-		f.For = max(time.Microsecond, now-since)
+		f.For, f.Probability = max(time.Microsecond, now-since), cmp.Or(f.Probability, 1)
 	case "due":
 		f.Probability = 0
 	}

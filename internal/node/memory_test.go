@@ -34,6 +34,8 @@ func (w *heapWatcher) Record(e *trace.Event) {
 
 func (*heapWatcher) Extend(*experiment.Experiment) {}
 
+func (*heapWatcher) Drain() {}
+
 func (w *heapWatcher) Finished(time.Duration) (bool, error) { return len(w.samples) >= 6, nil }
 
 func TestRoutersDoNotGrowWithTheMessagesThatTheyCarry(t *testing.T) {

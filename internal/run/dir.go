@@ -80,11 +80,16 @@ func (d *Dir) Store(ctx context.Context, p Plan) (result *check.Result, err erro
 		d.abandon(p.Capture)
 		return nil, err
 	}
-	text, writeErr := json.MarshalIndent(result, "", "  ")
-	if writeErr == nil {
-		writeErr = os.WriteFile(d.file(ResultFile), append(text, '\n'), 0o644)
+	return result, errors.Join(err, d.Save(result))
+}
+
+// Save writes the result.
+func (d *Dir) Save(result *check.Result) error {
+	text, err := json.MarshalIndent(result, "", "  ")
+	if err != nil {
+		return err
 	}
-	return result, errors.Join(err, writeErr)
+	return os.WriteFile(d.file(ResultFile), append(text, '\n'), 0o644)
 }
 
 // Revise stores the experiment of a lab that is being changed, so that the trace so far can be judged at any time.

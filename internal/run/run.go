@@ -105,6 +105,8 @@ func (r *recorder) Record(e *trace.Event) {
 
 func (r *recorder) Extend(x *experiment.Experiment) { r.checker.Extend(x) }
 
+func (r *recorder) Drain() { r.checker.Drain() }
+
 func (r *recorder) flushPackets() error {
 	if r.packets != nil && r.packets.Flush() != nil {
 		return fmt.Errorf("writing the capture: %w", r.packets.Flush())

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"time"
 
+	"byzlab/internal/control"
 	"byzlab/internal/experiment"
 )
 
@@ -85,7 +86,10 @@ func (l *lab) restart(ctx context.Context, h halt) error {
 	if err := errors.Join(l.introduce(ctx, s), l.reintroduceNeighbours(ctx, s)); err != nil {
 		return err
 	}
-	return l.start(ctx, s)
+	if err := l.start(ctx, s); err != nil || !l.draining.Load() {
+		return err
+	}
+	return s.call(ctx, control.Command{Verb: control.Drain})
 }
 
 func (l *lab) reintroduceNeighbours(ctx context.Context, of *session) error {

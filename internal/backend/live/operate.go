@@ -34,7 +34,7 @@ func (l *lab) operate(ctx context.Context, helpers *sync.WaitGroup, over <-chan 
 		time.Sleep(time.Until(l.origin))
 		err := l.Operate(operating, l)
 		if err == nil {
-			err = l.tellAll(ctx, func(topologies.ID) control.Command { return control.Command{Verb: control.Drain} })
+			err = l.drain(ctx)
 		}
 		if err == nil {
 			close(operated)
@@ -43,6 +43,15 @@ func (l *lab) operate(ctx context.Context, helpers *sync.WaitGroup, over <-chan 
 		}
 	})
 	return operated
+}
+
+// drain ends every flow, also those of a router that restarts later.
+func (l *lab) drain(ctx context.Context) error {
+	l.draining.Store(true)
+	l.recording.Lock()
+	l.Recorder.Drain()
+	l.recording.Unlock()
+	return l.tellAll(ctx, func(topologies.ID) control.Command { return control.Command{Verb: control.Drain} })
 }
 
 func (l *lab) tellAll(ctx context.Context, command func(topologies.ID) control.Command) error {

@@ -37,7 +37,8 @@ type lab struct {
 	fail     context.CancelCauseFunc
 	origin   time.Time
 	// current is the Job's experiment as it now is.
-	current atomic.Pointer[revision]
+	current  atomic.Pointer[revision]
+	draining atomic.Bool
 
 	// sessions holds nil for a router that is down.
 	sessions []atomic.Pointer[session]
