@@ -1,5 +1,5 @@
 # A lab for `orchestrator up`. GTSR splits the packets between two paths of 2 Mbit/s, of 20 ms and 40 ms.
-# With `protocol: plain` they all take the short one.
+# With `protocol: ecmp` they all take the short one.
 version: 1
 topology:
   links: [[s, a], [a, d], [s, b], [b, c], [c, e], [e, d]]

@@ -158,11 +158,12 @@ func (a *app) awaitFlow(ctx context.Context, lab *console.Client, started consol
 		return err
 	}
 	text := fmt.Sprintf("%s: %d of %d delivered", started.What, flow.Delivered, flow.Accepted)
-	if patience == 0 {
+	switch {
+	case patience == 0:
 		text = "started " + started.What
-	} else if !flow.Ended || flow.Delivered < flow.Accepted {
+	case !flow.Ended || flow.Delivered < flow.Accepted:
 		a.code, text = undecided, text+" so far; the flow goes on"
-	} else if flow.Accepted < flow.Messages {
+	case flow.Accepted < flow.Messages:
 		a.code, text = undecided, fmt.Sprintf("%s; its source was down, and skipped %d", text, flow.Messages-flow.Accepted)
 	}
 	if a.json {
