@@ -39,7 +39,7 @@ var _ = Describe("Getting started", func() {
 			Skip("an installed router runs in a container only on Linux")
 		}
 		source, installed := openTempDir(), openTempDir()
-		succeed(in(checkout, "cp", "-R", "go.mod", "go.sum", "cmd", "faults", "internal", "keys", "lab", "router", "topologies", source))
+		succeed(in(checkout, "cp", "-R", "go.mod", "go.sum", "cmd", "experiments", "faults", "internal", "keys", "lab", "router", "topologies", source))
 		succeed(withEnv(in(source, "go", "install", "./cmd/..."), "GOBIN="+installed))
 		Expect(os.RemoveAll(source)).To(Succeed())
 		command := func() *exec.Cmd {

@@ -45,7 +45,9 @@ var _ = BeforeSuite(func(ctx context.Context) {
 	checkout, err = filepath.Abs("..")
 	Expect(err).NotTo(HaveOccurred())
 	binaries = openTempDir()
-	succeed(in(checkout, "go", "build", "-o", binaries+"/", "./cmd/..."))
+	succeed(in(checkout, "go", "build", "-o", binaries+"/", "./cmd/orchestrator"))
+	// The router is built as the orchestrator would build it.
+	succeed(withEnv(in(checkout, "go", "build", "-ldflags=-s -w", "-o", binaries+"/", "./cmd/router"), "CGO_ENABLED=0"))
 
 	if engine, noDocker = client.NewClientWithOpts(client.FromEnv, client.WithAPIVersionNegotiation()); noDocker == nil {
 		_, noDocker = engine.ServerVersion(ctx)

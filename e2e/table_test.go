@@ -2,6 +2,7 @@ package e2e_test
 
 import (
 	"cmp"
+	"flag"
 	"fmt"
 	"strings"
 
@@ -31,7 +32,7 @@ type row struct {
 	br           expectation // of all three, unless only is set
 	plain        expectation
 	only         map[string]expectation
-	// variation marks a second row for a kind of fault. To save time, only br3 runs it on Docker.
+	// variation marks a second row for a kind of fault.
 	variation bool
 }
 
@@ -95,8 +96,11 @@ func (e expectation) exitCode() int {
 
 var tableProtocols = []string{"plain", "br1", "br2", "br3"}
 
+// Containers are slow to start. So on Docker a row runs under br3 and, unless it is a variation, one of the others in turn.
+var wholeTable = flag.Bool("whole-table", false, "run every row of the fault table under every protocol on Docker too")
+
 // One message at a time leaves no race, so all backends must give the one answer.
-var _ = DescribeTable("plain, br1, br2 and br3 get their verdicts and accusations on sim, process and docker", func(r row) {
+var _ = DescribeTable("plain, br1, br2 and br3 get their verdicts and accusations on sim, process and docker", func(r row, second string) {
 	// Starting containers stalls other routers on a small host, so a Docker lab runs alone.
 	together := func(backend string, protocols ...string) {
 		sessions := map[string]*gexec.Session{}
@@ -116,15 +120,19 @@ var _ = DescribeTable("plain, br1, br2 and br3 get their verdicts and accusation
 	together("process", tableProtocols...)
 	needDocker()
 	for _, protocol := range tableProtocols {
-		if !r.variation || protocol == "br3" {
+		if *wholeTable || protocol == "br3" || (!r.variation && protocol == second) {
 			together("docker", protocol)
 		}
 	}
 }, tableEntries())
 
 func tableEntries() (entries []TableEntry) {
-	for _, r := range rows {
-		entries = append(entries, Entry("with "+cmp.Or(r.fault, "no fault"), r))
+	for i, r := range rows {
+		second := tableProtocols[i%3]
+		if _, special := r.only["br1"]; special {
+			second = "br1"
+		}
+		entries = append(entries, Entry("with "+cmp.Or(r.fault, "no fault"), r, second))
 	}
 	return entries
 }
