@@ -69,7 +69,7 @@ var _ = Describe("Containers", func() {
 			HaveField("Env", Not(ContainElement(Not(HavePrefix("PATH="))))), HaveField("Labels", HaveLen(4))))
 		Expect(c.Mounts).To(BeEmpty())
 
-		Eventually(func() ([]byte, error) { return os.ReadFile(command.Dir + "/run/trace.jsonl") }).Should(ContainSubstring(`"deliver"`))
+		Eventually(traceOf(command)).Should(ContainSubstring(`"deliver"`))
 		o := finish(session.Interrupt())
 		Expect(o.code).To(Equal(3))
 		Expect(o.End).To(Equal(trace.Interrupted))
@@ -157,7 +157,7 @@ faults: [{kind: crash, router: *r, at: 200ms, for: 2s}]`, relay)), "docker", "--
 		session := startTraffic(command)
 		id := inspect(ctx, relay).ID
 		Expect(engine.ContainerPause(ctx, id)).To(Succeed())
-		Eventually(func() ([]byte, error) { return os.ReadFile(command.Dir + "/run/trace.jsonl") }).Should(ContainSubstring(`"accuse"`))
+		Eventually(traceOf(command)).Should(ContainSubstring(`"accuse"`))
 		Expect(engine.ContainerUnpause(ctx, id)).To(Succeed())
 		o := finish(session)
 		// The first messages are retried at about their bound, so they may or may not have missed it.

@@ -69,7 +69,7 @@ var _ = Describe("After SIGKILL", func() {
 		command := runCommand(path, "docker", "--wiring", "network")
 		killed := startTraffic(command)
 		deadRun, victim := runOf(ctx, relay), inspect(ctx, relay)
-		Eventually(func() ([]byte, error) { return os.ReadFile(command.Dir + "/run/trace.jsonl") }).Should(ContainSubstring(`"deliver"`))
+		Eventually(traceOf(command)).Should(ContainSubstring(`"deliver"`))
 		killed.Kill().Wait(patience)
 		Eventually(func() []container.Summary { return containers(ctx, deadRun) }).Should(And(HaveLen(3), HaveEach(HaveField("State", container.StateExited))))
 
@@ -111,14 +111,13 @@ var _ = Describe("After SIGKILL", func() {
 		span, random := time.Since(began), mathrand.New(mathrand.NewPCG(uint64(GinkgoRandomSeed()), 0))
 		for i := range *kills {
 			flags := [][]string{{"docker"}, {"docker", "--wiring", "network"}, {"docker"}, {"process"}}[i%4]
-			temporary, command, clean := openTempDir(), runCommand(path, flags[0], flags[1:]...), orchestrator("clean")
-			command.Env = append(os.Environ(), "TMPDIR="+temporary)
-			clean.Env = command.Env
+			temporary := openTempDir()
+			command := withEnv(runCommand(path, flags[0], flags[1:]...), "TMPDIR="+temporary)
 			session, after := start(command), time.Duration(random.Int64N(int64(span)))
 			By(fmt.Sprint("killing a run on ", flags, " after ", after))
 			time.Sleep(after)
 			session.Kill().Wait(patience)
-			succeed(clean)
+			succeed(withEnv(orchestrator("clean"), "TMPDIR="+temporary))
 			Expect(ours(ctx)).To(ConsistOf(before))
 			Expect(interfaceNames()).To(ConsistOf(interfaces))
 			Expect(processesWith("cmdline", "--controlled")).To(ConsistOf(routers))
@@ -201,8 +200,7 @@ var _ = Describe("A hard-pressed host", func() {
 
 var _ = It("doctor says which backends work, and gives a fix for a missing engine", func() {
 	examine := func(environment ...string) (r doctor.Report) {
-		command := orchestrator("doctor", "--json", "--router-binary", filepath.Join(binaries, "router"))
-		command.Env = append(os.Environ(), environment...)
+		command := withEnv(orchestrator("doctor", "--json", "--router-binary", filepath.Join(binaries, "router")), environment...)
 		Expect(json.Unmarshal(succeed(command).Out.Contents(), &r)).To(Succeed())
 		Expect(r.Findings).To(HaveEach(Or(HaveField("OK", true), HaveField("Fix", Not(BeEmpty())))))
 		return r

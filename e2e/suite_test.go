@@ -107,6 +107,11 @@ func runCommand(experimentPath, backend string, flags ...string) *exec.Cmd {
 	return in(openTempDir(), filepath.Join(binaries, "orchestrator"), append(args, flags...)...)
 }
 
+// traceOf reads what a runCommand has traced so far.
+func traceOf(command *exec.Cmd) func() ([]byte, error) {
+	return func() ([]byte, error) { return os.ReadFile(command.Dir + "/run/trace.jsonl") }
+}
+
 type outcome struct {
 	check.Result
 	Error string `json:"error"`

@@ -3,7 +3,6 @@ package e2e_test
 import (
 	"context"
 	"net/http"
-	"os"
 	"os/exec"
 
 	"github.com/docker/docker/api/types/container"
@@ -24,8 +23,7 @@ var _ = Describe("A Swarm of two engines", Ordered, func() {
 		manager, worker = startSwarm(ctx)
 	})
 	onSwarm := func(command *exec.Cmd) *exec.Cmd {
-		command.Env = append(os.Environ(), "DOCKER_HOST="+manager.DaemonHost())
-		return command
+		return withEnv(command, "DOCKER_HOST="+manager.DaemonHost())
 	}
 	routersOn := func(ctx context.Context, h host) []container.Summary {
 		found, err := h.ContainerList(ctx, container.ListOptions{Filters: label("byzlab.router")})
@@ -51,7 +49,7 @@ var _ = Describe("A Swarm of two engines", Ordered, func() {
 		path, relay := ring(endless, "{kind: crash, router: *r, for: 1ms}")
 		command := onSwarm(runCommand(path, "swarm", "--engine", worker.DaemonHost()))
 		session := startTraffic(command)
-		Eventually(func() ([]byte, error) { return os.ReadFile(command.Dir + "/run/trace.jsonl") }).
+		Eventually(traceOf(command)).
 			Should(MatchRegexp(`"router":"%s","event":"start",.*"epoch":2`, relay))
 		session.Kill().Wait(patience)
 		Eventually(func() []container.Summary { return append(routersOn(ctx, manager), routersOn(ctx, worker)...) }).Should(BeEmpty())
@@ -72,7 +70,7 @@ var _ = Describe("A Swarm of two engines", Ordered, func() {
 		command := onSwarm(runCommand(path, "swarm", "--registry", address))
 		session := startTraffic(command)
 		Expect(routersOn(ctx, worker)).To(ContainElement(HaveField("Image", HavePrefix(address))))
-		Eventually(func() ([]byte, error) { return os.ReadFile(command.Dir + "/run/trace.jsonl") }).Should(ContainSubstring(`"deliver"`))
+		Eventually(traceOf(command)).Should(ContainSubstring(`"deliver"`))
 		worker.lose()
 		o := finish(session)
 		Expect(o.code).To(Equal(3))

@@ -177,15 +177,12 @@ func (d *Dir) Close() (err error) {
 	return errors.Join(err, d.lock.Close())
 }
 
-// save replaces a file whole, so that a kill leaves the old one or the new.
+// save is run.Replace for a file whose directory may be new.
 func save(path string, content []byte) error {
 	if err := os.MkdirAll(filepath.Dir(path), 0o755); err != nil {
 		return err
 	}
-	if err := os.WriteFile(path+".new", content, 0o644); err != nil {
-		return err
-	}
-	return os.Rename(path+".new", path)
+	return run.Replace(path, content)
 }
 
 func saveJSON[T *Manifest | *Result](path string, object T) error {

@@ -41,7 +41,7 @@ func (a *app) run(ctx context.Context, path string, flags runFlags) error {
 	if err != nil {
 		return err
 	}
-	if slices.ContainsFunc(x.Flows, func(f experiment.Flow) bool { return f.IP }) {
+	if x.HasIP() {
 		a.note("only a lab that stays up has programs whose IP packets it could carry; see `up`")
 	}
 	dir, result, err := a.execute(ctx, path, x, flags, func(*run.Plan, *run.Dir, *progress) {})

@@ -26,6 +26,11 @@ func RouterAt(address [4]byte) topologies.ID {
 	return topologies.ID(binary.BigEndian.Uint32(address[:]) - ipBase)
 }
 
+// HasIP reports whether any router carries IP.
+func (s *Script) HasIP() bool {
+	return slices.ContainsFunc(s.Flows, func(f Flow) bool { return f.IP })
+}
+
 // CarriesIP reports whether a router has a TUN device.
 func (s *Script) CarriesIP(id topologies.ID) bool {
 	return slices.ContainsFunc(s.Flows, func(f Flow) bool { return f.IP && (f.From == id || f.To == id) })

@@ -94,8 +94,12 @@ func (d *Dir) Save(result *check.Result) error {
 
 // Revise stores the experiment of a lab that is being changed, so that the trace so far can be judged at any time.
 func (d *Dir) Revise(x *experiment.Experiment) error {
-	path := d.file(ExperimentFile)
-	if err := os.WriteFile(path+".new", expfile.Format(x), 0o644); err != nil {
+	return Replace(d.file(ExperimentFile), expfile.Format(x))
+}
+
+// Replace writes a file whole, so that a kill leaves the old one or the new.
+func Replace(path string, content []byte) error {
+	if err := os.WriteFile(path+".new", content, 0o644); err != nil {
 		return err
 	}
 	return os.Rename(path+".new", path)

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"net/netip"
 	"path/filepath"
-	"slices"
 
 	"byzlab/internal/experiment"
 	"byzlab/internal/experiment/expfile"
@@ -32,7 +31,7 @@ func CheckByHand(x *experiment.Experiment) error {
 			return fmt.Errorf("%s needs the orchestrator's side channel; remove it, or use `orchestrator run`", f.Kind)
 		}
 	}
-	if slices.ContainsFunc(x.Flows, func(f experiment.Flow) bool { return f.IP }) {
+	if x.HasIP() {
 		return errors.New("a router that carries IP needs a container of its own; use `orchestrator up`")
 	}
 	return nil

@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"math"
 	"os"
-	"slices"
 	"strconv"
 	"strings"
 
@@ -59,7 +58,7 @@ func NeighbourLimit() int64 { return Setting("/proc/sys/net/ipv4/neigh/default/g
 
 // RefuseIP is for a backend whose routers cannot have a TUN device.
 func RefuseIP(x *experiment.Experiment) error {
-	if slices.ContainsFunc(x.Flows, func(f experiment.Flow) bool { return f.IP }) {
+	if x.HasIP() {
 		return input.Errorf("a router that carries IP needs a container of its own; use --backend docker")
 	}
 	return nil
