@@ -68,6 +68,7 @@ linters:
             - {pkg: byzlab/faults, desc: the judge is independent of the faults}
             - {pkg: byzlab/router/, desc: the judge is independent of the protocols}
             - {pkg: byzlab/internal/protocols, desc: the judge is independent of the protocols}
+            - {pkg: byzlab/internal/outside, desc: the judge is independent of the protocols}
             - {pkg: byzlab/internal/node, desc: the judge is independent of the routers}
         router-binary:
           files: ["**/cmd/router/**", "**/lab/daemon/**", "**/internal/serve/**", "**/internal/control/**", "**/internal/node/**", "!$test"]
@@ -76,6 +77,7 @@ linters:
             - {pkg: byzlab/internal/backend, desc: the router stays small}
             - {pkg: byzlab/internal/cli, desc: the router stays small}
             - {pkg: byzlab/internal/run, desc: the router stays small}
+            - {pkg: byzlab/internal/report, desc: the router stays small}
   exclusions:
     rules:
       - linters: [errcheck]

@@ -1,8 +1,9 @@
-// Package lab is the orchestrator's command line.
+// Package lab is the way in for Go programs: Main is the orchestrator's command line, and Run runs one experiment.
 package lab
 
 import (
 	"context"
+	"fmt"
 	"os"
 	"os/signal"
 	"syscall"
@@ -10,18 +11,26 @@ import (
 	"byzlab/internal/cli"
 	"byzlab/internal/protocols"
 	"byzlab/internal/veth"
+	"byzlab/router"
 )
 
-// Main runs the command that the command line names, and exits with its code.
-func Main() {
+// Main runs the command that the command line names, and exits with its code. It knows the
+// built-in protocols, and those that it is given. Real routers are the main module's
+// cmd/router, which must pass the same ones to daemon.Main.
+func Main(own ...router.Definition) {
 	if veth.IsPluginCall() {
 		veth.PluginMain()
 		return
 	}
+	set, err := protocols.With(own...)
+	if err != nil {
+		fmt.Fprintln(os.Stderr, "error:", err)
+		os.Exit(2)
+	}
 	// Neither a second Ctrl-C nor a closed pipe may cut the clean-up short.
 	signal.Notify(make(chan os.Signal, 1), syscall.SIGPIPE)
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
-	code := cli.Run(ctx, protocols.Builtin(), os.Args[1:], os.Stdout, os.Stderr)
+	code := cli.Run(ctx, set, os.Args[1:], os.Stdout, os.Stderr)
 	stop()
 	os.Exit(int(code))
 }

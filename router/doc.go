@@ -11,7 +11,7 @@
 // It starts no goroutine, opens no socket and reads no clock, so the same code
 // runs in a container, in a process and in the simulator. Time stands still
 // during a call. It has no notion of being faulty either: package faults wraps
-// an honest Protocol, and reads and forges its packets through its Codec.
+// an honest Protocol, and forges its packets through its Forger or Codec.
 //
 // A message is what the application wants carried. An attempt is one try at
 // carrying it along one path. A retry is a new attempt for the same message.

@@ -6,7 +6,7 @@ import "byzlab/topologies"
 // records packets and deliveries by itself.
 type Event interface{ event() }
 
-// Attempted says that the source is about to send an attempt.
+// Attempted says that the source is about to send an attempt. Path is nil if the source does not know it.
 type Attempted struct {
 	Attempt Attempt
 	Message uint64

@@ -27,6 +27,8 @@ type Settings struct {
 	Game      Game
 	Market    Market
 	LinkState LinkState
+	// Parameters are those of the protocol's Definition, as the experiment has set them.
+	Parameters map[string]float64
 }
 
 // A PathPolicy is how a BR source picks among the paths that have no marked link.

@@ -34,7 +34,9 @@ func ParsePanic(text string) error {
 	lines := strings.Split(text, "\n")
 	for i, line := range lines[1:] {
 		call := strings.LastIndex(lines[i], "(")
-		if call > 0 && strings.HasPrefix(line, "\t") && !strings.HasPrefix(lines[i], "runtime.") {
+		// The guard of a user's protocol panics on its caller's behalf.
+		blameless := strings.HasPrefix(lines[i], "runtime.") || strings.HasPrefix(lines[i], "byzlab/internal/outside.")
+		if call > 0 && strings.HasPrefix(line, "\t") && !blameless {
 			place, _, _ := strings.Cut(path.Base(line), " ")
 			p.Function, p.Line = path.Base(lines[i][:call]), place
 			break

@@ -44,13 +44,13 @@ func (d *Dir) Conclude(ctx context.Context, how Conclusion) (*Result, error) {
 	m, t := d.manifest, d.tally
 	r := &Result{
 		Version: version, Kind: m.Kind, Backend: m.Backend, Shard: m.Shard, Scenarios: t.scenarios, Planned: m.Planned(),
-		Violations: []Violation{}, Undecided: []Undecided{}, Covers: m.Covers, Seconds: t.elapsed.Seconds(), Directory: d.Path, Rows: t.rows(),
+		Violations: []Violation{}, Undecided: []Undecided{}, Covers: m.Covers, Seconds: t.elapsed.Seconds(), Directory: d.Path,
+		Protocols: t.coverage(), Keys: m.Keys, Rows: t.rows(),
 	}
 	if err := d.listViolations(ctx, how, r); err != nil {
 		return nil, err
 	}
 	for _, protocol := range m.protocols() {
-		r.Protocols = append(r.Protocols, t.byProtocol[protocol].coverage(protocol))
 		if err := d.listUndecided(protocol, r); err != nil {
 			return nil, err
 		}

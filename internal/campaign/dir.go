@@ -97,7 +97,7 @@ func (d *Dir) claim(place input.Place) error {
 
 // contents lists what a campaign writes beside its manifest. The journal is last, so that it moves last.
 func contents() []string {
-	return []string{run.ResultFile, sweepFile, violationsDir, undecidedDir, journalFile}
+	return []string{run.ResultFile, run.ReportFile, run.PlotsDir, sweepFile, violationsDir, undecidedDir, journalFile}
 }
 
 // setAside makes room to begin again, since what other code did says nothing of this code.
@@ -148,14 +148,19 @@ func (d *Dir) resume() (err error) {
 	if d.file, err = os.OpenFile(d.in(journalFile), os.O_RDWR|os.O_CREATE|os.O_APPEND, 0o644); err != nil {
 		return err
 	}
-	length, err := d.journal.read(d.file, d.file.Name(), d.manifest, func(r record) error {
-		d.tally.add(r)
-		return nil
-	})
+	length, err := d.count()
 	if err != nil {
 		return err
 	}
 	return d.file.Truncate(length)
+}
+
+// count adds the journal to the tally, and returns the length of its whole lines.
+func (d *Dir) count() (int64, error) {
+	return d.journal.read(d.file, d.file.Name(), d.manifest, func(r record) error {
+		d.tally.add(r)
+		return nil
+	})
 }
 
 // Done returns how many scenarios have finished.

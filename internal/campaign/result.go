@@ -28,6 +28,7 @@ type Result struct {
 
 	// Missed lists the expected violations that were not found.
 	Missed  []Expectation `json:"missed,omitempty"`
+	Keys    []string      `json:"-"`
 	Rows    []Row         `json:"-"`
 	Outcome run.Outcome   `json:"-"`
 }
@@ -76,9 +77,18 @@ type Coverage struct {
 	Panics        int                                                `json:"panics"`
 	Verdicts      map[experiment.Property]map[experiment.Verdict]int `json:"verdicts"`
 	Faults        map[string]int                                     `json:"faults"`
-	Moves         map[string]int                                     `json:"moves"`
-	Branches      map[string]int                                     `json:"branches"`
-	Drops         map[string]int                                     `json:"drops"`
+	// ViolatedWith counts those of Faults in which something was violated.
+	ViolatedWith map[string]int `json:"violated_with"`
+	Moves        map[string]int `json:"moves"`
+	Branches     map[string]int `json:"branches"`
+	Drops        map[string]int `json:"drops"`
+}
+
+func (t *tally) coverage() (all []Coverage) {
+	for _, protocol := range t.manifest.protocols() {
+		all = append(all, t.byProtocol[protocol].coverage(protocol))
+	}
+	return all
 }
 
 func (c *counts) coverage(protocol string) Coverage {
@@ -92,7 +102,7 @@ func (c *counts) coverage(protocol string) Coverage {
 	cover := Coverage{
 		Protocol: protocol, Scenarios: c.scenarios, TestedNothing: c.points[point{class: testedNone}],
 		Verdicts: map[experiment.Property]map[experiment.Verdict]int{},
-		Faults:   of(faultFired), Moves: of(moveMade), Branches: of(branchTaken), Drops: of(dropReason),
+		Faults:   of(faultFired), ViolatedWith: c.violatedWith, Moves: of(moveMade), Branches: of(branchTaken), Drops: of(dropReason),
 	}
 	for p, count := range c.points {
 		if p.class == violation && p.property() == Panic {

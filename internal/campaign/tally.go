@@ -25,7 +25,9 @@ type page [1 << 9]byte
 type counts struct {
 	scenarios int
 	points    map[point]int
-	examples  map[point][]example // those with the lowest numbers, in order
+	// violatedWith counts, for each fault, the scenarios in which it fired and something was violated.
+	violatedWith map[string]int
+	examples     map[point][]example // those with the lowest numbers, in order
 }
 
 type example struct {
@@ -36,7 +38,7 @@ type example struct {
 func newTally(m *Manifest) *tally {
 	t := &tally{manifest: m, done: map[int]*page{}, byProtocol: map[string]*counts{}}
 	for _, g := range m.Groups {
-		t.byProtocol[g.Protocol] = &counts{points: map[point]int{}, examples: map[point][]example{}}
+		t.byProtocol[g.Protocol] = &counts{points: map[point]int{}, violatedWith: map[string]int{}, examples: map[point][]example{}}
 		t.samples = append(t.samples, map[Metric]*sample{})
 	}
 	return t
@@ -77,7 +79,11 @@ func (t *tally) add(r record) {
 	*b |= mask
 	c := t.of(r.number)
 	t.scenarios, t.elapsed, c.scenarios = t.scenarios+1, max(t.elapsed, r.elapsed), c.scenarios+1
+	violated := slices.ContainsFunc(r.points, func(p point) bool { return p.class == violation })
 	for _, p := range r.points {
+		if violated && p.class == faultFired {
+			c.violatedWith[p.name]++
+		}
 		if c.points[p]++; p.wantsExample() && r.experiment != "" {
 			i, _ := slices.BinarySearchFunc(c.examples[p], r.number, func(e example, number int) int { return e.number - number })
 			kept := slices.Insert(c.examples[p], i, example{r.number, r.experiment})

@@ -75,6 +75,9 @@ func (c *Checker) crashInDoubt(made *accusation) bool {
 }
 
 func (c *Checker) guiltBehind(made *accusation) guilt {
+	if c.outside != nil {
+		return c.guiltUntil(made.near, made.far, made.at)
+	}
 	var g guilt
 	for _, a := range made.evidence {
 		g.add(c.guilt(a, made.near, made.far, min(made.at, c.deadline(a))))
@@ -92,6 +95,9 @@ func (c *Checker) justified(made *accusation) bool {
 
 // hostCaused reports whether the accuser waited out its timer on a hop that the host made late.
 func (c *Checker) hostCaused(made *accusation) bool {
+	if c.outside != nil {
+		return c.outside.lateFrom <= made.at
+	}
 	return slices.ContainsFunc(made.evidence, func(a *attempt) bool {
 		position := min(a.path.Index(made.near), a.path.Index(made.far))
 		hop, awaited := c.measureHop(a, position), a.path.Hops()-position
@@ -143,7 +149,10 @@ func (c *Checker) accusationFinding(made *accusation, why string) func() Finding
 		what := fmt.Sprintf("%s accused %s, ", c.name(made.by), c.describePath(ends))
 		if len(made.evidence) == 0 {
 			f := c.finding(router.MessageID{Stream: router.Stream{Source: made.by, Epoch: made.epoch}}, 0, ends, "")
-			f.Text, f.Destination = what+"but gave no attempt of its own over that link as evidence", ""
+			if c.outside == nil {
+				why = "but gave no attempt of its own over that link as evidence"
+			}
+			f.Text, f.Destination = what+why, ""
 			return f
 		}
 		a := made.evidence[len(made.evidence)-1]

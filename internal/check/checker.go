@@ -42,6 +42,7 @@ type Checker struct {
 	forwarding  forwarding
 	market      market
 	linkState   linkState
+	outside     *outside // nil for a built-in protocol
 }
 
 // A routerLog is one router's starts, and its doings as a source.
@@ -123,11 +124,14 @@ type accusation struct {
 // New returns a checker for a run of x.
 func New(x *experiment.Experiment, header trace.Header) (*Checker, error) {
 	claimed, known := protocolClaims[x.Protocol.Name]
-	if !known {
+	var own *outside
+	if x.Protocol.Family() == experiment.Outside {
+		claimed, own = claimsOf(x.Protocol.Claims), newOutside()
+	} else if !known {
 		return nil, fmt.Errorf("the checker does not know what protocol %q promises", x.Protocol.Name)
 	}
 	c := &Checker{
-		x: x, header: header, claims: claimed,
+		x: x, header: header, claims: claimed, outside: own,
 		corrupt: map[topologies.ID]bool{}, lying: map[topologies.ID]bool{},
 		faulty: map[topologies.LinkID]bool{}, spoiled: map[topologies.LinkID]bool{},
 		routers: map[topologies.ID]*routerLog{}, messages: map[router.MessageID]*message{}, attempts: map[router.Attempt]*attempt{},

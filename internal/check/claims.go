@@ -63,6 +63,9 @@ func (c *Checker) rounds(hops int) int { return (c.x.Protocol.Threshold + 1) * c
 
 // timer is how long a router that many hops from the destination must wait.
 func (c *Checker) timer(mode router.Mode, hops int) time.Duration {
+	if c.outside != nil {
+		return c.x.Protocol.Claims.Timer(router.Settings{Delta: c.header.Delta, SigningTime: c.header.SigningTime}, hops)
+	}
 	wait := 2 * time.Duration(hops) * c.header.Delta
 	if mode == router.HopByHop {
 		wait += time.Duration(c.claims.signers(hops)) * c.header.SigningTime
@@ -87,12 +90,15 @@ func (c *Checker) deliveryBound(source topologies.ID) time.Duration {
 // Where a router deviated, a forged ACK may have come first, so it must also have been sent by then.
 func (c *Checker) succeeded(a *attempt) bool {
 	genuine := a.answered && (len(a.deviants) == 0 || a.answeredAt <= a.ackedAt+c.header.Delta+c.clockError)
+	if c.outside != nil { // one ACK may answer many attempts
+		_, genuine = a.message.deliveredAt()
+	}
 	return a.acked && (genuine || c.lying[a.id.Destination])
 }
 
 // failed is false for an attempt that was still open when its source stopped.
 func (c *Checker) failed(a *attempt) bool {
-	if c.claims.datagram {
+	if c.claims.datagram || c.unacknowledged() {
 		_, delivered := a.message.deliveredAt()
 		return !delivered
 	}

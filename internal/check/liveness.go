@@ -83,9 +83,12 @@ func (c *Checker) judgeUnfinishedFlow(j *judgement, index int, cutShort bool) {
 func (c *Checker) messageFinding(m *message, what string) func() Finding {
 	return func() Finding {
 		if len(m.attempts) == 0 {
-			return c.finding(m.id, 0, []topologies.ID{m.id.Source, m.id.Destination}, what+"; it was never sent")
+			return c.finding(m.id, 0, []topologies.ID{m.id.Source, m.id.Destination}, what+"; no attempt was made")
 		}
 		last := m.attempts[len(m.attempts)-1]
+		if last.mode == 0 { // it named no path
+			return c.finding(m.id, last.id.Sequence, last.path, what)
+		}
 		return c.finding(m.id, last.id.Sequence, last.path, what+"; last sent along "+c.describePath(last.path))
 	}
 }
@@ -110,6 +113,9 @@ func (c *Checker) hostMisled(m *message, deadline time.Duration, misled []*accus
 
 // hostDelayed reports whether the host broke Δ on an attempt made before the deadline.
 func (c *Checker) hostDelayed(m *message, deadline time.Duration) bool {
+	if c.outside != nil {
+		return c.outside.lateFrom <= deadline
+	}
 	return slices.ContainsFunc(m.attempts, func(a *attempt) bool {
 		if a.sent-a.late > deadline {
 			return false

@@ -12,6 +12,9 @@ import (
 func (c *Checker) Observe(e *trace.Event) {
 	c.tally.count(e)
 	c.observeForwarding(e)
+	if c.outside != nil {
+		c.observeOutside(e)
+	}
 	switch e.Kind {
 	case trace.Start:
 		r := c.router(e.Router)
@@ -46,7 +49,7 @@ func (c *Checker) Observe(e *trace.Event) {
 	case trace.LinkDrop, trace.LinkLate:
 		if id, linked := c.x.Graph.LinkBetween(e.Router, e.Peer); linked {
 			c.markFaulty(id)
-			if e.Packet != router.Control {
+			if e.Packet != router.Control || c.outside != nil {
 				a := c.attempt(e.Attempt)
 				a.failedLinks = appendNew(a.failedLinks, id)
 			}

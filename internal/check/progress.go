@@ -110,7 +110,7 @@ func (c *Checker) awaitsMessages(now time.Duration) bool {
 			(c.market.open() && silence <= c.longestWait(0))
 	}
 	for m := range c.progress.unsettled {
-		if !c.hopeless(m.firstSent(), c.deliveryBound(m.id.Source), now) {
+		if !c.hopeless(m.firstSent(), c.deliveryBound(m.id.Source), now) && !c.fellSilent(m, now) {
 			return true
 		}
 	}

@@ -50,6 +50,9 @@ type Result struct {
 	Gap         string        `json:"gap,omitempty"`
 	TraceDigest string        `json:"trace_digest"`
 	Seconds     trace.Seconds `json:"seconds"`
+
+	// Details is nil in a result that was read from JSON.
+	Details *Details `json:"-"`
 }
 
 // An Accusation names a link, with the end nearer the source first, or a router.
@@ -83,6 +86,9 @@ type LinkLoad struct {
 // Result judges the events observed. With a gap no verdict is held, since any missing event could overturn it.
 func (c *Checker) Result(footer trace.Footer, gap *trace.Gap) Result {
 	c.clockError = min(max(0, footer.ClockError), time.Hour)
+	if c.outside != nil {
+		c.outside.lateFrom = c.firstLateness()
+	}
 	// A stable order makes the findings the same however the routers' events were interleaved.
 	slices.SortStableFunc(c.accusations, func(a, b *accusation) int { return cmp.Or(cmp.Compare(a.at, b.at), cmp.Compare(a.by, b.by)) })
 	r := Result{
@@ -112,7 +118,8 @@ func (c *Checker) Result(footer trace.Footer, gap *trace.Gap) Result {
 	c.countOutcomes(&r, standing)
 	r.DeliveryRatio = float64(r.Delivered) / float64(max(1, r.Accepted))
 	firsts := c.listAccusations(&r)
-	r.Times = c.times(firsts)
+	r.Details = c.details(firsts)
+	r.Times = c.times(r.Details)
 	r.Flows, r.Load, r.Exposure = c.flowResults(), c.tally.load(c.x.Graph), c.exposure()
 	return r
 }
@@ -123,6 +130,9 @@ func (c *Checker) judge(r *Result, s standing, cutShort, whole bool) map[experim
 	if !c.claims.datagram {
 		accuracy, misled := c.accuracy()
 		all[experiment.Liveness], all[experiment.Detection], all[experiment.Accuracy] = c.liveness(misled, cutShort), c.detection(s, cutShort), accuracy
+		if c.outside != nil {
+			c.keepClaimed(all)
+		}
 		return all
 	}
 	unpromised := judgement{inapplicable: c.x.Protocol.Name + " does not promise it"}
@@ -155,7 +165,7 @@ func (c *Checker) countOutcomes(r *Result, s standing) {
 		for _, a := range m.attempts {
 			if c.failed(a) {
 				r.FailedAttempts++
-				if !c.claims.datagram && !c.standsAccused(s, a, math.MaxInt64) {
+				if !c.claims.datagram && !c.unacknowledged() && !c.standsAccused(s, a, math.MaxInt64) {
 					r.UndetectedFailures++
 				}
 			}

@@ -51,37 +51,22 @@ func spread(samples []time.Duration) *Spread {
 	if len(samples) == 0 {
 		return nil
 	}
+	samples = slices.Clone(samples)
 	slices.Sort(samples)
 	rank := func(percent int) Seconds { return seconds(samples[(len(samples)*percent+99)/100-1]) }
 	return &Spread{len(samples), rank(50), rank(90), rank(99), rank(100)}
 }
 
-func (c *Checker) times(firstAccusations []*accusation) Times {
-	var latency, roundTrip, detection, recovery, slowed, unhindered []time.Duration
+func (c *Checker) times(d *Details) Times {
+	var slowed, unhindered []time.Duration
 	for _, m := range c.accepted {
-		if at, delivered := m.deliveredAt(); delivered {
-			latency = append(latency, max(0, at-m.acceptedAt))
-		}
-		if m.acked {
-			roundTrip = append(roundTrip, m.ackedAt-m.acceptedAt)
-			if len(m.attempts) > 1 {
-				recovery = append(recovery, m.ackedAt-m.acceptedAt)
-			}
-		}
 		for _, a := range m.attempts {
 			if a.held && c.succeeded(a) {
 				slowed, unhindered = append(slowed, a.ackedAt-a.sent), append(unhindered, c.x.Graph.RoundTrip(a.path))
 			}
 		}
 	}
-	for _, made := range firstAccusations {
-		if len(made.evidence) > 0 {
-			tries := made.evidence[0].message.attempts
-			first := tries[slices.IndexFunc(tries, func(a *attempt) bool { return a.path.Crosses(made.near, made.far) })]
-			detection = append(detection, made.at-first.sent)
-		}
-	}
-	t := Times{Latency: spread(latency), RoundTrip: spread(roundTrip), Detection: spread(detection), Recovery: spread(recovery)}
+	t := Times{Latency: spread(d.Latency), RoundTrip: spread(d.RoundTrip), Detection: spread(d.Detection), Recovery: spread(d.Recovery)}
 	if len(slowed) > 0 {
 		t.Slowdown = &Slowdown{len(slowed), spread(slowed).P50, spread(unhindered).P50}
 	}

@@ -23,6 +23,7 @@ import (
 	"byzlab/internal/campaign/scenario"
 	"byzlab/internal/experiment/expfile"
 	"byzlab/internal/input"
+	"byzlab/internal/report"
 )
 
 type campaignFlags struct {
@@ -122,7 +123,7 @@ func (a *app) campaign(ctx context.Context, path string, f campaignFlags) error 
 	if err != nil {
 		return err
 	}
-	return a.concludeCampaign(result)
+	return a.concludeCampaign(ctx, result)
 }
 
 // carryOut runs what a campaign's directory lacks, and concludes it.
@@ -228,13 +229,14 @@ func (a *app) merge(ctx context.Context, out string, shards []string) error {
 	if progress.end(); err != nil {
 		return err
 	}
-	return a.concludeCampaign(result)
+	return a.concludeCampaign(ctx, result)
 }
 
-func (a *app) concludeCampaign(r *campaign.Result) error {
+func (a *app) concludeCampaign(ctx context.Context, r *campaign.Result) error {
 	a.settle(r.Outcome)
+	written := errors.Join(report.WriteCampaign(ctx, r, a.protocols), a.writeJUnit(campaignSuites(r)...))
 	if a.json {
-		return errors.Join(answer(a, r), a.writeJUnit(campaignSuites(r)...))
+		return errors.Join(answer(a, r), written)
 	}
-	return errors.Join(printCampaign(a.stdout, r), a.writeJUnit(campaignSuites(r)...))
+	return errors.Join(printCampaign(a.stdout, r), written)
 }

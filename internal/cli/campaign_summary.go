@@ -7,7 +7,6 @@ import (
 	"maps"
 	"os"
 	"path/filepath"
-	"regexp"
 	"slices"
 	"strings"
 	"text/tabwriter"
@@ -17,11 +16,12 @@ import (
 	"byzlab/internal/experiment"
 	"byzlab/internal/input"
 	"byzlab/internal/run"
+	"byzlab/internal/units"
 )
 
 func printCampaign(out io.Writer, r *campaign.Result) error {
 	w := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
-	fmt.Fprintf(w, "%s on %s: %s in %v", r.Kind, r.Backend, counted(r.Scenarios, "scenario"), check.Seconds(r.Seconds))
+	fmt.Fprintf(w, "%s on %s: %s in %v", r.Kind, r.Backend, units.Counted(r.Scenarios, "scenario"), check.Seconds(r.Seconds))
 	if r.Shard != campaign.Whole() {
 		fmt.Fprintf(w, ", shard %v", r.Shard)
 	}
@@ -39,7 +39,7 @@ func printCampaign(out io.Writer, r *campaign.Result) error {
 	if r.CSV != "" {
 		fmt.Fprintf(w, "  means and confidence intervals are in %s\n", shortPath(r.CSV))
 	}
-	fmt.Fprintf(w, "  stored in %s; %s has all counts\n\n", shortPath(r.Directory), run.ResultFile)
+	fmt.Fprintf(w, "  stored in %s; open its %s, or see %s for all counts\n\n", shortPath(r.Directory), run.ReportFile, run.ResultFile)
 	printOutcome(w, r.Outcome)
 	return w.Flush()
 }
@@ -111,7 +111,7 @@ func printViolation(w io.Writer, v campaign.Violation) {
 		title = "violation (expected)"
 	}
 	fmt.Fprintf(w, "  %s: %s, from scenario %d with seed %d\n", title, input.Printable(v.String()), v.Scenario, v.Seed)
-	fmt.Fprintf(w, "    %s\n    %s, %d corrupt, %s, %s", v.Summary, counted(v.Routers, "router"), v.Corrupt, counted(v.Faults, "fault"), counted(v.Messages, "message"))
+	fmt.Fprintf(w, "    %s\n    %s, %d corrupt, %s, %s", v.Summary, units.Counted(v.Routers, "router"), v.Corrupt, units.Counted(v.Faults, "fault"), units.Counted(v.Messages, "message"))
 	if v.Replay != nil && v.Replay.Same {
 		fmt.Fprintf(w, "; %s shows it too", v.Replay.Backend)
 	} else if v.Replay != nil {
@@ -120,14 +120,7 @@ func printViolation(w io.Writer, v campaign.Violation) {
 	if v.Caution() != "" {
 		fmt.Fprintf(w, "\n    %s", v.Caution())
 	}
-	fmt.Fprintf(w, "\n    orchestrator run %s\n\n", shellWord(shortPath(v.Experiment)))
-}
-
-func counted(n int, noun string) string {
-	if n == 1 {
-		return "1 " + noun
-	}
-	return fmt.Sprintf("%d %ss", n, noun)
+	fmt.Fprintf(w, "\n    orchestrator run %s\n\n", input.ShellWord(shortPath(v.Experiment)))
 }
 
 // shortPath is relative if the file is below the working directory.
@@ -137,16 +130,6 @@ func shortPath(path string) string {
 		path = relative
 	}
 	return input.Printable(path)
-}
-
-var plainWord = regexp.MustCompile(`^[\w./-]+$`)
-
-// shellWord quotes text for a command that a person will paste.
-func shellWord(text string) string {
-	if plainWord.MatchString(text) {
-		return text
-	}
-	return "'" + strings.ReplaceAll(text, "'", `'\''`) + "'"
 }
 
 // wrap breaks text into lines, and indents those after the first further.

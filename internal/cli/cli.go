@@ -49,7 +49,7 @@ func Run(ctx context.Context, set protocols.Set, args []string, stdout, stderr i
 		PersistentPreRun: func(*cobra.Command, []string) { a.began = true },
 	}
 	root.PersistentFlags().BoolVar(&a.json, "json", false, "print one JSON object, and nothing else, on standard output")
-	root.AddCommand(a.runCommand(), a.checkCommand(), a.campaignCommand(), a.mergeCommand(), a.reproduceCommand(),
+	root.AddCommand(a.runCommand(), a.checkCommand(), a.reportCommand(), a.campaignCommand(), a.mergeCommand(), a.reproduceCommand(),
 		a.topoCommand(), a.planCommand(), a.provisionCommand())
 	root.AddCommand(a.initCommand(), a.validateCommand(), a.schemaCommand(), a.composeCommand(), a.cleanCommand(), a.doctorCommand())
 	root.AddCommand(a.labCommands()...)

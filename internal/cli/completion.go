@@ -5,6 +5,7 @@ import (
 
 	"byzlab/internal/backend"
 	"byzlab/internal/backend/docker"
+	"byzlab/internal/input"
 	"byzlab/router/irpr"
 	"byzlab/topologies"
 	"byzlab/topologies/formats"
@@ -47,7 +48,7 @@ func (a *app) completeRouter(_ *cobra.Command, args []string, _ string) (names [
 	if len(args) > 0 {
 		if n, err := a.readNetwork(args[0], ""); err == nil {
 			for _, r := range n.Routers() {
-				if plainWord.MatchString(r.Name) {
+				if input.ShellWord(r.Name) == r.Name {
 					names = append(names, r.Name)
 				}
 			}

@@ -37,7 +37,7 @@ func (a *app) down(ctx context.Context, dir string) error {
 	if err != nil {
 		return err
 	}
-	file, result, err := run.Judge(dir, a.protocols)
+	judged, err := a.judge(dir)
 	if err != nil {
 		return err
 	}
@@ -46,5 +46,5 @@ func (a *app) down(ctx context.Context, dir string) error {
 	if _, cause, failed := strings.Cut(string(log), "\nerror: "); failed {
 		err = errors.New(strings.TrimSpace(cause))
 	}
-	return errors.Join(err, a.conclude(file.Experiment, result, shortPath(dir), err))
+	return errors.Join(err, a.conclude(judged.Experiment, judged.Result, shortPath(dir), err))
 }

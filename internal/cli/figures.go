@@ -8,14 +8,10 @@ import (
 	"strings"
 
 	"byzlab/internal/check"
-	"byzlab/internal/experiment"
 	"byzlab/internal/input"
 )
 
-func (s summary) datagram() bool {
-	family := s.x.Protocol.Family()
-	return family != experiment.Plain && family != experiment.BR
-}
+func (s summary) datagram() bool { return !s.x.Protocol.Acknowledges() }
 
 func percent(share float64) string { return fmt.Sprintf("%.3g%%", 100*share) }
 

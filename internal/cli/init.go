@@ -71,7 +71,7 @@ func (a *app) writeStarter(path, topology string) (err error) {
 	if a.json {
 		return answer(a, map[string]string{"file": path})
 	}
-	_, err = fmt.Fprintf(a.stdout, "wrote %s; try: orchestrator run %s\n", input.Printable(path), shellWord(input.Printable(path)))
+	_, err = fmt.Fprintf(a.stdout, "wrote %s; try: orchestrator run %s\n", input.Printable(path), input.ShellWord(input.Printable(path)))
 	return err
 }
 

@@ -16,6 +16,7 @@ import (
 	"byzlab/internal/check"
 	"byzlab/internal/experiment"
 	"byzlab/internal/input"
+	"byzlab/internal/report"
 	"byzlab/internal/run"
 )
 
@@ -44,10 +45,12 @@ func (a *app) run(ctx context.Context, path string, flags runFlags) error {
 	if x.HasIP() {
 		a.note("only a lab that stays up has programs whose IP packets it could carry; see `up`")
 	}
-	dir, result, err := a.execute(ctx, path, x, flags, func(*run.Plan, *run.Dir, *progress) {})
+	history := report.NewHistory(x)
+	dir, result, err := a.execute(ctx, path, x, flags, func(plan *run.Plan, _ *run.Dir, _ *progress) { plan.Watch = history.Observe })
 	if result == nil {
 		return err
 	}
+	err = errors.Join(err, report.Run{Experiment: x, Result: result, History: history}.Write(dir.Path))
 	return errors.Join(err, a.conclude(x, result, dir.Path, err))
 }
 
@@ -104,14 +107,11 @@ func (a *app) checkCommand() *cobra.Command {
 		Short: "Judge a stored run again, from its trace",
 		Args:  needs("the run directory"),
 		RunE: func(_ *cobra.Command, args []string) error {
-			file, result, err := run.Judge(args[0], a.protocols)
+			judged, err := a.judge(args[0])
 			if err != nil {
 				return err
 			}
-			for _, note := range file.Notes {
-				a.note(note)
-			}
-			return a.conclude(file.Experiment, result, args[0], nil)
+			return a.conclude(judged.Experiment, judged.Result, args[0], nil)
 		},
 	}
 	a.addJUnitFlag(command)

@@ -10,6 +10,7 @@ import (
 
 	"byzlab/internal/console"
 	"byzlab/internal/input"
+	"byzlab/internal/units"
 )
 
 func (a *app) statusCommand() *cobra.Command {
@@ -47,7 +48,7 @@ func printStatus(out io.Writer, s console.Status) error {
 		flows = append(flows, fmt.Sprintf("%d  %s to %s: %d of %d%s delivered", i+1, input.Printable(f.From), input.Printable(f.To), f.Delivered, f.Accepted, kind))
 	}
 	for i, f := range s.Faults {
-		faults = append(faults, fmt.Sprintf("%d  %s: %s, fired %s", i+1, f.What, f.State, counted(f.Fired, "time")))
+		faults = append(faults, fmt.Sprintf("%d  %s: %s, fired %s", i+1, f.What, f.State, units.Counted(f.Fired, "time")))
 	}
 	for _, made := range s.Accusations {
 		accused = append(accused, fmt.Sprintf("%s, by %s at %v", accusedName(made.Accusation), input.Printable(made.By), made.At))

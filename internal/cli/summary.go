@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"io"
 	"maps"
+	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 	"text/tabwriter"
@@ -44,7 +46,12 @@ func (s summary) print(out io.Writer) error {
 	s.times(w)
 	s.figures(w)
 	fmt.Fprintf(w, "  took\t%.1fs up, %.1fs running, %.1fs down\n", r.Seconds.Up, r.Seconds.Run, r.Seconds.Down)
-	fmt.Fprintf(w, "  stored in\t%s\n\n", input.Printable(s.dir))
+	fmt.Fprintf(w, "  stored in\t%s\n", input.Printable(s.dir))
+	page := filepath.Join(s.dir, run.ReportFile)
+	if _, err := os.Stat(page); err == nil {
+		fmt.Fprintf(w, "  report\t%s\n", input.Printable(page))
+	}
+	fmt.Fprintln(w)
 	printOutcome(w, s.outcome)
 	return w.Flush()
 }

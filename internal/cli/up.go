@@ -21,6 +21,7 @@ import (
 	"byzlab/internal/experiment/expfile"
 	"byzlab/internal/input"
 	"byzlab/internal/run"
+	"byzlab/internal/units"
 	"byzlab/topologies"
 )
 
@@ -103,14 +104,14 @@ func (a *app) up(ctx context.Context, path string, flags runFlags, detached bool
 		return err
 	}
 	// The experiment has grown, and a fault that came late may bear on earlier events.
-	file, result, judgeErr := run.Judge(dir.Path, a.protocols)
+	judged, judgeErr := a.judge(dir.Path)
 	if judgeErr == nil {
-		judgeErr = dir.Save(result)
+		judgeErr = errors.Join(dir.Save(judged.Result), judged.Write(dir.Path))
 	}
 	if judgeErr != nil {
 		return errors.Join(err, judgeErr)
 	}
-	return errors.Join(err, a.conclude(file.Experiment, result, dir.Path, err))
+	return errors.Join(err, a.conclude(judged.Experiment, judged.Result, dir.Path, err))
 }
 
 // announce tells the user that the lab is up. A detached orchestrator then lets go of the terminal.
@@ -127,7 +128,7 @@ func (a *app) announce(x *experiment.Experiment, dir *run.Dir, shown *progress, 
 	switch {
 	case !a.json:
 		_, err = fmt.Fprintf(a.stdout, "%s are up with %s, stored in %s\n%snext: orchestrator status, inject, heal, send, logs, exec or down\n",
-			counted(len(x.Graph.Routers()), "router"), x.Protocol.Name, input.Printable(dir.Path), strings.Join(lines, ""))
+			units.Counted(len(x.Graph.Routers()), "router"), x.Protocol.Name, input.Printable(dir.Path), strings.Join(lines, ""))
 	case detached:
 		err = answer(a, struct {
 			Directory string            `json:"directory"`

@@ -9,6 +9,7 @@ import (
 	"byzlab/internal/campaign/campfile"
 	"byzlab/internal/experiment/expfile"
 	"byzlab/internal/input"
+	"byzlab/internal/units"
 )
 
 type validity struct {
@@ -68,7 +69,7 @@ func (a *app) describe(path string, text []byte, kind fileKind) (string, error) 
 		if x.Messages() == 0 {
 			a.note(input.Printable(path) + " sends no messages, so it is for `up` and not for `run`")
 		}
-		return fmt.Sprintf("%s on %s, %s, %s", x.Protocol.Name, counted(len(x.Graph.Routers()), "router"), counted(x.Messages(), "message"), counted(len(x.Faults), "fault")), nil
+		return fmt.Sprintf("%s on %s, %s, %s", x.Protocol.Name, units.Counted(len(x.Graph.Routers()), "router"), units.Counted(x.Messages(), "message"), units.Counted(len(x.Faults), "fault")), nil
 	case campaignFile:
 		c, err := campfile.Parse(path, text, a.protocols, campfile.Overrides{})
 		if err != nil {
@@ -80,18 +81,18 @@ func (a *app) describe(path string, text []byte, kind fileKind) (string, error) 
 		if c.Rounds == 0 {
 			return fmt.Sprintf("%s, for %v", c.Kind, c.Time), nil
 		}
-		return fmt.Sprintf("%s, %s", c.Kind, counted(c.Planned(), "scenario")), nil
+		return fmt.Sprintf("%s, %s", c.Kind, units.Counted(c.Planned(), "scenario")), nil
 	case marketFile:
 		m, err := expfile.ParseMarket(path, text)
 		if err != nil {
 			return "", err
 		}
-		return counted(len(m.Relays), "path"), nil
+		return units.Counted(len(m.Relays), "path"), nil
 	default:
 		n, err := a.parseNetwork(path, text, "")
 		if err != nil {
 			return "", err
 		}
-		return fmt.Sprintf("%s, %s, %s", n.format, counted(len(n.Routers()), "router"), counted(len(n.Links()), "link")), nil
+		return fmt.Sprintf("%s, %s, %s", n.format, units.Counted(len(n.Routers()), "router"), units.Counted(len(n.Links()), "link")), nil
 	}
 }

@@ -11,6 +11,9 @@ import (
 type Protocol struct {
 	Name      string
 	Signature keys.Scheme
+	// Claims are set for a user's protocol only. Opaque says that faults cannot forge its packets.
+	Claims router.Claims
+	Opaque bool
 	router.Settings
 }
 
@@ -27,6 +30,7 @@ const (
 	DisjointPaths
 	Market
 	LinkState
+	Outside // a user's
 )
 
 var families = map[string]Family{
@@ -35,11 +39,21 @@ var families = map[string]Family{
 }
 
 // Family returns the protocol's family.
-func (p Protocol) Family() Family { return families[p.Name] }
+func (p Protocol) Family() Family {
+	if p.Claims != (router.Claims{}) {
+		return Outside
+	}
+	return families[p.Name]
+}
+
+// Acknowledges reports whether the protocol is judged by the four properties, and not as one that sends datagrams.
+func (p Protocol) Acknowledges() bool {
+	return p.Family() == Plain || p.Family() == BR || p.Family() == Outside
+}
 
 // NewProtocol returns a protocol with the default settings.
 func NewProtocol(name string) Protocol {
-	p := Protocol{name, keys.ECDSAP256, router.Settings{Window: 256, MarkLifetime: 30 * time.Second}}
+	p := Protocol{Name: name, Signature: keys.ECDSAP256, Settings: router.Settings{Window: 256, MarkLifetime: 30 * time.Second}}
 	switch p.Family() {
 	case BR:
 		p.Paths = router.Paths{Policy: router.ShortestPaths, K: 2}
@@ -54,7 +68,7 @@ func NewProtocol(name string) Protocol {
 		p.Market.Offer = router.Offer{Capacity: 10, Available: 10, Cost: router.CostFunction{Kind: router.Polynomial, Coefficients: []float64{1, 1}}}
 	case LinkState:
 		p.LinkState = router.LinkState{Update: 2 * time.Second, Poll: 250 * time.Millisecond, Lifetime: 6 * time.Second, Trigger: 0.9, Alpha: 0.99, Beta: 0.9}
-	case Plain, ECMP:
+	case Plain, ECMP, Outside:
 	}
 	return p
 }

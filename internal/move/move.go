@@ -31,6 +31,11 @@ type Move struct {
 	Partner topologies.ID
 }
 
+// Forges reports whether the move must know how a protocol's packets are made.
+func (m Move) Forges() bool {
+	return m.Do == Sign || m.Do == Reuse || m.Do == Hand || (m.Do == Corrupt && m.Field != Payload && m.Field != Signature && m.Field != HopMAC)
+}
+
 // An Action is what a move does.
 type Action string
 

@@ -32,7 +32,7 @@ func (e env) Deliver(m router.Message) {
 func (env) Declare(_ router.Attempt, truth router.Offer) router.Offer { return truth }
 
 func (e env) SetTimer(after time.Duration) router.Timer {
-	return e.timers.add(e.now+max(0, after), nil)
+	return e.timers.start(timer{due: e.now + max(0, after), length: max(0, after)})
 }
 
 func (e env) CancelTimer(t router.Timer) { e.timers.cancel(t) }

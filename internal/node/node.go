@@ -59,6 +59,7 @@ type Node struct {
 	timers    timers
 
 	now, late time.Duration
+	expired   time.Duration // the length of the protocol's timer that is being handled
 	crashed   bool
 	stopped   bool
 	updated   bool
@@ -111,7 +112,9 @@ func (n *Node) fire(now, dueBy time.Duration) {
 		if t := n.timers.pop(); t.do != nil {
 			t.do()
 		} else {
+			n.expired = t.length
 			n.protocol.Timeout(env{n}, t.id)
+			n.expired = 0
 		}
 		n.runApplication()
 	}
@@ -170,7 +173,7 @@ func (n *Node) Stop(now time.Duration) {
 func (n *Node) record(e trace.Event) {
 	if !n.crashed {
 		n.event = e
-		n.event.Time, n.event.Late, n.event.Router = n.now, n.late, n.config.Self
+		n.event.Time, n.event.Late, n.event.Timer, n.event.Router = n.now, n.late, n.expired, n.config.Self
 		n.host.Record(&n.event)
 	}
 }

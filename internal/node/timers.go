@@ -16,9 +16,10 @@ type timers struct {
 }
 
 type timer struct {
-	due time.Duration
-	id  router.Timer
-	do  func() // nil for a protocol's timer
+	due    time.Duration
+	id     router.Timer
+	do     func()        // nil for a protocol's timer
+	length time.Duration // of a protocol's timer
 }
 
 func (t timer) Before(u timer) bool {
@@ -28,9 +29,13 @@ func (t timer) Before(u timer) bool {
 func newTimers() timers { return timers{running: map[router.Timer]struct{}{}} }
 
 func (t *timers) add(due time.Duration, do func()) router.Timer {
+	return t.start(timer{due: due, do: do})
+}
+
+func (t *timers) start(made timer) router.Timer {
 	t.last++
-	t.running[t.last] = struct{}{}
-	t.queue.Push(timer{due, t.last, do})
+	t.running[t.last], made.id = struct{}{}, t.last
+	t.queue.Push(made)
 	return t.last
 }
 

@@ -77,8 +77,9 @@ func (p Plot) SVG() ([]byte, error) {
 		figure.Y.Tick.Length, figure.Y.Tick.Label.Font, grid.Horizontal.Color = 0, sans, nil
 		tall = 44 + vg.Length(len(names)*(7+9*len(p.Series)))
 	} else {
-		scale(&figure.X, p.X, false)
+		scale(&figure.X, p.X, p.Kind == Steps)
 		scale(&figure.Y, p.Y, true)
+		figure.Y.Tick.Length, figure.Y.Tick.LineStyle.Color = 4, color.Transparent // the grid marks the place
 	}
 	key := layOutLegend(drawn, text.Style{Font: sans, Color: color.Black, YAlign: draw.YCenter, Handler: gonum.DefaultTextHandler})
 	canvas := vgsvg.New(width, tall+key.height)
@@ -100,7 +101,7 @@ func corners(r vg.Rectangle) []vg.Point {
 
 func scale(axis *gonum.Axis, a Axis, fromZero bool) {
 	axis.Label.Text, axis.Label.TextStyle.Font, axis.Tick.Label.Font, axis.Padding = Shorten(a.Label, 60), sans, sans, 0
-	axis.Label.Padding, axis.Tick.Length = 4, 4
+	axis.Label.Padding, axis.Tick.Length = 4, 3
 	if axis.Min > axis.Max { // it has no point
 		axis.Min, axis.Max = 0, 1
 	}

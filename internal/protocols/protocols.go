@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"slices"
 
+	"byzlab/internal/experiment"
+	"byzlab/internal/outside"
 	"byzlab/router"
 	"byzlab/router/baseline"
 	"byzlab/router/br"
@@ -23,6 +25,33 @@ func Builtin() Set {
 		gtsr.Protocols(), irpr.Protocols(), osma.Protocols(), die.Protocols())
 }
 
+// With returns the built-in protocols and a user's.
+func With(own ...router.Definition) (Set, error) {
+	s := Builtin()
+	for _, d := range own {
+		if slices.Contains(s.Names(), d.Name) {
+			return nil, fmt.Errorf("there are two protocols named %q; rename one", d.Name)
+		}
+		adopted, err := outside.Adopt(d)
+		if err != nil {
+			return nil, err
+		}
+		s = append(s, adopted)
+	}
+	return s, nil
+}
+
+// Default returns a protocol with its default settings.
+func (s Set) Default(name string) experiment.Protocol {
+	d, err := s.Find(name)
+	if err != nil || d.Claims == (router.Claims{}) {
+		return experiment.NewProtocol(name)
+	}
+	p := experiment.NewOutside(name, d.Claims, d.Parameters)
+	p.Opaque = outside.Opaque(d)
+	return p
+}
+
 // Names lists the protocols.
 func (s Set) Names() []string {
 	names := make([]string, len(s))
@@ -39,5 +68,5 @@ func (s Set) Find(name string) (router.Definition, error) {
 			return d, nil
 		}
 	}
-	return router.Definition{}, fmt.Errorf("this binary has no protocol %q", name)
+	return router.Definition{}, fmt.Errorf("this binary has no protocol %q; a protocol of your own must be passed to both lab.Main and daemon.Main", name)
 }

@@ -24,6 +24,8 @@ const (
 	ResultFile     = "result.json"
 	CaptureFile    = "packets.pcapng"
 	dissectorFile  = "byzlab.lua"
+	ReportFile     = "report.html"
+	PlotsDir       = "plots"
 	// LogFile has what the orchestrator of a lab that stays up has said.
 	LogFile = "lab.log"
 )
@@ -48,7 +50,7 @@ func Claim(path string) (*Dir, error) {
 	if err := os.MkdirAll(path, 0o755); err != nil {
 		return nil, err
 	}
-	for _, name := range []string{ExperimentFile, ResultFile, CampaignFile, CaptureFile} {
+	for _, name := range []string{ExperimentFile, ResultFile, CampaignFile, CaptureFile, ReportFile} {
 		if _, err := os.Lstat(d.file(name)); err == nil {
 			return nil, ErrOccupied
 		}
@@ -118,7 +120,8 @@ func (d *Dir) abandon(captured bool) {
 }
 
 // Judge checks a stored run again, from its experiment and its trace. It changes nothing.
-func Judge(dir string, protocols expfile.Protocols) (expfile.File, *check.Result, error) {
+// watch returns a function that sees each event too.
+func Judge(dir string, protocols expfile.Protocols, watch func(*experiment.Experiment) func(*trace.Event)) (expfile.File, *check.Result, error) {
 	experimentPath, tracePath := filepath.Join(dir, ExperimentFile), filepath.Join(dir, TraceFile)
 	if _, err := os.Stat(experimentPath); err != nil {
 		return expfile.File{}, nil, input.Place{File: dir}.Errorf("this is no run directory, as it has no %s; give the directory that `run` printed", ExperimentFile)
@@ -127,7 +130,7 @@ func Judge(dir string, protocols expfile.Protocols) (expfile.File, *check.Result
 	if err != nil {
 		return expfile.File{}, nil, err
 	}
-	file, err := expfile.ParseOpen(experimentPath, resolved, protocols)
+	file, err := expfile.ParseStored(experimentPath, resolved, protocols)
 	if err != nil {
 		return file, nil, err
 	}
@@ -147,5 +150,9 @@ func Judge(dir string, protocols expfile.Protocols) (expfile.File, *check.Result
 	if err != nil {
 		return file, nil, err
 	}
-	return file, new(checker.Result(reader.Replay(checker.Observe))), nil
+	also := watch(file.Experiment)
+	return file, new(checker.Result(reader.Replay(func(e *trace.Event) {
+		checker.Observe(e)
+		also(e)
+	}))), nil
 }

@@ -101,6 +101,11 @@ type protocolSettings struct {
 	Centre       name              `json:"centre,omitempty" jsonschema:"OSMA: the router of the clearance centre."`
 	Offer        offer             `json:"offer,omitempty" jsonschema:"OSMA: each relay's true type."`
 	Offers       []relayOffer      `json:"offers,omitempty" jsonschema:"OSMA: exceptions to offer."`
+	Claims       []claim           `json:"claims,omitempty" jsonschema:"Your own protocol: the properties to judge it by."`
+	Rounds       int               `json:"rounds,omitempty" jsonschema:"Your own protocol: attempts that may fail in a row before it must react."`
+	Deltas       int               `json:"deltas_per_hop,omitempty" jsonschema:"Your own protocol: how many times delta an attempt may take for each hop."`
+	Signings     int               `json:"signings_per_hop,omitempty" jsonschema:"Your own protocol: the same for signing_time."`
+	Parameters   parameters        `json:"parameters,omitempty" jsonschema:"Your own protocol: the numbers that it defines."`
 	Update       duration          `json:"update,omitempty" jsonschema:"Between routing updates."`
 	Poll         duration          `json:"poll,omitempty" jsonschema:"DIE: between looks for a change of load."`
 	Lifetime     duration          `json:"lifetime,omitempty" jsonschema:"DIE: how long an advertisement counts."`

@@ -30,6 +30,8 @@ type (
 	ends               struct{}
 	lateness           struct{}
 	protocolName       struct{}
+	claim              struct{}
+	parameters         struct{}
 	disjointness       struct{}
 	chooser            struct{}
 	solver             struct{}
@@ -117,6 +119,8 @@ func build(protocols []string) *builder {
 	define[ends](b, of[[2]name](b))
 	define[lateness](b, either(enum(move.Timings()...), quantity()))
 	define[protocolName](b, enum(protocols...))
+	define[claim](b, enum(experiment.Properties()[:4]...))
+	define[parameters](b, of[map[string]float64](b))
 	define[disjointness](b, enum("link", "node"))
 	define[chooser](b, enum("source", "per-hop"))
 	define[solver](b, enum("distributed", "central"))

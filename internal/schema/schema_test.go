@@ -21,6 +21,8 @@ import (
 	"byzlab/internal/protocols"
 	"byzlab/internal/schema"
 	"byzlab/internal/testkit"
+	"byzlab/router"
+	"byzlab/router/baseline"
 )
 
 type generator func([]string) (*jsonschema.Schema, error)
@@ -103,7 +105,9 @@ var offeredKeys = regexp.MustCompile(`unknown key "\?" .*\(choose from (.*)\)`)
 func TestTheSchemaHasTheKeysThatTheReadersHave(t *testing.T) {
 	const sound = "topology: {links: [[a, b]]}, protocol: br1, flows: [{from: a, to: b}]"
 	var ofProtocols, ofFaults, ofMoves []string
-	for _, name := range protocols.Builtin().Names() {
+	set, err := protocols.With(router.Definition{Name: "own", New: baseline.Plain().New, Claims: router.Claims{Safety: true}})
+	testkit.Must(t, err)
+	for _, name := range set.Names() {
 		ofProtocols = append(ofProtocols, "{topology: {links: [[a, b]]}, protocol: {name: "+name+`, "?": 1}}`)
 	}
 	for _, kind := range experiment.FaultKinds() {
@@ -118,7 +122,7 @@ func TestTheSchemaHasTheKeysThatTheReadersHave(t *testing.T) {
 		"flows": {`{topology: {links: [[a, b]]}, protocol: br1, flows: [{"?": 1}]}`}, "protocol": ofProtocols, "faults": ofFaults, "faults moves": ofMoves,
 	}
 	compareKeys(t, schema.Experiment, experiments, func(text []byte) error {
-		_, err := expfile.Parse("f", text, protocols.Builtin())
+		_, err := expfile.Parse("f", text, set)
 		return err
 	})
 	campaigns := map[string][]string{

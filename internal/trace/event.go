@@ -83,7 +83,9 @@ type Event struct {
 	// Time is since the start of the run, on the router's clock.
 	Time time.Duration
 	// Late is how overdue the timer was that caused this event.
-	Late   time.Duration
+	Late time.Duration
+	// Timer is the length of that timer, if it was the protocol's.
+	Timer  time.Duration
 	Router topologies.ID
 	Kind   Kind
 

@@ -10,6 +10,8 @@ import (
 	"fmt"
 	"hash"
 	"io"
+	"slices"
+	"strconv"
 	"time"
 
 	"byzlab/internal/experiment"
@@ -98,6 +100,42 @@ func (r *Reader) Replay(observe func(*Event)) (footer Footer, gap *Gap) {
 	}
 }
 
+// Select returns the events of some attempts, and all starts, crashes and accusations, up to a number of each.
+// It parses no other line, so it is much faster than Replay.
+func (r *Reader) Select(attempts map[router.Attempt]bool, most int) (events []Event) {
+	sequences, counts := map[string]bool{}, map[router.Attempt]int{}
+	for a := range attempts {
+		sequences[strconv.FormatUint(a.Sequence, 10)] = true
+	}
+	for line, ok := r.next(); ok; line, ok = r.next() {
+		kind := Kind(field(line, `"event":"`))
+		general := kind == Start || kind == Crash || kind == Accuse
+		if !general && !sequences[string(field(line, `"seq":`))] {
+			continue
+		}
+		e, err := r.parse(line)
+		if err != nil {
+			break
+		}
+		about := e.Attempt
+		if kind == Accuse && len(e.Evidence) > 0 {
+			about, general = e.Evidence[len(e.Evidence)-1], slices.ContainsFunc(e.Evidence, func(a router.Attempt) bool { return attempts[a] })
+		} else if general {
+			about = router.Attempt{Stream: router.Stream{Source: e.Router}}
+		}
+		if (general || attempts[about]) && counts[about] < most {
+			events, counts[about] = append(events, *e), counts[about]+1
+		}
+	}
+	return events
+}
+
+// field returns the word or number after a key, in a line as a Writer makes it.
+func field(line []byte, key string) []byte {
+	_, rest, _ := bytes.Cut(line, []byte(key))
+	return rest[:max(0, bytes.IndexAny(rest, `",}`))]
+}
+
 // Gap returns nil if the routers stopped in good order, so that all their events are there.
 func (f Footer) Gap() *Gap {
 	switch f.Ending {
@@ -121,6 +159,7 @@ type eventJSON struct {
 	attemptJSON
 	Time     time.Duration      `json:"t"`
 	Late     time.Duration      `json:"late"`
+	Timer    time.Duration      `json:"timer"`
 	Router   string             `json:"router"`
 	Kind     Kind               `json:"event"`
 	Peer     string             `json:"peer"`
@@ -168,7 +207,7 @@ func (r *Reader) parse(line []byte) (*Event, error) {
 		return parsed
 	}
 	e := &Event{
-		Time: j.Time, Late: j.Late, Router: id(j.Router), Kind: j.Kind, Attempt: attempt(j.attemptJSON), Message: j.Message,
+		Time: j.Time, Late: j.Late, Timer: j.Timer, Router: id(j.Router), Kind: j.Kind, Attempt: attempt(j.attemptJSON), Message: j.Message,
 		Mode: j.Mode, Bytes: j.Bytes, Count: j.Count, Flow: j.Flow, Fault: j.Fault, Reason: j.Reason, Value: j.Value, Weights: j.Weights,
 	}
 	if o := j.Offer; o != nil {

@@ -25,7 +25,7 @@ func (e *Event) Validate(x *experiment.Experiment) error {
 	needsFault := slices.Contains([]Kind{Crash, Deviate, Tap, Reshape}, e.Kind)
 	needsFlow := slices.Contains([]Kind{Accept, Wait, FlowEnd, Transfer, Offer, Reserve, Assign, Settle}, e.Kind)
 	switch {
-	case e.Time < 0, e.Late < 0, e.Time > 1000*units.MaxDuration:
+	case e.Time < 0, e.Late < 0, e.Timer < 0, e.Time > 1000*units.MaxDuration:
 		return errors.New("its time is out of range")
 	case e.Fault < 0, int(e.Fault) > len(x.Faults), needsFault && e.Fault == 0:
 		return fmt.Errorf("the experiment has no fault %d", e.Fault)

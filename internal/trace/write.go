@@ -37,6 +37,7 @@ func (w *Writer) Write(e *Event) {
 	const flushAt = 64 << 10
 	w.lines = strconv.AppendInt(append(w.lines, `{"t":`...), int64(e.Time), 10)
 	w.number("late", uint64(e.Late))
+	w.number("timer", uint64(e.Timer))
 	w.router("router", e.Router)
 	w.text("event", string(e.Kind))
 	if e.Kind.hasPeer() {

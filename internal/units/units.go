@@ -172,3 +172,11 @@ func ZeroOrSizeable(parse func(string) (float64, error)) func(string) (float64, 
 		return value, err
 	}
 }
+
+// Counted returns a number with its noun, like "1 router" or "2 routers".
+func Counted(n int, noun string) string {
+	if n == 1 {
+		return "1 " + noun
+	}
+	return fmt.Sprintf("%d %ss", n, noun)
+}

@@ -20,6 +20,7 @@ import (
 	"byzlab/internal/input"
 	"byzlab/internal/protocols"
 	"byzlab/internal/serve"
+	"byzlab/router"
 )
 
 const usage = `Runs one byzlab router, and writes its events to standard output as JSON Lines.
@@ -32,9 +33,12 @@ Make both files with "orchestrator provision". "orchestrator run" starts routers
 Flags:
 `
 
-// Main runs the router that the command line describes, and exits.
-func Main() {
-	err := run()
+// Main runs the router that the command line describes, and exits. It knows the built-in protocols, and those that it is given.
+func Main(own ...router.Definition) {
+	set, err := protocols.With(own...)
+	if err == nil {
+		err = run(set)
+	}
 	if err == nil {
 		return
 	}
@@ -45,7 +49,7 @@ func Main() {
 	os.Exit(3)
 }
 
-func run() error {
+func run(set protocols.Set) error {
 	flags := flag.NewFlagSet("router", flag.ExitOnError)
 	flags.Usage = func() {
 		fmt.Fprint(flags.Output(), usage)
@@ -71,7 +75,7 @@ func run() error {
 	runtime.GOMAXPROCS(1)
 	switch {
 	case controlled.IsValid():
-		return serve.Controlled(protocols.Builtin(), controlled, secret.Keys, os.Stdin, os.Stdout)
+		return serve.Controlled(set, controlled, secret.Keys, os.Stdin, os.Stdout)
 	case *gateway:
 		return agent.Gateway(context.Background(), standardStreams{os.Stdin, os.Stdout})
 	}
@@ -83,7 +87,7 @@ func run() error {
 	case *config == "", *keys == "", flags.NArg() > 0:
 		return input.Errorf("give --config FILE and --keys FILE, and nothing else (see router --help)")
 	}
-	return serve.ByHand(ctx, protocols.Builtin(), *config, *keys, os.Stdout)
+	return serve.ByHand(ctx, set, *config, *keys, os.Stdout)
 }
 
 type standardStreams struct {

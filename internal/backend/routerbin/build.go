@@ -10,29 +10,54 @@ import (
 	"path/filepath"
 	"regexp"
 	"runtime"
+	"runtime/debug"
+	"slices"
 	"syscall"
 
 	"byzlab/internal/backend"
 	"byzlab/internal/owner"
 )
 
-var ourModule = regexp.MustCompile(`(?m)^module byzlab\s*$`)
+// A module is a Go module that may have the two commands in its cmd directory.
+type module string
 
-// findSource looks where this program was compiled, then around the working directory.
-func findSource() (string, bool) {
+const byzlab module = "byzlab"
+
+// modules lists this program's own module first, as a user's protocol is only in that one's router.
+func modules() []module {
+	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Path != "" {
+		return slices.Compact([]module{module(info.Main.Path), byzlab})
+	}
+	return []module{byzlab}
+}
+
+// findSource looks for a command where this program was compiled, then around the working directory.
+func (m module) findSource(command string) (string, bool) {
 	if _, err := exec.LookPath("go"); err != nil {
 		return "", false
 	}
-	_, thisFile, _, _ := runtime.Caller(0)
+	declaration := regexp.MustCompile(`(?m)^module\s+"?` + regexp.QuoteMeta(string(m)) + `"?\s*(//.*)?$`)
 	workingDir, _ := os.Getwd()
-	for _, dir := range []string{filepath.Dir(thisFile), workingDir} {
+	for _, dir := range append(callersDirs(), workingDir) {
 		for ; filepath.IsAbs(dir) && dir != filepath.Dir(dir); dir = filepath.Dir(dir) {
-			if text, err := os.ReadFile(filepath.Join(dir, "go.mod")); err == nil && ourModule.Match(text) {
-				return dir, true
+			if text, err := os.ReadFile(filepath.Join(dir, "go.mod")); err == nil && declaration.Match(text) {
+				_, err := os.Stat(filepath.Join(dir, "cmd", command))
+				return dir, err == nil
 			}
 		}
 	}
 	return "", false
+}
+
+// callersDirs returns where the functions on the stack were compiled, from this one to main.
+func callersDirs() (dirs []string) {
+	for depth := 0; ; depth++ {
+		_, file, _, ok := runtime.Caller(depth)
+		if !ok {
+			return slices.Compact(dirs)
+		}
+		dirs = append(dirs, filepath.Dir(file))
+	}
 }
 
 // build links statically, since the image holds nothing else. The result stays
@@ -71,7 +96,7 @@ func buildLocked(ctx context.Context, source string, target Target, output strin
 	if err := syscall.Flock(int(lock.Fd()), syscall.LOCK_EX); err != nil {
 		return fmt.Errorf("locking %s: %w", lock.Name(), err)
 	}
-	command := exec.CommandContext(ctx, "go", "build", "-buildvcs=false", "-ldflags=-s -w", "-o", output, "byzlab/cmd/"+filepath.Base(output))
+	command := exec.CommandContext(ctx, "go", "build", "-buildvcs=false", "-ldflags=-s -w", "-o", output, "./cmd/"+filepath.Base(output))
 	command.Dir = source
 	command.Env = append(os.Environ(), "CGO_ENABLED=0", "GOOS="+target.OS, "GOARCH="+target.Arch)
 	command.Cancel = func() error { return command.Process.Signal(os.Interrupt) }

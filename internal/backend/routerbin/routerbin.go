@@ -2,6 +2,7 @@
 package routerbin
 
 import (
+	"cmp"
 	"context"
 	"debug/buildinfo"
 	"errors"
@@ -13,8 +14,6 @@ import (
 	"byzlab/internal/backend"
 	"byzlab/internal/input"
 )
-
-const mainPackage = "byzlab/cmd/router"
 
 // A Target is where a router is to run, in Go's terms.
 type Target struct{ OS, Arch string }
@@ -45,15 +44,32 @@ func Find(ctx context.Context, given string, target Target, progress backend.Pro
 	if given != "" {
 		return useGiven(given, target)
 	}
+	var first error
+	for _, m := range modules() {
+		binary, err := m.find(ctx, target, progress)
+		if _, absent := err.(absence); !absent { //nolint:errorlint // an absence that is joined to a failed build is not enough to go on
+			return binary, err
+		}
+		first = cmp.Or(first, err)
+	}
+	return Binary{}, first
+}
+
+// An absence says that a module's router is not installed.
+type absence struct{ error }
+
+func (m module) find(ctx context.Context, target Target, progress backend.Progress) (Binary, error) {
 	var buildErr error
-	if source, found := findSource(); found {
+	if source, found := m.findSource("router"); found {
 		var built Binary
 		if built, buildErr = build(ctx, source, "router", target, progress); buildErr == nil || ctx.Err() != nil {
 			return built, buildErr
 		}
 	}
-	path, err := sibling(target)
-	if err != nil {
+	path, err := m.sibling(target)
+	if err != nil && buildErr == nil {
+		return Binary{}, err
+	} else if err != nil {
 		return Binary{}, errors.Join(buildErr, err)
 	}
 	if buildErr != nil {
@@ -68,9 +84,9 @@ func Orchestrator(ctx context.Context, target Target, progress backend.Progress)
 		self, err := os.Executable()
 		return Binary{Path: self}, err
 	}
-	source, found := findSource()
+	source, found := modules()[0].findSource("orchestrator")
 	if !found {
-		return Binary{}, fmt.Errorf("an orchestrator for %v must be built, which needs Go and byzlab's source; run this in the source", target)
+		return Binary{}, fmt.Errorf("an orchestrator for %v must be built, which needs Go and its source; run this in the source", target)
 	}
 	return build(ctx, source, "orchestrator", target, progress)
 }
@@ -91,7 +107,7 @@ func useGiven(given string, target Target) (Binary, error) {
 	return Binary{Path: path}, nil
 }
 
-func sibling(target Target) (string, error) {
+func (m module) sibling(target Target) (string, error) {
 	self, err := os.Executable()
 	if err == nil {
 		self, err = filepath.EvalSymlinks(self)
@@ -102,8 +118,8 @@ func sibling(target Target) (string, error) {
 	path := filepath.Join(filepath.Dir(self), "router")
 	// Other projects have programs named router too.
 	info, err := buildinfo.ReadFile(path)
-	if err != nil || info.Path != mainPackage {
-		return "", fmt.Errorf("there is no byzlab router at %s; install both commands with `go install ./cmd/...`, or %s", input.Printable(path), target.Advice())
+	if err != nil || info.Path != string(m)+"/cmd/router" {
+		return "", absence{fmt.Errorf("there is no %s router at %s; install both commands with `go install ./cmd/...`, or %s", m, input.Printable(path), target.Advice())}
 	}
 	return path, checkTarget(path, info, target)
 }

@@ -54,6 +54,9 @@ func (r *reader) search(root yamldoc.Node, scenarios int) {
 		if _, err := s.Scenario(i, 0, sim.Backend{}.Allowance()); err != nil {
 			n.Failf("%v", err)
 		}
+		if p := s.Protocols[i]; p.Opaque {
+			r.note(p.Name + " has no Forger, so the faults and moves that forge packets are left out")
+		}
 	}
 }
 
@@ -80,8 +83,10 @@ func (r *reader) exhaustive(root yamldoc.Node) {
 	yamldoc.Read(root.Get("adversary").Keys("destination").Get("destination"), &corrupt, destination)
 	protocols, n := r.protocolList(root.Get("protocols")), root.Get("exhaustive")
 	for i, p := range protocols {
-		if p.Family() != experiment.BR && p.Family() != experiment.Plain {
-			oneOrMore(root.Get("protocols"))[i].Failf("the menu is of actions on ROUTE, ACK and SUSPECT, and %s acknowledges nothing; use a search", p.Name)
+		if item := oneOrMore(root.Get("protocols"))[i]; !p.Acknowledges() {
+			item.Failf("the menu is of actions on ROUTE, ACK and SUSPECT, and %s acknowledges nothing; use a search", p.Name)
+		} else if p.Opaque {
+			item.Failf("the menu forges packets, and %s has no Forger to make them; give it one, or use a search", p.Name)
 		}
 	}
 	stages := readStages(n)

@@ -114,7 +114,7 @@ func (e *Exhaustive) Scenario(protocol, round int, _ time.Duration) (*experiment
 	for i, id := range b.corrupt {
 		for _, m := range b.choices[i][digits%len(b.choices[i])] {
 			m.Router, m.Partner = id, b.partner(i, m)
-			m.On, m.Packet = inDialect(x.Protocol.Name, m.On), inDialect(x.Protocol.Name, m.Packet)
+			m.On, m.Packet = inDialect(x.Protocol, m.On), inDialect(x.Protocol, m.Packet)
 			if fault.Moves = append(fault.Moves, m); !slices.Contains(fault.Routers, m.Partner) {
 				fault.Routers = append(fault.Routers, m.Partner)
 			}

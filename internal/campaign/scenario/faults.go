@@ -20,6 +20,7 @@ func (d *drawing) faults() {
 	var ofLinks, named []experiment.FaultKind
 	for _, kind := range d.Adversary.Faults {
 		switch {
+		case d.x.Protocol.Opaque && experiment.NewFault(kind).Forges():
 		case kind.OfLink():
 			ofLinks = append(ofLinks, kind)
 		case kind != experiment.Byzantine && kind.FewestRouters() <= len(corrupt):
@@ -100,7 +101,9 @@ func (d *drawing) pathAround(avoided []topologies.ID) topologies.Path {
 func (d *drawing) addFault(kind experiment.FaultKind, routers ...topologies.ID) {
 	f := experiment.NewFault(kind, routers...)
 	if _, variants := kind.Variants(); variants != nil {
-		f.Variant = pick(d, variants...)
+		if f.Variant = pick(d, variants...); d.x.Protocol.Opaque && f.Forges() {
+			f.Variant = variants[0]
+		}
 	}
 	if kind == experiment.Delay && d.oneIn(2) {
 		f.Variant, f.By = "", d.someDelay()

@@ -3,6 +3,7 @@ package scenario
 import (
 	"slices"
 
+	"byzlab/internal/experiment"
 	"byzlab/internal/move"
 	"byzlab/router"
 	"byzlab/topologies"
@@ -27,6 +28,9 @@ func (d *drawing) moves(corrupt []topologies.ID) (moves []move.Move) {
 	d.repertoire = repertoire{
 		some(d, router.Route, router.Route, router.Ack, router.Ack, router.Suspect, router.Receipt),
 		some(d, move.Sign, move.Reuse, move.Replay, move.Hand), some(d, move.Drop, move.Delay, move.Corrupt),
+	}
+	if d.x.Protocol.Opaque {
+		d.repertoire.additions = []move.Action{move.Replay}
 	}
 	// An accusation comes only after some other trouble.
 	if !slices.Contains(d.repertoire.packets, router.Route) && !slices.Contains(d.repertoire.packets, router.Ack) {
@@ -62,12 +66,13 @@ func (d *drawing) gambit(id topologies.ID, on router.PacketKind, attempt uint64,
 }
 
 func (d *drawing) packet(kinds ...router.PacketKind) router.PacketKind {
-	return inDialect(d.x.Protocol.Name, pick(d, kinds...))
+	return inDialect(d.x.Protocol, pick(d, kinds...))
 }
 
 // inDialect replaces a kind of answer that a protocol lacks with the one that it has.
-func inDialect(protocol string, kind router.PacketKind) router.PacketKind {
-	switch {
+func inDialect(p experiment.Protocol, kind router.PacketKind) router.PacketKind {
+	switch protocol := p.Name; {
+	case p.Family() == experiment.Outside: // it may have any
 	case kind == router.Suspect && protocol == "odsbr":
 		return router.Receipt
 	case kind == router.Receipt && protocol != "odsbr" && protocol != "hk":
@@ -95,7 +100,9 @@ func (d *drawing) addition(m move.Move, corrupt []topologies.ID) move.Move {
 func (d *drawing) fate(m move.Move) move.Move {
 	switch m.Do = pick(d, d.repertoire.fates...); {
 	case m.Do == move.Corrupt:
-		if m.Field = pick(d, append(move.Fields(), move.Tag, move.Tag)...); m.Field == move.Tag {
+		if m.Field = pick(d, append(move.Fields(), move.Tag, move.Tag)...); d.x.Protocol.Opaque && m.Forges() {
+			m.Field = pick(d, move.Payload, move.Signature)
+		} else if m.Field == move.Tag {
 			m.Position = d.IntN(d.hops + 1)
 		}
 	case m.Do == move.Delay && d.oneIn(2):

@@ -160,6 +160,10 @@ func plainerMoves(x *experiment.Experiment, try func(change)) {
 
 func plainerSettings(x *experiment.Experiment, try func(change)) {
 	plain := experiment.NewProtocol(x.Protocol.Name)
+	if p := x.Protocol; p.Family() == experiment.Outside {
+		plain = experiment.NewOutside(p.Name, p.Claims, p.Parameters)
+		plain.Opaque = p.Opaque
+	}
 	plain.Market.Centre = x.Protocol.Market.Centre
 	if !reflect.DeepEqual(plain, x.Protocol) {
 		try(func(x *experiment.Experiment) { x.Protocol = plain })

@@ -82,6 +82,9 @@ func (r *reader) fault(n yamldoc.Node) {
 			n.Failf("reshape needs something to change, such as delay or rate")
 		}
 	}
+	if r.Protocol.Opaque && f.Forges() {
+		n.Failf("this fault forges packets, and %s has no Forger to make them; give it one, or choose another fault", r.Protocol.Name)
+	}
 	r.Faults = append(r.Faults, f)
 }
 

@@ -99,6 +99,9 @@ func (r *reader) settings() []setting {
 		s := &p.LinkState
 		all = append(all, update, span("poll", &s.Poll, period), span("lifetime", &s.Lifetime, PositiveDuration),
 			scalar("trigger", &s.Trigger, units.ParseProbability, number), scalar("alpha", &s.Alpha, units.ParseProbability, number), scalar("beta", &s.Beta, units.ParseProbability, number))
+	case experiment.Outside:
+		all = append(all, r.claims(), count("rounds", &p.Claims.Rounds, 1, experiment.MaxClaim), count("deltas_per_hop", &p.Claims.DeltasPerHop, 1, experiment.MaxClaim),
+			count("signings_per_hop", &p.Claims.SigningsPerHop, 0, experiment.MaxClaim), r.parameters())
 	case experiment.ECMP:
 	}
 	return append(all, span("delta", &p.Delta, timerBound), span("signing_time", &p.SigningTime, timerBound))
@@ -108,17 +111,22 @@ func (r *reader) settings() []setting {
 func DecodeProtocol(n yamldoc.Node, protocols Protocols) experiment.Protocol {
 	r := newReader()
 	r.Graph, r.topologyName = &topologies.Graph{}, "a campaign, whose topologies vary"
-	r.protocol(n, protocols.Names())
+	r.protocol(n, protocols)
 	return r.Protocol
 }
 
-func (r *reader) protocol(n yamldoc.Node, known []string) {
+func (r *reader) protocol(n yamldoc.Node, protocols Protocols) {
 	name := n
 	if n.IsMapping() {
 		name = n.Get("name").Required()
 	}
-	yamldoc.Read(name, &r.Protocol.Name, yamldoc.OneOf(known...))
-	r.Protocol = experiment.NewProtocol(r.Protocol.Name)
+	// What a run claimed then counts, whatever this binary knows by that name.
+	if r.stored && n.IsMapping() && n.Get("claims").Present() && experiment.OutsideName.MatchString(name.Text()) {
+		r.Protocol = experiment.NewOutside(name.Text(), router.Claims{}, nil)
+	} else {
+		yamldoc.Read(name, &r.Protocol.Name, yamldoc.OneOf(protocols.Names()...))
+		r.Protocol = protocols.Default(r.Protocol.Name)
+	}
 	if !n.IsMapping() || n.Err() != nil {
 		return
 	}

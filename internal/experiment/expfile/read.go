@@ -30,13 +30,14 @@ type reader struct {
 	File
 	// topologyName says in messages where the routers come from.
 	topologyName string
-	open         bool
+	open, stored bool
 	events       []formats.Event
 }
 
 // Protocols are those that an experiment may name.
 type Protocols interface {
 	Names() []string
+	Default(name string) experiment.Protocol
 	// Feasible returns why the experiment's protocol cannot carry a flow, or nil.
 	Feasible(x *experiment.Experiment, f experiment.Flow) error
 }
@@ -52,11 +53,7 @@ func Read(path string, protocols Protocols) (File, error) {
 
 // Parse is Read for text that is already in memory.
 func Parse(path string, text []byte, protocols Protocols) (File, error) {
-	root, err := yamldoc.Parse(path, text)
-	if err != nil {
-		return File{}, err
-	}
-	return Decode(root, protocols, 0)
+	return newReader().parse(path, text, protocols)
 }
 
 func newReader() *reader {
@@ -70,12 +67,23 @@ func Decode(root yamldoc.Node, protocols Protocols, offset uint64) (File, error)
 
 // ParseOpen is Parse for a lab that stays up. It needs no flow, as one can be sent later.
 func ParseOpen(path string, text []byte, protocols Protocols) (File, error) {
+	r := newReader()
+	r.open = true
+	return r.parse(path, text, protocols)
+}
+
+// ParseStored is ParseOpen for a run that is over. It takes any protocol whose claims the file states.
+func ParseStored(path string, text []byte, protocols Protocols) (File, error) {
+	r := newReader()
+	r.open, r.stored = true, true
+	return r.parse(path, text, protocols)
+}
+
+func (r *reader) parse(path string, text []byte, protocols Protocols) (File, error) {
 	root, err := yamldoc.Parse(path, text)
 	if err != nil {
 		return File{}, err
 	}
-	r := newReader()
-	r.open = true
 	return r.decode(root, protocols, 0)
 }
 
@@ -91,7 +99,7 @@ func (r *reader) decode(root yamldoc.Node, protocols Protocols, offset uint64) (
 	if r.topology(root.Get("topology").Required()); root.Err() != nil {
 		return File{}, root.Err()
 	}
-	r.protocol(root.Get("protocol").Required(), protocols.Names())
+	r.protocol(root.Get("protocol").Required(), protocols)
 	for _, item := range root.Get("flows").Items() {
 		r.flow(item)
 	}

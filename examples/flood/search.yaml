@@ -1,0 +1,3 @@
+scenarios: 200
+protocols: [flood]
+adversary: {max_corrupt: 1}

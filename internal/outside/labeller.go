@@ -1,0 +1,130 @@
+package outside
+
+import (
+	"bytes"
+	"cmp"
+	"slices"
+	"time"
+
+	"byzlab/router"
+	"byzlab/topologies"
+)
+
+// A label is what the router is at work on. Its Kind is 0 if that is no attempt.
+type label struct {
+	router.Packet
+	from  topologies.ID // the neighbour that the packet came from
+	timed bool          // a timer has come between
+}
+
+// A labeller puts a protocol's packets in envelopes.
+type labeller struct {
+	*guard
+	cause  label
+	timers map[router.Timer]label
+	// unsent is the message being accepted, until an attempt has been made for it.
+	unsent *router.Message
+	// implied is set while the cause is an attempt that the protocol did not report.
+	implied bool
+}
+
+func (l *labeller) Start(env router.Env) {
+	l.cause = label{}
+	l.guard.Start(labelling{env, l})
+}
+
+func (l *labeller) Accept(env router.Env, m router.Message) {
+	l.cause, l.unsent = label{Packet: router.Packet{Attempt: router.Attempt{Stream: m.ID.Stream}, Message: m.ID.Number, Payload: m.Payload}}, &m
+	l.guard.Accept(labelling{env, l}, m)
+	l.unsent, l.implied = nil, false
+}
+
+func (l *labeller) Receive(env router.Env, from topologies.ID, data []byte) {
+	l.cause = label{from: from}
+	if reason := (envelope{}).Decode(data, &l.cause.Packet); reason != "" {
+		env.Report(router.Discarded{Reason: reason})
+		return
+	}
+	l.guard.Receive(labelling{env, l}, from, l.cause.Signature)
+}
+
+func (l *labeller) Timeout(env router.Env, t router.Timer) {
+	l.cause = l.timers[t]
+	l.cause.timed = true
+	delete(l.timers, t)
+	l.guard.Timeout(labelling{env, l}, t)
+}
+
+type labelling struct {
+	router.Env
+	labeller *labeller
+}
+
+func (e labelling) Report(event router.Event) {
+	if a, ok := event.(router.Attempted); ok {
+		l := e.labeller
+		if l.implied {
+			panic("the protocol reported an attempt after it had sent it; report it first")
+		}
+		var payload []byte
+		if l.cause.Attempt.Stream == a.Attempt.Stream && l.cause.Message == a.Message {
+			payload = l.cause.Payload
+		}
+		l.unsent, l.cause = nil, label{Packet: router.Packet{
+			Kind: router.Route, Mode: cmp.Or(a.Mode, router.EndToEnd), Attempt: a.Attempt, Message: a.Message, Path: slices.Clone(a.Path), Payload: payload,
+		}}
+	}
+	e.Env.Report(event)
+}
+
+func (e labelling) Send(to topologies.ID, packet []byte) {
+	l := e.labeller
+	if m := l.unsent; m != nil {
+		guarded{e, l.guard}.Report(router.Attempted{Attempt: router.Attempt{Stream: m.ID.Stream, Sequence: m.ID.Number}, Message: m.ID.Number})
+		l.implied = true
+	}
+	p := router.Packet{Kind: router.Control}
+	if l.cause.Kind != 0 && l.cause.Kind != router.Control && l.config.Graph.Has(to) {
+		p = l.cause.Packet
+		p.Path = through(through(p.Path, l.config.Self), to)
+		if p.Kind = l.kind(to, packet); p.Kind != l.cause.Kind {
+			p.Author = p.Path.Index(l.config.Self)
+		}
+	}
+	e.Env.Send(to, seal(&p, packet))
+}
+
+// kind guesses the role of a packet from who sends it where.
+func (l *labeller) kind(to topologies.ID, packet []byte) router.PacketKind {
+	const telling = 8 // bytes of payload that no packet holds by chance
+	switch c := l.cause; {
+	case l.config.Self == c.Attempt.Source, len(c.Payload) >= telling && to != c.from && bytes.Contains(packet, c.Payload):
+		return router.Route
+	case l.config.Self == c.Attempt.Destination:
+		return router.Ack
+	case c.Kind != router.Route || to != c.from:
+		return c.Kind
+	case c.timed:
+		return router.Suspect
+	}
+	return router.Receipt
+}
+
+// through adds a router that a packet strays to, since a fault acts only on a path through its router.
+func through(path topologies.Path, id topologies.ID) topologies.Path {
+	if path.Index(id) >= 0 {
+		return path
+	}
+	return slices.Concat(path[:min(path.Hops(), router.MaxHops-1)], topologies.Path{id}, path[path.Hops():])
+}
+
+func (e labelling) SetTimer(after time.Duration) router.Timer {
+	t := e.Env.SetTimer(after)
+	e.labeller.timers[t] = e.labeller.cause
+	return t
+}
+
+func (e labelling) CancelTimer(t router.Timer) {
+	delete(e.labeller.timers, t)
+	e.Env.CancelTimer(t)
+}

@@ -1,0 +1,329 @@
+package report
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+	"time"
+
+	"byzlab/internal/plot"
+	"byzlab/internal/trace"
+	"byzlab/internal/units"
+	"byzlab/router"
+	"byzlab/topologies"
+)
+
+const (
+	maxColumns, maxEvents = 11, 120
+	timeColumn, chartTop  = 84.0, 52.0
+	rowHeight, letter     = 25.0, 6.4
+)
+
+// A chart is a message sequence chart. Time runs down it in order, and not to scale.
+type chart struct {
+	Width, Height float64
+	Lifelines     []lifeline
+	Times         []caption
+	Arrows        []arrow
+	Timers        []timerBar
+	Notes         []note
+}
+
+type lifeline struct {
+	X       float64
+	Name    string
+	Corrupt bool
+	routers int // above 1, it stands for some that are left out
+}
+
+type caption struct {
+	X, Y float64
+	Text string
+}
+
+type arrow struct {
+	X1, Y1, X2, Y2 float64
+	Kind           string
+	Label          caption
+	Lost           bool
+}
+
+// Angle is that of the arrow's head, in degrees.
+func (a arrow) Angle() float64 { return tenths(math.Atan2(a.Y2-a.Y1, a.X2-a.X1) * 180 / math.Pi) }
+
+type timerBar struct{ X, Y, Height float64 }
+
+// A noteKind is a class of the page's style.
+type noteKind string
+
+const (
+	ordinary  noteKind = "ordinary"
+	deviation noteKind = "deviation"
+	verdict   noteKind = "accusation"
+	expiry    noteKind = "timer"
+)
+
+type note struct {
+	caption
+	Width float64
+	Kind  noteKind
+}
+
+// A flight is a packet that has been sent, until it is received.
+type flight struct {
+	way
+	attempt router.Attempt
+	kind    router.PacketKind
+}
+
+type charter struct {
+	Run
+	chart
+	column  map[topologies.ID]int
+	spacing float64
+	y       float64
+	rows    []trace.Event // the first event of each
+	rowY    []float64
+	// busy says that the current row has a note, so the next needs a row of its own.
+	busy    bool
+	flying  map[flight][]int // indices into Arrows
+	streams int
+}
+
+// chart draws those of some events that concern the attempts. It returns nil if there are none.
+func (r Run) chart(events []trace.Event, attempts []router.Attempt) *chart {
+	events = concerning(events, attempts)
+	if len(events) == 0 {
+		return nil
+	}
+	c := &charter{Run: r, y: chartTop, flying: map[flight][]int{}}
+	c.streams = len(slices.CompactFunc(slices.Clone(attempts), func(a, b router.Attempt) bool { return a.Stream == b.Stream }))
+	c.addLifelines(events)
+	events = slices.DeleteFunc(events, c.hidden)
+	for i := 0; i < len(events); i++ {
+		if skipped := len(events) - maxEvents; i == maxEvents/2 && skipped > 0 {
+			c.skip(events[i : i+skipped])
+			i += skipped
+		}
+		c.add(&events[i])
+	}
+	c.Height = c.y + 1.5*rowHeight
+	return &c.chart
+}
+
+// concerning returns, in order of time, the events of some attempts, and the crashes and accusations that bear on them.
+func concerning(all []trace.Event, attempts []router.Attempt) (events []trace.Event) {
+	wanted := func(a router.Attempt) bool { return slices.Contains(attempts, a) }
+	involved, first, last := map[topologies.ID]bool{}, time.Duration(math.MaxInt64), time.Duration(0)
+	for _, e := range all {
+		if e.Kind != trace.Start && (wanted(e.Attempt) || slices.ContainsFunc(e.Evidence, wanted)) {
+			events, involved[e.Router], first, last = append(events, e), true, min(first, e.Time), max(last, e.Time)
+			involved[e.Peer] = involved[e.Peer] || e.Kind == trace.Send
+		}
+	}
+	down := map[topologies.ID]trace.Event{}
+	for _, e := range all {
+		crash, wasDown := down[e.Router]
+		switch {
+		case !involved[e.Router], e.Time > last:
+		case e.Kind == trace.Crash:
+			down[e.Router] = e
+		case e.Kind == trace.Start && wasDown:
+			if delete(down, e.Router); e.Time >= first {
+				events = append(events, crash, e)
+			}
+		case e.Kind == trace.Accuse && e.Evidence == nil && e.Time >= first:
+			events = append(events, e)
+		}
+	}
+	for _, e := range all {
+		if crash, lasts := down[e.Router]; lasts && e.Kind == trace.Crash && e.Time == crash.Time {
+			events = append(events, e)
+		}
+	}
+	slices.SortStableFunc(events, func(a, b trace.Event) int { return cmp.Compare(a.Time, b.Time) })
+	return events
+}
+
+// addLifelines puts routers in the order of the paths. If they are too many, it joins those in a row that only passed packets on.
+func (c *charter) addLifelines(events []trace.Event) {
+	var order []topologies.ID
+	notable := map[topologies.ID]bool{}
+	after := func(earlier, id topologies.ID) {
+		if i := slices.Index(order, earlier); !slices.Contains(order, id) {
+			order = slices.Insert(order, cmp.Or(i+1, len(order)), id)
+		}
+	}
+	for _, e := range events {
+		if e.Kind == trace.Attempt {
+			after(-1, e.Router)
+			after(e.Router, e.Attempt.Destination)
+			notable[e.Attempt.Destination] = true
+		}
+	}
+	for _, e := range events {
+		if after(-1, e.Router); e.Kind == trace.Send {
+			after(e.Router, e.Peer)
+		}
+		notable[e.Router] = notable[e.Router] || e.Timer > 0 || (e.Kind != trace.Send && e.Kind != trace.Receive)
+		if e.Kind == trace.Accuse {
+			notable[e.Path[0]], notable[e.Path[1]] = true, true
+		}
+	}
+	c.column = map[topologies.ID]int{}
+	corrupt := c.Experiment.Corrupt()
+	for i, id := range order {
+		if len(order) <= maxColumns || i == 0 || notable[id] || notable[order[i-1]] {
+			c.Lifelines = append(c.Lifelines, lifeline{Name: plot.Shorten(c.Experiment.Graph.Name(id), 13), Corrupt: slices.Contains(corrupt, id)})
+		}
+		l := &c.Lifelines[len(c.Lifelines)-1]
+		if c.column[id], l.routers = len(c.Lifelines)-1, l.routers+1; l.routers > 1 {
+			l.Name, l.Corrupt = fmt.Sprintf("(%d routers)", l.routers), false
+		}
+	}
+	c.spacing = math.Floor(max(90, min(190, (mapWidth-timeColumn)/float64(len(c.Lifelines)))))
+	for i := range c.Lifelines {
+		c.Lifelines[i].X = timeColumn + (float64(i)+0.5)*c.spacing
+	}
+	c.Width = max(520, timeColumn+float64(len(c.Lifelines))*c.spacing)
+}
+
+func (c *charter) x(id topologies.ID) float64 { return c.Lifelines[c.column[id]].X }
+
+// hidden reports whether an event is a hop inside a joined lifeline.
+func (c *charter) hidden(e trace.Event) bool {
+	column, known := c.column[e.Peer]
+	return (e.Kind == trace.Send || e.Kind == trace.Receive) && (!known || column == c.column[e.Router])
+}
+
+func (c *charter) skip(events []trace.Event) {
+	c.y += 1.5 * rowHeight
+	c.Notes = append(c.Notes, note{caption{c.Width / 2, c.y, fmt.Sprintf("⋮ %d events are left out", len(events))}, 190, ordinary})
+	c.y, c.busy = c.y+rowHeight/2, true
+	clear(c.flying)
+}
+
+// advance starts a new row, unless the event is part of what the router is doing in the current one.
+func (c *charter) advance(e *trace.Event, needsRoom bool) {
+	var previous trace.Event
+	if len(c.rows) > 0 {
+		previous = c.rows[len(c.rows)-1]
+	}
+	continues := len(c.rows) > 0 && previous.Router == e.Router && previous.Time == e.Time
+	if continues && !needsRoom && (!c.busy || e.Kind == trace.Send) && e.Kind != trace.Receive {
+		return
+	}
+	if c.y += rowHeight; len(c.rows) == 0 || previous.Time != e.Time {
+		c.Times = append(c.Times, caption{timeColumn - 10, c.y, fmt.Sprintf("%.1f ms", milliseconds(e.Time))})
+	}
+	c.rows, c.rowY, c.busy = append(c.rows, *e), append(c.rowY, c.y), false
+}
+
+func (c *charter) annotate(e *trace.Event, kind noteKind, text string) {
+	c.advance(e, true)
+	width := math.Round(float64(len([]rune(text)))*letter + 14)
+	c.Width = max(c.Width, timeColumn+width+4)
+	x := max(timeColumn+width/2, min(c.x(e.Router), c.Width-width/2-2))
+	c.Notes, c.busy = append(c.Notes, note{caption{x, c.y, text}, width, kind}), true
+}
+
+func (c *charter) add(e *trace.Event) {
+	if n := len(c.rows); e.Timer > 0 && (n == 0 || c.rows[n-1].Router != e.Router || c.rows[n-1].Time != e.Time) {
+		c.expire(e)
+	}
+	switch e.Kind {
+	case trace.Send:
+		c.send(e)
+	case trace.Receive:
+		c.receive(e)
+	case trace.LinkDrop:
+		if key := (flight{way{e.Router, e.Peer}, e.Attempt, e.Packet}); len(c.flying[key]) > 0 {
+			c.flying[key] = c.flying[key][:len(c.flying[key])-1]
+		}
+		c.y += rowHeight / 4
+		c.annotate(e, deviation, fmt.Sprintf("✕ the link to %s loses it (%s)", c.short(e.Peer), plot.Shorten(string(e.Reason), 24)))
+	default:
+		if kind, text := c.narrate(e); text != "" {
+			c.annotate(e, kind, text)
+		}
+	}
+}
+
+// expire draws a bar from the row in which the timer was set.
+func (c *charter) expire(e *trace.Event) {
+	c.annotate(e, expiry, fmt.Sprintf("timer of %v runs out", units.Round(e.Timer)))
+	set := slices.IndexFunc(c.rows, func(row trace.Event) bool { return row.Router == e.Router && row.Time >= e.Due()-e.Timer })
+	if set >= 0 {
+		c.Timers = append(c.Timers, timerBar{c.x(e.Router), c.rowY[set], c.y - c.rowY[set]})
+	}
+}
+
+// send draws a packet as lost, until it is seen to arrive.
+func (c *charter) send(e *trace.Event) {
+	c.advance(e, false)
+	if last := len(c.Arrows) - 1; c.busy || (last >= 0 && c.Arrows[last].Y1 == c.y) {
+		c.y, c.busy = c.y+0.7*rowHeight, false
+	}
+	from, to, y := c.x(e.Router), c.x(e.Peer), c.y
+	label := fmt.Sprintf("%s %d", strings.ToUpper(cmp.Or(e.Packet.String(), "packet")), e.Attempt.Sequence)
+	a := arrow{X1: from, Y1: y, X2: from + math.Copysign(0.6*c.spacing, to-from), Y2: y + rowHeight/2, Kind: e.Packet.String(), Lost: true}
+	a.Label = caption{(a.X1 + a.X2) / 2, y, label}
+	key := flight{way{e.Router, e.Peer}, e.Attempt, e.Packet}
+	c.flying[key], c.Arrows = append(c.flying[key], len(c.Arrows)), append(c.Arrows, a)
+}
+
+func (c *charter) receive(e *trace.Event) {
+	c.advance(e, false)
+	key := flight{way{e.Peer, e.Router}, e.Attempt, e.Packet}
+	if len(c.flying[key]) == 0 { // its sending was left out
+		return
+	}
+	a := &c.Arrows[c.flying[key][0]]
+	a.X2, a.Y2, a.Lost, c.flying[key] = c.x(e.Router), c.y, false, c.flying[key][1:]
+	along := min(0.5, 0.55*c.spacing/math.Abs(a.X2-a.X1))
+	a.Label.X, a.Label.Y = tenths(a.X1+along*(a.X2-a.X1)), tenths(a.Y1+along*(a.Y2-a.Y1)-7)
+}
+
+func (c *charter) short(id topologies.ID) string {
+	return plot.Shorten(c.Experiment.Graph.Name(id), 13)
+}
+
+var deeds = map[trace.Reason]string{
+	"dropped": "drops a packet", "held": "holds a packet", "altered": "alters a packet", "accused": "signs a false accusation",
+	"replayed": "replays a packet", "reused": "reuses an old proof", "forged": "forges a packet", "misrouted": "misroutes a packet",
+	"tunnelled": "tunnels a packet", "injected": "injects a packet", "misreported": "lies about its costs",
+}
+
+func (c *charter) narrate(e *trace.Event) (noteKind, string) {
+	switch e.Kind {
+	case trace.Attempt:
+		text := fmt.Sprintf("message %d, attempt %d", e.Message, e.Attempt.Sequence)
+		if c.streams > 1 {
+			text += ", to " + c.short(e.Attempt.Destination)
+		}
+		return ordinary, text
+	case trace.Deliver:
+		return ordinary, fmt.Sprintf("delivers message %d", e.Message)
+	case trace.Ack:
+		return ordinary, fmt.Sprintf("accepts ACK %d", e.Attempt.Sequence)
+	case trace.Discard:
+		return ordinary, fmt.Sprintf("rejects it: %s", plot.Shorten(string(e.Reason), 24))
+	case trace.Accuse:
+		if e.Reason == trace.FarOnly {
+			return verdict, "⚑ accuses " + c.short(e.Path[1])
+		}
+		return verdict, "⚑ accuses " + c.short(e.Path[0]) + "–" + c.short(e.Path[1])
+	case trace.Deviate:
+		return deviation, fmt.Sprintf("▲ %s, in attempt %d", cmp.Or(deeds[e.Reason], "deviates"), e.Attempt.Sequence)
+	case trace.LinkLate:
+		return deviation, "the link to " + c.short(e.Peer) + " holds it past Δ"
+	case trace.Crash:
+		return deviation, "▲ crashes"
+	case trace.Start:
+		return ordinary, "restarts"
+	default:
+		return "", ""
+	}
+}

@@ -1,0 +1,183 @@
+package lab
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"byzlab/internal/backend"
+	"byzlab/internal/backend/docker"
+	"byzlab/internal/backend/process"
+	"byzlab/internal/backend/sim"
+	"byzlab/internal/check"
+	"byzlab/internal/experiment"
+	"byzlab/internal/experiment/expfile"
+	"byzlab/internal/input"
+	"byzlab/internal/protocols"
+	"byzlab/internal/report"
+	"byzlab/internal/run"
+	"byzlab/router"
+)
+
+// A Backend is where routers run.
+type Backend string
+
+// The backends. Docker and Process run the main module's cmd/router, or byzlab's if it has none.
+const (
+	Sim     Backend = "sim"
+	Process Backend = "process"
+	Docker  Backend = "docker"
+)
+
+// Options say how to run an experiment. With none set, it is simulated and nothing is stored.
+type Options struct {
+	// Protocols are your own, beside the built-in ones.
+	Protocols []router.Definition
+	Backend   Backend
+	// Out is a run directory for the trace, the result and the report.
+	Out string
+	// RouterBinary is a router to run, in place of one that is built or found.
+	RouterBinary string
+}
+
+// A Property is something that a protocol promises, named as in an experiment's expect.
+type Property string
+
+// The properties that every run has a verdict on.
+const (
+	Liveness  = Property(experiment.Liveness)
+	Safety    = Property(experiment.Safety)
+	Detection = Property(experiment.Detection)
+	Accuracy  = Property(experiment.Accuracy)
+)
+
+// A Verdict says whether a property held.
+type Verdict string
+
+// The verdicts.
+const (
+	Held          = Verdict(experiment.Held)
+	Violated      = Verdict(experiment.Violated)
+	Inconclusive  = Verdict(experiment.Inconclusive)
+	NotApplicable = Verdict(experiment.NotApplicable)
+)
+
+// A Result is the judgement of a run.
+type Result struct {
+	Verdicts map[Property]Verdict
+	// Evidence has a sentence on each verdict.
+	Evidence map[Property]string
+	// Accepted and Delivered count messages.
+	Accepted, Delivered, FailedAttempts int
+	Accusations                         []Accusation
+	// Drops counts packets by the reason.
+	Drops map[router.Reason]int
+
+	complaints []string
+}
+
+// An Accusation names a link, with the end nearer the source first, or else a router.
+type Accusation struct {
+	Link   [2]string
+	Router string
+}
+
+// Err returns nil if `orchestrator run` would pass: each verdict is as the experiment expects, and each fault fired.
+func (r *Result) Err() error {
+	if len(r.complaints) == 0 {
+		return nil
+	}
+	return errors.New(strings.Join(r.complaints, "; "))
+}
+
+// Run runs an experiment's file. An error says that the input is bad, that a
+// protocol panicked or that the host failed. A violation is a Result.
+func Run(ctx context.Context, path string, o Options) (*Result, error) {
+	text, err := input.ReadText(path)
+	if err != nil {
+		return nil, err
+	}
+	return o.run(ctx, path, text)
+}
+
+// RunText is Run for the text of an experiment. Files that it names are relative to the working directory.
+func RunText(ctx context.Context, experiment string, o Options) (*Result, error) {
+	return o.run(ctx, "experiment", []byte(experiment))
+}
+
+func (o Options) run(ctx context.Context, path string, text []byte) (*Result, error) {
+	set, err := protocols.With(o.Protocols...)
+	if err != nil {
+		return nil, err
+	}
+	file, err := expfile.Parse(path, text, set)
+	if err != nil {
+		return nil, err
+	}
+	plan := run.Plan{Experiment: file.Experiment, Progress: backend.Silent{}}
+	if plan.Protocol, err = set.Find(file.Protocol.Name); err != nil {
+		return nil, err
+	}
+	if plan.Backend, err = o.backend(ctx); err != nil {
+		return nil, err
+	}
+	judged, err := o.execute(ctx, plan)
+	if err != nil {
+		return nil, err
+	}
+	return newResult(judged, run.Compare(file.Experiment, judged)), nil
+}
+
+func (o Options) backend(ctx context.Context) (backend.Backend, error) {
+	switch o.Backend {
+	case "", Sim:
+		return sim.Backend{}, nil
+	case Process:
+		return process.Backend{RouterBinary: o.RouterBinary}, nil
+	case Docker:
+		// veth wiring would start this program again, as a CNI plugin.
+		return docker.Connect(ctx, docker.Options{RouterBinary: o.RouterBinary, Wiring: docker.NetworkWiring})
+	}
+	return nil, fmt.Errorf("there is no backend %q%s", o.Backend, input.Hint(string(o.Backend), []Backend{Sim, Process, Docker}))
+}
+
+func (o Options) execute(ctx context.Context, plan run.Plan) (*check.Result, error) {
+	if o.Out == "" {
+		return plan.Execute(ctx, nil, nil)
+	}
+	dir, err := run.Claim(o.Out)
+	if err != nil {
+		return nil, fmt.Errorf("%s cannot be the run directory: %w", o.Out, err)
+	}
+	stored := report.Run{Experiment: plan.Experiment, History: report.NewHistory(plan.Experiment)}
+	plan.Watch = stored.History.Observe
+	if stored.Result, err = dir.Store(ctx, plan); stored.Result != nil {
+		err = errors.Join(err, stored.Write(dir.Path))
+	}
+	return stored.Result, err
+}
+
+func newResult(judged *check.Result, outcome run.Outcome) *Result {
+	r := &Result{
+		Verdicts: map[Property]Verdict{}, Evidence: map[Property]string{}, Drops: map[router.Reason]int{},
+		Accepted: judged.Accepted, Delivered: judged.Delivered, FailedAttempts: judged.FailedAttempts,
+		complaints: slices.Concat(outcome.Unexpected, outcome.Doubts),
+	}
+	for _, p := range experiment.Properties() {
+		if verdict := judged.Verdicts[p]; verdict != "" {
+			r.Verdicts[Property(p)], r.Evidence[Property(p)] = Verdict(verdict), judged.Evidence[p].Summary
+		}
+		if r.complaints != nil && judged.Evidence[p].Count > 0 {
+			r.complaints = append(r.complaints, judged.Evidence[p].Summary)
+		}
+	}
+	for _, a := range judged.Accusations {
+		r.Accusations = append(r.Accusations, Accusation(a))
+	}
+	for reason, count := range judged.Drops {
+		r.Drops[router.Reason(reason)] = count
+	}
+	return r
+}
