@@ -3,6 +3,7 @@ package e2e_test
 import (
 	"context"
 	"fmt"
+	"os"
 	"path/filepath"
 	"strconv"
 	"sync"
@@ -140,9 +141,11 @@ var _ = Describe("A report in Chromium", Ordered, func() {
 		DeferCleanup(closeTab)
 		t := &tab{ctx: ctx}
 		Expect(chromedp.Listen(ctx, t.hear)).To(Succeed())
-		t.do(chromedp.Navigate(`data:text/html,<img src="data:,x"><script>broken()</script>`))
+		path := filepath.Join(openTempDir(), "page.html")
+		Expect(os.WriteFile(path, []byte(`<img src="absent.png"><script>broken()</script>`), 0o644)).To(Succeed())
+		t.do(chromedp.Navigate("file://" + path))
 		requests, complaints := t.heard()
 		Expect(requests).To(HaveLen(2))
-		Expect(complaints).NotTo(BeEmpty())
+		Expect(complaints).To(HaveLen(2))
 	})
 })

@@ -102,15 +102,30 @@ func (r Run) chart(events []trace.Event, attempts []router.Attempt) *chart {
 	c.streams = len(slices.CompactFunc(slices.Clone(attempts), func(a, b router.Attempt) bool { return a.Stream == b.Stream }))
 	c.addLifelines(events)
 	events = slices.DeleteFunc(events, c.hidden)
-	for i := 0; i < len(events); i++ {
-		if skipped := len(events) - maxEvents; i == maxEvents/2 && skipped > 0 {
-			c.skip(events[i : i+skipped])
-			i += skipped
+	shown := outline(events, maxEvents)
+	// A flood can involve every router, and then fewer events must do.
+	for len(c.Lifelines) > 2*maxColumns {
+		shown = outline(events, len(shown)*3/4)
+		c.addLifelines(shown)
+	}
+	for i := range shown {
+		if i == len(shown)/2 && len(shown) < len(events) {
+			c.skip(len(events) - len(shown))
 		}
-		c.add(&events[i])
+		if !c.hidden(shown[i]) {
+			c.add(&shown[i])
+		}
 	}
 	c.Height = c.y + 1.5*rowHeight
 	return &c.chart
+}
+
+// outline returns up to a number of events: half from the start, and half from the end.
+func outline(events []trace.Event, most int) []trace.Event {
+	if len(events) <= most {
+		return events
+	}
+	return slices.Concat(events[:most/2], events[len(events)-most/2:])
 }
 
 // concerning returns, in order of time, the events of some attempts, and the crashes and accusations that bear on them.
@@ -172,11 +187,11 @@ func (c *charter) addLifelines(events []trace.Event) {
 			notable[e.Path[0]], notable[e.Path[1]] = true, true
 		}
 	}
-	c.column = map[topologies.ID]int{}
+	c.column, c.Lifelines = map[topologies.ID]int{}, nil
 	corrupt := c.Experiment.Corrupt()
 	for i, id := range order {
 		if len(order) <= maxColumns || i == 0 || notable[id] || notable[order[i-1]] {
-			c.Lifelines = append(c.Lifelines, lifeline{Name: plot.Shorten(c.Experiment.Graph.Name(id), 13), Corrupt: slices.Contains(corrupt, id)})
+			c.Lifelines = append(c.Lifelines, lifeline{Name: plot.Shorten(c.label(id), 11), Corrupt: slices.Contains(corrupt, id)})
 		}
 		l := &c.Lifelines[len(c.Lifelines)-1]
 		if c.column[id], l.routers = len(c.Lifelines)-1, l.routers+1; l.routers > 1 {
@@ -198,9 +213,9 @@ func (c *charter) hidden(e trace.Event) bool {
 	return (e.Kind == trace.Send || e.Kind == trace.Receive) && (!known || column == c.column[e.Router])
 }
 
-func (c *charter) skip(events []trace.Event) {
+func (c *charter) skip(events int) {
 	c.y += 1.5 * rowHeight
-	c.Notes = append(c.Notes, note{caption{c.Width / 2, c.y, fmt.Sprintf("⋮ %d events are left out", len(events))}, 190, ordinary})
+	c.Notes = append(c.Notes, note{caption{c.Width / 2, c.y, fmt.Sprintf("⋮ %d events are left out", events)}, 190, ordinary})
 	c.y, c.busy = c.y+rowHeight/2, true
 	clear(c.flying)
 }
@@ -283,6 +298,9 @@ func (c *charter) receive(e *trace.Event) {
 	a := &c.Arrows[c.flying[key][0]]
 	a.X2, a.Y2, a.Lost, c.flying[key] = c.x(e.Router), c.y, false, c.flying[key][1:]
 	along := min(0.5, 0.55*c.spacing/math.Abs(a.X2-a.X1))
+	if a.Y2-a.Y1 > 1.5*rowHeight { // a note may lie across its middle
+		along = 1 - min(0.3, 30/math.Abs(a.X2-a.X1))
+	}
 	a.Label.X, a.Label.Y = tenths(a.X1+along*(a.X2-a.X1)), tenths(a.Y1+along*(a.Y2-a.Y1)-7)
 }
 

@@ -140,8 +140,8 @@ func (r Run) advertisedLoads() (plots []plot.Plot) {
 		}
 		plots = append(plots, plot.Plot{
 			Name: fmt.Sprintf("advertised-load-%d", i+1), Title: "True and advertised load on " + r.name(c.from) + " → " + r.name(g.Neighbours(c.from)[c.index].Router),
-			Note: "Each point is an advertisement. This is one of the links that were advertised as busiest.",
-			X:    plot.Axis{Label: "time (s)"}, Y: plot.Axis{Label: "load"}, Series: []plot.Series{truth, claim},
+			Note: "The loads are as of each advertisement. This is one of the links that were advertised as busiest.", Kind: plot.Steps,
+			X: plot.Axis{Label: "time (s)"}, Y: plot.Axis{Label: "load"}, Series: []plot.Series{truth, claim},
 		})
 	}
 	return plots

@@ -16,9 +16,10 @@ import (
 )
 
 const (
-	mapWidth, mapMargin   = 1000.0, 56.0
-	maxRouters, maxLinks  = 1200, 4000
-	maxLabels, pathsShown = 70, 8
+	mapWidth, mapMargin        = 1000.0, 56.0
+	maxRouters, maxLinks       = 1200, 4000
+	maxLabels, maxZoomedLabels = 70, 300
+	pathsShown                 = 8
 	// maxTrafficBytes is for the counts behind the slider. Beyond it, its steps are made longer.
 	maxTrafficBytes = 400 << 10
 )
@@ -41,8 +42,17 @@ type mapRouter struct {
 	X, Y              float64
 	Label, Title      string
 	End, Corrupt      bool
+	Crowded           bool   // its label shows only under zoom
 	Deviated, Accused string // when, or ""
 	Down              string // pairs of times
+}
+
+// collides reports whether r's label would run into another router, or into its label.
+func (r mapRouter) collides(other mapRouter) bool {
+	const letter, line = 7.5, 15
+	apart, above, half := math.Abs(r.X-other.X), r.Y-other.Y, letter*float64(len([]rune(r.Label)))/2
+	return (above > 0 && above < 2*line && apart < half+line/2) ||
+		(!other.Crowded && math.Abs(above) < line && apart < half+letter*float64(len([]rune(other.Label)))/2)
 }
 
 type mapLink struct {
@@ -88,9 +98,10 @@ func (r Run) network(tallest float64) *network {
 	shown := m.choose()
 	m.fit(shown, tallest)
 	accusedLinks, accusedRouters := m.accusations()
-	for _, id := range slices.Backward(shown) { // those that matter most lie on top
+	for _, id := range shown {
 		m.addRouter(id, len(shown) <= maxLabels, accusedRouters[id])
 	}
+	slices.Reverse(m.Routers) // those that matter most lie on top
 	m.addLinks(accusedLinks)
 	m.addPaths()
 	if len(shown) < len(m.graph.Routers()) || len(m.Links) < len(m.graph.Links()) {
@@ -143,7 +154,7 @@ func (m *mapper) fit(shown []topologies.ID, tallest float64) {
 		xScale, yScale = min(xScale, 200), min(yScale, 200)
 	}
 	m.Height, m.at = math.Round(tall*yScale+2*mapMargin), map[topologies.ID]point{}
-	m.Size = tenths(max(2.2, min(9, 70/math.Sqrt(float64(len(shown))))))
+	m.Size = tenths(max(2.2, min(9, 45/math.Sqrt(float64(len(shown))))))
 	for i, id := range shown {
 		m.at[id] = complex(tenths(mapWidth/2+(real(points[i]-low)-wide/2)*xScale), tenths(mapMargin+imag(high-points[i])*yScale))
 	}
@@ -166,15 +177,10 @@ func (m *mapper) accusations() (links map[topologies.LinkID]string, routers map[
 }
 
 func (m *mapper) addRouter(id topologies.ID, labelled bool, accused string) {
-	described := m.graph.Routers()[id]
-	r := mapRouter{X: real(m.at[id]), Y: imag(m.at[id]), Title: m.name(id), End: m.Experiment.IsEnd(id), Corrupt: slices.Contains(m.corrupt, id), Accused: accused}
-	label := plot.Shorten(described.Name, 16)
-	if described.Label != "" && described.Label != described.Name {
-		r.Title += " (" + plot.Shorten(described.Label, 32) + ")"
-		label += " " + plot.Shorten(described.Label, 16)
-	}
-	if labelled || ((r.End || r.Corrupt) && len(m.Experiment.Flows)+len(m.corrupt) <= maxLabels/2) {
-		r.Label = label
+	r := mapRouter{X: real(m.at[id]), Y: imag(m.at[id]), Title: m.label(id), End: m.Experiment.IsEnd(id), Corrupt: slices.Contains(m.corrupt, id), Accused: accused}
+	r.Label = plot.Shorten(r.Title, 20)
+	if r.Crowded = (!labelled && !r.End && !r.Corrupt) || slices.ContainsFunc(m.Routers, r.collides); r.Crowded && len(m.Routers) > maxZoomedLabels {
+		r.Label = ""
 	}
 	if at, deviated := m.History.deviated[id]; deviated {
 		r.Deviated, r.Title = instant(at), fmt.Sprintf("%s, first deviated at %v", r.Title, units.Round(at))

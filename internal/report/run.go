@@ -67,7 +67,7 @@ type story struct {
 // Write saves the report and its plots in the run's directory.
 func (r Run) Write(dir string) error {
 	x, result := r.Experiment, r.Result
-	body := runPage{Verdicts: r.verdicts(), Facts: r.facts(), Network: r.network(min(660, 300+10*float64(len(x.Graph.Routers()))))}
+	body := runPage{Verdicts: r.verdicts(), Facts: r.facts(), Network: r.network(min(800, 300+10*float64(len(x.Graph.Routers()))))}
 	for i, f := range x.Faults[:min(len(x.Faults), maxRows)] {
 		body.Faults, body.MoreFaults = append(body.Faults, faultRow{clip(f.Describe(x.Graph)), result.Faults[i].Fired}), len(x.Faults)-i-1
 	}
@@ -95,6 +95,14 @@ func (r Run) Write(dir string) error {
 }
 
 func (r Run) name(id topologies.ID) string { return plot.Shorten(r.Experiment.Graph.Name(id), 24) }
+
+// label adds a router's label, such as its city, to its name.
+func (r Run) label(id topologies.ID) string {
+	if described := r.Experiment.Graph.Routers()[id]; described.Label != "" && described.Label != described.Name {
+		return r.name(id) + " " + plot.Shorten(described.Label, 24)
+	}
+	return r.name(id)
+}
 
 func (r Run) describe(path topologies.Path) string {
 	const atEachEnd = 10
