@@ -74,7 +74,7 @@ var _ = Describe("The manual", func() {
 				}
 			}
 			dir := openTempDir()
-			for _, name := range []string{"experiments", "examples"} {
+			for _, name := range []string{"experiments", "docs"} {
 				Expect(os.Symlink(filepath.Join(checkout, name), filepath.Join(dir, name))).To(Succeed())
 			}
 			succeed(withEnv(in(dir, "bash", "-c", prelude+lines), "CHECKOUT="+checkout, "TMPDIR="+dir, "GOBIN="+dir+"/bin",
@@ -84,7 +84,7 @@ var _ = Describe("The manual", func() {
 
 	It("quotes the example's code as it is", func() {
 		var source string
-		for _, pattern := range []string{"../examples/*/*.go", "../examples/*/cmd/*/*.go"} {
+		for _, pattern := range []string{"../docs/flood/*.go", "../docs/flood/cmd/*/*.go"} {
 			paths, _ := filepath.Glob(pattern)
 			for _, path := range paths {
 				source += textOf(path)
