@@ -10,7 +10,6 @@ import (
 
 	"byzlab/internal/cli"
 	"byzlab/internal/protocols"
-	"byzlab/internal/veth"
 	"byzlab/router"
 )
 
@@ -18,10 +17,6 @@ import (
 // built-in protocols, and those that it is given. Real routers are the main module's
 // cmd/router, which must pass the same ones to daemon.Main.
 func Main(own ...router.Definition) {
-	if veth.IsPluginCall() {
-		veth.PluginMain()
-		return
-	}
 	set, err := protocols.With(own...)
 	if err != nil {
 		fmt.Fprintln(os.Stderr, "error:", err)

@@ -137,8 +137,7 @@ func (o Options) backend(ctx context.Context) (backend.Backend, error) {
 	case Process:
 		return process.Backend{RouterBinary: o.RouterBinary}, nil
 	case Docker:
-		// veth wiring would start this program again, as a CNI plugin.
-		return docker.Connect(ctx, docker.Options{RouterBinary: o.RouterBinary, Wiring: docker.NetworkWiring})
+		return docker.Connect(ctx, docker.Options{RouterBinary: o.RouterBinary, Wiring: docker.AutoWiring})
 	}
 	return nil, fmt.Errorf("there is no backend %q%s", o.Backend, input.Hint(string(o.Backend), []Backend{Sim, Process, Docker}))
 }

@@ -33,6 +33,12 @@ type Backend interface {
 	Run(ctx context.Context, job Job) (trace.Footer, error)
 }
 
+// A Reuser is a Backend that can keep its routers from one run for the next.
+type Reuser interface {
+	// Reusing returns a backend that does so, and the function that removes them once no run is going on.
+	Reusing() (Backend, func(context.Context, Progress) error)
+}
+
 // A Job is one run.
 type Job struct {
 	Experiment *experiment.Experiment

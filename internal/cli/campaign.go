@@ -32,6 +32,7 @@ type campaignFlags struct {
 	shard, budget, replay string
 	seed                  uint64
 	workers, show         int
+	fresh                 bool
 }
 
 func (a *app) campaignCommand() *cobra.Command {
@@ -62,6 +63,7 @@ func (a *app) campaignCommand() *cobra.Command {
 	flags.IntVar(&f.workers, "workers", 0, "how many scenarios run at once (default: one for each core in the simulator, else 1)")
 	flags.IntVar(&f.show, "show", 0, "print the scenario with this `number` as an experiment, and run nothing")
 	flags.StringVar(&f.replay, "replay", "", "run each shrunk violation again on this `backend`: docker or process")
+	flags.BoolVar(&f.fresh, "fresh", false, "give each scenario on Docker containers of its own, in place of reusing them")
 	a.addJUnitFlag(command)
 	return command
 }
@@ -119,11 +121,17 @@ func (a *app) campaign(ctx context.Context, path string, f campaignFlags) error 
 	if c.Build, err = buildID(f.routerBinary); err != nil {
 		return err
 	}
-	result, err := a.carryOut(ctx, c, cmp.Or(f.out, filepath.Join(defaultRuns, stem(path)+"-"+c.Fingerprint())), on, f.workers, how)
-	if err != nil {
-		return err
+	release := func(context.Context, backend.Progress) error { return nil }
+	if reuser, can := on.(backend.Reuser); can && !f.fresh {
+		on, release = reuser.Reusing()
 	}
-	return a.concludeCampaign(ctx, result)
+	result, err := a.carryOut(ctx, c, cmp.Or(f.out, filepath.Join(defaultRuns, stem(path)+"-"+c.Fingerprint())), on, f.workers, how)
+	removal := newProgress(a)
+	removed := release(ctx, removal)
+	if removal.end(); err == nil {
+		err = a.concludeCampaign(ctx, result)
+	}
+	return errors.Join(err, removed)
 }
 
 // carryOut runs what a campaign's directory lacks, and concludes it.

@@ -3,7 +3,7 @@
 // network under test, and the router sees it close when the orchestrator dies.
 //
 //	router: Greeting, Hello
-//	Boot ▶ Done    Peers ▶ Done    Start    Stop ▶ Done    Exit ▶ Done
+//	Boot ▶ Done    Peers ▶ Done    Start    Stop ▶ Done    Exit or Rest ▶ Done
 //
 // Between Start and Exit the router reports Events, Tunnel and Halted as they occur, and
 // answers Update and Drain with Done.
@@ -22,7 +22,7 @@ import (
 )
 
 // Greeting is a router's first output. The rest is gob, both ways. Raise its number when a type here changes.
-const Greeting = "byzlab router, control channel 3\n"
+const Greeting = "byzlab router, control channel 4\n"
 
 // Allowance is how much longer than its link a hop may take between real routers.
 // It covers the scheduling delays of many routers that share few cores.
@@ -41,6 +41,7 @@ const (
 	Start
 	Stop // no more timers or traffic
 	Exit
+	Rest   // forget all, and wait for another Boot
 	Update // the experiment has changed
 	Drain  // end all flows
 	Carry  // from the router's own TUN device
@@ -65,8 +66,7 @@ type Command struct {
 
 // A Setup is all that a router needs to know.
 type Setup struct {
-	Routers  []topologies.Router
-	Links    []topologies.Link
+	Network  Network
 	Script   experiment.Script
 	Settings router.Settings
 	Epoch    uint64
@@ -85,7 +85,7 @@ type Report struct {
 	Port      uint16           // Hello
 	Namespace string           // Hello: what Namespace returns in the router
 	Clock     int64            // Done: Unix nanoseconds
-	Events    []trace.Event    // Events
+	Events    trace.Batch      // Events
 	Partner   topologies.ID    // Tunnel
 	Packet    faults.Tunnelled // Tunnel
 }

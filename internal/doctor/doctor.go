@@ -117,7 +117,7 @@ func (r *Report) timers() bool {
 	for i := range late {
 		due := time.Now().Add(wait)
 		for time.Until(due) > 0 && err == nil {
-			err = socket.Wait(max(time.Nanosecond, time.Until(due)))
+			err = socket.Wait(due)
 		}
 		late[i] = time.Since(due)
 	}

@@ -1,7 +1,6 @@
 package node
 
 import (
-	"cmp"
 	"time"
 
 	"byzlab/internal/pqueue"
@@ -23,7 +22,7 @@ type timer struct {
 }
 
 func (t timer) Before(u timer) bool {
-	return cmp.Or(cmp.Compare(t.due, u.due), cmp.Compare(t.id, u.id)) < 0
+	return t.due < u.due || (t.due == u.due && t.id < u.id)
 }
 
 func newTimers() timers { return timers{running: map[router.Timer]struct{}{}} }

@@ -42,10 +42,12 @@ func ByHand(ctx context.Context, set protocols.Set, configPath, keysPath string,
 	ctx, stop := context.WithCancelCause(ctx)
 	defer stop(nil)
 	l := newLoop(set, socket, func(r control.Report) {
-		for i := range r.Events {
-			events.Write(&r.Events[i])
-		}
-		if err := events.Flush(); err != nil {
+		err := r.Events.Each(func(e *trace.Event) error {
+			e.Router = config.Router
+			events.Write(e)
+			return nil
+		})
+		if err = errors.Join(err, events.Flush()); err != nil {
 			stop(err)
 		} else if r.Verb == control.Halted {
 			stop(ErrCrashed)
@@ -54,7 +56,7 @@ func ByHand(ctx context.Context, set protocols.Set, configPath, keysPath string,
 	now := time.Now().UnixNano()
 	// Nothing else outlives the process, so the wall clock supplies an epoch that is higher at each start.
 	l.command(control.Command{Verb: control.Boot, Setup: &control.Setup{
-		Routers: x.Graph.Routers(), Links: x.Graph.Links(), Script: x.Script, Settings: settings, Epoch: uint64(now / int64(time.Millisecond)), Keys: bundle,
+		Network: control.Pack(x.Graph), Script: x.Script, Settings: settings, Epoch: uint64(now / int64(time.Millisecond)), Keys: bundle,
 	}})
 	l.command(control.Command{Verb: control.Peers, Peers: config.Peers})
 	l.command(control.Command{Verb: control.Start, Origin: now})

@@ -11,7 +11,6 @@ package serve
 
 import (
 	"bytes"
-	"cmp"
 	"fmt"
 	"net/netip"
 	"time"
@@ -28,9 +27,11 @@ import (
 )
 
 const (
-	eventsPerReport = 512
+	bytesPerReport = 32 << 10
 	// packetsPerTurn keeps a flood from starving timers and commands.
-	packetsPerTurn = 32
+	packetsPerTurn = 256
+	// longestHold is how long a packet that is due may wait for others to be sent with.
+	longestHold = 200 * time.Microsecond
 )
 
 type loop struct {
@@ -41,7 +42,12 @@ type loop struct {
 	report    func(control.Report)
 
 	// secret has the router's own keys and its first partners', if they are not in its Setup.
-	secret    []keys.Bundle
+	secret []keys.Bundle
+	life
+}
+
+// A life is all that a router knows of one run.
+type life struct {
 	config    node.Config
 	addresses map[topologies.ID]netip.AddrPort
 	senders   map[netip.AddrPort]topologies.ID
@@ -51,7 +57,9 @@ type loop struct {
 
 	inFlight pqueue.Queue[flight]
 	flights  uint64
-	events   []trace.Event
+	sentAt   time.Duration // when the socket was last flushed
+	events   trace.Batch
+	reportBy time.Duration // when the first of events is due
 }
 
 // A flight is a packet on its link.
@@ -63,7 +71,7 @@ type flight struct {
 }
 
 func (f flight) Before(g flight) bool {
-	return cmp.Or(cmp.Compare(f.arrival, g.arrival), cmp.Compare(f.order, g.order)) < 0
+	return f.arrival < g.arrival || (f.arrival == g.arrival && f.order < g.order)
 }
 
 func newLoop(set protocols.Set, socket *udp.Socket, report func(control.Report)) *loop {
@@ -103,7 +111,7 @@ func (l *loop) run() error {
 // idle leaves the socket alone until the node has started, so that an early packet waits there for it.
 func (l *loop) idle() error {
 	if l.node != nil {
-		return l.socket.Wait(l.idleTime())
+		return l.socket.Wait(l.deadline())
 	}
 	if l.origin.IsZero() {
 		<-l.commanded
@@ -125,24 +133,28 @@ func (l *loop) running() bool {
 }
 
 func (l *loop) turn() {
+	l.sentAt = l.now()
 	for range packetsPerTurn {
 		d, ok := l.socket.Receive()
 		if !ok {
 			break
 		}
+		now := l.now()
+		if now-l.sentAt > longestHold {
+			l.land()
+		}
 		if d.Missed > 0 {
-			l.node.Overflowed(l.now(), d.Missed)
+			l.node.Overflowed(now, d.Missed)
 		}
 		if from, known := l.senders[d.From]; known {
-			l.node.Receive(l.now(), from, bytes.Clone(d.Data))
+			l.node.Receive(now, from, bytes.Clone(d.Data))
 		} else {
-			l.node.Stray(l.now())
+			l.node.Stray(now)
 		}
-		l.land()
 	}
 	l.node.Advance(l.now())
 	l.land()
-	if len(l.events) > 0 && l.now() >= l.events[0].Time+control.FlushInterval {
+	if len(l.events) > 0 && l.sentAt >= l.reportBy {
 		l.flush()
 	}
 	// What a router sent before it crashed is on the wire, and must still arrive.
@@ -153,27 +165,30 @@ func (l *loop) turn() {
 	}
 }
 
+// land sends the packets that have waited out their link's delay.
 func (l *loop) land() {
-	for l.inFlight.Len() > 0 && l.inFlight.Peek().arrival <= l.now() {
+	for l.sentAt = l.now(); l.inFlight.Len() > 0 && l.inFlight.Peek().arrival <= l.sentAt; {
 		f := l.inFlight.Pop()
 		if address, up := l.addresses[f.to]; up {
-			l.socket.Send(address, f.packet)
+			l.socket.Queue(address, f.packet)
 		}
 	}
+	l.socket.Flush()
 }
 
-func (l *loop) idleTime() time.Duration {
+// deadline returns when there is next something to do, or zero.
+func (l *loop) deadline() time.Time {
 	next, busy := l.node.NextDue()
 	if l.inFlight.Len() > 0 && (!busy || l.inFlight.Peek().arrival < next) {
 		next, busy = l.inFlight.Peek().arrival, true
 	}
-	if len(l.events) > 0 && (!busy || l.events[0].Time+control.FlushInterval < next) {
-		next, busy = l.events[0].Time+control.FlushInterval, true
+	if len(l.events) > 0 && (!busy || l.reportBy < next) {
+		next, busy = l.reportBy, true
 	}
 	if !busy {
-		return udp.Forever
+		return time.Time{}
 	}
-	return max(0, next-l.now())
+	return l.origin.Add(next)
 }
 
 func (l *loop) obey(c control.Command) error {
@@ -214,6 +229,9 @@ func (l *loop) obey(c control.Command) error {
 		if l.running() {
 			l.node.Stop(l.now())
 		}
+	case control.Rest:
+		l.flush()
+		l.life = life{}
 	case control.Exit:
 	default:
 		return fmt.Errorf("command %d is not for a router", c.Verb)
@@ -226,7 +244,7 @@ func (l *loop) obey(c control.Command) error {
 func (l *loop) flush() {
 	if len(l.events) > 0 {
 		l.report(control.Report{Verb: control.Events, Events: l.events})
-		l.events = nil
+		l.events = make(trace.Batch, 0, len(l.events)+len(l.events)/8)
 	}
 }
 
@@ -242,7 +260,10 @@ func (l *loop) Tunnel(partner topologies.ID, t faults.Tunnelled) {
 }
 
 func (l *loop) Record(e *trace.Event) {
-	if l.events = append(l.events, *e); len(l.events) >= eventsPerReport {
+	if len(l.events) == 0 {
+		l.reportBy = e.Time + control.FlushInterval
+	}
+	if l.events = l.events.Append(e); len(l.events) >= bytesPerReport {
 		l.flush()
 	}
 }

@@ -14,15 +14,16 @@ import (
 )
 
 func (l *loop) boot(s *control.Setup) error {
-	graph, err := topologies.New(s.Routers, s.Links)
+	graph, err := s.Network.Graph()
 	if err != nil {
 		return err
 	}
+	l.socket.Discard() // what is left of an earlier run
 	if len(l.secret) > 0 {
 		s.Keys, s.Partners = l.secret[0], append(s.Partners, l.secret[1:]...)
 	}
 	x := &experiment.Experiment{Graph: graph, Script: s.Script}
-	if len(s.Keys.Public) != len(s.Routers) || s.Keys.Scheme != x.Protocol.Signature {
+	if len(s.Keys.Public) != len(graph.Routers()) || s.Keys.Scheme != x.Protocol.Signature {
 		return errors.New("its keys were made for another experiment")
 	}
 	l.config = node.Config{Experiment: x, Settings: s.Settings, Self: s.Keys.Owner, Epoch: s.Epoch, Crashes: s.Crashes, Open: s.Open, Capture: s.Capture}

@@ -3,7 +3,6 @@ package trace
 import (
 	"errors"
 	"fmt"
-	"slices"
 
 	"byzlab/internal/experiment"
 	"byzlab/internal/units"
@@ -13,18 +12,24 @@ import (
 
 // Validate checks that an event can be one of an experiment's, so that those who take it need not.
 func (e *Event) Validate(x *experiment.Experiment) error {
-	routers := append([]topologies.ID{e.Router, e.Peer, e.Attempt.Source, e.Attempt.Destination}, e.Path...)
+	known := x.Graph.Has(e.Router) && x.Graph.Has(e.Peer) && hasEnds(x.Graph, e.Attempt)
+	for _, id := range e.Path {
+		known = known && x.Graph.Has(id)
+	}
 	for _, a := range e.Evidence {
-		routers = append(routers, a.Source, a.Destination)
+		known = known && hasEnds(x.Graph, a)
 	}
-	for _, id := range routers {
-		if !x.Graph.Has(id) {
-			return fmt.Errorf("the experiment has no router number %d", id)
-		}
+	var needsFault, needsFlow bool
+	switch e.Kind {
+	case Crash, Deviate, Tap, Reshape:
+		needsFault = true
+	case Accept, Wait, FlowEnd, Transfer, Offer, Reserve, Assign, Settle:
+		needsFlow = true
+	default:
 	}
-	needsFault := slices.Contains([]Kind{Crash, Deviate, Tap, Reshape}, e.Kind)
-	needsFlow := slices.Contains([]Kind{Accept, Wait, FlowEnd, Transfer, Offer, Reserve, Assign, Settle}, e.Kind)
 	switch {
+	case !known:
+		return errors.New("it names a router that the experiment does not have")
 	case e.Time < 0, e.Late < 0, e.Timer < 0, e.Time > 1000*units.MaxDuration:
 		return errors.New("its time is out of range")
 	case e.Fault < 0, int(e.Fault) > len(x.Faults), needsFault && e.Fault == 0:
@@ -35,6 +40,10 @@ func (e *Event) Validate(x *experiment.Experiment) error {
 		return errors.New("it lacks a field, or one has the wrong length")
 	}
 	return nil
+}
+
+func hasEnds(g *topologies.Graph, a router.Attempt) bool {
+	return g.Has(a.Source) && g.Has(a.Destination)
 }
 
 func (e *Event) complete(g *topologies.Graph) bool {

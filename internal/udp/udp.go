@@ -12,26 +12,30 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// Forever is the timeout that never ends.
-const Forever time.Duration = -1
-
 // bufferSize holds a burst of several windows. The kernel may grant less.
 const bufferSize = 4 << 20
 
+const maxDatagram = 1 << 16
+
 // A Socket never blocks except in Wait. Only Wake is safe for concurrent use.
 type Socket struct {
-	fd     int
-	port   uint16
-	alarm  [2]int // a pipe
-	packet []byte
+	fd    int
+	port  uint16
+	alarm [2]int // a pipe
+	queue []outgoing
 	system
+}
+
+type outgoing struct {
+	to     netip.AddrPort
+	packet []byte
 }
 
 // A Datagram is a packet that has arrived. Its Data is valid until the socket is next used.
 type Datagram struct {
 	From netip.AddrPort
 	Data []byte
-	// Missed counts the packets before it that a full buffer lost. Only Linux tells.
+	// Missed counts the packets before it that a full buffer lost. Only Linux tells, and it counts a train as one.
 	Missed int
 }
 
@@ -45,7 +49,7 @@ func Listen(address netip.AddrPort) (*Socket, error) {
 	if err != nil {
 		return nil, fmt.Errorf("opening a UDP socket: %w", err)
 	}
-	s := &Socket{fd: fd, alarm: [2]int{-1, -1}, packet: make([]byte, 1<<16)}
+	s := &Socket{fd: fd, alarm: [2]int{-1, -1}}
 	if err := s.prepare(address); err != nil {
 		s.Close()
 		return nil, fmt.Errorf("listening on %v: %w", address, err)
@@ -77,25 +81,47 @@ func (s *Socket) Close() {
 	}
 }
 
-// Send sends a packet. One that the host cannot take is lost, as on any network.
-func (s *Socket) Send(to netip.AddrPort, packet []byte) { s.send(to, packet) }
+// Queue keeps a packet for the next Flush.
+func (s *Socket) Queue(to netip.AddrPort, packet []byte) {
+	s.queue = append(s.queue, outgoing{to, packet})
+}
 
-// Receive returns the next packet, if one is waiting.
+// Flush sends the queued packets, in order for each address. One that the host cannot take is lost, as on any network.
+func (s *Socket) Flush() {
+	if len(s.queue) > 0 {
+		s.flush()
+		clear(s.queue)
+		s.queue = s.queue[:0]
+	}
+}
+
+// Receive returns the next packet. Having found no more, it may leave one that has only just come for after the next Wait.
 func (s *Socket) Receive() (Datagram, bool) { return s.receive() }
+
+// Discard drops the packets that are waiting.
+func (s *Socket) Discard() {
+	for misses := 0; misses < 2; { // the first may only be a guess
+		if _, ok := s.Receive(); ok {
+			misses = 0
+		} else {
+			misses++
+		}
+	}
+}
 
 // Wake ends the current or the next Wait.
 func (s *Socket) Wake() {
 	_, _ = unix.Write(s.alarm[1], []byte{0}) // a full pipe wakes it just as well
 }
 
-// Wait returns after the timeout, at a Wake or when a packet is waiting. It may return early.
-func (s *Socket) Wait(timeout time.Duration) error {
-	if timeout == 0 {
+// Wait returns at the deadline unless that is zero, at a Wake or when a packet is waiting. It may return early.
+func (s *Socket) Wait(deadline time.Time) error {
+	if !deadline.IsZero() && time.Until(deadline) <= 0 {
 		return nil
 	}
-	woken, err := s.wait(timeout)
+	woken, err := s.wait(deadline)
 	if woken {
-		_, _ = unix.Read(s.alarm[0], s.packet) // only empties the pipe
+		_, _ = unix.Read(s.alarm[0], make([]byte, 256)) // only empties the pipe
 	}
 	if err != nil && !errors.Is(err, unix.EINTR) {
 		return fmt.Errorf("waiting for packets: %w", err)

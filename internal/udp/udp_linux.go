@@ -1,9 +1,7 @@
 package udp
 
 import (
-	"encoding/binary"
 	"errors"
-	"net/netip"
 	"os"
 	"syscall"
 	"time"
@@ -22,11 +20,14 @@ type system struct {
 	timerFile    *os.File
 	epollFile    *os.File
 	poller       syscall.RawConn
+	poll         func(epoll uintptr) bool // made once, as it would else be allocated for each wait
+	events       [3]unix.EpollEvent
+	woken        bool
+	// armedFor is when the timer expires, or zero.
+	armedFor time.Time
 
-	events  [3]unix.EpollEvent
-	address [unix.SizeofSockaddrInet6]byte
-	control [64]byte
-	dropped uint32
+	inbox  inbox
+	outbox outbox
 }
 
 func (s *Socket) openSystem() (err error) {
@@ -37,82 +38,55 @@ func (s *Socket) openSystem() (err error) {
 	if s.epoll, err = unix.EpollCreate1(unix.EPOLL_CLOEXEC); err != nil {
 		return err
 	}
-	for _, fd := range []int{s.fd, s.alarm[0], s.timer} {
-		err = errors.Join(err, unix.EpollCtl(s.epoll, unix.EPOLL_CTL_ADD, fd, &unix.EpollEvent{Events: unix.EPOLLIN, Fd: int32(fd)}))
+	// Only an expiry counts for the timer, so that it need not be read.
+	for fd, events := range map[int]uint32{s.fd: unix.EPOLLIN, s.alarm[0]: unix.EPOLLIN, s.timer: unix.EPOLLIN | unix.EPOLLET} {
+		err = errors.Join(err, unix.EpollCtl(s.epoll, unix.EPOLL_CTL_ADD, fd, &unix.EpollEvent{Events: events, Fd: int32(fd)}))
 	}
 	// NewFile hands a descriptor to the runtime's poller only if it is non-blocking.
-	err = errors.Join(err, unix.SetNonblock(s.epoll, true), unix.SetsockoptInt(s.fd, unix.SOL_SOCKET, unix.SO_RXQ_OVFL, 1))
+	err = errors.Join(err, unix.SetNonblock(s.epoll, true), s.inbox.open(s.fd))
 	s.epollFile = os.NewFile(uintptr(s.epoll), "epoll")
 	poller, pollerErr := s.epollFile.SyscallConn()
-	s.poller = poller
+	s.poller, s.poll = poller, s.pollOnce
 	return errors.Join(err, pollerErr)
 }
 
 func (s *Socket) closeSystem() {
 	_ = s.epollFile.Close()
 	_ = s.timerFile.Close()
+	s.inbox.close()
 }
 
-func (s *Socket) wait(timeout time.Duration) (woken bool, err error) {
-	// A time of 0 disarms the timer. Setting it also clears an expiry.
-	if err := unix.TimerfdSettime(s.timer, 0, &unix.ItimerSpec{Value: unix.NsecToTimespec(int64(max(0, timeout)))}, nil); err != nil {
-		return false, err
-	}
-	err = s.poller.Read(func(epoll uintptr) bool {
-		ready, _, errno := unix.RawSyscall6(unix.SYS_EPOLL_PWAIT, epoll, uintptr(unsafe.Pointer(&s.events)), uintptr(len(s.events)), 0, 0, 0)
-		if errno != 0 {
-			return true
-		}
-		for _, e := range s.events[:ready] {
-			woken = woken || int(e.Fd) == s.alarm[0]
-		}
-		return ready > 0
-	})
-	return woken, err
-}
-
-// Where the address lies in a sockaddr_in and a sockaddr_in6, after the family and the port.
-const ipv4Offset, ipv6Offset = 4, 8
-
-func (s *Socket) send(to netip.AddrPort, packet []byte) {
-	clear(s.address[:])
-	family, offset := uint16(unix.AF_INET6), ipv6Offset
-	if to.Addr().Is4() {
-		family, offset = unix.AF_INET, ipv4Offset
-	}
-	binary.NativeEndian.PutUint16(s.address[:], family)
-	binary.BigEndian.PutUint16(s.address[2:], to.Port())
-	copy(s.address[offset:], to.Addr().AsSlice())
-	_, _, _ = unix.RawSyscall6(unix.SYS_SENDTO, uintptr(s.fd), uintptr(unsafe.Pointer(unsafe.SliceData(packet))), uintptr(len(packet)),
-		0, uintptr(unsafe.Pointer(&s.address)), uintptr(len(s.address)))
-}
-
-func (s *Socket) receive() (Datagram, bool) {
-	buffer := unix.Iovec{Base: &s.packet[0]}
-	buffer.SetLen(len(s.packet))
-	message := unix.Msghdr{Name: &s.address[0], Namelen: uint32(len(s.address)), Iov: &buffer, Iovlen: 1, Control: &s.control[0]}
-	message.SetControllen(len(s.control))
-	size, _, errno := unix.RawSyscall(unix.SYS_RECVMSG, uintptr(s.fd), uintptr(unsafe.Pointer(&message)), 0)
+func (s *Socket) pollOnce(epoll uintptr) bool {
+	ready, _, errno := unix.RawSyscall6(unix.SYS_EPOLL_PWAIT, epoll, uintptr(unsafe.Pointer(&s.events)), uintptr(len(s.events)), 0, 0, 0)
 	if errno != 0 {
-		return Datagram{}, false
+		return true
 	}
-	from := netip.AddrFrom16([16]byte(s.address[ipv6Offset:]))
-	if binary.NativeEndian.Uint16(s.address[:]) == unix.AF_INET {
-		from = netip.AddrFrom4([4]byte(s.address[ipv4Offset:]))
+	for _, e := range s.events[:ready] {
+		if s.woken = s.woken || int(e.Fd) == s.alarm[0]; int(e.Fd) == s.timer {
+			s.armedFor = time.Time{}
+		}
 	}
-	return Datagram{netip.AddrPortFrom(from, binary.BigEndian.Uint16(s.address[2:])), s.packet[:size], s.missed(s.control[:message.Controllen])}, true
+	return ready > 0
 }
 
-// missed reads the socket's total of dropped packets, which comes with each packet once it is above 0.
-func (s *Socket) missed(control []byte) int {
-	if len(control) == 0 {
-		return 0
+// wait leaves a timer that expires sooner as it is. To set one costs more than a packet, above all in a virtual machine.
+func (s *Socket) wait(deadline time.Time) (woken bool, err error) {
+	if s.inbox.holdsMore() {
+		return false, nil
 	}
-	header, data, _, err := unix.ParseOneSocketControlMessage(control)
-	if err != nil || header.Type != unix.SO_RXQ_OVFL || len(data) < 4 {
-		return 0
+	if !deadline.IsZero() && (s.armedFor.IsZero() || deadline.Before(s.armedFor)) {
+		// A time of 0 would disarm it.
+		if err := unix.TimerfdSettime(s.timer, 0, &unix.ItimerSpec{Value: unix.NsecToTimespec(int64(max(1, time.Until(deadline))))}, nil); err != nil {
+			return false, err
+		}
+		s.armedFor = deadline
 	}
-	before := s.dropped
-	s.dropped = binary.NativeEndian.Uint32(data)
-	return int(s.dropped - before)
+	s.woken = false
+	err = s.poller.Read(s.poll)
+	s.inbox.drained = false
+	return s.woken, err
 }
+
+func (s *Socket) flush() { s.outbox.send(s.fd, s.queue) }
+
+func (s *Socket) receive() (Datagram, bool) { return s.inbox.next(s.fd) }

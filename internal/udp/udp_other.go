@@ -3,24 +3,25 @@
 package udp
 
 import (
-	"net/netip"
 	"time"
 
 	"golang.org/x/sys/unix"
 )
 
-type system struct{}
+type system struct{ packet [maxDatagram]byte }
 
 func (*Socket) openSystem() error { return nil }
 
 func (*Socket) closeSystem() {}
 
-func (s *Socket) send(to netip.AddrPort, packet []byte) {
-	_ = unix.Sendto(s.fd, packet, 0, toSockaddr(to))
+func (s *Socket) flush() {
+	for _, o := range s.queue {
+		_ = unix.Sendto(s.fd, o.packet, 0, toSockaddr(o.to))
+	}
 }
 
 func (s *Socket) receive() (Datagram, bool) {
-	size, from, err := unix.Recvfrom(s.fd, s.packet, 0)
+	size, from, err := unix.Recvfrom(s.fd, s.packet[:], 0)
 	if err != nil {
 		return Datagram{}, false
 	}
@@ -28,10 +29,10 @@ func (s *Socket) receive() (Datagram, bool) {
 }
 
 // wait rounds up to whole milliseconds, which is all that poll takes.
-func (s *Socket) wait(timeout time.Duration) (woken bool, err error) {
+func (s *Socket) wait(deadline time.Time) (woken bool, err error) {
 	limit := -1
-	if timeout != Forever {
-		limit = int((min(timeout, time.Hour) + time.Millisecond - 1) / time.Millisecond)
+	if !deadline.IsZero() {
+		limit = int((min(max(0, time.Until(deadline)), time.Hour) + time.Millisecond - 1) / time.Millisecond)
 	}
 	fds := []unix.PollFd{{Fd: int32(s.alarm[0]), Events: unix.POLLIN}, {Fd: int32(s.fd), Events: unix.POLLIN}}
 	_, err = unix.Poll(fds, limit)

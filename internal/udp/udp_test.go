@@ -1,9 +1,12 @@
 package udp_test
 
 import (
+	"bytes"
 	"net/netip"
 	"runtime"
+	"slices"
 	"testing"
+	"time"
 
 	"byzlab/internal/testkit"
 	"byzlab/internal/udp"
@@ -21,14 +24,14 @@ func listen(t *testing.T) (*udp.Socket, netip.AddrPort) {
 func TestWaitEndsForAPacketAWakeOrItsTimeout(t *testing.T) {
 	sender, from := listen(t)
 	receiver, to := listen(t)
-	testkit.Must(t, receiver.Wait(1))
+	testkit.Must(t, receiver.Wait(time.Now().Add(time.Millisecond)))
 	go receiver.Wake()
-	testkit.Must(t, receiver.Wait(udp.Forever))
+	testkit.Must(t, receiver.Wait(time.Time{}))
 	if d, ok := receiver.Receive(); ok {
 		t.Fatalf("received %+v from nobody", d)
 	}
-	sender.Send(to, []byte("hello"))
-	testkit.Must(t, receiver.Wait(udp.Forever))
+	send(sender, to, []byte("hello"))
+	testkit.Must(t, receiver.Wait(time.Time{}))
 	if d, _ := receiver.Receive(); d.From != from || string(d.Data) != "hello" {
 		t.Errorf("got %+v", d)
 	}
@@ -41,8 +44,8 @@ func TestIPv6AddressesSurviveTheTrip(t *testing.T) {
 	}
 	defer s.Close()
 	self := netip.AddrPortFrom(netip.IPv6Loopback(), s.Port())
-	s.Send(self, []byte("hello"))
-	testkit.Must(t, s.Wait(udp.Forever))
+	send(s, self, []byte("hello"))
+	testkit.Must(t, s.Wait(time.Time{}))
 	if d, _ := s.Receive(); d.From != self || string(d.Data) != "hello" {
 		t.Errorf("got %+v", d)
 	}
@@ -56,7 +59,7 @@ func TestPacketsLostToAFullBufferAreCounted(t *testing.T) {
 	receiver, to := listen(t)
 	const burst = 400 // 24 MB
 	for range burst {
-		sender.Send(to, make([]byte, 60_000))
+		send(sender, to, make([]byte, 60_000))
 	}
 	received, missed := 0, 0
 	drain := func() {
@@ -65,10 +68,51 @@ func TestPacketsLostToAFullBufferAreCounted(t *testing.T) {
 		}
 	}
 	drain()
-	sender.Send(to, nil) // the count comes with the next packet
-	testkit.Must(t, receiver.Wait(udp.Forever))
+	send(sender, to, nil) // the count comes with the next packet
+	testkit.Must(t, receiver.Wait(time.Time{}))
 	drain()
 	if missed == 0 || received+missed != burst+1 {
 		t.Errorf("received %d and missed %d", received, missed)
+	}
+}
+
+func send(s *udp.Socket, to netip.AddrPort, packet []byte) {
+	s.Queue(to, packet)
+	s.Flush()
+}
+
+func TestABurstArrivesWholeAndInOrderAtEachAddress(t *testing.T) {
+	sender, _ := listen(t)
+	var receivers [2]*udp.Socket
+	var addresses [2]netip.AddrPort
+	var sent [2][][]byte
+	for i := range receivers {
+		receivers[i], addresses[i] = listen(t)
+	}
+	for i, size := range slices.Concat(slices.Repeat([]int{20}, 300), []int{0, 0, 0, 0, 7, 9}, slices.Repeat([]int{20_000}, 10), []int{3, 3}) {
+		packet := bytes.Repeat([]byte{byte(i)}, size)
+		sender.Queue(addresses[i%2], packet)
+		sent[i%2] = append(sent[i%2], packet)
+	}
+	sender.Flush()
+	for i, receiver := range receivers {
+		for n := 0; n < len(sent[i]); {
+			testkit.Must(t, receiver.Wait(time.Time{}))
+			for d, ok := receiver.Receive(); ok; d, ok = receiver.Receive() {
+				if !bytes.Equal(d.Data, sent[i][n]) {
+					t.Fatalf("packet %d for receiver %d has %d bytes, want %d", n, i, len(d.Data), len(sent[i][n]))
+				}
+				n++
+			}
+		}
+	}
+}
+
+func TestAnEarlierDeadlineTakesThePlaceOfALaterOne(t *testing.T) {
+	s, _ := listen(t)
+	s.Wake()
+	testkit.Must(t, s.Wait(time.Now().Add(time.Hour)))
+	for range 3 { // each would hang if the timer were left as it is
+		testkit.Must(t, s.Wait(time.Now().Add(time.Millisecond)))
 	}
 }

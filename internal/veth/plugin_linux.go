@@ -9,7 +9,6 @@ import (
 
 	"github.com/containernetworking/cni/pkg/skel"
 	types100 "github.com/containernetworking/cni/pkg/types/100"
-	"github.com/containernetworking/cni/pkg/version"
 	"github.com/vishvananda/netlink"
 	"github.com/vishvananda/netns"
 	"golang.org/x/sys/unix"
@@ -31,9 +30,15 @@ func Permitted() error {
 	return nil
 }
 
-// PluginMain carries out the CNI command in the environment, and exits if it fails.
-func PluginMain() {
-	skel.PluginMainFuncs(skel.CNIFuncs{Add: add, Del: del, Check: check}, version.PluginSupports(cniVersion), pluginType)
+// plugin carries out a CNI command, and returns its result.
+func plugin(command string, args *skel.CmdArgs) ([]byte, error) {
+	switch command {
+	case "ADD":
+		return add(args)
+	case "DEL":
+		return nil, del(args)
+	}
+	return nil, fmt.Errorf("the plugin has no command %q", command)
 }
 
 // A site is an end, with a netlink socket in its namespace.
@@ -57,26 +62,26 @@ func within(e End, do func(site) error) error {
 	return do(site{e, namespace, handle})
 }
 
-func add(args *skel.CmdArgs) error {
+func add(args *skel.CmdArgs) ([]byte, error) {
 	var c config
 	if err := json.Unmarshal(args.StdinData, &c); err != nil {
-		return err
+		return nil, err
 	}
 	if !c.Address.Addr().Is4() || !c.Peer.Address.Addr().Is4() {
-		return errors.New("both ends need an IPv4 address")
+		return nil, errors.New("both ends need an IPv4 address")
 	}
 	local := End{args.Netns, args.IfName, c.Address}
 	if err := within(local, func(near site) error {
 		return within(c.Peer, func(far site) error { return join(near, far) })
 	}); err != nil {
-		return err
+		return nil, err
 	}
 	result := types100.Result{
 		CNIVersion: cniVersion,
 		Interfaces: []*types100.Interface{{Name: local.Interface, Mac: hardwareAddress(local.Address).String(), Sandbox: local.Namespace}},
 		IPs:        []*types100.IPConfig{{Interface: new(0), Address: *ipNet(local.Address)}},
 	}
-	return result.Print()
+	return json.Marshal(&result)
 }
 
 // join makes each end in its own namespace, so no interface ever appears on the host.
@@ -121,13 +126,6 @@ func del(args *skel.CmdArgs) error {
 			return err
 		}
 		return s.netlink.LinkDel(link)
-	})
-}
-
-func check(args *skel.CmdArgs) error {
-	return within(End{Namespace: args.Netns, Interface: args.IfName}, func(s site) error {
-		_, err := s.netlink.LinkByName(s.Interface)
-		return err
 	})
 }
 

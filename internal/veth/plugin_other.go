@@ -4,7 +4,8 @@ package veth
 
 import (
 	"errors"
-	"log"
+
+	"github.com/containernetworking/cni/pkg/skel"
 )
 
 var errNeedsLinux = errors.New("veth pairs need Linux")
@@ -12,5 +13,4 @@ var errNeedsLinux = errors.New("veth pairs need Linux")
 // Permitted returns why this process cannot make pairs.
 func Permitted() error { return errNeedsLinux }
 
-// PluginMain fails.
-func PluginMain() { log.Fatal(errNeedsLinux) }
+func plugin(string, *skel.CmdArgs) ([]byte, error) { return nil, errNeedsLinux }

@@ -1,6 +1,7 @@
 // Package veth joins two network namespaces with a veth pair. It has both sides
 // of the Container Network Interface: the runtime's, through libcni, and the
-// plugin's, which is this same program started again.
+// plugin's, which is called in this process. To start a program for each link
+// would take longer than all the rest of a lab's rewiring.
 package veth
 
 import (
@@ -9,10 +10,11 @@ import (
 	"errors"
 	"net/netip"
 	"os"
-	"path/filepath"
+	"strings"
 
 	"github.com/containernetworking/cni/libcni"
-	"github.com/containernetworking/cni/pkg/invoke"
+	"github.com/containernetworking/cni/pkg/skel"
+	"github.com/containernetworking/cni/pkg/version"
 
 	"byzlab/internal/owner"
 )
@@ -20,7 +22,6 @@ import (
 const (
 	pluginType = "byzlab-veth"
 	cniVersion = "1.0.0"
-	self       = "/proc/self/exe"
 )
 
 // An End is one interface of a pair.
@@ -38,9 +39,6 @@ type config struct {
 	Address    netip.Prefix `json:"address"`
 	Peer       End          `json:"peer"`
 }
-
-// IsPluginCall reports whether libcni has started this program as its plugin.
-func IsPluginCall() bool { return len(os.Args) == 1 && os.Getenv("CNI_COMMAND") != "" }
 
 // Add makes a pair. local is in the given container.
 func Add(ctx context.Context, container string, local, peer End) error {
@@ -71,12 +69,22 @@ func call(container string, local, peer End, do func(*libcni.CNIConfig, *libcni.
 	if err != nil {
 		return err
 	}
-	cni := libcni.NewCNIConfigWithCacheDir([]string{filepath.Dir(self)}, cache, selfExec{&invoke.DefaultExec{RawExec: &invoke.RawExec{}}})
+	cni := libcni.NewCNIConfigWithCacheDir(nil, cache, &inProcess{})
 	err = do(cni, network, &libcni.RuntimeConf{ContainerID: container, NetNS: local.Namespace, IfName: local.Interface})
 	return errors.Join(err, os.RemoveAll(cache))
 }
 
-// selfExec finds the plugin in this program, even if its file has been replaced since it started.
-type selfExec struct{ *invoke.DefaultExec }
+// inProcess is how libcni finds and runs the plugin.
+type inProcess struct{ version.PluginDecoder }
 
-func (selfExec) FindInPath(string, []string) (string, error) { return self, nil }
+func (*inProcess) FindInPath(plugin string, _ []string) (string, error) { return plugin, nil }
+
+func (*inProcess) ExecPlugin(_ context.Context, _ string, stdin []byte, environment []string) ([]byte, error) {
+	values := map[string]string{}
+	for _, setting := range environment {
+		if key, value, _ := strings.Cut(setting, "="); strings.HasPrefix(key, "CNI_") {
+			values[key] = value
+		}
+	}
+	return plugin(values["CNI_COMMAND"], &skel.CmdArgs{Netns: values["CNI_NETNS"], IfName: values["CNI_IFNAME"], StdinData: stdin})
+}

@@ -15,6 +15,7 @@ import (
 
 	"byzlab/internal/agent"
 	"byzlab/internal/backend"
+	"byzlab/internal/backend/live"
 	"byzlab/internal/control"
 	"byzlab/topologies"
 )
@@ -166,5 +167,5 @@ func (p *Platform) Remove(context.Context, backend.Progress) error {
 	return nil
 }
 
-// Keyed says that the routers read their keys from their secrets.
-func (*Platform) Keyed() {}
+// Traits says that the routers have their keys.
+func (*Platform) Traits() live.Traits { return live.Traits{Keyed: true} }

@@ -15,15 +15,10 @@ import (
 	"byzlab/internal/control"
 	"byzlab/internal/experiment"
 	"byzlab/internal/trace"
-	"byzlab/internal/veth"
 )
 
-const (
-	// shimMemory is what the engine's own process for a container takes.
-	shimMemory = 3 << 20
-	// bridgePorts is the most that a Linux bridge has.
-	bridgePorts = 1023
-)
+// shimMemory is what the engine's own process for a container takes.
+const shimMemory = 3 << 20
 
 // A Wiring is a way to join containers.
 type Wiring string
@@ -76,22 +71,26 @@ func (b *Backend) Run(ctx context.Context, job backend.Job) (trace.Footer, error
 	if err != nil {
 		return failed, err
 	}
-	if b.options.Wiring != NetworkWiring {
-		// Only a running container shows whether its namespace is within reach.
-		footer, err := failed, b.vethPossible(job)
-		if err == nil {
-			footer, err = live.Run(ctx, job, b.newPlatform(job, image, &vethWiring{graph: job.Experiment.Graph}))
+	return b.eitherWiring(job, func(w wiring) (trace.Footer, error) { return live.Run(ctx, job, b.newPlatform(job, image, w)) })
+}
+
+// eitherWiring tries veth pairs first, unless the user has chosen. Only a running container shows whether its namespace is within reach.
+func (b *Backend) eitherWiring(job backend.Job, run func(wiring) (trace.Footer, error)) (trace.Footer, error) {
+	try := func(w wiring) (trace.Footer, error) {
+		if err := w.check(job.Experiment); err != nil {
+			return trace.Footer{Ending: trace.HostFailed}, err
 		}
+		return run(w)
+	}
+	if b.options.Wiring != NetworkWiring {
+		footer, err := try(newVethWiring(b.engine.Local(), job.Experiment.Graph))
 		unreachable, ok := errors.AsType[outOfReach](err)
 		if !ok || b.options.Wiring == VethWiring {
 			return footer, err
 		}
 		job.Progress.Note("routers share one internal Docker network, because " + unreachable.Error())
 	}
-	if err := b.checkBridge(job.Experiment); err != nil {
-		return failed, err
-	}
-	return live.Run(ctx, job, b.newPlatform(job, image, &networkWiring{engine: b.engine}))
+	return try(&networkWiring{engine: b.engine})
 }
 
 func (b *Backend) checkCapacity(ctx context.Context, x *experiment.Experiment) error {
@@ -105,32 +104,6 @@ func (b *Backend) checkCapacity(ctx context.Context, x *experiment.Experiment) e
 		return fmt.Errorf("asking the engine about its host: %w", err)
 	}
 	return live.CheckCapacity(x, live.Memory(x, shimMemory, cmp.Or(info.MemTotal, math.MaxInt64)), live.Descriptors(1))
-}
-
-// checkBridge refuses a lab whose routers would fail to find each other on one network. Without NET_ADMIN they must
-// learn their neighbours, and all namespaces share the kernel's table of those.
-func (b *Backend) checkBridge(x *experiment.Experiment) error {
-	if needed, most := 2*int64(len(x.Graph.Links())), live.NeighbourLimit(); b.engine.Local() && needed > most {
-		return fmt.Errorf("on one Docker network this lab's links need %d entries in the kernel's table of neighbours, which holds %d; "+
-			"use veth wiring as root, raise net.ipv4.neigh.default.gc_thresh3, or use --backend process", needed, most)
-	}
-	return live.CheckCapacity(x, live.Resource{Name: "ports on one Docker network", Each: 1, Available: bridgePorts, Unit: 1})
-}
-
-// outOfReach says why veth pairs cannot be made.
-type outOfReach struct{ error }
-
-func (b *Backend) vethPossible(job backend.Job) error {
-	if err := veth.Permitted(); err != nil {
-		return outOfReach{err}
-	}
-	if !b.engine.Local() {
-		return outOfReach{errors.New("veth pairs need an engine on this machine")}
-	}
-	if links := len(job.Experiment.Graph.Links()); links > maxVethLinks {
-		return outOfReach{fmt.Errorf("there are addresses for %d veth pairs, not %d", maxVethLinks, links)}
-	}
-	return nil
 }
 
 func (b *Backend) newPlatform(job backend.Job, image string, w wiring) *platform {

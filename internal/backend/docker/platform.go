@@ -24,6 +24,10 @@ const routerPort = 7000
 
 // A wiring joins the containers of one run.
 type wiring interface {
+	// check returns why it cannot carry an experiment, or nil.
+	check(x *experiment.Experiment) error
+	// arrange takes the next graph, and removes the links that it lacks.
+	arrange(ctx context.Context, g *topologies.Graph) error
 	// configure sets up a container's network before it is created.
 	configure(ctx context.Context, run engine.Run, c *container.Config, host *container.HostConfig) error
 	// attach and detach bracket each start of a container.
@@ -43,6 +47,16 @@ type platform struct {
 	run        engine.Run
 	wiring     wiring
 	created    []bool // by router
+	// reused containers serve routers of many names, so their label has a number.
+	reused bool
+}
+
+func (p *platform) Traits() live.Traits { return live.Traits{Process: p.process} }
+
+func (p *platform) Arrange(ctx context.Context, x *experiment.Experiment) error {
+	p.experiment, p.graph = x, x.Graph
+	p.created = append(p.created, make([]bool, max(0, len(x.Graph.Routers())-len(p.created)))...)
+	return p.wiring.arrange(ctx, x.Graph)
 }
 
 // name uses the router's number, as its own name may be any text.
@@ -60,7 +74,11 @@ func (p *platform) Launch(ctx context.Context, id topologies.ID, log io.Writer) 
 }
 
 func (p *platform) create(ctx context.Context, id topologies.ID) error {
-	config, host := engine.Confined(p.image, p.run.RouterLabels(p.graph.Name(id)), "--controlled", netip.AddrPortFrom(netip.IPv4Unspecified(), routerPort).String())
+	label := p.graph.Name(id)
+	if p.reused {
+		label = strconv.Itoa(int(id))
+	}
+	config, host := engine.Confined(p.image, p.run.RouterLabels(label), "--controlled", netip.AddrPortFrom(netip.IPv4Unspecified(), routerPort).String())
 	if p.experiment.CarriesIP(id) {
 		// Only root keeps a capability when a program starts.
 		const tun = "/dev/net/tun"
@@ -77,8 +95,8 @@ func (p *platform) create(ctx context.Context, id topologies.ID) error {
 	return nil
 }
 
-// Process returns the number of a router's process on the engine's host.
-func (p *platform) Process(ctx context.Context, id topologies.ID) (int, error) {
+// process returns the number of a router's process on the engine's host.
+func (p *platform) process(ctx context.Context, id topologies.ID) (int, error) {
 	inspected, err := p.engine.ContainerInspect(ctx, p.name(id))
 	if err != nil {
 		return 0, err

@@ -11,7 +11,9 @@ import (
 	"github.com/docker/docker/api/types/network"
 
 	"byzlab/internal/backend/engine"
+	"byzlab/internal/backend/live"
 	"byzlab/internal/control"
+	"byzlab/internal/experiment"
 	"byzlab/topologies"
 )
 
@@ -24,6 +26,21 @@ type networkWiring struct {
 	createErr error
 	addresses map[topologies.ID]netip.Addr
 }
+
+// bridgePorts is the most that a Linux bridge has.
+const bridgePorts = 1023
+
+// check refuses a lab whose routers would fail to find each other on one network. Without NET_ADMIN they must
+// learn their neighbours, and all namespaces share the kernel's table of those.
+func (w *networkWiring) check(x *experiment.Experiment) error {
+	if needed, most := 2*int64(len(x.Graph.Links())), live.NeighbourLimit(); w.engine.Local() && needed > most {
+		return fmt.Errorf("on one Docker network this lab's links need %d entries in the kernel's table of neighbours, which holds %d; "+
+			"use veth wiring as root, raise net.ipv4.neigh.default.gc_thresh3, or use --backend process", needed, most)
+	}
+	return live.CheckCapacity(x, live.Resource{Name: "ports on one Docker network", Each: 1, Available: bridgePorts, Unit: 1})
+}
+
+func (*networkWiring) arrange(context.Context, *topologies.Graph) error { return nil }
 
 func (w *networkWiring) configure(ctx context.Context, run engine.Run, _ *container.Config, host *container.HostConfig) error {
 	w.mutex.Lock()

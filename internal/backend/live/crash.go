@@ -86,8 +86,8 @@ func (l *lab) restart(ctx context.Context, h halt) error {
 	if err := errors.Join(l.introduce(ctx, s), l.reintroduceNeighbours(ctx, s)); err != nil {
 		return err
 	}
-	if err := l.start(ctx, s); err != nil || !l.draining.Load() {
-		return err
+	if l.start(s); !l.draining.Load() {
+		return nil
 	}
 	return s.call(ctx, control.Command{Verb: control.Drain})
 }

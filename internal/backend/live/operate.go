@@ -86,14 +86,13 @@ func (l *lab) Log(id topologies.ID) ([]string, bool) {
 }
 
 func (l *lab) Locate(ctx context.Context, id topologies.ID) (pid int, namespace string, err error) {
-	p, separate := l.platform.(locating)
 	s := l.sessions[id].Load()
 	switch {
-	case !separate:
+	case l.traits.Process == nil:
 		return 0, "", errors.New("only on the docker backend has a router a network that a program can join")
 	case s == nil || s.namespace.Load() == nil:
 		return 0, "", errors.New("it is down")
 	}
-	pid, err = p.Process(ctx, id)
+	pid, err = l.traits.Process(ctx, id)
 	return pid, *s.namespace.Load(), err
 }

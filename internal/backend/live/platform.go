@@ -19,6 +19,7 @@ import (
 // A Platform is the place where one run's routers live. Its methods are safe
 // for concurrent use, on different routers.
 type Platform interface {
+	Traits() Traits
 	// Launch starts a router, again if it was killed, and returns its control channel.
 	Launch(ctx context.Context, id topologies.ID, log io.Writer) (io.ReadWriteCloser, error)
 	// Greeted passes on what a router said when it started.
@@ -33,19 +34,16 @@ type Platform interface {
 	Remove(ctx context.Context, progress backend.Progress) error
 }
 
-// What some platforms can do besides.
-type (
-	// keyed routers read their keys from their secrets.
-	keyed interface{ Keyed() }
-	// A dealing platform has made those secrets itself.
-	dealing interface{ Dealer() *keys.Dealer }
-	// A spanning platform has its routers on several hosts.
-	spanning interface{ SpansHosts() }
-	// A locating platform has a network namespace for each router.
-	locating interface {
-		Process(ctx context.Context, id topologies.ID) (pid int, err error)
-	}
-)
+// Traits are what sets a platform apart.
+type Traits struct {
+	// Keyed routers read their keys from their secrets. Dealer made those, if it is at hand.
+	Keyed  bool
+	Dealer *keys.Dealer
+	// Spanning routers are on several hosts.
+	Spanning bool
+	// Process finds a router that has a network namespace of its own. It is nil if routers have none.
+	Process func(ctx context.Context, id topologies.ID) (pid int, err error)
+}
 
 // Quoted returns the last lines of a log, to follow an error.
 func Quoted(lines []string) string {

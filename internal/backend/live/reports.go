@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"byzlab/internal/control"
+	"byzlab/internal/input"
 	"byzlab/internal/trace"
 )
 
@@ -16,12 +17,9 @@ func (l *lab) handle(s *session, r control.Report) error {
 		if !l.Experiment.Graph.Has(r.Partner) {
 			return fmt.Errorf("it tunnelled to router number %d, which does not exist", r.Partner)
 		}
-		if partner := l.sessions[r.Partner].Load(); partner != nil {
-			select {
-			case partner.commands <- control.Command{Verb: control.Tunnel, Packet: r.Packet}:
-			default: // waiting could deadlock two colluders
-				return l.record(s, []trace.Event{{Time: max(0, time.Since(l.origin)), Kind: trace.Overflow, Count: 1}})
-			}
+		// To wait for room could deadlock two colluders.
+		if partner := l.sessions[r.Partner].Load(); partner != nil && !partner.commands.offer(control.Command{Verb: control.Tunnel, Packet: r.Packet}) {
+			return l.record(s, trace.Batch{}.Append(&trace.Event{Time: max(0, time.Since(l.origin)), Kind: trace.Overflow, Count: 1}))
 		}
 		return nil
 	case control.Halted:
@@ -31,19 +29,19 @@ func (l *lab) handle(s *session, r control.Report) error {
 	}
 }
 
-func (l *lab) record(s *session, events []trace.Event) error {
+func (l *lab) record(s *session, events trace.Batch) error {
 	l.recording.Lock()
 	defer l.recording.Unlock()
-	for i := range events {
-		e := &events[i]
+	x := l.current.Load().Experiment
+	return events.Each(func(e *trace.Event) error {
 		e.Router = s.id
-		if err := e.Validate(l.current.Load().Experiment); err != nil {
-			return fmt.Errorf("it reported a broken %s event: %w", e.Kind, err)
+		if err := e.Validate(x); err != nil {
+			return fmt.Errorf("it reported a broken %s event: %w", input.Printable(string(e.Kind)), err)
 		}
 		if e.Kind == trace.Crash {
 			l.crashes[s.id] = append(l.crashes[s.id], *e)
 		}
 		l.Recorder.Record(e)
-	}
-	return nil
+		return nil
+	})
 }

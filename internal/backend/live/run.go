@@ -22,10 +22,6 @@ const (
 	// reportingLag is how long to wait for a router's events before taking a message for overdue.
 	reportingLag   = 5 * control.FlushInterval
 	removalTimeout = 10 * time.Minute
-	// sideChannelBacklog holds a burst of the largest window.
-	sideChannelBacklog = 1 << 16
-	// laterBacklog is for any router of a lab that stays up, as it may yet collude.
-	laterBacklog = 1 << 11
 )
 
 // Parallelism is how many routers or links are worked on at once.
@@ -34,6 +30,9 @@ func Parallelism() int { return 2 * runtime.NumCPU() }
 type lab struct {
 	backend.Job
 	platform Platform
+	traits   Traits
+	pool     *Pool // nil if the routers end with the run
+	network  control.Network
 	fail     context.CancelCauseFunc
 	origin   time.Time
 	// current is the Job's experiment as it now is.
@@ -42,7 +41,7 @@ type lab struct {
 
 	// sessions holds nil for a router that is down.
 	sessions []atomic.Pointer[session]
-	readers  sync.WaitGroup
+	readers  *sync.WaitGroup
 	halts    chan halt
 
 	dealing sync.Mutex
@@ -58,14 +57,23 @@ type lab struct {
 
 // Run runs a job on a platform, and removes the platform whatever happens.
 func Run(ctx context.Context, job backend.Job, platform Platform) (trace.Footer, error) {
+	return newLab(job, platform, &sync.WaitGroup{}, nil).carryOut(ctx)
+}
+
+func newLab(job backend.Job, platform Platform, readers *sync.WaitGroup, pool *Pool) *lab {
 	routers := len(job.Experiment.Graph.Routers())
-	runCtx, fail := context.WithCancelCause(ctx)
-	defer fail(nil)
 	l := &lab{
-		Job: job, platform: platform, fail: fail, sessions: make([]atomic.Pointer[session], routers),
+		Job: job, platform: platform, traits: platform.Traits(), pool: pool, readers: readers, sessions: make([]atomic.Pointer[session], routers),
 		halts: make(chan halt, routers), crashes: map[topologies.ID][]trace.Event{},
 	}
 	l.current.Store(newRevision(job.Experiment))
+	return l
+}
+
+func (l *lab) carryOut(ctx context.Context) (trace.Footer, error) {
+	runCtx, fail := context.WithCancelCause(ctx)
+	defer fail(nil)
+	l.fail = fail
 	var footer trace.Footer
 	lap := stopwatch()
 	err := l.up(runCtx)
@@ -87,7 +95,7 @@ func Run(ctx context.Context, job backend.Job, platform Platform) (trace.Footer,
 			footer.Ending = trace.Interrupted
 		}
 	}
-	err = errors.Join(err, l.down(ctx))
+	err = errors.Join(err, l.down(ctx, err == nil))
 	footer.Seconds.Down = lap()
 	return footer, err
 }
@@ -129,8 +137,8 @@ func (l *lab) everyRouter(ctx context.Context, do func(context.Context, *session
 func (l *lab) run(ctx context.Context) (trace.Ending, error) {
 	// The lead lets every router hear of the start before it comes.
 	l.origin = time.Now().Add(20*time.Millisecond + time.Duration(len(l.sessions))*500*time.Microsecond)
-	if err := l.everyRouter(ctx, l.start); err != nil {
-		return "", err
+	for i := range l.sessions {
+		l.start(l.sessions[i].Load())
 	}
 	l.Progress.Begin(backend.Traffic, l.Experiment.Messages())
 	ending, err := l.watch(ctx)
@@ -141,6 +149,9 @@ func (l *lab) run(ctx context.Context) (trace.Ending, error) {
 	}
 	if err == nil {
 		err = l.everyRouter(ctx, func(ctx context.Context, s *session) error {
+			if l.pool != nil {
+				return s.call(ctx, control.Command{Verb: control.Rest})
+			}
 			s.released.Store(true)
 			return s.call(ctx, control.Command{Verb: control.Exit})
 		})
@@ -187,17 +198,32 @@ func (l *lab) watch(ctx context.Context) (trace.Ending, error) {
 	}
 }
 
-// down must finish even when the run was interrupted.
-func (l *lab) down(ctx context.Context) error {
+// down leaves the routers to the pool after a run that went well, and else removes them.
+func (l *lab) down(ctx context.Context, sound bool) error {
+	sessions := make([]*session, len(l.sessions))
+	for i := range l.sessions {
+		sessions[i] = l.sessions[i].Load()
+	}
+	if l.pool == nil {
+		return remove(ctx, l.platform, sessions, l.readers, l.Progress)
+	}
+	if l.pool.keep(sessions); sound {
+		return nil
+	}
+	return l.pool.Close(ctx, l.Progress)
+}
+
+// remove must finish even when the run was interrupted.
+func remove(ctx context.Context, platform Platform, sessions []*session, readers *sync.WaitGroup, progress backend.Progress) error {
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), removalTimeout)
 	defer cancel()
-	for i := range l.sessions {
-		if s := l.sessions[i].Load(); s != nil {
+	for _, s := range sessions {
+		if s != nil {
 			s.released.Store(true)
 			_ = s.channel.Close() // the router is about to be removed in any case
 		}
 	}
-	err := l.platform.Remove(ctx, l.Progress)
-	l.readers.Wait()
+	err := platform.Remove(ctx, progress)
+	readers.Wait()
 	return err
 }

@@ -22,12 +22,13 @@ const answerTimeout = time.Minute
 
 // A session is the control channel of one start of one router.
 type session struct {
-	id      topologies.ID
-	name    string
+	id topologies.ID
+	// lab is the run that it is part of. A pool passes it from one to the next.
+	lab     atomic.Pointer[lab]
 	channel io.ReadWriteCloser
 	log     *logTail
 
-	commands chan control.Command
+	commands queue
 	answers  chan control.Report // Hello and Done
 	closed   chan struct{}       // when nothing more will be read
 	err      error               // why, valid once closed
@@ -39,11 +40,13 @@ type session struct {
 	namespace atomic.Pointer[string]
 }
 
-func newSession(id topologies.ID, name string, channel io.ReadWriteCloser, log *logTail, backlog int) *session {
-	return &session{
-		id: id, name: name, channel: channel, log: log,
-		commands: make(chan control.Command, backlog), answers: make(chan control.Report, 1), closed: make(chan struct{}),
+func newSession(l *lab, id topologies.ID, channel io.ReadWriteCloser, log *logTail) *session {
+	s := &session{
+		id: id, channel: channel, log: log,
+		commands: queue{ready: make(chan struct{}, 1)}, answers: make(chan control.Report, 1), closed: make(chan struct{}),
 	}
+	s.lab.Store(l)
+	return s
 }
 
 // write has a goroutine of its own, so that a slow router holds up no other.
@@ -51,10 +54,12 @@ func (s *session) write() {
 	encoder := gob.NewEncoder(s.channel)
 	for {
 		select {
-		case c := <-s.commands:
-			// A broken channel shows on the reading side, with its cause.
-			if encoder.Encode(c) != nil {
-				return
+		case <-s.commands.ready:
+			for _, c := range s.commands.takeAll() {
+				// A broken channel shows on the reading side, with its cause.
+				if encoder.Encode(c) != nil {
+					return
+				}
 			}
 		case <-s.closed:
 			return
@@ -63,7 +68,7 @@ func (s *session) write() {
 }
 
 // read passes on all reports but answers, until the channel ends.
-func (s *session) read(handle func(control.Report) error) error {
+func (s *session) read() error {
 	in := bufio.NewReader(s.channel)
 	greeting, err := in.ReadSlice('\n')
 	if len(greeting) == 0 {
@@ -78,7 +83,7 @@ func (s *session) read(handle func(control.Report) error) error {
 			return s.died(err)
 		}
 		if r.Verb != control.Hello && r.Verb != control.Done {
-			if err := handle(r); err != nil {
+			if err := s.lab.Load().handle(s, r); err != nil {
 				return s.failure(err)
 			}
 			continue
@@ -102,21 +107,12 @@ func (s *session) died(err error) error {
 
 // failure adds the router's name and its last words to an error.
 func (s *session) failure(err error) error {
-	return fmt.Errorf("router %s: %w%s", input.Printable(s.name), err, Quoted(s.log.lines()))
-}
-
-func (s *session) send(ctx context.Context, c control.Command) error {
-	select {
-	case s.commands <- c:
-		return nil
-	case <-s.closed:
-		return s.err
-	case <-ctx.Done():
-		return context.Cause(ctx)
-	}
+	return fmt.Errorf("router %s: %w%s", input.Printable(s.lab.Load().Experiment.Graph.Name(s.id)), err, Quoted(s.log.lines()))
 }
 
 func (s *session) await(ctx context.Context) (control.Report, error) {
+	timeout := time.NewTimer(answerTimeout)
+	defer timeout.Stop()
 	select {
 	case r := <-s.answers:
 		return r, nil
@@ -127,7 +123,7 @@ func (s *session) await(ctx context.Context) (control.Report, error) {
 		return control.Report{}, s.err
 	case <-ctx.Done():
 		return control.Report{}, context.Cause(ctx)
-	case <-time.After(answerTimeout):
+	case <-timeout.C:
 		return control.Report{}, s.failure(fmt.Errorf("it has not answered for %v", answerTimeout))
 	}
 }
@@ -136,9 +132,7 @@ func (s *session) await(ctx context.Context) (control.Report, error) {
 // also shows whether its clock is ours, as it is on one machine.
 func (s *session) call(ctx context.Context, c control.Command) error {
 	asked := time.Now()
-	if err := s.send(ctx, c); err != nil {
-		return err
-	}
+	s.commands.push(c)
 	answer, err := s.await(ctx)
 	clock, answered := time.Unix(0, answer.Clock), time.Now()
 	if s.clockOffset, s.roundTrip = 0, answered.Sub(asked); clock.Before(asked) || clock.After(answered) {

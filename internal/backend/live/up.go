@@ -13,11 +13,18 @@ import (
 )
 
 func (l *lab) up(ctx context.Context) (err error) {
-	if p, ok := l.platform.(dealing); ok {
-		l.dealer = p.Dealer()
-	} else if l.dealer, err = keys.NewRandomDealer(l.Experiment.Protocol.Signature, len(l.sessions)); err != nil {
-		return err
+	// Keyed routers need a dealer only for the keys of later colluders.
+	if l.dealer = l.traits.Dealer; !l.traits.Keyed {
+		if l.dealer, err = keys.NewRandomDealer(l.Experiment.Protocol.Signature, len(l.sessions)); err != nil {
+			return err
+		}
 	}
+	if l.pool != nil {
+		if err := l.pool.platform.Arrange(ctx, l.Experiment); err != nil {
+			return err
+		}
+	}
+	l.network = control.Pack(l.Experiment.Graph)
 	l.Progress.Begin(backend.Starting, len(l.sessions))
 	if err := ForEach(ctx, len(l.sessions), func(ctx context.Context, id int) error {
 		defer l.Progress.Advance(1)
@@ -36,42 +43,50 @@ func (l *lab) up(ctx context.Context) (err error) {
 	return l.everyRouter(ctx, l.introduce)
 }
 
-// boot starts a router and gives it its keys.
-func (l *lab) boot(ctx context.Context, id topologies.ID, crashes []experiment.FaultID) error {
-	x, log := l.current.Load(), &logTail{}
-	channel, err := l.platform.Launch(ctx, id, log)
-	backlog := 4
-	if len(x.Partners(id)) > 0 {
-		backlog = sideChannelBacklog
-	} else if l.Operate != nil {
-		backlog = laterBacklog
+// launch starts a router, or wakes one that rests in the pool.
+func (l *lab) launch(ctx context.Context, id topologies.ID) (*session, error) {
+	if s := l.pool.take(int(id)); s != nil {
+		s.lab.Store(l)
+		l.sessions[id].Store(s)
+		return s, nil
 	}
-	s := newSession(id, x.Graph.Name(id), channel, log, backlog)
+	log := &logTail{}
+	channel, err := l.platform.Launch(ctx, id, log)
+	s := newSession(l, id, channel, log)
 	if err != nil {
-		return s.failure(err)
+		return nil, s.failure(err)
 	}
 	l.sessions[id].Store(s)
 	l.readers.Go(s.write)
 	l.readers.Go(func() {
-		s.err = s.read(func(r control.Report) error { return l.handle(s, r) })
-		if !s.released.Load() {
-			l.fail(s.err)
+		if s.err = s.read(); !s.released.Load() {
+			s.lab.Load().fail(s.err)
 		}
 		close(s.closed)
 	})
 	hello, err := s.await(ctx)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	s.namespace.Store(&hello.Namespace)
 	if err := l.platform.Greeted(ctx, id, hello); err != nil {
-		return s.failure(err)
+		return nil, s.failure(err)
+	}
+	return s, nil
+}
+
+// boot starts a router and gives it its keys.
+func (l *lab) boot(ctx context.Context, id topologies.ID, crashes []experiment.FaultID) error {
+	x := l.current.Load()
+	s, err := l.launch(ctx, id)
+	if err != nil {
+		return err
 	}
 	setup := &control.Setup{
-		Routers: x.Graph.Routers(), Links: x.Graph.Links(), Script: x.Script, Settings: l.Settings,
+		Network: l.network, Script: x.Script, Settings: l.Settings,
 		Epoch: uint64(len(crashes) + 1), Crashes: crashes, Open: l.Operate != nil, Capture: l.Capture,
 	}
-	if _, hasSecret := l.platform.(keyed); hasSecret {
+	if l.traits.Keyed {
 		known := l.Experiment.Partners(id)
 		setup.Partners = l.bundles(slices.DeleteFunc(x.Partners(id), func(partner topologies.ID) bool { return slices.Contains(known, partner) })...)
 	} else {
@@ -100,12 +115,12 @@ func (l *lab) introduce(ctx context.Context, s *session) error {
 	return s.call(ctx, control.Command{Verb: control.Peers, Peers: peers})
 }
 
-func (l *lab) start(ctx context.Context, s *session) error {
-	if _, apart := l.platform.(spanning); apart || s.clockOffset != 0 {
+func (l *lab) start(s *session) {
+	if l.traits.Spanning || s.clockOffset != 0 {
 		l.recording.Lock()
 		// Two routers may be wrong in opposite ways.
 		l.clockError = max(l.clockError, 2*s.roundTrip)
 		l.recording.Unlock()
 	}
-	return s.send(ctx, control.Command{Verb: control.Start, Origin: l.origin.Add(s.clockOffset).UnixNano()})
+	s.commands.push(control.Command{Verb: control.Start, Origin: l.origin.Add(s.clockOffset).UnixNano()})
 }

@@ -63,6 +63,8 @@ type child struct {
 	reaped  sync.Once
 }
 
+func (*platform) Traits() live.Traits { return live.Traits{} }
+
 func (p *platform) Launch(_ context.Context, id topologies.ID, log io.Writer) (io.ReadWriteCloser, error) {
 	stdin, in, err := os.Pipe()
 	if err != nil {

@@ -117,7 +117,10 @@ type event struct {
 }
 
 func (e event) Before(f event) bool {
-	return cmp.Or(cmp.Compare(e.at, f.at), cmp.Compare(e.action, f.action), cmp.Compare(e.order, f.order)) < 0
+	if e.at != f.at {
+		return e.at < f.at
+	}
+	return e.action < f.action || (e.action == f.action && e.order < f.order)
 }
 
 func (s *simulation) schedule(e event) {

@@ -68,11 +68,9 @@ func (b *Backend) newPlatform(ctx context.Context, job backend.Job) (p *platform
 	return p, nil
 }
 
-// Dealer lets routers that are corrupted later get their partners' keys.
-func (p *platform) Dealer() *keys.Dealer { return p.dealer }
-
-// SpansHosts says that the routers read different clocks.
-func (*platform) SpansHosts() {}
+func (p *platform) Traits() live.Traits {
+	return live.Traits{Keyed: true, Dealer: p.dealer, Spanning: true}
+}
 
 func (p *platform) Launch(ctx context.Context, id topologies.ID, log io.Writer) (io.ReadWriteCloser, error) {
 	if p.deployed.Do(func() { p.deployErr = p.deploy(ctx) }); p.deployErr != nil {

@@ -1,0 +1,44 @@
+package live
+
+import (
+	"sync"
+
+	"byzlab/internal/control"
+)
+
+// sideChannelBacklog holds a burst of the largest window.
+const sideChannelBacklog = 1 << 16
+
+// A queue holds the commands for one router. Unlike a channel, it takes memory only for those that wait.
+type queue struct {
+	mutex   sync.Mutex
+	waiting []control.Command
+	ready   chan struct{} // holds a token while some may be waiting
+}
+
+func (q *queue) push(c control.Command) {
+	q.mutex.Lock()
+	q.waiting = append(q.waiting, c)
+	q.mutex.Unlock()
+	select {
+	case q.ready <- struct{}{}:
+	default:
+	}
+}
+
+// offer is push, unless the router is far behind.
+func (q *queue) offer(c control.Command) bool {
+	q.mutex.Lock()
+	room := len(q.waiting) < sideChannelBacklog
+	if q.mutex.Unlock(); room {
+		q.push(c)
+	}
+	return room
+}
+
+func (q *queue) takeAll() (all []control.Command) {
+	q.mutex.Lock()
+	defer q.mutex.Unlock()
+	all, q.waiting = q.waiting, nil
+	return all
+}

@@ -1,0 +1,59 @@
+package trace
+
+import (
+	"reflect"
+	"testing"
+
+	"byzlab/router"
+	"byzlab/topologies"
+)
+
+func examples() []Event {
+	attempt := router.Attempt{Stream: router.Stream{Source: 300, Destination: 2, Epoch: 1 << 60}, Sequence: 9}
+	packet := Event{Time: 1 << 40, Late: 2, Timer: 3, Kind: Send, Peer: 4, Attempt: attempt, Packet: router.Ack, Bytes: 1000}
+	received, whole := packet, packet
+	received.Kind = Receive
+	whole.Message, whole.Mode, whole.Count, whole.Flow, whole.Fault, whole.Reason, whole.Digest = 5, router.HopByHop, 6, 7, 8, Lost, Digest{1, 15: 2}
+	whole.Path, whole.Evidence, whole.Value, whole.Weights, whole.Data = topologies.Path{1, 200}, []router.Attempt{attempt}, -0.5, []float64{0, 1e-300}, []byte("data")
+	whole.Offer = &router.Offer{Capacity: 2, Available: 1, Cost: router.CostFunction{Kind: router.Polynomial, Coefficients: []float64{3}}}
+	return []Event{packet, whole, received, {Kind: Stop}}
+}
+
+func unpack(b Batch) (events []Event, err error) {
+	err = b.Each(func(e *Event) error {
+		events = append(events, *e)
+		return nil
+	})
+	return events, err
+}
+
+func pack(events []Event) (b Batch) {
+	for _, e := range events {
+		b = b.Append(&e)
+	}
+	return b
+}
+
+func TestABatchKeepsEveryField(t *testing.T) {
+	for field, value := range reflect.ValueOf(examples()[1]).Fields() {
+		if value.IsZero() != (field.Name == "Router") {
+			t.Errorf("the example does not set %s", field.Name)
+		}
+	}
+	whole := pack(examples())
+	if got, err := unpack(whole); err != nil || !reflect.DeepEqual(got, examples()) {
+		t.Errorf("got %+v and %v", got, err)
+	}
+	if _, err := unpack(whole[:len(whole)-1]); err == nil {
+		t.Error("a batch that is cut short was read")
+	}
+}
+
+func FuzzBatch(f *testing.F) {
+	f.Add([]byte(pack(examples())))
+	f.Fuzz(func(t *testing.T, data []byte) {
+		if events, _ := unpack(data); len(events) > len(data) {
+			t.Errorf("%d bytes gave %d events", len(data), len(events))
+		}
+	})
+}
