@@ -16,6 +16,7 @@ import (
 	"byzlab/internal/backend"
 	"byzlab/internal/check"
 	"byzlab/internal/experiment"
+	"byzlab/internal/input"
 )
 
 // A Kind is a way of choosing scenarios.
@@ -40,6 +41,8 @@ type Source interface {
 type Campaign struct {
 	Manifest
 	Source Source
+	// Models take the place of Source in a sweep of a model.
+	Models Models
 	// Time is how long it may run, over all its starts; 0 is no limit.
 	Time time.Duration
 }
@@ -60,6 +63,8 @@ type Manifest struct {
 	// Finished lists the shards here that have run all their scenarios, or spent their time.
 	Finished []Shard `json:"finished,omitempty"`
 	Groups   []Group `json:"groups"`
+	// Modelled is set for a sweep of a model, which has no experiments.
+	Modelled bool `json:"modelled,omitempty"`
 	// Keys are the settings that a sweep varies.
 	Keys   []string      `json:"keys,omitempty"`
 	Covers []string      `json:"covers,omitempty"`
@@ -148,6 +153,9 @@ func (m *Manifest) number(i int) int {
 
 // Scenario returns the scenario with a number.
 func (c *Campaign) Scenario(number int, allowance time.Duration) (*experiment.Experiment, error) {
+	if c.Modelled {
+		return nil, input.Errorf("this sweeps a model, so its scenarios are no experiments")
+	}
 	group, round := c.place(number)
 	return c.Source.Scenario(group, round, allowance)
 }

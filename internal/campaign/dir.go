@@ -11,6 +11,7 @@ import (
 	"slices"
 	"syscall"
 
+	"byzlab/internal/backend"
 	"byzlab/internal/campaign/scenario"
 	"byzlab/internal/input"
 	"byzlab/internal/run"
@@ -39,6 +40,9 @@ type Dir struct {
 
 // Open makes a campaign's directory, or reads what an earlier start of the same campaign left in it.
 func Open(path string, m Manifest) (d *Dir, err error) {
+	if m.Modelled && m.Backend != backend.Sim {
+		return nil, input.Errorf("a model starts no routers, so it cannot run on %s; leave out --backend", m.Backend)
+	}
 	m.Version = version
 	d = &Dir{manifest: &m, tally: newTally(&m)}
 	if d.Path, err = filepath.Abs(path); err == nil {

@@ -3,6 +3,7 @@ package campaign
 import (
 	"bytes"
 	"encoding/csv"
+	"fmt"
 	"maps"
 	"math"
 	"math/big"
@@ -27,8 +28,11 @@ const (
 	BytesPerMessage   Metric = "bytes_per_message"
 )
 
+// OfFlow names a metric of one flow, from 1.
+func OfFlow(flow int, m Metric) Metric { return Metric(fmt.Sprintf("flow_%d_%s", flow, m)) }
+
 // metrics leaves out what the run had nothing to measure of.
-func (t trial) metrics() map[Metric]float64 {
+func (t trial) metrics(x *experiment.Experiment) map[Metric]float64 {
 	m := map[Metric]float64{
 		"delivery_ratio": t.DeliveryRatio, FailedAttempts: float64(t.FailedAttempts), "undetected_failures": float64(t.UndetectedFailures),
 		"accusations": float64(len(t.Accusations)), "fairness": t.Load.Fairness,
@@ -38,11 +42,22 @@ func (t trial) metrics() map[Metric]float64 {
 	}
 	for name, s := range map[Metric]*check.Spread{"latency": t.Latency, "round_trip": t.RoundTrip, "detection_time": t.Detection, "recovery_time": t.Recovery} {
 		if s != nil {
-			m[name+"_p50"], m[name+"_max"] = float64(s.P50), float64(s.Max)
+			m[name+"_mean"], m[name+"_p50"], m[name+"_max"] = float64(s.Mean), float64(s.P50), float64(s.Max)
 		}
 	}
-	for _, f := range t.Flows {
+	for i, f := range t.Flows {
 		m["throughput"] += f.Throughput
+		if s := f.RoundTrip; s != nil && len(t.Flows) > 1 {
+			m[OfFlow(i+1, "round_trip_p50")], m[OfFlow(i+1, "round_trip_max")] = float64(s.P50), float64(s.Max)
+		}
+	}
+	if x.Protocol.Family() == experiment.Market {
+		m["offer_bytes"] = float64(t.watcher.offerBytes)
+	}
+	if t.Exposure != nil {
+		for i, tap := range t.Exposure.Worst {
+			m[Metric(fmt.Sprint("worst_share_", i+1))] = tap.Share
+		}
 	}
 	for property, verdict := range t.Verdicts {
 		if name := Metric("violated_" + property); verdict == experiment.Violated {

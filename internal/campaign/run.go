@@ -86,10 +86,12 @@ func (r *runner) take() (number int, ok bool) {
 }
 
 func (r *runner) run(ctx context.Context, number int) error {
+	if r.Modelled {
+		return r.measure(ctx, number)
+	}
 	x, err := r.Scenario(number, r.Backend.Allowance())
 	if err != nil {
-		// It would be as impossible after any restart, so the campaign goes on.
-		return r.commit(record{number: number, points: []point{{class: impossible}}, experiment: err.Error()}, nil)
+		return r.commitImpossible(number, err)
 	}
 	t, err := try(ctx, r.Protocols, r.Backend, x)
 	if err != nil {
@@ -97,9 +99,14 @@ func (r *runner) run(ctx context.Context, number int) error {
 	}
 	rec := record{number: number, points: t.points(x)}
 	if r.Kind == Sweep && t.panicked == nil {
-		rec.metrics = t.metrics()
+		rec.metrics = t.metrics(x)
 	}
 	return r.commit(rec, x)
+}
+
+// commitImpossible lets the campaign go on, since the scenario would be as impossible after any restart.
+func (r *runner) commitImpossible(number int, why error) error {
+	return r.commit(record{number: number, points: []point{{class: impossible}}, experiment: why.Error()}, nil)
 }
 
 func (r *runner) commit(rec record, x *experiment.Experiment) error {

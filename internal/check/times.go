@@ -33,6 +33,7 @@ type Times struct {
 // A Spread summarises durations by nearest rank.
 type Spread struct {
 	Count int     `json:"count"`
+	Mean  Seconds `json:"mean"`
 	P50   Seconds `json:"p50"`
 	P90   Seconds `json:"p90"`
 	P99   Seconds `json:"p99"`
@@ -54,7 +55,11 @@ func spread(samples []time.Duration) *Spread {
 	samples = slices.Clone(samples)
 	slices.Sort(samples)
 	rank := func(percent int) Seconds { return seconds(samples[(len(samples)*percent+99)/100-1]) }
-	return &Spread{len(samples), rank(50), rank(90), rank(99), rank(100)}
+	var sum float64
+	for _, sample := range samples {
+		sum += float64(sample)
+	}
+	return &Spread{len(samples), seconds(time.Duration(sum / float64(len(samples)))), rank(50), rank(90), rank(99), rank(100)}
 }
 
 func (c *Checker) times(d *Details) Times {
@@ -81,6 +86,7 @@ type FlowResult struct {
 	Delivered int    `json:"delivered"`
 	// Throughput is in bits a second, from the flow's start to its last delivery. A transfer counts each segment once.
 	Throughput float64   `json:"throughput"`
+	RoundTrip  *Spread   `json:"round_trip,omitempty"`
 	Transfer   *Transfer `json:"transfer,omitempty"`
 }
 
@@ -95,7 +101,11 @@ type Transfer struct {
 
 func (c *Checker) flowResults() []FlowResult {
 	results, lastDelivery := make([]FlowResult, len(c.x.Flows)), make([]time.Duration, len(c.x.Flows))
+	roundTrips := make([][]time.Duration, len(c.x.Flows))
 	for _, m := range c.accepted {
+		if m.acked && c.outbound(m) {
+			roundTrips[m.flow-1] = append(roundTrips[m.flow-1], m.ackedAt-m.acceptedAt)
+		}
 		if at, delivered := m.deliveredAt(); delivered && c.outbound(m) {
 			results[m.flow-1].Delivered++
 			lastDelivery[m.flow-1] = max(lastDelivery[m.flow-1], at)
@@ -104,6 +114,7 @@ func (c *Checker) flowResults() []FlowResult {
 	for i, f := range c.x.Flows {
 		r, p := &results[i], c.progress.flows[i]
 		r.From, r.To, r.Accepted, r.Transfer = c.x.Graph.Name(f.From), c.x.Graph.Name(f.To), p.accepted, p.transfer
+		r.RoundTrip = spread(roundTrips[i])
 		useful := r.Delivered
 		if p.transfer != nil {
 			useful = p.transfer.Acknowledged

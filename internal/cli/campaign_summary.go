@@ -26,7 +26,9 @@ func printCampaign(out io.Writer, r *campaign.Result) error {
 		fmt.Fprintf(w, ", shard %v", r.Shard)
 	}
 	fmt.Fprint(w, "\n\n")
-	printVerdicts(w, r)
+	if slices.ContainsFunc(r.Protocols, func(c campaign.Coverage) bool { return len(c.Verdicts) > 0 || c.Panics > 0 }) || r.Kind != campaign.Sweep {
+		printVerdicts(w, r)
+	}
 	for _, text := range r.Covers {
 		fmt.Fprintln(w, wrap("  ", input.Printable(text)))
 	}

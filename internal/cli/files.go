@@ -28,7 +28,7 @@ func kindOf(text []byte) fileKind {
 	keys := topKeys(text)
 	switch {
 	case keys["nodes"]:
-	case keys["protocols"], keys["experiment"], keys["sweep"], keys["scenarios"], keys["exhaustive"]:
+	case keys["protocols"], keys["experiment"], keys["model"], keys["sweep"], keys["scenarios"], keys["exhaustive"]:
 		return campaignFile
 	case keys["protocol"], keys["flows"], keys["faults"]:
 		return experimentFile

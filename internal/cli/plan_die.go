@@ -2,25 +2,19 @@ package cli
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"io"
-	"slices"
-	"time"
 
 	"github.com/spf13/cobra"
 
+	"byzlab/internal/campaign/model"
 	"byzlab/internal/input"
 	"byzlab/internal/units"
 	"byzlab/router/die"
-	"byzlab/topologies"
 )
 
-// paperRate is that of a link that has none, in the flow-level model.
-const paperRate = 8e6
-
 func (a *app) dieCommand() *cobra.Command {
-	model := die.Model{Load: 3.7e6, Duration: 4000 * time.Second}
+	m := model.PaperConnections()
 	command := &cobra.Command{
 		Use:   "die FILE",
 		Short: "Compare shortest-path, minimum-distance and deceptive routing in DIE's flow-level model",
@@ -30,14 +24,13 @@ func (a *app) dieCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			model.LinkState = n.protocol.LinkState
-			model.Update, model.Poll = 200*time.Second, 65*time.Second
-			if err := configureModel(command, &model, n); err != nil {
+			m.Trigger, m.Alpha, m.Beta = n.protocol.LinkState.Trigger, n.protocol.LinkState.Alpha, n.protocol.LinkState.Beta
+			if err := configureModel(command, &m, n); err != nil {
 				return err
 			}
 			results := map[die.Routing]die.Evaluation{}
 			for _, r := range die.Routings() {
-				if results[r], err = model.Evaluate(command.Context(), r); err != nil {
+				if results[r], err = m.Evaluate(command.Context(), r); err != nil {
 					return fmt.Errorf("interrupted: %w", err)
 				}
 			}
@@ -45,7 +38,7 @@ func (a *app) dieCommand() *cobra.Command {
 		},
 	}
 	flags := command.Flags()
-	flags.Uint64Var(&model.Seed, "seed", 1, "the seed of the connections")
+	flags.Uint64Var(&m.Seed, "seed", 1, "the seed of the connections")
 	flags.String("load", "3.7Mbps", "what each router offers")
 	flags.String("rate", "", "the rate of every link (default: the file's, or else 8Mbps)")
 	flags.String("duration", "4000s", "the time to measure, after a warm-up of a quarter of it")
@@ -58,17 +51,10 @@ func (a *app) dieCommand() *cobra.Command {
 }
 
 func configureModel(command *cobra.Command, m *die.Model, n network) (err error) {
-	period := func(text string) (time.Duration, error) {
-		d, err := units.ParseDuration(text)
-		if err == nil && d < 10*time.Millisecond {
-			err = errors.New("it must be at least 10ms")
-		}
-		return d, err
-	}
 	var rate float64
 	switch err := cmp.Or(
 		override(command, "load", &m.Load, units.ParseRate), override(command, "rate", &rate, units.ParseRate),
-		override(command, "duration", &m.Duration, period), override(command, "update", &m.Update, period), override(command, "poll", &m.Poll, period),
+		override(command, "duration", &m.Duration, model.ParsePeriod), override(command, "update", &m.Update, model.ParsePeriod), override(command, "poll", &m.Poll, model.ParsePeriod),
 		override(command, "trigger", &m.Trigger, units.ParseProbability),
 		override(command, "alpha", &m.Alpha, units.ParseProbability), override(command, "beta", &m.Beta, units.ParseProbability),
 	); {
@@ -79,12 +65,8 @@ func configureModel(command *cobra.Command, m *die.Model, n network) (err error)
 	case n.Components() > 1 || len(n.Links()) == 0:
 		return input.Errorf("the model joins random routers, so %s must be one connected network of two or more", n.file)
 	}
-	links := slices.Clone(n.Links())
-	for i := range links {
-		links[i].Rate = cmp.Or(rate, links[i].Rate, paperRate)
-	}
 	m.Lifetime = 3 * m.Update
-	m.Graph, err = topologies.New(n.Routers(), links)
+	m.Graph, err = model.WithRates(n.Graph, rate)
 	return err
 }
 

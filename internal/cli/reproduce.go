@@ -4,99 +4,124 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"io"
-	"maps"
 	"path/filepath"
-	"slices"
 	"strings"
-	"text/tabwriter"
 
 	"github.com/spf13/cobra"
 
+	"byzlab/internal/backend"
 	"byzlab/internal/backend/sim"
 	"byzlab/internal/campaign"
-	"byzlab/internal/campaign/campfile"
 	"byzlab/internal/campaign/scenario"
-	"byzlab/internal/check"
 	"byzlab/internal/input"
 	"byzlab/internal/reproduce"
 	"byzlab/internal/run"
 )
 
+type reproduceFlags struct {
+	runFlags
+	quick     bool
+	scenarios int
+}
+
 func (a *app) reproduceCommand() *cobra.Command {
-	var out string
-	var scenarios int
+	var f reproduceFlags
 	command := &cobra.Command{
-		Use:       "reproduce [br]",
-		Short:     "Measure Table I of the BR paper, and set it beside the paper's claims",
-		Args:      cobra.MatchAll(cobra.MaximumNArgs(1), cobra.OnlyValidArgs),
-		ValidArgs: []string{"br"},
-		RunE: func(command *cobra.Command, _ []string) error {
-			if scenarios < 0 || scenarios > scenario.MaxRounds {
+		Use:       "reproduce [" + strings.Join(reproduce.Names(), "|") + "]",
+		Short:     "Measure what the papers claim, and say whether the two agree",
+		Example:   "  orchestrator reproduce --quick\n  orchestrator reproduce br --backend docker",
+		Args:      cobra.MaximumNArgs(1),
+		ValidArgs: reproduce.Names(),
+		RunE: func(command *cobra.Command, papers []string) error {
+			if command.Flags().Changed("scenarios") && (f.scenarios < 1 || f.scenarios > scenario.MaxRounds) {
 				return input.Errorf("--scenarios must be from 1 to %d", scenario.MaxRounds)
 			}
-			return a.reproduce(command.Context(), cmp.Or(out, filepath.Join(defaultRuns, "reproduce")), scenarios)
+			if f.quick && !command.Flags().Changed("backend") {
+				f.backend = string(backend.Sim)
+			}
+			if len(papers) == 0 {
+				papers = reproduce.Names()
+			}
+			f.out = cmp.Or(f.out, filepath.Join(defaultRuns, "reproduce"))
+			return a.reproduce(command.Context(), papers, f)
 		},
 	}
-	command.Flags().StringVar(&out, "out", "", "the `directory` for its campaigns (default: reproduce, in "+defaultRuns+")")
-	command.Flags().IntVar(&scenarios, "scenarios", 0, "how many each search runs for each protocol (default 1000)")
+	f.declare(command, autoBackend, "the `directory` for its files, campaigns and plots (default: reproduce, in "+defaultRuns+")")
+	flags := command.Flags()
+	flags.Lookup("backend").Usage = "where BR's figures 5 and 6 run: docker, process, sim, swarm, or auto; sim with --quick"
+	flags.BoolVar(&f.quick, "quick", false, "run a few short repetitions, which show that all works and decide little")
+	flags.IntVar(&f.scenarios, "scenarios", 0, "how many each of Table I's searches runs for each protocol, in place of the file's number")
 	return command
 }
 
-func (a *app) reproduce(ctx context.Context, out string, scenarios int) error {
-	build, err := buildID("")
+// reproduced is a paper in JSON.
+type reproduced struct {
+	*reproduce.Paper
+	Quick bool `json:"quick"`
+	// Plots are SVG files, each with a CSV file beside it.
+	Plots []string `json:"plots"`
+}
+
+func (a *app) reproduce(ctx context.Context, names []string, f reproduceFlags) error {
+	lab, err := a.paperLab(ctx, names, f)
 	if err != nil {
 		return err
 	}
-	table, doubts, err := reproduce.TableI(func(name string, text []byte) (*campaign.Result, error) {
-		file, err := campfile.Parse(name, text, a.protocols, campfile.Overrides{})
-		if err != nil {
-			return nil, err
+	all, plots := map[string]reproduced{}, filepath.Join(f.out, "plots")
+	var doubts []string
+	for _, name := range names {
+		paper, err := lab.Reproduce(name)
+		// A violation, or a disagreement with the paper, is a result here.
+		if a.code = asExpected; err != nil {
+			return err
 		}
-		if file.Backend, file.Build = (sim.Backend{}).Name(), build; file.Kind == campaign.Search {
-			file.Rounds = cmp.Or(scenarios, file.Rounds)
+		r := reproduced{Paper: paper, Quick: f.quick}
+		for _, p := range paper.Plots {
+			if _, err := p.Save(plots); err != nil {
+				return err
+			}
+			r.Plots = append(r.Plots, filepath.Join(plots, p.Name+".svg"))
 		}
-		dir := filepath.Join(out, "br-"+name+"-"+file.Fingerprint())
-		return a.carryOut(ctx, &file.Campaign, dir, sim.Backend{}, 0, campaign.Conclusion{Protocols: a.protocols})
-	})
-	// A violation, or a disagreement with the paper, is a result here.
-	if a.code = asExpected; err != nil {
-		return err
+		if all[name], doubts = r, append(doubts, paper.Doubts...); !a.json {
+			if err := printPaper(a.stdout, paper); err != nil {
+				return err
+			}
+		}
 	}
-	a.settle(run.Outcome{Doubts: doubts})
-	if a.json {
-		return answer(a, map[string]map[string][]reproduce.Line{"br": {"table_1": table}})
+	if a.settle(run.Outcome{Doubts: doubts}); a.json {
+		return answer(a, all)
 	}
-	return printTableI(a.stdout, table, doubts, out)
+	if f.quick {
+		fmt.Fprintln(a.stdout, "This is the quick form. Its runs are too few and too short to judge a paper by.")
+	}
+	_, err = fmt.Fprintf(a.stdout, "The plots are in %s. The files in %s can be edited, and run with `orchestrator campaign`.\n", shortPath(plots), shortPath(lab.Dir))
+	return err
 }
 
-func printTableI(out io.Writer, table []reproduce.Line, doubts []string, dir string) error {
-	w := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
-	fmt.Fprint(w, "Table I of Goenka, Duan and Zhang, measured in the simulator. The paper's claims are in brackets.\n\n")
-	fmt.Fprintln(w, "  \tsurvives coalitions\tsurvives a faulty destination\trounds\ttime to detect\tpackets\tbytes\tagrees")
-	for _, l := range table {
-		agrees := "yes"
-		if columns := l.Disagreements(); columns != nil {
-			agrees = "NOT on " + strings.Join(columns, ", ")
+func (a *app) paperLab(ctx context.Context, names []string, f reproduceFlags) (lab reproduce.Lab, err error) {
+	// Only BR has real routers, so the others must not need an engine.
+	if f.backend == string(autoBackend) && names[0] != "br" {
+		f.backend = string(backend.Sim)
+	}
+	chosen, err := a.chooseBackend(ctx, f.runFlags)
+	if err != nil {
+		return lab, err
+	}
+	if chosen.Name() != backend.Sim && names[0] != "br" {
+		a.note("--backend is for BR's figures 5 and 6; all else runs in the simulator or a model")
+	}
+	build, err := buildID(f.routerBinary)
+	lab = reproduce.Lab{Protocols: a.protocols, Dir: filepath.Join(f.out, "files"), Quick: f.quick, Scenarios: f.scenarios}
+	lab.CarryOut = func(name string, c *campaign.Campaign, need reproduce.Need) (*campaign.Result, error) {
+		on, workers := backend.Backend(sim.Backend{}), 0
+		if need == reproduce.RealRouters {
+			on = chosen
+		} else if need == reproduce.Quiet {
+			workers = 1
 		}
-		fmt.Fprintf(w, "  %s\t%s\t%s\t%g [%d]\t%v (%v to %v)\t%g\t%.0f\t%s\n", l.Protocol, survival(l.Coalitions), survival(l.Destination),
-			l.Rounds.Max, l.ClaimedRounds, check.Seconds(l.Seconds.Mean), check.Seconds(l.Seconds.Min), check.Seconds(l.Seconds.Max), l.Packets, l.Bytes, agrees)
+		c.Backend, c.Build = on.Name(), build
+		fmt.Fprintf(a.stderr, "%s: %s on %s\n", name, counted(c.Planned(), "scenario"), c.Backend)
+		return a.carryOut(ctx, c, filepath.Join(f.out, "campaigns", name+"-"+c.Fingerprint()), on, workers, campaign.Conclusion{Protocols: a.protocols})
 	}
-	fmt.Fprintf(w, "\n%s\n", wrap("", fmt.Sprintf("To survive is to have no violation in %d random scenarios; the others give how many violated each property. "+
-		"Rounds (the most) and time (the mean and range) are for one dropper on 8 hops of 4 ms, at each relay in turn. "+
-		"Packets and bytes are for one message of 1,000 bytes on those hops when nothing fails. The campaigns and their counterexamples are in %s.",
-		table[0].Coalitions.Scenarios, input.Printable(dir))))
-	for _, text := range doubts {
-		fmt.Fprintln(w, "UNDECIDED:", text)
-	}
-	return w.Flush()
-}
-
-func survival(s reproduce.Survival) string {
-	word := map[bool]string{true: "yes", false: "no"}
-	text := word[s.Survived]
-	for _, p := range slices.Sorted(maps.Keys(s.Violated)) {
-		text += fmt.Sprintf(", %s×%d", p, s.Violated[p])
-	}
-	return text + " [" + word[s.Claimed] + "]"
+	return lab, err
 }

@@ -1,124 +1,88 @@
-// Package reproduce sets what a paper claims beside what campaigns measure.
 package reproduce
 
 import (
-	"path"
+	"fmt"
 	"slices"
 
-	"byzlab/experiments"
+	"byzlab/internal/backend"
 	"byzlab/internal/campaign"
 	"byzlab/internal/experiment"
+	"byzlab/internal/plot"
 )
 
-// A Runner carries out a campaign file.
-type Runner func(name string, text []byte) (*campaign.Result, error)
-
-// A Line is one protocol in Table I of the BR paper.
-type Line struct {
-	Protocol    string   `json:"protocol"`
-	Coalitions  Survival `json:"fully_byzantine"`
-	Destination Survival `json:"byzantine_destination"`
-	// ClaimedRounds is for the path of eight hops that Rounds and Seconds were measured on, with each relay dropping in turn.
-	ClaimedRounds int     `json:"claimed_rounds"`
-	Rounds        Range   `json:"rounds"`
-	Seconds       Range   `json:"seconds_to_detect"`
-	Packets       float64 `json:"packets_per_message"`
-	Bytes         float64 `json:"bytes_per_message"`
+func br(s *study) {
+	s.Title, s.Authors = "A Formal Treatment of Efficient Byzantine Routing Against Fully Byzantine Adversary", "Goenka, Duan and Zhang"
+	sound, failing := s.sweep("round-trip", RealRouters), s.sweep("recovery", RealRouters)
+	if s.err == nil {
+		brLatency(s, sound, failing)
+	}
+	tableI(s)
 }
 
-// Survival is whether a protocol withstands an adversary. It has Survived if no scenario violated anything.
-type Survival struct {
-	Claimed   bool `json:"claimed"`
-	Survived  bool `json:"survived"`
-	Scenarios int  `json:"scenarios"`
-	// Violated counts the scenarios that violated each property.
-	Violated    map[experiment.Property]int `json:"violated"`
-	Experiments []string                    `json:"experiments"`
+// lengths is a lab with a flow for each length of path.
+type lengths struct {
+	grid
+	x *experiment.Experiment
 }
 
-// A Range is a metric's mean and extremes.
-type Range struct {
-	Mean float64 `json:"mean"`
-	Min  float64 `json:"min"`
-	Max  float64 `json:"max"`
+func (l lengths) hops() (hops sample) {
+	for _, f := range l.x.Flows {
+		hops = append(hops, float64(l.x.Graph.ShortestPath(f.From, f.To).Hops()))
+	}
+	return hops
 }
 
-func claimed(protocol string, coalitions, destination bool, rounds int) Line {
-	return Line{Protocol: protocol, Coalitions: Survival{Claimed: coalitions}, Destination: Survival{Claimed: destination}, ClaimedRounds: rounds}
+// byFlow is in milliseconds.
+func (l lengths) byFlow(metric campaign.Metric, protocol string) (times sample) {
+	for i := range l.x.Flows {
+		times = append(times, 1000*l.of(campaign.OfFlow(i+1, metric), protocol).quantile(0.5))
+	}
+	return times
 }
 
-// TableI measures the paper's Table I. It also returns why the table may be wrong.
-func TableI(run Runner) (table []Line, doubts []string, err error) {
-	results := map[string]*campaign.Result{}
-	for _, name := range []string{"coalitions", "destination", "detection", "cost"} {
-		text, err := experiments.Papers.ReadFile(path.Join("papers", "br", name+".yaml"))
-		if err == nil {
-			results[name], err = run(name, text)
+func (l lengths) medians(protocol string) sample { return l.byFlow("round_trip_p50", protocol) }
+
+func (l lengths) figure(name, title string, labels ...string) plot.Plot {
+	p := plot.Plot{
+		Name: name, Title: title, X: plot.Axis{Label: "routers on the path"}, Y: plot.Axis{Label: "round trip (ms)"},
+		Note: fmt.Sprintf("On %s. Each point is the median of %d messages, with a whisker to the slowest.", l.Backend, l.x.Flows[0].Messages),
+	}
+	for i, protocol := range l.axis(0) {
+		series, medians, slowest := plot.Series{Name: labels[i]}, l.medians(protocol), l.byFlow("round_trip_max", protocol)
+		for flow, hops := range slices.Backward(l.hops()) {
+			series.Points = append(series.Points, plot.Point{X: hops + 1, Y: medians[flow], Low: medians[flow], High: slowest[flow]})
 		}
-		if err != nil {
-			return nil, nil, err
-		}
-		doubts = append(doubts, results[name].Outcome.Doubts...)
+		p.Series = append(p.Series, series)
 	}
-	table = []Line{
-		claimed("odsbr", false, false, 4), claimed("akwk", false, false, 1), claimed("hk", false, false, 1),
-		claimed("br1", true, false, 1), claimed("br2", true, true, 1), claimed("br3", true, true, 2),
-	}
-	for i := range table {
-		l := &table[i]
-		l.Coalitions.measure(results["coalitions"], l.Protocol)
-		l.Destination.measure(results["destination"], l.Protocol)
-		l.Rounds, l.Seconds = overall(results["detection"], l.Protocol, campaign.FailedAttempts), overall(results["detection"], l.Protocol, campaign.DetectionTime)
-		l.Packets, l.Bytes = overall(results["cost"], l.Protocol, campaign.PacketsPerMessage).Mean, overall(results["cost"], l.Protocol, campaign.BytesPerMessage).Mean
-	}
-	return table, slices.Concat(doubts, results["detection"].Outcome.Unexpected, results["cost"].Outcome.Unexpected), nil
+	return p
 }
 
-func (s *Survival) measure(r *campaign.Result, protocol string) {
-	cover := r.Protocols[slices.IndexFunc(r.Protocols, func(c campaign.Coverage) bool { return c.Protocol == protocol })]
-	s.Scenarios, s.Violated, s.Experiments = cover.Scenarios, map[experiment.Property]int{}, []string{}
-	for property, counts := range cover.Verdicts {
-		if counts[experiment.Violated] > 0 {
-			s.Violated[property] = counts[experiment.Violated]
+func brLatency(s *study, soundGrid, failingGrid grid) {
+	sound, failing := lengths{grid: soundGrid}, lengths{grid: failingGrid}
+	const unprotected, asInThePaper = 0, 1 // the first two points of both sweeps
+	for _, l := range []*lengths{&sound, &failing} {
+		if l.x, s.err = l.Scenario(asInThePaper+1, 0); s.err != nil {
+			return
 		}
 	}
-	if cover.Panics > 0 {
-		s.Violated[campaign.Panic] = cover.Panics
-	}
-	for _, v := range r.Violations {
-		if v.Protocol == protocol {
-			s.Experiments = append(s.Experiments, v.Experiment)
-		}
-	}
-	s.Survived = len(s.Violated) == 0
-}
+	s.plot(sound.figure("5-round-trip", "Figure 5: the round trip when nothing fails", "no cryptography", "BR1", "BR2"))
+	s.plot(failing.figure("6-recovery", "Figure 6: the round trip when the first attempt is dropped",
+		"no cryptography, same path again", "BR1, waiting for its timer", "BR1, acting on the first SUSPECT"))
+	s.Notes = append(s.Notes, fmt.Sprintf("Figures 5 and 6 ran on the %s backend. Their n counts path lengths, each by its median message.", sound.Backend))
 
-// overall joins all of a protocol's points in a sweep.
-func overall(r *campaign.Result, protocol string, metric campaign.Metric) (all Range) {
-	count := 0
-	for _, row := range r.Rows {
-		if row.Protocol != protocol || row.Metric != metric {
-			continue
-		}
-		if count == 0 {
-			all.Min = row.Min
-		}
-		count += row.Count
-		all = Range{all.Mean + (row.Mean-all.Mean)*float64(row.Count)/float64(count), min(all.Min, row.Min), max(all.Max, row.Max)}
-	}
-	return all
-}
-
-// Disagreements lists the columns in which the measurement is not what the paper claims.
-func (l Line) Disagreements() (columns []string) {
-	if l.Coalitions.Survived != l.Coalitions.Claimed {
-		columns = append(columns, "coalitions")
-	}
-	if l.Destination.Survived != l.Destination.Claimed {
-		columns = append(columns, "destination")
-	}
-	if l.Rounds.Max != float64(l.ClaimedRounds) {
-		columns = append(columns, "rounds")
-	}
-	return columns
+	const free = "cryptography takes no time in the simulator"
+	simulated := sound.Backend == backend.Sim
+	quick, recovered := sound.medians(sound.axis(0)[asInThePaper]), failing.medians(failing.axis(0)[asInThePaper])
+	s.claim("Figure 5", "Links take about 4 ms, so a round trip takes about 8 ms for each hop", "BR1's round trip for each hop (ms)",
+		quick.over(sound.hops()).mean(), about(8))
+	s.claim("Figure 5", "The MAC chain makes no visible difference", "round trip, BR1 over no cryptography",
+		quick.over(sound.medians(sound.axis(0)[unprotected])).mean(), nearly(1)).undecidedIf(simulated, free)
+	settings := failing.x.Settings(0)
+	timers := failing.hops().each(func(n float64) float64 {
+		return 1000 * (2*n*settings.Delta.Seconds() + (n-1)*settings.SigningTime.Seconds())
+	})
+	s.claim("Figure 6", "A failure costs the source's time-out, and then a trip on another path", "time lost to the failure, over the source's timer",
+		recovered.minus(quick).over(timers).mean(), nearly(1))
+	s.claim("Figure 6", "Cryptography costs nothing to speak of (said of the case with no failure)", "round trip with a failure, BR1 over no cryptography",
+		recovered.over(failing.medians(failing.axis(0)[unprotected])).mean(), nearly(1)).undecidedIf(simulated, free)
 }

@@ -1,6 +1,7 @@
 package schema
 
 import (
+	"byzlab/internal/campaign/model"
 	"byzlab/internal/campaign/scenario"
 	"byzlab/internal/check"
 	"byzlab/internal/experiment"
@@ -8,6 +9,7 @@ import (
 	"byzlab/internal/transfer"
 	"byzlab/keys"
 	"byzlab/router"
+	"byzlab/router/die"
 	"byzlab/topologies"
 )
 
@@ -218,8 +220,37 @@ type campaignFile struct {
 	Expect      expectedList `json:"expect,omitempty" jsonschema:"Violations that must be found. Any other fails the campaign."`
 	Exhaustive  stageList    `json:"exhaustive,omitempty" jsonschema:"true, or the stages to cover."`
 	Experiment  sweptFile    `json:"experiment,omitempty" jsonschema:"A sweep's experiment, or its file."`
+	Model       sweptModel   `json:"model,omitempty" jsonschema:"What a sweep measures in place of an experiment."`
 	Sweep       grid         `json:"sweep,omitempty" jsonschema:"The values for each path into the experiment, like protocol.threshold."`
 	Repetitions int          `json:"repetitions,omitempty"`
+}
+
+type sweptModel struct {
+	Kind            model.Kind     `json:"kind"`
+	Topology        topology       `json:"topology,omitempty" jsonschema:"For all but handling."`
+	K               int            `json:"k,omitempty" jsonschema:"For paths and market: the most disjoint paths."`
+	LeastK          int            `json:"least_k,omitempty" jsonschema:"For market: each request draws its k from this up."`
+	From            name           `json:"from,omitempty" jsonschema:"For market. Default: drawn."`
+	To              name           `json:"to,omitempty" jsonschema:"For market. Default: drawn."`
+	Offers          []offer        `json:"offers,omitempty" jsonschema:"For market: each relay draws one."`
+	Demand          float64        `json:"demand,omitempty" jsonschema:"For market: the mean of a normal distribution."`
+	DemandDeviation float64        `json:"demand_deviation,omitempty" jsonschema:"For market: its standard deviation."`
+	Reserve         float64        `json:"reserve,omitempty" jsonschema:"For market: the price of a unit that no path carries."`
+	Lie             float64        `json:"lie,omitempty" jsonschema:"For market: the largest factor by which a relay misstates its cost."`
+	Routing         routing        `json:"routing,omitempty" jsonschema:"For connections: a name, or a mapping of name and its settings."`
+	Load            rate           `json:"load,omitempty" jsonschema:"For connections: what each router offers."`
+	Duration        duration       `json:"duration,omitempty" jsonschema:"For connections: the time to measure."`
+	Samples         int            `json:"samples,omitempty" jsonschema:"For connections: how often to count those on the first link."`
+	Experiment      experimentFile `json:"experiment,omitempty" jsonschema:"For handling."`
+}
+
+type routingSettings struct {
+	Name    die.Routing `json:"name"`
+	Update  duration    `json:"update,omitempty"`
+	Poll    duration    `json:"poll,omitempty"`
+	Trigger probability `json:"trigger,omitempty"`
+	Alpha   probability `json:"alpha,omitempty"`
+	Beta    probability `json:"beta,omitempty"`
 }
 
 type adversary struct {

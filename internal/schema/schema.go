@@ -11,6 +11,7 @@ import (
 
 	"github.com/google/jsonschema-go/jsonschema"
 
+	"byzlab/internal/campaign/model"
 	"byzlab/internal/campaign/scenario"
 	"byzlab/internal/check"
 	"byzlab/internal/experiment"
@@ -18,6 +19,7 @@ import (
 	"byzlab/internal/transfer"
 	"byzlab/keys"
 	"byzlab/router"
+	"byzlab/router/die"
 	"byzlab/topologies"
 )
 
@@ -53,6 +55,7 @@ type (
 	stageList          struct{}
 	sweptFile          struct{}
 	grid               struct{}
+	routing            struct{}
 )
 
 type builder struct {
@@ -109,6 +112,8 @@ func build(protocols []string) *builder {
 	oneOf(b, move.Packets()...)
 	oneOf(b, move.Actions()...)
 	oneOf(b, move.Fields()...)
+	oneOf(b, model.Kinds()...)
+	oneOf(b, die.Routings()...)
 	oneOf(b, check.Causes()...)
 	oneOf(b, scenario.Full, scenario.Core)
 
@@ -147,6 +152,7 @@ func build(protocols []string) *builder {
 	define[expectedList](b, oneOrMore[expected](b))
 	define[stageList](b, either(of[bool](b), oneOrMore[stage](b)))
 	define[sweptFile](b, either(of[string](b), of[experimentFile](b)))
+	define[routing](b, either(of[die.Routing](b), of[routingSettings](b)))
 	define[grid](b, &jsonschema.Schema{Type: "object"})
 	return b
 }

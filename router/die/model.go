@@ -48,6 +48,9 @@ type Model struct {
 	// Duration is measured after a warm-up of a quarter of it.
 	Duration time.Duration
 	Seed     uint64
+	// Sample hears of the connections on the first router's first link, Samples times in Duration, numbered from 1.
+	Sample  func(number, connections int)
+	Samples int
 }
 
 // An Evaluation is what a Model measured.
@@ -59,6 +62,8 @@ type Evaluation struct {
 	Starvation float64 `json:"starvation"`
 	// Flapping is the share of connections that took another path than the last between the same routers.
 	Flapping float64 `json:"flapping"`
+	// Occupancy is the mean number of connections on a link.
+	Occupancy float64 `json:"occupancy"`
 	// Swing is the standard deviation over time of a link's connections, averaged over links.
 	Swing          float64 `json:"swing"`
 	Advertisements int     `json:"advertisements"`
@@ -107,6 +112,9 @@ func (m Model) Evaluate(ctx context.Context, r Routing) (Evaluation, error) {
 	}
 	e.after(0, e.arrive)
 	e.after(e.warmUp+m.Duration, func() {}) // so that no step goes past the end
+	for i := range m.Samples {
+		e.after(e.warmUp+m.Duration/time.Duration(m.Samples)*time.Duration(i), func() { m.Sample(i+1, len(e.all[0].connections)) })
+	}
 	for id := range topologies.ID(len(m.Graph.Routers())) {
 		if e.databases = append(e.databases, newDatabase(m.Graph, m.Lifetime)); r == StaleMD || r == Deceptive {
 			e.startAdvertising(id)
@@ -118,7 +126,7 @@ func (m Model) Evaluate(ctx context.Context, r Routing) (Evaluation, error) {
 	e.result.Throughput /= float64(max(1, e.finished))
 	e.result.Starvation = float64(e.starved) / float64(max(1, e.finished+e.starved))
 	e.result.Flapping /= float64(max(1, e.repeats))
-	e.result.Swing = e.swing()
+	e.result.Occupancy, e.result.Swing = e.occupancy()
 	return e.result, context.Cause(ctx)
 }
 

@@ -124,13 +124,15 @@ func (s *sharing) transfer(seconds float64, measuring bool) {
 	}
 }
 
-func (s *sharing) swing() (mean float64) {
+// occupancy returns the mean and the standard deviation over time of a link's connections, averaged over links.
+func (s *sharing) occupancy() (mean, swing float64) {
 	if s.measured == 0 {
-		return 0
+		return 0, 0
 	}
 	for _, ch := range s.all {
 		average := ch.sum / s.measured
-		mean += math.Sqrt(max(0, ch.squares/s.measured-average*average)) / float64(len(s.all))
+		mean += average / float64(len(s.all))
+		swing += math.Sqrt(max(0, ch.squares/s.measured-average*average)) / float64(len(s.all))
 	}
-	return mean
+	return mean, swing
 }

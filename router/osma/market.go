@@ -76,9 +76,9 @@ func (m Market) ratesAt(level float64) (rates []float64, sum float64) {
 	return rates, sum
 }
 
-// fill is algorithm 1, with each path capped at its narrowest relay: it raises
+// Divide is algorithm 1, with each path capped at its narrowest relay: it raises
 // one level of marginal cost until the paths carry the demand.
-func (m Market) fill() []float64 {
+func (m Market) Divide() []float64 {
 	if rates, sum := m.ratesAt(m.Reserve); sum <= m.Demand {
 		return rates
 	}
@@ -115,14 +115,14 @@ func (m Market) socialCost(a Assignment) float64 { return a.Cost + a.NotCarried*
 // Assign returns the cheapest assignment. Each relay is paid its declared cost,
 // and what its path saves the others: equation 5.
 func (m Market) Assign() Assignment {
-	a := m.atCost(m.fill())
+	a := m.atCost(m.Divide())
 	for i := range m.Paths {
 		if a.Rates[i] == 0 {
 			continue
 		}
 		others := m
 		others.Paths = slices.Delete(slices.Clone(m.Paths), i, i+1)
-		saving := max(0, others.socialCost(others.atCost(others.fill()))-m.socialCost(a))
+		saving := max(0, others.socialCost(others.atCost(others.Divide()))-m.socialCost(a))
 		for relay := range a.Payments[i] {
 			a.Payments[i][relay] += saving
 		}

@@ -1,6 +1,6 @@
 # Table I, "fully Byzantine": up to three relays collude, and the links and the ends are sound.
 version: 1
-scenarios: 1000
+scenarios: 1000 # quick: 60
 protocols: [odsbr, akwk, hk, br1, br2, br3]
 adversary:
   max_corrupt: 3

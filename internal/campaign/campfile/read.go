@@ -54,7 +54,7 @@ func Read(path string, protocols expfile.Protocols, o Overrides) (File, error) {
 var keysOf = map[campaign.Kind][]string{
 	campaign.Search:     {"scenarios", "protocols", "topologies", "adversary", "traffic", "expect"},
 	campaign.Exhaustive: {"exhaustive", "protocols", "adversary", "expect"},
-	campaign.Sweep:      {"experiment", "sweep", "repetitions"},
+	campaign.Sweep:      {"experiment", "model", "sweep", "repetitions"},
 }
 
 // Parse is Read for text that is already in memory.
@@ -69,7 +69,7 @@ func Parse(path string, text []byte, protocols expfile.Protocols, o Overrides) (
 	switch {
 	case root.Get("flows").Present() && root.Get("protocol").Present():
 		root.Failf("this is an experiment, not a campaign; use `run`, or name it under experiment in a sweep")
-	case root.Get("sweep").Present(), root.Get("experiment").Present():
+	case root.Get("sweep").Present(), root.Get("experiment").Present(), root.Get("model").Present():
 		r.Kind = campaign.Sweep
 	case root.Get("exhaustive").Present():
 		r.Kind = campaign.Exhaustive

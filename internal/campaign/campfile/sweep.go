@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"byzlab/internal/campaign"
+	"byzlab/internal/campaign/model"
 	"byzlab/internal/campaign/scenario"
 	"byzlab/internal/experiment/expfile"
 	"byzlab/internal/input"
@@ -19,12 +20,12 @@ const maxPoints = 100_000
 func (r *reader) sweep(root yamldoc.Node) error {
 	r.Rounds = 1
 	yamldoc.Read(root.Get("repetitions"), &r.Rounds, yamldoc.Between(1, 1_000_000))
-	base, err := r.baseExperiment(root.Get("experiment").Required())
+	base, err := r.base(root)
 	if err = cmp.Or(err, root.Err()); err != nil {
 		return err
 	}
 	s := &scenario.Sweep{Points: []yamldoc.Node{base}, Protocols: r.protocols, Offset: r.Seed - 1}
-	r.Source, r.Groups = s, []campaign.Group{{}}
+	r.Source, r.Models, r.Groups = s, s, []campaign.Group{{}}
 	for key, values := range root.Get("sweep").Pairs {
 		r.addAxis(s, key, oneOrMore(values))
 	}
@@ -32,15 +33,40 @@ func (r *reader) sweep(root yamldoc.Node) error {
 		if root.Err() != nil {
 			return root.Err()
 		}
-		file, err := expfile.Decode(point.Apart(), r.protocols, s.Offset)
-		if err != nil {
+		if r.Groups[i].Protocol, err = r.checkPoint(point, s.Offset); err != nil {
 			return fmt.Errorf("%w%s", err, r.describe(r.Groups[i]))
 		}
-		r.Groups[i].Protocol = file.Protocol.Name
 		r.hashFile(point.Apart().Get("topology"))
-		r.note(file.Notes...)
+		r.hashFile(point.Apart().Get("experiment").Get("topology"))
 	}
 	return nil
+}
+
+// checkPoint returns the name of a point's protocol or model.
+func (r *reader) checkPoint(point yamldoc.Node, offset uint64) (string, error) {
+	if r.Modelled {
+		kind, _, err := model.Decode(point.Apart(), r.protocols, offset)
+		return string(kind), err
+	}
+	file, err := expfile.Decode(point.Apart(), r.protocols, offset)
+	if err != nil {
+		return "", err
+	}
+	r.note(file.Notes...)
+	return file.Protocol.Name, nil
+}
+
+func (r *reader) base(root yamldoc.Node) (yamldoc.Node, error) {
+	n := root.Get("model")
+	switch r.Modelled = n.Present(); {
+	case !r.Modelled:
+		return r.baseExperiment(root.Get("experiment").Required())
+	case root.Get("experiment").Present():
+		n.Failf("a sweep has an experiment or a model, not both")
+	case !n.IsMapping():
+		n.Failf("model must be a mapping with a kind: %s", input.Join(model.Kinds()))
+	}
+	return n, n.Err()
 }
 
 func (r *reader) baseExperiment(n yamldoc.Node) (yamldoc.Node, error) {

@@ -3,6 +3,7 @@ package scenario
 import (
 	"time"
 
+	"byzlab/internal/campaign/model"
 	"byzlab/internal/experiment"
 	"byzlab/internal/experiment/expfile"
 	"byzlab/internal/yamldoc"
@@ -20,4 +21,10 @@ type Sweep struct {
 func (s *Sweep) Scenario(point, repetition int, _ time.Duration) (*experiment.Experiment, error) {
 	file, err := expfile.Decode(s.Points[point].Apart(), s.Protocols, s.Offset+uint64(repetition))
 	return file.Experiment, err
+}
+
+// Model is Scenario for points that are models.
+func (s *Sweep) Model(point, repetition int) (model.Model, error) {
+	_, m, err := model.Decode(s.Points[point].Apart(), s.Protocols, s.Offset+uint64(repetition))
+	return m, err
 }

@@ -66,6 +66,11 @@ func ParseMarket(path string, text []byte) (Market, error) {
 
 var offerKeys = []string{"capacity", "available", "cost"}
 
+// DecodeOffer reads an offer that names no router. What it leaves out is a market's default.
+func DecodeOffer(n yamldoc.Node) router.Offer {
+	return readOffer(n.Keys(offerKeys...), experiment.NewProtocol("osma").Market.Offer)
+}
+
 // readOffer takes what is not given from another offer, except that a new capacity is all available.
 func readOffer(n yamldoc.Node, o router.Offer) router.Offer {
 	if yamldoc.Read(n.Get("capacity"), &o.Capacity, amount); n.Get("capacity").Present() {
