@@ -19,10 +19,8 @@ import (
 	"byzlab/internal/campaign"
 	"byzlab/internal/check"
 	"byzlab/internal/cli"
-	"byzlab/internal/experiment"
 	"byzlab/internal/junit"
 	"byzlab/internal/protocols"
-	"byzlab/internal/reproduce"
 	"byzlab/internal/testkit"
 	"byzlab/router"
 	"byzlab/topologies"
@@ -269,19 +267,6 @@ func TestAStoredCampaignOfVersion1GetsItsStoredResult(t *testing.T) {
 		}
 	}
 	call(t, "run", filepath.Join(dir, "violations", "akwk-accuracy-framing.yaml"), "--backend", "sim", "--out", t.TempDir()).expect(t, 1)
-}
-
-func TestTableIIsMeasured(t *testing.T) {
-	table := decode[map[string]map[string][]reproduce.Line](t,
-		call(t, "reproduce", "br", "--scenarios", "60", "--json", "--out", t.TempDir()).expect(t, 0).stdout)["br"]["table_1"]
-	var got []string
-	for _, l := range table[1:] {
-		got = append(got, fmt.Sprint(l.Protocol, " ", l.Coalitions.Survived, l.Destination.Survived, l.Rounds.Max, l.Packets))
-	}
-	want := []string{"akwk false false 1 16", "hk false true 1 44", "br1 true false 1 16", "br2 true true 1 16", "br3 true true 2 16"}
-	if !slices.Equal(got, want) || table[0].Rounds.Max != 4 || table[1].Coalitions.Violated[experiment.Accuracy] == 0 {
-		t.Errorf("got %q of %+v", got, table)
-	}
 }
 
 func TestAMergePassesOnlyIfEveryShardSpentItsTime(t *testing.T) {

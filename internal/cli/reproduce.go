@@ -114,10 +114,12 @@ func (a *app) paperLab(ctx context.Context, names []string, f reproduceFlags) (l
 	lab = reproduce.Lab{Protocols: a.protocols, Dir: filepath.Join(f.out, "files"), Quick: f.quick, Scenarios: f.scenarios}
 	lab.CarryOut = func(name string, c *campaign.Campaign, need reproduce.Need) (*campaign.Result, error) {
 		on, workers := backend.Backend(sim.Backend{}), 0
-		if need == reproduce.RealRouters {
+		switch need {
+		case reproduce.RealRouters:
 			on = chosen
-		} else if need == reproduce.Quiet {
+		case reproduce.Quiet:
 			workers = 1
+		case reproduce.Simulator:
 		}
 		c.Backend, c.Build = on.Name(), build
 		fmt.Fprintf(a.stderr, "%s: %s on %s\n", name, counted(c.Planned(), "scenario"), c.Backend)

@@ -67,7 +67,7 @@ func brLatency(s *study, soundGrid, failingGrid grid) {
 	}
 	s.plot(sound.figure("5-round-trip", "Figure 5: the round trip when nothing fails", "no cryptography", "BR1", "BR2"))
 	s.plot(failing.figure("6-recovery", "Figure 6: the round trip when the first attempt is dropped",
-		"no cryptography, same path again", "BR1, waiting for its timer", "BR1, acting on the first SUSPECT"))
+		"no cryptography", "BR1, waiting for its timer", "BR1, acting on the first SUSPECT"))
 	s.Notes = append(s.Notes, fmt.Sprintf("Figures 5 and 6 ran on the %s backend. Their n counts path lengths, each by its median message.", sound.Backend))
 
 	const free = "cryptography takes no time in the simulator"

@@ -75,16 +75,16 @@ func tableI(s *study) {
 // enoughScenarios is the least search whose finding nothing counts against a paper.
 const enoughScenarios = 1000
 
-func (v Survival) claim(s *study, protocol, adversary string) {
+func (s *Survival) claim(paper *study, protocol, adversary string) {
 	says, r, most := protocol+" does not survive "+adversary, above(0), 0.0
-	if v.Claimed {
+	if s.Claimed {
 		says, r = protocol+" survives "+adversary, exactly(0)
 	}
-	for _, count := range v.Violated {
+	for _, count := range s.Violated {
 		most = max(most, float64(count))
 	}
-	s.claim(TableI, says, "scenarios that violate the worst property", Estimate{most, most, most, Count, v.Scenarios}, r).
-		undecidedIf(!v.Claimed && v.Survived && v.Scenarios < enoughScenarios, "so short a search can miss an attack")
+	paper.claim(TableI, says, "scenarios that violate the worst property", Estimate{most, most, most, Count, s.Scenarios}, r).
+		undecidedIf(!s.Claimed && s.Survived && s.Scenarios < enoughScenarios, "so short a search can miss an attack")
 }
 
 func (s *Survival) measure(r *campaign.Result, protocol string) {
