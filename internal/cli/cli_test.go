@@ -181,6 +181,13 @@ func TestAWrongDeliveryStandsInATraceThatStopsEarly(t *testing.T) {
 func TestAStoredRunOfVersion1GetsItsStoredResult(t *testing.T) {
 	const dir = "testdata/run-v1"
 	got, want := decode[check.Result](t, call(t, "check", dir, "--json").expect(t, 0).stdout), decode[check.Result](t, read(t, dir, "result.json"))
+	// The stored result has no means and no flow's round trip. A later release may add keys, but change none.
+	for _, s := range []*check.Spread{got.Latency, got.RoundTrip, got.Detection, got.Recovery} {
+		s.Mean = 0
+	}
+	for i := range got.Flows {
+		got.Flows[i].RoundTrip = nil
+	}
 	if !reflect.DeepEqual(got, want) {
 		t.Errorf("got  %+v\nwant %+v", got, want)
 	}

@@ -26,7 +26,7 @@ func die(s *study) {
 	s.Title, s.Authors = "Routing with Deceptive Information", "Casetti, Mellia, Munafò and Racca"
 	s.Notes = []string{
 		"The paper gives no link rate and no unit of load. Links of 8 Mb/s, and load in Mb/s for each router, are a reading under which its effects show.",
-		"Each repetition has its own random network, and all routings meet the same connections. Claims are judged at a load of 3.7 unless they are about the load.",
+		"Each repetition has its own random network, and all routings meet the same connections. Claims are judged at a load of 3.7, unless they say otherwise.",
 	}
 	load, link := s.sweep("load", Simulator), s.sweep("link", Simulator)
 	period, parameters := s.sweep("period", Simulator), s.sweep("parameters", Simulator)
@@ -68,6 +68,7 @@ func dieLoad(s *study, g grid) {
 	usual := func(routing string) sample { return rate(routing, usualLoad) }
 	s.claim("Figure 1", "MD with the true loads does best", "its gain over the best of SP and the stale MDs (%)",
 		usual(ideal).gainOver(extreme(math.Max, along(without(routings, ideal), usual))).mean(), above(0))
+	s.claim("Figure 1", "MD with the true loads does best", "its gain over SP at the highest load (%)", gain(ideal, g.axis(1)[len(g.axis(1))-1]).mean(), above(0))
 	s.claim("Figure 2", "MD with timers of 40/15 s stays close to the ideal", "its throughput over the ideal's", usual(freshMD).over(usual(ideal)).mean(), nearly(1))
 	s.claim("Figure 2", "Long timers can take MD below SP", "gain of MD 200/65 s over SP (%)", gain(staleMD, usualLoad).mean(), below(0))
 	onset := func(routing string) sample {

@@ -14,5 +14,5 @@ sweep:
     - {name: md, update: 200s, poll: 65s}
     - {name: die, update: 40s, poll: 15s}
     - {name: die, update: 200s, poll: 65s}
-  load: [1Mbps, 2Mbps, 3Mbps, 3.7Mbps, 4.5Mbps, 5.25Mbps, 6Mbps, 7Mbps] # quick: [2Mbps, 3.7Mbps, 15Mbps]
+  load: [1Mbps, 2Mbps, 3Mbps, 3.7Mbps, 4.5Mbps, 5.5Mbps, 6.5Mbps, 7.5Mbps, 8.5Mbps] # quick: [2Mbps, 3.7Mbps, 15Mbps]
 repetitions: 10 # quick: 2
