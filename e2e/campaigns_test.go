@@ -2,12 +2,18 @@ package e2e_test
 
 import (
 	"bytes"
+	"context"
 	"encoding/json"
+	"io"
+	"maps"
 	"os"
 	"os/exec"
 	"path/filepath"
+	"strings"
 	"syscall"
+	"time"
 
+	"github.com/docker/docker/api/types/events"
 	. "github.com/onsi/ginkgo/v2"
 	. "github.com/onsi/gomega"
 	"github.com/onsi/gomega/gexec"
@@ -27,6 +33,23 @@ func conclude(command *exec.Cmd, code int) (r campaign.Result) {
 	Eventually(session).Should(gexec.Exit(code))
 	Expect(json.Unmarshal(session.Out.Contents(), &r)).To(Succeed())
 	return r
+}
+
+// createdSince counts the routers' containers that the engine has made.
+func createdSince(ctx context.Context, began time.Time) (count int) {
+	GinkgoHelper()
+	wanted := label("byzlab.router")
+	wanted.Add("event", "create")
+	made, ended := engine.Events(ctx, events.ListOptions{Since: began.Format(time.RFC3339Nano), Until: time.Now().Format(time.RFC3339Nano), Filters: wanted})
+	for {
+		select {
+		case <-made:
+			count++
+		case err := <-ended:
+			Expect(err).To(MatchError(io.EOF))
+			return count
+		}
+	}
 }
 
 var _ = Describe("Campaigns", func() {
@@ -67,6 +90,33 @@ var _ = Describe("Campaigns", func() {
 				Expect(o.Evidence[v.Property].Findings).To(ContainElement(And(HaveField("Text", v.Summary), HaveField("Cause", v.Cause))), attack)
 			}
 		}
+	})
+
+	It("give the same verdicts in reused containers as in fresh ones, and leave none", func(ctx context.Context) {
+		needDocker()
+		// Each scenario has other links, and follows one that left marks, a dead router or a colluder's keys behind.
+		path := write(`experiment: {protocol: akwk, flows: [{from: s, to: d, messages: 2, interval: 700ms}], topology: {links: [[s, d]]}}
+sweep:
+  faults: [[{kind: frame, router: a}], [{kind: crash, router: a}], [{kind: cover, routers: [a, b]}]]
+  topology.links: [[[s, a], [a, b], [b, d], [s, c], [c, b]], [[d, a], [a, b], [b, s]]]`)
+		before := len(containers(ctx, "byzlab.run"))
+		outcomes := map[string][]map[campaign.Metric]float64{}
+		for _, how := range []string{"--fresh=true", "--fresh=false"} {
+			began := time.Now()
+			r := conclude(campaignCommand(openTempDir(), path, "--backend", "docker", how), 1)
+			Expect(r.Undecided).To(BeEmpty())
+			Expect(createdSince(ctx, began)).To(Equal(map[string]int{"--fresh=true": 27, "--fresh=false": 5}[how]))
+			samples, err := campaign.Samples(r.Directory)
+			Expect(err).NotTo(HaveOccurred())
+			for _, point := range samples {
+				maps.DeleteFunc(point[0], func(m campaign.Metric, _ float64) bool {
+					return !strings.HasPrefix(string(m), "violated_") && m != "accusations" && m != "delivery_ratio"
+				})
+				outcomes[how] = append(outcomes[how], point[0])
+			}
+		}
+		Expect(outcomes["--fresh=false"]).To(And(HaveLen(6), Equal(outcomes["--fresh=true"])))
+		Expect(containers(ctx, "byzlab.run")).To(HaveLen(before))
 	})
 
 	for _, backend := range []string{"process", "docker"} {

@@ -39,6 +39,7 @@ type Ring struct {
 	macs      map[topologies.ID]hash.Hash
 	verifiers map[topologies.ID]verifier
 	sign      signer
+	joined    []byte
 	sum       [sha256.Size]byte
 }
 
@@ -70,10 +71,13 @@ func (r *Ring) Tag(peer topologies.ID, parts ...[]byte) Tag {
 		mac = hmac.New(sha256.New, r.source.pairwise(peer))
 		r.macs[peer] = mac
 	}
-	mac.Reset()
+	// Handed to the hash itself, each part would have to be on the heap.
+	r.joined = r.joined[:0]
 	for _, part := range parts {
-		mac.Write(part)
+		r.joined = append(r.joined, part...)
 	}
+	mac.Reset()
+	mac.Write(r.joined)
 	return Tag(mac.Sum(r.sum[:0]))
 }
 

@@ -17,6 +17,8 @@ import (
 	"byzlab/topologies"
 )
 
+const recentAttempts = 2048
+
 // A Checker collects one run's events.
 type Checker struct {
 	x      *experiment.Experiment
@@ -31,9 +33,13 @@ type Checker struct {
 	faulty  map[topologies.LinkID]bool
 	spoiled map[topologies.LinkID]bool // B: the faulty links, and those that touch a corrupt router
 
-	routers     map[topologies.ID]*routerLog
-	messages    map[router.MessageID]*message
-	attempts    map[router.Attempt]*attempt
+	routers  map[topologies.ID]*routerLog
+	messages map[router.MessageID]*message
+	attempts map[router.Attempt]*attempt
+	// recent is in front of attempts, which in a long run outgrows the processor's caches.
+	recent [recentAttempts]*attempt
+	// spare has the memory of acknowledged attempts' crossings.
+	spare       [][]crossing
 	accepted    []*message
 	deliveries  []*delivery
 	accusations []*accusation
@@ -204,10 +210,12 @@ func (c *Checker) message(id router.MessageID) *message {
 }
 
 func (c *Checker) attempt(id router.Attempt) *attempt {
-	a := c.attempts[id]
-	if a == nil {
-		a = &attempt{id: id}
-		c.attempts[id] = a
+	slot := &c.recent[(id.Sequence+uint64(id.Source)*613+uint64(id.Destination)*227)%recentAttempts]
+	if *slot == nil || (*slot).id != id {
+		if *slot = c.attempts[id]; *slot == nil {
+			*slot = &attempt{id: id}
+			c.attempts[id] = *slot
+		}
 	}
-	return a
+	return *slot
 }

@@ -129,6 +129,9 @@ func (c *Checker) observeAck(e *trace.Event) {
 		return
 	}
 	if !a.acked && e.Time <= c.deadline(a) {
+		if a.crossings != nil && len(c.spare) < recentAttempts {
+			c.spare = append(c.spare, a.crossings[:0])
+		}
 		a.acked, a.ackedAt, a.crossings = true, e.Time, nil
 	}
 	if m := a.message; !m.acked {
@@ -158,6 +161,9 @@ func (c *Checker) observeCrossing(e *trace.Event) {
 		a.answered, a.answeredAt = true, e.Time
 	}
 	if !a.acked {
+		if last := len(c.spare) - 1; a.crossings == nil && last >= 0 {
+			a.crossings, c.spare = c.spare[last], c.spare[:last]
+		}
 		a.crossings = append(a.crossings, crossing{e.Router, e.Peer, sent, e.Packet == router.Route, e.Time, e.Due()})
 	}
 }

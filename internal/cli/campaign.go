@@ -121,17 +121,14 @@ func (a *app) campaign(ctx context.Context, path string, f campaignFlags) error 
 	if c.Build, err = buildID(f.routerBinary); err != nil {
 		return err
 	}
-	release := func(context.Context, backend.Progress) error { return nil }
-	if reuser, can := on.(backend.Reuser); can && !f.fresh {
-		on, release = reuser.Reusing()
+	if f.fresh {
+		on = struct{ backend.Backend }{on} // which is no Reuser
 	}
 	result, err := a.carryOut(ctx, c, cmp.Or(f.out, filepath.Join(defaultRuns, stem(path)+"-"+c.Fingerprint())), on, f.workers, how)
-	removal := newProgress(a)
-	removed := release(ctx, removal)
-	if removal.end(); err == nil {
-		err = a.concludeCampaign(ctx, result)
+	if err != nil {
+		return err
 	}
-	return errors.Join(err, removed)
+	return a.concludeCampaign(ctx, result)
 }
 
 // carryOut runs what a campaign's directory lacks, and concludes it.
@@ -155,7 +152,12 @@ func (a *app) carryOut(ctx context.Context, c *campaign.Campaign, path string, o
 	defer debug.SetGCPercent(debug.SetGCPercent(400))
 	progress := newProgress(a)
 	defer progress.end()
+	release := func(context.Context, backend.Progress) error { return nil }
+	if reuser, can := on.(backend.Reuser); can {
+		on, release = reuser.Reusing()
+	}
 	err = c.Run(ctx, dir, campaign.Lab{Protocols: a.protocols, Backend: on, Workers: min(max(1, workers), maxWorkers), Report: progress.campaign})
+	err = errors.Join(err, release(ctx, progress))
 	var result *campaign.Result
 	if how.Progress = progress; err == nil {
 		result, err = dir.Conclude(ctx, how)

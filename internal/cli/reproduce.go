@@ -14,8 +14,10 @@ import (
 	"byzlab/internal/campaign"
 	"byzlab/internal/campaign/scenario"
 	"byzlab/internal/input"
+	"byzlab/internal/report"
 	"byzlab/internal/reproduce"
 	"byzlab/internal/run"
+	"byzlab/internal/units"
 )
 
 type reproduceFlags struct {
@@ -67,8 +69,9 @@ func (a *app) reproduce(ctx context.Context, names []string, f reproduceFlags) e
 	if err != nil {
 		return err
 	}
-	all, plots := map[string]reproduced{}, filepath.Join(f.out, "plots")
+	all, plots := map[string]reproduced{}, filepath.Join(f.out, run.PlotsDir)
 	var doubts []string
+	var papers []*reproduce.Paper
 	for _, name := range names {
 		paper, err := lab.Reproduce(name)
 		// A violation, or a disagreement with the paper, is a result here.
@@ -77,16 +80,19 @@ func (a *app) reproduce(ctx context.Context, names []string, f reproduceFlags) e
 		}
 		r := reproduced{Paper: paper, Quick: f.quick}
 		for _, p := range paper.Plots {
-			if _, err := p.Save(plots); err != nil {
-				return err
+			if !p.Empty() {
+				r.Plots = append(r.Plots, filepath.Join(plots, p.Name+".svg"))
 			}
-			r.Plots = append(r.Plots, filepath.Join(plots, p.Name+".svg"))
 		}
+		papers = append(papers, paper)
 		if all[name], doubts = r, append(doubts, paper.Doubts...); !a.json {
 			if err := printPaper(a.stdout, paper); err != nil {
 				return err
 			}
 		}
+	}
+	if err := report.WritePapers(f.out, papers, f.quick); err != nil {
+		return err
 	}
 	if a.settle(run.Outcome{Doubts: doubts}); a.json {
 		return answer(a, all)
@@ -94,7 +100,8 @@ func (a *app) reproduce(ctx context.Context, names []string, f reproduceFlags) e
 	if f.quick {
 		fmt.Fprintln(a.stdout, "This is the quick form. Its runs are too few and too short to judge a paper by.")
 	}
-	_, err = fmt.Fprintf(a.stdout, "The plots are in %s. The files in %s can be edited, and run with `orchestrator campaign`.\n", shortPath(plots), shortPath(lab.Dir))
+	_, err = fmt.Fprintf(a.stdout, "%s has all this, with plots. The files in %s can be edited, and run with `orchestrator campaign`.\n",
+		shortPath(filepath.Join(f.out, run.ReportFile)), shortPath(lab.Dir))
 	return err
 }
 
@@ -122,8 +129,12 @@ func (a *app) paperLab(ctx context.Context, names []string, f reproduceFlags) (l
 		case reproduce.Simulator:
 		}
 		c.Backend, c.Build = on.Name(), build
-		fmt.Fprintf(a.stderr, "%s: %s on %s\n", name, counted(c.Planned(), "scenario"), c.Backend)
-		return a.carryOut(ctx, c, filepath.Join(f.out, "campaigns", name+"-"+c.Fingerprint()), on, workers, campaign.Conclusion{Protocols: a.protocols})
+		fmt.Fprintf(a.stderr, "%s: %s on %s\n", name, units.Counted(c.Planned(), "scenario"), c.Backend)
+		result, err := a.carryOut(ctx, c, filepath.Join(f.out, "campaigns", name+"-"+c.Fingerprint()), on, workers, campaign.Conclusion{Protocols: a.protocols})
+		if err != nil {
+			return nil, err
+		}
+		return result, report.WriteCampaign(ctx, result, a.protocols)
 	}
 	return lab, err
 }

@@ -10,6 +10,7 @@ import (
 
 	"byzlab/internal/check"
 	"byzlab/internal/reproduce"
+	"byzlab/internal/units"
 )
 
 func printPaper(out io.Writer, p *reproduce.Paper) error {
@@ -32,7 +33,7 @@ func printPaper(out io.Writer, p *reproduce.Paper) error {
 		fmt.Fprintln(w, "  UNDECIDED:", text)
 	}
 	fmt.Fprintf(w, "  Of %s: %d agree, %d disagree, %d undecided.\n\n",
-		counted(len(p.Claims), "claim"), counts[reproduce.Agree], counts[reproduce.Disagree], counts[reproduce.Undecided])
+		units.Counted(len(p.Claims), "claim"), counts[reproduce.Agree], counts[reproduce.Disagree], counts[reproduce.Undecided])
 	return w.Flush()
 }
 

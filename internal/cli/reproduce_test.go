@@ -55,6 +55,7 @@ func TestTheQuickFormMeasuresAllFivePapers(t *testing.T) {
 		}
 	}
 	expectTableI(t, papers["br"].TableI)
+	expectInOrder(t, read(t, "byzlab-runs/reproduce/report.html"), "quick form", `id="br"`, "✓ agree", "✕ disagree", "<svg", `id="die"`)
 
 	// A copy is the very campaign that ran, so it finds its work done.
 	ran := papers["irpr"].Campaigns[0]

@@ -17,6 +17,15 @@ func (e env) Now() time.Duration { return e.now }
 
 func (e env) Send(to topologies.ID, packet []byte) { e.send(to, packet) }
 
+// Spare lends the memory for one packet until it is sent. Faults keep packets, so they do not pass this on to the protocol.
+func (e env) Spare() []byte {
+	const usualPacket = 2 << 10
+	if e.config.Transient && e.spare == nil {
+		e.spare = make([]byte, usualPacket)
+	}
+	return e.spare
+}
+
 func (e env) Deliver(m router.Message) {
 	attempt := router.Attempt{Stream: m.ID.Stream}
 	if e.incoming.Attempt.Stream == m.ID.Stream {

@@ -7,6 +7,7 @@
 package node
 
 import (
+	"bytes"
 	"math/rand/v2"
 	"time"
 
@@ -42,6 +43,8 @@ type Config struct {
 	Crashes []experiment.FaultID
 	// Open says that flows may come later, between any routers. Capture has each Send carry its packet.
 	Open, Capture bool
+	// Transient says that the Host copies each packet that it is to transmit, and reuses the memory of each that it passes to Receive.
+	Transient bool
 	// Emit, if it is set, takes the IP packets that arrive.
 	Emit func(packet []byte)
 }
@@ -66,6 +69,7 @@ type Node struct {
 	incoming  trace.Event   // the Receive being handled
 	decoded   router.Packet // reused
 	event     trace.Event   // reused
+	spare     []byte        // for a Transient host
 }
 
 // Start boots a router at a time.
@@ -128,10 +132,13 @@ func (n *Node) catchUp(now time.Duration) bool {
 	return !n.crashed
 }
 
-// Receive takes a packet from a neighbour, and may keep it.
+// Receive takes a packet from a neighbour. Unless the host is Transient, it may keep it.
 func (n *Node) Receive(now time.Duration, from topologies.ID, packet []byte) {
 	if !n.catchUp(now) {
 		return
+	}
+	if _, forgets := n.protocol.(interface{ KeepsNoPacket() }); n.config.Transient && !forgets {
+		packet = bytes.Clone(packet)
 	}
 	n.incoming = n.describe(trace.Receive, from, packet)
 	n.record(n.incoming)

@@ -183,7 +183,7 @@ func layOutLegend(all []series, style text.Style) legend {
 	at := vg.Point{X: indent, Y: legendLine * 0.7}
 	for _, s := range all {
 		s.Name = Shorten(s.Name, 48)
-		needs := sampleWidth + style.Width(s.Name) + 16
+		needs := sampleWidth + 1.2*style.Width(s.Name) + 12 // the viewer may have only a wider font
 		if at.X > indent && at.X+needs > width {
 			at = vg.Point{X: indent, Y: at.Y + legendLine}
 		}

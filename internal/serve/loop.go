@@ -10,7 +10,6 @@
 package serve
 
 import (
-	"bytes"
 	"fmt"
 	"net/netip"
 	"time"
@@ -30,6 +29,8 @@ const (
 	bytesPerReport = 32 << 10
 	// packetsPerTurn keeps a flood from starving timers and commands.
 	packetsPerTurn = 256
+	// A router keeps the memory of that many sent packets, of up to that size, for the next ones.
+	spareBuffers, largestSpare = 512, 2 << 10
 	// longestHold is how long a packet that is due may wait for others to be sent with.
 	longestHold = 200 * time.Microsecond
 )
@@ -57,6 +58,7 @@ type life struct {
 
 	inFlight pqueue.Queue[flight]
 	flights  uint64
+	buffers  [][]byte      // of flights that have landed
 	sentAt   time.Duration // when the socket was last flushed
 	events   trace.Batch
 	reportBy time.Duration // when the first of events is due
@@ -111,7 +113,11 @@ func (l *loop) run() error {
 // idle leaves the socket alone until the node has started, so that an early packet waits there for it.
 func (l *loop) idle() error {
 	if l.node != nil {
-		return l.socket.Wait(l.deadline())
+		deadline := l.deadline()
+		if l.inFlight.Len() > 0 && deadline.Equal(l.origin.Add(l.inFlight.Peek().arrival)) {
+			return l.socket.WaitPrecisely(deadline)
+		}
+		return l.socket.Wait(deadline)
 	}
 	if l.origin.IsZero() {
 		<-l.commanded
@@ -147,7 +153,7 @@ func (l *loop) turn() {
 			l.node.Overflowed(now, d.Missed)
 		}
 		if from, known := l.senders[d.From]; known {
-			l.node.Receive(now, from, bytes.Clone(d.Data))
+			l.node.Receive(now, from, d.Data)
 		} else {
 			l.node.Stray(now)
 		}
@@ -167,13 +173,18 @@ func (l *loop) turn() {
 
 // land sends the packets that have waited out their link's delay.
 func (l *loop) land() {
+	spare := l.buffers
 	for l.sentAt = l.now(); l.inFlight.Len() > 0 && l.inFlight.Peek().arrival <= l.sentAt; {
 		f := l.inFlight.Pop()
 		if address, up := l.addresses[f.to]; up {
 			l.socket.Queue(address, f.packet)
 		}
+		if len(spare) < spareBuffers && cap(f.packet) <= largestSpare {
+			spare = append(spare, f.packet[:0])
+		}
 	}
 	l.socket.Flush()
+	l.buffers = spare
 }
 
 // deadline returns when there is next something to do, or zero.
@@ -251,8 +262,12 @@ func (l *loop) flush() {
 // Transmit, Tunnel and Record make the loop the node's Host.
 
 func (l *loop) Transmit(to topologies.ID, packet []byte, arrival time.Duration) {
+	var buffer []byte
+	if last := len(l.buffers) - 1; last >= 0 {
+		buffer, l.buffers = l.buffers[last], l.buffers[:last]
+	}
 	l.flights++
-	l.inFlight.Push(flight{arrival, l.flights, to, packet})
+	l.inFlight.Push(flight{arrival, l.flights, to, append(buffer, packet...)})
 }
 
 func (l *loop) Tunnel(partner topologies.ID, t faults.Tunnelled) {

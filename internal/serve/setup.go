@@ -26,7 +26,7 @@ func (l *loop) boot(s *control.Setup) error {
 	if len(s.Keys.Public) != len(graph.Routers()) || s.Keys.Scheme != x.Protocol.Signature {
 		return errors.New("its keys were made for another experiment")
 	}
-	l.config = node.Config{Experiment: x, Settings: s.Settings, Self: s.Keys.Owner, Epoch: s.Epoch, Crashes: s.Crashes, Open: s.Open, Capture: s.Capture}
+	l.config = node.Config{Experiment: x, Settings: s.Settings, Self: s.Keys.Owner, Epoch: s.Epoch, Crashes: s.Crashes, Open: s.Open, Capture: s.Capture, Transient: true}
 	if l.config.Protocol, err = l.protocols.Find(x.Protocol.Name); err != nil {
 		return err
 	}

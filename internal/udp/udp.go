@@ -23,6 +23,7 @@ type Socket struct {
 	port  uint16
 	alarm [2]int // a pipe
 	queue []outgoing
+	lead  time.Duration // of WaitPrecisely
 	system
 }
 
@@ -125,6 +126,28 @@ func (s *Socket) Wait(deadline time.Time) error {
 	}
 	if err != nil && !errors.Is(err, unix.EINTR) {
 		return fmt.Errorf("waiting for packets: %w", err)
+	}
+	return nil
+}
+
+// WaitPrecisely is Wait for a deadline that should not be overshot. After a long sleep
+// the host takes a while to wake us, so it asks to be woken that much earlier, and spins for any rest.
+func (s *Socket) WaitPrecisely(deadline time.Time) error {
+	const longSleep, step, mostLead = time.Millisecond, 4 * time.Microsecond, 200 * time.Microsecond
+	if time.Until(deadline) < longSleep {
+		return s.Wait(deadline)
+	}
+	early := deadline.Add(-s.lead)
+	if err := s.Wait(early); err != nil || time.Until(early) > 0 {
+		return err
+	}
+	// The lead settles where half of the waits need no spin.
+	if time.Until(deadline) < 0 {
+		s.lead = min(mostLead, s.lead+step)
+		return nil
+	}
+	s.lead = max(0, s.lead-step)
+	for time.Until(deadline) > 0 { //nolint:revive // it spins
 	}
 	return nil
 }

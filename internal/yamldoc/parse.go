@@ -8,7 +8,6 @@ package yamldoc
 import (
 	"cmp"
 	"errors"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -103,11 +102,11 @@ func emptyBlankLines(text string) string {
 }
 
 // A title may be underlined, but --- starts a document.
-var title = regexp.MustCompile(`\A\s*(\pL(?:[^:\n]|:\S)*)\n(?:(={3,}|-{4,})[ \t]*\n)?\s*\S`)
+var title = input.NewPattern(`\A\s*(\pL(?:[^:\n]|:\S)*)\n(?:(={3,}|-{4,})[ \t]*\n)?\s*\S`)
 
 // cutTitle blanks a line of prose above the first key. Keys checks that it is not one that lacks its colon.
 func (d *document) cutTitle(text string) string {
-	found := title.FindStringSubmatchIndex(text[:min(len(text), 4<<10)])
+	found := title().FindStringSubmatchIndex(text[:min(len(text), 4<<10)])
 	if found == nil {
 		return text
 	}

@@ -47,6 +47,9 @@ type plainInbox struct {
 	delivered *window.Seen
 }
 
+// KeepsNoPacket lets the driver reuse the memory of one that it has passed to Receive.
+func (*plain) KeepsNoPacket() {}
+
 func (p *plain) Ready(destination topologies.ID) bool {
 	st := p.outgoing[destination]
 	return st == nil || !st.messages.Full()

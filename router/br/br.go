@@ -68,6 +68,9 @@ type node struct {
 	packet frame // reused for each packet received
 }
 
+// KeepsNoPacket lets the driver reuse the memory of one that it has passed to Receive.
+func (*node) KeepsNoPacket() {}
+
 func (n *node) Ready(destination topologies.ID) bool { return n.source.ready(destination) }
 
 func (n *node) Accept(env router.Env, m router.Message) { n.source.accept(env, m) }
@@ -112,5 +115,5 @@ func (m *member) originate(env router.Env, p router.Packet, receiver int) {
 // pass sends f to the adjacent router at position receiver.
 func (m *member) pass(env router.Env, f *frame, receiver int) {
 	to := f.Path[receiver]
-	env.Send(to, f.seal(m.Self, to, m.Keys))
+	env.Send(to, f.seal(wire.Spare(env), m.Self, to, m.Keys))
 }

@@ -62,8 +62,8 @@ func (f *frame) stripLastTag(author topologies.ID, ring *keys.Ring) bool {
 	return true
 }
 
-func (f *frame) seal(from, to topologies.ID, ring *keys.Ring) []byte {
-	return wire.Seal(f.body, f.digest[:], &f.Packet, from, to, ring)
+func (f *frame) seal(spare []byte, from, to topologies.ID, ring *keys.Ring) []byte {
+	return wire.Seal(spare, f.body, f.digest[:], &f.Packet, from, to, ring)
 }
 
 // header returns what an answer to p repeats of it, sharing no memory with p.

@@ -13,6 +13,7 @@ type relay struct {
 	*member
 	origins map[topologies.ID]*origin
 	timers  map[router.Timer]*watch
+	spare   *watch // the first of those that are over, to be used again
 }
 
 // An origin is what is known of the latest start of one source.
@@ -35,12 +36,13 @@ type watch struct {
 	timer     router.Timer
 	passage   *passage
 	since     time.Duration
-	reached   int  // the farthest position that has sent a receipt
-	silent    bool // an ODSBR relay that is no probe only passes an answer on
+	reached   int    // the farthest position that has sent a receipt
+	next      *watch // while it is spare
+	silent    bool   // an ODSBR relay that is no probe only passes an answer on
 }
 
 func newRelay(m *member) *relay {
-	return &relay{m, map[topologies.ID]*origin{}, map[router.Timer]*watch{}}
+	return &relay{m, map[topologies.ID]*origin{}, map[router.Timer]*watch{}, nil}
 }
 
 // route is steps 2 and 3. Nothing is remembered of a packet until its tag has proved the source.
@@ -122,8 +124,13 @@ func (r *relay) watch(env router.Env, f *frame, at int, p *passage) *watch {
 	if len(p.watches) >= 2*attemptsPerMessage*r.Window {
 		r.forget(env, p, p.attempts.Behind)
 	}
-	w := &watch{suspicion: header(&f.Packet, router.Suspect), passage: p, since: env.Now(), reached: at}
-	w.suspicion.Author = at
+	if r.spare == nil {
+		r.spare = &watch{}
+	}
+	w := r.spare
+	r.spare, *w = w.next, watch{passage: p, since: env.Now(), reached: at, suspicion: router.Packet{
+		Kind: router.Suspect, Mode: f.Mode, Attempt: f.Attempt, Message: f.Message, Path: append(w.suspicion.Path[:0], f.Path...), Author: at,
+	}}
 	if r.variant.probing() {
 		w.suspicion.Kind = router.Receipt
 	}
@@ -162,6 +169,7 @@ func (r *relay) answer(env router.Env, f *frame, at int) router.Reason {
 		}
 	case f.Kind != router.Receipt:
 		r.close(env, w)
+		r.spare, w.next = w, r.spare
 	case f.Author <= w.reached:
 		return router.Duplicate
 	default:

@@ -147,5 +147,5 @@ func (v variant) Prove(p *router.Packet, receiver int, author *keys.Ring) {
 
 func (v variant) Encode(p *router.Packet, from, to topologies.ID, ring *keys.Ring) []byte {
 	f := v.frame(*p)
-	return f.seal(from, to, ring)
+	return f.seal(nil, from, to, ring)
 }

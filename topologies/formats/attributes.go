@@ -3,7 +3,6 @@ package formats
 import (
 	"cmp"
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -47,9 +46,9 @@ var meanings = map[string]meaning{
 
 var (
 	punctuation = strings.NewReplacer("_", "", " ", "", "-", "", ".", "", "(", "", ")", "", "[", "", "]", "", "\u00A0", "")
-	unitInName  = regexp.MustCompile(`^(.+?)(?:in)?(ns|us|µs|ms|s|[mu]?secs?|(?:milli|micro)?seconds|%|percent|pct|[kmgt]?(?:bps|bits?/s|bits?|b/s)|[kmgt]b)$`)
-	bytesInName = regexp.MustCompile(`[kKMGT]?B(?:ps|/s)|[kKMGT]B\b`)
-	lonePrefix  = regexp.MustCompile(`^[\d.]+ ?[kKMGT]$`)
+	unitInName  = input.NewPattern(`^(.+?)(?:in)?(ns|us|µs|ms|s|[mu]?secs?|(?:milli|micro)?seconds|%|percent|pct|[kmgt]?(?:bps|bits?/s|bits?|b/s)|[kmgt]b)$`)
+	bytesInName = input.NewPattern(`[kKMGT]?B(?:ps|/s)|[kKMGT]B\b`)
+	lonePrefix  = input.NewPattern(`^[\d.]+ ?[kKMGT]$`)
 )
 
 // squeezed is a name in lower case with no punctuation.
@@ -59,7 +58,7 @@ func squeezed(name string) string { return punctuation.Replace(strings.ToLower(n
 func meaningOf(written string) meaning {
 	name, back := strings.CutPrefix(squeezed(written), "back")
 	m, known := meanings[name]
-	if parts := unitInName.FindStringSubmatch(name); !known && parts != nil {
+	if parts := unitInName().FindStringSubmatch(name); !known && parts != nil {
 		m = meanings[parts[1]]
 		m.unit = strings.NewReplacer("percent", "%", "pct", "%").Replace(parts[2])
 		// A final s may only be a plural, as in weights and delays.
@@ -67,7 +66,7 @@ func meaningOf(written string) meaning {
 			m.unit = ""
 		}
 		// Only its case tells MB/s from Mb/s, unless the whole name is in capitals.
-		if unit := bytesInName.FindString(written); unit != "" && m.quantity == rate && written != strings.ToUpper(written) {
+		if unit := bytesInName().FindString(written); unit != "" && m.quantity == rate && written != strings.ToUpper(written) {
 			m.unit = unit
 		}
 	}
@@ -248,7 +247,7 @@ func parseLinkRate(text string) (float64, error) {
 	switch {
 	case strings.EqualFold(text, "inf"), strings.EqualFold(text, "+inf"), strings.EqualFold(text, "infinity"):
 		return 0, nil
-	case lonePrefix.MatchString(text):
+	case lonePrefix().MatchString(text):
 		text += "bps"
 	}
 	return units.ParseRate(text)

@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"cmp"
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -15,15 +14,17 @@ import (
 
 var (
 	// A variable gets its default, never the environment's value, so that a file always gives one graph.
-	withDefault    = regexp.MustCompile(`\$\{\w+:?[-=]([^{}\n]*)\}`)
-	bareVariable   = regexp.MustCompile(`\$\{(\w+)\}`)
-	topologyInJSON = regexp.MustCompile(`(?i)"topology"\s*:\s*\{\s*"(nodes|links|kinds|defaults)"`)
+	withDefault    = input.NewPattern(`\$\{\w+:?[-=]([^{}\n]*)\}`)
+	bareVariable   = input.NewPattern(`\$\{(\w+)\}`)
+	topologyInJSON = input.NewPattern(`(?i)"topology"\s*:\s*\{\s*"(nodes|links|kinds|defaults)"`)
 )
 
-func jsonIsContainerlab(text []byte) bool { return topologyInJSON.Match(text[:min(len(text), 4<<10)]) }
+func jsonIsContainerlab(text []byte) bool {
+	return topologyInJSON().Match(text[:min(len(text), 4<<10)])
+}
 
 func readContainerlab(d *draft, text []byte) error {
-	root, err := yamldoc.Parse(d.file, bareVariable.ReplaceAll(withDefault.ReplaceAll(text, []byte("$1")), []byte("$$$1")))
+	root, err := yamldoc.Parse(d.file, bareVariable().ReplaceAll(withDefault().ReplaceAll(text, []byte("$1")), []byte("$$$1")))
 	if line := bytes.Index(text, []byte("{{")); err != nil && line >= 0 {
 		return d.at(1 + bytes.Count(text[:line], []byte("\n"))).Errorf("this is a template; give the file that containerlab renders from it")
 	} else if err != nil {

@@ -3,7 +3,6 @@ package formats
 import (
 	"bytes"
 	"errors"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -24,11 +23,11 @@ func parseDOT(text []byte) (file *ast.File, err error) {
 	return dot.ParseBytes(text)
 }
 
-var dotPosition = regexp.MustCompile(`^(\d+):(\d+): error: (?s:(.*))`)
+var dotPosition = input.NewPattern(`^(\d+):(\d+): error: (?s:(.*))`)
 
 func locateDOT(d *draft, err error) error {
 	place, cause := d.at(0), err.Error()
-	if parts := dotPosition.FindStringSubmatch(cause); parts != nil {
+	if parts := dotPosition().FindStringSubmatch(cause); parts != nil {
 		place.Line, _ = strconv.Atoi(parts[1])
 		cause = parts[3]
 	}
@@ -45,7 +44,7 @@ func locateDOT(d *draft, err error) error {
 // dotComma stands in a chain of edges for the comma of a list of nodes, which the parser lacks. No other HTML string reaches it.
 const dotComma = "<,>"
 
-var dotNumeral = regexp.MustCompile(`^-?(\d+\.?\d*|\.\d+)$`)
+var dotNumeral = input.NewPattern(`^-?(\d+\.?\d*|\.\d+)$`)
 
 // normaliseDOT does what Graphviz allows and the parser does not, keeping each line where it is. It also bounds the nesting.
 func normaliseDOT(d *draft, text []byte) ([]byte, error) {
@@ -53,7 +52,7 @@ func normaliseDOT(d *draft, text []byte) ([]byte, error) {
 	inAttributes := false
 	for len(text) > 0 {
 		length, piece := dotToken(text)
-		if startsWithDigit(string(piece[:min(len(piece), 2)])) && !dotNumeral.Match(piece) {
+		if startsWithDigit(string(piece[:min(len(piece), 2)])) && !dotNumeral().Match(piece) {
 			// Graphviz would cut 10ms or 10.0.0.1 into several names.
 			d.note("words that start with a digit taken whole, as if in quotes")
 			piece = []byte(quoteDOT(string(piece)))
@@ -92,7 +91,7 @@ func dotToken(text []byte) (length int, piece []byte) {
 			}
 		}
 		inner := bytes.TrimSuffix(text[1:length], []byte(">"))
-		return length, []byte(quoteDOT(strings.TrimRight(string(markup.ReplaceAll(inner, nil)), `\`)) + lineEnds(markup.FindAll(inner, -1)...))
+		return length, []byte(quoteDOT(strings.TrimRight(string(markup().ReplaceAll(inner, nil)), `\`)) + lineEnds(markup().FindAll(inner, -1)...))
 	case bytes.HasPrefix(text, []byte("--")):
 		return 2, text[:2]
 	case text[0] == '#', bytes.HasPrefix(text, []byte("//")):
@@ -115,7 +114,7 @@ func dotToken(text []byte) (length int, piece []byte) {
 	return max(1, length), piece
 }
 
-var markup = regexp.MustCompile(`<[^<>]*>`)
+var markup = input.NewPattern(`<[^<>]*>`)
 
 func lineEnds(texts ...[]byte) string {
 	return strings.Repeat("\n", bytes.Count(slices.Concat(texts...), []byte("\n")))

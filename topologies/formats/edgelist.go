@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"io"
 	"path/filepath"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -16,27 +15,27 @@ import (
 )
 
 // lookalikes are formats that would pass for an edge list, and be misread.
-var lookalikes = map[string]*regexp.Regexp{
-	"Matrix Market": regexp.MustCompile(`(?i)\A\s*%%MatrixMarket`),
-	"Pajek":         regexp.MustCompile(`(?im)^\*vertices\s+\d`),
-	"BRITE":         regexp.MustCompile(`\A\s*Topology: \( *\d+ Nodes`),
-	"DIMACS":        regexp.MustCompile(`(?m)^p (edge|sp|max|min|col) \d+ \d+\s*$`),
+var lookalikes = map[string]input.Pattern{
+	"Matrix Market": input.NewPattern(`(?i)\A\s*%%MatrixMarket`),
+	"Pajek":         input.NewPattern(`(?im)^\*vertices\s+\d`),
+	"BRITE":         input.NewPattern(`\A\s*Topology: \( *\d+ Nodes`),
+	"DIMACS":        input.NewPattern(`(?m)^p (edge|sp|max|min|col) \d+ \d+\s*$`),
 }
 
 var (
-	rocketfuelMap = regexp.MustCompile(`(?m)^-?\d+ +@\S* .*\(\d+\).*->`)
+	rocketfuelMap = input.NewPattern(`(?m)^-?\d+ +@\S* .*\(\d+\).*->`)
 	// NetworkX ends a line with a Python dictionary.
-	dictionaryEntry = regexp.MustCompile(`['"]([^'"]+)['"]\s*:\s*(?:np\.\w+\()?['"]?([^,'"{}()]*)`)
+	dictionaryEntry = input.NewPattern(`['"]([^'"]+)['"]\s*:\s*(?:np\.\w+\()?['"]?([^,'"{}()]*)`)
 )
 
 func readEdgeList(d *draft, text []byte) error {
 	start := text[:min(len(text), 64<<10)]
 	for name, mark := range lookalikes {
-		if mark.Match(start) {
+		if mark().Match(start) {
 			return d.at(1).Errorf("this is a %s file, which byzlab does not read; save it as GraphML or as a list of edges", name)
 		}
 	}
-	if rocketfuelMap.Match(start) {
+	if rocketfuelMap().Match(start) {
 		return readRocketfuelMap(d, text)
 	}
 	t := sniffTable(text, extension(d.file) == ".csv")
@@ -134,7 +133,7 @@ func (t *table) addRow(d *draft, line string, place input.Place) error {
 			a.set(name, t.decimal(cells[i]), place)
 		}
 	}
-	for _, entry := range dictionaryEntry.FindAllStringSubmatch(dictionary, -1) {
+	for _, entry := range dictionaryEntry().FindAllStringSubmatch(dictionary, -1) {
 		a.set(entry[1], entry[2], place)
 	}
 	source, target := input.FromCell(cells[t.source]), input.FromCell(cells[t.target])

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"io"
 	"path/filepath"
-	"regexp"
 	"slices"
 	"strings"
 	"time"
@@ -66,24 +65,24 @@ type codec struct {
 	format     Format
 	extensions []string
 	// mark is what gives the format away, once comments are gone.
-	mark  *regexp.Regexp
+	mark  input.Pattern
 	read  func(d *draft, text []byte) error
 	write func(w io.Writer, g *topologies.Graph) error
 }
 
-var gmlMark = regexp.MustCompile(`(?im)^[ \t]*graph\s*\[\s*([a-z\]]|\z)`)
+var gmlMark = input.NewPattern(`(?im)^[ \t]*graph\s*\[\s*([a-z\]]|\z)`)
 
 var codecs = []codec{
-	{GraphML, []string{".graphml", ".xml"}, regexp.MustCompile(`(?i)\A\s*<(\?xml|!|\w*:?graphml|gexf|html)`), readGraphML, writeGraphML},
-	{NodeLink, []string{".json"}, regexp.MustCompile(`\A\s*\{`), readNodeLink, writeNodeLink},
-	{DOT, []string{".dot", ".gv"}, regexp.MustCompile(`(?i)\A\s*(strict\s+)?(di)?graph\b\s*("(\\.|[^"\\])*"|[^\s\[{,;]+)?\s*\{`), readDOT, writeDOT},
+	{GraphML, []string{".graphml", ".xml"}, input.NewPattern(`(?i)\A\s*<(\?xml|!|\w*:?graphml|gexf|html)`), readGraphML, writeGraphML},
+	{NodeLink, []string{".json"}, input.NewPattern(`\A\s*\{`), readNodeLink, writeNodeLink},
+	{DOT, []string{".dot", ".gv"}, input.NewPattern(`(?i)\A\s*(strict\s+)?(di)?graph\b\s*("(\\.|[^"\\])*"|[^\s\[{,;]+)?\s*\{`), readDOT, writeDOT},
 	{GML, []string{".gml"}, gmlMark, readGML, nil},
-	{Containerlab, []string{".yml", ".yaml"}, regexp.MustCompile(`(?im)^topology\s*:`), readContainerlab, nil},
-	{NS, []string{".ns", ".tcl"}, regexp.MustCompile(`(?i)\[\s*new\s+Simulator\b|\bsource\s+tb_compat|\$ns\s+node\b`), readNS, writeNS},
+	{Containerlab, []string{".yml", ".yaml"}, input.NewPattern(`(?im)^topology\s*:`), readContainerlab, nil},
+	{NS, []string{".ns", ".tcl"}, input.NewPattern(`(?i)\[\s*new\s+Simulator\b|\bsource\s+tb_compat|\$ns\s+node\b`), readNS, writeNS},
 	{EdgeList, []string{".csv"}, nil, readEdgeList, writeCSV},
 }
 
-var comments = regexp.MustCompile(`(?m)^[ \t]*(#|//).*$|\A(\s*/\*(?s:.*?)\*/)+`)
+var comments = input.NewPattern(`(?m)^[ \t]*(#|//).*$|\A(\s*/\*(?s:.*?)\*/)+`)
 
 // extension looks past that of a compressed file.
 func extension(path string) string {
@@ -94,8 +93,8 @@ func extension(path string) string {
 func detect(path string, text []byte) codec {
 	const examined = 64 << 10
 	// A block comment may follow line comments, and so be at the start only once they are gone.
-	start := comments.ReplaceAll(comments.ReplaceAll(text[:min(len(text), examined)], nil), nil)
-	if i := slices.IndexFunc(codecs, func(c codec) bool { return c.mark != nil && c.mark.Match(start) }); i >= 0 {
+	start := comments().ReplaceAll(comments().ReplaceAll(text[:min(len(text), examined)], nil), nil)
+	if i := slices.IndexFunc(codecs, func(c codec) bool { return c.mark != nil && c.mark().Match(start) }); i >= 0 {
 		return codecs[i]
 	}
 	if i := slices.IndexFunc(codecs, func(c codec) bool { return slices.Contains(c.extensions, extension(path)) }); i >= 0 {

@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"cmp"
 	"html"
-	"regexp"
 	"strings"
 
 	"byzlab/internal/input"
@@ -28,7 +27,7 @@ func (t gmlToken) is(mark string) bool { return !t.quoted && t.text == mark }
 func readGML(d *draft, text []byte) error {
 	r, graphs := &gmlReader{d, text, 1}, 0
 	// A title before the graph need not be keys and values.
-	if start := gmlMark.FindIndex(text); start != nil {
+	if start := gmlMark().FindIndex(text); start != nil {
 		r.rest, r.line = text[start[0]:], 1+bytes.Count(text[:start[0]], []byte("\n"))
 	}
 	return r.list(0, 1, func(key string, value gmlToken) error {
@@ -72,14 +71,14 @@ func (r *gmlReader) next() (gmlToken, error) {
 	return t, nil
 }
 
-var entity = regexp.MustCompile(`&#?\w+;`)
+var entity = input.NewPattern(`&#?\w+;`)
 
 // unescapeGML wants the semicolon, which HTML does not: "R&copy" is a name.
 func unescapeGML(text string) string {
 	if !strings.Contains(text, "&") {
 		return text
 	}
-	return entity.ReplaceAllStringFunc(text, html.UnescapeString)
+	return entity().ReplaceAllStringFunc(text, html.UnescapeString)
 }
 
 func lengthUpTo(text []byte, stops string) int {

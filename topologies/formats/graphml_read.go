@@ -6,7 +6,6 @@ import (
 	"encoding/xml"
 	"errors"
 	"io"
-	"regexp"
 	"slices"
 	"strings"
 	"unicode"
@@ -43,14 +42,14 @@ type graphMLReader struct {
 	open     []element
 }
 
-var detectedEncodings = regexp.MustCompile(`(?i)^(utf-?(8|16).*|iso[-_]?8859[-_]1|latin-?1|(windows-|cp)1252|(us-)?ascii)$`)
+var detectedEncodings = input.NewPattern(`(?i)^(utf-?(8|16).*|iso[-_]?8859[-_]1|latin-?1|(windows-|cp)1252|(us-)?ascii)$`)
 
 func readGraphML(d *draft, text []byte) error {
 	r := &graphMLReader{draft: d, names: map[string]string{}, defaults: map[string]*attributes{"node": {}, "edge": {}}}
 	decoder := xml.NewDecoder(bytes.NewReader(text))
 	// The text is UTF-8 by now, but from any other encoding it would be garbled.
 	decoder.CharsetReader = func(declared string, in io.Reader) (io.Reader, error) {
-		if !detectedEncodings.MatchString(declared) && bytes.ContainsFunc(text, func(r rune) bool { return r > unicode.MaxASCII }) {
+		if !detectedEncodings().MatchString(declared) && bytes.ContainsFunc(text, func(r rune) bool { return r > unicode.MaxASCII }) {
 			return nil, d.at(1).Errorf("the encoding %q is not supported; save the file as UTF-8", declared)
 		}
 		return in, nil

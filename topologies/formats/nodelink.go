@@ -8,7 +8,6 @@ import (
 	"fmt"
 	"io"
 	"math"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -29,14 +28,14 @@ type nodeLinkReader struct {
 }
 
 // Python writes these, which are not JSON. Strings are matched so that they are left alone.
-var pythonNumber = regexp.MustCompile(`"(?:\\.|[^"\\])*"|NaN|-?Infinity`)
+var pythonNumber = input.NewPattern(`"(?:\\.|[^"\\])*"|NaN|-?Infinity`)
 
 func readNodeLink(d *draft, text []byte) error {
 	if jsonIsContainerlab(text) {
 		return readContainerlab(d, text)
 	}
 	if bytes.Contains(text, []byte("NaN")) || bytes.Contains(text, []byte("Infinity")) {
-		text = pythonNumber.ReplaceAllFunc(text, func(token []byte) []byte {
+		text = pythonNumber().ReplaceAllFunc(text, func(token []byte) []byte {
 			if token[0] == '"' {
 				return token
 			}

@@ -5,21 +5,21 @@ import (
 	"fmt"
 	"io"
 	"math"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 	"time"
 
+	"byzlab/internal/input"
 	"byzlab/internal/tcl"
 	"byzlab/topologies"
 )
 
 var (
 	// emulabName matches the names that Emulab allows, if they are short and do not look like an option.
-	emulabName = regexp.MustCompile(`^[0-9A-Za-z][-0-9A-Za-z]{0,31}$`)
+	emulabName = input.NewPattern(`^[0-9A-Za-z][-0-9A-Za-z]{0,31}$`)
 	// emulabReserved has the start of names that Emulab generates, and commands that it has and we lack.
-	emulabReserved = regexp.MustCompile(`^(tb(-|node-|link-|queue|null)|Simulator)|^(ns|new|source|after|apply|binary|case|cd|chan|clock|close|encoding|env|eof|exec|exit|` +
+	emulabReserved = input.NewPattern(`^(tb(-|node-|link-|queue|null)|Simulator)|^(ns|new|source|after|apply|binary|case|cd|chan|clock|close|encoding|env|eof|exec|exit|` +
 		`file|flush|gets|glob|history|interp|load|namespace|open|package|perror|pid|pwd|read|rename|seek|socket|tell|time|trace|try|unknown|update|Lan)$`)
 )
 
@@ -30,7 +30,7 @@ type nsNamer struct {
 }
 
 func (n nsNamer) allows(name string) bool {
-	return emulabName.MatchString(name) && !emulabReserved.MatchString(name) && !n.tcl.Defines(name) && !slices.Contains(nsClasses, name)
+	return emulabName().MatchString(name) && !emulabReserved().MatchString(name) && !n.tcl.Defines(name) && !slices.Contains(nsClasses, name)
 }
 
 // unused returns a name that no router has. Other numbers give other names.

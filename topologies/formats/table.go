@@ -4,10 +4,11 @@ import (
 	"bytes"
 	"encoding/csv"
 	"iter"
-	"regexp"
 	"slices"
 	"strings"
 	"unicode"
+
+	"byzlab/internal/input"
 )
 
 // A table is how a list of edges is laid out.
@@ -51,14 +52,14 @@ func cutDictionary(line string) (rest, dictionary string) {
 }
 
 var (
-	trailingComment = regexp.MustCompile(`\s#\s.*`)
-	unitAlone       = regexp.MustCompile(`(?i)^(%|[nuµm]?s|[kmgt]?(b|bps|bit|bit/s|b/s))$`)
+	trailingComment = input.NewPattern(`\s#\s.*`)
+	unitAlone       = input.NewPattern(`(?i)^(%|[nuµm]?s|[kmgt]?(b|bps|bit|bit/s|b/s))$`)
 )
 
 // splitRow trims each cell, and leaves out the empty ones at the end.
 func splitRow(line string, separator rune) (cells []string) {
 	if separator == ' ' && strings.Contains(line, "#") {
-		line = trailingComment.ReplaceAllString(line, "")
+		line = trailingComment().ReplaceAllString(line, "")
 	}
 	switch {
 	case strings.Contains(line, `"`):
@@ -75,7 +76,7 @@ func splitRow(line string, separator rune) (cells []string) {
 	}
 	for i := len(cells) - 1; i >= 0; i-- {
 		cells[i] = strings.TrimSpace(cells[i])
-		if separator == ' ' && i > 2 && !startsWithDigit(cells[i]) && startsWithDigit(cells[i-1]) && unitAlone.MatchString(cells[i]) {
+		if separator == ' ' && i > 2 && !startsWithDigit(cells[i]) && startsWithDigit(cells[i-1]) && unitAlone().MatchString(cells[i]) {
 			cells[i-1] += cells[i]
 			cells = slices.Delete(cells, i, i+1)
 		}

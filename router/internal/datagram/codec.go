@@ -53,7 +53,7 @@ func (c Codec) Prove(p *router.Packet, _ int, author *keys.Ring) {
 func (c Codec) Encode(p *router.Packet, from, to topologies.ID, ring *keys.Ring) []byte {
 	body := wire.AppendBody(nil, wire.Protocol(c), p)
 	digest := sha256.Sum256(body)
-	return wire.Seal(body, digest[:], p, from, to, ring)
+	return wire.Seal(nil, body, digest[:], p, from, to, ring)
 }
 
 // Patience is one round trip over a link. Nobody waits for a datagram, so it only sizes the delay faults.

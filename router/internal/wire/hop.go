@@ -2,6 +2,7 @@ package wire
 
 import (
 	"encoding/binary"
+	"slices"
 
 	"byzlab/keys"
 	"byzlab/router"
@@ -22,23 +23,36 @@ func SplitHopMAC(data []byte) (rest []byte, mac keys.Tag, ok bool) {
 	return data[:len(data)-keys.TagSize], keys.Tag(data[len(data)-keys.TagSize:]), true
 }
 
-func hopLabel(from, to topologies.ID) []byte {
-	label := append(make([]byte, 0, 9), hopDomain)
-	return binary.BigEndian.AppendUint32(binary.BigEndian.AppendUint32(label, uint32(from)), uint32(to))
+func hopLabel(from, to topologies.ID) (label [9]byte) {
+	label[0] = hopDomain
+	binary.BigEndian.PutUint32(label[1:], uint32(from))
+	binary.BigEndian.PutUint32(label[5:], uint32(to))
+	return label
 }
 
-// Seal returns a whole packet, with the hop MAC of a link. Either end's ring can make it. digest is the body's.
-func Seal(body, digest []byte, p *router.Packet, from, to topologies.ID, ring *keys.Ring) []byte {
+// Spare returns memory for the next packet to be sent, if the environment copies what it sends, and else nil.
+func Spare(env router.Env) []byte {
+	if lender, ok := env.(interface{ Spare() []byte }); ok {
+		return lender.Spare()
+	}
+	return nil
+}
+
+// Seal returns a whole packet, with the hop MAC of a link. Either end's ring can make it. digest is
+// the body's. The packet is made in spare, if that has room.
+func Seal(spare, body, digest []byte, p *router.Packet, from, to topologies.ID, ring *keys.Ring) []byte {
 	peer := to
 	if ring.Owner() == to {
 		peer = from
 	}
-	mac := ring.Tag(peer, hopLabel(from, to), digest, p.Tags, p.Signature)
-	data := make([]byte, 0, len(body)+len(p.Tags)+len(p.Signature)+2*binary.MaxVarintLen16+len(mac))
+	label := hopLabel(from, to)
+	mac := ring.Tag(peer, label[:], digest, p.Tags, p.Signature)
+	data := slices.Grow(spare[:0], len(body)+len(p.Tags)+len(p.Signature)+2*binary.MaxVarintLen16+len(mac))
 	return append(AppendProof(append(data, body...), p), mac[:]...)
 }
 
 // SentBy checks a hop MAC.
 func SentBy(from topologies.ID, mac keys.Tag, digest []byte, p *router.Packet, ring *keys.Ring) bool {
-	return ring.VerifyTag(from, mac, hopLabel(from, ring.Owner()), digest, p.Tags, p.Signature)
+	label := hopLabel(from, ring.Owner())
+	return ring.VerifyTag(from, mac, label[:], digest, p.Tags, p.Signature)
 }
