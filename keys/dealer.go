@@ -16,7 +16,7 @@ type Dealer struct {
 	scheme    Scheme
 	algorithm algorithm
 	routers   int
-	// secret returns the same bytes whenever it is given the same name.
+	// secret returns the same bytes whenever it is given the same pair.
 	secret    func(name secretName, size int) []byte
 	pairs     map[topologies.ID]keyPair
 	verifiers map[topologies.ID]verifier
@@ -32,13 +32,21 @@ type secretName struct {
 
 // NewRandomDealer returns a dealer that draws every key from crypto/rand.
 func NewRandomDealer(scheme Scheme, routers int) (*Dealer, error) {
-	drawn := map[secretName][]byte{}
+	draw := func(size int) []byte {
+		secret := make([]byte, size)
+		rand.Read(secret)
+		return secret
+	}
+	// A router's keys with all lower ones are drawn at once, as a large lab has millions.
+	rows := make([][]byte, routers)
 	return newDealer(scheme, routers, func(name secretName, size int) []byte {
-		if drawn[name] == nil {
-			drawn[name] = make([]byte, size)
-			rand.Read(drawn[name])
+		if name.signing {
+			return draw(size) // the dealer keeps it
 		}
-		return drawn[name]
+		if rows[name.b] == nil {
+			rows[name.b] = draw(int(name.b) * size)
+		}
+		return rows[name.b][int(name.a)*size:][:size:size]
 	})
 }
 

@@ -28,8 +28,8 @@ const (
 // CostKinds lists the families.
 func CostKinds() []CostKind { return []CostKind{Polynomial, Reciprocal, Exponential, Piecewise} }
 
-// MaxCoefficients bounds the size of a cost function.
-const MaxCoefficients = 32
+// maxCoefficients bounds the size of a cost function.
+const maxCoefficients = 32
 
 // A CostFunction gives the cost of carrying one more unit when x units are in use.
 type CostFunction struct {
@@ -117,8 +117,8 @@ func (o Offer) Check() error {
 	switch kind := o.Cost.Kind; {
 	case !finite(o.Capacity) || o.Capacity <= 0 || !finite(o.Available) || o.Available < 0 || o.Available > o.Capacity:
 		return errors.New("capacity must be above 0, and available between 0 and the capacity")
-	case !slices.Contains(CostKinds(), kind), len(c) == 0, len(c) > MaxCoefficients, slices.ContainsFunc(c, func(v float64) bool { return !finite(v) }):
-		return fmt.Errorf("a cost needs a kind and 1 to %d finite coefficients", MaxCoefficients)
+	case !slices.Contains(CostKinds(), kind), len(c) == 0, len(c) > maxCoefficients, slices.ContainsFunc(c, func(v float64) bool { return !finite(v) }):
+		return fmt.Errorf("a cost needs a kind and 1 to %d finite coefficients", maxCoefficients)
 	case (kind == Reciprocal || kind == Exponential) && (len(c) != 2 || c[0] <= 0 || c[1] <= 0):
 		return fmt.Errorf("the %s cost needs two coefficients above 0, or it does not rise", kind)
 	case kind == Piecewise:

@@ -22,7 +22,7 @@ func search(scenarios int) string {
 }
 
 func (b *bench) campaign() error {
-	const scenarios = 3000
+	const scenarios = 5000
 	var all, cryptography sample
 	var one, two cost
 	if err := b.inTurn(

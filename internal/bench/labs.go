@@ -127,7 +127,7 @@ func (b *bench) lab(on backend.Backend, text string, adjust ...func(*run.Plan)) 
 		return f, err
 	}
 	if o := run.Compare(x, result); len(o.Unexpected)+len(o.Doubts) > 0 {
-		return f, fmt.Errorf("a lab did not pass: %s", strings.Join(slices.Concat(o.Unexpected, o.Doubts), "; "))
+		return f, fmt.Errorf("a lab did not pass: %s\n%s", strings.Join(slices.Concat(o.Unexpected, o.Doubts), "; "), text)
 	}
 	return f, nil
 }

@@ -2,6 +2,7 @@ package campaign
 
 import (
 	"slices"
+	"time"
 
 	"byzlab/internal/experiment"
 	"byzlab/internal/trace"
@@ -27,7 +28,9 @@ type watcher struct {
 
 // handling is the packet that a router has most recently received.
 type handling struct {
-	receipt   trace.Event
+	at        time.Duration
+	attempt   router.Attempt
+	packet    router.PacketKind
 	delivered bool
 }
 
@@ -47,9 +50,12 @@ func newWatcher(x *experiment.Experiment) *watcher {
 }
 
 func (w *watcher) note(p point) {
-	if !slices.Contains(w.points, p) {
-		w.points = append(w.points, p)
+	for i := range w.points {
+		if known := &w.points[i]; known.name == p.name && *known == p {
+			return
+		}
 	}
+	w.points = append(w.points, p)
 }
 
 func (w *watcher) watch(e *trace.Event) {
@@ -66,20 +72,22 @@ func (w *watcher) watch(e *trace.Event) {
 	if slices.Contains(w.lying, e.Router) {
 		return
 	}
-	if w.routers[e.Router] == nil {
-		w.routers[e.Router] = &handling{}
+	h := w.routers[e.Router]
+	if h == nil {
+		h = &handling{}
+		w.routers[e.Router] = h
 	}
-	if what, object := w.branch(e, w.routers[e.Router]); what != "" {
+	if what, object := w.branch(e, h); what != "" {
 		w.note(point{branchTaken, what, object})
 	}
 }
 
 // branch returns what a router did, and to what.
 func (w *watcher) branch(e *trace.Event, h *handling) (what, object string) {
-	answers := func(a router.Attempt) bool { return h.receipt.Time == e.Time && h.receipt.Attempt == a }
+	answers := func(a router.Attempt) bool { return h.at == e.Time && h.attempt == a }
 	switch e.Kind {
 	case trace.Receive:
-		*h = handling{receipt: *e}
+		*h = handling{at: e.Time, attempt: e.Attempt, packet: e.Packet}
 	case trace.Discard:
 		*h = handling{}
 	case trace.Deliver:
@@ -95,7 +103,7 @@ func (w *watcher) branch(e *trace.Event, h *handling) (what, object string) {
 		return "source-takes", router.Ack.String()
 	case trace.Accuse:
 		if slices.ContainsFunc(e.Evidence, answers) {
-			return "source-accuses-on", h.receipt.Packet.String()
+			return "source-accuses-on", h.packet.String()
 		}
 		return "source-accuses-on", "timer"
 	case trace.Attempt:
@@ -133,7 +141,7 @@ func sendBranch(e *trace.Event, h *handling, answers bool) (what, object string)
 		return "destination-acknowledges", "again"
 	case !answers:
 		return "relay-times-out", ""
-	case h.receipt.Packet == e.Packet:
+	case h.packet == e.Packet:
 		return "relay-passes", packet
 	default:
 		return "relay-answers-with", packet

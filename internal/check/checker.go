@@ -36,8 +36,8 @@ type Checker struct {
 	routers  map[topologies.ID]*routerLog
 	messages map[router.MessageID]*message
 	attempts map[router.Attempt]*attempt
-	// recent is in front of attempts, which in a long run outgrows the processor's caches.
-	recent [recentAttempts]*attempt
+	// recent is in front of attempts, which in a long run outgrows the processor's caches. Its length is a power of 2.
+	recent []*attempt
 	// spare has the memory of acknowledged attempts' crossings.
 	spare       [][]crossing
 	accepted    []*message
@@ -210,7 +210,10 @@ func (c *Checker) message(id router.MessageID) *message {
 }
 
 func (c *Checker) attempt(id router.Attempt) *attempt {
-	slot := &c.recent[(id.Sequence+uint64(id.Source)*613+uint64(id.Destination)*227)%recentAttempts]
+	if len(c.recent) <= len(c.attempts) && len(c.recent) < recentAttempts {
+		c.recent = make([]*attempt, max(64, 2*len(c.recent)))
+	}
+	slot := &c.recent[(id.Sequence+uint64(id.Source)*613+uint64(id.Destination)*227)&uint64(len(c.recent)-1)]
 	if *slot == nil || (*slot).id != id {
 		if *slot = c.attempts[id]; *slot == nil {
 			*slot = &attempt{id: id}

@@ -42,11 +42,10 @@ type tappable struct {
 	size    int
 }
 
-func (c *Checker) exposure() *Exposure {
+func (c *Checker) exposure(journeys []journey) *Exposure {
 	if !c.forwarding.wanted {
 		return nil
 	}
-	journeys := c.journeys()
 	none, seen, tapped := make(packetSet, (len(journeys)+63)/64), map[topologies.LinkID]packetSet{}, 0
 	for i, j := range journeys {
 		for _, s := range j.steps {

@@ -101,6 +101,9 @@ type journey struct {
 // journeys follows each attempt from its source. Where a router sent it more
 // than once, the first visit takes the first copy, so replays are passed over.
 func (c *Checker) journeys() (all []journey) {
+	if !c.forwarding.wanted {
+		return nil
+	}
 	for _, m := range c.accepted {
 		for _, a := range m.attempts {
 			j, unused := journey{attempt: a, ends: endsOf(m.id.Stream)}, slices.Clone(a.steps)

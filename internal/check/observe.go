@@ -163,6 +163,8 @@ func (c *Checker) observeCrossing(e *trace.Event) {
 	if !a.acked {
 		if last := len(c.spare) - 1; a.crossings == nil && last >= 0 {
 			a.crossings, c.spare = c.spare[last], c.spare[:last]
+		} else if a.crossings == nil {
+			a.crossings = make([]crossing, 0, 4*max(1, a.path.Hops())) // a round trip's
 		}
 		a.crossings = append(a.crossings, crossing{e.Router, e.Peer, sent, e.Packet == router.Route, e.Time, e.Due()})
 	}

@@ -99,8 +99,8 @@ func (c *Checker) Result(footer trace.Footer, gap *trace.Gap) Result {
 		Delta: seconds(c.header.Delta), SigningTime: seconds(c.header.SigningTime),
 		End: footer.Ending, TraceDigest: footer.Digest, Seconds: footer.Seconds,
 	}
-	standing := c.standing()
-	for property, j := range c.judge(&r, standing, footer.Ending != trace.Settled, gap == nil) {
+	standing, journeys := c.standing(), c.journeys()
+	for property, j := range c.judge(&r, standing, journeys, footer.Ending != trace.Settled, gap == nil) {
 		verdict, evidence := j.conclude()
 		if gap != nil {
 			r.Gap = gap.Cause
@@ -120,12 +120,12 @@ func (c *Checker) Result(footer trace.Footer, gap *trace.Gap) Result {
 	firsts := c.listAccusations(&r)
 	r.Details = c.details(firsts)
 	r.Times = c.times(r.Details)
-	r.Flows, r.Load, r.Exposure = c.flowResults(), c.tally.load(c.x.Graph), c.exposure()
+	r.Flows, r.Load, r.Exposure = c.flowResults(), c.tally.load(c.x.Graph), c.exposure(journeys)
 	return r
 }
 
 // judge also fills in the figures that come with a protocol's own properties.
-func (c *Checker) judge(r *Result, s standing, cutShort, whole bool) map[experiment.Property]judgement {
+func (c *Checker) judge(r *Result, s standing, journeys []journey, cutShort, whole bool) map[experiment.Property]judgement {
 	all := map[experiment.Property]judgement{experiment.Safety: c.safety(whole)}
 	if !c.claims.datagram {
 		accuracy, misled := c.accuracy()
@@ -137,7 +137,7 @@ func (c *Checker) judge(r *Result, s standing, cutShort, whole bool) map[experim
 	}
 	unpromised := judgement{inapplicable: c.x.Protocol.Name + " does not promise it"}
 	all[experiment.Liveness], all[experiment.Detection], all[experiment.Accuracy] = unpromised, unpromised, unpromised
-	journeys, deals := c.journeys(), c.deals(r)
+	deals := c.deals(r)
 	judges := map[experiment.Property]func() judgement{
 		experiment.LoopFreedom:  func() judgement { return c.loopFreedom(journeys) },
 		experiment.Policy:       func() judgement { return c.policy(journeys) },

@@ -193,6 +193,19 @@ func TestAStoredRunOfVersion1GetsItsStoredResult(t *testing.T) {
 	}
 }
 
+// This binary does not have the protocol that made the run.
+func TestAStoredRunOfAUsersProtocolIsJudgedByItsClaims(t *testing.T) {
+	dir := t.TempDir()
+	testkit.Must(t, os.CopyFS(dir, os.DirFS("testdata/own-run-v1")))
+	got, want := decode[check.Result](t, call(t, "check", dir, "--json").expect(t, 1).stdout), decode[check.Result](t, read(t, dir, "result.json"))
+	if !reflect.DeepEqual(got, want) {
+		t.Errorf("got  %+v\nwant %+v", got, want)
+	}
+	call(t, "report", dir).expect(t, 0)
+	expectInOrder(t, read(t, dir, "report.html"), "flood does not claim it", "delivers message 2", "rejects it: duplicate")
+	call(t, "run", filepath.Join(dir, "experiment.resolved.yaml")).expect(t, 2, `"flood"`)
+}
+
 func TestANameCannotDriveTheTerminal(t *testing.T) {
 	path := testkit.File(t, "lab.yaml", `topology: {links: [[s, &r "\e[2J\ta"], [*r, d]]}
 protocol: plain

@@ -105,7 +105,7 @@ func (a *app) parseNetwork(path string, text []byte, protocol string) (network, 
 		n.Graph, n.format, n.events = imported.Graph, string(imported.Format), len(imported.Events)
 		return n, err
 	case experimentFile:
-		x, err := a.parseExperiment(path, text)
+		x, err := a.noting(expfile.ParseOpen(path, text, a.protocols))
 		if err != nil {
 			return n, err
 		}

@@ -6,7 +6,6 @@ import (
 	"math"
 	"slices"
 	"strings"
-	"time"
 
 	"byzlab/internal/plot"
 	"byzlab/internal/trace"
@@ -118,48 +117,6 @@ func (r Run) chart(events []trace.Event, attempts []router.Attempt) *chart {
 	}
 	c.Height = c.y + 1.5*rowHeight
 	return &c.chart
-}
-
-// outline returns up to a number of events: half from the start, and half from the end.
-func outline(events []trace.Event, most int) []trace.Event {
-	if len(events) <= most {
-		return events
-	}
-	return slices.Concat(events[:most/2], events[len(events)-most/2:])
-}
-
-// concerning returns, in order of time, the events of some attempts, and the crashes and accusations that bear on them.
-func concerning(all []trace.Event, attempts []router.Attempt) (events []trace.Event) {
-	wanted := func(a router.Attempt) bool { return slices.Contains(attempts, a) }
-	involved, first, last := map[topologies.ID]bool{}, time.Duration(math.MaxInt64), time.Duration(0)
-	for _, e := range all {
-		if e.Kind != trace.Start && (wanted(e.Attempt) || slices.ContainsFunc(e.Evidence, wanted)) {
-			events, involved[e.Router], first, last = append(events, e), true, min(first, e.Time), max(last, e.Time)
-			involved[e.Peer] = involved[e.Peer] || e.Kind == trace.Send
-		}
-	}
-	down := map[topologies.ID]trace.Event{}
-	for _, e := range all {
-		crash, wasDown := down[e.Router]
-		switch {
-		case !involved[e.Router], e.Time > last:
-		case e.Kind == trace.Crash:
-			down[e.Router] = e
-		case e.Kind == trace.Start && wasDown:
-			if delete(down, e.Router); e.Time >= first {
-				events = append(events, crash, e)
-			}
-		case e.Kind == trace.Accuse && e.Evidence == nil && e.Time >= first:
-			events = append(events, e)
-		}
-	}
-	for _, e := range all {
-		if crash, lasts := down[e.Router]; lasts && e.Kind == trace.Crash && e.Time == crash.Time {
-			events = append(events, e)
-		}
-	}
-	slices.SortStableFunc(events, func(a, b trace.Event) int { return cmp.Compare(a.Time, b.Time) })
-	return events
 }
 
 // addLifelines puts routers in the order of the paths. If they are too many, it joins those in a row that only passed packets on.
@@ -302,46 +259,4 @@ func (c *charter) receive(e *trace.Event) {
 		along = 1 - min(0.3, 30/math.Abs(a.X2-a.X1))
 	}
 	a.Label.X, a.Label.Y = tenths(a.X1+along*(a.X2-a.X1)), tenths(a.Y1+along*(a.Y2-a.Y1)-7)
-}
-
-func (c *charter) short(id topologies.ID) string {
-	return plot.Shorten(c.Experiment.Graph.Name(id), 13)
-}
-
-var deeds = map[trace.Reason]string{
-	"dropped": "drops a packet", "held": "holds a packet", "altered": "alters a packet", "accused": "signs a false accusation",
-	"replayed": "replays a packet", "reused": "reuses an old proof", "forged": "forges a packet", "misrouted": "misroutes a packet",
-	"tunnelled": "tunnels a packet", "injected": "injects a packet", "misreported": "lies about its costs",
-}
-
-func (c *charter) narrate(e *trace.Event) (noteKind, string) {
-	switch e.Kind {
-	case trace.Attempt:
-		text := fmt.Sprintf("message %d, attempt %d", e.Message, e.Attempt.Sequence)
-		if c.streams > 1 {
-			text += ", to " + c.short(e.Attempt.Destination)
-		}
-		return ordinary, text
-	case trace.Deliver:
-		return ordinary, fmt.Sprintf("delivers message %d", e.Message)
-	case trace.Ack:
-		return ordinary, fmt.Sprintf("accepts ACK %d", e.Attempt.Sequence)
-	case trace.Discard:
-		return ordinary, fmt.Sprintf("rejects it: %s", plot.Shorten(string(e.Reason), 24))
-	case trace.Accuse:
-		if e.Reason == trace.FarOnly {
-			return verdict, "⚑ accuses " + c.short(e.Path[1])
-		}
-		return verdict, "⚑ accuses " + c.short(e.Path[0]) + "–" + c.short(e.Path[1])
-	case trace.Deviate:
-		return deviation, fmt.Sprintf("▲ %s, in attempt %d", cmp.Or(deeds[e.Reason], "deviates"), e.Attempt.Sequence)
-	case trace.LinkLate:
-		return deviation, "the link to " + c.short(e.Peer) + " holds it past Δ"
-	case trace.Crash:
-		return deviation, "▲ crashes"
-	case trace.Start:
-		return ordinary, "restarts"
-	default:
-		return "", ""
-	}
 }

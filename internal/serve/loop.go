@@ -10,7 +10,6 @@
 package serve
 
 import (
-	"fmt"
 	"net/netip"
 	"time"
 
@@ -61,6 +60,7 @@ type life struct {
 	buffers  [][]byte      // of flights that have landed
 	sentAt   time.Duration // when the socket was last flushed
 	events   trace.Batch
+	keptBack trace.Batch
 	reportBy time.Duration // when the first of events is due
 }
 
@@ -78,16 +78,6 @@ func (f flight) Before(g flight) bool {
 
 func newLoop(set protocols.Set, socket *udp.Socket, report func(control.Report)) *loop {
 	return &loop{protocols: set, socket: socket, commands: make(chan control.Command, 64), commanded: make(chan struct{}, 1), report: report}
-}
-
-// command may be called from any goroutine.
-func (l *loop) command(c control.Command) {
-	l.commands <- c
-	select {
-	case l.commanded <- struct{}{}:
-	default:
-	}
-	l.socket.Wake()
 }
 
 func (l *loop) now() time.Duration { return time.Since(l.origin) }
@@ -110,9 +100,9 @@ func (l *loop) run() error {
 	}
 }
 
-// idle leaves the socket alone until the node has started, so that an early packet waits there for it.
+// idle leaves the socket alone until the node has started and knows the time, so that an early packet waits there for it.
 func (l *loop) idle() error {
-	if l.node != nil {
+	if l.node != nil && !l.origin.IsZero() {
 		deadline := l.deadline()
 		if l.inFlight.Len() > 0 && deadline.Equal(l.origin.Add(l.inFlight.Peek().arrival)) {
 			return l.socket.WaitPrecisely(deadline)
@@ -130,12 +120,22 @@ func (l *loop) idle() error {
 	return nil
 }
 
-// running starts the node once its time has come.
+// prepare starts the node ahead of time 0, and keeps its first event back until there are
+// others. Else all of a large lab's routers would want the processor as the traffic begins.
+func (l *loop) prepare() {
+	l.node = node.Start(l.config, l, 0)
+	l.keptBack, l.events = l.events, nil
+}
+
+// running reports whether time 0 has come. A router that restarts begins only then.
 func (l *loop) running() bool {
-	if l.node == nil && !l.origin.IsZero() && l.now() >= 0 {
+	if l.origin.IsZero() || l.now() < 0 {
+		return false
+	}
+	if l.node == nil {
 		l.node = node.Start(l.config, l, l.now())
 	}
-	return l.node != nil
+	return true
 }
 
 func (l *loop) turn() {
@@ -202,56 +202,6 @@ func (l *loop) deadline() time.Time {
 	return l.origin.Add(next)
 }
 
-func (l *loop) obey(c control.Command) error {
-	switch c.Verb {
-	case control.Boot:
-		if err := l.boot(c.Setup); err != nil {
-			return err
-		}
-	case control.Peers:
-		l.addresses, l.senders = c.Peers, make(map[netip.AddrPort]topologies.ID, len(c.Peers))
-		for id, address := range c.Peers {
-			l.senders[address] = id
-		}
-	case control.Start:
-		// From here on the clock is monotonic, whatever happens to the wall clock.
-		now := time.Now()
-		l.origin = now.Add(time.Duration(c.Origin - now.UnixNano()))
-		return nil
-	case control.Tunnel:
-		if l.running() {
-			l.node.Tunnelled(l.now(), c.Packet)
-		}
-		return nil
-	case control.Carry:
-		if l.running() {
-			l.node.Carry(l.now(), c.IP)
-		}
-		return nil
-	case control.Update:
-		if err := l.update(c.Setup); err != nil {
-			return err
-		}
-	case control.Drain:
-		if l.running() {
-			l.node.Drain(l.now())
-		}
-	case control.Stop:
-		if l.running() {
-			l.node.Stop(l.now())
-		}
-	case control.Rest:
-		l.flush()
-		l.life = life{}
-	case control.Exit:
-	default:
-		return fmt.Errorf("command %d is not for a router", c.Verb)
-	}
-	l.flush()
-	l.report(control.Report{Verb: control.Done, Clock: time.Now().UnixNano()})
-	return nil
-}
-
 func (l *loop) flush() {
 	if len(l.events) > 0 {
 		l.report(control.Report{Verb: control.Events, Events: l.events})
@@ -276,7 +226,7 @@ func (l *loop) Tunnel(partner topologies.ID, t faults.Tunnelled) {
 
 func (l *loop) Record(e *trace.Event) {
 	if len(l.events) == 0 {
-		l.reportBy = e.Time + control.FlushInterval
+		l.events, l.keptBack, l.reportBy = append(l.events, l.keptBack...), nil, e.Time+control.FlushInterval
 	}
 	if l.events = l.events.Append(e); len(l.events) >= bytesPerReport {
 		l.flush()

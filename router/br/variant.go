@@ -75,11 +75,7 @@ func (v variant) Decode(data []byte, p *router.Packet) router.Reason {
 }
 
 func (v variant) decode(data []byte, p *router.Packet) (body []byte, reason router.Reason) {
-	data, _, ok := wire.SplitHopMAC(data)
-	if !ok {
-		return nil, router.Malformed
-	}
-	if body, reason = wire.Decode(data, v.protocol, p); reason != "" {
+	if body, reason = wire.DecodeSealed(data, v.protocol, p); reason != "" {
 		return nil, reason
 	}
 	switch signed := v.signed(p.Kind, p.Mode); {

@@ -35,6 +35,7 @@ type lab struct {
 	network  control.Network
 	fail     context.CancelCauseFunc
 	origin   time.Time
+	rollCall time.Duration // how long it took to tell every router something
 	// current is the Job's experiment as it now is.
 	current  atomic.Pointer[revision]
 	draining atomic.Bool
@@ -136,7 +137,7 @@ func (l *lab) everyRouter(ctx context.Context, do func(context.Context, *session
 // steps: none exits until all have stopped their timers.
 func (l *lab) run(ctx context.Context) (trace.Ending, error) {
 	// The lead lets every router hear of the start before it comes.
-	l.origin = time.Now().Add(20*time.Millisecond + time.Duration(len(l.sessions))*500*time.Microsecond)
+	l.origin = time.Now().Add(20*time.Millisecond + l.rollCall*3/2)
 	for i := range l.sessions {
 		l.start(l.sessions[i].Load())
 	}

@@ -4,6 +4,7 @@ import (
 	"context"
 	"net/netip"
 	"slices"
+	"time"
 
 	"byzlab/internal/backend"
 	"byzlab/internal/control"
@@ -40,6 +41,8 @@ func (l *lab) up(ctx context.Context) (err error) {
 	}); err != nil {
 		return err
 	}
+	began := time.Now()
+	defer func() { l.rollCall = time.Since(began) }()
 	return l.everyRouter(ctx, l.introduce)
 }
 

@@ -20,11 +20,7 @@ func (c Codec) Decode(data []byte, p *router.Packet) router.Reason {
 }
 
 func (c Codec) decode(data []byte, p *router.Packet) (body []byte, reason router.Reason) {
-	data, _, ok := wire.SplitHopMAC(data)
-	if !ok {
-		return nil, router.Malformed
-	}
-	body, reason = wire.Decode(data, wire.Protocol(c), p)
+	body, reason = wire.DecodeSealed(data, wire.Protocol(c), p)
 	switch {
 	case reason != "":
 		return nil, reason

@@ -23,6 +23,15 @@ func SplitHopMAC(data []byte) (rest []byte, mac keys.Tag, ok bool) {
 	return data[:len(data)-keys.TagSize], keys.Tag(data[len(data)-keys.TagSize:]), true
 }
 
+// DecodeSealed is Decode for a packet that ends with a hop MAC.
+func DecodeSealed(data []byte, protocol Protocol, p *router.Packet) (body []byte, reason router.Reason) {
+	data, _, ok := SplitHopMAC(data)
+	if !ok {
+		return nil, router.Malformed
+	}
+	return Decode(data, protocol, p)
+}
+
 func hopLabel(from, to topologies.ID) (label [9]byte) {
 	label[0] = hopDomain
 	binary.BigEndian.PutUint32(label[1:], uint32(from))

@@ -22,7 +22,13 @@ func (r *Reader) Done() bool { return !r.failed && len(r.rest) == 0 }
 
 // Number reads a varint in its shortest form, so that a packet has one encoding.
 func (r *Reader) Number(least, most uint64) uint64 {
-	n, size := binary.Uvarint(r.rest)
+	var n uint64
+	size := 1
+	if len(r.rest) > 0 && r.rest[0] < 0x80 { // as nearly all are
+		n = uint64(r.rest[0])
+	} else {
+		n, size = binary.Uvarint(r.rest)
+	}
 	if r.failed || size <= 0 || (size > 1 && r.rest[size-1] == 0) || n < least || n > most {
 		r.failed = true
 		return 0
