@@ -82,6 +82,9 @@ linters:
     rules:
       - linters: [errcheck]
         source: "^\\s*defer .*\\.Close\\(\\)$"
+      - linters: [errcheck]
+        path: ^internal/bench/
+        source: "^\\s*defer os\\.RemoveAll\\("
       - linters: [revive]
         path: ^e2e/
         text: dot-imports

@@ -134,7 +134,7 @@ func (a *app) readExperiment(path string) (*experiment.Experiment, error) {
 	if err != nil {
 		return nil, err
 	}
-	x, err := a.parseExperiment(path, text)
+	x, err := a.noting(expfile.Parse(path, text, a.protocols))
 	if err != nil && kindOf(text) == campaignFile {
 		return nil, input.Place{File: path}.Errorf("this is a campaign, not an experiment; use `campaign`")
 	}
@@ -144,10 +144,6 @@ func (a *app) readExperiment(path string) (*experiment.Experiment, error) {
 		}
 	}
 	return x, err
-}
-
-func (a *app) parseExperiment(path string, text []byte) (*experiment.Experiment, error) {
-	return a.noting(expfile.Parse(path, text, a.protocols))
 }
 
 func (a *app) noting(file expfile.File, err error) (*experiment.Experiment, error) {

@@ -47,9 +47,9 @@ func simulate(t *testing.T, d router.Definition, rest string, on sim.Backend) (*
 	return execute(t, set, file.Experiment, on)
 }
 
-func expect(t *testing.T, d router.Definition, rest string, on sim.Backend, exceptions, accused string) {
+func expect(t *testing.T, d router.Definition, rest string, exceptions, accused string) {
 	t.Helper()
-	r, err := simulate(t, d, rest, on)
+	r, err := simulate(t, d, rest, sim.Backend{})
 	testkit.Must(t, err)
 	if simtest.Exceptions(r) != exceptions || simtest.Accused(r) != accused {
 		t.Errorf("%s: got %q and %q, want %q and %q\n%+v", rest, simtest.Exceptions(r), simtest.Accused(r), exceptions, accused, r.Evidence)
@@ -62,17 +62,17 @@ func TestFaultsNeedNotReadAProtocolsPackets(t *testing.T) {
 		"tamper, router: b": "b-c", "bad-ack, router: b": "a-b", "misroute, router: c, direction: forward": "c-e", "replay, router: b": "",
 		"cut, link: [b, c]": "b-c", "cover, routers: [a, c]": "s-a",
 	} {
-		expect(t, stranger(br.BR2()), "protocol: own\nfaults: [{kind: "+fault+"}]", sim.Backend{}, "", accused)
+		expect(t, stranger(br.BR2()), "protocol: own\nfaults: [{kind: "+fault+"}]", "", accused)
 	}
 }
 
 func TestBrokenClaimsAreViolatedAndOthersAreNotJudged(t *testing.T) {
 	const tampered = "\nfaults: [{kind: tamper, router: b}]"
 	plain := stranger(baseline.Plain())
-	expect(t, plain, "protocol: own"+tampered, sim.Backend{}, "liveness violated, safety violated, detection violated", "")
-	expect(t, plain, "protocol: {name: own, claims: [accuracy]}"+tampered, sim.Backend{}, "liveness not-applicable, safety not-applicable, detection not-applicable", "")
+	expect(t, plain, "protocol: own"+tampered, "liveness violated, safety violated, detection violated", "")
+	expect(t, plain, "protocol: {name: own, claims: [accuracy]}"+tampered, "liveness not-applicable, safety not-applicable, detection not-applicable", "")
 	// AKWK accuses the router beyond a failed link.
-	expect(t, stranger(br.AKWK()), "protocol: own\nfaults: [{kind: cut, link: [b, c]}]", sim.Backend{}, "accuracy violated", "c")
+	expect(t, stranger(br.AKWK()), "protocol: own\nfaults: [{kind: cut, link: [b, c]}]", "accuracy violated", "c")
 }
 
 func TestAHostThatBreaksDeltaCondemnsNobody(t *testing.T) {
@@ -151,7 +151,7 @@ func TestADeliveryFromNoRouterViolatesSafety(t *testing.T) {
 		m.ID.Source = -7
 		env.Deliver(m)
 	})
-	expect(t, s.definition(router.Claims{Safety: true}), "protocol: own", sim.Backend{}, "liveness not-applicable, safety violated, detection not-applicable, accuracy not-applicable", "")
+	expect(t, s.definition(router.Claims{Safety: true}), "protocol: own", "liveness not-applicable, safety violated, detection not-applicable, accuracy not-applicable", "")
 }
 
 func TestParametersReachTheProtocol(t *testing.T) {
@@ -161,7 +161,7 @@ func TestParametersReachTheProtocol(t *testing.T) {
 		seen = c.Parameters
 		return br.BR2().New(c)
 	}
-	expect(t, d, "protocol: {name: own, parameters: {fanout: -3}}", sim.Backend{}, "", "")
+	expect(t, d, "protocol: {name: own, parameters: {fanout: -3}}", "", "")
 	if seen["fanout"] != -3 || seen["bias"] != 0.5 || d.Parameters["fanout"] != 2 {
 		t.Errorf("got %v, and the defaults are %v", seen, d.Parameters)
 	}

@@ -79,7 +79,7 @@ func (p Plot) SVG() ([]byte, error) {
 	} else {
 		scale(&figure.X, p.X, p.Kind == Steps)
 		scale(&figure.Y, p.Y, true)
-		figure.Y.Tick.Length, figure.Y.Tick.LineStyle.Color = 4, color.Transparent // the grid marks the place
+		figure.Y.Tick.Length, figure.Y.Tick.Color = 4, color.Transparent // the grid marks the place
 	}
 	key := layOutLegend(drawn, text.Style{Font: sans, Color: color.Black, YAlign: draw.YCenter, Handler: gonum.DefaultTextHandler})
 	canvas := vgsvg.New(width, tall+key.height)

@@ -78,7 +78,8 @@ func save(dir string, plots []plot.Plot) (figures []figure, err error) {
 		if err != nil {
 			return nil, fmt.Errorf("writing the report's plots: %w", err)
 		}
-		figures = append(figures, figure{p, template.HTML(picture[bytes.Index(picture, []byte("<svg")):])})
+		_, element, _ := bytes.Cut(picture, []byte("<svg"))
+		figures = append(figures, figure{p, template.HTML("<svg" + string(element))})
 	}
 	return figures, nil
 }

@@ -25,7 +25,7 @@ func (l *loop) obey(c control.Command) error {
 		if err := l.boot(c.Setup); err != nil {
 			return err
 		}
-		if len(c.Setup.Crashes) == 0 {
+		if l.inLab && len(c.Setup.Crashes) == 0 {
 			l.prepare()
 		}
 	case control.Peers:

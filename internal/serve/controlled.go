@@ -30,7 +30,7 @@ func Controlled(set protocols.Set, listen netip.AddrPort, secret []keys.Bundle, 
 	reports <- control.Report{Verb: control.Hello, Port: socket.Port(), Namespace: control.Namespace("/proc/self/ns/net")}
 
 	l := newLoop(set, socket, func(r control.Report) { reports <- r })
-	l.secret = secret
+	l.secret, l.inLab = secret, true
 	go func() {
 		for decoder := gob.NewDecoder(bufio.NewReader(in)); ; {
 			var c control.Command

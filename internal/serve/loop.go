@@ -43,6 +43,7 @@ type loop struct {
 
 	// secret has the router's own keys and its first partners', if they are not in its Setup.
 	secret []keys.Bundle
+	inLab  bool // it starts together with others
 	life
 }
 

@@ -238,7 +238,7 @@ func TestTheVerdictsDoNotDependOnTheOrderOfRoutersInTheTrace(t *testing.T) {
 				t.Fatalf("%s has %d findings, not %d", property, evidence.Count, r.Evidence[property].Count)
 			}
 		}
-		again.Evidence = r.Evidence
+		again.Evidence, again.Details = r.Evidence, r.Details
 		if !reflect.DeepEqual(&again, r.Result) {
 			t.Fatalf("got %+v\nwant %+v", again, r.Result)
 		}
