@@ -92,6 +92,9 @@ type Definition struct {
 	Parameters map[string]float64
 	// Proactive says that its routers talk to each other even where no message passes.
 	Proactive bool
+	// ReportsAttempts says that a source reports each attempt, as one that claims detection must.
+	// Otherwise a message has one attempt: the first packet that follows from its Accept.
+	ReportsAttempts bool
 	// Forger is optional. Without it, faults can lose, hold, repeat, misdirect and damage packets, but make none.
 	Forger Forger
 	// Codec is for a protocol whose packets hold all that a Packet does. They then need no Forger and no envelope.

@@ -77,8 +77,19 @@ func (c *Checker) deadline(a *attempt) time.Duration { return a.sent + c.timer(a
 
 // deliveryBound is (B + 1) × R × the source's longest timer.
 func (c *Checker) deliveryBound(source topologies.ID) time.Duration {
+	return c.boundOver(max(1, c.router(source).longestPath))
+}
+
+// allowed is how long a message may take, from firstSent.
+func (c *Checker) allowed(m *message) time.Duration {
+	if c.outside != nil && len(m.attempts) == 0 {
+		return c.unexplainedWait()
+	}
+	return c.deliveryBound(m.id.Source)
+}
+
+func (c *Checker) boundOver(hops int) time.Duration {
 	const never = 1 << 57 // over four years, and safe to add to
-	hops := max(1, c.router(source).longestPath)
 	timer := c.timer(router.HopByHop, hops)
 	if tries := time.Duration((len(c.spoiled) + 1) * c.rounds(hops)); timer < never/tries {
 		return tries * timer

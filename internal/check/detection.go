@@ -99,6 +99,9 @@ func (c *Checker) detection(s standing, cutShort bool) judgement {
 		if c.lying[m.id.Source] {
 			continue
 		}
+		if c.outside != nil && len(m.attempts) == 0 && len(m.deliveries) > 0 {
+			d.undecided.add(c.about(nil, "a message was delivered, but its source reported no attempt, so failures would not show"))
+		}
 		for _, visit := range c.stays(m) {
 			d.judge(visit, c.life(m.id.Stream))
 		}

@@ -27,7 +27,7 @@ func (c *Checker) liveness(misled []*accusation, cutShort bool) judgement {
 			continue
 		}
 		judged++
-		bound := c.deliveryBound(m.id.Source)
+		bound := c.allowed(m)
 		deadline := m.firstSent() + bound
 		at, delivered := m.deliveredAt()
 		latest := at + c.clockError
@@ -73,7 +73,11 @@ func (c *Checker) judgeUnfinishedFlow(j *judgement, index int, cutShort bool) {
 			}
 		}
 	}
-	if cutShort || slices.ContainsFunc(c.accepted, func(m *message) bool { return m.id.Source == f.From && !m.acked }) {
+	inFlight := func(m *message) bool {
+		_, delivered := m.deliveredAt()
+		return m.id.Source == f.From && !m.acked && (!delivered || !c.unacknowledged())
+	}
+	if cutShort || slices.ContainsFunc(c.accepted, inFlight) {
 		j.undecided.add(finding("the run ended"))
 	} else {
 		j.violated.addBecause(c.causeOf(), finding("with nothing in flight, the source accepted no more"))

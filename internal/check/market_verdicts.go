@@ -71,7 +71,7 @@ func (c *Checker) doubtLateDelivery(j *judgement, d *deal, p *dealPath) {
 func (c *Checker) judgeSequential(deals []*deal, held string, judge func(*judgement, *deal)) judgement {
 	sequential := slices.DeleteFunc(slices.Clone(deals), func(d *deal) bool { return d.overlapped })
 	j := c.judgeDeals(sequential, true, held, judge)
-	if left := len(deals) - len(sequential); left > 0 && j.violated.Count+j.undecided.Count == 0 {
+	if left := len(deals) - len(sequential); left > 0 && (len(sequential) == 0 || j.violated.Count+j.undecided.Count == 0) {
 		return judgement{inapplicable: fmt.Sprintf("requests that overlapped another at a relay: %d; give the flows different starts", left)}
 	}
 	return j

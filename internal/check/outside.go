@@ -49,7 +49,7 @@ func (c *Checker) observeOutside(e *trace.Event) {
 		o.acknowledges = true
 	case trace.Attempt:
 		if source := c.router(e.Router); e.Mode == 0 { // it names no path, so it may take any
-			source.longestPath = min(len(c.x.Graph.Routers())-1, router.MaxHops)
+			source.longestPath = c.longestPossible()
 		}
 	case trace.Deviate:
 		keepFirst(o.deviated, e.Router, e.Due())
@@ -60,6 +60,13 @@ func (c *Checker) observeOutside(e *trace.Event) {
 		}
 	default:
 	}
+}
+
+func (c *Checker) longestPossible() int { return min(len(c.x.Graph.Routers())-1, router.MaxHops) }
+
+// unexplainedWait is how long a user's protocol may take before an attempt, or to become ready. It may be pacing itself, or learning its routes.
+func (c *Checker) unexplainedWait() time.Duration {
+	return c.boundOver(c.longestPossible()) + time.Minute
 }
 
 // guiltUntil returns all that went wrong at a link before a time.
@@ -119,7 +126,7 @@ func (c *Checker) unacknowledged() bool {
 func (c *Checker) fellSilent(m *message, now time.Duration) bool {
 	_, delivered := m.deliveredAt()
 	return delivered && c.unacknowledged() &&
-		now-c.outside.lastActivity > c.timer(0, c.router(m.id.Source).longestPath)+c.forwarding.longestHop+2*c.header.Delta
+		now-c.outside.lastActivity > c.timer(0, c.longestPossible())+c.forwarding.longestHop+2*c.header.Delta
 }
 
 // keepClaimed sets aside the judgements of what a user's protocol does not promise.

@@ -110,7 +110,7 @@ func (c *Checker) awaitsMessages(now time.Duration) bool {
 			(c.market.open() && silence <= c.longestWait(0))
 	}
 	for m := range c.progress.unsettled {
-		if !c.hopeless(m.firstSent(), c.deliveryBound(m.id.Source), now) && !c.fellSilent(m, now) {
+		if !c.hopeless(m.firstSent(), c.allowed(m), now) && !c.fellSilent(m, now) {
 			return true
 		}
 	}
@@ -127,7 +127,9 @@ func (c *Checker) awaitsMessages(now time.Duration) bool {
 // longestWait is how long a source may do nothing and still be at work. A datagram
 // protocol may be waiting for a route, or for answers along the longest path.
 func (c *Checker) longestWait(source topologies.ID) time.Duration {
-	if !c.claims.datagram {
+	if c.outside != nil {
+		return c.unexplainedWait()
+	} else if !c.claims.datagram {
 		return c.deliveryBound(source)
 	}
 	hops := time.Duration(min(len(c.x.Graph.Routers()), router.MaxHops))

@@ -88,9 +88,7 @@ func (a *app) readCampaign(path string, f campaignFlags) (c *campaign.Campaign, 
 	if err != nil {
 		return nil, err
 	}
-	for _, note := range file.Notes {
-		a.note(note)
-	}
+	a.note(file.Notes...)
 	file.Shard, err = parseShard(f.shard)
 	return &file.Campaign, err
 }

@@ -94,7 +94,11 @@ func answer[T any](a *app, object T) error {
 	return encoder.Encode(object)
 }
 
-func (a *app) note(text string) { fmt.Fprintln(a.stderr, "note:", text) }
+func (a *app) note(texts ...string) {
+	for _, text := range texts {
+		fmt.Fprintln(a.stderr, "note:", text)
+	}
+}
 
 // needs is cobra.ExactArgs(1) with a message that says what is missing.
 func needs(what string) cobra.PositionalArgs {

@@ -147,8 +147,6 @@ func (a *app) readExperiment(path string) (*experiment.Experiment, error) {
 }
 
 func (a *app) noting(file expfile.File, err error) (*experiment.Experiment, error) {
-	for _, note := range file.Notes {
-		a.note(note)
-	}
+	a.note(file.Notes...)
 	return file.Experiment, err
 }

@@ -183,16 +183,16 @@ func (a *app) logsCommand() *cobra.Command {
 		if *follow && a.json {
 			return input.Errorf("--json prints one object, so it cannot follow")
 		}
-		query := console.LogQuery{Router: append(args, "")[0]}
+		query, shown := console.LogQuery{Router: append(args, "")[0]}, false
 		err := poll(ctx, func() (bool, error) {
 			logs, err := lab.Logs(ctx, query)
 			if err != nil {
 				return false, err
 			}
-			for i := 0; query.After == 0 && i < len(logs.Stderr); i++ {
+			for i := 0; !shown && i < len(logs.Stderr); i++ {
 				logs.Lines = append(logs.Lines, "stderr: "+input.Printable(logs.Stderr[i]))
 			}
-			if query.After = logs.Next; a.json {
+			if query.After, shown = logs.Next, true; a.json {
 				return true, answer(a, map[string][]string{"lines": append([]string{}, logs.Lines...)})
 			}
 			_, err = fmt.Fprint(a.stdout, strings.Join(append(logs.Lines, ""), "\n"))

@@ -112,7 +112,7 @@ func (a *app) pathsCommand() *cobra.Command {
 		Use:   "paths FILE --from A --to B",
 		Short: "Find up to K disjoint paths",
 		Args:  needs("the topology file"),
-		RunE: func(_ *cobra.Command, args []string) (err error) {
+		RunE: func(command *cobra.Command, args []string) (err error) {
 			if search.Method, err = choose("method", method, irpr.Optimal, irpr.IRPR, irpr.DPRRS); err != nil {
 				return err
 			}
@@ -123,6 +123,12 @@ func (a *app) pathsCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
+			if !command.Flags().Changed("k") {
+				search.K = n.protocol.Paths.K
+			}
+			if !command.Flags().Changed("node-disjoint") {
+				search.NodeDisjoint = n.protocol.Paths.NodeDisjoint
+			}
 			from, to, err := e.find(n)
 			if err != nil {
 				return err
@@ -131,7 +137,7 @@ func (a *app) pathsCommand() *cobra.Command {
 		},
 	}
 	e.register(command)
-	command.Flags().IntVarP(&search.K, "paths", "k", 2, "the most paths to find")
+	command.Flags().IntVarP(&search.K, "k", "k", 2, "the most paths to find")
 	command.Flags().StringVar(&method, "method", string(irpr.Optimal), "optimal, irpr or dprrs")
 	command.Flags().BoolVar(&search.NodeDisjoint, "node-disjoint", false, "share no relay, not just no link")
 	return command

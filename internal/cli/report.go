@@ -58,9 +58,7 @@ func (a *app) judge(dir string) (r report.Run, err error) {
 	if err != nil {
 		return r, err
 	}
-	for _, note := range file.Notes {
-		a.note(note)
-	}
+	a.note(file.Notes...)
 	r.Experiment, r.Result = file.Experiment, result
 	return r, nil
 }

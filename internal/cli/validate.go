@@ -75,9 +75,7 @@ func (a *app) describe(path string, text []byte, kind fileKind) (string, error) 
 		if err != nil {
 			return "", err
 		}
-		for _, note := range c.Notes {
-			a.note(note)
-		}
+		a.note(c.Notes...)
 		if c.Rounds == 0 {
 			return fmt.Sprintf("%s, for %v", c.Kind, c.Time), nil
 		}

@@ -24,8 +24,8 @@ type Client struct {
 	closed chan struct{}
 }
 
-// Labs lists the run directories of this user's labs that are up, by where their consoles are.
-func Labs() map[string]string {
+// labs lists the run directories of this user's labs that are up, by where their consoles are.
+func labs() map[string]string {
 	labs := map[string]string{}
 	for _, home := range owner.TempDirs(purpose, owner.Alive) {
 		if dir, err := os.Readlink(filepath.Join(home, linkName)); err == nil {
@@ -39,7 +39,7 @@ func Labs() map[string]string {
 func Dial(ctx context.Context, dir string) (*Client, error) {
 	wanted, _ := os.Stat(dir)
 	var homes, dirs []string
-	for home, at := range Labs() {
+	for home, at := range labs() {
 		if info, _ := os.Stat(at); dir == "" || dir == at || (wanted != nil && info != nil && os.SameFile(wanted, info)) {
 			homes, dirs = append(homes, home), append(dirs, at)
 		}

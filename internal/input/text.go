@@ -20,7 +20,7 @@ const maxFileBytes = 256 << 20
 
 // ReadText returns a file's content as UTF-8 with LF line ends. The file may be compressed with gzip or bzip2.
 func ReadText(path string) ([]byte, error) {
-	data, err := ReadBytes(path)
+	data, err := readBytes(path)
 	if err != nil {
 		return nil, err
 	}
@@ -42,8 +42,8 @@ func ReadText(path string) ([]byte, error) {
 	return Decode(path, data)
 }
 
-// ReadBytes returns a file's content as it is stored.
-func ReadBytes(path string) ([]byte, error) {
+// readBytes returns a file's content as it is stored.
+func readBytes(path string) ([]byte, error) {
 	file, err := os.Open(path)
 	if err != nil {
 		return nil, FileError(path, err)

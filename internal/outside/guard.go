@@ -15,8 +15,10 @@ const maxPacket = 56 << 10
 // A guard stops a protocol that misuses its Env, before the trace could record nonsense.
 type guard struct {
 	router.Protocol
-	config router.Config
-	claims router.Claims
+	config  router.Config
+	claims  router.Claims
+	reports bool                     // its own attempts
+	latest  map[topologies.ID]uint64 // the last Sequence for each destination
 }
 
 func (g *guard) Start(env router.Env) {
@@ -87,21 +89,31 @@ func (e guarded) Report(event router.Event) {
 	}
 }
 
-// checkAttempt gives an attempt with no path its two ends and no mode, as the trace has it.
 func (e guarded) checkAttempt(a router.Attempted) router.Attempted {
 	c, stream := e.guard.config, a.Attempt.Stream
 	switch {
-	case stream.Source != c.Self || stream.Epoch != c.Epoch || !e.knows(stream) || a.Attempt.Sequence == 0:
-		panic("the protocol reported an attempt that is not its own; give it the Stream of the message's ID, and a Sequence from 1")
+	case !e.guard.reports:
+		panic("the protocol reported an attempt, so its Definition needs ReportsAttempts")
+	case stream.Source != c.Self || stream.Epoch != c.Epoch || !e.knows(stream):
+		panic("the protocol reported an attempt that is not its own; give it the Stream of the message's ID")
+	case a.Attempt.Sequence <= e.guard.latest[stream.Destination]:
+		panic(fmt.Sprintf("the protocol reported attempt %d after %d; each needs a higher Sequence than the last in its stream", a.Attempt.Sequence, e.guard.latest[stream.Destination]))
 	case a.Path == nil && e.guard.claims.Detection:
-		panic("the protocol claims detection, so it must report each attempt, with its Path, before it sends it")
+		panic("the protocol claims detection, so it must give each attempt's Path")
 	case a.Path == nil:
-		a.Path, a.Mode = topologies.Path{stream.Source, stream.Destination}, 0
+		a = pathless(a)
 	case !joins(c.Graph, a.Path, stream):
 		panic(fmt.Sprintf("the protocol reported an attempt along %v, which is no path from its source to its destination", a.Path))
 	default:
 		a.Mode = cmp.Or(a.Mode, router.EndToEnd)
 	}
+	e.guard.latest[stream.Destination] = a.Attempt.Sequence
+	return a
+}
+
+// pathless gives an attempt its two ends and no mode, as the trace has one with no path.
+func pathless(a router.Attempted) router.Attempted {
+	a.Path, a.Mode = topologies.Path{a.Attempt.Source, a.Attempt.Destination}, 0
 	return a
 }
 

@@ -15,6 +15,17 @@ type label struct {
 	router.Packet
 	from  topologies.ID // the neighbour that the packet came from
 	timed bool          // a timer has come between
+	// unsent is true until a packet has followed from a message, if its protocol reports no attempts. Timers share it.
+	unsent *bool
+}
+
+// of returns the label of an attempt that is made under this one.
+func (l label) of(a router.Attempted) label {
+	p := router.Packet{Kind: router.Route, Mode: cmp.Or(a.Mode, router.EndToEnd), Attempt: a.Attempt, Message: a.Message, Path: slices.Clone(a.Path)}
+	if l.Attempt.Stream == a.Attempt.Stream && l.Message == a.Message {
+		p.Payload = l.Payload
+	}
+	return label{Packet: p}
 }
 
 // A labeller puts a protocol's packets in envelopes.
@@ -22,10 +33,6 @@ type labeller struct {
 	*guard
 	cause  label
 	timers map[router.Timer]label
-	// unsent is the message being accepted, until an attempt has been made for it.
-	unsent *router.Message
-	// implied is set while the cause is an attempt that the protocol did not report.
-	implied bool
 }
 
 func (l *labeller) Start(env router.Env) {
@@ -34,9 +41,12 @@ func (l *labeller) Start(env router.Env) {
 }
 
 func (l *labeller) Accept(env router.Env, m router.Message) {
-	l.cause, l.unsent = label{Packet: router.Packet{Attempt: router.Attempt{Stream: m.ID.Stream}, Message: m.ID.Number, Payload: m.Payload}}, &m
+	l.cause = label{Packet: router.Packet{Attempt: router.Attempt{Stream: m.ID.Stream}, Message: m.ID.Number, Payload: m.Payload}}
+	if !l.reports {
+		l.cause = l.cause.of(pathless(router.Attempted{Attempt: router.Attempt{Stream: m.ID.Stream, Sequence: m.ID.Number}, Message: m.ID.Number}))
+		l.cause.unsent = new(true)
+	}
 	l.guard.Accept(labelling{env, l}, m)
-	l.unsent, l.implied = nil, false
 }
 
 func (l *labeller) Receive(env router.Env, from topologies.ID, data []byte) {
@@ -62,26 +72,16 @@ type labelling struct {
 
 func (e labelling) Report(event router.Event) {
 	if a, ok := event.(router.Attempted); ok {
-		l := e.labeller
-		if l.implied {
-			panic("the protocol reported an attempt after it had sent it; report it first")
-		}
-		var payload []byte
-		if l.cause.Attempt.Stream == a.Attempt.Stream && l.cause.Message == a.Message {
-			payload = l.cause.Payload
-		}
-		l.unsent, l.cause = nil, label{Packet: router.Packet{
-			Kind: router.Route, Mode: cmp.Or(a.Mode, router.EndToEnd), Attempt: a.Attempt, Message: a.Message, Path: slices.Clone(a.Path), Payload: payload,
-		}}
+		e.labeller.cause = e.labeller.cause.of(a)
 	}
 	e.Env.Report(event)
 }
 
 func (e labelling) Send(to topologies.ID, packet []byte) {
 	l := e.labeller
-	if m := l.unsent; m != nil {
-		guarded{e, l.guard}.Report(router.Attempted{Attempt: router.Attempt{Stream: m.ID.Stream, Sequence: m.ID.Number}, Message: m.ID.Number})
-		l.implied = true
+	if c := l.cause; c.unsent != nil && *c.unsent {
+		*c.unsent = false
+		e.Env.Report(pathless(router.Attempted{Attempt: c.Attempt, Message: c.Message}))
 	}
 	p := router.Packet{Kind: router.Control}
 	if l.cause.Kind != 0 && l.cause.Kind != router.Control && l.config.Graph.Has(to) {

@@ -18,6 +18,7 @@ import (
 
 	"byzlab/internal/experiment"
 	"byzlab/router"
+	"byzlab/topologies"
 )
 
 // Adopt checks a definition, and returns one that any backend can run.
@@ -26,11 +27,12 @@ func Adopt(d router.Definition) (router.Definition, error) {
 		return d, fmt.Errorf("protocol %q: %w", d.Name, err)
 	}
 	inner, labelled := d.New, d.Codec == nil
+	reports := d.ReportsAttempts || d.Claims.Detection || !labelled
 	if labelled {
 		d.Codec = envelope{d.Claims, d.Forger}
 	}
 	d.New = func(c router.Config) router.Protocol {
-		p := &guard{Protocol: inner(c), config: c, claims: d.Claims}
+		p := &guard{Protocol: inner(c), config: c, claims: d.Claims, reports: reports, latest: map[topologies.ID]uint64{}}
 		if labelled {
 			return &labeller{guard: p, timers: map[router.Timer]label{}}
 		}

@@ -1,6 +1,7 @@
 package outside_test
 
 import (
+	"encoding/json"
 	"fmt"
 	"strings"
 	"testing"
@@ -135,7 +136,12 @@ func TestMisuseOfTheEnvironmentNamesTheCaller(t *testing.T) {
 		"not its own":            func(env router.Env, _ router.Message) { env.Report(router.Attempted{}) },
 		"only the built-in":      func(env router.Env, _ router.Message) { env.Report(router.Booked{}) },
 		"more than the limit":    func(env router.Env, _ router.Message) { env.Send(1, make([]byte, 1<<16)) },
-		"claims detection":       func(env router.Env, _ router.Message) { env.Send(1, nil) },
+		"claims detection": func(env router.Env, m router.Message) {
+			env.Report(router.Attempted{Attempt: router.Attempt{Stream: m.ID.Stream, Sequence: 1}})
+		},
+		"attempt 1 after 1": func(env router.Env, m router.Message) {
+			env.Report(router.Attempted{Attempt: router.Attempt{Stream: m.ID.Stream, Sequence: 1}, Path: topologies.Path{0, 1, 2, 3, 4, 5}})
+		},
 		"which is no path": func(env router.Env, m router.Message) {
 			env.Report(router.Attempted{Attempt: router.Attempt{Stream: m.ID.Stream, Sequence: 1}, Path: topologies.Path{m.ID.Source, m.ID.Destination}})
 		},
@@ -152,6 +158,54 @@ func TestADeliveryFromNoRouterViolatesSafety(t *testing.T) {
 		env.Deliver(m)
 	})
 	expect(t, s.definition(router.Claims{Safety: true}), "protocol: own", "liveness not-applicable, safety violated, detection not-applicable, accuracy not-applicable", "")
+}
+
+// sluggish sends each message along the shortest path, with no ACK, some time after it has accepted it.
+type sluggish struct {
+	router.Config
+	warmUp, pause time.Duration
+	most          uint64 // messages that it accepts
+	warm          bool
+	accepted      uint64
+	held          map[router.Timer]router.Message
+}
+
+func (s *sluggish) Start(env router.Env)     { env.SetTimer(s.warmUp) }
+func (s *sluggish) Ready(topologies.ID) bool { return s.warm && s.accepted < s.most }
+
+func (s *sluggish) Accept(env router.Env, m router.Message) {
+	s.held[env.SetTimer(s.pause)], s.accepted = m, m.ID.Number
+}
+
+func (s *sluggish) Timeout(env router.Env, t router.Timer) {
+	if s.warm = true; s.held[t].Payload != nil {
+		packet, _ := json.Marshal(s.held[t])
+		s.Receive(env, s.Self, packet)
+	}
+}
+
+func (s *sluggish) Receive(env router.Env, _ topologies.ID, packet []byte) {
+	var m router.Message
+	if json.Unmarshal(packet, &m) == nil && m.ID.Destination == s.Self {
+		env.Deliver(m)
+	} else {
+		env.Send(s.Graph.ShortestPath(s.Self, m.ID.Destination)[1], packet)
+	}
+}
+
+func TestASourceMayTakeItsTimeButNotStall(t *testing.T) {
+	const unclaimed = "safety not-applicable, detection not-applicable, accuracy not-applicable"
+	like := func(s sluggish) router.Definition {
+		return router.Definition{Name: "own", Claims: router.Claims{Liveness: true}, New: func(c router.Config) router.Protocol {
+			return &sluggish{Config: c, warmUp: s.warmUp, pause: s.pause, most: s.most, held: map[router.Timer]router.Message{}}
+		}}
+	}
+	slow := like(sluggish{warmUp: 20 * time.Second, pause: 5 * time.Second, most: 5})
+	expect(t, slow, "protocol: own", unclaimed, "")
+	expect(t, slow, "protocol: own\nfaults: [{kind: drop, router: b}]", "liveness violated, "+unclaimed, "")
+	expect(t, like(sluggish{most: 1}), "protocol: own", "liveness violated, "+unclaimed, "")
+	slow.Claims.Detection = true
+	expect(t, slow, "protocol: own", "safety not-applicable, detection inconclusive, accuracy not-applicable", "")
 }
 
 func TestParametersReachTheProtocol(t *testing.T) {

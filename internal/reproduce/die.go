@@ -143,7 +143,7 @@ func dieParameters(s *study, g grid) {
 	alphas, betas := vary("alpha", "α", "beta", "0.9"), vary("beta", "β", "alpha", "0.99")
 	// A tenth of the throughput would be all of DIE's gain, so the rule is narrower here.
 	s.claim("Figure 8", "α makes no real difference from 0.9 to 0.99", "gain at 0.99 less that at 0.9 (points)", gain(alphas[len(alphas)-1]).minus(gain(alphas[0])).mean(), between(-2, 2))
-	s.claim("Figure 8", "The gain falls with β", "gain at 0.95 less that at 0.1 (points)", gain(betas[len(betas)-1]).minus(gain(betas[0])).mean(), above(0))
+	s.claim("Figure 8", "The gain falls as β falls", "gain at 0.95 less that at 0.1 (points)", gain(betas[len(betas)-1]).minus(gain(betas[0])).mean(), above(0))
 	s.claim("Figure 8", "A low β takes DIE below MD", "gain at β = 0.1 (%)", gain(betas[0]).mean(), below(0))
 	upper := slices.DeleteFunc(betas, func(routing string) bool { return number(field(routing, "beta")) < 0.5 })
 	s.claim("Figure 8", "DIE gains over a wide range of β", "its least gain from β = 0.5 to 0.95 (%)", extreme(math.Min, along(upper, gain)).mean(), above(0))

@@ -58,7 +58,9 @@ type life struct {
 
 	inFlight pqueue.Queue[flight]
 	flights  uint64
-	buffers  [][]byte      // of flights that have landed
+	buffers  [][]byte // of flights that have landed
+	// prompt says that no other packet is waiting, so the next one need not wait for the protocol's bookkeeping.
+	prompt   bool
 	sentAt   time.Duration // when the socket was last flushed
 	events   trace.Batch
 	keptBack trace.Batch
@@ -141,7 +143,7 @@ func (l *loop) running() bool {
 
 func (l *loop) turn() {
 	l.sentAt = l.now()
-	for range packetsPerTurn {
+	for i := range packetsPerTurn {
 		d, ok := l.socket.Receive()
 		if !ok {
 			break
@@ -153,12 +155,14 @@ func (l *loop) turn() {
 		if d.Missed > 0 {
 			l.node.Overflowed(now, d.Missed)
 		}
+		l.prompt = i == 0 && d.Last
 		if from, known := l.senders[d.From]; known {
 			l.node.Receive(now, from, d.Data)
 		} else {
 			l.node.Stray(now)
 		}
 	}
+	l.prompt = false
 	l.node.Advance(l.now())
 	l.land()
 	if len(l.events) > 0 && l.sentAt >= l.reportBy {
@@ -219,6 +223,10 @@ func (l *loop) Transmit(to topologies.ID, packet []byte, arrival time.Duration) 
 	}
 	l.flights++
 	l.inFlight.Push(flight{arrival, l.flights, to, append(buffer, packet...)})
+	if l.prompt {
+		l.prompt = false
+		l.land()
+	}
 }
 
 func (l *loop) Tunnel(partner topologies.ID, t faults.Tunnelled) {

@@ -148,6 +148,15 @@ func TestSimultaneousRequestsShowTheirTrueCostAndAreNotJudged(t *testing.T) {
 	}
 }
 
+func TestRequestsThatAllOverlapAreNotJudged(t *testing.T) {
+	r := simtest.Simulate(t, simtest.Parse(t, `topology: {links: [[s, a1], [a1, a2], [a2, d], [s, b1], [b1, b2], [b2, d]]}
+protocol: smr
+flows: [{from: s, to: d, demand: 2}, {from: d, to: s, demand: 2}]`)).Expect(t, unpromised+", rationality not-applicable", "")
+	if requests := r.Market.Requests; !requests[0].Overlapped || !requests[1].Overlapped {
+		t.Errorf("got %+v", requests)
+	}
+}
+
 func TestASliverOfBandwidthIsTestedToo(t *testing.T) {
 	r := simtest.Simulate(t, twoPathMarket(t, "osma, offer: {capacity: 100}", "capacity: 0.1", "{from: s, to: d, demand: 100, messages: 10}", "{kind: misreport, router: a1, bandwidth: 4}"))
 	if p := r.Expect(t, unpromised, "").Market.Requests[0].Paths[0]; p.Sent != 1 || p.Relays[0].Payment != 0 {

@@ -86,6 +86,7 @@ func (in *inbox) next(fd int) (Datagram, bool) {
 	d := in.train
 	d.Data = d.Data[:min(in.size, len(d.Data))]
 	in.train.Data, in.train.Missed = in.train.Data[len(d.Data):], 0
+	d.Last = !in.holdsMore()
 	return d, true
 }
 

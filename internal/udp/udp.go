@@ -38,6 +38,8 @@ type Datagram struct {
 	Data []byte
 	// Missed counts the packets before it that a full buffer lost. Only Linux tells, and it counts a train as one.
 	Missed int
+	// Last says that no other packet is known to be waiting.
+	Last bool
 }
 
 // Listen opens a socket. With port 0 the kernel picks one.

@@ -112,7 +112,7 @@ func (m Model) Evaluate(ctx context.Context, r Routing) (Evaluation, error) {
 	}
 	e.after(0, e.arrive)
 	e.after(e.warmUp+m.Duration, func() {}) // so that no step goes past the end
-	for i := range m.Samples {
+	for i := 0; i < m.Samples && m.Sample != nil; i++ {
 		e.after(e.warmUp+m.Duration/time.Duration(m.Samples)*time.Duration(i), func() { m.Sample(i+1, len(e.all[0].connections)) })
 	}
 	for id := range topologies.ID(len(m.Graph.Routers())) {
@@ -234,7 +234,7 @@ func (e *evaluation) flood(ad advertisement, at, from topologies.ID) {
 			e.result.Lost++
 			continue
 		}
-		delay, aged := e.Graph.Links()[n.Link].Delay+duration(packetBits*waiting/c.capacity), ad
+		delay, aged := e.Graph.Links()[n.Link].From(at).Delay+duration(packetBits*waiting/c.capacity), ad
 		aged.age += delay
 		e.after(delay, func() { e.flood(aged, n.Router, at) })
 	}

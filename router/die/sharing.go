@@ -33,7 +33,7 @@ func newSharing(g *topologies.Graph) sharing {
 	s := sharing{graph: g, channels: make([][]*channel, len(g.Routers()))}
 	for id := range s.channels {
 		for _, n := range g.Neighbours(topologies.ID(id)) {
-			rate := g.Links()[n.Link].Rate
+			rate := g.Links()[n.Link].From(topologies.ID(id)).Rate
 			s.channels[id] = append(s.channels[id], &channel{capacity: rate, spare: rate})
 		}
 		s.all = append(s.all, s.channels[id]...)

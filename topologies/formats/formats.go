@@ -37,7 +37,7 @@ type Import struct {
 	Graph  *topologies.Graph
 	// Events are the changes that the file schedules for its links.
 	Events []Event
-	// Notes say what was merged, dropped or assumed.
+	// Notes say what was merged, dropped or assumed, but for delays. AllNotes has those too.
 	Notes []string
 	// AssumedDelays counts the links that were given the default delay.
 	AssumedDelays int

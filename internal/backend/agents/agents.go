@@ -23,11 +23,11 @@ import (
 // A Dialer connects to a router's agent, and gives the address that other routers reach it at.
 type Dialer func(ctx context.Context, id topologies.ID) (net.Conn, netip.Addr, error)
 
-// A Hopeless error from a Dialer says that waiting will not help.
-type Hopeless struct{ error }
+// A hopelessError from a Dialer says that waiting will not help.
+type hopelessError struct{ error }
 
-// GiveUp marks an error as Hopeless.
-func GiveUp(err error) error { return Hopeless{err} }
+// GiveUp marks an error as hopeless.
+func GiveUp(err error) error { return hopelessError{err} }
 
 // A Platform is a live.Platform whose routers have their keys already.
 type Platform struct {
@@ -54,7 +54,7 @@ func (p *Platform) connect(ctx context.Context, id topologies.ID) error {
 	const patience, pause = 3 * time.Minute, 100 * time.Millisecond
 	conn, address, err := p.dial(ctx, id)
 	for began := time.Now(); err != nil; conn, address, err = p.dial(ctx, id) {
-		if _, hopeless := errors.AsType[Hopeless](err); hopeless || ctx.Err() != nil || time.Since(began) > patience {
+		if _, hopeless := errors.AsType[hopelessError](err); hopeless || ctx.Err() != nil || time.Since(began) > patience {
 			return fmt.Errorf("its agent cannot be reached: %w", err)
 		}
 		time.Sleep(pause)

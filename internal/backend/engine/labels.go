@@ -13,7 +13,7 @@ import (
 // The labels on what a run makes.
 const (
 	RunLabel    = "byzlab.run"
-	RouterLabel = "byzlab.router"
+	routerLabel = "byzlab.router"
 	ownerLabel  = "byzlab.owner"
 )
 
@@ -41,7 +41,7 @@ func (r Run) Labels() map[string]string { return maps.Clone(r.labels) }
 // RouterLabels returns those of a router's container.
 func (r Run) RouterLabels(name string) map[string]string {
 	labels := r.Labels()
-	labels[RouterLabel] = name
+	labels[routerLabel] = name
 	return labels
 }
 

@@ -31,7 +31,7 @@ func PaperConnections() die.Model {
 func WithRates(g *topologies.Graph, rate float64) (*topologies.Graph, error) {
 	links := make([]topologies.Link, len(g.Links()))
 	for i, l := range g.Links() {
-		links[i], links[i].Rate = l, cmp.Or(rate, l.Rate, 8e6)
+		links[i] = l.Changed(func(w *topologies.Way) { w.Rate = cmp.Or(rate, w.Rate, 8e6) })
 	}
 	return topologies.New(g.Routers(), links)
 }

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"time"
 
+	"byzlab/internal/experiment"
 	"byzlab/internal/experiment/expfile"
 	"byzlab/internal/protocols"
 	"byzlab/internal/units"
@@ -34,7 +35,8 @@ type market struct {
 
 func decodeMarket(n yamldoc.Node, seed uint64) market {
 	n.Keys("kind", "topology", "from", "to", "k", "least_k", "offers", "demand", "demand_deviation", "reserve", "lie")
-	m := market{graph: network(n, seed), random: rand.New(rand.NewPCG(seed, 1)), k: 8, demand: 1, reserve: 1000, lieAtWorst: 2}
+	usual := experiment.NewProtocol("osma")
+	m := market{graph: network(n, seed), random: rand.New(rand.NewPCG(seed, 1)), k: usual.Paths.K, demand: 1, reserve: usual.Market.Reserve, lieAtWorst: 2}
 	yamldoc.Read(n.Get("k"), &m.k, yamldoc.Between(2, 1000))
 	m.leastPaths = m.k
 	yamldoc.Read(n.Get("least_k"), &m.leastPaths, yamldoc.Between(2, m.k))
