@@ -146,10 +146,24 @@ func (d *detector) judge(visit stay, source life) {
 		case unfinished && source.crash != 0:
 		case unfinished && d.cutShort:
 			d.undecided.add(d.attemptFinding(a, what+", and the run ended before its deadline"))
+		case d.hostMisledSearch(visit.attempts[i+1-inARow:i+1], by):
+			d.undecided.add(d.attemptFinding(a, what+", but the host was too slow to keep Δ while the source looked for the cause"))
 		default:
 			d.violated.addBecause(d.causeOf(visit.attempts[i+1-inARow:i+1]...), d.attemptFinding(a, what+", and nothing on it stands accused"))
 		}
 	}
+}
+
+// hostMisledSearch reports whether the host made one of some failed attempts late, under a protocol that needs
+// several to locate a fault. Failures that move from hop to hop draw such a search out, as a coalition's do.
+func (c *Checker) hostMisledSearch(failures []*attempt, by time.Duration) bool {
+	if c.claims.rounds(failures[0].path.Hops()) == 1 {
+		return false
+	}
+	if c.outside != nil {
+		return c.outside.lateFrom <= by
+	}
+	return slices.ContainsFunc(failures, c.hadLateHop)
 }
 
 func (c *Checker) attemptFinding(a *attempt, what string) func() Finding {

@@ -25,15 +25,22 @@ func (c *Checker) measureHop(a *attempt, position int) hopTiming {
 		return hopTiming{}
 	}
 	if c.claims.receipts {
-		return c.measureReceipts(a, asked)
+		return c.measureReceipts(a, asked, farTimer)
 	}
 	heard, answered, returned := a.crossing(far, near, false, true), a.crossing(far, near, true, false), a.crossing(near, far, false, false)
+	// A router whose timers were stopped passes an answer on however late it is. Only the run's end kept it from answering in time.
+	kept := func() time.Duration {
+		if c.stopTime(far)-heard.at < farTimer {
+			return min(farTimer, answered.due-heard.at)
+		}
+		return answered.due - heard.at
+	}
 	if returned != nil {
 		if heard == nil || answered == nil {
 			return hopTiming{}
 		}
 		roundTrip := returned.at - asked.at
-		return hopTiming{late: roundTrip-(answered.due-heard.at) > nearTimer-farTimer, starved: roundTrip > nearTimer}
+		return hopTiming{late: roundTrip-kept() > nearTimer-farTimer, starved: roundTrip > nearTimer}
 	}
 	if c.stopTime(near)-asked.at < nearTimer {
 		return hopTiming{}
@@ -42,15 +49,24 @@ func (c *Checker) measureHop(a *attempt, position int) hopTiming {
 	case heard == nil:
 		return hopTiming{late: true, starved: true}
 	case answered != nil:
-		return hopTiming{late: answered.due-heard.at <= farTimer, starved: true}
+		return hopTiming{late: kept() <= farTimer, starved: true}
 	}
 	// The far router got the packet so late that the run ended before its own timer.
 	return hopTiming{late: c.stopTime(far)-heard.at < farTimer, starved: true}
 }
 
+func (c *Checker) hadLateHop(a *attempt) bool {
+	for hop := range a.path.Hops() {
+		if c.measureHop(a, hop).late {
+			return true
+		}
+	}
+	return false
+}
+
 // measureReceipts is measureHop where many answers come back, each with a deadline
 // of its own. It pairs the far router's with the near router's in their order.
-func (c *Checker) measureReceipts(a *attempt, asked *crossing) hopTiming {
+func (c *Checker) measureReceipts(a *attempt, asked *crossing, farTimer time.Duration) hopTiming {
 	near, far, allowed := asked.router, asked.peer, c.timer(a.mode, 1)
 	heard := a.crossing(far, near, false, true)
 	if heard == nil {
@@ -75,7 +91,9 @@ func (c *Checker) measureReceipts(a *attempt, asked *crossing) hopTiming {
 			return hopTiming{true, true}
 		}
 	}
-	return hopTiming{}
+	// The far router's timers were stopped with an answer due, while the near one's ran on.
+	stoppedFirst := c.stopTime(far)-heard.at < farTimer && c.stopTime(far) < c.stopTime(near)+c.clockError
+	return hopTiming{stoppedFirst, stoppedFirst}
 }
 
 func (c *Checker) stopTime(id topologies.ID) time.Duration { return c.router(id).current().end }

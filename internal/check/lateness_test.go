@@ -2,11 +2,16 @@ package check_test
 
 import (
 	"slices"
+	"strings"
 	"testing"
 	"time"
 
+	"byzlab/internal/backend"
+	"byzlab/internal/backend/sim"
 	"byzlab/internal/check"
 	"byzlab/internal/experiment"
+	"byzlab/internal/protocols"
+	"byzlab/internal/run"
 	"byzlab/internal/simtest"
 	"byzlab/internal/testkit"
 	"byzlab/internal/trace"
@@ -49,7 +54,9 @@ func replay(t *testing.T, x *experiment.Experiment, parts ...[]trace.Event) *che
 		checker.Observe(&e)
 	}
 	for id := s; id <= d; id++ {
-		checker.Observe(&trace.Event{Time: 500 * ms, Router: id, Kind: trace.Stop})
+		if !slices.ContainsFunc(slices.Concat(parts...), func(e trace.Event) bool { return e.Kind == trace.Stop && e.Router == id }) {
+			checker.Observe(&trace.Event{Time: 500 * ms, Router: id, Kind: trace.Stop})
+		}
 	}
 	return new(checker.Result(trace.Footer{Ending: trace.Settled}, nil))
 }
@@ -119,6 +126,19 @@ func TestOnlyMeasuredLatenessOnTheAccusedHopExcusesAnAccusation(t *testing.T) {
 	}
 }
 
+func TestARouterThatWasStoppedBeforeItsTimerIsNotBlamedForALateAnswer(t *testing.T) {
+	slow := slices.Concat(relayed(8*ms, a, b, d, router.Route, router.Route), relayed(70*ms, d, b, a, router.Ack, router.Ack))
+	for _, protocol := range []string{"br1", "hk"} {
+		for stoppedAt, want := range map[time.Duration]experiment.Verdict{20 * ms: experiment.Inconclusive, 400 * ms: experiment.Violated} {
+			stop := []trace.Event{{Time: stoppedAt, Router: b, Kind: trace.Stop}}
+			r := replay(t, simtest.Parse(t, line+"protocol: "+protocol), falseAccusation(45*ms), slow, stop, ackReachesA(74*ms))
+			if r.Verdicts[experiment.Accuracy] != want {
+				t.Errorf("%s, stopped at %v: got %s, want %s", protocol, stoppedAt, r.Verdicts[experiment.Accuracy], want)
+			}
+		}
+	}
+}
+
 func TestALateTimerCountsAsLateness(t *testing.T) {
 	suspect := packet(trace.Send, 58*ms, b, a, router.Suspect)
 	rest := []trace.Event{packet(trace.Receive, 62*ms, a, b, router.Suspect)}
@@ -162,6 +182,51 @@ func TestEachOfHKsReceiptsHasItsOwnDeadline(t *testing.T) {
 		events[len(events)-1].Reason = trace.FarOnly
 		if got := simtest.Exceptions(replay(t, simtest.Parse(t, line+"protocol: hk"), events, receipt, answeredFrom(8*ms), ackReachesA(ackAt))); got != want {
 			t.Errorf("with the ACK at %v: got %q, want %q", ackAt, got, want)
+		}
+	}
+}
+
+func TestANoisyHostGivesNoProtocolAViolation(t *testing.T) {
+	for _, protocol := range []string{"br1", "br2", "br3", "odsbr", "akwk", "hk"} {
+		x := simtest.Parse(t, simtest.TwoPaths+"flows: [{from: s, to: d, messages: 20, interval: 2ms}]\nduration: 400ms\nprotocol: "+protocol)
+		definition, err := protocols.Builtin().Find(protocol)
+		testkit.Must(t, err)
+		doubted := 0
+		for seed := range uint64(12) {
+			host := sim.Backend{Host: &sim.Host{Allowance: ms / 2, Noise: ms + time.Duration(seed)*ms/4, Seed: seed}}
+			r, err := run.Plan{Experiment: x, Protocol: definition, Backend: host, Progress: backend.Silent{}}.Execute(t.Context(), nil, nil)
+			testkit.Must(t, err)
+			if doubted += strings.Count(simtest.Exceptions(r), "inconclusive"); strings.Contains(simtest.Exceptions(r), "violated") {
+				t.Errorf("%s with seed %d: %s", protocol, seed, simtest.Exceptions(r))
+			}
+		}
+		if doubted == 0 {
+			t.Errorf("the noise never troubled %s", protocol)
+		}
+	}
+}
+
+func TestLatenessExcusesOnlyASearchForTheFault(t *testing.T) {
+	// failures are three attempts that get no answer. If the host lost them, a never heard of them.
+	failures := func(heard bool) []trace.Event {
+		events := []trace.Event{{Router: s, Kind: trace.Accept, Attempt: first, Message: 1, Flow: 1}, {Router: s, Kind: trace.FlowEnd, Flow: 1}}
+		for i := range time.Duration(3) {
+			id, at := router.Attempt{Stream: first.Stream, Sequence: uint64(i + 1)}, i*70*ms
+			events = append(events, trace.Event{Time: at, Router: s, Kind: trace.Attempt, Attempt: id, Message: 1, Path: topologies.Path{s, a, b, d}, Mode: router.HopByHop},
+				trace.Event{Time: at, Router: s, Kind: trace.Send, Attempt: id, Peer: a, Packet: router.Route})
+			if heard {
+				events = append(events, trace.Event{Time: at + 4*ms, Router: a, Kind: trace.Receive, Attempt: id, Peer: s, Packet: router.Route})
+			}
+		}
+		return events
+	}
+	for _, c := range []struct {
+		protocol string
+		heard    bool
+		want     experiment.Verdict
+	}{{"odsbr", false, experiment.Inconclusive}, {"odsbr", true, experiment.Violated}, {"br1", false, experiment.Violated}} {
+		if got := replay(t, simtest.Parse(t, line+"protocol: "+c.protocol), failures(c.heard)).Verdicts[experiment.Detection]; got != c.want {
+			t.Errorf("%+v: got %s", c, got)
 		}
 	}
 }

@@ -121,14 +121,6 @@ func (c *Checker) hostDelayed(m *message, deadline time.Duration) bool {
 		return c.outside.lateFrom <= deadline
 	}
 	return slices.ContainsFunc(m.attempts, func(a *attempt) bool {
-		if a.sent-a.late > deadline {
-			return false
-		}
-		for hop := range a.path.Hops() {
-			if c.measureHop(a, hop).late {
-				return true
-			}
-		}
-		return a.late > c.header.Delta
+		return a.sent-a.late <= deadline && (c.hadLateHop(a) || a.late > c.header.Delta)
 	})
 }

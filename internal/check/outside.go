@@ -89,6 +89,11 @@ func (c *Checker) guiltUntil(near, far topologies.ID, until time.Duration) (g gu
 func (c *Checker) firstLateness() time.Duration {
 	type way struct{ from, to topologies.ID }
 	first := time.Duration(math.MaxInt64)
+	for _, r := range c.routers { // real routers stop one after the other, and a stopped one is as good as late
+		if l := r.current(); l.crash == 0 && l.end > 0 {
+			first = min(first, l.end+1-c.clockError)
+		}
+	}
 	for a := range maps.Values(c.attempts) {
 		if a.late > c.header.Delta {
 			first = min(first, a.sent-a.late)

@@ -62,7 +62,7 @@ func (l *loop) update(s *control.Setup) error {
 		return err
 	}
 	if l.node != nil {
-		l.node.Update(l.now(), l.config.Experiment, l.config.Partners)
+		l.node.Update(max(0, l.now()), l.config.Experiment, l.config.Partners)
 	}
 	return nil
 }
