@@ -39,22 +39,22 @@ linters:
       # The leaves input, units, pqueue and residual import none of these.
       rules:
         leaves:
-          files: ["**/internal/input/**", "**/internal/units/**", "**/internal/pqueue/**", "**/internal/residual/**", "!$test"]
+          files: ["**/internal/base/input/**", "**/internal/base/units/**", "**/internal/base/pqueue/**", "**/internal/base/residual/**", "!$test"]
           deny: [{pkg: byzlab/}]
         topologies:
           files: ["**/topologies/**", "!$test"]
           list-mode: lax
-          allow: [byzlab/topologies, byzlab/internal/input, byzlab/internal/units, byzlab/internal/pqueue, byzlab/internal/yamldoc, byzlab/internal/tcl]
+          allow: [byzlab/topologies, byzlab/internal/base/input, byzlab/internal/base/units, byzlab/internal/base/pqueue, byzlab/internal/base/yamldoc, byzlab/internal/base/tcl]
           deny: [{pkg: byzlab/}]
         keys:
           files: ["**/keys/**", "!$test"]
           list-mode: lax
-          allow: [byzlab/topologies, byzlab/internal/input]
+          allow: [byzlab/topologies, byzlab/internal/base/input]
           deny: [{pkg: byzlab/}]
         protocols-and-faults:
           files: ["**/router/**", "**/faults/**", "!**/cmd/**", "!$test"]
           list-mode: lax
-          allow: [byzlab/router, byzlab/keys, byzlab/topologies, byzlab/internal/move, byzlab/internal/pqueue, byzlab/internal/residual]
+          allow: [byzlab/router, byzlab/keys, byzlab/topologies, byzlab/internal/spec/move, byzlab/internal/base/pqueue, byzlab/internal/base/residual]
           deny:
             - {pkg: byzlab/}
             - {pkg: os, desc: a protocol does no I/O}
@@ -63,7 +63,7 @@ linters:
           files: ["**/internal/**"]
           deny: [{pkg: byzlab/lab}, {pkg: byzlab/cmd}]
         checker:
-          files: ["**/internal/check/**", "**/internal/trace/**", "**/internal/experiment/**", "!$test"]
+          files: ["**/internal/judge/check/**", "**/internal/spec/trace/**", "**/internal/spec/experiment/**", "!$test"]
           deny:
             - {pkg: byzlab/faults, desc: the judge is independent of the faults}
             - {pkg: byzlab/router/, desc: the judge is independent of the protocols}
@@ -71,19 +71,19 @@ linters:
             - {pkg: byzlab/internal/outside, desc: the judge is independent of the protocols}
             - {pkg: byzlab/internal/node, desc: the judge is independent of the routers}
         router-binary:
-          files: ["**/cmd/router/**", "**/lab/daemon/**", "**/internal/serve/**", "**/internal/control/**", "**/internal/node/**", "!$test"]
+          files: ["**/cmd/router/**", "**/lab/daemon/**", "**/internal/node/serve/**", "**/internal/node/control/**", "**/internal/node/**", "!$test"]
           deny:
             - {pkg: github.com/docker/, desc: the router stays small}
             - {pkg: byzlab/internal/backend, desc: the router stays small}
-            - {pkg: byzlab/internal/cli, desc: the router stays small}
-            - {pkg: byzlab/internal/run, desc: the router stays small}
-            - {pkg: byzlab/internal/report, desc: the router stays small}
+            - {pkg: byzlab/internal/ui/cli, desc: the router stays small}
+            - {pkg: byzlab/internal/study/run, desc: the router stays small}
+            - {pkg: byzlab/internal/ui/report, desc: the router stays small}
   exclusions:
     rules:
       - linters: [errcheck]
         source: "^\\s*defer .*\\.Close\\(\\)$"
       - linters: [errcheck]
-        path: ^internal/bench/
+        path: ^internal/dev/bench/
         source: "^\\s*defer os\\.RemoveAll\\("
       - linters: [revive]
         path: ^e2e/

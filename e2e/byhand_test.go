@@ -11,7 +11,7 @@ import (
 	"github.com/onsi/gomega/gbytes"
 	"github.com/onsi/gomega/gexec"
 
-	"byzlab/internal/udp"
+	"byzlab/internal/node/udp"
 )
 
 var _ = Describe("Routers started by hand", func() {

@@ -18,8 +18,8 @@ import (
 	. "github.com/onsi/gomega"
 	"github.com/onsi/gomega/gexec"
 
-	"byzlab/internal/campaign"
-	"byzlab/internal/experiment"
+	"byzlab/internal/spec/experiment"
+	"byzlab/internal/study/campaign"
 )
 
 func campaignCommand(dir, path string, flags ...string) *exec.Cmd {

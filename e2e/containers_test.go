@@ -15,9 +15,9 @@ import (
 	. "github.com/onsi/gomega"
 	"github.com/onsi/gomega/gbytes"
 
-	"byzlab/internal/simtest"
-	"byzlab/internal/trace"
-	"byzlab/internal/veth"
+	"byzlab/internal/backend/veth"
+	"byzlab/internal/dev/simtest"
+	"byzlab/internal/spec/trace"
 )
 
 // ring is a lab whose relay has an awkward name that no other lab has. The path from s to d crosses it.

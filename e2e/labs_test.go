@@ -9,8 +9,8 @@ import (
 	. "github.com/onsi/ginkgo/v2"
 	. "github.com/onsi/gomega"
 
-	"byzlab/internal/simtest"
-	"byzlab/internal/testkit"
+	"byzlab/internal/dev/simtest"
+	"byzlab/internal/dev/testkit"
 )
 
 func example(name string) string { return filepath.Join(checkout, "experiments", name) }

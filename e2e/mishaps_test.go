@@ -21,7 +21,7 @@ import (
 	"github.com/onsi/gomega/gbytes"
 	"github.com/onsi/gomega/gexec"
 
-	"byzlab/internal/doctor"
+	"byzlab/internal/backend/doctor"
 )
 
 var kills = flag.Int("kills", 4, "how many runs to kill at random moments")

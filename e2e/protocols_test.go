@@ -7,7 +7,7 @@ import (
 	. "github.com/onsi/ginkgo/v2"
 	. "github.com/onsi/gomega"
 
-	"byzlab/internal/simtest"
+	"byzlab/internal/dev/simtest"
 )
 
 // variant runs an example on Docker, with one text in it replaced.

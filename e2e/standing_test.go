@@ -13,8 +13,8 @@ import (
 	"github.com/onsi/gomega/gbytes"
 	"github.com/onsi/gomega/gexec"
 
-	"byzlab/internal/console"
-	"byzlab/internal/simtest"
+	"byzlab/internal/dev/simtest"
+	"byzlab/internal/study/console"
 )
 
 // A standingLab is the run directory of a lab that is up.

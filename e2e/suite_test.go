@@ -19,7 +19,7 @@ import (
 	. "github.com/onsi/gomega"
 	"github.com/onsi/gomega/gexec"
 
-	"byzlab/internal/check"
+	"byzlab/internal/judge/check"
 	// These make go test run the suite again when the binaries' source changes.
 	_ "byzlab/lab"
 	_ "byzlab/lab/daemon"

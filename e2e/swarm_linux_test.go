@@ -11,7 +11,7 @@ import (
 	. "github.com/onsi/ginkgo/v2"
 	. "github.com/onsi/gomega"
 
-	"byzlab/internal/trace"
+	"byzlab/internal/spec/trace"
 )
 
 var _ = Describe("A Swarm of two engines", Ordered, func() {

@@ -10,7 +10,7 @@ import (
 	. "github.com/onsi/gomega"
 	"github.com/onsi/gomega/gexec"
 
-	"byzlab/internal/simtest"
+	"byzlab/internal/dev/simtest"
 )
 
 // In each topology the costly link s–d is the way round. They are small because containers are slow to start.

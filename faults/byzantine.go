@@ -4,7 +4,7 @@ import (
 	"slices"
 	"time"
 
-	"byzlab/internal/move"
+	"byzlab/internal/spec/move"
 	"byzlab/router"
 )
 

@@ -3,7 +3,7 @@ package faults
 import (
 	"slices"
 
-	"byzlab/internal/move"
+	"byzlab/internal/spec/move"
 	"byzlab/keys"
 	"byzlab/router"
 	"byzlab/topologies"

@@ -7,7 +7,7 @@ import (
 	"fmt"
 	"os"
 
-	"byzlab/internal/input"
+	"byzlab/internal/base/input"
 	"byzlab/topologies"
 )
 

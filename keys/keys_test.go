@@ -12,7 +12,7 @@ import (
 	"strings"
 	"testing"
 
-	"byzlab/internal/testkit"
+	"byzlab/internal/dev/testkit"
 	"byzlab/keys"
 )
 

@@ -8,8 +8,8 @@ import (
 	"os/signal"
 	"syscall"
 
-	"byzlab/internal/cli"
 	"byzlab/internal/protocols"
+	"byzlab/internal/ui/cli"
 	"byzlab/router"
 )
 

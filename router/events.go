@@ -34,6 +34,15 @@ type Discarded struct {
 	Reason Reason
 }
 
+// Noted tells the protocol's own judges and meters of something that only it can know, such as a change of route.
+type Noted struct {
+	// Name says what happened. It has a–z, digits and -.
+	Name string
+	// Routers and Value are optional. The value must be finite.
+	Routers []topologies.ID
+	Value   float64
+}
+
 // Planned gives the probabilities with which this router forwards a stream from now on.
 type Planned struct {
 	Stream   Stream
@@ -93,6 +102,7 @@ type Advertised struct {
 	True, Claimed []float64
 }
 
+func (Noted) event()        {}
 func (Planned) event()      {}
 func (Certified) event()    {}
 func (Offered) event()      {}

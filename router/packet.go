@@ -77,3 +77,8 @@ type Codec interface {
 	// Patience returns how long a router that many hops from the destination would wait for an answer.
 	Patience(s Settings, mode Mode, hopsLeft int) time.Duration
 }
+
+// A Dialect is a Codec that says which kinds of packet its protocol has. A search then wastes no moves on others.
+type Dialect interface {
+	Has(kind PacketKind) bool
+}

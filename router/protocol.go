@@ -82,25 +82,6 @@ type Flow struct {
 	Last bool
 }
 
-// A Definition makes a protocol available to experiments.
-type Definition struct {
-	Name string
-	New  func(Config) Protocol
-	// Claims are needed for a protocol of your own. The checker knows those of the built-in ones.
-	Claims Claims
-	// Parameters are its own settings, with their defaults. An experiment can change them.
-	Parameters map[string]float64
-	// Proactive says that its routers talk to each other even where no message passes.
-	Proactive bool
-	// ReportsAttempts says that a source reports each attempt, as one that claims detection must.
-	// Otherwise a message has one attempt: the first packet that follows from its Accept.
-	ReportsAttempts bool
-	// Forger is optional. Without it, faults can lose, hold, repeat, misdirect and damage packets, but make none.
-	Forger Forger
-	// Codec is for a protocol whose packets hold all that a Packet does. They then need no Forger and no envelope.
-	Codec Codec
-}
-
 // A Config is what a router knows when it starts.
 type Config struct {
 	Self  topologies.ID

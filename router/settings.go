@@ -27,7 +27,8 @@ type Settings struct {
 	Game      Game
 	Market    Market
 	LinkState LinkState
-	// Parameters are those of the protocol's Definition, as the experiment has set them.
+	// Options and Parameters are those of the protocol's Definition, as the experiment has set them.
+	Options    Values
 	Parameters map[string]float64
 }
 

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strconv"
 
-	"byzlab/internal/input"
+	"byzlab/internal/base/input"
 )
 
 // A Kind names a family of generated networks.

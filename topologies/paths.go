@@ -5,7 +5,7 @@ import (
 	"slices"
 	"time"
 
-	"byzlab/internal/pqueue"
+	"byzlab/internal/base/pqueue"
 )
 
 // A Path lists routers from a source to a destination.

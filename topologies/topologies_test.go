@@ -9,7 +9,7 @@ import (
 
 	"pgregory.net/rapid"
 
-	"byzlab/internal/testkit"
+	"byzlab/internal/dev/testkit"
 	"byzlab/topologies"
 )
 

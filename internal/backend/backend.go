@@ -5,8 +5,8 @@ import (
 	"context"
 	"time"
 
-	"byzlab/internal/experiment"
-	"byzlab/internal/trace"
+	"byzlab/internal/spec/experiment"
+	"byzlab/internal/spec/trace"
 	"byzlab/router"
 	"byzlab/topologies"
 )

@@ -5,7 +5,7 @@ import (
 	"path"
 	"strings"
 
-	"byzlab/internal/input"
+	"byzlab/internal/base/input"
 )
 
 // A Panic says that a router's code panicked.

@@ -4,8 +4,8 @@ import (
 	"time"
 
 	"byzlab/faults"
-	"byzlab/internal/experiment"
-	"byzlab/internal/trace"
+	"byzlab/internal/spec/experiment"
+	"byzlab/internal/spec/trace"
 	"byzlab/router"
 	"byzlab/topologies"
 )

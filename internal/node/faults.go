@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"byzlab/faults"
-	"byzlab/internal/experiment"
+	"byzlab/internal/spec/experiment"
 	"byzlab/topologies"
 )
 

@@ -4,9 +4,9 @@ import (
 	"math/rand/v2"
 
 	"byzlab/faults"
-	"byzlab/internal/experiment"
-	"byzlab/internal/link"
-	"byzlab/internal/trace"
+	"byzlab/internal/node/link"
+	"byzlab/internal/spec/experiment"
+	"byzlab/internal/spec/trace"
 	"byzlab/router"
 	"byzlab/topologies"
 )

@@ -7,11 +7,11 @@ import (
 
 	"byzlab/internal/backend"
 	"byzlab/internal/backend/sim"
-	"byzlab/internal/experiment"
+	"byzlab/internal/dev/simtest"
+	"byzlab/internal/dev/testkit"
 	"byzlab/internal/protocols"
-	"byzlab/internal/simtest"
-	"byzlab/internal/testkit"
-	"byzlab/internal/trace"
+	"byzlab/internal/spec/experiment"
+	"byzlab/internal/spec/trace"
 )
 
 // heapWatcher keeps no events, so the heap holds the routers and little else.

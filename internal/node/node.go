@@ -12,8 +12,8 @@ import (
 	"time"
 
 	"byzlab/faults"
-	"byzlab/internal/experiment"
-	"byzlab/internal/trace"
+	"byzlab/internal/spec/experiment"
+	"byzlab/internal/spec/trace"
 	"byzlab/keys"
 	"byzlab/router"
 	"byzlab/topologies"

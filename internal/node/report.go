@@ -3,7 +3,7 @@ package node
 import (
 	"slices"
 
-	"byzlab/internal/trace"
+	"byzlab/internal/spec/trace"
 	"byzlab/router"
 	"byzlab/topologies"
 )

@@ -3,7 +3,7 @@ package node
 import (
 	"time"
 
-	"byzlab/internal/pqueue"
+	"byzlab/internal/base/pqueue"
 	"byzlab/router"
 )
 

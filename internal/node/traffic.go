@@ -6,9 +6,9 @@ import (
 	"slices"
 	"sort"
 
-	"byzlab/internal/experiment"
-	"byzlab/internal/trace"
-	"byzlab/internal/transfer"
+	"byzlab/internal/node/transfer"
+	"byzlab/internal/spec/experiment"
+	"byzlab/internal/spec/trace"
 	"byzlab/router"
 	"byzlab/topologies"
 )

@@ -4,9 +4,9 @@ import (
 	"bytes"
 	"encoding/binary"
 
-	"byzlab/internal/experiment"
-	"byzlab/internal/trace"
-	"byzlab/internal/transfer"
+	"byzlab/internal/node/transfer"
+	"byzlab/internal/spec/experiment"
+	"byzlab/internal/spec/trace"
 	"byzlab/router"
 )
 

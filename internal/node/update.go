@@ -3,8 +3,8 @@ package node
 import (
 	"time"
 
-	"byzlab/internal/experiment"
-	"byzlab/internal/trace"
+	"byzlab/internal/spec/experiment"
+	"byzlab/internal/spec/trace"
 	"byzlab/keys"
 	"byzlab/router"
 	"byzlab/topologies"

@@ -16,7 +16,7 @@ import (
 	"fmt"
 	"regexp"
 
-	"byzlab/internal/experiment"
+	"byzlab/internal/spec/experiment"
 	"byzlab/router"
 	"byzlab/topologies"
 )

@@ -4,7 +4,7 @@ import (
 	"errors"
 	"fmt"
 
-	"byzlab/internal/experiment"
+	"byzlab/internal/spec/experiment"
 	"byzlab/router"
 	"byzlab/router/gtsr"
 	"byzlab/router/osma"

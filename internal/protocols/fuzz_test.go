@@ -5,10 +5,10 @@ import (
 	"testing"
 	"time"
 
-	"byzlab/internal/experiment"
+	"byzlab/internal/dev/simtest"
+	"byzlab/internal/dev/testkit"
 	"byzlab/internal/protocols"
-	"byzlab/internal/simtest"
-	"byzlab/internal/testkit"
+	"byzlab/internal/spec/experiment"
 	"byzlab/keys"
 	"byzlab/router"
 	"byzlab/topologies"

@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"slices"
 
-	"byzlab/internal/experiment"
 	"byzlab/internal/outside"
+	"byzlab/internal/spec/experiment"
 	"byzlab/router"
 	"byzlab/router/baseline"
 	"byzlab/router/br"
@@ -44,7 +44,7 @@ func With(own ...router.Definition) (Set, error) {
 // Default returns a protocol with its default settings.
 func (s Set) Default(name string) experiment.Protocol {
 	d, err := s.Find(name)
-	if err != nil || d.Claims == (router.Claims{}) {
+	if err != nil || slices.Contains(Builtin().Names(), name) {
 		return experiment.NewProtocol(name)
 	}
 	p := experiment.NewOutside(name, d.Claims, d.Parameters)

@@ -16,10 +16,10 @@ import (
 	"syscall"
 	"time"
 
-	"byzlab/internal/agent"
-	"byzlab/internal/input"
+	"byzlab/internal/base/input"
+	"byzlab/internal/node/agent"
+	"byzlab/internal/node/serve"
 	"byzlab/internal/protocols"
-	"byzlab/internal/serve"
 	"byzlab/router"
 )
 

@@ -14,12 +14,17 @@ import (
 // Plain returns the protocol without cryptography. It sends along the shortest
 // path until an acknowledgement comes, believes every packet and accuses nobody.
 func Plain() router.Definition {
-	return router.Definition{Name: "plain", Codec: plainCodec{}, New: func(c router.Config) router.Protocol {
-		return &plain{
-			Config: c, outgoing: map[topologies.ID]*plainStream{},
-			timers: map[router.Timer]*plainMessage{}, incoming: map[topologies.ID]plainInbox{},
-		}
-	}}
+	return router.Definition{
+		Name: "plain", New: newPlain, Codec: plainCodec{}, Retries: true,
+		Claims: router.Claims{Liveness: true, Safety: true, Accuracy: true},
+	}
+}
+
+func newPlain(c router.Config) router.Protocol {
+	return &plain{
+		Config: c, outgoing: map[topologies.ID]*plainStream{},
+		timers: map[router.Timer]*plainMessage{}, incoming: map[topologies.ID]plainInbox{},
+	}
 }
 
 type plain struct {
@@ -157,6 +162,9 @@ func (plainCodec) Decode(data []byte, p *router.Packet) router.Reason {
 	}
 	return reason
 }
+
+// Has makes the codec a router.Dialect.
+func (plainCodec) Has(kind router.PacketKind) bool { return kind == router.Route || kind == router.Ack }
 
 // Prove adds nothing: a plain packet carries no proof.
 func (plainCodec) Prove(*router.Packet, int, *keys.Ring) {}

@@ -4,7 +4,7 @@ import (
 	"testing"
 	"time"
 
-	"byzlab/internal/testkit"
+	"byzlab/internal/dev/testkit"
 	"byzlab/router"
 	"byzlab/router/baseline"
 	"byzlab/topologies"

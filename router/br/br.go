@@ -44,10 +44,13 @@ func HK() router.Definition { return define("hk", wire.HK) }
 
 func define(name string, protocol wire.Protocol) router.Definition {
 	v := variant{protocol}
-	return router.Definition{Name: name, Codec: v, New: func(c router.Config) router.Protocol {
-		m := &member{Config: c, variant: v}
-		return &node{member: m, source: newSource(m), relay: newRelay(m)}
-	}}
+	return router.Definition{
+		Name: name, Claims: v.claims(), Codec: v, Retries: true, ChoosesPaths: true,
+		New: func(c router.Config) router.Protocol {
+			m := &member{Config: c, variant: v}
+			return &node{member: m, source: newSource(m), relay: newRelay(m)}
+		},
+	}
 }
 
 // attemptsPerMessage sizes the replay window from the message window. It leaves

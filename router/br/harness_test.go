@@ -3,7 +3,7 @@ package br
 import (
 	"time"
 
-	"byzlab/internal/testkit"
+	"byzlab/internal/dev/testkit"
 	"byzlab/keys"
 	"byzlab/router"
 	"byzlab/topologies"

@@ -23,6 +23,28 @@ func (v variant) receipting() bool { return v.protocol == wire.HK }
 
 func (v variant) blamesRouters() bool { return v.protocol == wire.AKWK || v.protocol == wire.HK }
 
+// claims returns what the paper says of the protocol. The judges work out their deadlines from these.
+func (v variant) claims() router.Claims {
+	c := router.Claims{Liveness: true, Safety: true, Detection: true, Accuracy: true, SigningsPerHop: 1}
+	switch v.protocol {
+	case wire.BR1, wire.AKWK:
+		c.Signers = router.RelaysSign
+	case wire.BR3:
+		c.Rounds = 2
+		c.Signers = router.HopByHopSigned
+	case wire.ODSBR:
+		c.Bisects = true
+		c.SigningsPerHop = 0
+	case wire.HK:
+		c.Receipts = true
+	default:
+	}
+	return c
+}
+
+// Has makes a variant a router.Dialect.
+func (v variant) Has(kind router.PacketKind) bool { return v.has(kind, router.HopByHop) }
+
 // has reports whether the protocol has such packets.
 func (v variant) has(kind router.PacketKind, mode router.Mode) bool {
 	switch kind {

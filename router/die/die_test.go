@@ -7,7 +7,7 @@ import (
 	"testing"
 	"time"
 
-	"byzlab/internal/testkit"
+	"byzlab/internal/dev/testkit"
 	"byzlab/router"
 	"byzlab/topologies"
 )

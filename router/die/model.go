@@ -8,7 +8,7 @@ import (
 	"slices"
 	"time"
 
-	"byzlab/internal/pqueue"
+	"byzlab/internal/base/pqueue"
 	"byzlab/router"
 	"byzlab/topologies"
 )

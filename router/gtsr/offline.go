@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"byzlab/internal/residual"
+	"byzlab/internal/base/residual"
 	"byzlab/router"
 	"byzlab/topologies"
 )

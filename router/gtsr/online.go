@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"byzlab/internal/pqueue"
+	"byzlab/internal/base/pqueue"
 	"byzlab/router"
 	"byzlab/topologies"
 )

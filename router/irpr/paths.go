@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"slices"
 
-	"byzlab/internal/residual"
+	"byzlab/internal/base/residual"
 	"byzlab/topologies"
 )
 

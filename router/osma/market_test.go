@@ -7,7 +7,7 @@ import (
 
 	"pgregory.net/rapid"
 
-	"byzlab/internal/testkit"
+	"byzlab/internal/dev/testkit"
 	"byzlab/router"
 	"byzlab/router/osma"
 )

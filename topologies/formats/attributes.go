@@ -6,8 +6,8 @@ import (
 	"slices"
 	"strings"
 
-	"byzlab/internal/input"
-	"byzlab/internal/units"
+	"byzlab/internal/base/input"
+	"byzlab/internal/base/units"
 	"byzlab/topologies"
 )
 

@@ -5,7 +5,7 @@ import (
 	"testing"
 	"time"
 
-	"byzlab/internal/testkit"
+	"byzlab/internal/dev/testkit"
 	"byzlab/topologies"
 )
 

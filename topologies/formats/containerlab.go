@@ -7,8 +7,8 @@ import (
 	"slices"
 	"strings"
 
-	"byzlab/internal/input"
-	"byzlab/internal/yamldoc"
+	"byzlab/internal/base/input"
+	"byzlab/internal/base/yamldoc"
 	"byzlab/topologies"
 )
 

@@ -11,7 +11,7 @@ import (
 	"gonum.org/v1/gonum/graph/formats/dot"
 	"gonum.org/v1/gonum/graph/formats/dot/ast"
 
-	"byzlab/internal/input"
+	"byzlab/internal/base/input"
 )
 
 func parseDOT(text []byte) (file *ast.File, err error) {

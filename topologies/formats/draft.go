@@ -7,7 +7,7 @@ import (
 	"slices"
 	"time"
 
-	"byzlab/internal/input"
+	"byzlab/internal/base/input"
 	"byzlab/topologies"
 )
 

@@ -10,7 +10,7 @@ import (
 	"slices"
 	"strings"
 
-	"byzlab/internal/input"
+	"byzlab/internal/base/input"
 	"byzlab/topologies"
 )
 

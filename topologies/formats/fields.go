@@ -4,7 +4,7 @@ import (
 	"slices"
 	"strconv"
 
-	"byzlab/internal/units"
+	"byzlab/internal/base/units"
 	"byzlab/topologies"
 )
 

@@ -10,7 +10,7 @@ import (
 	"strings"
 	"time"
 
-	"byzlab/internal/input"
+	"byzlab/internal/base/input"
 	"byzlab/topologies"
 )
 

@@ -18,8 +18,8 @@ import (
 	"golang.org/x/text/encoding/unicode"
 	"pgregory.net/rapid"
 
-	"byzlab/internal/input"
-	"byzlab/internal/testkit"
+	"byzlab/internal/base/input"
+	"byzlab/internal/dev/testkit"
 	"byzlab/topologies"
 )
 

@@ -6,7 +6,7 @@ import (
 	"html"
 	"strings"
 
-	"byzlab/internal/input"
+	"byzlab/internal/base/input"
 )
 
 // GML is a list of keys and values, where a value is a word, a string or a list in brackets.

@@ -10,7 +10,7 @@ import (
 	"strings"
 	"unicode"
 
-	"byzlab/internal/input"
+	"byzlab/internal/base/input"
 )
 
 // An element is one that is open. A node or an edge gathers attributes until it closes.

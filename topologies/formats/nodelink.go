@@ -12,7 +12,7 @@ import (
 	"strconv"
 	"strings"
 
-	"byzlab/internal/input"
+	"byzlab/internal/base/input"
 	"byzlab/topologies"
 )
 

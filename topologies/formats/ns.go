@@ -6,8 +6,8 @@ import (
 	"slices"
 	"strings"
 
-	"byzlab/internal/input"
-	"byzlab/internal/tcl"
+	"byzlab/internal/base/input"
+	"byzlab/internal/base/tcl"
 	"byzlab/topologies"
 )
 

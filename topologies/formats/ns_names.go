@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"strconv"
 
-	"byzlab/internal/tcl"
+	"byzlab/internal/base/tcl"
 	"byzlab/topologies"
 )
 

@@ -7,9 +7,9 @@ import (
 	"strings"
 	"time"
 
-	"byzlab/internal/pqueue"
-	"byzlab/internal/tcl"
-	"byzlab/internal/units"
+	"byzlab/internal/base/pqueue"
+	"byzlab/internal/base/tcl"
+	"byzlab/internal/base/units"
 )
 
 // maxNSEvents bounds both the events of a script and the changes that they make to pairs of nodes.

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"byzlab/internal/units"
+	"byzlab/internal/base/units"
 	"byzlab/topologies"
 )
 

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"byzlab/internal/tcl"
+	"byzlab/internal/base/tcl"
 	"byzlab/topologies"
 )
 

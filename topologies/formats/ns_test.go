@@ -7,8 +7,8 @@ import (
 	"strings"
 	"testing"
 
-	"byzlab/internal/input"
-	"byzlab/internal/testkit"
+	"byzlab/internal/base/input"
+	"byzlab/internal/dev/testkit"
 	"byzlab/topologies"
 )
 

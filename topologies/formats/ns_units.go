@@ -6,7 +6,7 @@ import (
 	"strings"
 	"time"
 
-	"byzlab/internal/units"
+	"byzlab/internal/base/units"
 	"byzlab/topologies"
 )
 

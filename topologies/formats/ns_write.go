@@ -10,8 +10,8 @@ import (
 	"strings"
 	"time"
 
-	"byzlab/internal/input"
-	"byzlab/internal/tcl"
+	"byzlab/internal/base/input"
+	"byzlab/internal/base/tcl"
 	"byzlab/topologies"
 )
 

@@ -8,7 +8,7 @@ import (
 
 	"pgregory.net/rapid"
 
-	"byzlab/internal/testkit"
+	"byzlab/internal/dev/testkit"
 	"byzlab/topologies"
 )
 

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"unicode"
 
-	"byzlab/internal/input"
+	"byzlab/internal/base/input"
 )
 
 // A table is how a list of edges is laid out.

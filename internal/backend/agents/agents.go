@@ -13,10 +13,10 @@ import (
 
 	"github.com/hashicorp/yamux"
 
-	"byzlab/internal/agent"
 	"byzlab/internal/backend"
 	"byzlab/internal/backend/live"
-	"byzlab/internal/control"
+	"byzlab/internal/node/agent"
+	"byzlab/internal/node/control"
 	"byzlab/topologies"
 )
 

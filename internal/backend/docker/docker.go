@@ -12,9 +12,9 @@ import (
 	"byzlab/internal/backend"
 	"byzlab/internal/backend/engine"
 	"byzlab/internal/backend/live"
-	"byzlab/internal/control"
-	"byzlab/internal/experiment"
-	"byzlab/internal/trace"
+	"byzlab/internal/node/control"
+	"byzlab/internal/spec/experiment"
+	"byzlab/internal/spec/trace"
 )
 
 // shimMemory is what the engine's own process for a container takes.

@@ -15,8 +15,8 @@ import (
 	"byzlab/internal/backend"
 	"byzlab/internal/backend/engine"
 	"byzlab/internal/backend/live"
-	"byzlab/internal/control"
-	"byzlab/internal/experiment"
+	"byzlab/internal/node/control"
+	"byzlab/internal/spec/experiment"
 	"byzlab/topologies"
 )
 

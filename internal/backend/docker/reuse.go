@@ -7,7 +7,7 @@ import (
 
 	"byzlab/internal/backend"
 	"byzlab/internal/backend/live"
-	"byzlab/internal/trace"
+	"byzlab/internal/spec/trace"
 )
 
 // reusing is a Backend whose containers outlive their run. It has a pool for each run at a time.

@@ -12,8 +12,8 @@ import (
 
 	"byzlab/internal/backend/engine"
 	"byzlab/internal/backend/live"
-	"byzlab/internal/control"
-	"byzlab/internal/experiment"
+	"byzlab/internal/node/control"
+	"byzlab/internal/spec/experiment"
 	"byzlab/topologies"
 )
 

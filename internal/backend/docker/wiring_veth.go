@@ -15,9 +15,9 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"byzlab/internal/backend/engine"
-	"byzlab/internal/control"
-	"byzlab/internal/experiment"
-	"byzlab/internal/veth"
+	"byzlab/internal/backend/veth"
+	"byzlab/internal/node/control"
+	"byzlab/internal/spec/experiment"
 	"byzlab/topologies"
 )
 

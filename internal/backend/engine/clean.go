@@ -15,7 +15,7 @@ import (
 	"github.com/docker/docker/api/types/swarm"
 
 	"byzlab/internal/backend/live"
-	"byzlab/internal/owner"
+	"byzlab/internal/base/owner"
 )
 
 // A Kind is a kind of thing that runs make.

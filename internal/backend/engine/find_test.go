@@ -14,8 +14,8 @@ import (
 
 	"github.com/docker/docker/api/types/versions"
 
-	"byzlab/internal/owner"
-	"byzlab/internal/testkit"
+	"byzlab/internal/base/owner"
+	"byzlab/internal/dev/testkit"
 )
 
 // mock is an engine that takes API versions in a range. Its own version is its name.

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"time"
 
-	"byzlab/internal/owner"
+	"byzlab/internal/base/owner"
 )
 
 // The labels on what a run makes.

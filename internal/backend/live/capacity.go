@@ -9,8 +9,8 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"byzlab/internal/experiment"
-	"byzlab/internal/input"
+	"byzlab/internal/base/input"
+	"byzlab/internal/spec/experiment"
 )
 
 // A Resource is something that each router needs some of.

@@ -6,8 +6,8 @@ import (
 	"fmt"
 	"time"
 
-	"byzlab/internal/control"
-	"byzlab/internal/experiment"
+	"byzlab/internal/node/control"
+	"byzlab/internal/spec/experiment"
 )
 
 // A halt is a router whose crash fault has fired. It has frozen at that instant

@@ -6,8 +6,8 @@ import (
 	"sync"
 	"time"
 
-	"byzlab/internal/control"
-	"byzlab/internal/experiment"
+	"byzlab/internal/node/control"
+	"byzlab/internal/spec/experiment"
 	"byzlab/topologies"
 )
 

@@ -10,8 +10,8 @@ import (
 	"sync"
 
 	"byzlab/internal/backend"
-	"byzlab/internal/control"
-	"byzlab/internal/input"
+	"byzlab/internal/base/input"
+	"byzlab/internal/node/control"
 	"byzlab/keys"
 	"byzlab/topologies"
 )

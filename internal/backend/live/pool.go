@@ -5,8 +5,8 @@ import (
 	"sync"
 
 	"byzlab/internal/backend"
-	"byzlab/internal/experiment"
-	"byzlab/internal/trace"
+	"byzlab/internal/spec/experiment"
+	"byzlab/internal/spec/trace"
 )
 
 // A Reusable platform can take another experiment while its routers rest.

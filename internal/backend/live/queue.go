@@ -3,7 +3,7 @@ package live
 import (
 	"sync"
 
-	"byzlab/internal/control"
+	"byzlab/internal/node/control"
 )
 
 // sideChannelBacklog holds a burst of the largest window.

@@ -4,9 +4,9 @@ import (
 	"fmt"
 	"time"
 
-	"byzlab/internal/control"
-	"byzlab/internal/input"
-	"byzlab/internal/trace"
+	"byzlab/internal/base/input"
+	"byzlab/internal/node/control"
+	"byzlab/internal/spec/trace"
 )
 
 func (l *lab) handle(s *session, r control.Report) error {

@@ -11,8 +11,8 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"byzlab/internal/backend"
-	"byzlab/internal/control"
-	"byzlab/internal/trace"
+	"byzlab/internal/node/control"
+	"byzlab/internal/spec/trace"
 	"byzlab/keys"
 	"byzlab/topologies"
 )

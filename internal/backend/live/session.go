@@ -12,8 +12,8 @@ import (
 	"time"
 
 	"byzlab/internal/backend"
-	"byzlab/internal/control"
-	"byzlab/internal/input"
+	"byzlab/internal/base/input"
+	"byzlab/internal/node/control"
 	"byzlab/topologies"
 )
 

@@ -4,8 +4,8 @@ import (
 	"testing"
 	"time"
 
-	"byzlab/internal/control"
-	"byzlab/internal/testkit"
+	"byzlab/internal/dev/testkit"
+	"byzlab/internal/node/control"
 )
 
 func TestARouterWhoseClockIsWrongStartsWithTheOthers(t *testing.T) {

@@ -7,8 +7,8 @@ import (
 	"time"
 
 	"byzlab/internal/backend"
-	"byzlab/internal/control"
-	"byzlab/internal/experiment"
+	"byzlab/internal/node/control"
+	"byzlab/internal/spec/experiment"
 	"byzlab/keys"
 	"byzlab/topologies"
 )

@@ -17,8 +17,8 @@ import (
 	"byzlab/internal/backend"
 	"byzlab/internal/backend/live"
 	"byzlab/internal/backend/routerbin"
-	"byzlab/internal/control"
-	"byzlab/internal/trace"
+	"byzlab/internal/node/control"
+	"byzlab/internal/spec/trace"
 	"byzlab/topologies"
 )
 

@@ -11,11 +11,11 @@ import (
 
 	"byzlab/internal/backend"
 	"byzlab/internal/backend/process"
-	"byzlab/internal/experiment"
-	"byzlab/internal/run"
-	"byzlab/internal/simtest"
-	"byzlab/internal/testkit"
-	"byzlab/internal/trace"
+	"byzlab/internal/dev/simtest"
+	"byzlab/internal/dev/testkit"
+	"byzlab/internal/spec/experiment"
+	"byzlab/internal/spec/trace"
+	"byzlab/internal/study/run"
 	"byzlab/router/br"
 )
 

@@ -15,7 +15,7 @@ import (
 	"syscall"
 
 	"byzlab/internal/backend"
-	"byzlab/internal/owner"
+	"byzlab/internal/base/owner"
 )
 
 // A module is a Go module that may have the two commands in its cmd directory.

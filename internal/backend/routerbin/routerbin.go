@@ -12,7 +12,7 @@ import (
 	"runtime"
 
 	"byzlab/internal/backend"
-	"byzlab/internal/input"
+	"byzlab/internal/base/input"
 )
 
 // A Target is where a router is to run, in Go's terms.

@@ -14,10 +14,10 @@ import (
 
 	"byzlab/faults"
 	"byzlab/internal/backend"
-	"byzlab/internal/experiment"
+	"byzlab/internal/base/pqueue"
 	"byzlab/internal/node"
-	"byzlab/internal/pqueue"
-	"byzlab/internal/trace"
+	"byzlab/internal/spec/experiment"
+	"byzlab/internal/spec/trace"
 	"byzlab/keys"
 	"byzlab/topologies"
 )

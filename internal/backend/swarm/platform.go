@@ -21,12 +21,12 @@ import (
 	"github.com/docker/docker/pkg/stdcopy"
 	"github.com/hashicorp/yamux"
 
-	"byzlab/internal/agent"
 	"byzlab/internal/backend"
 	"byzlab/internal/backend/agents"
 	"byzlab/internal/backend/engine"
 	"byzlab/internal/backend/live"
-	"byzlab/internal/input"
+	"byzlab/internal/base/input"
+	"byzlab/internal/node/agent"
 	"byzlab/keys"
 	"byzlab/topologies"
 )

@@ -17,9 +17,9 @@ import (
 	"byzlab/internal/backend"
 	"byzlab/internal/backend/engine"
 	"byzlab/internal/backend/live"
-	"byzlab/internal/control"
-	"byzlab/internal/input"
-	"byzlab/internal/trace"
+	"byzlab/internal/base/input"
+	"byzlab/internal/node/control"
+	"byzlab/internal/spec/trace"
 )
 
 // Options are the user's choices.

@@ -39,6 +39,9 @@ func (c Codec) covered(p *router.Packet) []byte {
 	return wire.AppendBody([]byte{wire.TagDomain}, wire.Protocol(c), &ends)
 }
 
+// Has makes the codec a router.Dialect.
+func (Codec) Has(kind router.PacketKind) bool { return kind == router.Route || kind == router.Control }
+
 // Prove adds the tag for the destination.
 func (c Codec) Prove(p *router.Packet, _ int, author *keys.Ring) {
 	tag := author.Tag(p.Path[p.Path.Hops()], c.covered(p))

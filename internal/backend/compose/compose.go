@@ -1,0 +1,180 @@
+// Package compose writes an experiment as a Docker Compose project, and is the backend of its controller.
+package compose
+
+import (
+	"bytes"
+	"context"
+	"crypto/sha256"
+	"errors"
+	"fmt"
+	"io/fs"
+	"maps"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"byzlab/internal/backend"
+	"byzlab/internal/backend/routerbin"
+	"byzlab/internal/base/input"
+	"byzlab/internal/node/agent"
+	"byzlab/internal/spec/experiment"
+	"byzlab/internal/spec/expfile"
+	"byzlab/keys"
+	"byzlab/topologies"
+)
+
+const dockerfile = `# The image has byzlab's two programs and nothing else, so it needs no registry.
+FROM scratch
+COPY root/ /
+LABEL byzlab.image=compose
+`
+
+// These make a project safe to commit, and keep its keys from the builder.
+const (
+	gitignore    = "/.env\n/keys/\n/root/\n/runs/\n"
+	dockerignore = "*\n!root\n"
+)
+
+const heading = `# Written by "orchestrator compose", which also makes root/, keys/ and .env. The controller's exit code is the verdict:
+#   docker compose up --exit-code-from controller
+#   docker compose down
+x-common: &common
+  build: .
+  image: byzlab-lab:${BYZLAB_BUILD:?run orchestrator compose on this directory first}
+  pull_policy: never
+  user: ${BYZLAB_USER}
+  read_only: true
+  cap_drop: [ALL]
+  security_opt: [no-new-privileges]
+  networks: [lab]
+
+networks:
+  lab:
+    internal: true
+    labels: {byzlab.run: compose}
+
+services:
+`
+
+const controller = `  controller:
+    <<: *common
+    command: [/orchestrator, run, /experiment.yaml, --backend, compose, --secret, /run/secrets/keys]
+    labels: {byzlab.run: compose}
+    secrets: [{source: controller, target: keys}]
+    volumes: [./experiment.resolved.yaml:/experiment.yaml:ro, ./runs:/work/byzlab-runs]
+    working_dir: /work
+    depends_on: [%s]
+`
+
+const routerService = `  %[1]s:
+    <<: *common
+    command: [/router, --agent, "0.0.0.0:%[2]d", --secret, /run/secrets/keys]
+    labels: {byzlab.run: compose, byzlab.router: %[3]s}
+    secrets: [{source: %[1]s, target: keys}]
+`
+
+// service uses the router's number, as its own name may be any text.
+func service(id topologies.ID) string { return fmt.Sprint("router-", id) }
+
+func project(g *topologies.Graph) []byte {
+	var routers, secrets bytes.Buffer
+	var names []string
+	for id := range topologies.ID(len(g.Routers())) {
+		names = append(names, service(id))
+		// Compose would take a dollar sign for a variable.
+		fmt.Fprintf(&routers, routerService, service(id), agent.Port, expfile.Quote(strings.ReplaceAll(g.Name(id), "$", "$$")))
+	}
+	for _, name := range append([]string{"controller"}, names...) {
+		fmt.Fprintf(&secrets, "  %s: {file: keys/%[1]s.json}\n", name)
+	}
+	return fmt.Appendf(nil, "%s"+controller+"%s\nsecrets:\n%s", heading, strings.Join(names, ", "), &routers, &secrets)
+}
+
+// Options are the user's choices.
+type Options struct {
+	RouterBinary string
+	Target       routerbin.Target
+	Progress     backend.Progress
+}
+
+// Write makes a project in a directory. Where the same project is there already, it makes the programs and the keys anew.
+func Write(ctx context.Context, dir string, x *experiment.Experiment, o Options) error {
+	shareable := map[string][]byte{
+		"compose.yaml": project(x.Graph), "Dockerfile": []byte(dockerfile), ".gitignore": []byte(gitignore), ".dockerignore": []byte(dockerignore),
+		"experiment.resolved.yaml": expfile.Format(x),
+	}
+	if err := checkFree(dir, shareable); err != nil {
+		return err
+	}
+	root, err := pack(ctx, o)
+	if err != nil {
+		return err
+	}
+	dealer, err := keys.NewRandomDealer(x.Protocol.Signature, len(x.Graph.Routers()))
+	if err != nil {
+		return err
+	}
+	own, routers := agent.Deal(x, dealer)
+	secrets := map[string][]byte{"controller.json": own.Format()}
+	for id, s := range routers {
+		secrets[service(topologies.ID(id))+".json"] = s.Format()
+	}
+	build := sha256.New()
+	for _, name := range slices.Sorted(maps.Keys(root.Files)) {
+		build.Write(root.Files[name])
+	}
+	// The containers run as this user, so that the keys need be no one else's to read.
+	shareable[".env"] = fmt.Appendf(nil, "BYZLAB_BUILD=%.8x\nBYZLAB_USER=%d:%d\n", build.Sum(nil), os.Getuid(), os.Getgid())
+	return errors.Join(
+		writeAll(dir, shareable, 0o755, 0o644), os.MkdirAll(filepath.Join(dir, "runs"), 0o755),
+		writeAll(filepath.Join(dir, "root"), root.Files, 0o755, 0o755), writeAll(filepath.Join(dir, "keys"), secrets, 0o700, 0o600))
+}
+
+func checkFree(dir string, files map[string][]byte) error {
+	_, err := os.Stat(filepath.Join(dir, "compose.yaml"))
+	if errors.Is(err, fs.ErrNotExist) {
+		for _, name := range []string{".env", "keys", "root"} {
+			if _, err := os.Lstat(filepath.Join(dir, name)); err == nil {
+				return input.Place{File: dir}.Errorf("its %s would be overwritten; choose another directory with --out", name)
+			}
+		}
+	}
+	for _, name := range slices.Sorted(maps.Keys(files)) {
+		switch there, err := os.ReadFile(filepath.Join(dir, name)); {
+		case errors.Is(err, fs.ErrNotExist):
+		case err != nil:
+			return input.FileError(filepath.Join(dir, name), err)
+		case !bytes.Equal(there, files[name]):
+			return input.Place{File: dir}.Errorf("it has another %s; remove that, or choose another directory with --out", name)
+		}
+	}
+	return nil
+}
+
+func pack(ctx context.Context, o Options) (routerbin.Root, error) {
+	router, err := routerbin.Find(ctx, o.RouterBinary, o.Target, o.Progress)
+	if err != nil {
+		return routerbin.Root{}, err
+	}
+	defer router.Release()
+	orchestrator, err := routerbin.Orchestrator(ctx, o.Target, o.Progress)
+	if err != nil {
+		return routerbin.Root{}, err
+	}
+	defer orchestrator.Release()
+	return routerbin.Pack(ctx, map[string]string{routerbin.RouterPath: router.Path, "/orchestrator": orchestrator.Path})
+}
+
+func writeAll(dir string, files map[string][]byte, dirMode, mode fs.FileMode) error {
+	for name, content := range files {
+		path := filepath.Join(dir, name)
+		if err := os.MkdirAll(filepath.Dir(path), dirMode); err != nil {
+			return err
+		}
+		if err := os.WriteFile(path, content, mode); err != nil {
+			return err
+		}
+	}
+	return nil
+}

@@ -1,0 +1,92 @@
+package svg
+
+import (
+	"image/color"
+	"math"
+
+	gonum "gonum.org/v1/plot"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+
+	"byzlab/internal/base/plot"
+)
+
+// A series is a Series as the library draws it.
+type series struct {
+	plot.Series
+	look
+	kind         plot.Kind
+	index, count int
+}
+
+// marked is false where markers would merge into a band.
+func (s series) marked() bool {
+	const most = 40
+	switch s.kind {
+	case plot.Lines:
+		return len(s.Points) <= most
+	case plot.Bars:
+		return s.count > 1
+	default:
+		return s.kind == plot.Scatter
+	}
+}
+
+// DataRange tells the axes how far the points reach. Bars lie on their side, which leaves room for names.
+func (s series) DataRange() (left, right, bottom, top float64) {
+	left, right, bottom, top = math.Inf(1), math.Inf(-1), math.Inf(1), math.Inf(-1)
+	for _, p := range s.Points {
+		left, right, bottom, top = min(left, p.X), max(right, p.X), min(bottom, p.Y), max(top, p.Y)
+		if p.HasWhisker() {
+			bottom, top = min(bottom, p.Low), max(top, p.High)
+		}
+	}
+	if s.kind == plot.Bars {
+		return bottom, top, 0, 0
+	}
+	return left, right, bottom, top
+}
+
+// Plot draws the points.
+func (s series) Plot(c draw.Canvas, figure *gonum.Plot) {
+	x, y := figure.Transforms(&c)
+	whisker := draw.LineStyle{Color: s.line.Color, Width: 0.7}
+	if s.kind == plot.Bars {
+		s.bars(c, x(max(0, figure.X.Min)), x, y)
+		return
+	}
+	var line []vg.Point
+	for i, p := range s.Points {
+		at := vg.Point{X: x(p.X), Y: y(p.Y)}
+		if s.kind == plot.Steps && i > 0 {
+			line = append(line, vg.Point{X: at.X, Y: line[len(line)-1].Y})
+		}
+		if line = append(line, at); p.HasWhisker() {
+			c.StrokeLine2(whisker, at.X, y(p.Low), at.X, y(p.High))
+		}
+		if s.marked() {
+			c.DrawGlyphNoClip(s.marker, at)
+		}
+	}
+	if s.kind != plot.Scatter && len(line) > 1 {
+		c.StrokeLines(s.line, line)
+	}
+}
+
+func (s series) bars(c draw.Canvas, base vg.Length, x, y func(float64) vg.Length) {
+	thickness, colour := 0.72/float64(s.count), colours[s.index%len(colours)]
+	if s.marked() { // the marker must show on it
+		colour = color.RGBA{colour.R/2 + 127, colour.G/2 + 127, colour.B/2 + 127, 255}
+	}
+	for _, p := range s.Points {
+		top := 0.36 - p.X - thickness*float64(s.index)
+		end := vg.Point{X: x(p.Y), Y: y(top - thickness/2)}
+		c.FillPolygon(colour, corners(vg.Rectangle{Min: vg.Point{X: base, Y: y(top - 0.9*thickness)}, Max: vg.Point{X: end.X, Y: y(top - 0.1*thickness)}}))
+		if p.HasWhisker() {
+			c.StrokeLine2(draw.LineStyle{Color: color.Black, Width: 0.7}, x(p.Low), end.Y, x(p.High), end.Y)
+		}
+		if s.marked() {
+			c.DrawGlyphNoClip(s.marker, end)
+		}
+	}
+}

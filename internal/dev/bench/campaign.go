@@ -1,0 +1,77 @@
+package main
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"os"
+	"runtime/pprof"
+	"slices"
+	"strings"
+
+	"github.com/google/pprof/profile"
+
+	"byzlab/internal/protocols"
+	"byzlab/internal/ui/cli"
+)
+
+// search has 20 routers and, on average, 20 messages in a scenario.
+func search(scenarios int) string {
+	return fmt.Sprintf(`{scenarios: %d, protocols: [{name: br1}], topologies: [{generate: {kind: regular, routers: 20, degree: 3}}],
+		traffic: {max_flows: 1, max_messages: 39}}`, scenarios)
+}
+
+func (b *bench) campaign() error {
+	const scenarios = 5000
+	var all, cryptography sample
+	var one, two cost
+	if err := b.inTurn(
+		func(int) error { return b.profileCampaign(scenarios, &all, &cryptography) },
+		b.orchestrate(&one, "campaign", search(scenarios), "--workers", "1"), b.orchestrate(&two, "campaign", search(scenarios), "--workers", "2"),
+	); err != nil {
+		return err
+	}
+	rate := func(c cost) (rates sample) {
+		for _, seconds := range c.seconds {
+			rates.add(scenarios / seconds)
+		}
+		return rates
+	}
+	printBeside("Processor time of a scenario", "ms", all, "its cryptography", cryptography, atMost(2))
+	printAlone("Scenarios, on two workers", "a second", rate(two), atLeast(1000))
+	printBeside("The same", "a second", rate(two), "one worker", rate(one), atLeast(1.8))
+	return nil
+}
+
+// profileCampaign finds the time in the standard library's cryptography. What that spends on allocation and collection does not count as its own.
+func (b *bench) profileCampaign(scenarios int, all, cryptography *sample) error {
+	var recorded, output bytes.Buffer
+	defer os.RemoveAll(b.file("out"))
+	if err := errors.Join(os.WriteFile(b.file("input.yaml"), []byte(search(scenarios)), 0o644), pprof.StartCPUProfile(&recorded)); err != nil {
+		return err
+	}
+	code := cli.Run(b.ctx, protocols.Builtin(), []string{"campaign", b.file("input.yaml"), "--workers", "1", "--out", b.file("out")}, &output, &output)
+	if pprof.StopCPUProfile(); code != 0 {
+		return fmt.Errorf("the campaign did not pass:\n%s", &output)
+	}
+	p, err := profile.Parse(&recorded)
+	if err != nil {
+		return err
+	}
+	var total, inside float64
+	for _, s := range p.Sample {
+		within := func(prefix string) bool {
+			return slices.ContainsFunc(s.Location, func(l *profile.Location) bool {
+				return slices.ContainsFunc(l.Line, func(line profile.Line) bool { return strings.HasPrefix(line.Function.Name, prefix) })
+			})
+		}
+		each := float64(s.Value[1]) / 1e6 / float64(scenarios)
+		// The command also hashes its own program, to tell builds apart.
+		if total += each; within("crypto/") && within("byzlab/internal/backend/sim.") && !within("runtime.mallocgc") {
+			inside += each
+		}
+	}
+	all.add(total)
+	cryptography.add(inside)
+	return nil
+}

@@ -1,0 +1,53 @@
+// Package link is the model of a link that every backend shares. It runs in
+// user space at the sender, so it needs nothing of the kernel.
+package link
+
+import (
+	"cmp"
+	"math/rand/v2"
+	"time"
+
+	"byzlab/internal/spec/trace"
+	"byzlab/topologies"
+)
+
+const defaultQueue = 1000
+
+// A Shaper is one direction of a link: a drop-tail queue, a transmitter of a
+// fixed rate, and a wire with loss, delay and jitter.
+type Shaper struct {
+	random *rand.Rand
+	// finishing holds when each packet in the queue or the transmitter will have left.
+	finishing []time.Duration
+}
+
+// NewShaper returns an idle link whose loss and jitter follow from random.
+func NewShaper(random rand.Source) *Shaper {
+	return &Shaper{random: rand.New(random)}
+}
+
+// Carry returns when a packet sent now arrives, or why it does not. The way is given each time, since a fault can change it.
+func (s *Shaper) Carry(way topologies.Way, now time.Duration, bytes int) (arrival time.Duration, dropped trace.Reason) {
+	sent := now
+	if way.Rate > 0 {
+		for len(s.finishing) > 0 && s.finishing[0] <= now {
+			s.finishing = s.finishing[1:]
+		}
+		if len(s.finishing) > cmp.Or(way.Queue, defaultQueue) {
+			return 0, trace.Overload
+		}
+		if len(s.finishing) > 0 {
+			sent = s.finishing[len(s.finishing)-1]
+		}
+		sent += time.Duration(float64(8*bytes) / way.Rate * float64(time.Second))
+		s.finishing = append(s.finishing, sent)
+	}
+	if way.Loss > 0 && s.random.Float64() < way.Loss {
+		return 0, trace.Lost
+	}
+	arrival = sent + way.Delay
+	if way.Jitter > 0 {
+		arrival += time.Duration(s.random.Int64N(int64(way.Jitter) + 1))
+	}
+	return arrival, ""
+}

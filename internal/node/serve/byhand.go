@@ -1,0 +1,71 @@
+package serve
+
+import (
+	"context"
+	"errors"
+	"io"
+	"time"
+
+	"byzlab/internal/base/input"
+	"byzlab/internal/node/control"
+	"byzlab/internal/node/udp"
+	"byzlab/internal/protocols"
+	"byzlab/internal/spec/trace"
+	"byzlab/keys"
+)
+
+// ErrCrashed says that one of the experiment's crash faults ended the router.
+var ErrCrashed = errors.New("crashed, as the experiment asks")
+
+// ByHand runs a router from a config and a key file until ctx ends, and writes its events to out.
+func ByHand(ctx context.Context, set protocols.Set, configPath, keysPath string, out io.Writer) error {
+	config, err := ReadConfig(configPath, set)
+	if err != nil {
+		return err
+	}
+	x := config.Experiment
+	bundle, err := keys.ReadFile(keysPath)
+	if err != nil {
+		return err
+	}
+	if bundle.Owner != config.Router || len(bundle.Public) != len(x.Graph.Routers()) || bundle.Scheme != x.Protocol.Signature {
+		return input.Place{File: keysPath}.Errorf("these are not the keys of router %q in this experiment; use the file that was provisioned with the config",
+			x.Graph.Name(config.Router))
+	}
+	socket, err := udp.Listen(config.Listen)
+	if err != nil {
+		return err
+	}
+	settings := x.Settings(control.Allowance)
+	events := trace.NewWriter(out, x.Graph, trace.Header{Backend: "by-hand", Delta: settings.Delta, SigningTime: settings.SigningTime})
+
+	ctx, stop := context.WithCancelCause(ctx)
+	defer stop(nil)
+	l := newLoop(set, socket, func(r control.Report) {
+		err := r.Events.Each(func(e *trace.Event) error {
+			e.Router = config.Router
+			events.Write(e)
+			return nil
+		})
+		if err = errors.Join(err, events.Flush()); err != nil {
+			stop(err)
+		} else if r.Verb == control.Halted {
+			stop(ErrCrashed)
+		}
+	})
+	now := time.Now().UnixNano()
+	// Nothing else outlives the process, so the wall clock supplies an epoch that is higher at each start.
+	l.command(control.Command{Verb: control.Boot, Setup: &control.Setup{
+		Network: control.Pack(x.Graph), Script: x.Script, Settings: settings, Epoch: uint64(now / int64(time.Millisecond)), Keys: bundle,
+	}})
+	l.command(control.Command{Verb: control.Peers, Peers: config.Peers})
+	l.command(control.Command{Verb: control.Start, Origin: now})
+	context.AfterFunc(ctx, func() {
+		l.command(control.Command{Verb: control.Stop})
+		l.command(control.Command{Verb: control.Exit})
+	})
+	if err := errors.Join(l.run(), events.Flush()); err != nil || !errors.Is(context.Cause(ctx), ErrCrashed) {
+		return err
+	}
+	return ErrCrashed
+}

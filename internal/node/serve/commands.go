@@ -1,0 +1,73 @@
+package serve
+
+import (
+	"fmt"
+	"net/netip"
+	"time"
+
+	"byzlab/internal/node/control"
+	"byzlab/topologies"
+)
+
+// command may be called from any goroutine.
+func (l *loop) command(c control.Command) {
+	l.commands <- c
+	select {
+	case l.commanded <- struct{}{}:
+	default:
+	}
+	l.socket.Wake()
+}
+
+func (l *loop) obey(c control.Command) error {
+	switch c.Verb {
+	case control.Boot:
+		if err := l.boot(c.Setup); err != nil {
+			return err
+		}
+		if l.inLab && len(c.Setup.Crashes) == 0 {
+			l.prepare()
+		}
+	case control.Peers:
+		l.addresses, l.senders = c.Peers, make(map[netip.AddrPort]topologies.ID, len(c.Peers))
+		for id, address := range c.Peers {
+			l.senders[address] = id
+		}
+	case control.Start:
+		// From here on the clock is monotonic, whatever happens to the wall clock.
+		now := time.Now()
+		l.origin = now.Add(time.Duration(c.Origin - now.UnixNano()))
+		return nil
+	case control.Tunnel:
+		if l.running() {
+			l.node.Tunnelled(l.now(), c.Packet)
+		}
+		return nil
+	case control.Carry:
+		if l.running() {
+			l.node.Carry(l.now(), c.IP)
+		}
+		return nil
+	case control.Update:
+		if err := l.update(c.Setup); err != nil {
+			return err
+		}
+	case control.Drain:
+		if l.running() {
+			l.node.Drain(l.now())
+		}
+	case control.Stop:
+		if l.running() {
+			l.node.Stop(l.now())
+		}
+	case control.Rest:
+		l.flush()
+		l.life = life{}
+	case control.Exit:
+	default:
+		return fmt.Errorf("command %d is not for a router", c.Verb)
+	}
+	l.flush()
+	l.report(control.Report{Verb: control.Done, Clock: time.Now().UnixNano()})
+	return nil
+}

@@ -1,0 +1,60 @@
+package serve
+
+import (
+	"bufio"
+	"encoding/gob"
+	"fmt"
+	"io"
+	"net/netip"
+
+	"byzlab/internal/node/control"
+	"byzlab/internal/node/udp"
+	"byzlab/internal/protocols"
+	"byzlab/keys"
+)
+
+// Controlled runs a router for an orchestrator, until it says Exit or its channel closes.
+// A secret, if there is one, has its keys and then its partners'.
+func Controlled(set protocols.Set, listen netip.AddrPort, secret []keys.Bundle, in io.Reader, out io.Writer) error {
+	socket, err := udp.Listen(listen)
+	if err != nil {
+		return err
+	}
+	// The socket lives as long as the process, since the reader below cannot be interrupted.
+	if _, err := io.WriteString(out, control.Greeting); err != nil {
+		return err
+	}
+	// The buffer keeps a slow orchestrator from delaying packets, and bounds the memory that it costs.
+	reports, written := make(chan control.Report, 32), make(chan error)
+	go func() { written <- writeReports(out, reports) }()
+	reports <- control.Report{Verb: control.Hello, Port: socket.Port(), Namespace: control.Namespace("/proc/self/ns/net")}
+
+	l := newLoop(set, socket, func(r control.Report) { reports <- r })
+	l.secret, l.inLab = secret, true
+	go func() {
+		for decoder := gob.NewDecoder(bufio.NewReader(in)); ; {
+			var c control.Command
+			if decoder.Decode(&c) != nil {
+				l.command(control.Command{Verb: control.Exit})
+				return
+			}
+			l.command(c)
+		}
+	}()
+	err = l.run()
+	close(reports)
+	if writeErr := <-written; err == nil && writeErr != nil {
+		return fmt.Errorf("the control channel broke: %w", writeErr)
+	}
+	return err
+}
+
+func writeReports(out io.Writer, reports <-chan control.Report) (err error) {
+	encoder := gob.NewEncoder(out)
+	for r := range reports {
+		if err == nil {
+			err = encoder.Encode(r)
+		}
+	}
+	return err
+}

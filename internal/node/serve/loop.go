@@ -1,0 +1,243 @@
+// Package serve runs one node in real time on a UDP socket.
+//
+// One goroutine owns the node:
+//
+//	commands ──▶ ┌──────┐ ──▶ reports
+//	socket ────▶ │ loop │ ──▶ packets wait out their link's delay ──▶ socket
+//	clock ─────▶ └──────┘
+//
+// Controlled and ByHand differ only in where commands come from and reports go.
+package serve
+
+import (
+	"net/netip"
+	"time"
+
+	"byzlab/faults"
+	"byzlab/internal/base/pqueue"
+	"byzlab/internal/node"
+	"byzlab/internal/node/control"
+	"byzlab/internal/node/udp"
+	"byzlab/internal/protocols"
+	"byzlab/internal/spec/trace"
+	"byzlab/keys"
+	"byzlab/topologies"
+)
+
+const (
+	bytesPerReport = 32 << 10
+	// packetsPerTurn keeps a flood from starving timers and commands.
+	packetsPerTurn = 256
+	// A router keeps the memory of that many sent packets, of up to that size, for the next ones.
+	spareBuffers, largestSpare = 512, 2 << 10
+	// longestHold is how long a packet that is due may wait for others to be sent with.
+	longestHold = 200 * time.Microsecond
+)
+
+type loop struct {
+	protocols protocols.Set
+	socket    *udp.Socket
+	commands  chan control.Command
+	commanded chan struct{} // holds a token while there may be commands
+	report    func(control.Report)
+
+	// secret has the router's own keys and its first partners', if they are not in its Setup.
+	secret []keys.Bundle
+	inLab  bool // it starts together with others
+	life
+}
+
+// A life is all that a router knows of one run.
+type life struct {
+	config    node.Config
+	addresses map[topologies.ID]netip.AddrPort
+	senders   map[netip.AddrPort]topologies.ID
+	origin    time.Time // zero until Start
+	node      *node.Node
+	halted    bool
+
+	inFlight pqueue.Queue[flight]
+	flights  uint64
+	buffers  [][]byte // of flights that have landed
+	// prompt says that no other packet is waiting, so the next one need not wait for the protocol's bookkeeping.
+	prompt   bool
+	sentAt   time.Duration // when the socket was last flushed
+	events   trace.Batch
+	keptBack trace.Batch
+	reportBy time.Duration // when the first of events is due
+}
+
+// A flight is a packet on its link.
+type flight struct {
+	arrival time.Duration
+	order   uint64
+	to      topologies.ID
+	packet  []byte
+}
+
+func (f flight) Before(g flight) bool {
+	return f.arrival < g.arrival || (f.arrival == g.arrival && f.order < g.order)
+}
+
+func newLoop(set protocols.Set, socket *udp.Socket, report func(control.Report)) *loop {
+	return &loop{protocols: set, socket: socket, commands: make(chan control.Command, 64), commanded: make(chan struct{}, 1), report: report}
+}
+
+func (l *loop) now() time.Duration { return time.Since(l.origin) }
+
+// run returns after Exit.
+func (l *loop) run() error {
+	for {
+		for range len(l.commands) {
+			c := <-l.commands
+			if err := l.obey(c); err != nil || c.Verb == control.Exit {
+				return err
+			}
+		}
+		if l.running() {
+			l.turn()
+		}
+		if err := l.idle(); err != nil {
+			return err
+		}
+	}
+}
+
+// idle leaves the socket alone until the node has started and knows the time, so that an early packet waits there for it.
+func (l *loop) idle() error {
+	if l.node != nil && !l.origin.IsZero() {
+		deadline := l.deadline()
+		if l.inFlight.Len() > 0 && deadline.Equal(l.origin.Add(l.inFlight.Peek().arrival)) {
+			return l.socket.WaitPrecisely(deadline)
+		}
+		return l.socket.Wait(deadline)
+	}
+	if l.origin.IsZero() {
+		<-l.commanded
+		return nil
+	}
+	select {
+	case <-l.commanded:
+	case <-time.After(time.Until(l.origin)):
+	}
+	return nil
+}
+
+// prepare starts the node ahead of time 0, and keeps its first event back until there are
+// others. Else all of a large lab's routers would want the processor as the traffic begins.
+func (l *loop) prepare() {
+	l.node = node.Start(l.config, l, 0)
+	l.keptBack, l.events = l.events, nil
+}
+
+// running reports whether time 0 has come. A router that restarts begins only then.
+func (l *loop) running() bool {
+	if l.origin.IsZero() || l.now() < 0 {
+		return false
+	}
+	if l.node == nil {
+		l.node = node.Start(l.config, l, l.now())
+	}
+	return true
+}
+
+func (l *loop) turn() {
+	l.sentAt = l.now()
+	for i := range packetsPerTurn {
+		d, ok := l.socket.Receive()
+		if !ok {
+			break
+		}
+		now := l.now()
+		if now-l.sentAt > longestHold {
+			l.land()
+		}
+		if d.Missed > 0 {
+			l.node.Overflowed(now, d.Missed)
+		}
+		l.prompt = i == 0 && d.Last
+		if from, known := l.senders[d.From]; known {
+			l.node.Receive(now, from, d.Data)
+		} else {
+			l.node.Stray(now)
+		}
+	}
+	l.prompt = false
+	l.node.Advance(l.now())
+	l.land()
+	if len(l.events) > 0 && l.sentAt >= l.reportBy {
+		l.flush()
+	}
+	// What a router sent before it crashed is on the wire, and must still arrive.
+	if l.node.Crashed() && !l.halted && l.inFlight.Len() == 0 {
+		l.halted = true
+		l.flush()
+		l.report(control.Report{Verb: control.Halted})
+	}
+}
+
+// land sends the packets that have waited out their link's delay.
+func (l *loop) land() {
+	spare := l.buffers
+	for l.sentAt = l.now(); l.inFlight.Len() > 0 && l.inFlight.Peek().arrival <= l.sentAt; {
+		f := l.inFlight.Pop()
+		if address, up := l.addresses[f.to]; up {
+			l.socket.Queue(address, f.packet)
+		}
+		if len(spare) < spareBuffers && cap(f.packet) <= largestSpare {
+			spare = append(spare, f.packet[:0])
+		}
+	}
+	l.socket.Flush()
+	l.buffers = spare
+}
+
+// deadline returns when there is next something to do, or zero.
+func (l *loop) deadline() time.Time {
+	next, busy := l.node.NextDue()
+	if l.inFlight.Len() > 0 && (!busy || l.inFlight.Peek().arrival < next) {
+		next, busy = l.inFlight.Peek().arrival, true
+	}
+	if len(l.events) > 0 && (!busy || l.reportBy < next) {
+		next, busy = l.reportBy, true
+	}
+	if !busy {
+		return time.Time{}
+	}
+	return l.origin.Add(next)
+}
+
+func (l *loop) flush() {
+	if len(l.events) > 0 {
+		l.report(control.Report{Verb: control.Events, Events: l.events})
+		l.events = make(trace.Batch, 0, len(l.events)+len(l.events)/8)
+	}
+}
+
+// Transmit, Tunnel and Record make the loop the node's Host.
+
+func (l *loop) Transmit(to topologies.ID, packet []byte, arrival time.Duration) {
+	var buffer []byte
+	if last := len(l.buffers) - 1; last >= 0 {
+		buffer, l.buffers = l.buffers[last], l.buffers[:last]
+	}
+	l.flights++
+	l.inFlight.Push(flight{arrival, l.flights, to, append(buffer, packet...)})
+	if l.prompt {
+		l.prompt = false
+		l.land()
+	}
+}
+
+func (l *loop) Tunnel(partner topologies.ID, t faults.Tunnelled) {
+	l.report(control.Report{Verb: control.Tunnel, Partner: partner, Packet: t})
+}
+
+func (l *loop) Record(e *trace.Event) {
+	if len(l.events) == 0 {
+		l.events, l.keptBack, l.reportBy = append(l.events, l.keptBack...), nil, e.Time+control.FlushInterval
+	}
+	if l.events = l.events.Append(e); len(l.events) >= bytesPerReport {
+		l.flush()
+	}
+}

@@ -1,0 +1,85 @@
+package serve
+
+import (
+	"bytes"
+	"errors"
+	"maps"
+
+	"byzlab/internal/node"
+	"byzlab/internal/node/control"
+	"byzlab/internal/node/tun"
+	"byzlab/internal/spec/experiment"
+	"byzlab/keys"
+	"byzlab/topologies"
+)
+
+func (l *loop) boot(s *control.Setup) error {
+	graph, err := s.Network.Graph()
+	if err != nil {
+		return err
+	}
+	l.socket.Discard() // what is left of an earlier run
+	if len(l.secret) > 0 {
+		s.Keys, s.Partners = l.secret[0], append(s.Partners, l.secret[1:]...)
+	}
+	x := &experiment.Experiment{Graph: graph, Script: s.Script}
+	if len(s.Keys.Public) != len(graph.Routers()) || s.Keys.Scheme != x.Protocol.Signature {
+		return errors.New("its keys were made for another experiment")
+	}
+	l.config = node.Config{Experiment: x, Settings: s.Settings, Self: s.Keys.Owner, Epoch: s.Epoch, Crashes: s.Crashes, Open: s.Open, Capture: s.Capture, Transient: true}
+	if l.config.Protocol, err = l.protocols.Find(x.Protocol.Name); err != nil {
+		return err
+	}
+	if l.config.Keys, err = s.Keys.Ring(); err != nil {
+		return err
+	}
+	if err := l.addPartners(s.Partners); err != nil || !x.CarriesIP(l.config.Self) {
+		return err
+	}
+	return l.openTUN()
+}
+
+func (l *loop) addPartners(bundles []keys.Bundle) (err error) {
+	rings := map[topologies.ID]*keys.Ring{}
+	maps.Copy(rings, l.config.Partners)
+	for _, bundle := range bundles {
+		if rings[bundle.Owner], err = bundle.Ring(); err != nil {
+			return err
+		}
+	}
+	for _, partner := range l.config.Experiment.Partners(l.config.Self) {
+		if rings[partner] == nil {
+			return errors.New("it lacks a colluder's keys, so they were made for another experiment")
+		}
+	}
+	l.config.Partners = rings
+	return nil
+}
+
+func (l *loop) update(s *control.Setup) error {
+	l.config.Experiment = &experiment.Experiment{Graph: l.config.Experiment.Graph, Script: s.Script}
+	if err := l.addPartners(s.Partners); err != nil {
+		return err
+	}
+	if l.node != nil {
+		l.node.Update(max(0, l.now()), l.config.Experiment, l.config.Partners)
+	}
+	return nil
+}
+
+// openTUN makes a device that lasts as long as the process.
+func (l *loop) openTUN() error {
+	mtu := l.config.Experiment.MTU()
+	device, err := tun.Open(experiment.IPAddress(l.config.Self), mtu)
+	if err != nil {
+		return err
+	}
+	l.config.Emit = func(packet []byte) { _, _ = device.Write(packet) } // the kernel refuses what is no packet, as it would from a wire
+	go func() {
+		packet := make([]byte, mtu)
+		for n, err := device.Read(packet); err == nil; n, err = device.Read(packet) {
+			l.command(control.Command{Verb: control.Carry, IP: bytes.Clone(packet[:n])})
+		}
+	}()
+	return nil
+}

@@ -1,0 +1,133 @@
+// Package experiment describes one run, with every choice in it made. Package
+// expfile reads and writes it.
+package experiment
+
+import (
+	"cmp"
+	"slices"
+	"time"
+
+	"byzlab/router"
+	"byzlab/topologies"
+)
+
+// An Experiment is a network and what happens on it.
+type Experiment struct {
+	Graph *topologies.Graph
+	Script
+}
+
+// A Script is all of an experiment but its network.
+type Script struct {
+	Seed     uint64
+	Protocol Protocol
+	Flows    []Flow
+	Faults   []Fault
+	// Duration cuts the run short. 0 lets it run until every message is settled.
+	Duration time.Duration
+	// Expect holds the verdicts that are to be other than held or not applicable.
+	Expect map[Property]Verdict
+}
+
+// A Flow is a series of messages.
+type Flow struct {
+	From, To        topologies.ID
+	Messages, Size  int
+	Start, Interval time.Duration
+	// Demand is the bandwidth that the flow asks of a market.
+	Demand float64
+	// Transfer, if it is set, sends the messages reliably and as fast as congestion allows.
+	Transfer Detector
+	// IP has it carry the packets of From's TUN device, and no messages of its own.
+	IP bool
+}
+
+// NewFlow returns a flow with the default traffic.
+func NewFlow(from, to topologies.ID) Flow {
+	return Flow{From: from, To: to, Messages: 100, Size: 1000, Interval: 10 * time.Millisecond, Demand: 1}
+}
+
+// Due returns when the message with an index from 0 is offered to the source.
+func (f Flow) Due(index int) time.Duration { return f.Start + time.Duration(index)*f.Interval }
+
+// Clone returns a copy whose flows, faults and moves can be changed.
+func (e *Experiment) Clone() *Experiment {
+	c := *e
+	c.Flows, c.Faults = slices.Clone(e.Flows), slices.Clone(e.Faults)
+	for i, f := range c.Faults {
+		c.Faults[i].Routers, c.Faults[i].Moves = slices.Clone(f.Routers), slices.Clone(f.Moves)
+	}
+	return &c
+}
+
+// IsEnd reports whether a flow starts or ends at a router.
+func (s *Script) IsEnd(id topologies.ID) bool {
+	return slices.ContainsFunc(s.Flows, func(f Flow) bool { return f.From == id || f.To == id })
+}
+
+// MaxDelta keeps the longest timer far from overflow.
+const MaxDelta = 10 * time.Minute
+
+// Settings returns the protocol's settings on a backend that may take allowance longer for a hop than the link does.
+func (e *Experiment) Settings(allowance time.Duration) router.Settings {
+	s := e.Protocol.Settings
+	s.Delta = cmp.Or(s.Delta, e.SlowestHop()+allowance)
+	s.SigningTime = cmp.Or(s.SigningTime, e.Protocol.Signature.SigningTime())
+	return s
+}
+
+// SlowestHop returns the longest time that an idle link can take over the largest packet.
+func (e *Experiment) SlowestHop() (slowest time.Duration) {
+	sending := e.SendingTime()
+	for _, l := range e.Graph.Links() {
+		for _, w := range l.Ways() {
+			slowest = max(slowest, w.Delay+w.Jitter+sending(w))
+		}
+	}
+	return slowest
+}
+
+// SendingTime gives the time that a link takes to put the largest packet on its wire.
+func (e *Experiment) SendingTime() func(topologies.Way) time.Duration {
+	content := e.Protocol.Signature.SignatureSize()
+	for _, f := range e.Flows {
+		content = max(content, f.Size)
+	}
+	bits := 8 * float64(content+e.overhead())
+	return func(w topologies.Way) time.Duration {
+		if w.Rate == 0 {
+			return 0
+		}
+		return time.Duration(bits / w.Rate * float64(time.Second))
+	}
+}
+
+// Messages returns how many messages the flows offer in all.
+func (s *Script) Messages() (total int) {
+	for _, f := range s.Flows {
+		total += f.Messages
+	}
+	return total
+}
+
+// Destinations lists, in order, the routers that messages are for. A transfer's acknowledgements are messages too.
+func (s *Script) Destinations() (destinations []topologies.ID) {
+	for _, f := range s.Flows {
+		if destinations = append(destinations, f.To); f.Transfer != "" {
+			destinations = append(destinations, f.From)
+		}
+	}
+	slices.Sort(destinations)
+	return slices.Compact(destinations)
+}
+
+// A Detector is a way to tell that a segment of a reliable transfer was lost.
+type Detector string
+
+// The detectors.
+const (
+	// SACK takes a segment for lost once three later ones are acknowledged.
+	SACK Detector = "sack"
+	// TimersOnly is TCP-PR's: a segment is lost only when it is much older than recent round trips.
+	TimersOnly Detector = "tcp-pr"
+)

@@ -1,0 +1,106 @@
+package expfile
+
+import (
+	"byzlab/internal/base/input"
+	"byzlab/internal/base/units"
+	"byzlab/internal/base/yamldoc"
+	"byzlab/topologies"
+)
+
+// A roster numbers the routers of a listed topology in the order in which they appear.
+type roster struct {
+	routers []topologies.Router
+	ids     map[string]topologies.ID
+	closed  bool // the file declares its routers, so links may name no others
+}
+
+func (r *roster) add(name yamldoc.Node, router topologies.Router) topologies.ID {
+	if router.Name = name.Text(); router.Name == "" {
+		name.Failf("a router needs a name")
+	}
+	if _, taken := r.ids[router.Name]; taken {
+		name.Failf("router %q is listed twice; remove one", router.Name)
+	}
+	r.ids[router.Name] = topologies.ID(len(r.routers))
+	r.routers = append(r.routers, router)
+	return r.ids[router.Name]
+}
+
+func (r *roster) declare(n yamldoc.Node) {
+	if !n.IsMapping() {
+		r.add(n, topologies.Router{})
+		return
+	}
+	n.Keys("name", "label", "x", "y", "longitude", "latitude")
+	router := topologies.Router{Label: n.Get("label").Text()}
+	for _, axes := range [][2]string{{"x", "y"}, {"longitude", "latitude"}} {
+		if x, y := n.Get(axes[0]), n.Get(axes[1]); x.Present() || y.Present() {
+			router.Position = &topologies.Position{Geographic: axes[0] == "longitude"}
+			yamldoc.Read(x.Required(), &router.Position.X, units.ParseNumber)
+			yamldoc.Read(y.Required(), &router.Position.Y, units.ParseNumber)
+		}
+	}
+	r.add(n.Get("name").Required(), router)
+}
+
+func (r *roster) find(name yamldoc.Node) topologies.ID {
+	if id, known := r.ids[name.Text()]; known {
+		return id
+	}
+	if r.closed {
+		names := make([]string, len(r.routers))
+		for i, router := range r.routers {
+			names[i] = router.Name
+		}
+		name.Failf("no router %q in routers%s", name.Text(), input.Hint(name.Text(), names))
+	}
+	return r.add(name, topologies.Router{})
+}
+
+func listed(topology yamldoc.Node) ([]topologies.Router, []topologies.Link) {
+	all := &roster{ids: map[string]topologies.ID{}, closed: topology.Get("routers").Present()}
+	for _, n := range topology.Get("routers").Items() {
+		all.declare(n)
+	}
+	standard := topologies.NewLink(0, 0)
+	readWay(topology, &standard.Way)
+	known := append([]string{"ends", "cost", "back"}, linkKeys...)
+	var links []topologies.Link
+	seen := map[[2]topologies.ID]bool{}
+	for _, n := range topology.Get("links").Items() {
+		link, ends := standard, n
+		if n.IsMapping() {
+			ends = n.Keys(known...).Get("ends").Required()
+			readWay(n, &link.Way)
+			back := link.Way
+			readWay(n.Get("back").Keys(linkKeys...), &back)
+			link = link.With(link.Way, back)
+			yamldoc.Read(n.Get("cost"), &link.Cost, units.NumberWithin(0, topologies.MaxCost))
+		}
+		link.A, link.B = readEnds(ends, all.find)
+		key := [2]topologies.ID{min(link.A, link.B), max(link.A, link.B)}
+		if seen[key] {
+			ends.Failf("these two routers are already linked; remove one of the links")
+		}
+		if n.Err() != nil {
+			break
+		}
+		seen[key], links = true, append(links, link)
+	}
+	return all.routers, links
+}
+
+func readEnds(n yamldoc.Node, find func(yamldoc.Node) topologies.ID) (a, b topologies.ID) {
+	var ends []yamldoc.Node
+	if n.IsList() {
+		ends = n.Items()
+	}
+	if len(ends) != 2 {
+		n.Failf("a link is a list of its two routers, like [a, b]")
+		return 0, 0
+	}
+	if a, b = find(ends[0]), find(ends[1]); a == b {
+		n.Failf("a link needs two different routers")
+	}
+	return a, b
+}

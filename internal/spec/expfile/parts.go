@@ -1,0 +1,39 @@
+package expfile
+
+import (
+	"byzlab/internal/base/yamldoc"
+	"byzlab/internal/spec/experiment"
+)
+
+func parsePart(text string, x *experiment.Experiment, read func(*reader, yamldoc.Node)) (*experiment.Experiment, error) {
+	root, err := yamldoc.Parse("", []byte(text))
+	if err != nil {
+		return nil, err
+	}
+	r := &reader{File: File{Experiment: x.Clone()}, topologyName: "the lab"}
+	read(r, root.Named("the command"))
+	return r.Experiment, root.Err()
+}
+
+// ParseFault reads one more fault for an experiment.
+func ParseFault(text string, x *experiment.Experiment) (experiment.Fault, error) {
+	with, err := parsePart(text, x, (*reader).fault)
+	if err != nil {
+		return experiment.Fault{}, err
+	}
+	return with.Faults[len(x.Faults)], nil
+}
+
+// ParseFlow reads one more flow for an experiment.
+func ParseFlow(text string, x *experiment.Experiment) (experiment.Flow, error) {
+	with, err := parsePart(text, x, func(r *reader, n yamldoc.Node) {
+		if n.Get("ip").Present() {
+			n.Failf("a router gets its TUN device when it starts; list it under ip in the experiment")
+		}
+		r.flow(n)
+	})
+	if err != nil {
+		return experiment.Flow{}, err
+	}
+	return with.Flows[len(x.Flows)], nil
+}

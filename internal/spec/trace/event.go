@@ -1,0 +1,165 @@
+// Package trace is the record of a run, and its JSON Lines file. docs/formats.md describes both.
+package trace
+
+import (
+	"crypto/sha256"
+	"time"
+
+	"byzlab/internal/spec/experiment"
+	"byzlab/router"
+	"byzlab/topologies"
+)
+
+// A Kind says what an event is.
+type Kind string
+
+// The kinds of event, each with the fields that it sets.
+const (
+	Start    Kind = "start"     // the router begins, with no state: Epoch
+	Stop     Kind = "stop"      // the run is over; no timer of the router fires after this
+	Crash    Kind = "crash"     // Fault
+	Accept   Kind = "accept"    // Stream, Message, Flow, Digest
+	Wait     Kind = "wait"      // a message is due, but the source is not ready for it: Flow
+	FlowEnd  Kind = "flow-end"  // the source has accepted the flow's last message: Flow
+	Deliver  Kind = "deliver"   // Attempt, Message, Digest
+	Attempt  Kind = "attempt"   // Attempt, Message, Path, Mode
+	Ack      Kind = "ack"       // the source accepts an acknowledgement: Attempt
+	Accuse   Kind = "accuse"    // Path (the link), Evidence, Reason (FarOnly)
+	Send     Kind = "send"      // Peer, Bytes; Attempt and Packet if it decodes
+	Receive  Kind = "receive"   // the same
+	Discard  Kind = "discard"   // the protocol drops a packet: Peer, Reason; Attempt and Packet if it decodes
+	LinkDrop Kind = "link-drop" // the link loses a packet just sent: Peer, Attempt, Packet, Reason, Fault
+	LinkLate Kind = "link-late" // the link holds it past Δ: Peer, Attempt, Packet
+	Deviate  Kind = "deviate"   // Fault, Attempt, Reason (the action), Peer (whose keys)
+	Overflow Kind = "overflow"  // the host dropped packets before the router read them: Count
+	Tap      Kind = "tap"       // an eavesdropper sees a packet just sent: Peer, Attempt, Packet, Fault
+	Reshape  Kind = "reshape"   // a fault changes the link for a packet just sent: Peer, Attempt, Packet, Fault
+	Transfer Kind = "transfer"  // a reliable transfer is over: Flow, Count (segments acknowledged), Weights (resent, needlessly)
+
+	Plan      Kind = "plan"      // Stream, Path (next hops), Weights, Value
+	Attack    Kind = "attack"    // Stream, Path (two routers for each target), Weights
+	Offer     Kind = "offer"     // Stream, Flow, Offer, Value (the bandwidth really available)
+	Reserve   Kind = "reserve"   // Stream, Flow, Value (the bandwidth available at the first packet)
+	Assign    Kind = "assign"    // Stream, Flow, Path, Value (its rate)
+	Settle    Kind = "settle"    // Stream, Flow, Path, Count (on the receipt), Weights (payments)
+	Book      Kind = "book"      // Peer, Value (its balance)
+	Advertise Kind = "advertise" // Weights (the true loads, then the advertised ones)
+)
+
+// A Reason says why a packet was dropped, or what a fault did.
+type Reason string
+
+// The reasons for a LinkDrop, and the driver's own for a Discard.
+const (
+	Injected Reason = "injected" // by a fault
+	Lost     Reason = "lost"     // to the link's own loss rate
+	Overload Reason = "overload" // the link's queue was full
+	NoLink   Reason = "no-link"  // the protocol sent to a router that is no neighbour
+	Stranger Reason = "stranger" // it came from an address that is no neighbour's
+)
+
+// The actions of a fault that the checker counts.
+const (
+	Dropped Reason = "dropped"
+	Held    Reason = "held"
+	Accused Reason = "accused"
+)
+
+// FarOnly marks an Accuse of the router at the link's far end, not of the link.
+const FarOnly Reason = "router"
+
+// A Digest identifies a payload.
+type Digest [16]byte
+
+// DigestOf returns the first half of a payload's SHA-256.
+func DigestOf(payload []byte) Digest {
+	sum := sha256.Sum256(payload)
+	return Digest(sum[:])
+}
+
+// An Event is one thing that a router did. The events of one router are in
+// order. Those of different routers may be interleaved in any way.
+type Event struct {
+	// Time is since the start of the run, on the router's clock.
+	Time time.Duration
+	// Late is how overdue the timer was that caused this event.
+	Late time.Duration
+	// Timer is the length of that timer, if it was the protocol's.
+	Timer  time.Duration
+	Router topologies.ID
+	Kind   Kind
+
+	Peer     topologies.ID
+	Attempt  router.Attempt // as far as the kind needs it; an Epoch of 0 means none
+	Message  uint64
+	Packet   router.PacketKind
+	Mode     router.Mode
+	Bytes    int
+	Count    int
+	Flow     int
+	Fault    experiment.FaultID
+	Reason   Reason
+	Digest   Digest
+	Path     topologies.Path
+	Evidence []router.Attempt
+	Value    float64
+	Weights  []float64
+	Offer    *router.Offer
+	// Data is a Send's packet, if the run is captured. It is not in the trace's file.
+	Data []byte
+}
+
+// Due returns when the event would have happened on a host that is never late.
+func (e *Event) Due() time.Duration { return e.Time - e.Late }
+
+// MessageID returns the message that an Accept, Deliver or Attempt is about.
+func (e *Event) MessageID() router.MessageID {
+	return router.MessageID{Stream: e.Attempt.Stream, Number: e.Message}
+}
+
+func (k Kind) hasPeer() bool {
+	return k == Send || k == Receive || k == Discard || k == LinkDrop || k == LinkLate || k == Deviate || k == Tap || k == Reshape || k == Book
+}
+
+// Version is that of the trace file.
+const Version = 1
+
+// A Header is the first line of a trace.
+type Header struct {
+	Version int    `json:"version"`
+	Backend string `json:"backend"`
+	// Delta and SigningTime are the values in force, whether derived or set.
+	Delta       time.Duration `json:"delta"`
+	SigningTime time.Duration `json:"signing_time"`
+	// Experiment is the SHA-256 of the resolved experiment's file.
+	Experiment string `json:"experiment"`
+}
+
+// An Ending says why a run ended.
+type Ending string
+
+// The endings. The routers have stopped in good order after the first two only.
+const (
+	Settled     Ending = "settled"
+	OutOfTime   Ending = "duration"
+	Interrupted Ending = "interrupted"
+	HostFailed  Ending = "host-failed"
+)
+
+// Seconds are the wall-clock times of a run's phases.
+type Seconds struct {
+	Up   float64 `json:"up"`
+	Run  float64 `json:"run"`
+	Down float64 `json:"down"`
+}
+
+// A Footer is the last line of a trace.
+type Footer struct {
+	Ending  Ending  `json:"end"`
+	Cause   string  `json:"cause,omitempty"`
+	Seconds Seconds `json:"seconds"`
+	// ClockError is the most by which two routers' times can disagree. It is 0 if they read one clock.
+	ClockError time.Duration `json:"clock_error,omitempty"`
+	// Digest is the SHA-256 of all the lines before this one, and then of Ending.
+	Digest string `json:"digest"`
+}

@@ -1,0 +1,181 @@
+// Package campaign runs many experiments, and makes each distinct violation among them small.
+//
+//	scenario ──▶ workers ──▶ journal ──▶ tally ──▶ shrink ──▶ result
+//
+// The journal is the only state. A tally is a sum over its lines that does not
+// depend on their order, so neither the number of workers, nor an interruption,
+// nor sharding changes a result.
+package campaign
+
+import (
+	"crypto/sha256"
+	"fmt"
+	"slices"
+	"time"
+
+	"byzlab/internal/backend"
+	"byzlab/internal/base/input"
+	"byzlab/internal/judge/check"
+	"byzlab/internal/spec/experiment"
+)
+
+// A Kind is a way of choosing scenarios.
+type Kind string
+
+// The kinds.
+const (
+	Search     Kind = "search"
+	Exhaustive Kind = "exhaustive"
+	Sweep      Kind = "sweep"
+)
+
+// Panic stands in the place of a property when a protocol's code panicked. The cause is then the function.
+const Panic experiment.Property = "panic"
+
+// A Source makes the scenario of a group in a round, for a backend with an allowance. It is safe for concurrent use.
+type Source interface {
+	Scenario(group, round int, allowance time.Duration) (*experiment.Experiment, error)
+}
+
+// A Campaign is a manifest, and where its scenarios come from.
+type Campaign struct {
+	Manifest
+	Source Source
+	// Models take the place of Source in a sweep of a model.
+	Models Models
+	// Time is how long it may run, over all its starts; 0 is no limit.
+	Time time.Duration
+}
+
+// A Manifest is what a campaign's directory says of it. Each round has one scenario of each group.
+type Manifest struct {
+	Version int  `json:"version"`
+	Kind    Kind `json:"kind"`
+	// Digest is the SHA-256 of the campaign's file and of those that it names.
+	Digest  string       `json:"digest"`
+	Seed    uint64       `json:"seed"`
+	Backend backend.Name `json:"backend"`
+	Shard   Shard        `json:"shard"`
+	// Rounds is 0 if only time limits them.
+	Rounds int `json:"rounds"`
+	// Build identifies the code that ran the scenarios.
+	Build string `json:"build"`
+	// Finished lists the shards here that have run all their scenarios, or spent their time.
+	Finished []Shard `json:"finished,omitempty"`
+	Groups   []Group `json:"groups"`
+	// Modelled is set for a sweep of a model, which has no experiments.
+	Modelled bool `json:"modelled,omitempty"`
+	// Keys are the settings that a sweep varies.
+	Keys   []string      `json:"keys,omitempty"`
+	Covers []string      `json:"covers,omitempty"`
+	Expect []Expectation `json:"expect,omitempty"`
+}
+
+// A Group is one of a campaign's protocols, or a point of a sweep.
+type Group struct {
+	// Protocol is its name. A search numbers one that it has again, like br1-2.
+	Protocol string   `json:"protocol"`
+	Values   []string `json:"values,omitempty"` // one for each key
+}
+
+// A Shard is the rounds that leave Index − 1 when divided by Count.
+type Shard struct {
+	Index int `json:"index"`
+	Count int `json:"count"`
+}
+
+// Whole is the shard that has every round.
+func Whole() Shard { return Shard{1, 1} }
+
+func (s Shard) String() string { return fmt.Sprintf("%d/%d", s.Index, s.Count) }
+
+// A Symptom is what makes a violation distinct.
+type Symptom struct {
+	Protocol string              `json:"protocol"`
+	Property experiment.Property `json:"property"`
+	Cause    check.Cause         `json:"cause,omitempty"`
+}
+
+func (s Symptom) String() string {
+	if s.Cause == "" {
+		return fmt.Sprintf("%s %s", s.Protocol, s.Property)
+	}
+	return fmt.Sprintf("%s %s (%s)", s.Protocol, s.Property, s.Cause)
+}
+
+// An Expectation is a violation that a campaign must find. With no cause, it allows any.
+type Expectation Symptom
+
+// Allows reports whether a violation meets the expectation.
+func (e Expectation) Allows(s Symptom) bool {
+	return e.Protocol == s.Protocol && e.Property == s.Property && (e.Cause == "" || e.Cause == s.Cause)
+}
+
+func (m *Manifest) expects(s Symptom) bool {
+	return slices.ContainsFunc(m.Expect, func(e Expectation) bool { return e.Allows(s) })
+}
+
+// Planned returns how many scenarios the shard has, or 0 if only time limits them.
+func (m *Manifest) Planned() int {
+	return (m.Rounds + m.Shard.Count - m.Shard.Index) / m.Shard.Count * len(m.Groups)
+}
+
+// finish notes that some shards have ended in good order.
+func (m *Manifest) finish(shards ...Shard) {
+	for _, s := range shards {
+		if !slices.Contains(m.Finished, s) {
+			m.Finished = append(m.Finished, s)
+		}
+	}
+}
+
+// ended reports whether the shard has finished, or all the parts of it have.
+func (m *Manifest) ended() bool {
+	parts := map[int]int{}
+	for _, s := range m.Finished {
+		if parts[s.Count]++; s == m.Shard || parts[s.Count] == s.Count {
+			return true
+		}
+	}
+	return false
+}
+
+// place returns a scenario's group and round. Scenarios are numbered from 1.
+func (m *Manifest) place(number int) (group, round int) {
+	return (number - 1) % len(m.Groups), (number - 1) / len(m.Groups)
+}
+
+// number returns the shard's i-th scenario, from 0.
+func (m *Manifest) number(i int) int {
+	round := i/len(m.Groups)*m.Shard.Count + m.Shard.Index - 1
+	return round*len(m.Groups) + i%len(m.Groups) + 1
+}
+
+// Scenario returns the scenario with a number.
+func (c *Campaign) Scenario(number int, allowance time.Duration) (*experiment.Experiment, error) {
+	if c.Modelled {
+		return nil, input.Errorf("this sweeps a model, so its scenarios are no experiments")
+	}
+	group, round := c.place(number)
+	return c.Source.Scenario(group, round, allowance)
+}
+
+// Fingerprint is a short name that differs for each campaign and shard.
+func (m *Manifest) Fingerprint() string {
+	return fmt.Sprintf("%.4x", sha256.Sum256(fmt.Appendln(nil, m.Digest, m.Seed, m.Rounds, m.Backend, m.Shard)))
+}
+
+// difference says how another manifest is of a different campaign, shards apart, or returns "".
+func (m *Manifest) difference(other *Manifest) string {
+	switch {
+	case m.Digest != other.Digest, len(m.Groups) != len(other.Groups):
+		return "its file, or one that it names, has other content"
+	case m.Seed != other.Seed:
+		return fmt.Sprintf("its seed is %d, not %d", other.Seed, m.Seed)
+	case m.Rounds != other.Rounds:
+		return fmt.Sprintf("it has %d scenarios for each protocol, not %d", other.Rounds, m.Rounds)
+	case m.Backend != other.Backend:
+		return fmt.Sprintf("its backend is %q, not %q", other.Backend, m.Backend)
+	}
+	return ""
+}

@@ -1,0 +1,168 @@
+// Package campfile reads campaign files, as docs/campaigns.md describes them.
+package campfile
+
+import (
+	"cmp"
+	"crypto/sha256"
+	"encoding/hex"
+	"fmt"
+	"hash"
+	"slices"
+	"strings"
+	"time"
+
+	"byzlab/internal/base/input"
+	"byzlab/internal/base/yamldoc"
+	"byzlab/internal/judge/check"
+	"byzlab/internal/spec/experiment"
+	"byzlab/internal/spec/expfile"
+	"byzlab/internal/study/campaign"
+	"byzlab/internal/study/campaign/scenario"
+)
+
+const version = 1
+
+// A File is a campaign that has been read and checked. It has no backend yet.
+type File struct {
+	campaign.Campaign
+	Notes []string
+}
+
+// Overrides take the place of the file's values, where they are set.
+type Overrides struct {
+	Seed      *uint64
+	Scenarios int
+	Time      time.Duration
+}
+
+type reader struct {
+	File
+	protocols expfile.Protocols
+	digest    hash.Hash
+	hashed    map[string]bool // files
+}
+
+// Read reads a campaign.
+func Read(path string, protocols expfile.Protocols, o Overrides) (File, error) {
+	text, err := input.ReadText(path)
+	if err != nil {
+		return File{}, err
+	}
+	return Parse(path, text, protocols, o)
+}
+
+var keysOf = map[campaign.Kind][]string{
+	campaign.Search:     {"scenarios", "protocols", "topologies", "adversary", "traffic", "expect"},
+	campaign.Exhaustive: {"exhaustive", "protocols", "adversary", "expect"},
+	campaign.Sweep:      {"experiment", "model", "sweep", "repetitions"},
+}
+
+// Parse is Read for text that is already in memory.
+func Parse(path string, text []byte, protocols expfile.Protocols, o Overrides) (File, error) {
+	root, err := yamldoc.Parse(path, text)
+	if err != nil {
+		return File{}, err
+	}
+	r := &reader{protocols: protocols, digest: sha256.New(), hashed: map[string]bool{}}
+	r.Kind, r.Seed, r.Shard = campaign.Search, 1, campaign.Whole()
+	yamldoc.Read(root.Get("version"), new(int), yamldoc.Version(version))
+	switch {
+	case root.Get("flows").Present() && root.Get("protocol").Present():
+		root.Failf("this is an experiment, not a campaign; use `run`, or name it under experiment in a sweep")
+	case root.Get("sweep").Present(), root.Get("experiment").Present(), root.Get("model").Present():
+		r.Kind = campaign.Sweep
+	case root.Get("exhaustive").Present():
+		r.Kind = campaign.Exhaustive
+	}
+	root.Keys(append([]string{"version", "seed", "time"}, keysOf[r.Kind]...)...)
+	yamldoc.Read(root.Get("seed"), &r.Seed, yamldoc.Unsigned)
+	yamldoc.Read(root.Get("time"), &r.Time, expfile.PositiveDuration)
+	if o.Seed != nil {
+		r.Seed = *o.Seed
+	}
+	r.Time = cmp.Or(o.Time, r.Time)
+	if o.Scenarios > 0 && r.Kind != campaign.Search {
+		return File{}, input.Errorf("--scenarios is for a search, and this campaign's kind is %s; use --shard or --time to run a part of it", r.Kind)
+	}
+	// The seed and the budgets are compared apart, since flags can set them.
+	for key, value := range root.Pairs {
+		if name := strings.ToLower(key.Text()); !slices.Contains([]string{"version", "seed", "time", "scenarios"}, name) {
+			fmt.Fprintln(r.digest, name, value.Flat())
+		}
+	}
+	switch r.Kind {
+	case campaign.Search:
+		r.search(root, o.Scenarios)
+	case campaign.Exhaustive:
+		r.exhaustive(root)
+	case campaign.Sweep:
+		err = r.sweep(root)
+	}
+	r.expectations(root.Get("expect"))
+	if err = cmp.Or(root.Err(), err); err != nil {
+		return File{}, err
+	}
+	r.Digest = hex.EncodeToString(r.digest.Sum(nil))
+	return r.File, nil
+}
+
+// hashFile adds the file that a topology names to the digest.
+func (r *reader) hashFile(topology yamldoc.Node) {
+	if file := topology.Get("file"); file.Present() && file.Err() == nil && !r.hashed[file.Path()] {
+		text, err := input.ReadText(file.Path())
+		if r.hashed[file.Path()] = true; err != nil {
+			file.Failf("%v", err)
+		}
+		r.digest.Write(text)
+	}
+}
+
+func (r *reader) note(notes ...string) {
+	for _, text := range notes {
+		if !slices.Contains(r.Notes, text) {
+			r.Notes = append(r.Notes, text)
+		}
+	}
+}
+
+// oneOrMore returns the items of a list, or a value that stands alone.
+func oneOrMore(n yamldoc.Node) []yamldoc.Node {
+	if !n.Present() {
+		return nil
+	}
+	if !n.IsList() {
+		return []yamldoc.Node{n}
+	}
+	if len(n.Items()) == 0 {
+		n.Failf("the list is empty; add to it")
+	}
+	return n.Items()
+}
+
+func (r *reader) protocolList(list yamldoc.Node) (all []scenario.Protocol) {
+	counts := map[string]int{}
+	for _, n := range oneOrMore(list.Required()) {
+		p := scenario.Protocol{Protocol: expfile.DecodeProtocol(n, r.protocols), Fixed: n.IsMapping()}
+		label := p.Name
+		if counts[p.Name]++; counts[p.Name] > 1 {
+			label += fmt.Sprintf("-%d", counts[p.Name])
+		}
+		all, r.Groups = append(all, p), append(r.Groups, campaign.Group{Protocol: label})
+	}
+	return all
+}
+
+func (r *reader) expectations(list yamldoc.Node) {
+	var labels []string
+	for _, g := range r.Groups {
+		labels = append(labels, g.Protocol)
+	}
+	for _, n := range oneOrMore(list) {
+		var e campaign.Expectation
+		n.Keys("protocol", "property", "cause")
+		yamldoc.Read(n.Get("protocol").Required(), &e.Protocol, yamldoc.OneOf(labels...))
+		yamldoc.Read(n.Get("property").Required(), &e.Property, yamldoc.OneOf(experiment.Properties()...))
+		yamldoc.Read(n.Get("cause"), &e.Cause, yamldoc.OneOf(check.Causes()...))
+		r.Expect = append(r.Expect, e)
+	}
+}

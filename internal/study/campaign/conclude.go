@@ -1,0 +1,192 @@
+package campaign
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"maps"
+	"regexp"
+	"runtime"
+	"slices"
+	"strconv"
+	"strings"
+
+	"golang.org/x/sync/errgroup"
+
+	"byzlab/internal/backend"
+	"byzlab/internal/base/input"
+	"byzlab/internal/protocols"
+	"byzlab/internal/spec/expfile"
+	"byzlab/internal/study/run"
+)
+
+// A Conclusion says how to finish a campaign.
+type Conclusion struct {
+	Protocols protocols.Set
+	// Replay, if it is set, runs each counterexample again.
+	Replay   backend.Backend
+	Progress backend.Progress
+}
+
+// The phases of a conclusion.
+const (
+	shrinking backend.Phase = "shrinking"
+	replaying backend.Phase = "replaying"
+)
+
+// FoundUnexpected reports whether a scenario so far has had a violation that the campaign does not expect.
+func (d *Dir) FoundUnexpected() bool {
+	return slices.ContainsFunc(d.tally.symptoms(), func(s Symptom) bool { return !d.manifest.expects(s) })
+}
+
+// Conclude shrinks the violations so far, and writes the result.
+func (d *Dir) Conclude(ctx context.Context, how Conclusion) (*Result, error) {
+	m, t := d.manifest, d.tally
+	r := &Result{
+		Version: version, Kind: m.Kind, Backend: m.Backend, Shard: m.Shard, Scenarios: t.scenarios, Planned: m.Planned(),
+		Violations: []Violation{}, Undecided: []Undecided{}, Covers: m.Covers, Seconds: t.elapsed.Seconds(), Directory: d.Path,
+		Protocols: t.coverage(), Keys: m.Keys, Rows: t.rows(),
+	}
+	if err := d.listViolations(ctx, how, r); err != nil {
+		return nil, err
+	}
+	for _, protocol := range m.protocols() {
+		if err := d.listUndecided(protocol, r); err != nil {
+			return nil, err
+		}
+	}
+	if m.Kind == Sweep {
+		table, err := formatCSV(m.Keys, r.Rows)
+		if r.CSV = d.in(sweepFile); err == nil {
+			err = save(r.CSV, table)
+		}
+		if err != nil {
+			return nil, err
+		}
+	}
+	d.judge(r)
+	return r, saveJSON(d.in(run.ResultFile), r)
+}
+
+// shrinkAll returns the best counterexample for each symptom that is left after shrinking.
+func (d *Dir) shrinkAll(ctx context.Context, how Conclusion) (map[Symptom]*counterexample, error) {
+	symptoms := d.tally.symptoms()
+	if len(symptoms) == 0 {
+		return nil, nil
+	}
+	how.Progress.Begin(shrinking, len(symptoms))
+	found := make([][]*counterexample, len(symptoms))
+	group, ctx := errgroup.WithContext(ctx)
+	group.SetLimit(runtime.GOMAXPROCS(0))
+	for i, s := range symptoms {
+		group.Go(func() (err error) {
+			defer how.Progress.Advance(1)
+			p := point{violation, string(s.Property), string(s.Cause)}
+			// Shrinking must not turn an unexpected violation into an expected one, or one panic into another.
+			alike := func(q point) bool {
+				return q == p || (q.name == p.name && s.Property != Panic && d.manifest.expects(q.symptom(s.Protocol)) == d.manifest.expects(s))
+			}
+			found[i], err = reducer{ctx, how.Protocols}.reduceSome(d.tally.byProtocol[s.Protocol].examples[p], p, alike)
+			return err
+		})
+	}
+	err, best := group.Wait(), map[Symptom]*counterexample{}
+	for i, all := range found {
+		for _, c := range all {
+			if s := c.symptom(symptoms[i].Protocol); best[s] == nil || c.compare(best[s]) < 0 {
+				best[s] = c
+			}
+		}
+	}
+	return best, err
+}
+
+var unfitForFileName = regexp.MustCompile(`[^A-Za-z0-9]+`)
+
+func fileName(parts ...string) string {
+	return strings.Trim(unfitForFileName.ReplaceAllString(strings.Join(parts, "-"), "-"), "-") + ".yaml"
+}
+
+var cautions = map[Where]string{
+	SimOnly:  "It depends on a race finer than real timers allow, so use --backend sim.",
+	RealOnly: "The simulator does not show it, so it was not shrunk.",
+}
+
+// Caution says what limits a replay, or returns "".
+func (v Violation) Caution() string { return cautions[v.ShowsOn] }
+
+func (d *Dir) listViolations(ctx context.Context, how Conclusion, r *Result) error {
+	best, err := d.shrinkAll(ctx, how)
+	if err != nil {
+		return err
+	}
+	order := d.manifest.protocols()
+	symptoms := slices.SortedFunc(maps.Keys(best), func(a, b Symptom) int {
+		return cmp.Or(slices.Index(order, a.Protocol)-slices.Index(order, b.Protocol), best[a].point.compare(best[b].point))
+	})
+	if how.Replay != nil && len(symptoms) > 0 {
+		how.Progress.Begin(replaying, len(symptoms))
+	}
+	for _, s := range symptoms {
+		c := best[s]
+		v := Violation{
+			Symptom: s, Experiment: d.in(violationsDir, fileName(s.Protocol, c.name, c.detail)), Summary: c.text, Expected: d.manifest.expects(s),
+			Scenario: c.scenario, Seed: c.seed, ShowsOn: c.where,
+			Routers: len(c.Graph.Routers()), Corrupt: len(c.Corrupt()), Faults: len(c.Faults), Messages: c.Messages(),
+		}
+		comment := strings.TrimSpace(fmt.Sprintf("# %s, from scenario %d: %s. %s", input.Printable(s.String()), c.scenario, c.text, v.Caution()))
+		if err := save(v.Experiment, append([]byte(comment+"\n"), expfile.Format(c.Experiment)...)); err != nil {
+			return err
+		}
+		if how.Replay != nil {
+			if v.Replay, err = c.replay(ctx, how); err != nil {
+				return fmt.Errorf("replaying %s: %w", input.Printable(v.Experiment), err)
+			}
+		}
+		r.Violations = append(r.Violations, v)
+	}
+	return nil
+}
+
+func (c *counterexample) replay(ctx context.Context, how Conclusion) (*Replay, error) {
+	defer how.Progress.Advance(1)
+	if c.where == SimOnly {
+		return nil, nil
+	}
+	t, err := try(ctx, how.Protocols, how.Replay, c.Experiment)
+	if err != nil {
+		return nil, err
+	}
+	return &Replay{how.Replay.Name(), slices.ContainsFunc(t.findings(), func(f finding) bool { return f.point == c.point })}, nil
+}
+
+func (d *Dir) listUndecided(protocol string, r *Result) error {
+	c := d.tally.byProtocol[protocol]
+	for _, p := range slices.Concat(c.sorted(verdictGiven), c.sorted(unmet), c.sorted(impossible)) {
+		if !p.wantsExample() {
+			continue
+		}
+		u := Undecided{Protocol: protocol, Property: p.property(), Unmet: p.class == unmet, Scenarios: c.points[p]}
+		if examples := c.examples[p]; len(examples) > 0 && p.class == impossible {
+			u.Error = fmt.Sprintf("scenario %d: %s", examples[0].number, examples[0].experiment)
+		} else if len(examples) > 0 {
+			u.Experiment = d.in(undecidedDir, fileName(protocol, "scenario", strconv.Itoa(examples[0].number)))
+			if err := save(u.Experiment, []byte(examples[0].experiment)); err != nil {
+				return err
+			}
+		}
+		r.Undecided = append(r.Undecided, u)
+	}
+	return nil
+}
+
+func (u Undecided) String() string {
+	if u.Error != "" {
+		return fmt.Sprintf("%d scenarios of %s could not be made, such as %s", u.Scenarios, u.Protocol, input.Printable(u.Error))
+	}
+	what := "inconclusive"
+	if u.Unmet {
+		what = "not as expected"
+	}
+	return fmt.Sprintf("%s %s is %s in %d scenarios, such as %s", u.Protocol, input.Printable(string(u.Property)), what, u.Scenarios, input.Printable(u.Experiment))
+}

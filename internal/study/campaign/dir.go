@@ -1,0 +1,203 @@
+package campaign
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"syscall"
+
+	"byzlab/internal/backend"
+	"byzlab/internal/base/input"
+	"byzlab/internal/study/campaign/scenario"
+	"byzlab/internal/study/run"
+)
+
+const (
+	version       = 1
+	journalFile   = "scenarios.jsonl"
+	sweepFile     = "sweep.csv"
+	violationsDir = "violations"
+	undecidedDir  = "undecided"
+	earlierDir    = "earlier"
+)
+
+// A Dir is a campaign's directory, which no other process has open.
+type Dir struct {
+	Path string // absolute
+	// SetAside is where the work of another build has just been moved to, if there was any.
+	SetAside string
+	manifest *Manifest
+	lock     *os.File
+	file     *os.File
+	journal  journal
+	tally    *tally
+}
+
+// Open makes a campaign's directory, or reads what an earlier start of the same campaign left in it.
+func Open(path string, m Manifest) (d *Dir, err error) {
+	if m.Modelled && m.Backend != backend.Sim {
+		return nil, input.Errorf("a model starts no routers, so it cannot run on %s; leave out --backend", m.Backend)
+	}
+	m.Version = version
+	d = &Dir{manifest: &m, tally: newTally(&m)}
+	if d.Path, err = filepath.Abs(path); err == nil {
+		err = os.MkdirAll(path, 0o755)
+	}
+	if err == nil {
+		d.lock, err = os.Open(path)
+	}
+	if errors.Is(err, syscall.ENOSPC) {
+		return nil, err
+	} else if err != nil {
+		return nil, input.FileError(path, err)
+	}
+	if err = d.claim(input.Place{File: path}); err == nil {
+		err = d.resume()
+	}
+	if err != nil {
+		return nil, errors.Join(err, d.Close())
+	}
+	return d, nil
+}
+
+func (d *Dir) in(name ...string) string { return filepath.Join(append([]string{d.Path}, name...)...) }
+
+func (d *Dir) claim(place input.Place) error {
+	const advice = "choose another directory with --out"
+	if err := syscall.Flock(int(d.lock.Fd()), syscall.LOCK_EX|syscall.LOCK_NB); errors.Is(err, syscall.EWOULDBLOCK) {
+		return place.Errorf("a campaign is running here; wait for it, or %s", advice)
+	} else if err != nil {
+		return fmt.Errorf("locking %s: %w", d.Path, err)
+	}
+	exists := func(name string) bool {
+		_, err := os.Lstat(d.in(name))
+		return err == nil
+	}
+	if exists(run.CampaignFile) {
+		switch held, err := readManifest(place.File); {
+		case err != nil:
+			return err
+		case d.manifest.difference(held) != "":
+			return place.Errorf("this holds a different campaign: %s; %s", d.manifest.difference(held), advice)
+		case held.Shard != d.manifest.Shard:
+			return place.Errorf("this holds shard %v of the campaign, not %v; %s", held.Shard, d.manifest.Shard, advice)
+		case held.Build == d.manifest.Build:
+			d.manifest.finish(held.Finished...)
+		case exists(journalFile):
+			if err := d.setAside(held); err != nil {
+				return err
+			}
+		}
+	} else if ours := append(contents(), run.TraceFile); slices.ContainsFunc(ours, exists) {
+		return place.Errorf("this is no campaign's directory, and its %s could be overwritten; %s", ours[slices.IndexFunc(ours, exists)], advice)
+	}
+	return saveJSON(d.in(run.CampaignFile), d.manifest)
+}
+
+// contents lists what a campaign writes beside its manifest. The journal is last, so that it moves last.
+func contents() []string {
+	return []string{run.ResultFile, run.ReportFile, run.PlotsDir, sweepFile, violationsDir, undecidedDir, journalFile}
+}
+
+// setAside makes room to begin again, since what other code did says nothing of this code.
+func (d *Dir) setAside(held *Manifest) (err error) {
+	if err = os.MkdirAll(d.in(earlierDir), 0o755); err == nil {
+		d.SetAside, err = os.MkdirTemp(d.in(earlierDir), "")
+	}
+	if err == nil {
+		err = errors.Join(os.Chmod(d.SetAside, 0o755), saveJSON(filepath.Join(d.SetAside, run.CampaignFile), held))
+	}
+	for _, name := range contents() {
+		if err == nil || errors.Is(err, fs.ErrNotExist) {
+			err = os.Rename(d.in(name), filepath.Join(d.SetAside, name))
+		}
+	}
+	return err
+}
+
+// finish records that some shards have ended in good order.
+func (d *Dir) finish(shards ...Shard) error {
+	d.manifest.finish(shards...)
+	return saveJSON(d.in(run.CampaignFile), d.manifest)
+}
+
+var groupName = regexp.MustCompile(`^[\w.-]+$`)
+
+func readManifest(dir string) (*Manifest, error) {
+	place := input.Place{File: filepath.Join(dir, run.CampaignFile)}
+	if _, err := os.Stat(place.File); errors.Is(err, fs.ErrNotExist) {
+		return nil, input.Place{File: dir}.Errorf("this is no campaign's directory, as it has no %s", run.CampaignFile)
+	}
+	text, err := input.ReadText(place.File)
+	if err != nil {
+		return nil, err
+	}
+	m := &Manifest{}
+	switch err := json.Unmarshal(text, m); {
+	case m.Version > version:
+		return nil, place.Errorf("this release reads campaigns of version %d, not %d; a later version needs a later release", version, m.Version)
+	case err != nil, m.Version < 1, len(m.Groups) == 0, m.Rounds < 0, m.Rounds > scenario.MaxRounds, m.Shard.Index < 1, m.Shard.Index > m.Shard.Count,
+		slices.ContainsFunc(m.Groups, func(g Group) bool { return len(g.Values) != len(m.Keys) || !groupName.MatchString(g.Protocol) }):
+		return nil, place.Errorf("this is not the manifest of a campaign")
+	}
+	return m, nil
+}
+
+func (d *Dir) resume() (err error) {
+	if d.file, err = os.OpenFile(d.in(journalFile), os.O_RDWR|os.O_CREATE|os.O_APPEND, 0o644); err != nil {
+		return err
+	}
+	length, err := d.count()
+	if err != nil {
+		return err
+	}
+	return d.file.Truncate(length)
+}
+
+// count adds the journal to the tally, and returns the length of its whole lines.
+func (d *Dir) count() (int64, error) {
+	return d.journal.read(d.file, d.file.Name(), d.manifest, func(r record) error {
+		d.tally.add(r)
+		return nil
+	})
+}
+
+// Done returns how many scenarios have finished.
+func (d *Dir) Done() int { return d.tally.scenarios }
+
+func (d *Dir) commit(r record) error {
+	if err := d.journal.write(d.file, r); err != nil {
+		return fmt.Errorf("writing the journal: %w", err)
+	}
+	d.tally.add(r)
+	return nil
+}
+
+// Close lets another process open the directory.
+func (d *Dir) Close() (err error) {
+	if d.file != nil {
+		err = d.file.Close()
+	}
+	return errors.Join(err, d.lock.Close())
+}
+
+// save is run.Replace for a file whose directory may be new.
+func save(path string, content []byte) error {
+	if err := os.MkdirAll(filepath.Dir(path), 0o755); err != nil {
+		return err
+	}
+	return run.Replace(path, content)
+}
+
+func saveJSON[T *Manifest | *Result](path string, object T) error {
+	text, err := json.MarshalIndent(object, "", "  ")
+	if err != nil {
+		return err
+	}
+	return save(path, append(text, '\n'))
+}

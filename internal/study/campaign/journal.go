@@ -1,0 +1,105 @@
+package campaign
+
+import (
+	"bufio"
+	"cmp"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"time"
+
+	"byzlab/internal/base/input"
+	"byzlab/internal/study/campaign/scenario"
+)
+
+// A line of the journal either gives the next point its number, or is a scenario.
+type line struct {
+	Point      string             `json:"point,omitempty"`
+	Scenario   int                `json:"scenario,omitempty"`
+	Elapsed    int64              `json:"ms,omitempty"`
+	Points     []int              `json:"points,omitempty"`
+	Metrics    map[Metric]float64 `json:"metrics,omitempty"`
+	Experiment string             `json:"experiment,omitempty"`
+}
+
+// A journal is the scenarios that have finished, as JSON Lines.
+type journal struct {
+	points  []point
+	numbers map[point]int
+}
+
+func (j *journal) define(p point) {
+	if j.numbers == nil {
+		j.numbers = map[point]int{}
+	}
+	j.numbers[p], j.points = len(j.points), append(j.points, p)
+}
+
+// write adds a record in one call, so that a kill leaves at most an unfinished last line.
+func (j *journal) write(out io.Writer, r record) error {
+	var lines []line
+	own := line{Scenario: r.number, Elapsed: r.elapsed.Milliseconds(), Metrics: r.metrics, Experiment: r.experiment}
+	for _, p := range r.points {
+		if _, known := j.numbers[p]; !known {
+			j.define(p)
+			lines = append(lines, line{Point: p.String()})
+		}
+		own.Points = append(own.Points, j.numbers[p])
+	}
+	var text []byte
+	for _, l := range append(lines, own) {
+		encoded, err := json.Marshal(l)
+		if err != nil {
+			return err
+		}
+		text = append(append(text, encoded...), '\n')
+	}
+	_, err := out.Write(text)
+	return err
+}
+
+// read passes on each record, and returns the length of the finished lines.
+func (j *journal) read(in io.Reader, file string, m *Manifest, take func(record) error) (length int64, err error) {
+	reader := bufio.NewReader(in)
+	for place := (input.Place{File: file, Line: 1}); ; place.Line++ {
+		text, err := reader.ReadBytes('\n')
+		if errors.Is(err, io.EOF) {
+			return length, nil
+		} else if err != nil {
+			return length, input.FileError(file, err)
+		}
+		r, err := j.parse(text, m)
+		if err != nil {
+			return length, place.Errorf("the journal is damaged: %v; remove this line and all after it, and those scenarios run again", err)
+		}
+		if length += int64(len(text)); r.number > 0 {
+			if err := take(r); err != nil {
+				return length, err
+			}
+		}
+	}
+}
+
+func (j *journal) parse(text []byte, m *Manifest) (record, error) {
+	var l line
+	if json.Unmarshal(text, &l) != nil {
+		return record{}, errors.New("this is no scenario in JSON")
+	}
+	if l.Point != "" {
+		j.define(parsePoint(l.Point))
+		return record{}, nil
+	}
+	_, round := m.place(l.Scenario)
+	if l.Scenario < 1 || round >= cmp.Or(m.Rounds, scenario.MaxRounds) || round%m.Shard.Count != m.Shard.Index-1 {
+		return record{}, fmt.Errorf("the campaign has no scenario %d", l.Scenario)
+	}
+	r := record{number: l.Scenario, elapsed: time.Duration(l.Elapsed) * time.Millisecond, metrics: l.Metrics, experiment: l.Experiment}
+	for _, n := range l.Points {
+		if n < 0 || n >= len(j.points) {
+			return record{}, fmt.Errorf("no earlier line gives point %d", n)
+		}
+		r.points = append(r.points, j.points[n])
+	}
+	return r, nil
+}

@@ -1,0 +1,140 @@
+package campaign
+
+import (
+	"bytes"
+	"encoding/csv"
+	"fmt"
+	"maps"
+	"math"
+	"math/big"
+	"slices"
+	"strconv"
+
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"byzlab/internal/base/input"
+	"byzlab/internal/judge/check"
+	"byzlab/internal/spec/experiment"
+)
+
+// A Metric names a figure of a run. Times are in seconds.
+type Metric string
+
+// The metrics that other packages look for.
+const (
+	FailedAttempts    Metric = "failed_attempts"
+	DetectionTime     Metric = "detection_time_p50"
+	PacketsPerMessage Metric = "packets_per_message"
+	BytesPerMessage   Metric = "bytes_per_message"
+)
+
+// OfFlow names a metric of one flow, from 1.
+func OfFlow(flow int, m Metric) Metric { return Metric(fmt.Sprintf("flow_%d_%s", flow, m)) }
+
+// metrics leaves out what the run had nothing to measure of.
+func (t trial) metrics(x *experiment.Experiment) map[Metric]float64 {
+	m := map[Metric]float64{
+		"delivery_ratio": t.DeliveryRatio, FailedAttempts: float64(t.FailedAttempts), "undetected_failures": float64(t.UndetectedFailures),
+		"accusations": float64(len(t.Accusations)), "fairness": t.Load.Fairness,
+	}
+	if t.Accepted > 0 {
+		m[PacketsPerMessage], m[BytesPerMessage] = float64(t.watcher.packets)/float64(t.Accepted), float64(t.watcher.bytes)/float64(t.Accepted)
+	}
+	for name, s := range map[Metric]*check.Spread{"latency": t.Latency, "round_trip": t.RoundTrip, "detection_time": t.Detection, "recovery_time": t.Recovery} {
+		if s != nil {
+			m[name+"_mean"], m[name+"_p50"], m[name+"_max"] = float64(s.Mean), float64(s.P50), float64(s.Max)
+		}
+	}
+	for i, f := range t.Flows {
+		m["throughput"] += f.Throughput
+		if s := f.RoundTrip; s != nil && len(t.Flows) > 1 {
+			m[OfFlow(i+1, "round_trip_p50")], m[OfFlow(i+1, "round_trip_max")] = float64(s.P50), float64(s.Max)
+		}
+	}
+	if x.Protocol.Family() == experiment.Market {
+		m["offer_bytes"] = float64(t.watcher.offerBytes)
+	}
+	if t.Exposure != nil {
+		for i, tap := range t.Exposure.Worst {
+			m[Metric(fmt.Sprint("worst_share_", i+1))] = tap.Share
+		}
+	}
+	for property, verdict := range t.Verdicts {
+		if name := Metric("violated_" + property); verdict == experiment.Violated {
+			m[name] = 1
+		} else if verdict == experiment.Held {
+			m[name] = 0
+		}
+	}
+	if t.Exposure != nil && t.Exposure.Tapped != nil {
+		m["tapped"] = *t.Exposure.Tapped
+	}
+	if t.RouteChanges != nil {
+		m["route_changes"] = float64(*t.RouteChanges)
+	}
+	return m
+}
+
+// A sample keeps exact sums, so that the order of its values cannot change a digit.
+type sample struct {
+	count        int
+	sum, squares big.Rat
+	least, most  float64
+}
+
+func (s *sample) add(value float64) {
+	if s.count++; s.count == 1 {
+		s.least, s.most = value, value
+	}
+	s.least, s.most = min(s.least, value), max(s.most, value)
+	exact := new(big.Rat).SetFloat64(value)
+	s.sum.Add(&s.sum, exact)
+	s.squares.Add(&s.squares, exact.Mul(exact, exact))
+}
+
+// A Row sums up one metric at one point of a sweep.
+type Row struct {
+	Group
+	Metric         Metric
+	Count          int
+	Mean, Min, Max float64
+	// Deviation is the sample's, and Margin half of Student's 95% confidence interval of the mean. One value has neither.
+	Deviation, Margin float64
+}
+
+func (s *sample) row(g Group, m Metric) Row {
+	r := Row{Group: g, Metric: m, Count: s.count, Min: s.least, Max: s.most}
+	mean := new(big.Rat).Quo(&s.sum, big.NewRat(int64(s.count), 1))
+	if r.Mean, _ = mean.Float64(); s.count > 1 {
+		spread, _ := new(big.Rat).Sub(&s.squares, mean.Mul(mean, &s.sum)).Float64()
+		freedom := float64(s.count - 1)
+		r.Deviation = math.Sqrt(spread / freedom)
+		r.Margin = distuv.StudentsT{Sigma: 1, Nu: freedom}.Quantile(0.975) * r.Deviation / math.Sqrt(float64(s.count))
+	}
+	return r
+}
+
+func (t *tally) rows() (rows []Row) {
+	for i, samples := range t.samples {
+		for _, metric := range slices.Sorted(maps.Keys(samples)) {
+			rows = append(rows, samples[metric].row(t.manifest.Groups[i], metric))
+		}
+	}
+	return rows
+}
+
+func formatCSV(keys []string, rows []Row) ([]byte, error) {
+	number := func(v float64) string { return strconv.FormatFloat(v, 'g', 12, 64) }
+	table := [][]string{append(input.Cells(keys...), "metric", "n", "mean", "sd", "ci95_low", "ci95_high", "min", "max")}
+	for _, r := range rows {
+		spread := make([]string, 3)
+		if r.Count > 1 {
+			spread = []string{number(r.Deviation), number(r.Mean - r.Margin), number(r.Mean + r.Margin)}
+		}
+		table = append(table, slices.Concat(input.Cells(r.Values...), input.Cells(string(r.Metric)),
+			[]string{strconv.Itoa(r.Count), number(r.Mean)}, spread, []string{number(r.Min), number(r.Max)}))
+	}
+	var out bytes.Buffer
+	err := csv.NewWriter(&out).WriteAll(table)
+	return out.Bytes(), err
+}

@@ -1,0 +1,102 @@
+package model
+
+import (
+	"context"
+	"slices"
+	"time"
+
+	"byzlab/internal/backend"
+	"byzlab/internal/backend/sim"
+	"byzlab/internal/base/yamldoc"
+	"byzlab/internal/protocols"
+	"byzlab/internal/spec/experiment"
+	"byzlab/internal/spec/expfile"
+	"byzlab/internal/study/run"
+	"byzlab/router"
+	"byzlab/topologies"
+)
+
+// handling simulates an experiment, and times the protocol's code at the ends of its first flow by the host's clock.
+type handling struct{ x *experiment.Experiment }
+
+func decodeHandling(n yamldoc.Node, known expfile.Protocols, offset uint64) handling {
+	if n.Keys("kind", "experiment").Get("experiment").Required(); n.Err() != nil {
+		return handling{}
+	}
+	// The document keeps the error.
+	file, _ := expfile.Decode(n.Get("experiment"), known, offset)
+	return handling{file.Experiment}
+}
+
+func (m handling) Measure(ctx context.Context, set protocols.Set) (Metrics, error) {
+	definition, err := set.Find(m.x.Protocol.Name)
+	if err != nil {
+		return nil, err
+	}
+	var accepting, receiving []time.Duration
+	untimed, flow := definition.New, m.x.Flows[0]
+	definition.New = func(c router.Config) router.Protocol {
+		switch c.Self {
+		case flow.From:
+			return &timed{untimed(c), &accepting, new([]time.Duration)}
+		case flow.To:
+			return &timed{untimed(c), new([]time.Duration), &receiving}
+		}
+		return untimed(c)
+	}
+	_, err = run.Plan{Experiment: m.x, Protocol: definition, Backend: sim.Backend{}, Progress: backend.Silent{}}.Execute(ctx, nil, nil)
+	metrics := Metrics{}
+	// A median leaves out the few control packets, and the moments in which the host was busy.
+	for name, times := range map[string][]time.Duration{"source_time": accepting, "destination_time": receiving} {
+		if slices.Sort(times); len(times) > 0 {
+			metrics[name] = times[len(times)/2].Seconds()
+		}
+	}
+	return metrics, err
+}
+
+type timed struct {
+	router.Protocol
+	accepting, receiving *[]time.Duration
+}
+
+func (t *timed) Start(env router.Env) {
+	if starter, ok := t.Protocol.(router.Starter); ok {
+		starter.Start(env)
+	}
+}
+
+func (t *timed) Accept(env router.Env, m router.Message) {
+	watch := &stopwatch{env, time.Now()}
+	t.Protocol.Accept(watch, m)
+	*t.accepting = append(*t.accepting, time.Since(watch.began))
+}
+
+func (t *timed) Receive(env router.Env, from topologies.ID, packet []byte) {
+	watch := &stopwatch{env, time.Now()}
+	t.Protocol.Receive(watch, from, packet)
+	*t.receiving = append(*t.receiving, time.Since(watch.began))
+}
+
+// A stopwatch stands still while the simulator and the checker work.
+type stopwatch struct {
+	router.Env
+	began time.Time
+}
+
+func (s *stopwatch) skip(since time.Time) { s.began = s.began.Add(time.Since(since)) }
+
+func (s *stopwatch) Send(to topologies.ID, packet []byte) {
+	defer s.skip(time.Now())
+	s.Env.Send(to, packet)
+}
+
+func (s *stopwatch) Deliver(m router.Message) {
+	defer s.skip(time.Now())
+	s.Env.Deliver(m)
+}
+
+func (s *stopwatch) Report(e router.Event) {
+	defer s.skip(time.Now())
+	s.Env.Report(e)
+}

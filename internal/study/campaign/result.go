@@ -1,0 +1,118 @@
+package campaign
+
+import (
+	"strings"
+
+	"byzlab/internal/backend"
+	"byzlab/internal/spec/experiment"
+	"byzlab/internal/study/run"
+)
+
+// A Result is what a campaign found. As JSON it is result.json.
+type Result struct {
+	Version int          `json:"version"`
+	Kind    Kind         `json:"kind"`
+	Backend backend.Name `json:"backend"`
+	Shard   Shard        `json:"shard"`
+	// Scenarios is how many were run, of those Planned; that is 0 if only time limits them.
+	Scenarios  int         `json:"scenarios"`
+	Planned    int         `json:"planned"`
+	Violations []Violation `json:"violations"`
+	Undecided  []Undecided `json:"undecided"`
+	Protocols  []Coverage  `json:"protocols"`
+	Covers     []string    `json:"covers,omitempty"`
+	CSV        string      `json:"csv,omitempty"`
+	// Seconds is the time spent on scenarios, over all starts and shards.
+	Seconds   float64 `json:"seconds"`
+	Directory string  `json:"directory"`
+
+	// Missed lists the expected violations that were not found.
+	Missed  []Expectation `json:"missed,omitempty"`
+	Keys    []string      `json:"-"`
+	Rows    []Row         `json:"-"`
+	Outcome run.Outcome   `json:"-"`
+}
+
+// A Violation is a distinct one, with its smallest experiment.
+type Violation struct {
+	Symptom
+	Experiment string `json:"experiment"`
+	Summary    string `json:"summary"`
+	Expected   bool   `json:"expected"`
+	// Scenario is the number of the one that was shrunk, and Seed its seed.
+	Scenario int    `json:"scenario"`
+	Seed     uint64 `json:"seed"`
+	Routers  int    `json:"routers"`
+	Corrupt  int    `json:"corrupt"`
+	Faults   int    `json:"faults"`
+	Messages int    `json:"messages"`
+	ShowsOn  Where  `json:"shows_on"`
+	// Replay is there if the experiment was run again on a real backend.
+	Replay *Replay `json:"replay,omitempty"`
+}
+
+// A Replay says whether a backend showed the same violation.
+type Replay struct {
+	Backend backend.Name `json:"backend"`
+	Same    bool         `json:"same"`
+}
+
+// Undecided counts the scenarios in which a property was inconclusive or, if Unmet, not what
+// a sweep's experiment expects. With an Error, it counts those that could not be made.
+type Undecided struct {
+	Protocol   string              `json:"protocol"`
+	Property   experiment.Property `json:"property,omitempty"`
+	Unmet      bool                `json:"unmet"`
+	Scenarios  int                 `json:"scenarios"`
+	Experiment string              `json:"experiment,omitempty"` // the first of them
+	Error      string              `json:"error,omitempty"`
+}
+
+// Coverage counts, for one protocol, the scenarios in which each thing happened.
+type Coverage struct {
+	Protocol  string `json:"protocol"`
+	Scenarios int    `json:"scenarios"`
+	// TestedNothing counts those in which no fault fired.
+	TestedNothing int                                                `json:"tested_nothing"`
+	Panics        int                                                `json:"panics"`
+	Verdicts      map[experiment.Property]map[experiment.Verdict]int `json:"verdicts"`
+	Faults        map[string]int                                     `json:"faults"`
+	// ViolatedWith counts those of Faults in which something was violated.
+	ViolatedWith map[string]int `json:"violated_with"`
+	Moves        map[string]int `json:"moves"`
+	Branches     map[string]int `json:"branches"`
+	Drops        map[string]int `json:"drops"`
+}
+
+func (t *tally) coverage() (all []Coverage) {
+	for _, protocol := range t.manifest.protocols() {
+		all = append(all, t.byProtocol[protocol].coverage(protocol))
+	}
+	return all
+}
+
+func (c *counts) coverage(protocol string) Coverage {
+	of := func(class class) map[string]int {
+		counted := map[string]int{}
+		for _, p := range c.sorted(class) {
+			counted[strings.TrimSuffix(p.name+"-"+p.detail, "-")] = c.points[p]
+		}
+		return counted
+	}
+	cover := Coverage{
+		Protocol: protocol, Scenarios: c.scenarios, TestedNothing: c.points[point{class: testedNone}],
+		Verdicts: map[experiment.Property]map[experiment.Verdict]int{},
+		Faults:   of(faultFired), ViolatedWith: c.violatedWith, Moves: of(moveMade), Branches: of(branchTaken), Drops: of(dropReason),
+	}
+	for p, count := range c.points {
+		if p.class == violation && p.property() == Panic {
+			cover.Panics += count
+		} else if p.class == verdictGiven {
+			if cover.Verdicts[p.property()] == nil {
+				cover.Verdicts[p.property()] = map[experiment.Verdict]int{}
+			}
+			cover.Verdicts[p.property()][experiment.Verdict(p.detail)] = count
+		}
+	}
+	return cover
+}

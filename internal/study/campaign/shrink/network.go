@@ -1,0 +1,176 @@
+package shrink
+
+import (
+	"slices"
+
+	"byzlab/internal/spec/experiment"
+	"byzlab/topologies"
+)
+
+// spare lists the routers that the experiment does not name. Settings for single routers or links pin them all.
+func spare(x *experiment.Experiment) (ids []topologies.ID) {
+	if pinned(x) {
+		return nil
+	}
+	for id := range topologies.ID(len(x.Graph.Routers())) {
+		if !x.IsEnd(id) && !named(x, id) {
+			ids = append(ids, id)
+		}
+	}
+	return ids
+}
+
+// named reports whether a fault or a setting names a router.
+func named(x *experiment.Experiment, id topologies.ID) bool {
+	return slices.ContainsFunc(x.Faults, func(f experiment.Fault) bool { return slices.Contains(f.Routers, id) }) ||
+		(x.Protocol.Family() == experiment.Market && id == x.Protocol.Market.Centre)
+}
+
+func pinned(x *experiment.Experiment) bool {
+	g := x.Protocol.Game
+	return len(g.LinkScan)+len(g.RouterScan)+len(g.LinkPenalty)+len(x.Protocol.Market.Offers) > 0
+}
+
+// rebuild gives x these links, and takes out some routers, which are in order. Of parallel links it keeps the cheapest.
+func rebuild(x *experiment.Experiment, links []topologies.Link, removed ...topologies.ID) {
+	to := func(id topologies.ID) topologies.ID {
+		before, _ := slices.BinarySearch(removed, id)
+		return id - topologies.ID(before)
+	}
+	gone := func(id topologies.ID) bool { return to(id) == to(id+1) }
+	var routers []topologies.Router
+	for id, r := range x.Graph.Routers() {
+		if !gone(topologies.ID(id)) {
+			routers = append(routers, topologies.Router{Name: r.Name, Label: r.Label})
+		}
+	}
+	var kept []topologies.Link
+	index := map[[2]topologies.ID]int{}
+	for _, l := range links {
+		if l.A == l.B || gone(l.A) || gone(l.B) {
+			continue
+		}
+		l.A, l.B = to(l.A), to(l.B)
+		ends := [2]topologies.ID{min(l.A, l.B), max(l.A, l.B)}
+		if i, twice := index[ends]; !twice {
+			index[ends], kept = len(kept), append(kept, l)
+		} else if l.Cost < kept[i].Cost {
+			kept[i] = l
+		}
+	}
+	x.Graph, _ = topologies.New(routers, kept) // a part of a graph, with no loop or parallel link, is a graph
+	for i, f := range x.Flows {
+		x.Flows[i].From, x.Flows[i].To = to(f.From), to(f.To)
+	}
+	for i := range x.Faults {
+		renumber(&x.Faults[i], to)
+	}
+	x.Protocol.Market.Centre = to(x.Protocol.Market.Centre)
+}
+
+func fewerRouters(x *experiment.Experiment, try func(change)) {
+	ids := spare(x)
+	for from, to := range chunks(len(ids)) {
+		try(func(x *experiment.Experiment) { rebuild(x, x.Graph.Links(), ids[from:to]...) })
+	}
+}
+
+func fewerLinks(x *experiment.Experiment, try func(change)) {
+	for from, to := range chunks(len(x.Graph.Links())) {
+		if !pinned(x) {
+			try(func(x *experiment.Experiment) { rebuild(x, slices.Delete(slices.Clone(x.Graph.Links()), from, to)) })
+		}
+	}
+}
+
+// merge gives a router's links, and its place in flows, to a neighbour. The links
+// keep the cost of the way through it, so that paths keep their order.
+func merge(x *experiment.Experiment, id topologies.ID, heir topologies.Neighbour) {
+	links := slices.Clone(x.Graph.Links())
+	extra := links[heir.Link].Cost
+	for _, n := range x.Graph.Neighbours(id) {
+		l := &links[n.Link]
+		*l = l.With(l.From(id), l.From(n.Router))
+		l.A, l.B, l.Cost = heir.Router, n.Router, l.Cost+extra
+	}
+	for i := range x.Flows {
+		for _, end := range []*topologies.ID{&x.Flows[i].From, &x.Flows[i].To} {
+			if *end == id {
+				*end = heir.Router
+			}
+		}
+	}
+	rebuild(x, links, id)
+}
+
+func shorterPaths(x *experiment.Experiment, try func(change)) {
+	for _, id := range spare(x) {
+		for _, heir := range x.Graph.Neighbours(id) {
+			try(func(x *experiment.Experiment) { merge(x, id, heir) })
+		}
+	}
+	for _, f := range x.Flows {
+		for _, end := range []topologies.ID{f.From, f.To} {
+			for _, heir := range x.Graph.Neighbours(end) {
+				if !named(x, end) && !slices.Contains(x.Corrupt(), heir.Router) && !pinned(x) {
+					try(func(x *experiment.Experiment) { merge(x, end, heir) })
+				}
+			}
+		}
+	}
+}
+
+// muchShorterPaths merges two routers at once, since a binary search, say, can fail on four hops and six but not on five.
+func muchShorterPaths(x *experiment.Experiment, try func(change)) {
+	const most = 16
+	ids := spare(x)
+	for i := 0; i < len(ids) && len(ids) <= most; i++ {
+		for _, lower := range ids[:i] {
+			try(func(x *experiment.Experiment) {
+				for _, id := range []topologies.ID{ids[i], lower} {
+					if neighbours := x.Graph.Neighbours(id); len(neighbours) > 0 {
+						merge(x, id, neighbours[0])
+					} else {
+						rebuild(x, x.Graph.Links(), id)
+					}
+				}
+			})
+		}
+	}
+}
+
+func plainerLinks(x *experiment.Experiment, try func(change)) {
+	for _, plain := range []func(topologies.Link) topologies.Link{
+		func(l topologies.Link) topologies.Link {
+			usual := topologies.NewLink(l.A, l.B)
+			usual.Cost = l.Cost
+			return usual
+		},
+		func(l topologies.Link) topologies.Link {
+			l.Cost = 1
+			return l
+		},
+		func(l topologies.Link) topologies.Link {
+			if l.Back == nil {
+				l.Jitter = 0
+			}
+			return l
+		},
+	} {
+		var odd []int
+		for i, l := range x.Graph.Links() {
+			if l != plain(l) {
+				odd = append(odd, i)
+			}
+		}
+		for from, to := range chunks(len(odd)) {
+			try(func(x *experiment.Experiment) {
+				links := slices.Clone(x.Graph.Links())
+				for _, i := range odd[from:to] {
+					links[i] = plain(links[i])
+				}
+				rebuild(x, links)
+			})
+		}
+	}
+}

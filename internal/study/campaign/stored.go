@@ -1,0 +1,49 @@
+package campaign
+
+import (
+	"encoding/json"
+	"errors"
+	"io/fs"
+	"os"
+	"path/filepath"
+
+	"byzlab/internal/base/input"
+	"byzlab/internal/study/run"
+)
+
+// ReadResult returns what a concluded campaign found. It changes nothing, and the directory may have been moved.
+func ReadResult(path string) (*Result, error) {
+	m, err := readManifest(path)
+	if err != nil {
+		return nil, err
+	}
+	d := &Dir{Path: path, manifest: m, tally: newTally(m)}
+	unfinished := input.Place{File: path}.Errorf("this campaign has not been concluded; run its command again, or use `merge DIR --out NEW` for what it has so far")
+	if _, err := os.Stat(d.in(run.ResultFile)); errors.Is(err, fs.ErrNotExist) {
+		return nil, unfinished
+	}
+	text, err := input.ReadText(d.in(run.ResultFile))
+	if err != nil {
+		return nil, err
+	}
+	r := &Result{}
+	if err := json.Unmarshal(text, r); err != nil || r.Version != version {
+		return nil, input.Place{File: d.in(run.ResultFile)}.Errorf("this is not the result of a campaign of version %d", version)
+	}
+	if d.file, err = os.Open(d.in(journalFile)); err != nil {
+		return nil, input.FileError(d.in(journalFile), err)
+	}
+	defer d.file.Close()
+	if _, err := d.count(); err != nil {
+		return nil, err
+	}
+	if d.tally.scenarios != r.Scenarios {
+		return nil, unfinished
+	}
+	r.Directory, r.Keys, r.Rows, r.Protocols, r.Missed = path, m.Keys, d.tally.rows(), d.tally.coverage(), nil
+	for i, v := range r.Violations {
+		r.Violations[i].Experiment = d.in(violationsDir, filepath.Base(v.Experiment))
+	}
+	d.judge(r)
+	return r, nil
+}

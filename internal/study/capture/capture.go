@@ -1,0 +1,84 @@
+// Package capture writes the packets of a run as pcapng, with an interface for each link.
+package capture
+
+import (
+	_ "embed"
+	"encoding/binary"
+	"errors"
+	"io"
+	"net"
+	"time"
+
+	"github.com/gopacket/gopacket"
+	"github.com/gopacket/gopacket/layers"
+	"github.com/gopacket/gopacket/pcapgo"
+
+	"byzlab/internal/base/input"
+	"byzlab/internal/spec/trace"
+	"byzlab/topologies"
+)
+
+// Dissector is a Wireshark plugin for the wire format.
+//
+//go:embed byzlab.lua
+var Dissector []byte
+
+const port = 7000
+
+// A Writer keeps its first error, for Flush to return.
+type Writer struct {
+	graph      *topologies.Graph
+	out        io.Writer
+	file       *pcapgo.NgWriter // made with the first packet, as a file starts with an interface
+	interfaces map[topologies.LinkID]int
+	buffer     gopacket.SerializeBuffer
+	err        error
+}
+
+// NewWriter returns a writer of one graph's packets.
+func NewWriter(out io.Writer, g *topologies.Graph) *Writer {
+	return &Writer{graph: g, out: out, interfaces: map[topologies.LinkID]int{}, buffer: gopacket.NewSerializeBuffer()}
+}
+
+// address is 10.0.0.0 plus a router's number from 1, whatever the backend used.
+func address(id topologies.ID) net.IP { return binary.BigEndian.AppendUint32(nil, 10<<24+uint32(id)+1) }
+
+// Write adds the packet of a Send, as it entered its link. Time 0 is the start of 1970.
+func (w *Writer) Write(e *trace.Event) {
+	link, linked := w.graph.LinkBetween(e.Router, e.Peer)
+	if e.Kind != trace.Send || !linked || w.err != nil {
+		return
+	}
+	if _, known := w.interfaces[link]; !known {
+		if w.interfaces[link], w.err = w.addInterface(w.graph.Links()[link]); w.err != nil {
+			return
+		}
+	}
+	ip := &layers.IPv4{Version: 4, TTL: 64, Protocol: layers.IPProtocolUDP, SrcIP: address(e.Router), DstIP: address(e.Peer)}
+	udp := &layers.UDP{SrcPort: port, DstPort: port}
+	w.err = errors.Join(udp.SetNetworkLayerForChecksum(ip),
+		gopacket.SerializeLayers(w.buffer, gopacket.SerializeOptions{FixLengths: true, ComputeChecksums: true}, ip, udp, gopacket.Payload(e.Data)))
+	if data := w.buffer.Bytes(); w.err == nil {
+		w.err = w.file.WritePacket(gopacket.CaptureInfo{
+			Timestamp: time.Unix(0, int64(e.Time)), CaptureLength: len(data), Length: len(data), InterfaceIndex: w.interfaces[link],
+		}, data)
+	}
+}
+
+func (w *Writer) addInterface(l topologies.Link) (index int, err error) {
+	name := input.Printable(w.graph.Name(l.A)) + "-" + input.Printable(w.graph.Name(l.B))
+	described := pcapgo.NgInterface{Name: name[:min(len(name), 1000)], LinkType: layers.LinkTypeRaw}
+	if w.file != nil {
+		return w.file.AddInterface(described)
+	}
+	w.file, err = pcapgo.NewNgWriterInterface(w.out, described, pcapgo.NgWriterOptions{SectionInfo: pcapgo.NgSectionInfo{Application: "byzlab"}})
+	return 0, err
+}
+
+// Flush writes out the packets so far.
+func (w *Writer) Flush() error {
+	if w.err == nil && w.file != nil {
+		w.err = w.file.Flush()
+	}
+	return w.err
+}

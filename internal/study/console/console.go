@@ -1,0 +1,279 @@
+// Package console is how commands talk to the orchestrator of a lab that stays up.
+//
+// A change to the lab is a change to its experiment: an injected fault or a sent
+// flow is added to the lists, with the time at which it began. The run directory
+// thus always describes what happened, and `check` and `run` take it as any other.
+package console
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"net"
+	"net/rpc"
+	"os"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+	"sync"
+	"time"
+
+	"byzlab/internal/backend"
+	"byzlab/internal/base/input"
+	"byzlab/internal/base/owner"
+	"byzlab/internal/node/control"
+	"byzlab/internal/spec/experiment"
+	"byzlab/internal/spec/expfile"
+	"byzlab/internal/study/run"
+	"byzlab/topologies"
+)
+
+// A lab is found by a private temporary directory, which has its socket and a link to its run directory.
+const (
+	purpose    = "lab"
+	socketName = "console"
+	linkName   = "run"
+)
+
+// A Console serves one lab. Its methods with two arguments are for net/rpc.
+type Console struct {
+	dir       *run.Dir
+	protocols expfile.Protocols
+	backend   backend.Name
+	view      *view
+	home      string
+	// firstDelta is the Δ that the routers keep, less the allowance.
+	firstDelta time.Duration
+
+	ctx  context.Context
+	lab  backend.Lab
+	down chan struct{}
+	// changing lets one command at a time change x.
+	changing sync.Mutex
+	x        *experiment.Experiment
+	ending   bool
+}
+
+// Attach makes a plan one that stays up, and calls ready once commands can reach it. Close the console after the run.
+func Attach(p *run.Plan, dir *run.Dir, protocols expfile.Protocols, ready func() error) *Console {
+	c := &Console{dir: dir, protocols: protocols, backend: p.Backend.Name(), view: newView(p.Experiment), x: p.Experiment, down: make(chan struct{})}
+	c.firstDelta, p.Watch = c.x.Settings(0).Delta, c.view.watch
+	p.Operate = func(ctx context.Context, lab backend.Lab) error {
+		c.ctx, c.lab = ctx, lab
+		listener, err := c.listen()
+		if err != nil {
+			return fmt.Errorf("opening the lab's console: %w", err)
+		}
+		defer listener.Close()
+		if err := ready(); err != nil {
+			return err
+		}
+		select {
+		case <-c.down:
+			return nil
+		case <-ctx.Done():
+			return context.Cause(ctx)
+		}
+	}
+	return c
+}
+
+func (c *Console) listen() (listener net.Listener, err error) {
+	server := rpc.NewServer()
+	path, err := filepath.Abs(c.dir.Path)
+	if err == nil {
+		c.home, err = owner.TempDir(purpose)
+	}
+	if err == nil {
+		err = errors.Join(os.Symlink(path, filepath.Join(c.home, linkName)), server.Register(c))
+	}
+	if err == nil {
+		listener, err = new(net.ListenConfig).Listen(c.ctx, "unix", filepath.Join(c.home, socketName))
+	}
+	if err != nil {
+		return nil, err
+	}
+	go func() {
+		for conn, err := listener.Accept(); err == nil; conn, err = listener.Accept() {
+			go server.ServeConn(conn)
+		}
+	}()
+	return listener, nil
+}
+
+// Close takes the lab off the list of those that are up.
+func (c *Console) Close() error { return os.RemoveAll(c.home) }
+
+// A Refusal is a mistake in a command, which changed nothing.
+type Refusal struct{ Reason string }
+
+// change tries an edit on a copy of the experiment, and keeps it if the result is a valid one.
+func (c *Console) change(refusal *Refusal, edit func(x *experiment.Experiment, now time.Duration) (what string, err error)) error {
+	c.changing.Lock()
+	defer c.changing.Unlock()
+	x, now := c.x.Clone(), c.lab.Now().Round(time.Millisecond)
+	what, err := edit(x, now)
+	if err == nil {
+		_, err = expfile.ParseOpen("", expfile.Format(x), c.protocols)
+	}
+	if c.ending {
+		err = errors.New("the lab is going down")
+	}
+	if located, ok := errors.AsType[*input.Error](err); ok {
+		err = errors.New(located.Cause)
+	}
+	if err != nil {
+		refusal.Reason = err.Error()
+		return nil
+	}
+	if err := c.dir.Revise(x); err != nil {
+		return err
+	}
+	c.x = x
+	c.view.revise(x, now, what)
+	return c.lab.Update(c.ctx, x)
+}
+
+// Changed answers a command that adds or changes a fault or a flow.
+type Changed struct {
+	Refusal
+	Numbers []int
+	What    string
+}
+
+// Inject adds a fault, given as in an experiment. Its time counts from now.
+func (c *Console) Inject(text string, reply *Changed) error {
+	return c.change(&reply.Refusal, func(x *experiment.Experiment, now time.Duration) (string, error) {
+		f, err := expfile.ParseFault(text, x)
+		if err != nil {
+			return "", err
+		}
+		f.At, f.Optional = f.At+now, true
+		x.Faults = append(x.Faults, f)
+		reply.Numbers, reply.What = []int{len(x.Faults)}, fmt.Sprintf("injected fault %d, %s", len(x.Faults), f.Describe(x.Graph))
+		return reply.What, nil
+	})
+}
+
+// Heal ends the faults with these numbers, or those of these routers, or else all. A crashed router restarts.
+func (c *Console) Heal(targets []string, reply *Changed) error {
+	return c.change(&reply.Refusal, func(x *experiment.Experiment, now time.Duration) (string, error) {
+		chosen, err := chooseFaults(x, targets)
+		for i := range x.Faults {
+			if f := &x.Faults[i]; chosen[i] && c.view.heal(f, i, now) {
+				reply.Numbers = append(reply.Numbers, i+1)
+			}
+		}
+		if err == nil && reply.Numbers == nil {
+			err = errors.New("no such fault is active or still to come; see `status`")
+		}
+		reply.What = "healed fault " + strings.Trim(fmt.Sprint(reply.Numbers), "[]")
+		return reply.What, err
+	})
+}
+
+// chooseFaults takes a number for a router's name only if there is no such fault.
+func chooseFaults(x *experiment.Experiment, targets []string) ([]bool, error) {
+	chosen := slices.Repeat([]bool{len(targets) == 0}, len(x.Faults))
+	for _, target := range targets {
+		if number, err := strconv.Atoi(target); err == nil && number >= 1 && number <= len(x.Faults) {
+			chosen[number-1] = true
+			continue
+		}
+		id, err := expfile.FindRouter(x.Graph, target, "the lab")
+		if err != nil {
+			return chosen, fmt.Errorf("there is no such fault, and %w", err)
+		}
+		for i, f := range x.Faults {
+			chosen[i] = chosen[i] || slices.Contains(f.Routers, id)
+		}
+	}
+	return chosen, nil
+}
+
+// Send adds a flow, given as in an experiment. Its start counts from now.
+func (c *Console) Send(text string, reply *Changed) error {
+	return c.change(&reply.Refusal, func(x *experiment.Experiment, now time.Duration) (string, error) {
+		f, err := expfile.ParseFlow(text, x)
+		if err != nil {
+			return "", err
+		}
+		f.Start += now
+		if x.Flows = append(x.Flows, f); x.Settings(0).Delta > c.firstDelta+control.Allowance/2 {
+			return "", errors.New("the lab's Δ has no room for messages this large on its slowest link; send smaller ones, or set delta in the experiment")
+		}
+		reply.Numbers = []int{len(x.Flows)}
+		reply.What = fmt.Sprintf("flow %d, from %s to %s", len(x.Flows), input.Printable(x.Graph.Name(f.From)), input.Printable(x.Graph.Name(f.To)))
+		return "started " + reply.What, nil
+	})
+}
+
+// Status describes the lab.
+func (c *Console) Status(_ struct{}, reply *Status) error {
+	*reply = c.view.status(c.lab)
+	reply.Backend = c.backend
+	return nil
+}
+
+// A LogQuery asks for the lab's lines, or a router's, after a number of them.
+type LogQuery struct {
+	Router string
+	After  int
+}
+
+// Logs answers a LogQuery.
+type Logs struct {
+	Refusal
+	Lines []string
+	// Stderr is the end of the router's own output. Next is the After of the next query.
+	Stderr []string
+	Next   int
+}
+
+func (c *Console) router(name string, refusal *Refusal) (topologies.ID, bool) {
+	id, err := expfile.FindRouter(c.view.graph, name, "the lab")
+	if err != nil {
+		refusal.Reason = err.Error()
+	}
+	return id, err == nil
+}
+
+// Logs returns the latest lines.
+func (c *Console) Logs(q LogQuery, reply *Logs) error {
+	if q.Router == "" {
+		reply.Lines, reply.Next = c.view.labLines(q.After)
+	} else if id, found := c.router(q.Router, &reply.Refusal); found {
+		reply.Lines, reply.Next = c.view.routerLines(id, q.After)
+		reply.Stderr, _ = c.lab.Log(id)
+	}
+	return nil
+}
+
+// A Location is a router's network.
+type Location struct {
+	Refusal
+	PID       int
+	Namespace string
+}
+
+// Locate finds a router's network.
+func (c *Console) Locate(name string, reply *Location) (err error) {
+	if id, found := c.router(name, &reply.Refusal); found {
+		if reply.PID, reply.Namespace, err = c.lab.Locate(c.ctx, id); err != nil {
+			reply.Reason = fmt.Sprintf("router %q: %v", name, err)
+		}
+	}
+	return nil
+}
+
+// Down ends the lab. The connection closes when its orchestrator has exited.
+func (c *Console) Down(struct{}, *struct{}) error {
+	c.changing.Lock()
+	defer c.changing.Unlock()
+	if !c.ending {
+		c.ending = true
+		close(c.down)
+	}
+	return nil
+}

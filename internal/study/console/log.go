@@ -1,0 +1,96 @@
+package console
+
+import (
+	"fmt"
+	"strings"
+	"time"
+
+	"byzlab/internal/base/input"
+	"byzlab/internal/spec/trace"
+	"byzlab/topologies"
+)
+
+// A tail keeps at least the last kept items. The trace has them all.
+type tail[T any] struct {
+	items []T
+	total int
+}
+
+const kept = 200
+
+func (t *tail[T]) add(item T) {
+	if len(t.items) == 2*kept {
+		t.items = append(t.items[:0], t.items[kept:]...)
+	}
+	t.items, t.total = append(t.items, item), t.total+1
+}
+
+func (t *tail[T]) after(count int) []T {
+	return t.items[min(len(t.items), max(0, len(t.items)-(t.total-count))):]
+}
+
+func (v *view) labLines(after int) ([]string, int) {
+	v.mutex.Lock()
+	defer v.mutex.Unlock()
+	return append([]string(nil), v.lines.after(after)...), v.lines.total
+}
+
+func (v *view) routerLines(id topologies.ID, after int) (lines []string, next int) {
+	v.mutex.Lock()
+	defer v.mutex.Unlock()
+	for _, e := range v.byRouter[id].after(after) {
+		lines = append(lines, v.describe(&e))
+	}
+	return lines, v.byRouter[id].total
+}
+
+func stamped(at time.Duration, text string) string {
+	return fmt.Sprintf("%9.3fs  %s", at.Seconds(), text)
+}
+
+func (v *view) describe(e *trace.Event) string {
+	name := func(id topologies.ID) string { return input.Printable(v.graph.Name(id)) }
+	path := make([]string, len(e.Path))
+	for i, id := range e.Path {
+		path[i] = name(id)
+	}
+	attempt := fmt.Sprintf("attempt %d from %s to %s", e.Attempt.Sequence, name(e.Attempt.Source), name(e.Attempt.Destination))
+	packet := strings.ToUpper(e.Packet.String()) + " of " + attempt
+	if e.Packet == 0 {
+		packet = "a packet"
+	}
+	text := string(e.Kind)
+	switch e.Kind {
+	case trace.Start:
+		text = fmt.Sprintf("starts, in epoch %d", e.Attempt.Epoch)
+	case trace.Crash:
+		text = "crashes"
+	case trace.Accept:
+		text = fmt.Sprintf("accepts message %d for %s", e.Message, name(e.Attempt.Destination))
+	case trace.Deliver:
+		text = fmt.Sprintf("delivers message %d from %s", e.Message, name(e.Attempt.Source))
+	case trace.Attempt:
+		text = fmt.Sprintf("makes %s along %s", attempt, strings.Join(path, "–"))
+	case trace.Ack:
+		text = "takes the ACK of " + attempt
+	case trace.Accuse:
+		if text = "ACCUSES " + strings.Join(path, "–"); e.Reason == trace.FarOnly {
+			text = "ACCUSES " + path[1]
+		}
+	case trace.Send:
+		text = fmt.Sprintf("sends %s %s", name(e.Peer), packet)
+	case trace.Receive:
+		text = fmt.Sprintf("gets from %s %s", name(e.Peer), packet)
+	case trace.Discard:
+		text = fmt.Sprintf("discards %s: %s", packet, input.Printable(string(e.Reason)))
+	case trace.LinkDrop:
+		text = fmt.Sprintf("loses %s on the link to %s: %s", packet, name(e.Peer), input.Printable(string(e.Reason)))
+	case trace.Deviate:
+		text = fmt.Sprintf("has %s %s", input.Printable(string(e.Reason)), attempt)
+	default:
+	}
+	if e.Fault > 0 {
+		text += fmt.Sprintf(" (fault %d)", e.Fault)
+	}
+	return stamped(e.Time, name(e.Router)+" "+text)
+}

@@ -1,0 +1,195 @@
+package console
+
+import (
+	"cmp"
+	"slices"
+	"sync"
+	"time"
+
+	"byzlab/internal/backend"
+	"byzlab/internal/judge/check"
+	"byzlab/internal/spec/experiment"
+	"byzlab/internal/spec/trace"
+	"byzlab/router"
+	"byzlab/topologies"
+)
+
+// Status is a lab at one moment. It has counts, and no verdicts: those need all events.
+type Status struct {
+	Directory   string        `json:"directory"`
+	Backend     backend.Name  `json:"backend"`
+	Protocol    string        `json:"protocol"`
+	Uptime      check.Seconds `json:"uptime"`
+	Routers     []Router      `json:"routers"`
+	Flows       []Flow        `json:"flows"`
+	Faults      []Fault       `json:"faults"`
+	Accusations []Accusation  `json:"accusations"`
+}
+
+// A Router has an Address if it carries IP.
+type Router struct {
+	Name    string `json:"name"`
+	Up      bool   `json:"up"`
+	Address string `json:"address,omitempty"`
+}
+
+// A Flow has Ended once its source has accepted all its messages.
+type Flow struct {
+	From      string `json:"from"`
+	To        string `json:"to"`
+	IP        bool   `json:"ip"`
+	Messages  int    `json:"messages"`
+	Accepted  int    `json:"accepted"`
+	Delivered int    `json:"delivered"`
+	Ended     bool   `json:"ended"`
+}
+
+// A Fault has a State, which is "due", "active" or "over".
+type Fault struct {
+	Kind  experiment.FaultKind `json:"kind"`
+	What  string               `json:"what"`
+	State string               `json:"state"`
+	Fired int                  `json:"fired"`
+}
+
+// An Accusation is the first of a link or a router by one source.
+type Accusation struct {
+	check.Accusation
+	By string        `json:"by"`
+	At check.Seconds `json:"at"`
+}
+
+// A view follows the events, for a person who is watching.
+type view struct {
+	graph *topologies.Graph
+	mutex sync.Mutex
+	x     *experiment.Experiment
+
+	flows       []Flow
+	fired       []int
+	crashedAt   map[int]time.Duration // by fault, from 0
+	accusations []Accusation
+	// halves has the messages of which the acceptance or the delivery has come, but not both: the flow, or 0.
+	halves map[router.MessageID]int
+
+	lines    tail[string]
+	byRouter []tail[trace.Event]
+}
+
+func newView(x *experiment.Experiment) *view {
+	v := &view{graph: x.Graph, crashedAt: map[int]time.Duration{}, halves: map[router.MessageID]int{}, byRouter: make([]tail[trace.Event], len(x.Graph.Routers()))}
+	v.revise(x, 0, "the lab is up")
+	return v
+}
+
+func (v *view) revise(x *experiment.Experiment, now time.Duration, what string) {
+	v.mutex.Lock()
+	defer v.mutex.Unlock()
+	v.x, v.fired = x, append(v.fired, make([]int, len(x.Faults)-len(v.fired))...)
+	for _, f := range x.Flows[len(v.flows):] {
+		v.flows = append(v.flows, Flow{From: v.graph.Name(f.From), To: v.graph.Name(f.To), IP: f.IP, Messages: f.Messages})
+	}
+	v.lines.add(stamped(now, what))
+}
+
+func (v *view) watch(e *trace.Event) {
+	v.mutex.Lock()
+	defer v.mutex.Unlock()
+	kept := *e
+	kept.Data = nil
+	v.byRouter[e.Router].add(kept)
+	notable := false
+	if e.Fault > 0 {
+		v.fired[e.Fault-1]++
+		notable = v.fired[e.Fault-1] == 1
+	}
+	switch e.Kind {
+	case trace.Accept, trace.Deliver:
+		v.countMessage(e)
+	case trace.FlowEnd:
+		v.flows[e.Flow-1].Ended = true
+	case trace.Crash:
+		v.crashedAt[int(e.Fault)-1], notable = e.Time, true
+	case trace.Start:
+		notable = e.Attempt.Epoch > 1
+	case trace.Accuse:
+		made := Accusation{check.Accusation{Router: v.graph.Name(e.Path[1])}, v.graph.Name(e.Router), check.Seconds(e.Time.Seconds())}
+		if e.Reason != trace.FarOnly {
+			made.Accusation = check.Accusation{Link: [2]string{v.graph.Name(e.Path[0]), made.Router}}
+		}
+		if notable = !slices.ContainsFunc(v.accusations, func(a Accusation) bool { return a.Accusation == made.Accusation && a.By == made.By }); notable {
+			v.accusations = append(v.accusations, made)
+		}
+	default:
+	}
+	if notable {
+		v.lines.add(v.describe(e))
+	}
+}
+
+// countMessage does not rely on an order between two routers' events.
+func (v *view) countMessage(e *trace.Event) {
+	if e.Kind == trace.Accept {
+		if v.x.Flows[e.Flow-1].From != e.Router {
+			return // a transfer's acknowledgement
+		}
+		v.flows[e.Flow-1].Accepted++
+	}
+	if other, seen := v.halves[e.MessageID()]; !seen {
+		v.halves[e.MessageID()] = e.Flow
+	} else if flow := max(other, e.Flow); flow > 0 {
+		v.flows[flow-1].Delivered++
+		delete(v.halves, e.MessageID())
+	}
+}
+
+// state needs the mutex.
+func (v *view) state(f experiment.Fault, index int, now time.Duration) (state string, since time.Duration) {
+	since, began := f.At, now > f.At
+	// A crash can fire while the news that it is healed is on its way.
+	crashedAt, crashed := v.crashedAt[index]
+	if f.Kind == experiment.Crash {
+		since, began = max(since, crashedAt), crashed || (began && f.ByClock())
+	}
+	switch {
+	case f.Probability == 0 && !crashed, began && f.For > 0 && now >= since+f.For:
+		return "over", since
+	case began:
+		return "active", since
+	}
+	return "due", since
+}
+
+// heal ends a fault now, and reports whether it was not over already.
+func (v *view) heal(f *experiment.Fault, index int, now time.Duration) bool {
+	v.mutex.Lock()
+	defer v.mutex.Unlock()
+	state, since := v.state(*f, index, now)
+	switch state {
+	case "active":
+		f.For, f.Probability = max(time.Microsecond, now-since), cmp.Or(f.Probability, 1)
+	case "due":
+		f.Probability = 0
+	}
+	f.Optional = f.Optional || state != "over"
+	return state != "over"
+}
+
+func (v *view) status(lab backend.Lab) Status {
+	v.mutex.Lock()
+	defer v.mutex.Unlock()
+	now := lab.Now()
+	s := Status{Protocol: v.x.Protocol.Name, Uptime: check.Seconds(now.Seconds()), Flows: slices.Clone(v.flows), Accusations: slices.Clone(v.accusations)}
+	for id := range topologies.ID(len(v.graph.Routers())) {
+		r := Router{Name: v.graph.Name(id)}
+		if _, r.Up = lab.Log(id); v.x.CarriesIP(id) {
+			r.Address = experiment.IPAddress(id).Addr().String()
+		}
+		s.Routers = append(s.Routers, r)
+	}
+	for i, f := range v.x.Faults {
+		state, _ := v.state(f, i, now)
+		s.Faults = append(s.Faults, Fault{f.Kind, f.Describe(v.graph), state, v.fired[i]})
+	}
+	return s
+}

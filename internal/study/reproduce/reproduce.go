@@ -1,0 +1,161 @@
+// Package reproduce sets what a paper claims beside what campaigns measure.
+package reproduce
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path"
+	"path/filepath"
+	"regexp"
+
+	"byzlab/experiments"
+	"byzlab/internal/base/input"
+	"byzlab/internal/base/plot"
+	"byzlab/internal/spec/expfile"
+	"byzlab/internal/study/campaign"
+	"byzlab/internal/study/campaign/campfile"
+)
+
+// A Paper is one paper's claims, and the figures that they were judged by.
+type Paper struct {
+	Name    string      `json:"name"`
+	Title   string      `json:"title"`
+	Authors string      `json:"authors"`
+	Claims  []Claim     `json:"claims"`
+	Plots   []plot.Plot `json:"-"`
+	Notes   []string    `json:"notes"`
+	// TableI is BR's.
+	TableI    []Line     `json:"table_1,omitempty"`
+	Campaigns []Campaign `json:"campaigns"`
+	// Doubts are what went wrong in the campaigns themselves. A disagreement is none.
+	Doubts []string `json:"doubts,omitempty"`
+}
+
+// A Campaign says where a file's copy is, and where and on what it ran.
+type Campaign struct {
+	File      string  `json:"file"`
+	Directory string  `json:"directory"`
+	Backend   string  `json:"backend"`
+	Scenarios int     `json:"scenarios"`
+	Seconds   float64 `json:"seconds"`
+}
+
+// A Need is what a campaign asks of the host.
+type Need int
+
+// The needs.
+const (
+	Simulator   Need = iota
+	Quiet            // the simulator with one worker, as the host's clock is read
+	RealRouters      // the backend that the user chose
+)
+
+// A Lab runs the papers' campaigns.
+type Lab struct {
+	Protocols expfile.Protocols
+	// Dir gets a copy of each file that is run.
+	Dir   string
+	Quick bool
+	// Scenarios, if it is set, is how many each search runs for each protocol.
+	Scenarios int
+	CarryOut  func(name string, c *campaign.Campaign, need Need) (*campaign.Result, error)
+}
+
+// Names lists the papers.
+func Names() []string { return []string{"br", "gtsr", "osma", "irpr", "die"} }
+
+// Reproduce measures the claims of a paper.
+func (l Lab) Reproduce(name string) (*Paper, error) {
+	measure := map[string]func(*study){"br": br, "gtsr": gtsr, "osma": osma, "irpr": irpr, "die": die}[name]
+	if measure == nil {
+		return nil, input.Errorf("no paper %q%s", name, input.Hint(name, Names()))
+	}
+	s := &study{lab: l, Paper: Paper{Name: name}}
+	if measure(s); s.err != nil {
+		return nil, s.err
+	}
+	return &s.Paper, nil
+}
+
+// A study is a paper in the making. After its first error it runs nothing more.
+type study struct {
+	Paper
+	lab Lab
+	err error
+}
+
+// quickValue matches a line like "repetitions: 10 # quick: 2".
+var quickValue = regexp.MustCompile(`(?m)^([^:#\n]+: ).* # quick: (.*)$`)
+
+// file returns a campaign's text, and the path of its copy.
+func (s *study) file(name string) (text []byte, copied string, err error) {
+	if text, err = experiments.Papers.ReadFile(path.Join("papers", s.Name, name+".yaml")); err != nil {
+		return nil, "", err
+	}
+	if s.lab.Quick && quickValue.Match(text) {
+		text, name = quickValue.ReplaceAll(text, []byte("$1$2")), name+"-quick"
+	}
+	copied = filepath.Join(s.lab.Dir, s.Name, name+".yaml")
+	if err := os.MkdirAll(filepath.Dir(copied), 0o755); err != nil {
+		return nil, "", input.FileError(s.lab.Dir, err)
+	}
+	// The user may have edited the last copy.
+	if old, err := os.ReadFile(copied); !errors.Is(err, fs.ErrNotExist) && !bytes.Equal(old, text) {
+		if err := os.Rename(copied, copied+".old"); err != nil {
+			return nil, "", err
+		}
+	}
+	return text, copied, os.WriteFile(copied, text, 0o644)
+}
+
+// carryOut returns nil after an error.
+func (s *study) carryOut(name string, need Need) (*campaign.Campaign, *campaign.Result) {
+	if s.err != nil {
+		return nil, nil
+	}
+	text, copied, err := s.file(name)
+	var file campfile.File
+	if err == nil {
+		file, err = campfile.Parse(copied, text, s.lab.Protocols, campfile.Overrides{})
+	}
+	if s.err = err; err != nil {
+		return nil, nil
+	}
+	if file.Kind == campaign.Search && s.lab.Scenarios > 0 {
+		file.Rounds = s.lab.Scenarios
+	}
+	label := s.Name + "-" + name
+	r, err := s.lab.CarryOut(label, &file.Campaign, need)
+	if s.err = err; err != nil {
+		return nil, nil
+	}
+	s.Campaigns = append(s.Campaigns, Campaign{copied, r.Directory, string(r.Backend), r.Scenarios, r.Seconds})
+	for _, text := range r.Outcome.Doubts {
+		s.Doubts = append(s.Doubts, fmt.Sprintf("%s: %s", label, text))
+	}
+	// A search is there to find violations. In a sweep, one puts the figures in doubt.
+	for _, text := range r.Outcome.Unexpected {
+		if file.Kind == campaign.Sweep {
+			s.Doubts = append(s.Doubts, fmt.Sprintf("%s: %s", label, text))
+		}
+	}
+	return &file.Campaign, r
+}
+
+func (s *study) sweep(name string, need Need) grid {
+	c, r := s.carryOut(name, need)
+	if s.err != nil {
+		return grid{}
+	}
+	g := grid{Campaign: c}
+	g.samples, s.err = campaign.Samples(r.Directory)
+	return g
+}
+
+func (s *study) plot(p plot.Plot) {
+	p.Name = s.Name + "-" + p.Name
+	s.Plots = append(s.Plots, p)
+}

@@ -1,0 +1,158 @@
+package run
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+
+	"byzlab/internal/base/input"
+	"byzlab/internal/judge/check"
+	"byzlab/internal/spec/experiment"
+	"byzlab/internal/spec/expfile"
+	"byzlab/internal/spec/trace"
+	"byzlab/internal/study/capture"
+)
+
+// The files of a run directory.
+const (
+	ExperimentFile = "experiment.resolved.yaml"
+	TraceFile      = "trace.jsonl"
+	ResultFile     = "result.json"
+	CaptureFile    = "packets.pcapng"
+	dissectorFile  = "byzlab.lua"
+	ReportFile     = "report.html"
+	PlotsDir       = "plots"
+	// LogFile has what the orchestrator of a lab that stays up has said.
+	LogFile = "lab.log"
+)
+
+// CampaignFile marks a directory as a campaign's.
+const CampaignFile = "campaign.json"
+
+// ErrOccupied says that a directory holds an earlier run.
+var ErrOccupied = errors.New("it holds an earlier run or campaign")
+
+// A Dir is a run directory that has been claimed for a new run.
+type Dir struct {
+	Path  string
+	made  bool // by us, so we may remove it
+	trace *os.File
+}
+
+// Claim makes a run directory, or takes an existing one that holds no run.
+func Claim(path string) (*Dir, error) {
+	_, err := os.Stat(path)
+	d := &Dir{Path: path, made: errors.Is(err, fs.ErrNotExist)}
+	if err := os.MkdirAll(path, 0o755); err != nil {
+		return nil, err
+	}
+	for _, name := range []string{ExperimentFile, ResultFile, CampaignFile, CaptureFile, ReportFile} {
+		if _, err := os.Lstat(d.file(name)); err == nil {
+			return nil, ErrOccupied
+		}
+	}
+	// Of two runs that start together, only one can create this file.
+	if d.trace, err = os.OpenFile(d.file(TraceFile), os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o644); errors.Is(err, fs.ErrExist) {
+		return nil, ErrOccupied
+	}
+	return d, err
+}
+
+func (d *Dir) file(name string) string { return filepath.Join(d.Path, name) }
+
+// Store executes a plan into the directory. If no router ever ran it leaves nothing, so the same command can be tried again.
+func (d *Dir) Store(ctx context.Context, p Plan) (result *check.Result, err error) {
+	resolved := expfile.Format(p.Experiment)
+	if err = os.WriteFile(d.file(ExperimentFile), resolved, 0o644); err == nil && p.Capture {
+		var packets *os.File
+		if packets, err = os.Create(d.file(CaptureFile)); err == nil {
+			defer func() { err = errors.Join(err, packets.Close()) }()
+			p.packets, err = capture.NewWriter(packets, p.Experiment.Graph), os.WriteFile(d.file(dissectorFile), capture.Dissector, 0o644)
+		}
+	}
+	if err == nil {
+		result, err = p.Execute(ctx, resolved, d.trace)
+	}
+	err = errors.Join(err, d.trace.Close())
+	if result == nil {
+		d.abandon(p.Capture)
+		return nil, err
+	}
+	return result, errors.Join(err, d.Save(result))
+}
+
+// Save writes the result.
+func (d *Dir) Save(result *check.Result) error {
+	text, err := json.MarshalIndent(result, "", "  ")
+	if err != nil {
+		return err
+	}
+	return os.WriteFile(d.file(ResultFile), append(text, '\n'), 0o644)
+}
+
+// Revise stores the experiment of a lab that is being changed, so that the trace so far can be judged at any time.
+func (d *Dir) Revise(x *experiment.Experiment) error {
+	return Replace(d.file(ExperimentFile), expfile.Format(x))
+}
+
+// Replace writes a file whole, so that a kill leaves the old one or the new.
+func Replace(path string, content []byte) error {
+	if err := os.WriteFile(path+".new", content, 0o644); err != nil {
+		return err
+	}
+	return os.Rename(path+".new", path)
+}
+
+// abandon ignores errors, which would only hide the one that ended the run.
+func (d *Dir) abandon(captured bool) {
+	if captured {
+		_, _ = os.Remove(d.file(CaptureFile)), os.Remove(d.file(dissectorFile))
+	}
+	_ = os.Remove(d.file(TraceFile))
+	_ = os.Remove(d.file(ExperimentFile))
+	if d.made {
+		_ = os.Remove(d.Path)
+	}
+}
+
+// Judge checks a stored run again, from its experiment and its trace. It changes nothing.
+// watch returns a function that sees each event too.
+func Judge(dir string, protocols expfile.Protocols, watch func(*experiment.Experiment) func(*trace.Event)) (expfile.File, *check.Result, error) {
+	experimentPath, tracePath := filepath.Join(dir, ExperimentFile), filepath.Join(dir, TraceFile)
+	if _, err := os.Stat(experimentPath); err != nil {
+		return expfile.File{}, nil, input.Place{File: dir}.Errorf("this is no run directory, as it has no %s; give the directory that `run` printed", ExperimentFile)
+	}
+	resolved, err := input.ReadText(experimentPath)
+	if err != nil {
+		return expfile.File{}, nil, err
+	}
+	file, err := expfile.ParseStored(experimentPath, resolved, protocols)
+	if err != nil {
+		return file, nil, err
+	}
+	events, err := os.Open(tracePath)
+	if err != nil {
+		return file, nil, input.FileError(tracePath, err)
+	}
+	defer events.Close()
+	reader, err := trace.NewReader(events, tracePath, file.Experiment)
+	if err != nil {
+		return file, nil, err
+	}
+	if digest := reader.Header.Experiment; digest != "" && digest != digestOf(resolved) {
+		file.Notes = append(file.Notes, fmt.Sprintf("%s has been edited since the run; the verdicts are for it as it is now", ExperimentFile))
+	}
+	checker, err := check.New(file.Experiment, reader.Header)
+	if err != nil {
+		return file, nil, err
+	}
+	also := watch(file.Experiment)
+	return file, new(checker.Result(reader.Replay(func(e *trace.Event) {
+		checker.Observe(e)
+		also(e)
+	}))), nil
+}

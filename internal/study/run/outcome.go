@@ -1,0 +1,50 @@
+package run
+
+import (
+	"cmp"
+	"fmt"
+
+	"byzlab/internal/judge/check"
+	"byzlab/internal/spec/experiment"
+)
+
+// An Outcome sets a result against what its experiment expected. It passes if both lists are empty.
+type Outcome struct {
+	// Unexpected lists the verdicts that are not as expected.
+	Unexpected []string
+	// Doubts lists why the run shows less than it was meant to.
+	Doubts []string
+}
+
+// Complaint says how a verdict is not the one wanted, or returns "". An inconclusive one may yet be.
+func Complaint(p experiment.Property, got, want experiment.Verdict) string {
+	switch got = cmp.Or(got, experiment.NotApplicable); {
+	case want == "" && got == experiment.Violated:
+		return fmt.Sprintf("%s is violated", p)
+	case want != "" && got != want && got != experiment.Inconclusive:
+		return fmt.Sprintf("%s was expected to be %s, but is %s", p, want, got)
+	}
+	return ""
+}
+
+// Compare returns a run's outcome.
+func Compare(x *experiment.Experiment, r *check.Result) Outcome {
+	var o Outcome
+	for _, p := range experiment.Properties() {
+		if complaint := Complaint(p, r.Verdicts[p], x.Expect[p]); complaint != "" {
+			o.Unexpected = append(o.Unexpected, complaint)
+		} else if r.Verdicts[p] == experiment.Inconclusive {
+			o.Doubts = append(o.Doubts, fmt.Sprintf("%s is inconclusive", p))
+		}
+	}
+	if r.Gap != "" {
+		o.Doubts = []string{r.Gap}
+		return o
+	}
+	for i, f := range r.Faults {
+		if f.Fired == 0 && !x.Faults[i].Optional {
+			o.Doubts = append(o.Doubts, fmt.Sprintf("fault %d (%s) never fired, so it tested nothing", i+1, x.Faults[i].Describe(x.Graph)))
+		}
+	}
+	return o
+}

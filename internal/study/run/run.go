@@ -1,0 +1,132 @@
+// Package run takes an experiment through a backend to its verdicts, and keeps the run directory.
+package run
+
+import (
+	"context"
+	"crypto/sha256"
+	"errors"
+	"fmt"
+	"io"
+	"time"
+
+	"byzlab/internal/backend"
+	"byzlab/internal/judge/check"
+	"byzlab/internal/spec/experiment"
+	"byzlab/internal/spec/trace"
+	"byzlab/internal/study/capture"
+	"byzlab/router"
+)
+
+// A Plan is an experiment, and where and with what code to run it.
+type Plan struct {
+	Experiment *experiment.Experiment
+	Protocol   router.Definition
+	Backend    backend.Backend
+	Progress   backend.Progress
+	// Watch, if it is set, sees each event too.
+	Watch func(*trace.Event)
+	// Capture has a run directory keep the packets.
+	Capture bool
+	// Operate is as in backend.Job.
+	Operate func(ctx context.Context, lab backend.Lab) error
+
+	packets *capture.Writer
+}
+
+// Execute runs a plan and writes its trace. resolved is the experiment's file,
+// for the trace to name. With no out, the events are neither written nor digested.
+// The result is nil only if no router ever ran.
+func (p Plan) Execute(ctx context.Context, resolved []byte, out io.Writer) (*check.Result, error) {
+	x := p.Experiment
+	settings := x.Settings(p.Backend.Allowance())
+	header := trace.Header{Backend: string(p.Backend.Name()), Delta: settings.Delta, SigningTime: settings.SigningTime, Experiment: digestOf(resolved)}
+	if p.Operate != nil {
+		header.Experiment = "" // it is yet to be changed
+	}
+	checker, err := check.New(x, header)
+	if err != nil {
+		return nil, err
+	}
+	r := &recorder{checker: checker, progress: p.Progress, watch: p.Watch, packets: p.packets, discard: out == nil}
+	if r.discard {
+		out = io.Discard
+	}
+	r.writer = trace.NewWriter(out, x.Graph, header)
+	if err := r.writer.Flush(); err != nil {
+		return nil, traceError(err)
+	}
+	footer, err := p.Backend.Run(ctx, backend.Job{Experiment: x, Protocol: p.Protocol, Settings: settings, Recorder: r, Progress: p.Progress, Capture: p.Capture, Operate: p.Operate})
+	if err != nil && !r.began {
+		return nil, err
+	}
+	if err == nil {
+		err = r.flushPackets()
+	}
+	if err != nil {
+		footer.Cause = err.Error()
+	}
+	footer, writeErr := r.writer.Close(footer)
+	if writeErr != nil && !errors.Is(err, writeErr) {
+		footer.Ending, err = trace.HostFailed, errors.Join(err, traceError(writeErr))
+	}
+	return new(checker.Result(footer, footer.Gap())), err
+}
+
+func digestOf(file []byte) string { return fmt.Sprintf("%x", sha256.Sum256(file)) }
+
+func traceError(err error) error { return fmt.Errorf("writing the trace: %w", err) }
+
+// A recorder passes each event to the trace and the checker.
+type recorder struct {
+	writer   *trace.Writer
+	checker  *check.Checker
+	progress backend.Progress
+	watch    func(*trace.Event)
+	discard  bool
+	packets  *capture.Writer
+	began    bool
+	shown    int // settled messages
+	flushed  time.Time
+}
+
+func (r *recorder) Record(e *trace.Event) {
+	r.began = true
+	if !r.discard {
+		r.writer.Write(e)
+	}
+	if r.packets != nil {
+		r.packets.Write(e)
+	}
+	if r.watch != nil {
+		r.watch(e)
+	}
+	r.checker.Observe(e)
+}
+
+func (r *recorder) Extend(x *experiment.Experiment) { r.checker.Extend(x) }
+
+func (r *recorder) Drain() { r.checker.Drain() }
+
+func (r *recorder) flushPackets() error {
+	if r.packets != nil && r.packets.Flush() != nil {
+		return fmt.Errorf("writing the capture: %w", r.packets.Flush())
+	}
+	return nil
+}
+
+// Finished also keeps the file and the progress up to date, so that a run which is killed leaves its trace.
+func (r *recorder) Finished(now time.Duration) (bool, error) {
+	const flushInterval = 100 * time.Millisecond
+	finished := r.checker.Finished(now)
+	if finished || time.Since(r.flushed) >= flushInterval {
+		r.progress.Advance(r.checker.Settled() - r.shown)
+		r.shown, r.flushed = r.checker.Settled(), time.Now()
+		if err := r.writer.Flush(); err != nil {
+			return false, traceError(err)
+		}
+		if err := r.flushPackets(); err != nil {
+			return false, err
+		}
+	}
+	return finished, nil
+}

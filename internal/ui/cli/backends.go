@@ -1,0 +1,83 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"byzlab/internal/backend"
+	"byzlab/internal/backend/compose"
+	"byzlab/internal/backend/docker"
+	"byzlab/internal/backend/process"
+	"byzlab/internal/backend/sim"
+	"byzlab/internal/backend/swarm"
+	"byzlab/internal/base/input"
+	"byzlab/internal/node/agent"
+	"byzlab/internal/study/run"
+)
+
+const autoBackend backend.Name = "auto"
+
+const (
+	routerBinaryUsage = "the router `executable` (default: built from source, or the one beside this program)"
+	runDirUsage       = "the run `directory` (default: a new one in " + defaultRuns + ")"
+)
+
+// runFlags say where routers run, and where the results go.
+type runFlags struct {
+	backend, wiring, routerBinary, out string
+	registry, secret                   string
+	engines                            []string
+	capture                            bool
+}
+
+func (f *runFlags) declare(command *cobra.Command, usual backend.Name, outUsage string) {
+	flags := command.Flags()
+	flags.StringVar(&f.backend, "backend", string(usual), "where routers run: docker, process, sim, swarm, or auto for docker if it answers and else process")
+	flags.StringVar(&f.out, "out", "", outUsage)
+	flags.StringVar(&f.routerBinary, "router-binary", "", routerBinaryUsage)
+	flags.StringVar(&f.wiring, "wiring", string(docker.AutoWiring), "how containers are linked: veth, network, or auto for veth where it is permitted")
+	flags.StringVar(&f.registry, "registry", "", "swarm: push the router's image to this `registry`, for all nodes to pull")
+	flags.StringArrayVar(&f.engines, "engine", nil, "swarm: load the image into the node at this `address` or Docker context too; repeat it for more")
+	flags.StringVar(&f.secret, "secret", "", "")
+	_ = flags.MarkHidden("secret") // only a Compose project's controller needs it
+}
+
+func (f *runFlags) declareCapture(command *cobra.Command) {
+	command.Flags().BoolVar(&f.capture, "pcap", false, "keep every link's packets in the run directory, as "+run.CaptureFile)
+}
+
+func (a *app) chooseBackend(ctx context.Context, flags runFlags) (backend.Backend, error) {
+	if flags.backend == string(backend.Compose) && flags.secret != "" {
+		secret, err := agent.ReadSecret(flags.secret)
+		return compose.Controller{Secret: secret}, err
+	}
+	name, nameErr := choose("backend", flags.backend, autoBackend, backend.Docker, backend.Process, backend.Sim, backend.Swarm)
+	wiring, wiringErr := choose("wiring", flags.wiring, docker.AutoWiring, docker.VethWiring, docker.NetworkWiring)
+	processes := process.Backend{RouterBinary: flags.routerBinary}
+	switch err := errors.Join(nameErr, wiringErr); {
+	case err != nil:
+		return nil, err
+	case name == backend.Swarm:
+		return swarm.Connect(ctx, swarm.Options{RouterBinary: flags.routerBinary, Registry: flags.registry, Engines: flags.engines})
+	case flags.registry != "" || len(flags.engines) > 0:
+		return nil, input.Errorf("--registry and --engine go with --backend swarm")
+	case name == backend.Sim:
+		return sim.Backend{}, nil
+	case name == backend.Process:
+		return processes, nil
+	}
+	engine, err := docker.Connect(ctx, docker.Options{RouterBinary: flags.routerBinary, Wiring: wiring})
+	switch {
+	case err != nil && name == backend.Docker:
+		return nil, fmt.Errorf("%w (--backend process needs no Docker)", err)
+	case err != nil:
+		a.note(fmt.Sprintf("using the process backend, because %v", err))
+		return processes, nil
+	case name == autoBackend:
+		a.note("using the docker backend, because an engine answers at " + engine.Host())
+	}
+	return engine, nil
+}

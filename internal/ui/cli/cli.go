@@ -1,0 +1,119 @@
+// Package cli is the orchestrator's commands, and all that they print.
+package cli
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"byzlab/internal/base/input"
+	"byzlab/internal/protocols"
+)
+
+// An ExitCode is what scripts see.
+type ExitCode int
+
+const (
+	asExpected ExitCode = iota
+	unexpected
+	badInput
+	undecided
+)
+
+type app struct {
+	protocols      protocols.Set
+	args           []string
+	stdout, stderr io.Writer
+	json           bool
+	junit          string // the file for verdicts as JUnit XML
+	// began is set once the arguments are understood. An error before that is one of usage.
+	began bool
+	// answered is set once standard output has its JSON object.
+	answered bool
+	code     ExitCode
+}
+
+// Run carries out a command line.
+func Run(ctx context.Context, set protocols.Set, args []string, stdout, stderr io.Writer) ExitCode {
+	a := &app{protocols: set, args: args, stdout: stdout, stderr: stderr}
+	root := &cobra.Command{
+		Use:              "orchestrator",
+		Short:            "Tests whether a routing protocol keeps its promises when routers lie",
+		SilenceErrors:    true,
+		SilenceUsage:     true,
+		PersistentPreRun: func(*cobra.Command, []string) { a.began = true },
+	}
+	root.PersistentFlags().BoolVar(&a.json, "json", false, "print one JSON object, and nothing else, on standard output")
+	root.AddCommand(a.runCommand(), a.checkCommand(), a.reportCommand(), a.campaignCommand(), a.mergeCommand(), a.reproduceCommand(),
+		a.topoCommand(), a.planCommand(), a.provisionCommand())
+	root.AddCommand(a.initCommand(), a.validateCommand(), a.schemaCommand(), a.composeCommand(), a.cleanCommand(), a.doctorCommand())
+	root.AddCommand(a.labCommands()...)
+	a.addCompletions(root)
+	root.SetArgs(args)
+	root.SetOut(stdout)
+	root.SetErr(stderr)
+	command, err := root.ExecuteContextC(ctx)
+	if err == nil {
+		return a.code
+	}
+	if !a.began {
+		a.json = a.json || slices.Contains(args, "--json")
+		err = input.Errorf("%v (see %s --help)", err, command.CommandPath())
+	}
+	return a.fail(err)
+}
+
+func (a *app) fail(err error) ExitCode {
+	fmt.Fprintln(a.stderr, "error:", err)
+	if a.json && !a.answered {
+		_ = answer(a, failure{err.Error()}) // the error is on standard error as well
+	}
+	if _, ours := errors.AsType[*input.Error](err); ours {
+		return badInput
+	}
+	if a.code == unexpected {
+		return unexpected
+	}
+	return undecided
+}
+
+type failure struct {
+	Error string `json:"error,omitempty"`
+}
+
+// answer prints a command's one JSON object.
+func answer[T any](a *app, object T) error {
+	a.answered = true
+	encoder := json.NewEncoder(a.stdout)
+	encoder.SetIndent("", "  ")
+	return encoder.Encode(object)
+}
+
+func (a *app) note(texts ...string) {
+	for _, text := range texts {
+		fmt.Fprintln(a.stderr, "note:", text)
+	}
+}
+
+// needs is cobra.ExactArgs(1) with a message that says what is missing.
+func needs(what string) cobra.PositionalArgs {
+	return func(command *cobra.Command, args []string) error {
+		if len(args) != 1 {
+			return fmt.Errorf("%s takes one argument, %s, not %d", command.Name(), what, len(args))
+		}
+		return nil
+	}
+}
+
+// choose checks a flag's value.
+func choose[S ~string](flag, value string, choices ...S) (S, error) {
+	if !slices.Contains(choices, S(value)) {
+		return "", input.Errorf("--%s cannot be %q%s", flag, value, input.Hint(value, choices))
+	}
+	return S(value), nil
+}

@@ -1,0 +1,72 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"os/exec"
+	"runtime"
+	"slices"
+	"strings"
+	"syscall"
+
+	"github.com/spf13/cobra"
+	"github.com/vishvananda/netns"
+
+	"byzlab/internal/base/input"
+	"byzlab/internal/node/control"
+	"byzlab/internal/study/console"
+)
+
+func (a *app) execCommand() *cobra.Command {
+	return onLab(&cobra.Command{
+		Use:     "exec ROUTER -- COMMAND...",
+		Short:   "Run one of this host's programs in a router's network; @NAME stands for a router's address",
+		Example: "  orchestrator exec s -- ping -c 3 @d",
+		Args:    cobra.MinimumNArgs(2),
+	}, a.execIn)
+}
+
+// execIn becomes the program, so that its signals and its exit code are its own.
+func (a *app) execIn(ctx context.Context, lab *console.Client, args []string) error {
+	where, err := lab.Locate(ctx, args[0])
+	if err != nil {
+		return err
+	}
+	status, err := lab.Status(ctx)
+	if err != nil {
+		return err
+	}
+	command := slices.Clone(args[1:])
+	for i, arg := range command {
+		name, marked := strings.CutPrefix(arg, "@")
+		if at := slices.IndexFunc(status.Routers, func(r console.Router) bool { return r.Name == name }); marked && at >= 0 {
+			if command[i] = status.Routers[at].Address; command[i] == "" {
+				return input.Errorf("router %q has no address; list it under ip in the experiment", name)
+			}
+		}
+	}
+	program, err := exec.LookPath(command[0])
+	if err != nil {
+		return input.Errorf("%v", err)
+	}
+	if err := join(where); err != nil {
+		return fmt.Errorf("joining the network of %q: %w; exec needs root on the engine's own Linux host", args[0], err)
+	}
+	return syscall.Exec(program, command, os.Environ())
+}
+
+// join moves this thread, for good. With the engine in a virtual machine, that process ID is some other process's.
+func join(where console.Location) error {
+	namespace, err := netns.GetFromPid(where.PID)
+	if err != nil {
+		return err
+	}
+	defer namespace.Close()
+	if control.Namespace(fmt.Sprint("/proc/self/fd/", int(namespace))) != where.Namespace {
+		return errors.New("it cannot be reached from here")
+	}
+	runtime.LockOSThread()
+	return netns.Set(namespace)
+}

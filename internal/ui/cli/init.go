@@ -1,0 +1,100 @@
+package cli
+
+import (
+	"fmt"
+	"path/filepath"
+
+	"github.com/spf13/cobra"
+
+	"byzlab/internal/base/input"
+	"byzlab/internal/spec/expfile"
+	"byzlab/router"
+)
+
+const starter = `# An experiment for byzlab. Run it with: orchestrator run FILE
+# For completion in an editor, run "orchestrator schema > experiment.schema.json", and take the first "# " off this line:
+# # yaml-language-server: $schema=experiment.schema.json
+version: 1
+seed: 1 # decides generated networks, chosen routers and losses
+
+topology: # exactly one of file, generate and links
+%s
+  # delay: 4ms # for every link; also jitter, loss, rate and queue
+
+# br1, br2 and br3 find the faulty link. Compare them with plain, odsbr, akwk and hk.
+protocol: br2 # or, with settings: {name: br2, threshold: 1, delta: 50ms}
+
+flows:
+  - {from: %s, to: %s, messages: 20, size: 1000, interval: 10ms}
+
+faults:
+  - %s
+  # - {kind: delay, router: {relay: 1}, at: 100ms, for: 1s, probability: 50%%}
+  # - {kind: take-turns, routers: {random: 2}}
+  # - {kind: loss, link: {hop: 1}, probability: 5%%}
+
+# The exit code is 0 if every verdict is held or not applicable, or is as expected here.
+# expect: {accuracy: violated}
+`
+
+const (
+	starterTopology = `  links: [[s, a], [a, b], [b, d], [s, x], [x, y], [y, z], [z, d]]
+  # generate: {kind: regular, routers: 50, degree: 3} # its routers are r0, r1 and so on
+  # file: Abilene.graphml # or GML, node-link JSON, DOT, an edge list, containerlab or NS`
+	framer = "{kind: frame, router: {relay: 1}} # the first router after the source accuses the next"
+)
+
+func (a *app) initCommand() *cobra.Command {
+	var topology string
+	command := &cobra.Command{
+		Use:   "init [FILE]",
+		Short: "Write a commented experiment to start from (default: experiment.yaml)",
+		Args:  cobra.MaximumNArgs(1),
+		RunE: func(_ *cobra.Command, args []string) error {
+			return a.writeStarter(append(args, "experiment.yaml")[0], topology)
+		},
+	}
+	command.Flags().StringVar(&topology, "topology", "", "a topology `file` to use, with a flow between two routers that are far apart")
+	return command
+}
+
+func (a *app) writeStarter(path, topology string) (err error) {
+	text := fmt.Sprintf(starter, starterTopology, "s", "d", framer)
+	if topology != "" {
+		if text, err = a.starterOn(topology, filepath.Dir(path)); err != nil {
+			return err
+		}
+	}
+	if err := createFile(path, []byte(text)); err != nil {
+		return err
+	}
+	if a.json {
+		return answer(a, map[string]string{"file": path})
+	}
+	_, err = fmt.Fprintf(a.stdout, "wrote %s; try: orchestrator run %s\n", input.Printable(path), input.ShellWord(input.Printable(path)))
+	return err
+}
+
+func (a *app) starterOn(topology, dir string) (string, error) {
+	n, err := a.readNetwork(topology, "")
+	switch {
+	case err != nil:
+		return "", err
+	case n.format == string(experimentFile):
+		return "", input.Place{File: topology}.Errorf("this is an experiment already; `topo convert` can take its topology out")
+	case len(n.Links()) == 0:
+		return "", input.Place{File: topology}.Errorf("this topology has no link, so no flow could cross it")
+	}
+	from, to, _ := farApart(n.Graph)
+	path, fault := n.ShortestPath(from, to), framer
+	if path = path[:min(len(path), router.MaxHops/2)]; path.Hops() == 1 {
+		fault = "{kind: cut, link: {hop: 1}, for: 100ms}"
+	}
+	if topology, err = filepath.Abs(topology); err == nil {
+		dir, err = filepath.Abs(dir)
+	}
+	if err == nil {
+		topology, err = filepath.Rel(dir, topology)
+	}
+	return fmt.Sprintf(starter, "  file: "+expfile.Quote(topology), expfile.Quote(n.Name(from)), expfile.Quote(n.Name(path[path.Hops()])), fault), err
+}

@@ -1,0 +1,64 @@
+package cli
+
+import (
+	"context"
+	"fmt"
+	"os"
+	"path/filepath"
+
+	"github.com/spf13/cobra"
+
+	"byzlab/internal/spec/experiment"
+	"byzlab/internal/spec/trace"
+	"byzlab/internal/study/campaign"
+	"byzlab/internal/study/run"
+	"byzlab/internal/ui/report"
+)
+
+func (a *app) reportCommand() *cobra.Command {
+	return &cobra.Command{
+		Use:   "report DIR",
+		Short: "Write the report of a stored run or campaign again, as DIR/" + run.ReportFile,
+		Args:  needs("the directory of a run or a campaign"),
+		RunE: func(command *cobra.Command, args []string) error {
+			if err := a.report(command.Context(), args[0]); err != nil {
+				return err
+			}
+			path := filepath.Join(args[0], run.ReportFile)
+			if a.json {
+				return answer(a, map[string]string{"report": path})
+			}
+			_, err := fmt.Fprintln(a.stdout, shortPath(path))
+			return err
+		},
+	}
+}
+
+func (a *app) report(ctx context.Context, dir string) error {
+	if _, err := os.Stat(filepath.Join(dir, run.CampaignFile)); err == nil {
+		result, err := campaign.ReadResult(dir)
+		if err != nil {
+			return err
+		}
+		return report.WriteCampaign(ctx, result, a.protocols)
+	}
+	judged, err := a.judge(dir)
+	if err != nil {
+		return err
+	}
+	return judged.Write(dir)
+}
+
+// judge reads a stored run.
+func (a *app) judge(dir string) (r report.Run, err error) {
+	file, result, err := run.Judge(dir, a.protocols, func(x *experiment.Experiment) func(*trace.Event) {
+		r.History = report.NewHistory(x)
+		return r.History.Observe
+	})
+	if err != nil {
+		return r, err
+	}
+	a.note(file.Notes...)
+	r.Experiment, r.Result = file.Experiment, result
+	return r, nil
+}

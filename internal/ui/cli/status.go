@@ -1,0 +1,67 @@
+package cli
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"text/tabwriter"
+
+	"github.com/spf13/cobra"
+
+	"byzlab/internal/base/input"
+	"byzlab/internal/base/units"
+	"byzlab/internal/study/console"
+)
+
+func (a *app) statusCommand() *cobra.Command {
+	return onLab(&cobra.Command{Use: "status", Short: "Show a lab's routers, flows, faults and accusations", Args: cobra.NoArgs},
+		func(ctx context.Context, lab *console.Client, _ []string) error {
+			status, err := lab.Status(ctx)
+			switch {
+			case err != nil:
+				return err
+			case a.json:
+				return answer(a, status)
+			}
+			return printStatus(a.stdout, status)
+		})
+}
+
+func printStatus(out io.Writer, s console.Status) error {
+	w := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
+	fmt.Fprintf(w, "%s on %s, up for %v, stored in %s\n\n", s.Protocol, s.Backend, s.Uptime, shortPath(s.Directory))
+	var down, addresses, flows, faults, accused []string
+	for _, r := range s.Routers {
+		if !r.Up {
+			down = append(down, r.Name)
+		}
+		if r.Address != "" {
+			addresses = append(addresses, input.Printable(r.Name)+" is "+r.Address)
+		}
+	}
+	routers := fmt.Sprintf("%d of %d up", len(s.Routers)-len(down), len(s.Routers))
+	if down != nil {
+		routers += "; down: " + input.Join(down)
+	}
+	for i, f := range s.Flows {
+		kind := map[bool]string{true: " IP packets"}[f.IP]
+		flows = append(flows, fmt.Sprintf("%d  %s to %s: %d of %d%s delivered", i+1, input.Printable(f.From), input.Printable(f.To), f.Delivered, f.Accepted, kind))
+	}
+	for i, f := range s.Faults {
+		faults = append(faults, fmt.Sprintf("%d  %s: %s, fired %s", i+1, f.What, f.State, units.Counted(f.Fired, "time")))
+	}
+	for _, made := range s.Accusations {
+		accused = append(accused, fmt.Sprintf("%s, by %s at %v", accusedName(made.Accusation), input.Printable(made.By), made.At))
+	}
+	if accused == nil {
+		accused = []string{"nobody"}
+	}
+	for i, lines := range [][]string{{routers}, addresses, flows, faults, accused} {
+		title := []string{"routers", "addresses", "flows", "faults", "accused"}[i]
+		for _, line := range lines {
+			fmt.Fprintf(w, "  %s\t%s\n", title, line)
+			title = ""
+		}
+	}
+	return w.Flush()
+}

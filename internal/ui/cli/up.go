@@ -1,0 +1,152 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strings"
+	"syscall"
+
+	"github.com/spf13/cobra"
+	"golang.org/x/sys/unix"
+
+	"byzlab/internal/backend"
+	"byzlab/internal/base/input"
+	"byzlab/internal/base/units"
+	"byzlab/internal/spec/experiment"
+	"byzlab/internal/spec/expfile"
+	"byzlab/internal/study/console"
+	"byzlab/internal/study/run"
+	"byzlab/topologies"
+)
+
+// A detached orchestrator writes a byte to this descriptor once its lab is up.
+const readyDescriptor = 3
+
+func (a *app) upCommand() *cobra.Command {
+	var flags runFlags
+	var foreground, detached bool
+	command := &cobra.Command{
+		Use:     "up FILE",
+		Short:   "Start a lab that stays up until down",
+		Example: "  orchestrator up experiments/labs/ten.yaml\n  orchestrator inject drop b\n  orchestrator send s d\n  orchestrator down",
+		Args:    needs("the experiment file"),
+		RunE: func(command *cobra.Command, args []string) error {
+			if foreground || detached {
+				return a.up(command.Context(), args[0], flags, detached)
+			}
+			return a.detach(command.Context())
+		},
+	}
+	flags.declare(command, autoBackend, runDirUsage)
+	flags.declareCapture(command)
+	command.Flags().BoolVar(&foreground, "foreground", false, "stay in this terminal; Ctrl-C then interrupts the lab")
+	command.Flags().BoolVar(&detached, "detached", false, "")
+	_ = command.Flags().MarkHidden("detached") // it fails only for a flag that is not there
+	return command
+}
+
+// detach runs this command again in a session of its own, and waits until its lab is up or it has failed.
+func (a *app) detach(ctx context.Context) error {
+	self, err := os.Executable()
+	if err != nil {
+		return err
+	}
+	ready, tell, err := os.Pipe()
+	if err != nil {
+		return err
+	}
+	defer ready.Close()
+	child := exec.Command(self, slices.Insert(a.args, slices.Index(a.args, "up")+1, "--detached")...) //nolint:noctx // it is to outlive us
+	child.Stdout, child.Stderr, child.ExtraFiles, child.SysProcAttr = a.stdout, a.stderr, []*os.File{tell}, &syscall.SysProcAttr{Setsid: true}
+	if err := errors.Join(child.Start(), tell.Close()); err != nil {
+		return err
+	}
+	defer context.AfterFunc(ctx, func() { _ = child.Process.Signal(os.Interrupt) })()
+	if _, err := io.ReadFull(ready, []byte{0}); err == nil {
+		return nil
+	}
+	if err := child.Wait(); !child.ProcessState.Exited() {
+		return fmt.Errorf("the lab's orchestrator ended: %w; run `clean`", err)
+	}
+	a.code = ExitCode(child.ProcessState.ExitCode()) // it has said why
+	return nil
+}
+
+func (a *app) up(ctx context.Context, path string, flags runFlags, detached bool) error {
+	if detached {
+		syscall.CloseOnExec(readyDescriptor)
+	}
+	text, err := input.ReadText(path)
+	if err != nil {
+		return err
+	}
+	x, err := a.noting(expfile.ParseOpen(path, text, a.protocols))
+	switch {
+	case err != nil:
+		return err
+	case flags.backend == string(backend.Sim), flags.backend == string(backend.Compose):
+		return input.Errorf("a lab that stays up needs --backend docker, process or swarm")
+	}
+	var lab *console.Console
+	dir, result, err := a.execute(ctx, path, x, flags, func(plan *run.Plan, dir *run.Dir, shown *progress) {
+		lab = console.Attach(plan, dir, a.protocols, func() error { return a.announce(x, dir, shown, detached) })
+	})
+	if lab != nil {
+		err = errors.Join(err, lab.Close())
+	}
+	if result == nil {
+		return err
+	}
+	// The experiment has grown, and a fault that came late may bear on earlier events.
+	judged, judgeErr := a.judge(dir.Path)
+	if judgeErr == nil {
+		judgeErr = errors.Join(dir.Save(judged.Result), judged.Write(dir.Path))
+	}
+	if judgeErr != nil {
+		return errors.Join(err, judgeErr)
+	}
+	return errors.Join(err, a.conclude(judged.Experiment, judged.Result, dir.Path, err))
+}
+
+// announce tells the user that the lab is up. A detached orchestrator then lets go of the terminal.
+func (a *app) announce(x *experiment.Experiment, dir *run.Dir, shown *progress, detached bool) (err error) {
+	shown.silence()
+	addresses := map[string]string{}
+	var lines []string
+	for id := range topologies.ID(len(x.Graph.Routers())) {
+		if name := x.Graph.Name(id); x.CarriesIP(id) {
+			addresses[name] = experiment.IPAddress(id).Addr().String()
+			lines = append(lines, fmt.Sprintf("  %s carries IP as %s, with an MTU of %d\n", input.Printable(name), addresses[name], x.MTU()))
+		}
+	}
+	switch {
+	case !a.json:
+		_, err = fmt.Fprintf(a.stdout, "%s are up with %s, stored in %s\n%snext: orchestrator status, inject, heal, send, logs, exec or down\n",
+			units.Counted(len(x.Graph.Routers()), "router"), x.Protocol.Name, input.Printable(dir.Path), strings.Join(lines, ""))
+	case detached:
+		err = answer(a, struct {
+			Directory string            `json:"directory"`
+			Addresses map[string]string `json:"addresses"`
+		}{dir.Path, addresses})
+	}
+	if err != nil || !detached {
+		return err
+	}
+	log, err := os.Create(filepath.Join(dir.Path, run.LogFile))
+	if err != nil {
+		return err
+	}
+	defer log.Close()
+	a.json = false
+	if err := errors.Join(unix.Dup2(int(log.Fd()), 1), unix.Dup2(int(log.Fd()), 2)); err != nil {
+		return err
+	}
+	_, _ = unix.Write(readyDescriptor, []byte{1}) // the lab is up even if nobody is waiting any more
+	return unix.Close(readyDescriptor)
+}

@@ -1,0 +1,96 @@
+package cli
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"byzlab/internal/base/input"
+	"byzlab/internal/base/units"
+	"byzlab/internal/spec/expfile"
+	"byzlab/internal/study/campaign/campfile"
+)
+
+type validity struct {
+	File    string   `json:"file"`
+	Kind    fileKind `json:"kind,omitempty"`
+	Valid   bool     `json:"valid"`
+	Summary string   `json:"summary,omitempty"`
+	failure
+}
+
+func (a *app) validateCommand() *cobra.Command {
+	return &cobra.Command{
+		Use:   "validate FILE...",
+		Short: "Check experiments, campaigns, markets and topologies, and run nothing",
+		Args:  cobra.MinimumNArgs(1),
+		RunE:  func(_ *cobra.Command, paths []string) error { return a.validate(paths) },
+	}
+}
+
+func (a *app) validate(paths []string) error {
+	var object struct {
+		Files []validity `json:"files"`
+		failure
+	}
+	var mistakes []error
+	for _, path := range paths {
+		v := validity{File: path}
+		text, err := input.ReadText(path)
+		if err == nil {
+			v.Kind = kindOf(text)
+			v.Summary, err = a.describe(path, text, v.Kind)
+		}
+		if v.Valid = err == nil; !v.Valid {
+			v.Error, mistakes = err.Error(), append(mistakes, err)
+		} else if !a.json {
+			fmt.Fprintf(a.stdout, "%s: a valid %s: %s\n", input.Printable(path), v.Kind, v.Summary)
+		}
+		object.Files = append(object.Files, v)
+	}
+	err := errors.Join(mistakes...)
+	if err != nil {
+		object.Error = err.Error()
+	}
+	if a.json {
+		return errors.Join(err, answer(a, object))
+	}
+	return err
+}
+
+func (a *app) describe(path string, text []byte, kind fileKind) (string, error) {
+	switch kind {
+	case experimentFile:
+		x, err := a.noting(expfile.ParseOpen(path, text, a.protocols))
+		if err != nil {
+			return "", err
+		}
+		if x.Messages() == 0 {
+			a.note(input.Printable(path) + " sends no messages, so it is for `up` and not for `run`")
+		}
+		return fmt.Sprintf("%s on %s, %s, %s", x.Protocol.Name, units.Counted(len(x.Graph.Routers()), "router"), units.Counted(x.Messages(), "message"), units.Counted(len(x.Faults), "fault")), nil
+	case campaignFile:
+		c, err := campfile.Parse(path, text, a.protocols, campfile.Overrides{})
+		if err != nil {
+			return "", err
+		}
+		a.note(c.Notes...)
+		if c.Rounds == 0 {
+			return fmt.Sprintf("%s, for %v", c.Kind, c.Time), nil
+		}
+		return fmt.Sprintf("%s, %s", c.Kind, units.Counted(c.Planned(), "scenario")), nil
+	case marketFile:
+		m, err := expfile.ParseMarket(path, text)
+		if err != nil {
+			return "", err
+		}
+		return units.Counted(len(m.Relays), "path"), nil
+	default:
+		n, err := a.parseNetwork(path, text, "")
+		if err != nil {
+			return "", err
+		}
+		return fmt.Sprintf("%s, %s, %s", n.format, units.Counted(len(n.Routers()), "router"), units.Counted(len(n.Links()), "link")), nil
+	}
+}

@@ -1,0 +1,97 @@
+package report
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"slices"
+	"time"
+
+	"byzlab/internal/base/plot"
+)
+
+const maxBars = 20
+
+func inMilliseconds(durations []time.Duration) []float64 {
+	values := make([]float64, len(durations))
+	for i, d := range durations {
+		values[i] = milliseconds(d)
+	}
+	return values
+}
+
+// timePlots are those of every run. Some may be empty.
+func (r Run) timePlots() []plot.Plot {
+	d, drops := r.Result.Details, map[string][]float64{}
+	for reason, count := range r.Result.Drops {
+		drops[string(reason)] = []float64{float64(count)}
+	}
+	return []plot.Plot{
+		r.latencyOverTime(),
+		distributions("latency-distribution", "Distribution of latency",
+			"Latency is from acceptance to delivery, and the round trip from acceptance to the ACK.",
+			plot.Cumulative("latency", inMilliseconds(d.Latency)), plot.Cumulative("round trip", inMilliseconds(d.RoundTrip))),
+		distributions("detection-recovery", "Detection and recovery times",
+			"Detection is from a message's first attempt over a link to its first accusation. Recovery is the round trip of a message that needed a retry.",
+			plot.Cumulative("detection", inMilliseconds(d.Detection)), plot.Cumulative("recovery", inMilliseconds(d.Recovery))),
+		bars(plot.Plot{Name: "drops", Title: "Drops by reason", Note: "A fault's drops are “injected”. Routers give the reason for which they rejected a packet.",
+			X: plot.Axis{Label: "reason"}, Y: plot.Axis{Label: "packets"}}, drops, "dropped"),
+	}
+}
+
+func distributions(name, title, note string, series ...plot.Series) plot.Plot {
+	p := plot.Plot{Name: name, Title: title, Note: note, Kind: plot.Steps, X: plot.Axis{Label: "time (ms)"}, Y: plot.Axis{Label: "share that took no longer"}}
+	if p.Series = slices.DeleteFunc(series, func(s plot.Series) bool { return s.Points == nil }); len(p.Series) == 1 {
+		p.X.Label = p.Series[0].Name + " (ms)"
+	}
+	return p
+}
+
+// latencyOverTime has a point for each message of a short run, and else for each hundredth of it.
+func (r Run) latencyOverTime() plot.Plot {
+	const few, parts = 400, 100
+	d := r.Result.Details
+	p := plot.Plot{Name: "latency-over-time", Title: "Latency over time", Kind: plot.Scatter, X: plot.Axis{Label: "accepted at (ms)"}, Y: plot.Axis{Label: "latency (ms)"}}
+	if len(d.Undelivered) > 0 {
+		p.Note = fmt.Sprintf("Messages that were never delivered (%d) are not shown. ", len(d.Undelivered))
+	}
+	if len(d.Latency) <= few {
+		p.Series, p.Note = []plot.Series{{Name: "message"}}, p.Note+"Each point is a message."
+		for i, took := range d.Latency {
+			p.Series[0].Points = append(p.Series[0].Points, plot.At(milliseconds(d.Accepted[i]), milliseconds(took)))
+		}
+		return p
+	}
+	width, latencies := slices.Max(d.Accepted)/parts+1, [parts][]time.Duration{}
+	for i, took := range d.Latency {
+		latencies[d.Accepted[i]/width] = append(latencies[d.Accepted[i]/width], took)
+	}
+	p.Series, p.Note = []plot.Series{{Name: "median"}, {Name: "slowest"}}, p.Note+"Each point sums up the messages of a hundredth of the run."
+	for i, some := range latencies {
+		if slices.Sort(some); len(some) > 0 {
+			at := milliseconds(width) * (float64(i) + 0.5)
+			p.Series[0].Points = append(p.Series[0].Points, plot.At(at, milliseconds(some[(len(some)-1)/2])))
+			p.Series[1].Points = append(p.Series[1].Points, plot.At(at, milliseconds(some[len(some)-1])))
+		}
+	}
+	return p
+}
+
+// bars fills a plot with the largest of some rows, each of which has a value for each series.
+func bars(p plot.Plot, rows map[string][]float64, series ...string) plot.Plot {
+	names := slices.SortedFunc(maps.Keys(rows), func(a, b string) int {
+		return cmp.Or(cmp.Compare(slices.Max(rows[b]), slices.Max(rows[a])), cmp.Compare(a, b))
+	})
+	most := maxBars * 2 / (len(series) + 1)
+	if p.Kind, p.Categories = plot.Bars, names[:min(len(names), most)]; len(names) > most {
+		p.Note += fmt.Sprintf(" These are the %d largest of %d.", most, len(names))
+	}
+	for i, name := range series {
+		s := plot.Series{Name: name}
+		for place, category := range p.Categories {
+			s.Points = append(s.Points, plot.At(float64(place), rows[category][i]))
+		}
+		p.Series = append(p.Series, s)
+	}
+	return p
+}
