@@ -35,6 +35,9 @@ var (
 )
 
 func TestEndToEnd(t *testing.T) {
+	if testing.Short() {
+		t.Skip("-short leaves out the end-to-end suite")
+	}
 	RegisterFailHandler(Fail)
 	SetDefaultEventuallyTimeout(patience)
 	RunSpecs(t, "byzlab")
