@@ -1,21 +1,3 @@
-// Package br implements BR1, BR2 and BR3 from Goenka, Duan and Zhang, "A Formal
-// Treatment of Efficient Byzantine Routing Against Fully Byzantine Adversary",
-// and the three earlier protocols that its section IV reviews.
-// docs/protocols.md lists where it departs from the paper, and why.
-//
-// On a path p₀…pₙ:
-//
-//  1. The source sends ROUTE with a MAC chain, one tag for each later router.
-//  2. Each relay checks and strips its tag, passes ROUTE on and starts a timer.
-//  3. The destination delivers and answers with ACK, under a MAC chain (BR1) or a signature (BR2).
-//  4. A relay passes back the first valid ACK or SUSPECT. If its timer comes
-//     first, it signs a SUSPECT against its successor.
-//  5. The source marks the link that a SUSPECT names, and retries around it.
-//
-// BR3 runs without relay timers or signatures until an attempt fails, and then as BR2.
-//
-// The earlier protocols share all of this code that their descriptions allow, so
-// that a comparison shows only what the paper says is different.
 package br
 
 import (
@@ -45,10 +27,14 @@ func HK() router.Definition { return define("hk", wire.HK) }
 func define(name string, protocol wire.Protocol) router.Definition {
 	v := variant{protocol}
 	return router.Definition{
-		Name: name, Claims: v.claims(), Codec: v, Retries: true, ChoosesPaths: true,
+		Name:         name,
+		Claims:       v.claims(),
+		Codec:        v,
+		Retries:      true,
+		ChoosesPaths: true,
 		New: func(c router.Config) router.Protocol {
-			m := &member{Config: c, variant: v}
-			return &node{member: m, source: newSource(m), relay: newRelay(m)}
+			shared := &common{Config: c, variant: v}
+			return &node{common: shared, source: newSource(shared), relay: newRelay(shared)}
 		},
 	}
 }
@@ -57,21 +43,21 @@ func define(name string, protocol wire.Protocol) router.Definition {
 // room for retries, so that they seldom wait for an old attempt to close.
 const attemptsPerMessage = 8
 
-// A member is what a router's roles share.
-type member struct {
+// common is the state that a router's roles share.
+type common struct {
 	router.Config
 	variant variant
 }
 
 // A node is the source of its own attempts, and a relay or the destination of others'.
 type node struct {
-	*member
+	*common
 	source *source
 	relay  *relay
 	packet frame // reused for each packet received
 }
 
-// KeepsNoPacket lets the driver reuse the memory of one that it has passed to Receive.
+// KeepsNoPacket tells the driver that it may reuse a packet's memory once Receive returns.
 func (*node) KeepsNoPacket() {}
 
 func (n *node) Ready(destination topologies.ID) bool { return n.source.ready(destination) }
@@ -108,15 +94,15 @@ func (n *node) receive(env router.Env, from topologies.ID, packet []byte) router
 	return n.relay.answer(env, f, at)
 }
 
-// originate proves and sends a packet that this router is the author of.
-func (m *member) originate(env router.Env, p router.Packet, receiver int) {
-	f := m.variant.frame(p)
-	m.variant.prove(&f, receiver, m.Keys)
-	m.pass(env, &f, receiver)
+// originate authenticates and sends a packet that this router is the author of.
+func (c *common) originate(env router.Env, p router.Packet, receiver int) {
+	f := c.variant.frame(p)
+	c.variant.prove(&f, receiver, c.Keys)
+	c.pass(env, &f, receiver)
 }
 
 // pass sends f to the adjacent router at position receiver.
-func (m *member) pass(env router.Env, f *frame, receiver int) {
+func (c *common) pass(env router.Env, f *frame, receiver int) {
 	to := f.Path[receiver]
-	env.Send(to, f.seal(wire.Spare(env), m.Self, to, m.Keys))
+	env.Send(to, f.seal(wire.Spare(env), c.Self, to, c.Keys))
 }

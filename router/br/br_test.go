@@ -15,7 +15,7 @@ func definitions() []router.Definition { return []router.Definition{BR1(), BR2()
 func TestARoundTripDeliversOnceAndLeavesNoTimer(t *testing.T) {
 	for _, d := range definitions() {
 		b := newBench(t, d)
-		b.trip(t, func(hop) {})
+		b.roundTrip(t, func(hop) {})
 		if got := b.envs[4].delivered; len(got) != 1 || string(got[0].Payload) != "hello" {
 			t.Errorf("%s delivered %+v", d.Name, got)
 		}
@@ -33,7 +33,7 @@ func TestARoundTripDeliversOnceAndLeavesNoTimer(t *testing.T) {
 func TestNoByteOfAPacketCanBeChangedOrCut(t *testing.T) {
 	for _, d := range definitions() {
 		b := newBench(t, d)
-		b.trip(t, func(h hop) {
+		b.roundTrip(t, func(h hop) {
 			for i := range h.packet {
 				changed := slices.Clone(h.packet)
 				changed[i] ^= 1
@@ -58,18 +58,20 @@ func TestANeighbourCannotChangeAnyField(t *testing.T) {
 		"source":   func(p *router.Packet) { p.Path = append(topologies.Path{5}, p.Path...) },
 		"end":      func(p *router.Packet) { p.Path = append(p.Path, 5) },
 		"proof": func(p *router.Packet) {
-			p.Tags, p.Signature = bytes.Repeat([]byte{1}, len(p.Tags)), bytes.Repeat([]byte{1}, len(p.Signature))
+			p.Tags = bytes.Repeat([]byte{1}, len(p.Tags))
+			p.Signature = bytes.Repeat([]byte{1}, len(p.Signature))
 		},
 		"no proof": func(p *router.Packet) { p.Tags, p.Signature = nil, nil },
 	}
 	for _, d := range definitions() {
 		b := newBench(t, d)
-		b.trip(t, func(h hop) {
+		b.roundTrip(t, func(h hop) {
 			for name, change := range changes {
 				var p router.Packet
 				b.codec.Decode(h.packet, &p)
 				change(&p)
-				if _, reason := b.give(h.to, h.from, b.codec.Encode(&p, h.from, h.to, b.dealer.Ring(h.from))); reason == "" || reason == router.BadHopMAC {
+				changed := b.codec.Encode(&p, h.from, h.to, b.dealer.Ring(h.from))
+				if _, reason := b.give(h.to, h.from, changed); reason == "" || reason == router.BadHopMAC {
 					t.Errorf("%s: router %d answered %q to a changed %s", d.Name, h.to, reason, name)
 				}
 			}
@@ -109,8 +111,15 @@ func TestARelayRemembersFinishedAttemptsAndEpochs(t *testing.T) {
 		epoch, sequence uint64
 		want            router.Reason
 	}{
-		{2, 5, ""}, {2, 5, router.Duplicate}, {2, 4, ""}, {1, 6, router.OldEpoch},
-		{2, 4 + window, ""}, {2, 4, router.TooOld}, {2, 5, router.Duplicate}, {3, 1, ""}, {2, 99, router.OldEpoch},
+		{2, 5, ""},
+		{2, 5, router.Duplicate},
+		{2, 4, ""},
+		{1, 6, router.OldEpoch},
+		{2, 4 + window, ""},
+		{2, 4, router.TooOld},
+		{2, 5, router.Duplicate},
+		{3, 1, ""},
+		{2, 99, router.OldEpoch},
 	} {
 		if _, reason := b.give(1, 0, b.route(step.epoch, step.sequence)); reason != step.want {
 			t.Errorf("step %d: got %q, want %q", i, reason, step.want)
@@ -126,7 +135,15 @@ func TestASuspectMustBeSignedByALaterRelay(t *testing.T) {
 		accuser int
 		signer  topologies.ID
 		want    router.Reason
-	}{{2, 2, ""}, {3, 3, ""}, {3, 2, router.BadSignature}, {1, 1, router.BadAccuser}, {0, 0, router.BadAccuser}, {4, 4, router.BadAccuser}, {900, 2, router.BadAccuser}} {
+	}{
+		{2, 2, ""},
+		{3, 3, ""},
+		{3, 2, router.BadSignature},
+		{1, 1, router.BadAccuser},
+		{0, 0, router.BadAccuser},
+		{4, 4, router.BadAccuser},
+		{900, 2, router.BadAccuser},
+	} {
 		b := newBench(t, BR1())
 		forwarded, _ := b.give(1, 0, b.route(1, 1))
 		var p router.Packet
@@ -145,8 +162,9 @@ func TestAFloodingSourceCannotGrowARelay(t *testing.T) {
 	b := newBench(t, BR1())
 	for sequence := range uint64(5000) {
 		b.give(1, 0, b.route(1+sequence/1000, 1+sequence))
-		if watched := len(b.nodes[1].relay.timers); watched > 2*attemptsPerMessage*testWindow || watched != len(b.envs[1].timers) {
-			t.Fatalf("after %d attempts the relay watches %d, with %d timers", sequence, watched, len(b.envs[1].timers))
+		watched, timers := len(b.nodes[1].relay.timers), len(b.envs[1].timers)
+		if watched > 2*attemptsPerMessage*testWindow || watched != timers {
+			t.Fatalf("after %d attempts the relay watches %d, with %d timers", sequence, watched, timers)
 		}
 	}
 }
@@ -155,7 +173,7 @@ func TestASourceNeverSpansMoreThanTheReplayWindow(t *testing.T) {
 	b := newBench(t, BR1())
 	source, env := b.nodes[0], b.envs[0]
 	for number := range uint64(2) {
-		source.Accept(env, router.Message{ID: router.MessageID{Stream: router.Stream{Destination: 4, Epoch: 1}, Number: number + 1}})
+		source.Accept(env, router.Message{ID: router.MessageID{Stream: benchStream, Number: number + 1}})
 	}
 	// The first attempt stays open while the second message fails again and again.
 	const oldest router.Timer = 1
@@ -167,15 +185,20 @@ func TestASourceNeverSpansMoreThanTheReplayWindow(t *testing.T) {
 		}
 	}
 	before := len(env.sent)
-	if source.Timeout(env, oldest); before != attemptsPerMessage*testWindow || len(env.sent) != before+2 {
+	source.Timeout(env, oldest)
+	if before != attemptsPerMessage*testWindow || len(env.sent) != before+2 {
 		t.Errorf("%d attempts were sent before the first closed, and %d after", before, len(env.sent)-before)
 	}
 }
 
-// The bytes were computed apart from this package, from docs/wire-format.md.
+// The expected bytes were computed from docs/wire-format.md, independently of this package.
 func TestTheWireFormatDoesNotChange(t *testing.T) {
 	const want = "01011201070705000102030400" + // body
-		"049d7d5d4c10de49437d06f0094aebd1daff69f6c51349173bd16e7bf9c60cb3ccdb1a9fc8b7a11634f37651ae9442e519df7337950b62ce4a5d3051c950815183" + // chain
+		"04" + // a chain of four tags
+		"9d7d5d4c10de49437d06f0094aebd1da" +
+		"ff69f6c51349173bd16e7bf9c60cb3cc" +
+		"db1a9fc8b7a11634f37651ae9442e519" +
+		"df7337950b62ce4a5d3051c950815183" +
 		"000ccc5197fa44baa24d7231113132ebe4" // no signature; hop MAC
 	if got := hex.EncodeToString(newBench(t, BR1()).route(1, 7)); got != want {
 		t.Errorf("got %s", got)
@@ -184,9 +207,9 @@ func TestTheWireFormatDoesNotChange(t *testing.T) {
 
 func FuzzReceive(f *testing.F) {
 	for _, d := range definitions() {
-		newBench(f, d).trip(f, func(h hop) { f.Add(uint8(h.to), uint8(h.from), h.packet) })
+		newBench(f, d).roundTrip(f, func(h hop) { f.Add(uint8(h.to), uint8(h.from), h.packet) })
 	}
-	newBench(f, ODSBR()).trip(f, func(h hop) { f.Add(uint8(h.to), uint8(h.from), h.packet) })
+	newBench(f, ODSBR()).roundTrip(f, func(h hop) { f.Add(uint8(h.to), uint8(h.from), h.packet) })
 	f.Add(uint8(1), uint8(0), newBench(f, HK()).route(1, 2))
 	f.Fuzz(func(t *testing.T, to, from uint8, packet []byte) {
 		for _, d := range append(definitions(), ODSBR(), HK()) {

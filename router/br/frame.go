@@ -26,8 +26,9 @@ func (f *frame) tagsFor(at int) int {
 	return at + 1
 }
 
-// extendChain adds tags, the farthest router's first, each covering all before
-// it. Whoever alters a later router's tag thus spoils the next honest router's too.
+// extendChain adds the tags that the router at position receiver expects, the farthest router's first.
+// Each tag covers all tags before it. A relay that alters a later router's tag therefore
+// invalidates the next honest router's tag too, and the damage is noticed beside that relay.
 func (f *frame) extendChain(receiver int, author *keys.Ring) {
 	length := f.tagsFor(receiver)
 	chain := append(make(router.Chain, 0, length*keys.TagSize), f.Tags...)
@@ -42,6 +43,7 @@ func (f *frame) extendChain(receiver int, author *keys.Ring) {
 	f.Tags = chain
 }
 
+// stripTag checks that the chain has the right length for position at, then verifies and removes its last tag.
 func (f *frame) stripTag(at int, author topologies.ID, ring *keys.Ring) router.Reason {
 	if f.Tags.Len() != f.tagsFor(at) || !f.stripLastTag(author, ring) {
 		return router.BadTag
@@ -49,7 +51,7 @@ func (f *frame) stripTag(at int, author topologies.ID, ring *keys.Ring) router.R
 	return ""
 }
 
-// stripLastTag reports whether a router made the last tag, and if so takes it off.
+// stripLastTag reports whether author made the last tag, and if so removes it.
 func (f *frame) stripLastTag(author topologies.ID, ring *keys.Ring) bool {
 	if f.Tags.Len() == 0 {
 		return false
@@ -62,16 +64,18 @@ func (f *frame) stripLastTag(author topologies.ID, ring *keys.Ring) bool {
 	return true
 }
 
+// seal returns the packet's bytes, with the hop MAC for the link from one router to another.
 func (f *frame) seal(spare []byte, from, to topologies.ID, ring *keys.Ring) []byte {
 	return wire.Seal(spare, f.body, f.digest[:], &f.Packet, from, to, ring)
 }
 
-// header returns what an answer to p repeats of it, sharing no memory with p.
+// header returns a packet that repeats the fields of p that identify its attempt. It shares no memory with p.
 func header(p *router.Packet, kind router.PacketKind) router.Packet {
 	return router.Packet{Kind: kind, Mode: p.Mode, Attempt: p.Attempt, Message: p.Message, Path: slices.Clone(p.Path)}
 }
 
 // answers reports whether f repeats the header of an attempt.
 func (f *frame) answers(sent *router.Packet) bool {
-	return f.Attempt == sent.Attempt && f.Mode == sent.Mode && f.Message == sent.Message && slices.Equal(f.Path, sent.Path)
+	sameAttempt := f.Attempt == sent.Attempt && f.Mode == sent.Mode && f.Message == sent.Message
+	return sameAttempt && slices.Equal(f.Path, sent.Path)
 }

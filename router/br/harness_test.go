@@ -41,7 +41,10 @@ type bench struct {
 	envs   []*recorder
 }
 
-var benchPath = topologies.Path{0, 1, 2, 3, 4}
+var (
+	benchPath   = topologies.Path{0, 1, 2, 3, 4}
+	benchStream = router.Stream{Destination: 4, Epoch: 1}
+)
 
 func newBench(t testkit.Failer, d router.Definition) *bench {
 	t.Helper()
@@ -52,9 +55,15 @@ func newBench(t testkit.Failer, d router.Definition) *bench {
 	b := &bench{codec: d.Codec}
 	b.dealer, err = keys.NewSeededDealer(keys.ECDSAP256, 6, 1)
 	testkit.Must(t, err)
+	settings := router.Settings{
+		Delta:        time.Second,
+		SigningTime:  time.Millisecond,
+		Window:       testWindow,
+		MarkLifetime: time.Hour,
+	}
 	for _, id := range benchPath {
-		settings := router.Settings{Delta: time.Second, SigningTime: time.Millisecond, Window: testWindow, MarkLifetime: time.Hour}
-		b.nodes = append(b.nodes, d.New(router.Config{Self: id, Epoch: 1, Graph: graph, Keys: b.dealer.Ring(id), Settings: settings}).(*node))
+		config := router.Config{Self: id, Epoch: 1, Graph: graph, Keys: b.dealer.Ring(id), Settings: settings}
+		b.nodes = append(b.nodes, d.New(config).(*node))
 		b.envs = append(b.envs, &recorder{timers: map[router.Timer]time.Duration{}})
 	}
 	return b
@@ -82,10 +91,11 @@ type hop struct {
 	packet   []byte
 }
 
-// trip lists the hops of a ROUTE and its ACK, and calls visit before each.
-func (b *bench) trip(t testkit.Failer, visit func(hop)) {
+// roundTrip carries a ROUTE to the destination and its ACK back, and calls visit before each hop.
+func (b *bench) roundTrip(t testkit.Failer, visit func(hop)) {
 	t.Helper()
-	b.nodes[0].Accept(b.envs[0], router.Message{ID: router.MessageID{Stream: router.Stream{Destination: 4, Epoch: 1}, Number: 1}, Payload: []byte("hello")})
+	message := router.Message{ID: router.MessageID{Stream: benchStream, Number: 1}, Payload: []byte("hello")}
+	b.nodes[0].Accept(b.envs[0], message)
 	packet, from := b.envs[0].sent[0], topologies.ID(0)
 	for _, to := range []topologies.ID{1, 2, 3, 4, 3, 2, 1, 0} {
 		visit(hop{to, from, packet})

@@ -23,35 +23,43 @@ type mark struct {
 	at   time.Duration
 }
 
-// marks is a source's view of the network: the paper's state st. Each link has
-// at most one mark and threshold + 1 blames, so nothing needs to be deleted.
+// marks is a source's view of the network, which the paper calls the state st.
+// Each link has at most one mark and threshold + 1 blames, so memory is bounded without deleting any.
 type marks struct {
 	router.Config
-	// ofRouters has a mark bar its far end as a relay, and not only its link.
+	// ofRouters says that a mark also excludes the far end of its link as a relay (AKWK and HK).
 	ofRouters bool
 	blames    map[topologies.LinkID][]blame
-	made      []mark // oldest first
-	routes    map[topologies.ID]cachedRoute
+	made      []mark                        // oldest first
+	routes    map[topologies.ID]cachedRoute // by destination
 }
 
 func newMarks(c router.Config, ofRouters bool) *marks {
-	return &marks{Config: c, ofRouters: ofRouters, blames: map[topologies.LinkID][]blame{}, routes: map[topologies.ID]cachedRoute{}}
+	return &marks{
+		Config:    c,
+		ofRouters: ofRouters,
+		blames:    map[topologies.LinkID][]blame{},
+		routes:    map[topologies.ID]cachedRoute{},
+	}
 }
 
-// horizon returns the time from which marks and blames count for a message.
-// One made since it was accepted never ages out, or it could circle among bad paths.
-func (k *marks) horizon(now, accepted time.Duration) time.Duration {
+// cutoff returns the time from which marks and blames count for a message.
+// Those made since the message was accepted never expire for it. Otherwise it could cycle among bad paths for ever.
+func (k *marks) cutoff(now, accepted time.Duration) time.Duration {
 	return min(accepted, now-k.MarkLifetime)
 }
 
-// count adds the last of a message's losses on one path, and marks a link if
-// that exceeds the threshold. So does a run of losses that long, whichever links
-// they blame: routers that take turns must not multiply the threshold.
+// count records the last of a message's consecutive losses on one path, and returns an accusation if it marks a link.
+//
+// The link is marked once its blames exceed the threshold. It is also marked once the consecutive losses do,
+// whichever links they blame, so that faulty routers cannot multiply the threshold by taking turns.
 func (k *marks) count(losses []blame, accepted time.Duration) (router.Accused, bool) {
 	latest := losses[len(losses)-1]
 	link, _ := k.Graph.LinkBetween(latest.near, latest.far)
-	since := k.horizon(latest.at, accepted)
-	k.blames[link] = append(k.blames[link][max(0, len(k.blames[link])-k.Threshold):], latest)
+	since := k.cutoff(latest.at, accepted)
+	recent := k.blames[link]
+	recent = recent[max(0, len(recent)-k.Threshold):]
+	k.blames[link] = append(recent, latest)
 
 	accusation := router.Accused{Near: latest.near, Far: latest.far, FarOnly: k.ofRouters}
 	for _, b := range k.blames[link] {
@@ -62,17 +70,19 @@ func (k *marks) count(losses []blame, accepted time.Duration) (router.Accused, b
 	if len(accusation.Evidence) <= k.Threshold && len(losses) <= k.Threshold {
 		return router.Accused{}, false
 	}
-	k.made = append(slices.DeleteFunc(k.made, func(m mark) bool { return m.link == link }), mark{link, latest.far, latest.at})
+	k.made = slices.DeleteFunc(k.made, func(m mark) bool { return m.link == link })
+	k.made = append(k.made, mark{link: link, far: latest.far, at: latest.at})
 	clear(k.routes)
 	return accusation, true
 }
 
+// agedOut returns how many marks were made before since. They are the first in k.made.
 func (k *marks) agedOut(since time.Duration) int {
 	return sort.Search(len(k.made), func(i int) bool { return k.made[i].at >= since })
 }
 
-// spoil reports whether a link or a relay of path is marked.
-func (k *marks) spoil(path topologies.Path, since time.Duration) bool {
+// affect reports whether a link or a relay of path is marked.
+func (k *marks) affect(path topologies.Path, since time.Duration) bool {
 	return slices.ContainsFunc(k.made[k.agedOut(since):], func(m mark) bool {
 		l := k.Graph.Links()[m.link]
 		return path.Crosses(l.A, l.B) || (k.ofRouters && path[:path.Hops()].Index(m.far) > 0)

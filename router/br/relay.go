@@ -8,71 +8,74 @@ import (
 	"byzlab/topologies"
 )
 
-// A relay handles other routers' attempts, also those that end here.
+// A relay handles other routers' attempts. It also plays the destination for those that end here.
 type relay struct {
-	*member
-	origins map[topologies.ID]*origin
+	*common
+	sources map[topologies.ID]*sourceState
 	timers  map[router.Timer]*watch
-	spare   *watch // the first of those that are over, to be used again
+	free    *watch // a list of finished watches, reused to avoid allocation
 }
 
-// An origin is what is known of the latest start of one source.
-type origin struct {
+// A sourceState is what a relay knows of one source since that source last started.
+type sourceState struct {
 	epoch   uint64
-	streams map[topologies.ID]*passage // by destination
+	streams map[topologies.ID]*streamState // by destination
 }
 
-// A passage is one stream as it passes through this router.
-type passage struct {
-	attempts  *window.Seen
-	delivered *window.Seen // messages, at the destination only
-	answered  *window.Seen // attempts in mode 1, which have no watch
-	watches   map[uint64]*watch
+// A streamState is what a relay knows of one stream.
+type streamState struct {
+	attempts  *window.Seen      // to reject replayed ROUTEs
+	delivered *window.Seen      // messages, at the destination only
+	answered  *window.Seen      // attempts in mode 1, which have no watch
+	watches   map[uint64]*watch // by sequence number
 }
 
 // A watch is an attempt that was passed on and awaits its answer.
 type watch struct {
-	suspicion router.Packet // what to sign if none comes
+	onTimeout router.Packet // what to send back if no answer comes
 	timer     router.Timer
-	passage   *passage
+	stream    *streamState
 	since     time.Duration
 	reached   int    // the farthest position that has sent a receipt
-	next      *watch // while it is spare
-	silent    bool   // an ODSBR relay that is no probe only passes an answer on
+	next      *watch // in the free list
+	silent    bool   // set at an ODSBR relay that is not a probe: it passes an answer on, but adds nothing
 }
 
-func newRelay(m *member) *relay {
-	return &relay{m, map[topologies.ID]*origin{}, map[router.Timer]*watch{}, nil}
+func newRelay(c *common) *relay {
+	return &relay{common: c, sources: map[topologies.ID]*sourceState{}, timers: map[router.Timer]*watch{}}
 }
 
-// route is steps 2 and 3. Nothing is remembered of a packet until its tag has proved the source.
+// route handles a ROUTE at position at (steps 2 and 3 in the package's description).
+// It stores nothing until the tag has authenticated the source, so forged packets cannot use up memory.
 func (r *relay) route(env router.Env, f *frame, at int) router.Reason {
 	if reason := r.variant.verify(f, at, r.Keys); reason != "" {
 		return reason
 	}
-	asked, payload := probes(nil), f.Payload
+	var asked probes
+	payload := f.Payload
 	if r.variant.probing() {
 		var ok bool
 		if asked, payload, ok = splitProbes(f.Payload); !ok {
 			return router.Malformed
 		}
 	}
-	p := r.admit(env, f.Attempt.Stream)
-	if p == nil {
+	st := r.admit(env, f.Attempt.Stream)
+	if st == nil {
 		return router.OldEpoch
 	}
-	if reason := p.attempts.Add(f.Attempt.Sequence); reason != "" {
+	if reason := st.attempts.Add(f.Attempt.Sequence); reason != "" {
 		return reason
 	}
 	if at == f.Path.Hops() {
-		r.arrive(env, f, payload, p)
+		r.arrive(env, f, payload, st)
 		return ""
 	}
 	r.pass(env, f, at+1)
 	if r.watches(f.Mode) {
-		r.watch(env, f, at, p).silent = r.variant.probing() && !asked.has(at)
+		w := r.watch(env, f, at, st)
+		w.silent = r.variant.probing() && !asked.has(at)
 	}
-	if r.variant.receipting() {
+	if r.variant.sendsReceipts() {
 		receipt := header(&f.Packet, router.Receipt)
 		receipt.Author = at
 		r.originate(env, receipt, at-1)
@@ -80,80 +83,110 @@ func (r *relay) route(env router.Env, f *frame, at int) router.Reason {
 	return ""
 }
 
-// watches is true for all of ODSBR's attempts. Its relays cannot check an answer, so they pass one only while it is due.
+// watches reports whether a relay waits for the answer to an attempt in this mode.
+// ODSBR's relays always do: they cannot check an answer, so they pass one on only while it is due.
 func (r *relay) watches(mode router.Mode) bool { return mode == router.HopByHop || r.variant.probing() }
 
-// admit returns a stream's state, or nil if its source has restarted since.
-func (r *relay) admit(env router.Env, s router.Stream) *passage {
-	o := r.origins[s.Source]
-	if o != nil && s.Epoch < o.epoch {
+// admit returns a stream's state, and creates it if the stream is new.
+// It returns nil if the stream's source has restarted since.
+func (r *relay) admit(env router.Env, s router.Stream) *streamState {
+	src := r.sources[s.Source]
+	if src != nil && s.Epoch < src.epoch {
 		return nil
 	}
-	if o == nil || s.Epoch > o.epoch {
-		if o != nil {
-			for _, p := range o.streams {
-				r.forget(env, p, func(uint64) bool { return true })
+	if src == nil || s.Epoch > src.epoch {
+		if src != nil {
+			for _, st := range src.streams {
+				r.forget(env, st, func(uint64) bool { return true })
 			}
 		}
-		o = &origin{s.Epoch, map[topologies.ID]*passage{}}
-		r.origins[s.Source] = o
+		src = &sourceState{epoch: s.Epoch, streams: map[topologies.ID]*streamState{}}
+		r.sources[s.Source] = src
 	}
-	p := o.streams[s.Destination]
-	if p == nil {
-		p = &passage{attempts: window.NewSeen(attemptsPerMessage * r.Window), watches: map[uint64]*watch{}}
+	st := src.streams[s.Destination]
+	if st == nil {
+		st = &streamState{attempts: window.NewSeen(attemptsPerMessage * r.Window), watches: map[uint64]*watch{}}
 		if s.Destination == r.Self {
-			p.delivered = window.NewSeen(r.Window)
+			st.delivered = window.NewSeen(r.Window)
 		} else if r.variant.hybrid() {
-			p.answered = window.NewSeen(attemptsPerMessage * r.Window)
+			st.answered = window.NewSeen(attemptsPerMessage * r.Window)
 		}
-		o.streams[s.Destination] = p
+		src.streams[s.Destination] = st
 	}
-	return p
+	return st
 }
 
 // arrive delivers a message once, and acknowledges every attempt.
-func (r *relay) arrive(env router.Env, f *frame, payload []byte, p *passage) {
-	if p.delivered.Add(f.Message) == "" {
-		env.Deliver(router.Message{ID: router.MessageID{Stream: f.Attempt.Stream, Number: f.Message}, Payload: payload})
+func (r *relay) arrive(env router.Env, f *frame, payload []byte, st *streamState) {
+	if st.delivered.Add(f.Message) == "" {
+		id := router.MessageID{Stream: f.Attempt.Stream, Number: f.Message}
+		env.Deliver(router.Message{ID: id, Payload: payload})
 	}
 	r.originate(env, header(&f.Packet, router.Ack), f.Path.Hops()-1)
 }
 
-func (r *relay) watch(env router.Env, f *frame, at int, p *passage) *watch {
-	// Only a faulty source gets this far ahead of its attempts.
-	if len(p.watches) >= 2*attemptsPerMessage*r.Window {
-		r.forget(env, p, p.attempts.Behind)
+// watch starts to wait for the answer to a ROUTE that was just passed on.
+func (r *relay) watch(env router.Env, f *frame, at int, st *streamState) *watch {
+	// Only a faulty source has this many attempts open. Bound the memory that it can take.
+	if len(st.watches) >= 2*attemptsPerMessage*r.Window {
+		r.forget(env, st, st.attempts.Behind)
 	}
-	if r.spare == nil {
-		r.spare = &watch{}
+	w := r.allocate()
+	*w = watch{
+		stream:  st,
+		since:   env.Now(),
+		reached: at,
+		onTimeout: router.Packet{
+			Kind:    router.Suspect,
+			Mode:    f.Mode,
+			Attempt: f.Attempt,
+			Message: f.Message,
+			Path:    append(w.onTimeout.Path[:0], f.Path...),
+			Author:  at,
+		},
 	}
-	w := r.spare
-	r.spare, *w = w.next, watch{passage: p, since: env.Now(), reached: at, suspicion: router.Packet{
-		Kind: router.Suspect, Mode: f.Mode, Attempt: f.Attempt, Message: f.Message, Path: append(w.suspicion.Path[:0], f.Path...), Author: at,
-	}}
 	if r.variant.probing() {
-		w.suspicion.Kind = router.Receipt
+		w.onTimeout.Kind = router.Receipt
 	}
 	r.wait(env, w)
 	return w
 }
 
-// wait sets the timer for the answer that is due next.
-func (r *relay) wait(env router.Env, w *watch) {
-	p := &w.suspicion
-	hops := r.variant.awaited(w.reached-p.Author, p.Path.Hops()-p.Author)
-	w.timer = env.SetTimer(w.since + r.variant.Patience(r.Settings, p.Mode, hops) - env.Now())
-	w.passage.watches[p.Attempt.Sequence], r.timers[w.timer] = w, w
+// allocate takes a watch from the free list, or makes one. The caller overwrites its content.
+func (r *relay) allocate() *watch {
+	w := r.free
+	if w == nil {
+		return &watch{}
+	}
+	r.free = w.next
+	return w
 }
 
-// answer is step 4. An invalid answer changes nothing, so the timer still runs.
+// recycle puts a closed watch on the free list.
+func (r *relay) recycle(w *watch) {
+	w.next = r.free
+	r.free = w
+}
+
+// wait sets the timer for the answer that is due next.
+func (r *relay) wait(env router.Env, w *watch) {
+	p := &w.onTimeout
+	hops := r.variant.awaited(w.reached-p.Author, p.Path.Hops()-p.Author)
+	deadline := w.since + r.variant.Patience(r.Settings, p.Mode, hops)
+	w.timer = env.SetTimer(deadline - env.Now())
+	w.stream.watches[p.Attempt.Sequence] = w
+	r.timers[w.timer] = w
+}
+
+// answer passes back an ACK, a SUSPECT or a receipt (step 4).
+// An invalid answer changes nothing, so the timer still runs.
 func (r *relay) answer(env router.Env, f *frame, at int) router.Reason {
-	p := r.passage(f.Attempt.Stream)
-	if p == nil {
+	st := r.lookUp(f.Attempt.Stream)
+	if st == nil {
 		return router.UnknownAttempt
 	}
-	w := p.watches[f.Attempt.Sequence]
-	if r.watches(f.Mode) && (w == nil || !f.answers(&w.suspicion)) {
+	w := st.watches[f.Attempt.Sequence]
+	if r.watches(f.Mode) && (w == nil || !f.answers(&w.onTimeout)) {
 		return router.UnknownAttempt
 	}
 	if r.variant.probing() {
@@ -164,15 +197,16 @@ func (r *relay) answer(env router.Env, f *frame, at int) router.Reason {
 	}
 	switch {
 	case f.Mode == router.EndToEnd:
-		if reason := p.answered.Add(f.Attempt.Sequence); reason != "" {
-			return reason // or a replayed ACK could flood the honest links before this router
+		// Pass one ACK only. A replayed one could otherwise flood the honest links before this router.
+		if reason := st.answered.Add(f.Attempt.Sequence); reason != "" {
+			return reason
 		}
 	case f.Kind != router.Receipt:
 		r.close(env, w)
-		r.spare, w.next = w, r.spare
+		r.recycle(w)
 	case f.Author <= w.reached:
 		return router.Duplicate
-	default:
+	default: // a new receipt: wait for that of the next router
 		r.close(env, w)
 		w.reached = f.Author
 		r.wait(env, w)
@@ -181,9 +215,10 @@ func (r *relay) answer(env router.Env, f *frame, at int) router.Reason {
 	return ""
 }
 
-func (r *relay) passage(s router.Stream) *passage {
-	if o := r.origins[s.Source]; o != nil && o.epoch == s.Epoch {
-		return o.streams[s.Destination]
+// lookUp returns a stream's state, or nil if the stream is unknown or belongs to another epoch.
+func (r *relay) lookUp(s router.Stream) *streamState {
+	if src := r.sources[s.Source]; src != nil && src.epoch == s.Epoch {
+		return src.streams[s.Destination]
 	}
 	return nil
 }
@@ -193,20 +228,21 @@ func (r *relay) timeout(env router.Env, t router.Timer) {
 	if w == nil {
 		return
 	}
-	if r.close(env, w); !w.silent {
-		r.originate(env, w.suspicion, w.suspicion.Author-1)
+	r.close(env, w)
+	if !w.silent {
+		r.originate(env, w.onTimeout, w.onTimeout.Author-1)
 	}
 }
 
 func (r *relay) close(env router.Env, w *watch) {
 	env.CancelTimer(w.timer)
 	delete(r.timers, w.timer)
-	delete(w.passage.watches, w.suspicion.Attempt.Sequence)
+	delete(w.stream.watches, w.onTimeout.Attempt.Sequence)
 }
 
-// forget closes attempts that their source has closed already.
-func (r *relay) forget(env router.Env, p *passage, closed func(sequence uint64) bool) {
-	for sequence, w := range p.watches {
+// forget stops watching the attempts that their source has closed already.
+func (r *relay) forget(env router.Env, st *streamState, closed func(sequence uint64) bool) {
+	for sequence, w := range st.watches {
 		if closed(sequence) {
 			r.close(env, w)
 		}

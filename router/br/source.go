@@ -11,16 +11,17 @@ import (
 
 // A source sends this router's own messages until each is acknowledged.
 type source struct {
-	*member
+	*common
 	marks   *marks
 	streams map[topologies.ID]*stream // by destination
-	timers  map[router.Timer]*lane
+	timers  map[router.Timer]*retryLoop
 }
 
+// A stream is the source's state for one destination.
 type stream struct {
 	messages *window.Open[time.Duration] // when each was accepted
-	attempts *window.Open[*lane]
-	waiting  []*lane // for room among the attempts
+	attempts *window.Open[*retryLoop]
+	waiting  []*retryLoop // until there is room in attempts
 	history  history
 }
 
@@ -29,16 +30,17 @@ type message struct {
 	stream   *stream
 	accepted time.Duration
 	acked    bool
-	lanes    int
+	loops    int // how many retry loops carry it: two while it is hedged
 }
 
-// A lane is a message's attempts, one after the other. A hedge adds a second
-// lane. Neither leaves a path until it is acknowledged there or the path is
-// marked, even if the other has succeeded, so a hedge hides no failure.
-type lane struct {
+// A retryLoop makes a message's attempts, one after the other. Hedging adds a second loop, on another path.
+//
+// A loop stays on its path until it is acknowledged there or the path is marked, even if the other loop
+// has succeeded. Hedging therefore hides no failure.
+type retryLoop struct {
 	*message
 	attempt  router.Packet // the latest
-	open     bool
+	open     bool          // whether the latest attempt still awaits its answer
 	sent     time.Duration
 	deadline time.Duration
 	// timer is the deadline while an attempt is open, and a pause otherwise.
@@ -48,72 +50,96 @@ type lane struct {
 	probes            probes
 
 	failedHere bool    // an attempt on the latest path has failed
-	losses     []blame // located failures in a row on the latest path
+	losses     []blame // consecutive failures on the latest path that were traced to a link
 }
 
-func newSource(m *member) *source {
-	return &source{m, newMarks(m.Config, m.variant.blamesRouters()), map[topologies.ID]*stream{}, map[router.Timer]*lane{}}
+func newSource(c *common) *source {
+	return &source{
+		common:  c,
+		marks:   newMarks(c.Config, c.variant.blamesRouters()),
+		streams: map[topologies.ID]*stream{},
+		timers:  map[router.Timer]*retryLoop{},
+	}
 }
 
 func (s *source) ready(destination topologies.ID) bool {
 	st := s.streams[destination]
-	kept := 0
+	reserved := 0
 	if s.Hedge {
-		kept = s.Window // so that each message already accepted can still be hedged
+		reserved = s.Window // so that each message already accepted can still be hedged
 	}
-	return st == nil || (!st.messages.Full() && st.attempts.Room() > kept)
+	return st == nil || (!st.messages.Full() && st.attempts.Room() > reserved)
 }
 
 func (s *source) accept(env router.Env, m router.Message) {
 	st := s.streams[m.ID.Destination]
 	if st == nil {
-		st = &stream{messages: window.NewOpen[time.Duration](s.Window), attempts: window.NewOpen[*lane](attemptsPerMessage * s.Window)}
+		st = &stream{
+			messages: window.NewOpen[time.Duration](s.Window),
+			attempts: window.NewOpen[*retryLoop](attemptsPerMessage * s.Window),
+		}
 		s.streams[m.ID.Destination] = st
 	}
 	st.messages.Add(env.Now())
-	s.try(env, &lane{message: &message{Message: m, stream: st, accepted: env.Now(), lanes: 1}})
+	s.try(env, &retryLoop{message: &message{Message: m, stream: st, accepted: env.Now(), loops: 1}})
 }
 
-// try is step 0. A lane keeps its path until a link of it is marked.
-func (s *source) try(env router.Env, l *lane) {
+// try chooses the path for a loop's next attempt, and sends it. A loop keeps its path until that is marked.
+func (s *source) try(env router.Env, l *retryLoop) {
 	now, path := env.Now(), l.attempt.Path
-	since := s.marks.horizon(now, l.accepted)
-	if path == nil || s.marks.spoil(path, since) {
-		if l.acked || l.lanes > 1 {
-			l.lanes--
+	since := s.marks.cutoff(now, l.accepted)
+	if path == nil || s.marks.affect(path, since) {
+		// The loop ends with its path if the message has arrived, or if the other loop still carries it.
+		if l.acked || l.loops > 1 {
+			l.loops--
 			return
 		}
 		path = s.marks.route(l.ID.Destination, since)
 	}
-	// With only marked paths left, a prompt framer would have us retry without pause.
-	if now < l.deadline && s.marks.spoil(path, since) {
+	// If only marked paths are left, wait out the last attempt's deadline.
+	// A router that accuses falsely and at once could otherwise make the source retry without pause.
+	if now < l.deadline && s.marks.affect(path, since) {
 		l.timer = s.setTimer(env, l, l.deadline-now)
 		return
 	}
 	s.send(env, l, path)
 }
 
-// send is step 1.
-func (s *source) send(env router.Env, l *lane, path topologies.Path) {
+// send starts an attempt on path (step 1 in the package's description).
+func (s *source) send(env router.Env, l *retryLoop, path topologies.Path) {
 	now := env.Now()
 	if !slices.Equal(path, l.attempt.Path) {
-		l.failedHere, l.losses = false, nil
+		l.failedHere = false
+		l.losses = nil
 	}
 	mode, payload := router.HopByHop, l.Payload
-	if s.variant.hybrid() && !l.failedHere && now >= l.stream.history.of(path).waryUntil {
+	if s.variant.hybrid() && !l.failedHere && now >= l.stream.history.of(path).hopByHopUntil {
 		mode = router.EndToEnd
 	}
 	if s.variant.probing() {
-		// A new message must not retire the probes that an older one is searching with.
-		l.probes = l.stream.history.of(path).search.current(s.marks.horizon(now, l.stream.messages.Oldest()))
-		if payload = l.probes.before(payload); len(l.probes) == 0 {
+		// Go by the oldest open message, so that a new one does not retire the probes that an older one still needs.
+		since := s.marks.cutoff(now, l.stream.messages.Oldest())
+		l.probes = l.stream.history.of(path).search.current(since)
+		payload = l.probes.prependTo(payload)
+		if len(l.probes) == 0 {
 			mode = router.EndToEnd
 		}
 	}
-	attempt := router.Attempt{Stream: l.ID.Stream, Sequence: l.stream.attempts.Add(l)}
-	l.attempt = router.Packet{Kind: router.Route, Mode: mode, Attempt: attempt, Message: l.ID.Number, Path: path, Payload: payload}
-	patience := s.variant.Patience(s.Settings, mode, path.Hops())
-	l.open, l.sent, l.deadline, l.accuser, l.reached = true, now, now+patience, 0, 0
+	sequence := l.stream.attempts.Add(l)
+	attempt := router.Attempt{Stream: l.ID.Stream, Sequence: sequence}
+	l.attempt = router.Packet{
+		Kind:    router.Route,
+		Mode:    mode,
+		Attempt: attempt,
+		Message: l.ID.Number,
+		Path:    path,
+		Payload: payload,
+	}
+	l.open = true
+	l.sent = now
+	l.deadline = now + s.variant.Patience(s.Settings, mode, path.Hops())
+	l.accuser = 0
+	l.reached = 0
 	s.wait(env, l)
 	if s.Hedge && l.failedHere {
 		l.hedgeTimer = s.setTimer(env, l, 0) // with a small Δ, an attempt can fail before it is overdue
@@ -125,9 +151,10 @@ func (s *source) send(env router.Env, l *lane, path topologies.Path) {
 }
 
 // wait sets the timer for the answer that is due next.
-func (s *source) wait(env router.Env, l *lane) {
+func (s *source) wait(env router.Env, l *retryLoop) {
 	hops := s.variant.awaited(l.reached, l.attempt.Path.Hops())
-	l.timer = s.setTimer(env, l, l.sent+s.variant.Patience(s.Settings, l.attempt.Mode, hops)-env.Now())
+	deadline := l.sent + s.variant.Patience(s.Settings, l.attempt.Mode, hops)
+	l.timer = s.setTimer(env, l, deadline-env.Now())
 }
 
 func (s *source) cancel(env router.Env, t router.Timer) {
@@ -135,24 +162,25 @@ func (s *source) cancel(env router.Env, t router.Timer) {
 	delete(s.timers, t)
 }
 
-func (s *source) setTimer(env router.Env, l *lane, after time.Duration) router.Timer {
+func (s *source) setTimer(env router.Env, l *retryLoop, after time.Duration) router.Timer {
 	t := env.SetTimer(after)
 	s.timers[t] = l
 	return t
 }
 
-// hedge resends an overdue message along another path. It accuses nobody: that waits for the safe timers.
-func (s *source) hedge(env router.Env, l *lane) {
-	if l.acked || l.lanes > 1 || l.stream.attempts.Full() {
+// hedge resends an overdue message along another path.
+// It accuses nobody, because an honest path can be this slow. Only the timers derived from Δ justify an accusation.
+func (s *source) hedge(env router.Env, l *retryLoop) {
+	if l.acked || l.loops > 1 || l.stream.attempts.Full() {
 		return
 	}
-	if path := s.marks.alternative(l.attempt.Path, s.marks.horizon(env.Now(), l.accepted)); path != nil {
-		l.lanes++
-		s.send(env, &lane{message: l.message}, path)
+	if path := s.marks.alternative(l.attempt.Path, s.marks.cutoff(env.Now(), l.accepted)); path != nil {
+		l.loops++
+		s.send(env, &retryLoop{message: l.message}, path)
 	}
 }
 
-// answer is step 5.
+// answer handles an ACK, a SUSPECT or a receipt that has reached the source (step 5).
 func (s *source) answer(env router.Env, f *frame) router.Reason {
 	st := s.streams[f.Attempt.Destination]
 	if st == nil {
@@ -163,7 +191,8 @@ func (s *source) answer(env router.Env, f *frame) router.Reason {
 		return router.UnknownAttempt
 	}
 	if s.variant.probing() {
-		if reached := f.vouchedUpTo(l.probes, s.Keys); reached == f.Path.Hops() {
+		reached := f.verifyProbeTags(l.probes, s.Keys)
+		if reached == f.Path.Hops() {
 			s.succeed(env, l)
 		} else {
 			s.suspect(env, l, reached)
@@ -180,7 +209,7 @@ func (s *source) answer(env router.Env, f *frame) router.Reason {
 		s.suspect(env, l, f.Author)
 	case f.Author <= l.reached:
 		return router.Duplicate
-	default:
+	default: // a new receipt: wait for that of the next router
 		s.cancel(env, l.timer)
 		l.reached = f.Author
 		s.wait(env, l)
@@ -188,17 +217,18 @@ func (s *source) answer(env router.Env, f *frame) router.Reason {
 	return ""
 }
 
-func (s *source) succeed(env router.Env, l *lane) {
+func (s *source) succeed(env router.Env, l *retryLoop) {
 	env.Report(router.Acknowledged{Attempt: l.attempt.Attempt})
 	s.close(env, l)
-	l.acked, l.lanes = true, l.lanes-1
+	l.acked = true
+	l.loops--
 	l.stream.history.of(l.attempt.Path).measured(env.Now() - l.sent)
 	l.stream.messages.Close(l.ID.Number)
 	s.resume(env, l.stream)
 }
 
-// suspect takes a relay's word that the attempt was lost beyond it.
-func (s *source) suspect(env router.Env, l *lane, accuser int) {
+// suspect handles a relay's claim that the attempt was lost beyond it. The nearest accuser counts.
+func (s *source) suspect(env router.Env, l *retryLoop, accuser int) {
 	if l.accuser == 0 || accuser < l.accuser {
 		l.accuser = accuser
 	}
@@ -211,7 +241,7 @@ func (s *source) timeout(env router.Env, t router.Timer) {
 	l := s.timers[t]
 	delete(s.timers, t)
 	switch {
-	case l == nil:
+	case l == nil: // the timer is the relay's
 	case t == l.hedgeTimer:
 		s.hedge(env, l)
 	case l.open:
@@ -221,27 +251,31 @@ func (s *source) timeout(env router.Env, t router.Timer) {
 	}
 }
 
-func (s *source) close(env router.Env, l *lane) {
+func (s *source) close(env router.Env, l *retryLoop) {
 	s.cancel(env, l.timer)
 	s.cancel(env, l.hedgeTimer)
 	l.stream.attempts.Close(l.attempt.Attempt.Sequence)
 	l.open = false
 }
 
-// fail retries a message. With no SUSPECT the accuser is the source itself, so it blames the first link.
-func (s *source) fail(env router.Env, l *lane) {
+// fail closes a lost attempt, blames a link if it can, and retries.
+// Without a SUSPECT the accuser is the source itself, so the first link is blamed.
+func (s *source) fail(env router.Env, l *retryLoop) {
 	s.close(env, l)
 	l.failedHere = true
 	path := l.attempt.Path
 	located := l.attempt.Mode == router.HopByHop
 	if s.variant.probing() {
-		located = l.stream.history.of(path).search.narrow(l.accuser, l.probes.after(l.accuser, path.Hops()), s.Threshold, env.Now())
+		nextProbe := l.probes.after(l.accuser, path.Hops())
+		located = l.stream.history.of(path).search.narrow(l.accuser, nextProbe, s.Threshold, env.Now())
 	} else if !located {
-		l.stream.history.of(path).failed(l.sent, env.Now(), s.variant.Patience(s.Settings, router.HopByHop, path.Hops()))
+		patience := s.variant.Patience(s.Settings, router.HopByHop, path.Hops())
+		l.stream.history.of(path).failed(l.sent, env.Now(), patience)
 	}
 	if located {
 		l.losses = append(l.losses, blame{path[l.accuser], path[l.accuser+1], l.attempt.Attempt, env.Now()})
-		if accusation, made := s.marks.count(l.losses, l.accepted); made {
+		accusation, marked := s.marks.count(l.losses, l.accepted)
+		if marked {
 			env.Report(accusation)
 			l.losses = nil
 		}
@@ -249,11 +283,12 @@ func (s *source) fail(env router.Env, l *lane) {
 	s.retry(env, l)
 }
 
-func (s *source) retry(env router.Env, l *lane) {
+func (s *source) retry(env router.Env, l *retryLoop) {
 	l.stream.waiting = append(l.stream.waiting, l)
 	s.resume(env, l.stream)
 }
 
+// resume starts the waiting retries for which the window of attempts has room.
 func (s *source) resume(env router.Env, st *stream) {
 	for len(st.waiting) > 0 && !st.attempts.Full() {
 		l := st.waiting[0]

@@ -13,14 +13,16 @@ import (
 // A variant holds all that differs between the protocols. It is their router.Codec.
 type variant struct{ protocol wire.Protocol }
 
+// hybrid reports whether attempts start in mode 1, and use mode 2 only after a failure.
 func (v variant) hybrid() bool { return v.protocol == wire.BR3 }
 
 // probing reports whether relays answer only when the source asks them to. See probes.go.
 func (v variant) probing() bool { return v.protocol == wire.ODSBR }
 
-// receipting reports whether every relay answers ROUTE at once, and expects that of each later one.
-func (v variant) receipting() bool { return v.protocol == wire.HK }
+// sendsReceipts reports whether every relay answers ROUTE at once, and expects the same of each later relay.
+func (v variant) sendsReceipts() bool { return v.protocol == wire.HK }
 
+// blamesRouters reports whether the source believes an accuser, and so avoids the accused router and not just a link.
 func (v variant) blamesRouters() bool { return v.protocol == wire.AKWK || v.protocol == wire.HK }
 
 // claims returns what the paper says of the protocol. The judges work out their deadlines from these.
@@ -53,7 +55,7 @@ func (v variant) has(kind router.PacketKind, mode router.Mode) bool {
 	case router.Suspect:
 		return mode == router.HopByHop && !v.probing()
 	case router.Receipt:
-		return mode == router.HopByHop && (v.probing() || v.receipting())
+		return mode == router.HopByHop && (v.probing() || v.sendsReceipts())
 	default:
 		return false
 	}
@@ -70,10 +72,10 @@ func (v variant) signed(kind router.PacketKind, mode router.Mode) bool {
 	return true
 }
 
-// awaited returns how many hops away the router is whose answer is due next, when
-// the attempt is known to have come some of the hops that are left.
+// awaited returns how many hops away the router is whose answer is due next.
+// The destination is hopsLeft away, and receipts have shown that the attempt has covered reached of those hops.
 func (v variant) awaited(reached, hopsLeft int) int {
-	if v.receipting() {
+	if v.sendsReceipts() {
 		return reached + 1
 	}
 	return hopsLeft
@@ -97,7 +99,8 @@ func (v variant) Decode(data []byte, p *router.Packet) router.Reason {
 }
 
 func (v variant) decode(data []byte, p *router.Packet) (body []byte, reason router.Reason) {
-	if body, reason = wire.DecodeSealed(data, v.protocol, p); reason != "" {
+	body, reason = wire.DecodeSealed(data, v.protocol, p)
+	if reason != "" {
 		return nil, reason
 	}
 	switch signed := v.signed(p.Kind, p.Mode); {
@@ -109,9 +112,10 @@ func (v variant) decode(data []byte, p *router.Packet) (body []byte, reason rout
 	return body, ""
 }
 
-// open decodes a packet that has arrived.
+// open decodes a packet that has arrived into f, and hashes its body.
 func (v variant) open(data []byte, f *frame) (reason router.Reason) {
-	if f.body, reason = v.decode(data, &f.Packet); reason == "" {
+	f.body, reason = v.decode(data, &f.Packet)
+	if reason == "" {
 		f.digest = sha256.Sum256(f.body)
 		_, f.hopMAC, _ = wire.SplitHopMAC(data)
 	}
@@ -124,6 +128,7 @@ func (v variant) frame(p router.Packet) frame {
 	return frame{Packet: p, body: body, digest: sha256.Sum256(body)}
 }
 
+// prove adds the author's signature or MACs, as the router at position receiver expects them.
 func (v variant) prove(f *frame, receiver int, author *keys.Ring) {
 	switch {
 	case v.signed(f.Kind, f.Mode):
@@ -131,7 +136,7 @@ func (v variant) prove(f *frame, receiver int, author *keys.Ring) {
 	case f.Kind == router.Route || !v.probing():
 		f.extendChain(receiver, author)
 	case f.Tags.Len() == 0:
-		f.vouch(author)
+		f.addProbeTag(author)
 	}
 }
 

@@ -22,25 +22,49 @@ var mutated = flag.String("mutated", "br2", "the `protocols` that the correction
 // switch for them. One build serves all; the environment names the one to take out.
 var mutations = map[string][]string{
 	"source.go": {
-		"blame{path[l.accuser], path[l.accuser+1],", "blame{path[misread(l)], path[misread(l)+1],",
-		"env.Report(accusation)", "accusation.FarOnly = misread(l) != l.accuser\nenv.Report(accusation)",
-		"window.NewOpen[time.Duration](s.Window)", `window.NewOpen[time.Duration](unless("message-window", s.Window, 1<<20))`,
+		"blame{path[l.accuser], path[l.accuser+1],",
+		"blame{path[misread(l)], path[misread(l)+1],",
+
+		"env.Report(accusation)",
+		"accusation.FarOnly = misread(l) != l.accuser\nenv.Report(accusation)",
+
+		"window.NewOpen[time.Duration](s.Window)",
+		`window.NewOpen[time.Duration](unless("message-window", s.Window, 1<<20))`,
 	},
 	"frame.go": {
-		"f.digest[:], chain)", `f.bound(f.digest[:]), unless("chain", chain, nil))`,
-		"f.digest[:], rest)", `f.bound(f.digest[:]), unless("chain", rest, nil))`,
+		"f.digest[:], chain)",
+		`f.bound(f.digest[:]), unless("chain", chain, nil))`,
+
+		"f.digest[:], rest)",
+		`f.bound(f.digest[:]), unless("chain", rest, nil))`,
 	},
-	"variant.go": {"author.Sign(f.body)", "author.Sign(f.bound(f.body))", "VerifySignature(author, f.body,", "VerifySignature(author, f.bound(f.body),"},
+	"variant.go": {
+		"author.Sign(f.body)",
+		"author.Sign(f.bound(f.body))",
+
+		"VerifySignature(author, f.body,",
+		"VerifySignature(author, f.bound(f.body),",
+	},
 	"br.go": {
-		"n.Graph, n.Self, from)", `n.Graph, n.Self, unless("adjacency", from, f.claimedSender(n.Self)))`,
-		"case !wire.SentBy(", `case unless("adjacency", true, false) && !wire.SentBy(`,
+		"n.Graph, n.Self, from)",
+		`n.Graph, n.Self, unless("adjacency", from, f.claimedSender(n.Self)))`,
+
+		"case !wire.SentBy(",
+		`case unless("adjacency", true, false) && !wire.SentBy(`,
 	},
 	"relay.go": {
-		"p := r.admit(env, f.Attempt.Stream)", "p := r.admit(env, timeless(f.Attempt.Stream))",
-		"p := r.passage(f.Attempt.Stream)", "p := r.passage(timeless(f.Attempt.Stream))",
-		`p.attempts.Add(f.Attempt.Sequence); reason != ""`,
-		`p.attempts.Add(f.Attempt.Sequence); reason != "" && unless("memory", true, at == f.Path.Hops() || p.watches[f.Attempt.Sequence] != nil)`,
-		`p.delivered.Add(f.Message) == ""`, `p.delivered.Add(f.Message) == "" || unless("deliver-once", false, true)`,
+		"st := r.admit(env, f.Attempt.Stream)",
+		"st := r.admit(env, timeless(f.Attempt.Stream))",
+
+		"st := r.lookUp(f.Attempt.Stream)",
+		"st := r.lookUp(timeless(f.Attempt.Stream))",
+
+		`st.attempts.Add(f.Attempt.Sequence); reason != ""`,
+		`st.attempts.Add(f.Attempt.Sequence); reason != "" &&
+			unless("memory", true, at == f.Path.Hops() || st.watches[f.Attempt.Sequence] != nil)`,
+
+		`st.delivered.Add(f.Message) == ""`,
+		`st.delivered.Add(f.Message) == "" || unless("deliver-once", false, true)`,
 	},
 }
 
@@ -63,7 +87,7 @@ func unless[T any](correction string, with, without T) T {
 	return with
 }
 
-func misread(l *lane) int {
+func misread(l *retryLoop) int {
 	return unless("silence", l.accuser, max(l.accuser, min(1, l.attempt.Path.Hops()-1)))
 }
 
