@@ -26,13 +26,16 @@ func (c Codec) decode(data []byte, p *router.Packet) (body []byte, reason router
 		return nil, reason
 	case p.Mode != router.EndToEnd, p.Kind != router.Route && p.Kind != router.Control:
 		return nil, router.WrongProtocol
-	case len(p.Signature) > 0, p.Kind == router.Route && p.Tags.Len() != 1, p.Kind == router.Control && p.Tags.Len() != 0:
+	case len(p.Signature) > 0,
+		p.Kind == router.Route && p.Tags.Len() != 1,
+		p.Kind == router.Control && p.Tags.Len() != 0:
 		return nil, router.Malformed
 	}
 	return body, ""
 }
 
-// covered is what a message's tag covers: its body with only the ends for a path, since relays may extend that.
+// covered returns the bytes that a message's tag covers.
+// They are the packet's body with the path cut to its two ends, because relays may extend the path.
 func (c Codec) covered(p *router.Packet) []byte {
 	ends := *p
 	ends.Path = topologies.Path{p.Path[0], p.Path[p.Path.Hops()]}

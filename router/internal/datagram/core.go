@@ -14,28 +14,30 @@ import (
 )
 
 const (
-	// reordering is how many windows late a message may be and still be delivered.
+	// reordering is how many windows late a message may arrive and still be delivered.
 	reordering = 8
 	// firstControl keeps the numbers of control packets apart from those of messages.
 	firstControl = 1 << 40
 )
 
-// A Handler is the part of a protocol that is its own. The Packet is valid during the call only.
+// A Handler is what one protocol adds to the Core. A Packet that it is given is valid during the call only.
 type Handler interface {
 	Ready(destination topologies.ID) bool
 	Accept(env router.Env, m router.Message)
 	Timeout(env router.Env, t router.Timer)
-	// Data and Control take an authentic packet from the router before this one, which is at a position on its path.
+	// Data and Control take a packet that the previous router on its path has sent, as the hop MAC has shown.
+	// at is this router's position on the path.
 	Data(env router.Env, p *router.Packet, at int) router.Reason
 	Control(env router.Env, p *router.Packet, at int) router.Reason
 }
 
-// A Core is one router's means to send and deliver. Embedded in a Handler, it supplies the parts that a simple one has no use for.
+// A Core sends and delivers packets for one router.
+// A Handler that embeds it gets defaults for Ready, Timeout, Data and Control.
 type Core struct {
 	router.Config
 	codec    Codec
 	inboxes  map[topologies.ID]inbox // by source
-	controls uint64
+	controls uint64                  // how many control packets it has sent
 }
 
 type inbox struct {
@@ -45,10 +47,11 @@ type inbox struct {
 
 // Define makes a protocol of a Handler.
 func Define(name string, protocol wire.Protocol, build func(*Core) Handler) router.Definition {
-	return router.Definition{Name: name, Codec: Codec(protocol), New: func(c router.Config) router.Protocol {
+	newNode := func(c router.Config) router.Protocol {
 		core := &Core{Config: c, codec: Codec(protocol), inboxes: map[topologies.ID]inbox{}}
 		return &node{Handler: build(core), core: core}
-	}}
+	}
+	return router.Definition{Name: name, Codec: Codec(protocol), New: newNode}
 }
 
 type node struct {
@@ -83,13 +86,14 @@ func (n *node) receive(env router.Env, from topologies.ID, data []byte) router.R
 	}
 	digest := sha256.Sum256(body)
 	_, mac, _ := wire.SplitHopMAC(data)
-	// A packet that has looped has this router on its path twice, and the later place is the true one.
+	// A packet that has looped has this router on its path twice. The later position is the current one.
 	at := p.Path.Hops()
 	for at >= 0 && p.Path[at] != c.Self {
 		at--
 	}
+	unknown := func(id topologies.ID) bool { return !c.Graph.Has(id) }
 	switch {
-	case at < 1, p.Attempt.Source == p.Attempt.Destination, slices.ContainsFunc(p.Path, func(id topologies.ID) bool { return !c.Graph.Has(id) }):
+	case at < 1, p.Attempt.Source == p.Attempt.Destination, slices.ContainsFunc(p.Path, unknown):
 		return router.BadPath
 	case p.Path[at-1] != from:
 		return router.NotAdjacent
@@ -122,11 +126,15 @@ func (c *Core) Data(env router.Env, p *router.Packet, at int) router.Reason {
 	return reason
 }
 
-// Originate sends a message along a path. The note is for the protocol at the other routers.
+// Originate sends a message along a path. The note travels with it, for the protocol at the other routers to read.
 func (c *Core) Originate(env router.Env, m router.Message, path topologies.Path, note []byte) {
 	p := router.Packet{
-		Kind: router.Route, Mode: router.EndToEnd, Attempt: router.Attempt{Stream: m.ID.Stream, Sequence: m.ID.Number},
-		Message: m.ID.Number, Path: path, Payload: append(wire.Fields{}.Block(note), m.Payload...),
+		Kind:    router.Route,
+		Mode:    router.EndToEnd,
+		Attempt: router.Attempt{Stream: m.ID.Stream, Sequence: m.ID.Number},
+		Message: m.ID.Number,
+		Path:    path,
+		Payload: append(wire.Fields{}.Block(note), m.Payload...),
 	}
 	c.codec.Prove(&p, 1, c.Keys)
 	env.Report(router.Attempted{Attempt: p.Attempt, Message: p.Message, Path: path, Mode: p.Mode})
@@ -148,7 +156,8 @@ func (c *Core) Pass(env router.Env, p *router.Packet, at int) router.Reason {
 
 // Arrive returns the message in a packet, if it is authentic and new.
 func (c *Core) Arrive(p *router.Packet) (router.Message, router.Reason) {
-	stream, box := p.Attempt.Stream, c.inboxes[p.Attempt.Source]
+	stream := p.Attempt.Stream
+	box := c.inboxes[stream.Source]
 	switch {
 	case !c.Keys.VerifyTag(stream.Source, p.Tags.Last(), c.codec.covered(p)):
 		return router.Message{}, router.BadTag
@@ -159,8 +168,9 @@ func (c *Core) Arrive(p *router.Packet) (router.Message, router.Reason) {
 		c.inboxes[stream.Source] = box
 	}
 	content := wire.NewReader(p.Payload)
-	content.Block()
-	return router.Message{ID: router.MessageID{Stream: stream, Number: p.Message}, Payload: content.Rest()}, box.delivered.Add(p.Message)
+	content.Block() // skip the note
+	m := router.Message{ID: router.MessageID{Stream: stream, Number: p.Message}, Payload: content.Rest()}
+	return m, box.delivered.Add(p.Message)
 }
 
 // Tell sends a control packet along a path that starts here.
@@ -171,8 +181,13 @@ func (c *Core) Tell(env router.Env, path topologies.Path, content []byte) {
 	}
 	c.controls++
 	stream := router.Stream{Source: c.Self, Destination: path[path.Hops()], Epoch: c.Epoch}
-	Discard(env, c.Pass(env, &router.Packet{
-		Kind: router.Control, Mode: router.EndToEnd, Attempt: router.Attempt{Stream: stream, Sequence: firstControl + c.controls},
-		Message: 1, Path: path, Payload: content,
-	}, 0))
+	p := router.Packet{
+		Kind:    router.Control,
+		Mode:    router.EndToEnd,
+		Attempt: router.Attempt{Stream: stream, Sequence: firstControl + c.controls},
+		Message: 1,
+		Path:    path,
+		Payload: content,
+	}
+	Discard(env, c.Pass(env, &p, 0))
 }

@@ -8,19 +8,20 @@ import (
 	"byzlab/topologies"
 )
 
-// A Table gives a router's next hops for a stream, and its value if it has one.
+// A Table gives a router's next hops for a stream. If they solve a game, it also gives the game's value.
 type Table func(s router.Stream) (hops []router.NextHop, value float64)
 
-// A Hopper forwards each packet to a neighbour drawn from a table. A packet's
-// path is then the way that it has come, the next hop and the destination.
+// A Hopper forwards each packet to a neighbour drawn from a table.
+// A packet's path holds the routers that it has visited, then the next hop, then the destination.
 type Hopper struct {
 	*Core
 	Table Table
 	// HopLimit is the most hops that a packet may make.
 	HopLimit int
-	// BreakLoops drops a packet rather than send it where it has been. It is for tables that may disagree for a while.
+	// BreakLoops drops a packet rather than send it to a router that it has visited.
+	// It is for protocols whose tables may disagree for a while.
 	BreakLoops bool
-	reported   map[[2]topologies.ID]router.Planned
+	reported   map[[2]topologies.ID]router.Planned // the last plan reported, by source and destination
 }
 
 // NewHopper returns a Hopper with no limit but the wire format's.
@@ -31,21 +32,25 @@ func NewHopper(c *Core, table Table) *Hopper {
 // Accept sends a message on its first hop.
 func (h *Hopper) Accept(env router.Env, m router.Message) {
 	path, reason := h.extend(env, m.ID.Stream, topologies.Path{h.Self})
-	if Discard(env, reason); reason == "" {
-		h.Originate(env, m, path, nil)
+	if reason != "" {
+		Discard(env, reason)
+		return
 	}
+	h.Originate(env, m, path, nil)
 }
 
 // Data delivers a packet, or sends it on its next hop.
 func (h *Hopper) Data(env router.Env, p *router.Packet, at int) (reason router.Reason) {
 	if at < p.Path.Hops() {
-		if p.Path, reason = h.extend(env, p.Attempt.Stream, p.Path[:at+1]); reason != "" {
+		p.Path, reason = h.extend(env, p.Attempt.Stream, p.Path[:at+1])
+		if reason != "" {
 			return reason
 		}
 	}
 	return h.Core.Data(env, p, at)
 }
 
+// extend draws the next hop for a packet that has come along trail, and returns the packet's new path.
 func (h *Hopper) extend(env router.Env, s router.Stream, trail topologies.Path) (topologies.Path, router.Reason) {
 	if trail.Hops() >= min(h.HopLimit, router.MaxHops-1) {
 		return nil, router.HopLimit
@@ -73,7 +78,8 @@ func (h *Hopper) extend(env router.Env, s router.Stream, trail topologies.Path) 
 func Draw(random *rand.Rand, hops []router.NextHop) topologies.ID {
 	left := random.Float64()
 	for _, h := range hops {
-		if left -= h.Probability; left < 0 {
+		left -= h.Probability
+		if left < 0 {
 			return h.Router
 		}
 	}

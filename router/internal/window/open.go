@@ -1,8 +1,8 @@
 package window
 
-// Open is a sender's half of a window: it hands out rising numbers from 1, and
-// is full while the oldest one still open is a whole window behind the next.
-// A Seen of the same size therefore never moves past an open number.
+// Open is the sender's half of a sliding window. It hands out rising numbers from 1, each with a value.
+// It is full while the oldest open number is a whole window behind the next one.
+// A receiver's Seen of the same size therefore never moves past an open number.
 type Open[T any] struct {
 	size         uint64
 	oldest, next uint64

@@ -3,11 +3,11 @@ package window
 
 import "byzlab/router"
 
-// Seen remembers which of the most recent numbers have occurred.
+// Seen is the receiver's half of a sliding window. It remembers which recent numbers have occurred, to reject replays.
 type Seen struct {
 	size    uint64
 	highest uint64
-	bits    []uint64
+	bits    []uint64 // a ring buffer, with one bit for each number in the window
 }
 
 // NewSeen returns a window over the highest number seen and the size − 1 below it.
@@ -24,6 +24,7 @@ func (s *Seen) Add(n uint64) router.Reason {
 		return router.TooOld
 	}
 	if n > s.highest {
+		// Slide the window, and clear the bits that the new numbers take over from old ones.
 		for step := range min(n-s.highest, s.size) {
 			word, mask := s.bit(n - step)
 			*word &^= mask

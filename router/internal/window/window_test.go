@@ -14,7 +14,9 @@ import (
 func TestSeenAgreesWithASetThatForgetsNothing(t *testing.T) {
 	testkit.Property(t, func(t *rapid.T) {
 		size := rapid.IntRange(1, 130).Draw(t, "size")
-		seen, all, highest := window.NewSeen(size), map[uint64]bool{}, uint64(0)
+		seen := window.NewSeen(size)
+		all := map[uint64]bool{}
+		var highest uint64
 		for _, step := range rapid.SliceOfN(rapid.IntRange(-size-2, size+2), 100, 200).Draw(t, "steps") {
 			n := uint64(max(1, int(highest)+step))
 			var want router.Reason
@@ -26,7 +28,8 @@ func TestSeenAgreesWithASetThatForgetsNothing(t *testing.T) {
 			if got := seen.Add(n); got != want {
 				t.Fatalf("%d after %d: got %q, want %q", n, highest, got, want)
 			}
-			all[n], highest = true, max(highest, n)
+			all[n] = true
+			highest = max(highest, n)
 		}
 	})
 }
@@ -41,8 +44,12 @@ func TestAReceiverNeverMovesPastAnOpenNumber(t *testing.T) {
 				i := rapid.IntRange(0, len(open)-1).Draw(t, "which")
 				sender.Close(open[i])
 				open = slices.Delete(open, i, i+1)
-			} else if open = append(open, sender.Add(0)); receiver.Add(open[len(open)-1]) != "" {
-				t.Fatalf("%v: the last is not new", open)
+			} else {
+				n := sender.Add(0)
+				open = append(open, n)
+				if receiver.Add(n) != "" {
+					t.Fatalf("%v: the last is not new", open)
+				}
 			}
 			if slices.ContainsFunc(open, receiver.Behind) || (len(open) == 0 && sender.Full()) {
 				t.Fatalf("open: %v, full: %v", open, sender.Full())

@@ -9,7 +9,8 @@ import (
 	"byzlab/topologies"
 )
 
-// Two neighbours use one key for tags and for hop MACs. A first byte keeps the two apart.
+// Two neighbours use the same key for tags and for hop MACs.
+// Each kind of MAC covers a different first byte, so that one cannot pass for the other.
 const (
 	TagDomain = 'C'
 	hopDomain = 'H'
@@ -39,7 +40,8 @@ func hopLabel(from, to topologies.ID) (label [9]byte) {
 	return label
 }
 
-// Spare returns memory for the next packet to be sent, if the environment copies what it sends, and else nil.
+// Spare returns a reusable buffer for the next packet to be sent.
+// It returns nil unless the environment copies what it sends.
 func Spare(env router.Env) []byte {
 	if lender, ok := env.(interface{ Spare() []byte }); ok {
 		return lender.Spare()
@@ -47,8 +49,9 @@ func Spare(env router.Env) []byte {
 	return nil
 }
 
-// Seal returns a whole packet, with the hop MAC of a link. Either end's ring can make it. digest is
-// the body's. The packet is made in spare, if that has room.
+// Seal returns a whole packet: the body, the proof and the hop MAC for the link from one router to another.
+// digest is the hash of body, and ring may belong to either end of the link.
+// The packet is built in spare if it fits there.
 func Seal(spare, body, digest []byte, p *router.Packet, from, to topologies.ID, ring *keys.Ring) []byte {
 	peer := to
 	if ring.Owner() == to {
@@ -56,11 +59,14 @@ func Seal(spare, body, digest []byte, p *router.Packet, from, to topologies.ID, 
 	}
 	label := hopLabel(from, to)
 	mac := ring.Tag(peer, label[:], digest, p.Tags, p.Signature)
-	data := slices.Grow(spare[:0], len(body)+len(p.Tags)+len(p.Signature)+2*binary.MaxVarintLen16+len(mac))
-	return append(AppendProof(append(data, body...), p), mac[:]...)
+	size := len(body) + len(p.Tags) + len(p.Signature) + 2*binary.MaxVarintLen16 + len(mac)
+	data := slices.Grow(spare[:0], size)
+	data = append(data, body...)
+	data = AppendProof(data, p)
+	return append(data, mac[:]...)
 }
 
-// SentBy checks a hop MAC.
+// SentBy reports whether mac is the hop MAC of a packet that the neighbour from sent to the ring's owner.
 func SentBy(from topologies.ID, mac keys.Tag, digest []byte, p *router.Packet, ring *keys.Ring) bool {
 	label := hopLabel(from, ring.Owner())
 	return ring.VerifyTag(from, mac, label[:], digest, p.Tags, p.Signature)

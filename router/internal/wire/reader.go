@@ -20,11 +20,11 @@ func (r *Reader) More() bool { return !r.failed && len(r.rest) > 0 }
 // Done reports whether all was read, and nothing failed.
 func (r *Reader) Done() bool { return !r.failed && len(r.rest) == 0 }
 
-// Number reads a varint in its shortest form, so that a packet has one encoding.
+// Number reads a varint between least and most. It accepts only the shortest form, so that a packet has one encoding.
 func (r *Reader) Number(least, most uint64) uint64 {
 	var n uint64
 	size := 1
-	if len(r.rest) > 0 && r.rest[0] < 0x80 { // as nearly all are
+	if len(r.rest) > 0 && r.rest[0] < 0x80 { // the fast path: nearly all numbers fit one byte
 		n = uint64(r.rest[0])
 	} else {
 		n, size = binary.Uvarint(r.rest)
@@ -54,9 +54,10 @@ func (r *Reader) Block() []byte { return r.Bytes(r.Number(0, MaxPayload)) }
 // Rest reads all that is left.
 func (r *Reader) Rest() []byte { return r.Bytes(uint64(len(r.rest))) }
 
-// Float reads a number in a range, which NaN is never in.
+// Float reads a number between least and most. It always refuses NaN.
 func (r *Reader) Float(least, most float64) float64 {
-	if data := r.Bytes(8); !r.failed {
+	data := r.Bytes(8)
+	if !r.failed {
 		if value := math.Float64frombits(binary.BigEndian.Uint64(data)); value >= least && value <= most {
 			return value
 		}

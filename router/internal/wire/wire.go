@@ -109,8 +109,8 @@ func Decode(data []byte, protocol Protocol, p *router.Packet) (body []byte, reas
 	return body, ""
 }
 
-// Position checks that self lies on a real path without loops, and that the
-// packet comes from the neighbour that the path names.
+// Position returns the position of self on a packet's path. It checks that the path's links exist,
+// that self is on it exactly once, and that the packet comes from the neighbour that the path names.
 func Position(p *router.Packet, graph *topologies.Graph, self, from topologies.ID) (int, router.Reason) {
 	at := p.Path.Index(self)
 	if at < 0 || slices.Contains(p.Path[at+1:], self) {

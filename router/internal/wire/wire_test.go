@@ -37,8 +37,12 @@ func TestBrokenPacketsGetTheirReason(t *testing.T) {
 func TestTheLargestPacketFitsADatagram(t *testing.T) {
 	const hopMAC, largestDatagram = 16, 65507
 	p := router.Packet{
-		Kind: router.Route, Mode: router.HopByHop, Attempt: router.Attempt{Stream: router.Stream{Epoch: 1 << 63}, Sequence: 1 << 63}, Message: 1 << 63,
-		Payload: make([]byte, wire.MaxPayload), Tags: make(router.Chain, 16*router.MaxHops),
+		Kind:    router.Route,
+		Mode:    router.HopByHop,
+		Attempt: router.Attempt{Stream: router.Stream{Epoch: 1 << 63}, Sequence: 1 << 63},
+		Message: 1 << 63,
+		Payload: make([]byte, wire.MaxPayload),
+		Tags:    make(router.Chain, 16*router.MaxHops),
 	}
 	for i := range router.MaxHops + 1 {
 		p.Path = append(p.Path, topologies.ID(topologies.MaxRouters-1-i))
@@ -52,13 +56,21 @@ func TestTheLargestPacketFitsADatagram(t *testing.T) {
 func FuzzDecode(f *testing.F) {
 	for kind := router.Route; kind <= router.Control; kind++ {
 		f.Add(encode(&router.Packet{
-			Kind: kind, Mode: router.HopByHop, Attempt: router.Attempt{Stream: router.Stream{Epoch: 1}, Sequence: 300}, Message: 2,
-			Path: topologies.Path{0, 200, 3}, Payload: []byte("hello"), Author: 1, Tags: make(router.Chain, 32), Signature: []byte{1, 2},
+			Kind:      kind,
+			Mode:      router.HopByHop,
+			Attempt:   router.Attempt{Stream: router.Stream{Epoch: 1}, Sequence: 300},
+			Message:   2,
+			Path:      topologies.Path{0, 200, 3},
+			Payload:   []byte("hello"),
+			Author:    1,
+			Tags:      make(router.Chain, 32),
+			Signature: []byte{1, 2},
 		}))
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {
 		var p router.Packet
-		if body, reason := wire.Decode(data, wire.BR1, &p); reason == "" && (!bytes.Equal(encode(&p), data) || !bytes.HasPrefix(data, body)) {
+		body, reason := wire.Decode(data, wire.BR1, &p)
+		if reason == "" && (!bytes.Equal(encode(&p), data) || !bytes.HasPrefix(data, body)) {
 			t.Fatalf("%x decodes, but encodes as %x", data, encode(&p))
 		}
 	})
