@@ -1,4 +1,3 @@
-// Package experiments holds the examples, and builds the papers' campaigns into the orchestrator.
 package experiments
 
 import "embed"

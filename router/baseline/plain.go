@@ -1,4 +1,3 @@
-// Package baseline has the protocols that BR1–BR3 are compared with.
 package baseline
 
 import (
@@ -15,15 +14,20 @@ import (
 // path until an acknowledgement comes, believes every packet and accuses nobody.
 func Plain() router.Definition {
 	return router.Definition{
-		Name: "plain", New: newPlain, Codec: plainCodec{}, Retries: true,
-		Claims: router.Claims{Liveness: true, Safety: true, Accuracy: true},
+		Name:    "plain",
+		New:     newPlain,
+		Codec:   plainCodec{},
+		Retries: true,
+		Claims:  router.Claims{Liveness: true, Safety: true, Accuracy: true},
 	}
 }
 
 func newPlain(c router.Config) router.Protocol {
 	return &plain{
-		Config: c, outgoing: map[topologies.ID]*plainStream{},
-		timers: map[router.Timer]*plainMessage{}, incoming: map[topologies.ID]plainInbox{},
+		Config:   c,
+		outgoing: map[topologies.ID]*plainStream{},
+		timers:   map[router.Timer]*plainMessage{},
+		incoming: map[topologies.ID]plainInbox{},
 	}
 }
 
@@ -52,7 +56,7 @@ type plainInbox struct {
 	delivered *window.Seen
 }
 
-// KeepsNoPacket lets the driver reuse the memory of one that it has passed to Receive.
+// KeepsNoPacket tells the driver that it may reuse a packet's memory once Receive returns.
 func (*plain) KeepsNoPacket() {}
 
 func (p *plain) Ready(destination topologies.ID) bool {
@@ -63,17 +67,25 @@ func (p *plain) Ready(destination topologies.ID) bool {
 func (p *plain) Accept(env router.Env, m router.Message) {
 	st := p.outgoing[m.ID.Destination]
 	if st == nil {
-		st = &plainStream{path: p.Graph.ShortestPath(p.Self, m.ID.Destination), messages: window.NewOpen[*plainMessage](p.Window)}
+		st = &plainStream{
+			path:     p.Graph.ShortestPath(p.Self, m.ID.Destination),
+			messages: window.NewOpen[*plainMessage](p.Window),
+		}
 		p.outgoing[m.ID.Destination] = st
 	}
 	pending := &plainMessage{route: router.Packet{
-		Kind: router.Route, Mode: router.EndToEnd, Attempt: router.Attempt{Stream: m.ID.Stream},
-		Message: m.ID.Number, Path: st.path, Payload: m.Payload,
+		Kind:    router.Route,
+		Mode:    router.EndToEnd,
+		Attempt: router.Attempt{Stream: m.ID.Stream},
+		Message: m.ID.Number,
+		Path:    st.path,
+		Payload: m.Payload,
 	}}
 	st.messages.Add(pending)
 	p.try(env, pending)
 }
 
+// try sends a message as a new attempt, and sets the timer for its next retry.
 func (p *plain) try(env router.Env, m *plainMessage) {
 	route := &m.route
 	st := p.outgoing[route.Attempt.Destination]
@@ -119,6 +131,7 @@ func (p *plain) receive(env router.Env, from topologies.ID, data []byte) router.
 	return ""
 }
 
+// arrive delivers a message once, and acknowledges every attempt.
 func (p *plain) arrive(env router.Env, from topologies.ID, route *router.Packet) router.Reason {
 	stream := route.Attempt.Stream
 	inbox := p.incoming[stream.Source]
@@ -137,6 +150,7 @@ func (p *plain) arrive(env router.Env, from topologies.ID, route *router.Packet)
 	return ""
 }
 
+// acknowledge closes a message at its source, if the ACK is for its latest attempt.
 func (p *plain) acknowledge(env router.Env, ack *router.Packet) router.Reason {
 	st := p.outgoing[ack.Attempt.Destination]
 	if st == nil {
