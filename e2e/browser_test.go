@@ -18,14 +18,15 @@ import (
 	. "github.com/onsi/gomega"
 )
 
-// A tab is a page in headless Chromium, and all that it has asked for or complained of.
+// A tab is a page in headless Chromium. It records the page's requests, and its errors and log messages.
 type tab struct {
 	ctx                  context.Context
 	mutex                sync.Mutex
 	requests, complaints []string
 }
 
-func (t *tab) hear(event any) { // the library's type
+// hear records a browser event. chromedp dictates the type of its argument.
+func (t *tab) hear(event any) {
 	t.mutex.Lock()
 	defer t.mutex.Unlock()
 	switch e := event.(type) {
@@ -43,6 +44,7 @@ func (t *tab) do(steps ...chromedp.Action[chromedp.Void]) {
 	Expect(chromedp.Do(t.ctx, steps...)).To(Succeed())
 }
 
+// ask evaluates a JavaScript expression in the page.
 func ask[T bool | int | string](t *tab, expression string) T {
 	GinkgoHelper()
 	answer, err := chromedp.Run(t.ctx, chromedp.Evaluate[T](expression))
@@ -50,9 +52,11 @@ func ask[T bool | int | string](t *tab, expression string) T {
 	return answer
 }
 
+// visible counts the displayed elements that match a CSS selector.
 func (t *tab) visible(selector string) int {
 	GinkgoHelper()
-	return ask[int](t, `[...document.querySelectorAll(`+strconv.Quote(selector)+`)].filter(e => getComputedStyle(e).display !== "none").length`)
+	matching := `[...document.querySelectorAll(` + strconv.Quote(selector) + `)]`
+	return ask[int](t, matching+`.filter(e => getComputedStyle(e).display !== "none").length`)
 }
 
 func (t *tab) heard() (requests, complaints []string) {
@@ -65,8 +69,12 @@ var _ = Describe("A report in Chromium", Ordered, func() {
 	var browser context.Context
 	BeforeAll(func() {
 		needPrograms("chromium")
-		options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.ExecPath("chromium"), chromedp.NoSandbox,
-			chromedp.WindowSize(1200, 1400), chromedp.Flag("host-resolver-rules", "MAP * ~NOTFOUND"))
+		options := append(chromedp.DefaultExecAllocatorOptions[:],
+			chromedp.ExecPath("chromium"),
+			chromedp.NoSandbox,
+			chromedp.WindowSize(1200, 1400),
+			chromedp.Flag("host-resolver-rules", "MAP * ~NOTFOUND"),
+		)
 		ctx, cancel := context.WithTimeout(context.Background(), patience)
 		DeferCleanup(cancel)
 		allocator, free := chromedp.NewExecAllocator(ctx, options...)
@@ -77,18 +85,22 @@ var _ = Describe("A report in Chromium", Ordered, func() {
 		Expect(chromedp.Do(browser)).To(Succeed())
 	})
 
-	// open runs a command and opens its report. After the spec, the page must have asked for nothing but itself, and logged nothing.
+	// open runs a command and opens its report.
+	// After the spec, the page must have requested nothing but itself, and logged nothing.
 	open := func(args ...string) *tab {
 		GinkgoHelper()
 		dir := filepath.Join(openTempDir(), "out")
-		Expect(start(in("", filepath.Join(binaries, "orchestrator"), append(args, "--backend", "sim", "--out", dir)...)).Wait(patience).ExitCode()).To(BeNumerically("<", 2))
+		session := start(in("", orchestratorBinary, append(args, "--backend", "sim", "--out", dir)...))
+		Expect(session.Wait(patience).ExitCode()).To(BeNumerically("<", 2))
 		ctx, closeTab := chromedp.NewContext(browser)
 		DeferCleanup(closeTab)
-		t, address := &tab{ctx: ctx}, "file://"+dir+"/report.html"
+		t := &tab{ctx: ctx}
+		address := "file://" + dir + "/report.html"
 		Expect(chromedp.Listen(ctx, t.hear)).To(Succeed())
 		t.do(chromedp.Navigate(address))
 		DeferCleanup(func() {
-			Expect(ask[bool](t, "document.documentElement.scrollWidth <= innerWidth")).To(BeTrue(), "the page scrolls sideways")
+			fits := ask[bool](t, "document.documentElement.scrollWidth <= innerWidth")
+			Expect(fits).To(BeTrue(), "the page scrolls sideways")
 			requests, complaints := t.heard()
 			Expect(requests).To(ConsistOf(address))
 			Expect(complaints).To(BeEmpty())
@@ -98,7 +110,12 @@ var _ = Describe("A report in Chromium", Ordered, func() {
 
 	It("has a slider, a player, zoom, paths and charts that work", func() {
 		t := open("run", example("collusion.yaml"))
-		const accused, used, fired, now = ".panel > .map .accused", ".panel > .map .used", ".panel > .map .fired", `document.getElementById("now").value`
+		const (
+			accused = ".panel > .map .accused"
+			used    = ".panel > .map .used"
+			fired   = ".panel > .map .fired"
+			now     = `document.getElementById("now").value`
+		)
 		Expect([]int{t.visible(accused), t.visible(used), t.visible(fired)}).To(Equal([]int{1, 10, 2}))
 		Expect(ask[string](t, now)).To(HavePrefix("Whole run: 624 data packets"))
 
@@ -123,9 +140,13 @@ var _ = Describe("A report in Chromium", Ordered, func() {
 	})
 
 	DescribeTable("keeps users' names as text", func(protocol string) {
-		const name, other = `</title></svg><img src=x onerror=alert(1)>`, `"><script>alert(2)</script>`
-		t := open("run", write(fmt.Sprintf(`{topology: {links: [[s, %[1]q], [%[1]q, d], [s, %[2]q], [%[2]q, d]]}, protocol: %[3]s,
-			flows: [{from: s, to: d, messages: 20}], faults: [{kind: drop, router: %[1]q, probability: 50%%}]}`, name, other, protocol)))
+		const name = `</title></svg><img src=x onerror=alert(1)>`
+		const other = `"><script>alert(2)</script>`
+		t := open("run", write(fmt.Sprintf(`
+topology: {links: [[s, %[1]q], [%[1]q, d], [s, %[2]q], [%[2]q, d]]}
+protocol: %[3]s
+flows: [{from: s, to: d, messages: 20}]
+faults: [{kind: drop, router: %[1]q, probability: 50%%}]`, name, other, protocol)))
 		Expect(ask[int](t, `document.querySelectorAll("img, script").length`)).To(Equal(1))
 		Expect(ask[string](t, `document.body.innerText`)).To(ContainSubstring("drop by " + name))
 	}, Entry("with an accusation", "br1"), Entry("in plots", "gtsr-offline"))
@@ -133,7 +154,8 @@ var _ = Describe("A report in Chromium", Ordered, func() {
 	It("shows a campaign's counterexamples", func() {
 		t := open("campaign", write("{scenarios: 30, protocols: [akwk, br1]}"))
 		Expect(t.visible("#counterexamples details[open] .chart .arrow")).To(BeNumerically(">", 0))
-		Expect(ask[string](t, `document.querySelector(".command").innerText`)).To(HavePrefix("orchestrator run violations/akwk-"))
+		command := ask[string](t, `document.querySelector(".command").innerText`)
+		Expect(command).To(HavePrefix("orchestrator run violations/akwk-"))
 	})
 
 	It("would be caught asking for something, or failing", func() {

@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"net/netip"
 	"os"
-	"path/filepath"
 
 	. "github.com/onsi/ginkgo/v2"
 	. "github.com/onsi/gomega"
@@ -17,12 +16,19 @@ import (
 var _ = Describe("Routers started by hand", func() {
 	It("deliver from their config and key files, and deliver again for a restarted source", func() {
 		dir := openTempDir()
-		path := write("topology: {links: [[s, a], [a, d]]}\nprotocol: br2\nflows: [{from: s, to: d, messages: 3}]")
-		succeed(in(dir, filepath.Join(binaries, "orchestrator"), "provision", path, "--out", "lab", "--listen", freePorts(3)))
+		path := write(`
+topology: {links: [[s, a], [a, d]]}
+protocol: br2
+flows: [{from: s, to: d, messages: 3}]`)
+		succeed(in(dir, orchestratorBinary, "provision", path, "--out", "lab", "--listen", freePorts(3)))
+		// router starts with the config of one router and the keys of another, each given by its number.
 		router := func(config, keys string) *gexec.Session {
-			return start(in(dir, filepath.Join(binaries, "router"), "--config", "lab/router-"+config+".yaml", "--keys", "lab/router-"+keys+".keys"))
+			configFile := "lab/router-" + config + ".yaml"
+			keyFile := "lab/router-" + keys + ".keys"
+			return start(in(dir, routerBinary, "--config", configFile, "--keys", keyFile))
 		}
-		relay, destination := router("1", "1"), router("2", "2")
+		relay := router("1", "1")
+		destination := router("2", "2")
 		Eventually(relay.Out).Should(gbytes.Say(`"start"`))
 		Eventually(destination.Out).Should(gbytes.Say(`"start"`))
 		for range 2 {
@@ -38,7 +44,8 @@ var _ = Describe("Routers started by hand", func() {
 	})
 })
 
-// freePorts returns the first of some loopback ports that nobody has. They lie below those that the kernel hands out.
+// freePorts finds consecutive free ports on loopback, and returns the address of the first.
+// They lie below the range that the kernel hands out.
 func freePorts(count int) string {
 	free := 0
 	for port := 20000 + os.Getpid()%5000; port < 30000; port++ {
@@ -49,7 +56,8 @@ func freePorts(count int) string {
 			continue
 		}
 		socket.Close()
-		if free++; free == count {
+		free++
+		if free == count {
 			return fmt.Sprintf("127.0.0.1:%d", port-count+1)
 		}
 	}

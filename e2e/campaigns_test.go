@@ -22,11 +22,13 @@ import (
 	"byzlab/internal/study/campaign"
 )
 
+// campaignCommand prepares `orchestrator campaign --json` in a directory.
 func campaignCommand(dir, path string, flags ...string) *exec.Cmd {
-	args := []string{"campaign", path, "--json", "--router-binary", filepath.Join(binaries, "router")}
-	return in(dir, filepath.Join(binaries, "orchestrator"), append(args, flags...)...)
+	args := []string{"campaign", path, "--json", "--router-binary", routerBinary}
+	return in(dir, orchestratorBinary, append(args, flags...)...)
 }
 
+// conclude runs a campaign to its end, expects an exit code, and returns the result.
 func conclude(command *exec.Cmd, code int) (r campaign.Result) {
 	GinkgoHelper()
 	session := start(command)
@@ -35,12 +37,16 @@ func conclude(command *exec.Cmd, code int) (r campaign.Result) {
 	return r
 }
 
-// createdSince counts the routers' containers that the engine has made.
+// createdSince counts the router containers that the engine has created since a time.
 func createdSince(ctx context.Context, began time.Time) (count int) {
 	GinkgoHelper()
 	wanted := label("byzlab.router")
 	wanted.Add("event", "create")
-	made, ended := engine.Events(ctx, events.ListOptions{Since: began.Format(time.RFC3339Nano), Until: time.Now().Format(time.RFC3339Nano), Filters: wanted})
+	made, ended := engine.Events(ctx, events.ListOptions{
+		Since:   began.Format(time.RFC3339Nano),
+		Until:   time.Now().Format(time.RFC3339Nano),
+		Filters: wanted,
+	})
 	for {
 		select {
 		case <-made:
@@ -54,7 +60,8 @@ func createdSince(ctx context.Context, began time.Time) (count int) {
 
 var _ = Describe("Campaigns", func() {
 	It("resume after Ctrl-C and SIGKILL with nothing lost or counted twice", func() {
-		dir, path := openTempDir(), write("{protocols: [br1], scenarios: 1500}")
+		dir := openTempDir()
+		path := write("{protocols: [br1], scenarios: 1500}")
 		finished := func() int {
 			journals, _ := filepath.Glob(filepath.Join(dir, "byzlab-runs", "*", "scenarios.jsonl"))
 			if len(journals) == 0 {
@@ -71,41 +78,56 @@ var _ = Describe("Campaigns", func() {
 		}
 		resumed := conclude(campaignCommand(dir, path), 0)
 		Expect(finished()).To(Equal(1500))
-		Expect(resumed.Protocols).To(Equal(conclude(campaignCommand(openTempDir(), path), 0).Protocols))
+		uninterrupted := conclude(campaignCommand(openTempDir(), path), 0)
+		Expect(resumed.Protocols).To(Equal(uninterrupted.Protocols))
 	})
 
 	It("find the paper's attacks in the simulator, and real routers show the same", func() {
+		attacks := []string{
+			"akwk accuracy (framing)",
+			"hk accuracy (framing)",
+			"br1 accuracy (destination)",
+			"odsbr detection (coalition)",
+		}
+		search := conclude(campaignCommand(openTempDir(), example("campaigns/baselines.yaml")), 1)
 		found := map[string]campaign.Violation{}
-		for _, v := range conclude(campaignCommand(openTempDir(), example("campaigns/baselines.yaml")), 1).Violations {
+		for _, v := range search.Violations {
 			found[v.String()] = v
 		}
 		for _, backend := range []string{"process", "docker"} {
 			if backend == "docker" {
 				needDocker()
 			}
-			for _, attack := range []string{"akwk accuracy (framing)", "hk accuracy (framing)", "br1 accuracy (destination)", "odsbr detection (coalition)"} {
+			for _, attack := range attacks {
 				v := found[attack]
 				o := run(v.Experiment, backend)
 				Expect(o.code).To(Equal(1), attack)
-				Expect(o.Evidence[v.Property].Findings).To(ContainElement(And(HaveField("Text", v.Summary), HaveField("Cause", v.Cause))), attack)
+				sameFinding := And(HaveField("Text", v.Summary), HaveField("Cause", v.Cause))
+				Expect(o.Evidence[v.Property].Findings).To(ContainElement(sameFinding), attack)
 			}
 		}
 	})
 
 	It("give the same verdicts in reused containers as in fresh ones, and leave none", func(ctx context.Context) {
 		needDocker()
-		// Each scenario has other links, and follows one that left marks, a dead router or a colluder's keys behind.
-		path := write(`experiment: {protocol: akwk, flows: [{from: s, to: d, messages: 2, interval: 700ms}], topology: {links: [[s, d]]}}
+		// Each scenario has different links from the one before.
+		// That one leaves something behind: accusations, a dead router or a colluder's keys.
+		path := write(`
+experiment:
+  protocol: akwk
+  flows: [{from: s, to: d, messages: 2, interval: 700ms}]
+  topology: {links: [[s, d]]}
 sweep:
   faults: [[{kind: frame, router: a}], [{kind: crash, router: a}], [{kind: cover, routers: [a, b]}]]
   topology.links: [[[s, a], [a, b], [b, d], [s, c], [c, b]], [[d, a], [a, b], [b, s]]]`)
 		before := len(containers(ctx, "byzlab.run"))
+		containersCreated := map[string]int{"--fresh=true": 27, "--fresh=false": 5}
 		outcomes := map[string][]map[campaign.Metric]float64{}
 		for _, how := range []string{"--fresh=true", "--fresh=false"} {
 			began := time.Now()
 			r := conclude(campaignCommand(openTempDir(), path, "--backend", "docker", how), 1)
 			Expect(r.Undecided).To(BeEmpty())
-			Expect(createdSince(ctx, began)).To(Equal(map[string]int{"--fresh=true": 27, "--fresh=false": 5}[how]))
+			Expect(createdSince(ctx, began)).To(Equal(containersCreated[how]))
 			samples, err := campaign.Samples(r.Directory)
 			Expect(err).NotTo(HaveOccurred())
 			for _, point := range samples {
@@ -124,14 +146,20 @@ sweep:
 			if backend == "docker" {
 				needDocker()
 			}
-			r := conclude(campaignCommand(openTempDir(), write(`protocols: [akwk, br2]
+			path := write(`
+protocols: [akwk, br2]
 scenarios: 1
 topologies: {generate: {kind: ring, routers: 4}}
 adversary: {max_corrupt: 1, faults: frame, restarts: false}
-traffic: {max_flows: 1, max_messages: 2}`), "--backend", backend, "--replay", backend), 1)
+traffic: {max_flows: 1, max_messages: 2}`)
+			r := conclude(campaignCommand(openTempDir(), path, "--backend", backend, "--replay", backend), 1)
 			Expect(r.Backend).To(BeEquivalentTo(backend))
 			Expect(r.Protocols[1].Verdicts[experiment.Accuracy]).To(HaveKeyWithValue(experiment.Held, 1))
-			Expect(r.Violations).To(ConsistOf(And(HaveField("Protocol", "akwk"), HaveField("Routers", 3), HaveField("Replay.Same", true))))
+			Expect(r.Violations).To(ConsistOf(And(
+				HaveField("Protocol", "akwk"),
+				HaveField("Routers", 3),
+				HaveField("Replay.Same", true),
+			)))
 		})
 	}
 })

@@ -14,7 +14,7 @@ import (
 	"github.com/onsi/gomega/gexec"
 )
 
-// compose prefers docker-compose, the older of the two programs that a project must suit.
+// compose prepares a Compose command. A project must work with both Compose programs, so this prefers the older one.
 func compose(dir string, args ...string) *exec.Cmd {
 	if _, err := exec.LookPath("docker-compose"); err != nil {
 		return in(dir, "docker", append([]string{"compose"}, args...)...)
@@ -22,11 +22,12 @@ func compose(dir string, args ...string) *exec.Cmd {
 	return in(dir, "docker-compose", args...)
 }
 
-// composeUp returns the controller's exit code, and the result that it stored.
+// composeUp writes an experiment as a Compose project, runs it and removes it.
+// It returns the controller's exit code, and the result that the controller stored.
 func composeUp(ctx context.Context, experimentPath, dir string) (o outcome) {
 	GinkgoHelper()
-	succeed(in(checkout, filepath.Join(binaries, "orchestrator"), "compose", experimentPath, "--out", dir, "--router-binary", filepath.Join(binaries, "router")))
-	DeferCleanup(func() { _ = compose(dir, "down").Run() }) // for a spec that fails before its own
+	succeed(in(checkout, orchestratorBinary, "compose", experimentPath, "--out", dir, "--router-binary", routerBinary))
+	DeferCleanup(func() { _ = compose(dir, "down").Run() }) // in case the spec fails before the down below
 	session := start(compose(dir, "up", "--exit-code-from", "controller")).Wait(patience)
 	Expect(start(compose(dir, "down")).Wait(patience)).To(gexec.Exit(0))
 	expectNothingLeft(ctx, "com.docker.compose.project="+filepath.Base(dir))
@@ -46,10 +47,14 @@ var _ = Describe("A Compose project", func() {
 		dir = filepath.Join(openTempDir(), "byzlab"+strings.ToLower(rand.Text()))
 	})
 
-	// compose refuses a directory whose files are not those that it would write, so this also keeps the ready lab current.
+	// `orchestrator compose` refuses a directory whose files differ from those that it would write.
+	// So this spec also fails when deploy/compose is out of date.
 	It("in deploy/compose catches its colluders", func(ctx context.Context) {
 		Expect(os.Mkdir(dir, 0o755)).To(Succeed())
-		for _, name := range []string{"experiment.yaml", "experiment.resolved.yaml", "compose.yaml", "Dockerfile", ".gitignore", ".dockerignore"} {
+		files := []string{
+			"experiment.yaml", "experiment.resolved.yaml", "compose.yaml", "Dockerfile", ".gitignore", ".dockerignore",
+		}
+		for _, name := range files {
 			succeed(in(checkout, "cp", "deploy/compose/"+name, dir))
 		}
 		o := composeUp(ctx, dir+"/experiment.yaml", dir)
@@ -58,8 +63,13 @@ var _ = Describe("A Compose project", func() {
 	})
 
 	It("exits with 1 for a violation, whatever the routers are called", func(ctx context.Context) {
-		o := composeUp(ctx, write(`{topology: {links: [["${HOME} $x", "a: b"]]}, protocol: plain, flows: [{from: "${HOME} $x", to: "a: b", messages: 1}],
-  faults: [{kind: cut, link: ["${HOME} $x", "a: b"]}], expect: {liveness: held}}`), dir)
+		path := write(`
+topology: {links: [["${HOME} $x", "a: b"]]}
+protocol: plain
+flows: [{from: "${HOME} $x", to: "a: b", messages: 1}]
+faults: [{kind: cut, link: ["${HOME} $x", "a: b"]}]
+expect: {liveness: held}`)
+		o := composeUp(ctx, path, dir)
 		Expect(o.code).To(Equal(1))
 	})
 })

@@ -20,16 +20,22 @@ import (
 	"byzlab/internal/spec/trace"
 )
 
-// ring is a lab whose relay has an awkward name that no other lab has. The path from s to d crosses it.
+// ring writes an experiment of three routers, in which the best path from s to d crosses a relay. The relay's name is
+// awkward and unique, so a spec can find its container. The faults can refer to it as *r.
 func ring(flow, faults string) (path, relay string) {
 	relay = "New York/Zürich " + rand.Text()
-	return write(fmt.Sprintf("topology: {links: [[s, &r %q], [*r, d], %s]}\nprotocol: br1\nflows: [{from: s, to: d, %s}]\nfaults: [%s]",
-		relay, wayRound, flow, faults)), relay
+	path = write(fmt.Sprintf(`
+topology: {links: [[s, &r %q], [*r, d], %s]}
+protocol: br1
+flows: [{from: s, to: d, %s}]
+faults: [%s]`, relay, wayRound, flow, faults))
+	return path, relay
 }
 
-// endless lasts until the spec ends it, or for five minutes.
+// endless is a flow for ring. It lasts until the spec ends it, or for five minutes.
 const endless = "messages: 30000"
 
+// inspect returns the details of a router's container.
 func inspect(ctx context.Context, router string) container.InspectResponse {
 	GinkgoHelper()
 	inspected, err := engine.ContainerInspect(ctx, containers(ctx, "byzlab.router="+router)[0].ID)
@@ -37,13 +43,14 @@ func inspect(ctx context.Context, router string) container.InspectResponse {
 	return inspected
 }
 
+// needVeth skips the rest of the spec unless this process may create veth pairs, which needs root.
 func needVeth() {
 	if err := veth.Permitted(); err != nil {
 		Skip(err.Error())
 	}
 }
 
-// firstColumn reads a table of /proc/PID/net.
+// firstColumn reads a table in /proc/PID/net, and returns the first group of each match of a pattern.
 func firstColumn(pid int, table string, pattern string) (found []string) {
 	GinkgoHelper()
 	text, err := os.ReadFile(fmt.Sprintf("/proc/%d/net/%s", pid, table))
@@ -61,12 +68,22 @@ var _ = Describe("Containers", func() {
 		path, relay := ring(endless, "")
 		command := runCommand(path, "docker")
 		session := startTraffic(command)
-		runLabel, c := runOf(ctx, relay), inspect(ctx, relay)
+		runLabel := runOf(ctx, relay)
+		c := inspect(ctx, relay)
 		Expect(containers(ctx, runLabel)).To(HaveLen(3))
-		Expect(*c.HostConfig).To(And(HaveField("Privileged", false), HaveField("ReadonlyRootfs", true),
-			HaveField("CapDrop", ConsistOf("ALL")), HaveField("CapAdd", BeEmpty()), HaveField("LogConfig.Type", "none")))
-		Expect(*c.Config).To(And(HaveField("User", "65534:65534"), HaveField("Cmd", HaveExactElements("--controlled", "0.0.0.0:7000")),
-			HaveField("Env", Not(ContainElement(Not(HavePrefix("PATH="))))), HaveField("Labels", HaveLen(4))))
+		Expect(*c.HostConfig).To(And(
+			HaveField("Privileged", false),
+			HaveField("ReadonlyRootfs", true),
+			HaveField("CapDrop", ConsistOf("ALL")),
+			HaveField("CapAdd", BeEmpty()),
+			HaveField("LogConfig.Type", "none"),
+		))
+		Expect(*c.Config).To(And(
+			HaveField("User", "65534:65534"),
+			HaveField("Cmd", HaveExactElements("--controlled", "0.0.0.0:7000")),
+			HaveField("Env", Not(ContainElement(Not(HavePrefix("PATH="))))),
+			HaveField("Labels", HaveLen(4)),
+		))
 		Expect(c.Mounts).To(BeEmpty())
 
 		Eventually(traceOf(command)).Should(ContainSubstring(`"deliver"`))
@@ -83,7 +100,11 @@ var _ = Describe("Containers", func() {
 		for i := range 30 {
 			links += fmt.Sprintf(", [r%d, r%d]", i, i+1)
 		}
-		command := runCommand(write("topology: {links: ["+links+"]}\nprotocol: br1\nflows: [{from: r0, to: r1}]"), "docker")
+		path := write(`
+topology: {links: [` + links + `]}
+protocol: br1
+flows: [{from: r0, to: r1}]`)
+		command := runCommand(path, "docker")
 		session := start(command)
 		runLabel := runOf(ctx, name)
 		o := finish(session.Interrupt())
@@ -104,15 +125,18 @@ var _ = Describe("Containers", func() {
 	})
 
 	for _, wiring := range []string{"veth", "network"} {
-		It("are really killed by a crash, and carry traffic again after the restart, with "+wiring+" wiring", func(ctx context.Context) {
+		name := "are really killed by a crash, and carry traffic again after the restart, with " + wiring + " wiring"
+		It(name, func(ctx context.Context) {
 			if wiring == "veth" {
 				needVeth()
 			}
 			relay := rand.Text()
-			session := startTraffic(runCommand(write(fmt.Sprintf(`topology: {links: [[s, &r %s], [*r, d]]}
+			path := write(fmt.Sprintf(`
+topology: {links: [[s, &r %s], [*r, d]]}
 protocol: br1
 flows: [{from: s, to: d, messages: 20, interval: 20ms}]
-faults: [{kind: crash, router: *r, at: 200ms, for: 2s}]`, relay)), "docker", "--wiring", wiring))
+faults: [{kind: crash, router: *r, at: 200ms, for: 2s}]`, relay))
+			session := startTraffic(runCommand(path, "docker", "--wiring", wiring))
 			runLabel := runOf(ctx, relay)
 			const bySIGKILL = 128 + 9
 			Eventually(func() int { return inspect(ctx, relay).State.ExitCode }).Should(Equal(bySIGKILL))
@@ -131,10 +155,12 @@ faults: [{kind: crash, router: *r, at: 200ms, for: 2s}]`, relay)), "docker", "--
 		}
 		path, relay := ring("messages: 200", "{kind: frame, router: *r}")
 		command := runCommand(path, "docker")
-		command.SysProcAttr = &syscall.SysProcAttr{Credential: &syscall.Credential{Uid: 65534, Gid: socket.Sys().(*syscall.Stat_t).Gid}}
+		nobody := &syscall.Credential{Uid: 65534, Gid: socket.Sys().(*syscall.Stat_t).Gid}
+		command.SysProcAttr = &syscall.SysProcAttr{Credential: nobody}
 		session := startTraffic(command)
 		runLabel := runOf(ctx, relay)
-		Expect(engine.NetworkList(ctx, network.ListOptions{Filters: label(runLabel)})).To(ConsistOf(HaveField("Internal", true)))
+		Expect(engine.NetworkList(ctx, network.ListOptions{Filters: label(runLabel)})).
+			To(ConsistOf(HaveField("Internal", true)))
 		Expect(session.Err).To(gbytes.Say("share one internal Docker network, because veth pairs need root"))
 		expectCulpritsCaught(finish(session), 200)
 		expectNothingLeft(ctx, runLabel)
@@ -161,7 +187,10 @@ faults: [{kind: crash, router: *r, at: 200ms, for: 2s}]`, relay)), "docker", "--
 		Expect(engine.ContainerUnpause(ctx, id)).To(Succeed())
 		o := finish(session)
 		// The first messages are retried at about their bound, so they may or may not have missed it.
-		Expect(simtest.Exceptions(&o.Result)).To(BeElementOf("accuracy inconclusive", "liveness inconclusive, accuracy inconclusive"))
+		Expect(simtest.Exceptions(&o.Result)).To(BeElementOf(
+			"accuracy inconclusive",
+			"liveness inconclusive, accuracy inconclusive",
+		))
 		Expect(o.code).To(Equal(3))
 	})
 })

@@ -11,16 +11,14 @@ import (
 	"github.com/onsi/gomega/gbytes"
 )
 
-func withEnv(command *exec.Cmd, settings ...string) *exec.Cmd {
-	command.Env = append(os.Environ(), settings...)
-	return command
-}
-
 var _ = Describe("Getting started", func() {
 	It("takes one command in the checkout", func() {
 		needDocker()
-		session := succeed(in(checkout, "go", "run", "./cmd/orchestrator", "run", "experiments/collusion.yaml", "--out", openTempDir()))
-		Expect(session.Out).To(gbytes.Say(`(?s)br1 on docker.*liveness +held.*safety +held.*detection +held.*accuracy +held.*a–b, by source.*guilty: b.*PASS`))
+		session := succeed(in(checkout,
+			"go", "run", "./cmd/orchestrator", "run", "experiments/collusion.yaml", "--out", openTempDir()))
+		Expect(session.Out).To(gbytes.Say(`(?s)br1 on docker.*` +
+			`liveness +held.*safety +held.*detection +held.*accuracy +held.*` +
+			`a–b, by source.*guilty: b.*PASS`))
 	})
 
 	It("runs the routers as processes when no engine answers", func() {
@@ -30,7 +28,9 @@ var _ = Describe("Getting started", func() {
 		Expect(o.Backend).To(Equal("process"))
 		Expect(session.Err).To(gbytes.Say("using the process backend, because no Docker engine answers"))
 		expectCulpritsCaught(o, 100)
-		Expect(finish(start(withEnv(runCommand(example("collusion.yaml"), "docker"), absent))).code).To(Equal(3))
+
+		onDocker := finish(start(withEnv(runCommand(example("collusion.yaml"), "docker"), absent)))
+		Expect(onDocker.code).To(Equal(3))
 	})
 
 	It("works from installed binaries once the source is gone", func() {
@@ -38,12 +38,16 @@ var _ = Describe("Getting started", func() {
 		if runtime.GOOS != "linux" {
 			Skip("an installed router runs in a container only on Linux")
 		}
-		source, installed := openTempDir(), openTempDir()
-		succeed(in(checkout, "cp", "-R", "go.mod", "go.sum", "cmd", "experiments", "faults", "internal", "keys", "lab", "router", "topologies", source))
+		source := openTempDir()
+		installed := openTempDir()
+		succeed(in(checkout, "cp", "-R",
+			"go.mod", "go.sum", "cmd", "experiments", "faults", "internal", "keys", "lab", "router", "topologies",
+			source))
 		succeed(withEnv(in(source, "go", "install", "./cmd/..."), "GOBIN="+installed))
 		Expect(os.RemoveAll(source)).To(Succeed())
 		command := func() *exec.Cmd {
-			return in(openTempDir(), filepath.Join(installed, "orchestrator"), "run", example("framing.yaml"), "--json", "--backend", "docker")
+			program := filepath.Join(installed, "orchestrator")
+			return in(openTempDir(), program, "run", example("framing.yaml"), "--json", "--backend", "docker")
 		}
 		expectCulpritsCaught(finish(start(command())), 100)
 

@@ -18,7 +18,7 @@ import (
 	"github.com/vishvananda/netns"
 )
 
-// beside opens a socket in the network of another process.
+// beside calls open in the network namespace of another process. A socket that it opens stays in that namespace.
 func beside(pid int, open func() error) {
 	GinkgoHelper()
 	runtime.LockOSThread()
@@ -35,6 +35,7 @@ func beside(pid int, open func() error) {
 	Expect(err).NotTo(HaveOccurred())
 }
 
+// listenBeside listens for TCP in the network namespace of another process.
 func listenBeside(ctx context.Context, pid int, address string) (listener net.Listener) {
 	GinkgoHelper()
 	beside(pid, func() (err error) {
@@ -44,7 +45,8 @@ func listenBeside(ctx context.Context, pid int, address string) (listener net.Li
 	return listener
 }
 
-// connect opens a TCP connection from s to d. iperf3 does not check what arrives, so the specs send bytes of their own.
+// connect opens a TCP connection from s to d. The function that it returns sends random bytes over the connection, and
+// expects them to arrive unchanged. iperf3 does not check what arrives.
 func connect(ctx context.Context, dAddress string) (expectIntact func(size int)) {
 	GinkgoHelper()
 	listener := listenBeside(ctx, inspect(ctx, "d").State.Pid, dAddress+":0")
@@ -72,11 +74,16 @@ func connect(ctx context.Context, dAddress string) (expectIntact func(size int))
 	}
 }
 
-// iperf returns once s is fetching bytes from d. A client that receives ends only when it has them all.
+// iperf starts a transfer from d to s, and returns the client once it has connected.
+// The client is the receiver, so it exits only when all the bytes have arrived.
 func (l standingLab) iperf(size int, flags ...string) *gexec.Session {
 	GinkgoHelper()
-	Eventually(start(l.command("exec", "d", "--", "iperf3", "--server", "--one-off", "--forceflush"))).Should(gbytes.Say("listening"))
-	args := []string{"s", "--", "iperf3", "--client", "@d", "--forceflush", "--reverse", "--length", "8K", "--window", "64K", "--bytes", strconv.Itoa(size)}
+	server := start(l.command("exec", "d", "--", "iperf3", "--server", "--one-off", "--forceflush"))
+	Eventually(server).Should(gbytes.Say("listening"))
+	args := []string{
+		"s", "--", "iperf3", "--client", "@d", "--forceflush", "--reverse",
+		"--length", "8K", "--window", "64K", "--bytes", strconv.Itoa(size),
+	}
 	client := start(l.command("exec", append(args, flags...)...))
 	Eventually(client).Should(gbytes.Say("connected"))
 	return client
@@ -95,17 +102,21 @@ var _ = Describe("A lab that carries IP", func() {
 		Expect(inspect(ctx, "b").HostConfig.CapAdd).To(BeEmpty())
 
 		By("both ends of each link having one MTU")
+		linkMTU := regexp.MustCompile(`: to\d+@.* mtu (\d+)`)
 		var mtus []string
 		for _, router := range []string{"b", "c"} {
-			for _, match := range regexp.MustCompile(`: to\d+@.* mtu (\d+)`).FindAllStringSubmatch(lab.do("exec", router, "--", "ip", "link"), -1) {
+			links := lab.do("exec", router, "--", "ip", "link")
+			for _, match := range linkMTU.FindAllStringSubmatch(links, -1) {
 				mtus = append(mtus, match[1])
 			}
 		}
 		Expect(mtus).To(And(HaveLen(4), HaveEach(mtus[0])))
 		const mtu, headers = 1210, 28
-		Expect(lab.do("exec", "s", "--", "ping", "-c", "1", "-M", "do", "-s", strconv.Itoa(mtu-headers), "@d")).To(ContainSubstring("1 received"))
+		largestPing := lab.do("exec", "s", "--", "ping", "-c", "1", "-M", "do", "-s", strconv.Itoa(mtu-headers), "@d")
+		Expect(largestPing).To(ContainSubstring("1 received"))
 
-		expectIntact, client := connect(ctx, "100.64.0.5"), lab.iperf(512<<10, "--bitrate", "2M")
+		expectIntact := connect(ctx, "100.64.0.5")
+		client := lab.iperf(512<<10, "--bitrate", "2M")
 		lab.do("inject", "drop", "b")
 		ping := start(lab.command("exec", "s", "--", "ping", "-c", "1", "-w", "120", "@d"))
 		expectIntact(128 << 10)
@@ -119,12 +130,16 @@ var _ = Describe("A lab that carries IP", func() {
 		lab := up(example("labs/two-paths.yaml"), "docker")
 		const size = 256 << 10
 		Expect(lab.iperf(size).Wait(patience)).To(gexec.Exit(0))
-		connect(ctx, "100.64.0.3")(size)
+		expectIntact := connect(ctx, "100.64.0.3")
+		expectIntact(size)
 		o := lab.down()
 		Expect(o.code).To(BeZero())
 		// A relay counts a byte as it comes and as it goes, so an even share of the two transfers is twice the size.
 		for _, relay := range []string{"a", "c"} {
-			Expect(o.Load.Routers).To(ContainElement(And(HaveField("Router", relay), HaveField("Bytes", BeNumerically(">", size*3/2)))))
+			Expect(o.Load.Routers).To(ContainElement(And(
+				HaveField("Router", relay),
+				HaveField("Bytes", BeNumerically(">", size*3/2)),
+			)))
 		}
 	})
 })

@@ -13,8 +13,8 @@ import (
 	"byzlab/internal/dev/testkit"
 )
 
-func example(name string) string { return filepath.Join(checkout, "experiments", name) }
-
+// expectCulpritsCaught expects a run that passed: all messages arrived, every fault fired, and every accused link has a
+// corrupt end.
 func expectCulpritsCaught(o outcome, messages int) {
 	GinkgoHelper()
 	Expect(simtest.Exceptions(&o.Result)).To(BeEmpty())
@@ -24,7 +24,8 @@ func expectCulpritsCaught(o outcome, messages int) {
 	Expect(o.Accusations).To(HaveEach(HaveField("Link", ContainElement(BeElementOf(o.Corrupt)))))
 }
 
-// These come last, when go test has finished with the other packages. A host that is short of CPU makes them inconclusive.
+// A host that is short of CPU makes these inconclusive.
+// So they come last, when go test has finished with the other packages.
 var _ = Describe("Full-size labs on Docker", SpecPriority(-2), func() {
 	BeforeEach(needDocker)
 
@@ -33,10 +34,12 @@ var _ = Describe("Full-size labs on Docker", SpecPriority(-2), func() {
 			if testkit.Data("") == "" {
 				Skip(testkit.NoData)
 			}
-			o := run(write(fmt.Sprintf(`topology: {file: %q}
+			path := write(fmt.Sprintf(`
+topology: {file: %q}
 protocol: %s
 flows: [{from: PT, to: RO}]
-faults: [{kind: cover, routers: [{relay: 2}, {relay: 4}]}]`, testkit.Data("zoo/graphml/Geant2012.graphml"), protocol)), "docker")
+faults: [{kind: cover, routers: [{relay: 2}, {relay: 4}]}]`, testkit.Data("zoo/graphml/Geant2012.graphml"), protocol))
+			o := run(path, "docker")
 			expectCulpritsCaught(o, 100)
 			Expect(o.Corrupt).To(HaveLen(2))
 		})
@@ -53,7 +56,11 @@ faults: [{kind: cover, routers: [{relay: 2}, {relay: 4}]}]`, testkit.Data("zoo/g
 		honest, _, _ := strings.Cut(string(text), "\nfaults:")
 		o := run(write(honest), "docker")
 		Expect(simtest.Exceptions(&o.Result)).To(BeEmpty())
-		Expect(o.Result).To(And(HaveField("Delivered", 150), HaveField("Accusations", BeEmpty()), HaveField("Faults", BeEmpty())))
+		Expect(o.Result).To(And(
+			HaveField("Delivered", 150),
+			HaveField("Accusations", BeEmpty()),
+			HaveField("Faults", BeEmpty()),
+		))
 	})
 })
 
@@ -67,7 +74,8 @@ var _ = Describe("The examples", SpecPriority(-1), func() {
 				command := runCommand(example(filepath.Base(path)), backend)
 				o := finish(start(command))
 				Expect(o.code).To(BeZero())
-				Expect(finish(start(in(command.Dir, command.Path, "check", "run", "--json")))).To(Equal(o))
+				judged := finish(start(in(command.Dir, command.Path, "check", "run", "--json")))
+				Expect(judged).To(Equal(o))
 			})
 		}
 	}
@@ -80,7 +88,11 @@ var _ = It("Names stay as they are written, on Docker too", func() {
 	for i, name := range names {
 		table += name + ";" + names[(i+1)%len(names)] + ";0,5\r\n"
 	}
-	path := write("topology: {file: ring.csv}\nprotocol: br2\nflows: [{from: 007, to: New York, messages: 1}]\nfaults: [{kind: drop, router: no}]")
+	path := write(`
+topology: {file: ring.csv}
+protocol: br2
+flows: [{from: 007, to: New York, messages: 1}]
+faults: [{kind: drop, router: no}]`)
 	Expect(os.WriteFile(filepath.Join(filepath.Dir(path), "ring.csv"), []byte(table), 0o644)).To(Succeed())
 	o := run(path, "docker")
 	expectCulpritsCaught(o, 1)

@@ -14,7 +14,9 @@ import (
 
 var (
 	// A comment before a block says why it cannot run here. Its commands and flags must still exist.
-	codeBlock      = regexp.MustCompile("(?ms)^(<!-- not run by the manual's test: [^\n]+ -->\n)?```(sh|go)\n(.*?)^```$")
+	codeBlock = regexp.MustCompile("(?ms)^(<!-- not run by the manual's test: [^\n]+ -->\n)?" +
+		"```(sh|go)\n(.*?)^```$")
+
 	expectedCode   = regexp.MustCompile(`(?m)^(.+?) +# exits with (\d)$`)
 	ourCommand     = regexp.MustCompile(`(?m)^(?:sudo )?(orchestrator [^#|\n]*)`)
 	markdownLink   = regexp.MustCompile(`\]\(([^)#:]*)(?:#([^)]+))?\)`)
@@ -22,7 +24,7 @@ var (
 	unfitForAnchor = regexp.MustCompile(`[^\pL\pN -]`)
 )
 
-// prelude stands in for the checkout, so that a page leaves nothing in it.
+// prelude comes before a page's commands. It lets them run outside the checkout, so that they leave nothing in it.
 const prelude = `set -eu -o pipefail
 trap 'echo "line $LINENO failed: $BASH_COMMAND" >&2' ERR
 trap 'for job in $(jobs -p); do kill "$job"; done; wait; orchestrator down >/dev/null 2>&1 || true' EXIT
@@ -30,6 +32,7 @@ sudo() { "$@"; }
 go() { if [ -e go.mod ]; then command go "$@"; else command go -C "$CHECKOUT" "$@"; fi; }
 `
 
+// pages lists the Markdown files of the manual.
 func pages() []string {
 	paths, _ := filepath.Glob("../docs/*.md")
 	return append(paths, "../README.md")
@@ -43,18 +46,32 @@ func textOf(path string) string {
 	return string(text)
 }
 
-// script returns a page's shell blocks, one after the other.
+// script joins a page's shell blocks. From a block that cannot run here, it takes each orchestrator command with
+// --help added.
 func script(page string) (lines string) {
 	for _, block := range codeBlock.FindAllStringSubmatch(textOf(page), -1) {
-		if block[2] == "sh" && block[1] == "" {
-			lines += expectedCode.ReplaceAllString(block[3], `code=0; $1 || code=$$?; [ "$$code" = $2 ]`)
-		} else if block[2] == "sh" {
-			for _, command := range ourCommand.FindAllStringSubmatch(block[3], -1) {
-				lines += command[1] + " --help >/dev/null\n"
-			}
+		excuse, language, code := block[1], block[2], block[3]
+		if language != "sh" {
+			continue
+		}
+		if excuse == "" {
+			lines += expectedCode.ReplaceAllString(code, `code=0; $1 || code=$$?; [ "$$code" = $2 ]`)
+			continue
+		}
+		for _, command := range ourCommand.FindAllStringSubmatch(code, -1) {
+			lines += command[1] + " --help >/dev/null\n"
 		}
 	}
 	return lines
+}
+
+// anchorsOf returns the anchors that a page's headings get.
+func anchorsOf(page string) (anchors []string) {
+	for _, title := range markdownTitle.FindAllStringSubmatch(textOf(page), -1) {
+		words := unfitForAnchor.ReplaceAllString(strings.ToLower(title[1]), "")
+		anchors = append(anchors, strings.ReplaceAll(words, " ", "-"))
+	}
+	return anchors
 }
 
 var _ = Describe("The manual", func() {
@@ -77,8 +94,12 @@ var _ = Describe("The manual", func() {
 			for _, name := range []string{"experiments", "docs"} {
 				Expect(os.Symlink(filepath.Join(checkout, name), filepath.Join(dir, name))).To(Succeed())
 			}
-			succeed(withEnv(in(dir, "bash", "-c", prelude+lines), "CHECKOUT="+checkout, "TMPDIR="+dir, "GOBIN="+dir+"/bin",
-				fmt.Sprintf("PATH=%s/bin:%s:%s", dir, binaries, os.Getenv("PATH"))))
+			succeed(withEnv(in(dir, "bash", "-c", prelude+lines),
+				"CHECKOUT="+checkout,
+				"TMPDIR="+dir,
+				"GOBIN="+dir+"/bin",
+				fmt.Sprintf("PATH=%s/bin:%s:%s", dir, binaries, os.Getenv("PATH")),
+			))
 		})
 	}
 
@@ -92,30 +113,29 @@ var _ = Describe("The manual", func() {
 		}
 		quoted := 0
 		for _, block := range codeBlock.FindAllStringSubmatch(textOf("../docs/own-protocol.md"), -1) {
-			if block[2] == "go" {
+			language, code := block[2], block[3]
+			if language == "go" {
 				quoted++
-				Expect(strings.Contains(source, block[3])).To(BeTrue(), block[3])
+				Expect(strings.Contains(source, code)).To(BeTrue(), code)
 			}
 		}
 		Expect(quoted).To(BeNumerically(">", 3))
 	})
 
 	It("has links that lead somewhere, and lists each page in the README", func() {
+		readme := textOf("../README.md") + "(docs/README.md)" // it need not list itself
 		for _, page := range pages() {
-			Expect(textOf("../README.md") + "(docs/README.md)").To(ContainSubstring("(docs/%s)", filepath.Base(page)))
+			Expect(readme).To(ContainSubstring("(docs/%s)", filepath.Base(page)))
 			for _, link := range markdownLink.FindAllStringSubmatch(textOf(page), -1) {
+				file, anchor := link[1], link[2]
 				target := page
-				if link[1] != "" {
-					target = filepath.Join(filepath.Dir(page), link[1])
+				if file != "" {
+					target = filepath.Join(filepath.Dir(page), file)
 				}
-				if Expect(target).To(BeAnExistingFile(), page); link[2] == "" {
-					continue
+				Expect(target).To(BeAnExistingFile(), page)
+				if anchor != "" {
+					Expect(anchorsOf(target)).To(ContainElement(anchor), "%s links to %s", page, target)
 				}
-				var anchors []string
-				for _, title := range markdownTitle.FindAllStringSubmatch(textOf(target), -1) {
-					anchors = append(anchors, strings.ReplaceAll(unfitForAnchor.ReplaceAllString(strings.ToLower(title[1]), ""), " ", "-"))
-				}
-				Expect(anchors).To(ContainElement(link[2]), "%s links to %s", page, target)
 			}
 		}
 	})

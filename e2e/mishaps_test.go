@@ -26,7 +26,7 @@ import (
 
 var kills = flag.Int("kills", 4, "how many runs to kill at random moments")
 
-// processesWith finds the living processes whose command line or environment has a text.
+// processesWith finds the living processes that have a text in a file of /proc/PID, such as cmdline or environ.
 func processesWith(file, text string) (found []string) {
 	paths, _ := filepath.Glob("/proc/[0-9]*/" + file)
 	for _, path := range paths {
@@ -47,7 +47,7 @@ func interfaceNames() (names []string) {
 	return names
 }
 
-// ours lists all that has a run's label.
+// ours lists the containers and networks of all byzlab runs.
 func ours(ctx context.Context) (ids []string) {
 	GinkgoHelper()
 	for _, c := range containers(ctx, "byzlab.run") {
@@ -64,14 +64,16 @@ func ours(ctx context.Context) (ids []string) {
 var _ = Describe("After SIGKILL", func() {
 	BeforeEach(needDocker)
 
-	It("the routers exit, the trace is incomplete, and clean removes the rest but nothing else", func(ctx context.Context) {
+	It("routers exit, the trace is incomplete, and clean removes the rest but nothing else", func(ctx context.Context) {
 		path, relay := ring(endless, "")
 		command := runCommand(path, "docker", "--wiring", "network")
 		killed := startTraffic(command)
-		deadRun, victim := runOf(ctx, relay), inspect(ctx, relay)
+		deadRun := runOf(ctx, relay)
+		victim := inspect(ctx, relay)
 		Eventually(traceOf(command)).Should(ContainSubstring(`"deliver"`))
 		killed.Kill().Wait(patience)
-		Eventually(func() []container.Summary { return containers(ctx, deadRun) }).Should(And(HaveLen(3), HaveEach(HaveField("State", container.StateExited))))
+		Eventually(func() []container.Summary { return containers(ctx, deadRun) }).
+			Should(And(HaveLen(3), HaveEach(HaveField("State", container.StateExited))))
 
 		judged := finish(start(in(command.Dir, command.Path, "check", "run", "--json")))
 		Expect(judged.code).To(Equal(3))
@@ -80,12 +82,16 @@ var _ = Describe("After SIGKILL", func() {
 		Expect(judged.Delivered).To(BeNumerically(">", 0))
 
 		By("the same experiment, twice at once, beside a container that is not ours")
-		stranger, err := engine.ContainerCreate(ctx, &container.Config{Image: victim.Config.Image}, nil, nil, nil, "byzlab-"+rand.Text())
+		sameImage := &container.Config{Image: victim.Config.Image}
+		stranger, err := engine.ContainerCreate(ctx, sameImage, nil, nil, nil, "byzlab-"+rand.Text())
 		Expect(err).NotTo(HaveOccurred())
 		DeferCleanup(func(ctx context.Context) error {
 			return engine.ContainerRemove(ctx, stranger.ID, container.RemoveOptions{})
 		})
-		living := []*gexec.Session{start(runCommand(path, "docker", "--wiring", "network")), start(runCommand(path, "docker"))}
+		living := []*gexec.Session{
+			start(runCommand(path, "docker", "--wiring", "network")),
+			start(runCommand(path, "docker")),
+		}
 		for _, session := range living {
 			Eventually(session.Err).Should(gbytes.Say("sending messages"))
 		}
@@ -97,23 +103,34 @@ var _ = Describe("After SIGKILL", func() {
 		_, err = engine.ContainerInspect(ctx, stranger.ID)
 		Expect(err).NotTo(HaveOccurred())
 		for i, session := range living {
-			Expect(containers(ctx, "byzlab.router="+relay)).To(And(HaveLen(len(living)-i), HaveEach(HaveField("State", container.StateRunning))))
-			Expect(finish(session.Interrupt()).End).To(BeEquivalentTo("interrupted"))
+			Expect(containers(ctx, "byzlab.router="+relay)).
+				To(And(HaveLen(len(living)-i), HaveEach(HaveField("State", container.StateRunning))))
+			o := finish(session.Interrupt())
+			Expect(o.End).To(BeEquivalentTo("interrupted"))
 		}
 	})
 
 	It("at a random moment, clean leaves no container, network, interface, process or file", func(ctx context.Context) {
 		succeed(orchestrator("clean"))
 		path, _ := ring(endless, "{kind: crash, router: *r, at: 100ms, for: 100ms}")
-		before, interfaces, routers := ours(ctx), interfaceNames(), processesWith("cmdline", "--controlled")
+		before := ours(ctx)
+		interfaces := interfaceNames()
+		routers := processesWith("cmdline", "--controlled")
+
+		// The kills are spread over the time that a lab takes to come up and go down.
 		began := time.Now()
-		startTraffic(runCommand(path, "docker", "--wiring", "network")).Interrupt().Wait(patience)
-		span, random := time.Since(began), mathrand.New(mathrand.NewPCG(uint64(GinkgoRandomSeed()), 0))
+		timed := startTraffic(runCommand(path, "docker", "--wiring", "network"))
+		timed.Interrupt().Wait(patience)
+		span := time.Since(began)
+
+		random := mathrand.New(mathrand.NewPCG(uint64(GinkgoRandomSeed()), 0))
+		backends := [][]string{{"docker"}, {"docker", "--wiring", "network"}, {"docker"}, {"process"}}
 		for i := range *kills {
-			flags := [][]string{{"docker"}, {"docker", "--wiring", "network"}, {"docker"}, {"process"}}[i%4]
+			flags := backends[i%len(backends)]
 			temporary := openTempDir()
 			command := withEnv(runCommand(path, flags[0], flags[1:]...), "TMPDIR="+temporary)
-			session, after := start(command), time.Duration(random.Int64N(int64(span)))
+			session := start(command)
+			after := time.Duration(random.Int64N(int64(span)))
 			By(fmt.Sprint("killing a run on ", flags, " after ", after))
 			time.Sleep(after)
 			session.Kill().Wait(patience)
@@ -123,23 +140,30 @@ var _ = Describe("After SIGKILL", func() {
 			Expect(processesWith("cmdline", "--controlled")).To(ConsistOf(routers))
 			Expect(processesWith("environ", temporary)).To(BeEmpty())
 			Expect(os.ReadDir(temporary)).To(BeEmpty())
-			Expect(filepath.Glob(command.Dir + "/run/*")).NotTo(ContainElement(Not(MatchRegexp(`experiment\.resolved\.yaml|trace\.jsonl`))))
+			Expect(filepath.Glob(command.Dir + "/run/*")).
+				NotTo(ContainElement(Not(MatchRegexp(`experiment\.resolved\.yaml|trace\.jsonl`))))
 		}
 	})
 })
 
 var _ = DescribeTable("Ctrl-C leaves nothing, with no need to clean,", func(ctx context.Context, wiring, phase string) {
-	if needDocker(); wiring == "veth" {
+	needDocker()
+	if wiring == "veth" {
 		needVeth()
 	}
 	path, _ := ring(endless, "")
-	before, interfaces, command := ours(ctx), interfaceNames(), runCommand(path, "docker", "--wiring", wiring)
-	session := start(command)
+	before := ours(ctx)
+	interfaces := interfaceNames()
+	session := start(runCommand(path, "docker", "--wiring", wiring))
 	Eventually(session.Err).WithPolling(time.Millisecond).Should(gbytes.Say(phase))
-	Expect(finish(session.Interrupt()).code).To(Equal(3))
+	o := finish(session.Interrupt())
+	Expect(o.code).To(Equal(3))
 	Expect(ours(ctx)).To(ConsistOf(before))
 	Expect(interfaceNames()).To(ConsistOf(interfaces))
-}, Entry("while the network is made", "network", "starting routers"), Entry("while links are wired", "veth", "wiring links"))
+},
+	Entry("while the network is made", "network", "starting routers"),
+	Entry("while links are wired", "veth", "wiring links"),
+)
 
 var _ = Describe("A hard-pressed host", func() {
 	It("quotes a router that dies at boot", func(ctx context.Context) {
@@ -147,7 +171,7 @@ var _ = Describe("A hard-pressed host", func() {
 		path, _ := ring("messages: 1", "")
 		before := ours(ctx)
 		// The orchestrator is a program that starts, and then refuses a router's flags.
-		o := run(path, "docker", "--router-binary", filepath.Join(binaries, "orchestrator"))
+		o := run(path, "docker", "--router-binary", orchestratorBinary)
 		Expect(o.code).To(Equal(3))
 		Expect(o.Error).To(MatchRegexp(`\| .*unknown flag: --controlled`))
 		Expect(ours(ctx)).To(ConsistOf(before))
@@ -162,10 +186,15 @@ var _ = Describe("A hard-pressed host", func() {
 		for a := range routers {
 			for b := range a {
 				links = append(links, fmt.Sprintf("[r%d, r%d]", a, b))
-				flows = append(flows, fmt.Sprintf("{from: r%d, to: r%d, messages: 1, start: %dms}", a, b, 2*len(links)))
+				flow := fmt.Sprintf("{from: r%d, to: r%d, messages: 1, start: %dms}", a, b, 2*len(links))
+				flows = append(flows, flow)
 			}
 		}
-		o := run(write(fmt.Sprintf("topology: {links: [%s]}\nprotocol: {name: br1, delta: 1s}\nflows: [%s]", strings.Join(links, ","), strings.Join(flows, ","))), "docker")
+		path := write(fmt.Sprintf(`
+topology: {links: [%s]}
+protocol: {name: br1, delta: 1s}
+flows: [%s]`, strings.Join(links, ","), strings.Join(flows, ",")))
+		o := run(path, "docker")
 		Expect(o.code).To(BeZero())
 		Expect(o.Result).To(And(HaveField("Delivered", len(links)), HaveField("Accusations", BeEmpty())))
 	})
@@ -179,7 +208,12 @@ var _ = Describe("A hard-pressed host", func() {
 			DeferCleanup(func() { _ = spinner.Wait() }) // it is killed
 		}
 		// Δ leaves the host half a millisecond.
-		o := run(write("topology: {links: ["+threeRelays+"]}\nprotocol: {name: br2, delta: 4.5ms}\nflows: [{from: s, to: d, messages: 200}]\nduration: 5s"), "process")
+		path := write(`
+topology: {links: [` + threeRelays + `]}
+protocol: {name: br2, delta: 4.5ms}
+flows: [{from: s, to: d, messages: 200}]
+duration: 5s`)
+		o := run(path, "process")
 		Expect(o.Accusations).NotTo(BeEmpty())
 		Expect(o.Verdicts).To(HaveEach(Not(BeEquivalentTo("violated"))))
 		Expect(o.code).To(Equal(3))
@@ -187,10 +221,12 @@ var _ = Describe("A hard-pressed host", func() {
 
 	It("says that the disk is full, and removes the lab", func(ctx context.Context) {
 		needDocker()
-		needVeth() // and so root, which can mount
+		needVeth() // for root, which mounting needs too
 		path, relay := ring(endless+", interval: 2ms", "")
 		command := runCommand(path, "docker")
-		full := in(command.Dir, "unshare", append([]string{"--mount", "sh", "-c", `mkdir run && mount -t tmpfs -o size=128k none run && exec "$@"`, "sh"}, command.Args...)...)
+		const onSmallDisk = `mkdir run && mount -t tmpfs -o size=128k none run && exec "$@"`
+		args := append([]string{"--mount", "sh", "-c", onSmallDisk, "sh"}, command.Args...)
+		full := in(command.Dir, "unshare", args...)
 		o := finish(start(full))
 		Expect(o.code).To(Equal(3))
 		Expect(o.Error).To(MatchRegexp(`trace\.jsonl.*no space left on device`))
@@ -200,14 +236,21 @@ var _ = Describe("A hard-pressed host", func() {
 
 var _ = It("doctor says which backends work, and gives a fix for a missing engine", func() {
 	examine := func(environment ...string) (r doctor.Report) {
-		command := withEnv(orchestrator("doctor", "--json", "--router-binary", filepath.Join(binaries, "router")), environment...)
-		Expect(json.Unmarshal(succeed(command).Out.Contents(), &r)).To(Succeed())
+		command := withEnv(orchestrator("doctor", "--json", "--router-binary", routerBinary), environment...)
+		session := succeed(command)
+		Expect(json.Unmarshal(session.Out.Contents(), &r)).To(Succeed())
 		Expect(r.Findings).To(HaveEach(Or(HaveField("OK", true), HaveField("Fix", Not(BeEmpty())))))
 		return r
 	}
 	without := examine("DOCKER_HOST=unix://" + openTempDir() + "/none.sock")
-	Expect(without.Backends).To(And(HaveKeyWithValue(BeEquivalentTo("docker"), false), HaveKeyWithValue(BeEquivalentTo("process"), true)))
-	Expect(without.Findings).To(ContainElement(And(HaveField("Check", "Docker engine"), HaveField("Fix", ContainSubstring("DOCKER_HOST")))))
+	Expect(without.Backends).To(And(
+		HaveKeyWithValue(BeEquivalentTo("docker"), false),
+		HaveKeyWithValue(BeEquivalentTo("process"), true),
+	))
+	Expect(without.Findings).To(ContainElement(And(
+		HaveField("Check", "Docker engine"),
+		HaveField("Fix", ContainSubstring("DOCKER_HOST")),
+	)))
 	needDocker()
 	Expect(examine().Backends).To(HaveKeyWithValue(BeEquivalentTo("docker"), true))
 })

@@ -10,7 +10,7 @@ import (
 	"byzlab/internal/dev/simtest"
 )
 
-// variant runs an example on Docker, with one text in it replaced.
+// variant runs an example on Docker, with one text in it replaced. Two empty texts leave it as it is.
 func variant(name, old, replacement string) outcome {
 	GinkgoHelper()
 	text, err := os.ReadFile(example(name))
@@ -25,21 +25,31 @@ var _ = Describe("The other protocols on Docker", SpecPriority(-1), func() {
 	BeforeEach(needDocker)
 	const unpromised = "liveness not-applicable, detection not-applicable, accuracy not-applicable"
 
-	DescribeTable("keep their promises and deliver everything", func(name, old, replacement string, particular OmegaMatcher) {
-		o := variant(name, old, replacement)
-		Expect(simtest.Exceptions(&o.Result)).To(Equal(unpromised))
-		Expect(o.DeliveryRatio).To(Equal(1.0))
-		Expect(o.Result).To(particular)
-	},
-		Entry("ecmp", "ecmp.yaml", "", "", HaveField("Games", ConsistOf(HaveField("Measured", BeNumerically("~", 3))))),
-		Entry("gtsr-offline", "gtsr-offline.yaml", "", "", HaveField("Exposure.Tapped", HaveValue(BeNumerically("~", 0.33, 0.1)))),
-		Entry("reliable transfers", "reordering.yaml", "", "", HaveField("Flows", HaveEach(HaveField("Transfer.Acknowledged", 200)))),
-		Entry("irpr", "irpr.yaml", "", "", HaveField("Links", HaveLen(6))),
-		Entry("dprrs", "irpr.yaml", "name: irpr", "name: dprrs", HaveField("Links", HaveLen(3))),
-		Entry("smr", "osma.yaml", "name: osma", "name: smr", HaveField("Market.Accounts", HaveKeyWithValue("b", BeNumerically("~", 3)))),
-		Entry("cheapest", "osma.yaml", "name: osma", "name: cheapest", HaveField("Market.Accounts", Not(HaveKey("b")))),
-		Entry("md", "die.yaml", "name: die", "name: md", HaveField("RouteChanges", HaveValue(BeNumerically(">", 0)))),
-		Entry("die", "die.yaml", "", "", HaveField("RouteChanges", HaveValue(BeNumerically(">", 0)))),
+	DescribeTable("keep their promises and deliver everything",
+		func(name, old, replacement string, particular OmegaMatcher) {
+			o := variant(name, old, replacement)
+			Expect(simtest.Exceptions(&o.Result)).To(Equal(unpromised))
+			Expect(o.DeliveryRatio).To(Equal(1.0))
+			Expect(o.Result).To(particular)
+		},
+		Entry("ecmp", "ecmp.yaml", "", "",
+			HaveField("Games", ConsistOf(HaveField("Measured", BeNumerically("~", 3))))),
+		Entry("gtsr-offline", "gtsr-offline.yaml", "", "",
+			HaveField("Exposure.Tapped", HaveValue(BeNumerically("~", 0.33, 0.1)))),
+		Entry("reliable transfers", "reordering.yaml", "", "",
+			HaveField("Flows", HaveEach(HaveField("Transfer.Acknowledged", 200)))),
+		Entry("irpr", "irpr.yaml", "", "",
+			HaveField("Links", HaveLen(6))),
+		Entry("dprrs", "irpr.yaml", "name: irpr", "name: dprrs",
+			HaveField("Links", HaveLen(3))),
+		Entry("smr", "osma.yaml", "name: osma", "name: smr",
+			HaveField("Market.Accounts", HaveKeyWithValue("b", BeNumerically("~", 3)))),
+		Entry("cheapest", "osma.yaml", "name: osma", "name: cheapest",
+			HaveField("Market.Accounts", Not(HaveKey("b")))),
+		Entry("md", "die.yaml", "name: die", "name: md",
+			HaveField("RouteChanges", HaveValue(BeNumerically(">", 0)))),
+		Entry("die", "die.yaml", "", "",
+			HaveField("RouteChanges", HaveValue(BeNumerically(">", 0)))),
 	)
 
 	It("gtsr-online converges again after a cut and after its repair", func() {

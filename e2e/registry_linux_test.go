@@ -23,12 +23,14 @@ func (r *registry) ServeHTTP(w http.ResponseWriter, request *http.Request) {
 	r.mutex.Lock()
 	defer r.mutex.Unlock()
 	name := path.Base(request.URL.Path)
+	// describe puts the digest of some content in the response, and returns it.
 	describe := func(content []byte) string {
 		digest := fmt.Sprintf("sha256:%x", sha256.Sum256(content))
 		w.Header().Set("Docker-Content-Digest", digest)
 		return digest
 	}
-	switch content, found := r.stored[name]; {
+	content, found := r.stored[name]
+	switch {
 	case request.Method == http.MethodPost:
 		w.Header().Set("Location", request.URL.Path+rand.Text())
 		w.WriteHeader(http.StatusAccepted)
@@ -41,7 +43,9 @@ func (r *registry) ServeHTTP(w http.ResponseWriter, request *http.Request) {
 		if strings.Contains(request.URL.Path, "/uploads/") {
 			body = append(content, body...)
 		}
-		r.stored[name], r.stored[describe(body)] = body, body
+		digest := describe(body)
+		r.stored[name] = body
+		r.stored[digest] = body
 		w.WriteHeader(http.StatusCreated)
 	case found:
 		describe(content)

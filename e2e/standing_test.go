@@ -20,24 +20,25 @@ import (
 // A standingLab is the run directory of a lab that is up.
 type standingLab string
 
-func orchestrator(args ...string) *exec.Cmd {
-	return in(openTempDir(), filepath.Join(binaries, "orchestrator"), args...)
-}
-
+// up starts a lab, and takes it down after the spec if the spec has not.
 func up(experimentPath, backend string) standingLab {
 	GinkgoHelper()
 	command := runCommand(experimentPath, backend)
 	command.Args[1] = "up"
 	lab := standingLab(filepath.Join(command.Dir, "run"))
-	DeferCleanup(func() { _ = in("", command.Path, "down", "--lab", string(lab)).Run() }) // the spec has its verdicts
+	DeferCleanup(func() {
+		_ = in("", command.Path, "down", "--lab", string(lab)).Run() // the verdicts are for the spec to examine
+	})
 	succeed(command)
 	return lab
 }
 
+// command prepares an orchestrator command that acts on the lab.
 func (l standingLab) command(verb string, args ...string) *exec.Cmd {
 	return orchestrator(append([]string{verb, "--lab", string(l)}, args...)...)
 }
 
+// do runs a command on the lab, expects it to succeed, and returns its output.
 func (l standingLab) do(verb string, args ...string) string {
 	GinkgoHelper()
 	return string(succeed(l.command(verb, args...)).Out.Contents())
@@ -52,17 +53,6 @@ func (l standingLab) status() (s console.Status) {
 func (l standingLab) down() outcome {
 	GinkgoHelper()
 	return finish(start(l.command("down", "--json")))
-}
-
-// needPrograms holds the host's own programs to the same rule as Docker.
-func needPrograms(names ...string) {
-	GinkgoHelper()
-	for _, name := range names {
-		if _, err := exec.LookPath(name); err != nil {
-			Expect(os.Getenv("BYZLAB_REQUIRE_DOCKER")).To(BeEmpty(), "%v", err)
-			Skip(err.Error())
-		}
-	}
 }
 
 var _ = Describe("A lab that stays up", func() {
@@ -88,24 +78,28 @@ var _ = Describe("A lab that stays up", func() {
 		o := lab.down()
 		expectCulpritsCaught(o, 5)
 		Expect(lab.down()).To(Equal(o))
+		text, err := os.ReadFile(string(lab) + "/result.json")
+		Expect(err).NotTo(HaveOccurred())
 		var stored outcome
-		Expect(os.ReadFile(string(lab) + "/result.json")).To(WithTransform(func(text []byte) error { return json.Unmarshal(text, &stored) }, Succeed()))
+		Expect(json.Unmarshal(text, &stored)).To(Succeed())
 		Expect(stored).To(Equal(o))
 		Expect(start(lab.command("status")).Wait(patience)).To(gexec.Exit(2))
 
 		By("running what was done again")
-		Expect(simtest.Accused(new(run(string(lab)+"/experiment.resolved.yaml", "sim").Result))).To(Equal("a-b"))
+		again := run(string(lab)+"/experiment.resolved.yaml", "sim")
+		Expect(simtest.Accused(&again.Result)).To(Equal("a-b"))
 	})
 
 	DescribeTable("goes down with a source that is down", func(downtime string) {
 		lab := up(write("topology: {links: ["+twoRelays+"]}\nprotocol: br2"), "process")
-		// The cut keeps a message of a on its way, and so the lab up, until after the earlier restart.
+		// The cuts delay a message from a to b. That keeps the lab up until after the shorter downtime has ended.
 		lab.do("inject", "cut", "s", "a", "--for", "1500ms")
 		lab.do("inject", "cut", "a", "b", "--for", "1500ms")
 		lab.do("send", "a", "b", "--wait", "0")
 		lab.do("send", "d", "s", "--messages", "100000", "--wait", "0")
 		lab.do("inject", "crash", "d", "--for", downtime)
-		Eventually(func() []console.Router { return lab.status().Routers }).Should(ContainElement(HaveField("Up", false)))
+		Eventually(func() []console.Router { return lab.status().Routers }).
+			Should(ContainElement(HaveField("Up", false)))
 		Expect(lab.down().End).To(BeEquivalentTo("settled"))
 	}, Entry("and restarts meanwhile", "1s"), Entry("for long", "10m"))
 
@@ -130,9 +124,11 @@ var _ = Describe("A lab that stays up", func() {
 
 	It("takes a loss of 10%, then none, then 0.5%", func() {
 		lab := up(write("topology: {links: [[s, d]]}\nprotocol: ecmp"), "process")
+		// lostOf sends messages, and returns how many of them the faults dropped.
 		lostOf := func(messages int) (lost int) {
 			before := lab.status()
-			lab.do("send", "s", "d", "--messages", strconv.Itoa(messages), "--size", "10", "--interval", "1ms", "--wait", "0")
+			lab.do("send", "s", "d", "--messages", strconv.Itoa(messages),
+				"--size", "10", "--interval", "1ms", "--wait", "0")
 			Eventually(func() bool { return lab.status().Flows[len(before.Flows)].Ended }).Should(BeTrue())
 			for i, f := range lab.status().Faults {
 				lost += f.Fired - before.Faults[i].Fired
@@ -149,12 +145,19 @@ var _ = Describe("A lab that stays up", func() {
 })
 
 var _ = DescribeTable("tshark decodes ROUTE, ACK and SUSPECT from a capture", func(backend string) {
-	if needPrograms("tshark"); backend == "docker" {
+	needPrograms("tshark")
+	if backend == "docker" {
 		needDocker()
 	}
-	command := runCommand(write("topology: {links: ["+twoRelays+"]}\nprotocol: br2\nflows: [{from: s, to: d, messages: 1}]\nfaults: [{kind: drop, router: b}]"), backend, "--pcap")
+	path := write(`
+topology: {links: [` + twoRelays + `]}
+protocol: br2
+flows: [{from: s, to: d, messages: 1}]
+faults: [{kind: drop, router: b}]`)
+	command := runCommand(path, backend, "--pcap")
 	expectCulpritsCaught(finish(start(command)), 1)
-	decoded := succeed(in(command.Dir, "tshark", "-X", "lua_script:run/byzlab.lua", "-r", "run/packets.pcapng", "-T", "fields", "-e", "frame.interface_name", "-e", "_ws.col.Info"))
+	decoded := succeed(in(command.Dir, "tshark", "-X", "lua_script:run/byzlab.lua", "-r", "run/packets.pcapng",
+		"-T", "fields", "-e", "frame.interface_name", "-e", "_ws.col.Info"))
 	Expect(strings.Split(strings.TrimSpace(string(decoded.Out.Contents())), "\n")).To(ConsistOf(
 		"s-a\tbr2 ROUTE attempt 1 on 0-1-2-3",
 		"a-b\tbr2 ROUTE attempt 1 on 0-1-2-3",

@@ -1,4 +1,11 @@
 // Package e2e_test drives the built binaries as a user would.
+//
+// The suite builds both commands once. A typical spec saves an experiment with write, runs it with run, and examines
+// the outcome. A spec that acts during a run takes the steps apart: runCommand, then start or startTraffic, then
+// finish.
+//
+// A spec skips if it needs Docker, root or a program that is missing. If BYZLAB_REQUIRE_DOCKER is set, a missing engine
+// or program is a failure instead. The whole suite skips under go test -short.
 package e2e_test
 
 import (
@@ -28,10 +35,14 @@ import (
 // patience only keeps a hung command from hanging the suite.
 const patience = 5 * time.Minute
 
+// BeforeSuite sets these.
 var (
-	checkout, binaries string
+	checkout           string // the root of the repository
+	binaries           string // the directory of the two commands
+	orchestratorBinary string
+	routerBinary       string
 	engine             *client.Client
-	noDocker           error
+	noDocker           error // why no engine answers, or nil if one does
 )
 
 func TestEndToEnd(t *testing.T) {
@@ -48,11 +59,15 @@ var _ = BeforeSuite(func(ctx context.Context) {
 	checkout, err = filepath.Abs("..")
 	Expect(err).NotTo(HaveOccurred())
 	binaries = openTempDir()
+	orchestratorBinary = filepath.Join(binaries, "orchestrator")
+	routerBinary = filepath.Join(binaries, "router")
 	succeed(in(checkout, "go", "build", "-o", binaries+"/", "./cmd/orchestrator"))
 	// The router is built as the orchestrator would build it.
-	succeed(withEnv(in(checkout, "go", "build", "-ldflags=-s -w", "-o", binaries+"/", "./cmd/router"), "CGO_ENABLED=0"))
+	buildRouter := in(checkout, "go", "build", "-ldflags=-s -w", "-o", binaries+"/", "./cmd/router")
+	succeed(withEnv(buildRouter, "CGO_ENABLED=0"))
 
-	if engine, noDocker = client.NewClientWithOpts(client.FromEnv, client.WithAPIVersionNegotiation()); noDocker == nil {
+	engine, noDocker = client.NewClientWithOpts(client.FromEnv, client.WithAPIVersionNegotiation())
+	if noDocker == nil {
 		_, noDocker = engine.ServerVersion(ctx)
 	}
 	if os.Getenv("BYZLAB_REQUIRE_DOCKER") != "" {
@@ -60,9 +75,21 @@ var _ = BeforeSuite(func(ctx context.Context) {
 	}
 })
 
+// needDocker skips the rest of the spec if no engine answers.
 func needDocker() {
 	if noDocker != nil {
 		Skip("no Docker engine answers: " + noDocker.Error())
+	}
+}
+
+// needPrograms skips the rest of the spec if a program is missing. It fails instead if BYZLAB_REQUIRE_DOCKER is set.
+func needPrograms(names ...string) {
+	GinkgoHelper()
+	for _, name := range names {
+		if _, err := exec.LookPath(name); err != nil {
+			Expect(os.Getenv("BYZLAB_REQUIRE_DOCKER")).To(BeEmpty(), "%v", err)
+			Skip(err.Error())
+		}
 	}
 }
 
@@ -75,9 +102,21 @@ func openTempDir() string {
 	return dir
 }
 
+// in prepares a command to run in a directory.
 func in(dir, program string, args ...string) *exec.Cmd {
 	command := exec.CommandContext(context.Background(), program, args...)
 	command.Dir = dir
+	return command
+}
+
+// orchestrator prepares an orchestrator command in a new working directory.
+func orchestrator(args ...string) *exec.Cmd {
+	return in(openTempDir(), orchestratorBinary, args...)
+}
+
+// withEnv gives a command this process's environment, and some more settings.
+func withEnv(command *exec.Cmd, settings ...string) *exec.Cmd {
+	command.Env = append(os.Environ(), settings...)
 	return command
 }
 
@@ -90,6 +129,7 @@ func start(command *exec.Cmd) *gexec.Session {
 	return session
 }
 
+// succeed runs a command to its end, and expects exit code 0.
 func succeed(command *exec.Cmd) *gexec.Session {
 	GinkgoHelper()
 	session := start(command)
@@ -97,7 +137,10 @@ func succeed(command *exec.Cmd) *gexec.Session {
 	return session
 }
 
-// write saves an experiment in a directory of its own.
+// example returns the path of a file in the repository's experiments directory.
+func example(name string) string { return filepath.Join(checkout, "experiments", name) }
+
+// write saves an experiment in a directory of its own, and returns its path.
 func write(experiment string) string {
 	path := filepath.Join(openTempDir(), "experiment.yaml")
 	Expect(os.WriteFile(path, []byte(experiment), 0o644)).To(Succeed())
@@ -106,21 +149,25 @@ func write(experiment string) string {
 
 // runCommand prepares `orchestrator run --json`, with the run directory "run" in a new working directory.
 func runCommand(experimentPath, backend string, flags ...string) *exec.Cmd {
-	args := []string{"run", experimentPath, "--json", "--out", "run", "--backend", backend, "--router-binary", filepath.Join(binaries, "router")}
-	return in(openTempDir(), filepath.Join(binaries, "orchestrator"), append(args, flags...)...)
+	args := []string{
+		"run", experimentPath, "--json", "--out", "run", "--backend", backend, "--router-binary", routerBinary,
+	}
+	return orchestrator(append(args, flags...)...)
 }
 
-// traceOf reads what a runCommand has traced so far.
+// traceOf returns a function for Eventually, which reads what a runCommand has traced so far.
 func traceOf(command *exec.Cmd) func() ([]byte, error) {
 	return func() ([]byte, error) { return os.ReadFile(command.Dir + "/run/trace.jsonl") }
 }
 
+// An outcome is what a command printed with --json, and its exit code.
 type outcome struct {
 	check.Result
 	Error string `json:"error"`
 	code  int
 }
 
+// finish waits for a command that was given --json, and decodes its output.
 func finish(session *gexec.Session) outcome {
 	GinkgoHelper()
 	o := outcome{code: session.Wait(patience).ExitCode()}
@@ -128,12 +175,13 @@ func finish(session *gexec.Session) outcome {
 	return o
 }
 
+// run runs an experiment to its end.
 func run(experimentPath, backend string, flags ...string) outcome {
 	GinkgoHelper()
 	return finish(start(runCommand(experimentPath, backend, flags...)))
 }
 
-// startTraffic returns once the lab is up.
+// startTraffic starts a runCommand, and returns once the lab is up and sending messages.
 func startTraffic(command *exec.Cmd) *gexec.Session {
 	GinkgoHelper()
 	session := start(command)
@@ -144,8 +192,10 @@ func startTraffic(command *exec.Cmd) *gexec.Session {
 	return session
 }
 
+// label makes a Docker filter for a label, given as KEY or KEY=VALUE.
 func label(text string) filters.Args { return filters.NewArgs(filters.Arg("label", text)) }
 
+// containers lists the containers that have a label, whether or not they are running.
 func containers(ctx context.Context, labelled string) []container.Summary {
 	GinkgoHelper()
 	found, err := engine.ContainerList(ctx, container.ListOptions{All: true, Filters: label(labelled)})
@@ -164,6 +214,7 @@ func runOf(ctx context.Context, router string) string {
 	return "byzlab.run=" + found[0].Labels["byzlab.run"]
 }
 
+// expectNothingLeft expects that no container or network has the label.
 func expectNothingLeft(ctx context.Context, runLabel string) {
 	GinkgoHelper()
 	Expect(containers(ctx, runLabel)).To(BeEmpty())

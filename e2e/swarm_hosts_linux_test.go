@@ -18,7 +18,8 @@ import (
 	. "github.com/onsi/gomega"
 )
 
-// A host is an engine in namespaces of its own. It has no way out, and all on it ends with its first process.
+// A host is a Docker engine in namespaces of its own, with no route to the real network.
+// Everything on it ends when its first process does.
 type host struct {
 	*client.Client
 	first *exec.Cmd
@@ -39,32 +40,46 @@ wait`
 
 func hostAddress(number int) string { return fmt.Sprint("192.0.2.", number+1) }
 
+// startHost starts a host, and removes it afterwards. Its engine waits for a network interface named "wire".
 func startHost(number int) host {
 	GinkgoHelper()
-	dir, cgroup := openTempDir(), "byzlab-e2e-"+rand.Text()
+	dir := openTempDir()
+	cgroup := "byzlab-e2e-" + rand.Text()
 	Expect(os.Mkdir(dir+"/data", 0o700)).To(Succeed())
 	h := host{first: in(dir, "sh", "-c", hostScript, "sh", dir, hostAddress(number), cgroup)}
-	h.first.SysProcAttr = &syscall.SysProcAttr{Cloneflags: syscall.CLONE_NEWNET | syscall.CLONE_NEWNS | syscall.CLONE_NEWPID, Pdeathsig: syscall.SIGKILL}
-	h.first.Stdout, h.first.Stderr = GinkgoWriter, GinkgoWriter
+	h.first.SysProcAttr = &syscall.SysProcAttr{
+		Cloneflags: syscall.CLONE_NEWNET | syscall.CLONE_NEWNS | syscall.CLONE_NEWPID,
+		Pdeathsig:  syscall.SIGKILL,
+	}
+	h.first.Stdout = GinkgoWriter
+	h.first.Stderr = GinkgoWriter
 	Expect(h.first.Start()).To(Succeed())
 	DeferCleanup(func() {
 		h.lose()
 		removeCgroups(cgroup)
 	})
+	socket := "unix://" + dir + "/socket"
 	var err error
-	h.Client, err = client.NewClientWithOpts(client.WithHost("unix://"+dir+"/socket"), client.WithAPIVersionNegotiation())
+	h.Client, err = client.NewClientWithOpts(client.WithHost(socket), client.WithAPIVersionNegotiation())
 	Expect(err).NotTo(HaveOccurred())
 	return h
 }
 
-// lose is a power cut: the wire goes first, so that no connection is closed in good order.
+// pid returns the host's first process, which identifies its namespaces on a command line.
+func (h host) pid() string { return strconv.Itoa(h.first.Process.Pid) }
+
+// lose imitates a power cut. The wire goes down first, so that no connection is closed cleanly.
 func (h host) lose() {
-	if h.first.ProcessState == nil {
-		_ = in("", "nsenter", "--net", "--target", strconv.Itoa(h.first.Process.Pid), "ip", "link", "set", "wire", "down").Run() // it is gone if the other host is
-		_, _ = h.first.Process.Kill(), h.first.Wait()
+	if h.first.ProcessState != nil {
+		return // it is lost already
 	}
+	// This fails if the other host is gone, because the wire went with it.
+	_ = in("", "nsenter", "--net", "--target", h.pid(), "ip", "link", "set", "wire", "down").Run()
+	_ = h.first.Process.Kill()
+	_ = h.first.Wait()
 }
 
+// removeCgroups removes a cgroup and its children, under cgroup v1 or v2.
 func removeCgroups(name string) {
 	unified, _ := filepath.Glob("/sys/fs/cgroup/" + name)
 	separate, _ := filepath.Glob("/sys/fs/cgroup/*/" + name)
@@ -82,10 +97,13 @@ func removeCgroups(name string) {
 	}
 }
 
+// startSwarm starts two hosts, wires them together, and returns once both are ready nodes of one Swarm.
 func startSwarm(ctx context.Context) (manager, worker host) {
 	GinkgoHelper()
-	manager, worker = startHost(0), startHost(1)
-	succeed(in("", "ip", "link", "add", "wire", "netns", strconv.Itoa(manager.first.Process.Pid), "type", "veth", "peer", "wire", "netns", strconv.Itoa(worker.first.Process.Pid)))
+	manager = startHost(0)
+	worker = startHost(1)
+	succeed(in("", "ip", "link", "add", "wire", "netns", manager.pid(),
+		"type", "veth", "peer", "wire", "netns", worker.pid()))
 	for _, h := range []host{manager, worker} {
 		Eventually(func() error {
 			_, err := h.ServerVersion(ctx)
@@ -95,7 +113,11 @@ func startSwarm(ctx context.Context) (manager, worker host) {
 	Expect(manager.SwarmInit(ctx, swarm.InitRequest{ListenAddr: hostAddress(0)})).NotTo(BeEmpty())
 	made, err := manager.SwarmInspect(ctx)
 	Expect(err).NotTo(HaveOccurred())
-	Expect(worker.SwarmJoin(ctx, swarm.JoinRequest{ListenAddr: hostAddress(1), RemoteAddrs: []string{hostAddress(0)}, JoinToken: made.JoinTokens.Worker})).To(Succeed())
+	Expect(worker.SwarmJoin(ctx, swarm.JoinRequest{
+		ListenAddr:  hostAddress(1),
+		RemoteAddrs: []string{hostAddress(0)},
+		JoinToken:   made.JoinTokens.Worker,
+	})).To(Succeed())
 	Eventually(func() ([]swarm.Node, error) { return manager.NodeList(ctx, swarm.NodeListOptions{}) }).
 		Should(And(HaveLen(2), HaveEach(HaveField("Status.State", swarm.NodeStateReady))))
 	return manager, worker

@@ -18,7 +18,7 @@ var _ = Describe("A Swarm of two engines", Ordered, func() {
 	var manager, worker host
 	BeforeAll(func(ctx context.Context) {
 		needDocker()
-		needVeth() // and so root
+		needVeth() // for root, which the hosts' namespaces need too
 		needPrograms("dockerd", "ip", "nsenter")
 		manager, worker = startSwarm(ctx)
 	})
@@ -39,7 +39,8 @@ var _ = Describe("A Swarm of two engines", Ordered, func() {
 	}
 
 	It("catches colluders, with routers on both", func(ctx context.Context) {
-		session := startTraffic(onSwarm(runCommand(example("collusion.yaml"), "swarm", "--engine", worker.DaemonHost())))
+		command := onSwarm(runCommand(example("collusion.yaml"), "swarm", "--engine", worker.DaemonHost()))
+		session := startTraffic(command)
 		Expect([]int{len(routersOn(ctx, manager)), len(routersOn(ctx, worker))}).To(ConsistOf(5, 6))
 		expectCulpritsCaught(finish(session), 100)
 		expectEmpty(ctx)
@@ -52,7 +53,9 @@ var _ = Describe("A Swarm of two engines", Ordered, func() {
 		Eventually(traceOf(command)).
 			Should(MatchRegexp(`"router":"%s","event":"start",.*"epoch":2`, relay))
 		session.Kill().Wait(patience)
-		Eventually(func() []container.Summary { return append(routersOn(ctx, manager), routersOn(ctx, worker)...) }).Should(BeEmpty())
+		Eventually(func() []container.Summary {
+			return append(routersOn(ctx, manager), routersOn(ctx, worker)...)
+		}).Should(BeEmpty())
 		Expect(manager.SecretList(ctx, swarm.SecretListOptions{})).To(HaveLen(3))
 		succeed(onSwarm(orchestrator("clean")))
 		expectEmpty(ctx)

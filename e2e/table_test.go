@@ -13,7 +13,8 @@ import (
 	"byzlab/internal/dev/simtest"
 )
 
-// In each topology the costly link s–d is the way round. They are small because containers are slow to start.
+// In each topology, the costly link s–d is the way round the relays.
+// The topologies are small because containers are slow to start.
 const (
 	wayRound     = "{ends: [s, d], cost: 9}"
 	twoRelays    = "[s, a], [a, b], [b, d], " + wayRound
@@ -21,19 +22,21 @@ const (
 	withOutsider = threeRelays + ", [x, c]"
 )
 
-// An expectation is in the form of simtest.Exceptions and simtest.Accused.
+// An expectation is what a run should show. Its zero value is a run in which all holds and nobody is accused.
 type expectation struct {
-	verdicts, accused string
-	neverFires        bool
+	verdicts   string // those that did not hold, as simtest.Exceptions gives them
+	accused    string // as simtest.Accused gives them
+	neverFires bool
 }
 
+// A row is a fault, and what each protocol should make of it.
 type row struct {
-	fault, links string
-	br           expectation // of all three, unless only is set
-	plain        expectation
-	only         map[string]expectation
-	// variation marks a second row for a kind of fault.
-	variation bool
+	fault     string
+	links     string      // twoRelays if empty
+	br        expectation // for br1, br2 and br3
+	plain     expectation
+	only      map[string]expectation // the exceptions to br, by protocol
+	variation bool                   // another row has the same kind of fault
 }
 
 var (
@@ -50,23 +53,49 @@ var rows = []row{
 	{fault: "{kind: drop, router: b}", br: accuses("a-b"), plain: cutOff},
 	{fault: "{kind: delay, router: b}", br: accuses("a-b"), plain: unharmed},
 	{fault: "{kind: delay, router: b, by: within-deadline}", variation: true, plain: unharmed},
-	{fault: "{kind: evade, router: b}", br: expectation{neverFires: true}, plain: cutOff, only: map[string]expectation{"br3": {}}},
+	{
+		fault: "{kind: evade, router: b}",
+		br:    expectation{neverFires: true},
+		plain: cutOff,
+		only:  map[string]expectation{"br3": {}},
+	},
 	{fault: "{kind: frame, router: a}", br: accuses("a-b"), plain: unharmed},
-	{fault: "{kind: tamper, router: a}", br: accuses("a-b"), plain: expectation{verdicts: "liveness violated, safety violated, detection not-applicable"}},
+	{
+		fault: "{kind: tamper, router: a}",
+		br:    accuses("a-b"),
+		plain: expectation{verdicts: "liveness violated, safety violated, detection not-applicable"},
+	},
 	{fault: "{kind: tamper, router: a, part: path}", variation: true, br: accuses("a-b"), plain: cutOff},
-	{fault: "{kind: tamper, router: a, part: tag}", variation: true, br: accuses("a-b"), plain: expectation{verdicts: unharmed.verdicts, neverFires: true}},
+	{
+		fault:     "{kind: tamper, router: a, part: tag}",
+		variation: true,
+		br:        accuses("a-b"),
+		plain:     expectation{verdicts: unharmed.verdicts, neverFires: true},
+	},
 	{fault: "{kind: replay, router: a}", plain: unharmed},
 	{fault: "{kind: forge, router: a}", plain: expectation{verdicts: "safety violated, detection not-applicable"}},
 	{fault: "{kind: misroute, router: a}", br: accuses("s-a"), plain: cutOff},
 	{fault: "{kind: bad-ack, router: b}", variation: true, br: accuses("a-b"), plain: unharmed},
 	{
-		fault: "{kind: bad-ack, router: d}", br: expectation{verdicts: corruptEnd, accused: "b-d s-d"},
+		fault: "{kind: bad-ack, router: d}",
+		br:    expectation{verdicts: corruptEnd, accused: "b-d s-d"},
 		plain: expectation{verdicts: corruptEnd + ", detection not-applicable"},
 		only:  map[string]expectation{"br1": {verdicts: corruptEnd + ", accuracy violated", accused: "a-b s-d"}},
 	},
-	{fault: "{kind: take-turns, routers: [a, b]}", br: accuses("s-a"), plain: cutOff, only: map[string]expectation{"br3": accuses("a-b")}},
+	{
+		fault: "{kind: take-turns, routers: [a, b]}",
+		br:    accuses("s-a"),
+		plain: cutOff,
+		only:  map[string]expectation{"br3": accuses("a-b")},
+	},
 	{fault: "{kind: cover, routers: [a, c]}", links: threeRelays, br: accuses("s-a"), plain: cutOff},
-	{fault: "{kind: cover, routers: [a, c], suspect: replace}", variation: true, links: threeRelays, br: accuses("a-b"), plain: cutOff},
+	{
+		fault:     "{kind: cover, routers: [a, c], suspect: replace}",
+		variation: true,
+		links:     threeRelays,
+		br:        accuses("a-b"),
+		plain:     cutOff,
+	},
 	{fault: "{kind: wormhole, routers: [a, c]}", links: threeRelays, plain: unharmed},
 	{fault: "{kind: rush, routers: [a, x]}", links: withOutsider, plain: unharmed},
 	{fault: "{kind: cut, link: [a, b]}", br: accuses("a-b"), plain: cutOff},
@@ -96,36 +125,53 @@ func (e expectation) exitCode() int {
 
 var tableProtocols = []string{"plain", "br1", "br2", "br3"}
 
-// Containers are slow to start. So on Docker a row runs under br3 and, unless it is a variation, one of the others in turn.
+// Containers are slow to start, so by default Docker runs only a part of the table.
+// Each row runs under br3. A row that is not a variation also runs under a second protocol, which tableEntries picks.
 var wholeTable = flag.Bool("whole-table", false, "run every row of the fault table under every protocol on Docker too")
 
-// One message at a time leaves no race, so all backends must give the one answer.
-var _ = DescribeTable("plain, br1, br2 and br3 get their verdicts and accusations on sim, process and docker", func(r row, second string) {
-	// Starting containers stalls other routers on a small host, so a Docker lab runs alone.
-	together := func(backend string, protocols ...string) {
-		sessions := map[string]*gexec.Session{}
-		for _, protocol := range protocols {
-			sessions[protocol] = start(runCommand(write(fmt.Sprintf("topology: {links: [%s]}\nprotocol: %s\nflows: [{from: s, to: d, messages: 1}]\nfaults: [%s]",
-				cmp.Or(r.links, twoRelays), protocol, r.fault)), backend))
-		}
-		for protocol, session := range sessions {
-			o, want := finish(session), r.expected(protocol)
-			Expect(o.Backend).To(Equal(backend))
-			got := expectation{simtest.Exceptions(&o.Result), simtest.Accused(&o.Result), len(o.Faults) > 0 && o.Faults[0].Fired == 0}
-			Expect(got).To(Equal(want), "%s on %s", protocol, backend)
-			Expect(o.code).To(Equal(want.exitCode()), "%s on %s", protocol, backend)
-		}
+// runTogether runs the row under several protocols at once, and compares each outcome with its expectation.
+func (r row) runTogether(backend string, protocols ...string) {
+	sessions := map[string]*gexec.Session{}
+	for _, protocol := range protocols {
+		path := write(fmt.Sprintf(`
+topology: {links: [%s]}
+protocol: %s
+flows: [{from: s, to: d, messages: 1}]
+faults: [%s]`, cmp.Or(r.links, twoRelays), protocol, r.fault))
+		sessions[protocol] = start(runCommand(path, backend))
 	}
-	together("sim", tableProtocols...)
-	together("process", tableProtocols...)
-	needDocker()
-	for _, protocol := range tableProtocols {
-		if *wholeTable || protocol == "br3" || (!r.variation && protocol == second) {
-			together("docker", protocol)
+	for protocol, session := range sessions {
+		o := finish(session)
+		want := r.expected(protocol)
+		Expect(o.Backend).To(Equal(backend))
+		got := expectation{
+			verdicts:   simtest.Exceptions(&o.Result),
+			accused:    simtest.Accused(&o.Result),
+			neverFires: len(o.Faults) > 0 && o.Faults[0].Fired == 0,
 		}
+		Expect(got).To(Equal(want), "%s on %s", protocol, backend)
+		Expect(o.code).To(Equal(want.exitCode()), "%s on %s", protocol, backend)
 	}
-}, tableEntries())
+}
 
+// A single message leaves no room for a race, so all backends must give the same answer.
+var _ = DescribeTable("plain, br1, br2 and br3 get their verdicts and accusations on sim, process and docker",
+	func(r row, second string) {
+		r.runTogether("sim", tableProtocols...)
+		r.runTogether("process", tableProtocols...)
+		needDocker()
+		// Starting containers stalls other routers on a small host, so a Docker lab runs alone.
+		for _, protocol := range tableProtocols {
+			if *wholeTable || protocol == "br3" || (!r.variation && protocol == second) {
+				r.runTogether("docker", protocol)
+			}
+		}
+	},
+	tableEntries(),
+)
+
+// tableEntries gives each row its second protocol for Docker. They take turns, but a row with an exception for br1
+// gets br1.
 func tableEntries() (entries []TableEntry) {
 	for i, r := range rows {
 		second := tableProtocols[i%3]
