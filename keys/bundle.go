@@ -83,7 +83,7 @@ func ReadFile(path string) (Bundle, error) {
 		return Bundle{}, err
 	}
 	var b Bundle
-	// The decoder's message could quote a secret.
+	// Leave out the decoder's message, because it could quote a secret.
 	if json.Unmarshal(text, &b) != nil {
 		return Bundle{}, place.Errorf("this is not a key file; make one with `orchestrator provision`")
 	}

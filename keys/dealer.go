@@ -16,7 +16,7 @@ type Dealer struct {
 	scheme    Scheme
 	algorithm algorithm
 	routers   int
-	// secret returns the same bytes whenever it is given the same pair.
+	// secret returns the same bytes whenever it is asked for the same pairwise key.
 	secret    func(name secretName, size int) []byte
 	pairs     map[topologies.ID]keyPair
 	verifiers map[topologies.ID]verifier
@@ -24,7 +24,8 @@ type Dealer struct {
 
 type keyPair struct{ seed, public []byte }
 
-// A secretName is a pair of routers, or a router and how many of its signing seeds were unusable.
+// A secretName identifies one secret. For a pairwise key, a and b are the two routers, the lower first.
+// For a signing seed, a is the router, and b counts its earlier seeds that were unusable.
 type secretName struct {
 	signing bool
 	a, b    int32
@@ -37,21 +38,22 @@ func NewRandomDealer(scheme Scheme, routers int) (*Dealer, error) {
 		rand.Read(secret)
 		return secret
 	}
-	// A router's keys with all lower ones are drawn at once, as a large lab has millions.
+	// A large lab has millions of pairwise keys, so each router's keys with all lower routers are drawn in one call.
 	rows := make([][]byte, routers)
 	return newDealer(scheme, routers, func(name secretName, size int) []byte {
 		if name.signing {
-			return draw(size) // the dealer keeps it
+			return draw(size) // Dealer.pair caches it
 		}
 		if rows[name.b] == nil {
 			rows[name.b] = draw(int(name.b) * size)
 		}
-		return rows[name.b][int(name.a)*size:][:size:size]
+		start := int(name.a) * size
+		return rows[name.b][start : start+size : start+size]
 	})
 }
 
-// NewSeededDealer returns a dealer whose keys follow from seed. They are secret
-// from nobody who knows it, so they are for simulation only.
+// NewSeededDealer returns a dealer whose keys follow from seed.
+// Anyone who knows the seed knows the keys, so they are for simulation only.
 func NewSeededDealer(scheme Scheme, routers int, seed uint64) (*Dealer, error) {
 	root := sha256.Sum256(binary.BigEndian.AppendUint64([]byte("byzlab keys"), seed))
 	return newDealer(scheme, routers, func(name secretName, size int) []byte {
@@ -68,20 +70,29 @@ func newDealer(scheme Scheme, routers int, secret func(secretName, int) []byte) 
 	if err != nil {
 		return nil, err
 	}
-	return &Dealer{scheme, a, routers, secret, map[topologies.ID]keyPair{}, map[topologies.ID]verifier{}}, nil
+	return &Dealer{
+		scheme:    scheme,
+		algorithm: a,
+		routers:   routers,
+		secret:    secret,
+		pairs:     map[topologies.ID]keyPair{},
+		verifiers: map[topologies.ID]verifier{},
+	}, nil
 }
 
+// pair returns a router's signing key pair, and makes it the first time.
 func (d *Dealer) pair(of topologies.ID) keyPair {
-	pair, made := d.pairs[of]
-	// One P-256 seed in 2³² is not below the group's order.
-	for try := int32(0); !made; try++ {
-		var err error
-		pair.seed = d.secret(secretName{true, int32(of), try}, d.algorithm.seedSize)
-		if _, pair.public, err = d.algorithm.derive(pair.seed); err == nil {
-			d.pairs[of], made = pair, true
+	if pair, made := d.pairs[of]; made {
+		return pair
+	}
+	// One P-256 seed in 2³² is not below the group's order, and has to be drawn again.
+	for try := int32(0); ; try++ {
+		seed := d.secret(secretName{signing: true, a: int32(of), b: try}, d.algorithm.seedSize)
+		if _, public, err := d.algorithm.derive(seed); err == nil {
+			d.pairs[of] = keyPair{seed, public}
+			return d.pairs[of]
 		}
 	}
-	return pair
 }
 
 // Ring returns a router's keys for use in this process.
@@ -93,8 +104,12 @@ func (d *Dealer) Ring(owner topologies.ID) *Ring {
 func (d *Dealer) Bundle(owner topologies.ID) Bundle {
 	own := share{d, owner}
 	b := Bundle{
-		Version: bundleVersion, Owner: owner, Scheme: d.scheme, SigningSeed: own.signingSeed(),
-		Pairwise: make([][]byte, d.routers), Public: make([][]byte, d.routers),
+		Version:     bundleVersion,
+		Owner:       owner,
+		Scheme:      d.scheme,
+		SigningSeed: own.signingSeed(),
+		Pairwise:    make([][]byte, d.routers),
+		Public:      make([][]byte, d.routers),
 	}
 	for peer := range topologies.ID(d.routers) {
 		b.Public[peer] = own.public(peer)
@@ -119,8 +134,8 @@ func (s share) signingSeed() []byte { return s.dealer.pair(s.owner).seed }
 
 func (s share) public(of topologies.ID) []byte { return s.dealer.pair(of).public }
 
-// verifier is one for all of a dealer's rings. Every router of a path checks the
-// same signature, and in one process the answer need only be computed once.
+// verifier returns a verifier that all of a dealer's rings share. Every router of a path
+// checks the same signature, so in one process the answer need only be computed once.
 func (s share) verifier(of topologies.ID) (verifier, error) {
 	d := s.dealer
 	if d.verifiers[of] == nil {
@@ -128,12 +143,13 @@ func (s share) verifier(of topologies.ID) (verifier, error) {
 		if err != nil {
 			return nil, err
 		}
-		d.verifiers[of] = remembering(verify)
+		d.verifiers[of] = memoised(verify)
 	}
 	return d.verifiers[of], nil
 }
 
-func remembering(verify verifier) verifier {
+// memoised returns a verifier that caches the answers of verify. It empties its cache when that is full.
+func memoised(verify verifier) verifier {
 	const most = 1024
 	type question struct{ message, signature string }
 	answers := map[question]bool{}

@@ -33,10 +33,13 @@ func TestATagIsHMACSHA256UnderOnePairsKey(t *testing.T) {
 	if !bytes.HasPrefix(reference.Sum(nil), tag[:]) || !dealer.Ring(1).VerifyTag(0, tag, message) {
 		t.Error("the peer does not accept the tag")
 	}
-	if dealer.Ring(2).VerifyTag(0, tag, message) || dealer.Ring(1).VerifyTag(2, tag, message) || dealer.Ring(1).VerifyTag(0, tag, message[1:]) {
+	if dealer.Ring(2).VerifyTag(0, tag, message) ||
+		dealer.Ring(1).VerifyTag(2, tag, message) ||
+		dealer.Ring(1).VerifyTag(0, tag, message[1:]) {
 		t.Error("the tag is good for another pair or message")
 	}
-	if ring := dealer.Ring(0); ring.VerifyTag(0, ring.Tag(0, message), message) || ring.VerifyTag(3, ring.Tag(3, message), message) {
+	ring := dealer.Ring(0)
+	if ring.VerifyTag(0, ring.Tag(0, message), message) || ring.VerifyTag(3, ring.Tag(3, message), message) {
 		t.Error("a tag without a key is accepted")
 	}
 }
@@ -46,12 +49,17 @@ func TestASignatureNamesItsSigner(t *testing.T) {
 		dealer := randomDealer(t, scheme)
 		signer, err := dealer.Bundle(0).Ring()
 		testkit.Must(t, err)
-		signature, other := signer.Sign(message), dealer.Ring(1)
-		if !other.VerifySignature(0, message, signature) || len(signature) > scheme.SignatureSize() || !bytes.Equal(signature, signer.Sign(message)) {
+		signature := signer.Sign(message)
+		other := dealer.Ring(1)
+		repeats := bytes.Equal(signature, signer.Sign(message))
+		if !other.VerifySignature(0, message, signature) || len(signature) > scheme.SignatureSize() || !repeats {
 			t.Errorf("%s: a true signature fails, is too long or does not repeat", scheme)
 		}
-		if other.VerifySignature(2, message, signature) || other.VerifySignature(-1, message, signature) || other.VerifySignature(0, message[1:], signature) ||
-			other.VerifySignature(0, message, nil) || other.VerifySignature(0, message, append(signature, 0)) {
+		if other.VerifySignature(2, message, signature) ||
+			other.VerifySignature(-1, message, signature) ||
+			other.VerifySignature(0, message[1:], signature) ||
+			other.VerifySignature(0, message, nil) ||
+			other.VerifySignature(0, message, append(signature, 0)) {
 			t.Errorf("%s: a false signature passes", scheme)
 		}
 	}
@@ -66,8 +74,10 @@ func TestOnlySeededKeysRepeat(t *testing.T) {
 	if !reflect.DeepEqual(seeded(1), seeded(1)) {
 		t.Error("one seed gives two sets of keys")
 	}
-	for _, pair := range [][2]keys.Bundle{{seeded(1), seeded(2)}, {randomDealer(t, keys.ECDSAP256).Bundle(0), randomDealer(t, keys.ECDSAP256).Bundle(0)}} {
-		if bytes.Equal(pair[0].SigningSeed, pair[1].SigningSeed) || bytes.Equal(pair[0].Pairwise[1], pair[1].Pairwise[1]) {
+	random := func() keys.Bundle { return randomDealer(t, keys.ECDSAP256).Bundle(0) }
+	for _, pair := range [][2]keys.Bundle{{seeded(1), seeded(2)}, {random(), random()}} {
+		a, b := pair[0], pair[1]
+		if bytes.Equal(a.SigningSeed, b.SigningSeed) || bytes.Equal(a.Pairwise[1], b.Pairwise[1]) {
 			t.Error("two labs share a key")
 		}
 	}
@@ -86,7 +96,8 @@ func TestABundleHasNoOtherRoutersSecret(t *testing.T) {
 }
 
 func TestAKeyFileIsPrivate(t *testing.T) {
-	path, bundle := filepath.Join(t.TempDir(), "keys"), randomDealer(t, keys.Ed25519).Bundle(2)
+	path := filepath.Join(t.TempDir(), "keys")
+	bundle := randomDealer(t, keys.Ed25519).Bundle(2)
 	testkit.Must(t, bundle.WriteFile(path))
 	if read, err := keys.ReadFile(path); err != nil || !reflect.DeepEqual(read, bundle) {
 		t.Errorf("it does not read back: %v", err)

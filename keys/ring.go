@@ -1,9 +1,3 @@
-// Package keys holds a lab's secrets: an HMAC-SHA-256 key for every two routers
-// and a signing key pair for each.
-//
-// A Dealer knows them all and stays with the orchestrator. A router gets a
-// Bundle, which has its own secrets and everybody's public key, and uses it
-// through a Ring.
 package keys
 
 import (
@@ -39,14 +33,18 @@ type Ring struct {
 	macs      map[topologies.ID]hash.Hash
 	verifiers map[topologies.ID]verifier
 	sign      signer
-	joined    []byte
-	sum       [sha256.Size]byte
+	joined    []byte            // a buffer for Tag's input
+	sum       [sha256.Size]byte // a buffer for Tag's output
 }
 
 func newRing(owner topologies.ID, routers int, a algorithm, s source) *Ring {
 	return &Ring{
-		owner: owner, routers: routers, algorithm: a, source: s,
-		macs: map[topologies.ID]hash.Hash{}, verifiers: map[topologies.ID]verifier{},
+		owner:     owner,
+		routers:   routers,
+		algorithm: a,
+		source:    s,
+		macs:      map[topologies.ID]hash.Hash{},
+		verifiers: map[topologies.ID]verifier{},
 	}
 }
 
@@ -71,7 +69,7 @@ func (r *Ring) Tag(peer topologies.ID, parts ...[]byte) Tag {
 		mac = hmac.New(sha256.New, r.source.pairwise(peer))
 		r.macs[peer] = mac
 	}
-	// Handed to the hash itself, each part would have to be on the heap.
+	// Copy the parts into one buffer. Passing them to the hash, an interface, would make each escape to the heap.
 	r.joined = r.joined[:0]
 	for _, part := range parts {
 		r.joined = append(r.joined, part...)
@@ -91,7 +89,8 @@ func (r *Ring) VerifyTag(peer topologies.ID, tag Tag, parts ...[]byte) bool {
 func (r *Ring) Sign(message []byte) []byte {
 	if r.sign == nil {
 		var err error
-		if r.sign, _, err = r.algorithm.derive(r.source.signingSeed()); err != nil {
+		r.sign, _, err = r.algorithm.derive(r.source.signingSeed())
+		if err != nil {
 			panic("keys: a checked seed makes no key: " + err.Error())
 		}
 	}
@@ -106,7 +105,8 @@ func (r *Ring) VerifySignature(by topologies.ID, message, signature []byte) bool
 	verify := r.verifiers[by]
 	if verify == nil {
 		var err error
-		if verify, err = r.source.verifier(by); err != nil {
+		verify, err = r.source.verifier(by)
+		if err != nil {
 			return false
 		}
 		r.verifiers[by] = verify

@@ -57,12 +57,18 @@ type algorithm struct {
 }
 
 var algorithms = map[Scheme]algorithm{
-	ECDSAP256: {seedSize: 32, signatureSize: 72, signingTime: time.Millisecond, derive: deriveECDSA, parsePublic: parseECDSA},
-	Ed25519:   fromCircl(ed25519.Scheme(), time.Millisecond),
-	Ed448:     fromCircl(ed448.Scheme(), 2*time.Millisecond),
-	MLDSA44:   fromCircl(mldsa44.Scheme(), 2*time.Millisecond),
-	MLDSA65:   fromCircl(mldsa65.Scheme(), 3*time.Millisecond),
-	MLDSA87:   fromCircl(mldsa87.Scheme(), 4*time.Millisecond),
+	ECDSAP256: {
+		seedSize:      32,
+		signatureSize: 72,
+		signingTime:   time.Millisecond,
+		derive:        deriveECDSA,
+		parsePublic:   parseECDSA,
+	},
+	Ed25519: fromCircl(ed25519.Scheme(), time.Millisecond),
+	Ed448:   fromCircl(ed448.Scheme(), 2*time.Millisecond),
+	MLDSA44: fromCircl(mldsa44.Scheme(), 2*time.Millisecond),
+	MLDSA65: fromCircl(mldsa65.Scheme(), 3*time.Millisecond),
+	MLDSA87: fromCircl(mldsa87.Scheme(), 4*time.Millisecond),
 }
 
 func (s Scheme) algorithm() (algorithm, error) {
@@ -100,7 +106,9 @@ func parseECDSA(public []byte) (verifier, error) {
 
 func fromCircl(scheme sign.Scheme, signingTime time.Duration) algorithm {
 	return algorithm{
-		seedSize: scheme.SeedSize(), signatureSize: scheme.SignatureSize(), signingTime: signingTime,
+		seedSize:      scheme.SeedSize(),
+		signatureSize: scheme.SignatureSize(),
+		signingTime:   signingTime,
 		derive: func(seed []byte) (signer, []byte, error) {
 			key, private := scheme.DeriveKey(seed)
 			public, err := key.MarshalBinary()
