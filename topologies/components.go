@@ -5,7 +5,7 @@ func (g *Graph) Components() int {
 	return partition(len(g.routers), g.links).parts
 }
 
-// disjointSets tracks which routers are connected.
+// disjointSets is a union-find structure that tracks which routers are connected.
 type disjointSets struct {
 	parent []ID
 	parts  int
@@ -32,7 +32,8 @@ func (s *disjointSets) find(id ID) ID {
 }
 
 func (s *disjointSets) join(a, b ID) {
-	if a, b = s.find(a), s.find(b); a != b {
+	a, b = s.find(a), s.find(b)
+	if a != b {
 		s.parent[max(a, b)] = min(a, b)
 		s.parts--
 	}

@@ -92,17 +92,25 @@ func (r Recipe) checkSettings(used []string) error {
 		name        string
 		value, most float64
 	}{
-		{"routers", float64(r.Routers), MaxRouters}, {"rows", float64(r.Rows), MaxRouters},
-		{"columns", float64(r.Columns), MaxRouters}, {"paths", float64(r.Paths), MaxRouters},
-		{"hops", float64(r.Hops), MaxRouters}, {"degree", float64(r.Degree), MaxRouters},
-		{"probability", r.Probability, 1}, {"alpha", r.Alpha, 1000}, {"beta", r.Beta, 1},
-		{"attach", float64(r.Attach), MaxRouters}, {"radius", r.Radius, 2}, {"ports", float64(r.Ports), 1000},
+		{"routers", float64(r.Routers), MaxRouters},
+		{"rows", float64(r.Rows), MaxRouters},
+		{"columns", float64(r.Columns), MaxRouters},
+		{"paths", float64(r.Paths), MaxRouters},
+		{"hops", float64(r.Hops), MaxRouters},
+		{"degree", float64(r.Degree), MaxRouters},
+		{"probability", r.Probability, 1},
+		{"alpha", r.Alpha, 1000},
+		{"beta", r.Beta, 1},
+		{"attach", float64(r.Attach), MaxRouters},
+		{"radius", r.Radius, 2},
+		{"ports", float64(r.Ports), 1000},
 	}
 	for _, s := range settings {
 		if s.value != 0 && !slices.Contains(used, s.name) {
 			return fmt.Errorf("%s has no setting %q; it takes %s", r.Kind, s.name, input.Join(used))
 		}
-		if within := s.value >= 0 && s.value <= s.most; !within {
+		within := s.value >= 0 && s.value <= s.most // false for NaN
+		if !within {
 			return fmt.Errorf("%s: %s must be between 0 and %.0f", r.Kind, s.name, s.most)
 		}
 	}

@@ -30,7 +30,8 @@ func (b *builder) ring(r Recipe) error {
 // grid fills row after row. Given only a number of routers it is as square as
 // it can be, and its last row may be short.
 func (b *builder) grid(r Recipe) error {
-	count, columns := cmp.Or(r.Routers, r.Rows*r.Columns), r.Columns
+	count := cmp.Or(r.Routers, r.Rows*r.Columns)
+	columns := r.Columns
 	switch {
 	case count == 0:
 		return errors.New("give routers, or both rows and columns")
@@ -56,9 +57,10 @@ func (b *builder) grid(r Recipe) error {
 	return nil
 }
 
-// disjointPaths joins r0 to r1.
+// disjointPaths joins r0 to r1 by paths that share no relay.
 func (b *builder) disjointPaths(r Recipe) error {
-	paths, hops := cmp.Or(r.Paths, 2), cmp.Or(r.Hops, 4)
+	paths := cmp.Or(r.Paths, 2)
+	hops := cmp.Or(r.Hops, 4)
 	if hops < 2 {
 		return errors.New("hops must be at least 2")
 	}
@@ -84,12 +86,13 @@ func (b *builder) fatTree(r Recipe) error {
 		return errors.New("ports must be even")
 	}
 	half := ports / 2
-	level := ports * half
+	level := ports * half // the number of edge switches, and of aggregation switches
 	if err := b.addRouters(2*level+half*half, 2, float64(level*ports)); err != nil {
 		return err
 	}
 	for i := range level {
-		aggregation, podStart := level+i, i-i%half
+		aggregation := level + i
+		podStart := i - i%half
 		for port := range half {
 			b.link(podStart+port, aggregation)
 			b.link(aggregation, 2*level+i%half*half+port)

@@ -10,7 +10,8 @@ import (
 // regular starts from a ring lattice and exchanges the ends of random pairs of
 // links, which keeps every degree.
 func (b *builder) regular(r Recipe) error {
-	n, degree := r.Routers, cmp.Or(r.Degree, 3)
+	n := r.Routers
+	degree := cmp.Or(r.Degree, 3)
 	switch {
 	case n*degree%2 != 0:
 		return fmt.Errorf("%d routers cannot all have degree %d; make one of the two even", n, degree)
@@ -36,6 +37,7 @@ func (b *builder) regular(r Recipe) error {
 	for range exchangesPerLink * len(b.links) {
 		b.exchange(present, b.random.IntN(len(b.links)), b.random.IntN(len(b.links)))
 	}
+	// The exchanges may have split the network. Exchange links of different parts until it is connected.
 	for parts := partition(n, b.links); parts.parts > 1; parts = partition(n, b.links) {
 		i := b.random.IntN(len(b.links))
 		j := slices.IndexFunc(b.links, func(l Link) bool { return parts.find(l.A) != parts.find(b.links[i].A) })
@@ -70,14 +72,16 @@ func connectingShare(routers int) float64 {
 	return min(1, 1.5*math.Log(float64(routers))/float64(routers))
 }
 
-// erdosRenyi draws the gaps between links, so its time is linear in the links.
+// erdosRenyi links each pair of routers with the same probability.
+// It draws how many pairs to skip before the next link, so its time is linear in the links and not in the pairs.
 func (b *builder) erdosRenyi(r Recipe) error {
 	n := r.Routers
 	p := cmp.Or(r.Probability, connectingShare(n))
 	if err := b.addRouters(n, 2, p*float64(n)*float64(n-1)/2); err != nil {
 		return err
 	}
-	for high, low := 1, -1; ; {
+	high, low := 1, -1 // the pair that was linked last, in the order (0,1), (0,2), (1,2), (0,3)…
+	for {
 		gap := math.Log1p(-b.random.Float64()) / math.Log1p(-p)
 		low += 1 + int(min(gap, float64(n)*float64(n)))
 		for ; low >= high && high < n; high++ {
@@ -92,7 +96,8 @@ func (b *builder) erdosRenyi(r Recipe) error {
 	return nil
 }
 
-// connect links the first router of each stray part to the lower router that partner picks.
+// connect makes the network connected. It links the first router of each part that
+// r0 cannot reach to a router with a lower ID, which partner picks.
 func (b *builder) connect(partner func(id int) int) {
 	parts := partition(len(b.routers), b.links)
 	for id := 1; id < len(b.routers); id++ {
@@ -117,7 +122,11 @@ func (b *builder) barabasiAlbert(r Recipe) error {
 		for chosen := make(map[ID]bool, attach); len(chosen) < attach; {
 			// A random end of a random link is a router drawn in proportion to its degree.
 			l := b.links[b.random.IntN(earlier)]
-			if target := [2]ID{l.A, l.B}[b.random.IntN(2)]; !chosen[target] {
+			target := l.A
+			if b.random.IntN(2) == 1 {
+				target = l.B
+			}
+			if !chosen[target] {
 				chosen[target] = true
 				b.link(int(target), id)
 			}
@@ -127,7 +136,8 @@ func (b *builder) barabasiAlbert(r Recipe) error {
 }
 
 func (b *builder) waxman(r Recipe) error {
-	alpha, beta := cmp.Or(r.Alpha, 0.2), cmp.Or(r.Beta, 0.4)
+	alpha := cmp.Or(r.Alpha, 0.2)
+	beta := cmp.Or(r.Beta, 0.4)
 	return b.scatter(r.Routers, func(length float64) bool {
 		draw := b.random.Float64()
 		return draw < beta && draw < beta*math.Exp(-length/(alpha*math.Sqrt2))

@@ -1,5 +1,3 @@
-// Package topologies describes networks: routers, the links between them, and
-// paths. It also generates connected networks from a seed.
 package topologies
 
 import (
@@ -42,7 +40,7 @@ type Position struct {
 // A Link joins two routers.
 type Link struct {
 	A, B ID
-	// Way is from A to B, and from B to A too unless Back is set.
+	// Way is the direction from A to B. It is also the direction from B to A, unless Back is set.
 	Way
 	Back *Way
 	Cost float64
@@ -75,7 +73,9 @@ func (l Link) Ways() [2]Way { return [2]Way{l.Way, l.From(l.B)} }
 
 // With returns the link with these directions from A and from B.
 func (l Link) With(there, back Way) Link {
-	if l.Way, l.Back = there, nil; back != there {
+	l.Way = there
+	l.Back = nil
+	if back != there {
 		l.Back = &back
 	}
 	return l
@@ -110,7 +110,12 @@ func New(routers []Router, links []Link) (*Graph, error) {
 		return nil, fmt.Errorf("%d routers and %d links are more than the limits of %d and %d",
 			len(routers), len(links), MaxRouters, MaxLinks)
 	}
-	g := &Graph{routers, links, make([][]Neighbour, len(routers)), make(map[string]ID, len(routers))}
+	g := &Graph{
+		routers:    routers,
+		links:      links,
+		neighbours: make([][]Neighbour, len(routers)),
+		byName:     make(map[string]ID, len(routers)),
+	}
 	for id, r := range routers {
 		if _, taken := g.byName[r.Name]; taken {
 			return nil, fmt.Errorf("two routers are named %q", r.Name)
@@ -161,7 +166,8 @@ func (g *Graph) LinkBetween(a, b ID) (LinkID, bool) {
 	if !g.Has(a) {
 		return 0, false
 	}
-	i, found := slices.BinarySearchFunc(g.neighbours[a], b, func(n Neighbour, id ID) int { return cmp.Compare(n.Router, id) })
+	byRouter := func(n Neighbour, id ID) int { return cmp.Compare(n.Router, id) }
+	i, found := slices.BinarySearchFunc(g.neighbours[a], b, byRouter)
 	if !found {
 		return 0, false
 	}

@@ -45,7 +45,8 @@ func (g *Graph) BestPath(from, to ID, penalty func(step Neighbour) Penalty) Path
 	})
 }
 
-// CheapestPath is ShortestPath with costs that may differ by direction. link is a place among the router's Neighbours.
+// CheapestPath is ShortestPath with the caller's costs, which may differ by direction.
+// cost is given a router, and the index of a link among that router's Neighbours.
 func (g *Graph) CheapestPath(from, to ID, cost func(here ID, link int) float64) Path {
 	return g.search(from, to, func(here ID, link int) (Penalty, float64) { return 0, cost(here, link) })
 }
@@ -70,6 +71,7 @@ func (g *Graph) RoundTrip(p Path) (sum time.Duration) {
 	return sum
 }
 
+// search is Dijkstra's algorithm, with paths ordered as distance.Before orders them.
 func (g *Graph) search(from, to ID, weigh func(here ID, link int) (Penalty, float64)) Path {
 	type visit struct {
 		best          distance
@@ -103,8 +105,10 @@ func (g *Graph) search(from, to ID, weigh func(here ID, link int) (Penalty, floa
 		return nil
 	}
 	path := make(Path, visits[to].best.hops+1)
-	for i, at := path.Hops(), to; i >= 0; i, at = i-1, visits[at].previous {
+	at := to
+	for i := path.Hops(); i >= 0; i-- {
 		path[i] = at
+		at = visits[at].previous
 	}
 	return path
 }

@@ -36,7 +36,8 @@ func TestGeneratorsMakeTheStatedShape(t *testing.T) {
 		{topologies.Recipe{Kind: topologies.Geometric, Routers: 6, Radius: 1.5}, 6, 15, 1},
 	} {
 		g := generate(t, c.Recipe, 1)
-		if hops := slices.Max(g.HopsFrom(0)); len(g.Routers()) != c.routers || len(g.Links()) != c.links || hops != c.hopsFromR0 {
+		hops := slices.Max(g.HopsFrom(0))
+		if len(g.Routers()) != c.routers || len(g.Links()) != c.links || hops != c.hopsFromR0 {
 			t.Errorf("%+v: got %d routers, %d links, %d hops", c, len(g.Routers()), len(g.Links()), hops)
 		}
 	}
@@ -44,8 +45,10 @@ func TestGeneratorsMakeTheStatedShape(t *testing.T) {
 
 func TestRandomNetworksAreConnectedAndFollowTheirSeed(t *testing.T) {
 	testkit.Property(t, func(t *rapid.T) {
-		n, seed := 2*rapid.IntRange(10, 40).Draw(t, "half"), rapid.Uint64().Draw(t, "seed")
-		degree, sparse := rapid.IntRange(2, 6).Draw(t, "degree"), rapid.Float64Range(0.001, 0.2).Draw(t, "density")
+		n := 2 * rapid.IntRange(10, 40).Draw(t, "half")
+		seed := rapid.Uint64().Draw(t, "seed")
+		degree := rapid.IntRange(2, 6).Draw(t, "degree")
+		sparse := rapid.Float64Range(0.001, 0.2).Draw(t, "density")
 		for _, r := range []topologies.Recipe{
 			{Kind: topologies.Regular, Routers: n, Degree: degree},
 			{Kind: topologies.ErdosRenyi, Routers: n, Probability: sparse},
@@ -71,10 +74,12 @@ func TestRandomNetworksAreConnectedAndFollowTheirSeed(t *testing.T) {
 
 func TestRandomNetworksHaveTheirModelsStatistics(t *testing.T) {
 	// 0.02 × 499,500 pairs, with a standard deviation of 99.
-	if links := len(generate(t, topologies.Recipe{Kind: topologies.ErdosRenyi, Routers: 1000, Probability: 0.02}, 1).Links()); math.Abs(float64(links)-9990) > 400 {
+	random := generate(t, topologies.Recipe{Kind: topologies.ErdosRenyi, Routers: 1000, Probability: 0.02}, 1)
+	if links := len(random.Links()); math.Abs(float64(links)-9990) > 400 {
 		t.Errorf("Erdős–Rényi has %d links", links)
 	}
-	g, hub := generate(t, topologies.Recipe{Kind: topologies.BarabasiAlbert, Routers: 5000}, 1), 0
+	g := generate(t, topologies.Recipe{Kind: topologies.BarabasiAlbert, Routers: 5000}, 1)
+	hub := 0
 	for id := range topologies.ID(5000) {
 		hub = max(hub, len(g.Neighbours(id)))
 	}
@@ -121,7 +126,8 @@ func TestShortestPathsAgreeWithBellmanFord(t *testing.T) {
 			}
 		}
 		for to := range topologies.ID(n) {
-			path, cost := g.ShortestPath(0, to), math.Inf(1)
+			path := g.ShortestPath(0, to)
+			cost := math.Inf(1)
 			if path != nil && path[0] == 0 && path[path.Hops()] == to {
 				cost = 0
 			}
