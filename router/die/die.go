@@ -1,9 +1,3 @@
-// Package die implements minimum-distance routing and the deceptive information
-// exchange of Casetti, Mellia, Munafò and Racca, "Routing with Deceptive Information".
-//
-// Routers flood the number of connections on each of their links. A source gives
-// each new connection the path that looks least loaded, and keeps it there. With
-// stale advertisements everybody picks the same idle link; DIE hides idleness to prevent that.
 package die
 
 import (
@@ -31,26 +25,31 @@ func Protocols() []router.Definition {
 
 func define(r Routing, protocol wire.Protocol) router.Definition {
 	d := datagram.Define(string(r), protocol, func(c *datagram.Core) datagram.Handler {
+		links := len(c.Graph.Neighbours(c.Self))
 		return &node{
-			Core: c, advertiser: newAdvertiser(c.LinkState, r == Deceptive, c.Self, c.Epoch, len(c.Graph.Neighbours(c.Self))),
-			database: newDatabase(c.Graph, c.LinkState.Lifetime), pinned: map[router.Request]topologies.Path{}, passing: map[router.Request]sighting{},
+			Core:       c,
+			advertiser: newAdvertiser(c.LinkState, r == Deceptive, c.Self, c.Epoch, links),
+			database:   newDatabase(c.Graph, c.LinkState.Lifetime),
+			pinned:     map[router.Request]topologies.Path{},
+			passing:    map[router.Request]lastPacket{},
 		}
 	})
 	d.Proactive = true
 	return d
 }
 
-// A node takes each flow for one connection.
+// A node is one router. It treats each flow as one connection.
 type node struct {
 	*datagram.Core
 	advertiser        *advertiser
 	database          *database
-	pinned            map[router.Request]topologies.Path
-	passing           map[router.Request]sighting
+	pinned            map[router.Request]topologies.Path // the paths of the connections that start here
+	passing           map[router.Request]lastPacket      // the connections that leave by this router's links
 	periodic, polling router.Timer
 }
 
-type sighting struct {
+// A lastPacket says by which link, and when, a connection's latest packet left.
+type lastPacket struct {
 	link int
 	at   time.Duration
 }
@@ -66,7 +65,8 @@ func (n *node) Accept(env router.Env, m router.Message) {
 	if n.pinned[key] == nil {
 		n.pinned[key] = n.database.route(n.Self, m.ID.Destination, env.Now())
 	}
-	path, last := n.pinned[key], uint64(0)
+	path := n.pinned[key]
+	var last uint64
 	if m.Flow.Last {
 		last = 1
 		delete(n.pinned, key)
@@ -81,31 +81,37 @@ func (n *node) Accept(env router.Env, m router.Message) {
 
 func (n *node) Data(env router.Env, p *router.Packet, at int) router.Reason {
 	note := datagram.Note(p)
-	key, last := router.Request{Stream: p.Attempt.Stream, Flow: int(note.Number(1, math.MaxInt32))}, note.Number(0, 1) == 1
+	key := router.Request{Stream: p.Attempt.Stream, Flow: int(note.Number(1, math.MaxInt32))}
+	last := note.Number(0, 1) == 1
 	if at < p.Path.Hops() && note.Done() {
 		n.count(env, key, p.Path[at+1], last)
 	}
 	return n.Core.Data(env, p, at)
 }
 
+// count notes that a connection has sent a packet to next, or forgets the connection at its last packet.
 func (n *node) count(env router.Env, key router.Request, next topologies.ID, last bool) {
 	if link := linkIndex(n.Graph, n.Self, next); last || link < 0 {
 		delete(n.passing, key)
 	} else if len(n.passing) < maxConnections {
-		n.passing[key] = sighting{link, env.Now()}
+		n.passing[key] = lastPacket{link, env.Now()}
 	}
 }
 
+// Timeout advertises this router's loads: always at a periodic update, and at a poll only if they have changed enough.
 func (n *node) Timeout(env router.Env, t router.Timer) {
-	maps.DeleteFunc(n.passing, func(_ router.Request, s sighting) bool { return env.Now()-s.at > idleTimeout })
+	maps.DeleteFunc(n.passing, func(_ router.Request, s lastPacket) bool { return env.Now()-s.at > idleTimeout })
 	loads := make([]float64, len(n.Graph.Neighbours(n.Self)))
 	for _, s := range n.passing {
 		loads[s.link]++
 	}
 	if t == n.periodic {
 		n.periodic = env.SetTimer(n.LinkState.Update)
-	} else if n.polling = env.SetTimer(n.LinkState.Poll); !n.advertiser.triggered(loads) {
-		return
+	} else {
+		n.polling = env.SetTimer(n.LinkState.Poll)
+		if !n.advertiser.triggered(loads) {
+			return
+		}
 	}
 	ad := n.advertiser.issue(loads)
 	env.Report(router.Advertised{True: loads, Claimed: ad.loads})
@@ -115,8 +121,10 @@ func (n *node) Timeout(env router.Env, t router.Timer) {
 func (n *node) Control(env router.Env, p *router.Packet, _ int) router.Reason {
 	r := wire.NewReader(p.Payload)
 	ad := advertisement{
-		origin: topologies.ID(r.Number(0, uint64(len(n.Graph.Routers())-1))), epoch: r.Number(1, math.MaxUint64),
-		sequence: r.Number(1, math.MaxUint64), age: time.Duration(r.Number(0, math.MaxInt64/2)),
+		origin:   topologies.ID(r.Number(0, uint64(len(n.Graph.Routers())-1))),
+		epoch:    r.Number(1, math.MaxUint64),
+		sequence: r.Number(1, math.MaxUint64),
+		age:      time.Duration(r.Number(0, math.MaxInt64/2)),
 	}
 	for range n.Graph.Neighbours(ad.origin) {
 		ad.loads = append(ad.loads, r.Float(0, maxConnections))
@@ -124,14 +132,15 @@ func (n *node) Control(env router.Env, p *router.Packet, _ int) router.Reason {
 	if !r.Done() || p.Path.Hops() != 1 {
 		return router.Malformed
 	}
-	// Second copies are how flooding works, and are not worth counting.
+	// Flooding always brings duplicates, so they are not reported as discarded.
 	if reason := n.flood(env, ad, p.Path[0]); reason != router.Duplicate {
 		return reason
 	}
 	return ""
 }
 
-// flood ages an advertisement by each link's delay, since routers share no clock.
+// flood stores a new advertisement, and sends it to every neighbour but the one that it came from.
+// Each copy ages by its link's delay, because routers share no clock.
 func (n *node) flood(env router.Env, ad advertisement, from topologies.ID) router.Reason {
 	if reason := n.database.accept(ad, env.Now()); reason != "" {
 		return reason
@@ -140,7 +149,8 @@ func (n *node) flood(env router.Env, ad advertisement, from topologies.ID) route
 		if next.Router == from {
 			continue
 		}
-		content := wire.Fields{}.Number(uint64(ad.origin)).Number(ad.epoch).Number(ad.sequence).Number(uint64(ad.age + n.Graph.Links()[next.Link].From(n.Self).Delay))
+		age := ad.age + n.Graph.Links()[next.Link].From(n.Self).Delay
+		content := wire.Fields{}.Number(uint64(ad.origin)).Number(ad.epoch).Number(ad.sequence).Number(uint64(age))
 		for _, load := range ad.loads {
 			content = content.Float(load)
 		}

@@ -42,7 +42,14 @@ func TestOnlyALoadBelowItsAverageIsOverstated(t *testing.T) {
 func TestOnlyALargeChangeTriggersAnUpdate(t *testing.T) {
 	a := newAdvertiser(router.LinkState{Trigger: 0.9}, false, 0, 1, 2)
 	a.issue([]float64{10, 0})
-	for loads, want := range map[[2]float64]bool{{10, 0}: false, {19, 0}: false, {20, 0}: true, {1, 0}: false, {0, 0}: true, {10, 1}: true} {
+	for loads, want := range map[[2]float64]bool{
+		{10, 0}: false,
+		{19, 0}: false,
+		{20, 0}: true,
+		{1, 0}:  false,
+		{0, 0}:  true,
+		{10, 1}: true,
+	} {
 		if a.triggered(loads[:]) != want {
 			t.Errorf("%v: want %v", loads, want)
 		}
@@ -56,14 +63,21 @@ func TestTheDatabaseKeepsTheNewestAdvertisementForItsLifetime(t *testing.T) {
 		advertisement
 		want router.Reason
 	}{
-		{advertisement{0, 1, 5, 0, nil}, ""}, {advertisement{0, 1, 5, 0, nil}, router.Duplicate}, {advertisement{0, 1, 4, 0, nil}, router.Duplicate},
-		{advertisement{0, 2, 1, time.Second, loaded}, ""}, {advertisement{0, 1, 9, 0, nil}, router.OldEpoch}, {advertisement{0, 2, 2, time.Minute, nil}, router.TooOld},
+		{advertisement{0, 1, 5, 0, nil}, ""},
+		{advertisement{0, 1, 5, 0, nil}, router.Duplicate},
+		{advertisement{0, 1, 4, 0, nil}, router.Duplicate},
+		{advertisement{0, 2, 1, time.Second, loaded}, ""},
+		{advertisement{0, 1, 9, 0, nil}, router.OldEpoch},
+		{advertisement{0, 2, 2, time.Minute, nil}, router.TooOld},
 	} {
 		if got := d.accept(step.advertisement, 0); got != step.want {
 			t.Errorf("step %d: got %q", i, got)
 		}
 	}
-	if fresh, back, expired := d.route(0, 1, 58*time.Second), d.route(1, 0, 0), d.route(0, 1, 59*time.Second); fresh.Hops() != 4 || back.Hops() != 1 || expired.Hops() != 1 {
+	fresh := d.route(0, 1, 58*time.Second)
+	back := d.route(1, 0, 0)
+	expired := d.route(0, 1, 59*time.Second)
+	if fresh.Hops() != 4 || back.Hops() != 1 || expired.Hops() != 1 {
 		t.Errorf("got %v, %v and %v", fresh, back, expired)
 	}
 }
@@ -101,8 +115,18 @@ func TestAFullQueueDelaysAndLosesAsMM1kSays(t *testing.T) {
 func evaluate(t *testing.T, load float64) map[Routing]Evaluation {
 	t.Helper()
 	m := Model{
-		Graph: network(t, topologies.Recipe{Kind: topologies.Regular, Routers: 24}, 8e6), Load: load, Duration: 2000 * time.Second, Seed: 1,
-		LinkState: router.LinkState{Update: 200 * time.Second, Poll: 65 * time.Second, Lifetime: 600 * time.Second, Trigger: 0.9, Alpha: 0.99, Beta: 0.9},
+		Graph:    network(t, topologies.Recipe{Kind: topologies.Regular, Routers: 24}, 8e6),
+		Load:     load,
+		Duration: 2000 * time.Second,
+		Seed:     1,
+		LinkState: router.LinkState{
+			Update:   200 * time.Second,
+			Poll:     65 * time.Second,
+			Lifetime: 600 * time.Second,
+			Trigger:  0.9,
+			Alpha:    0.99,
+			Beta:     0.9,
+		},
 	}
 	results := map[Routing]Evaluation{}
 	for _, r := range Routings() {
@@ -115,7 +139,8 @@ func evaluate(t *testing.T, load float64) map[Routing]Evaluation {
 
 func TestAnIdleNetworkGivesEveryConnectionItsAccessRate(t *testing.T) {
 	for r, e := range evaluate(t, 50e3) {
-		if e.Throughput < 0.999*accessRate || e.Throughput > accessRate || e.Starvation != 0 || e.Connections < 90 || e.Connections > 150 {
+		wrongRate := e.Throughput < 0.999*accessRate || e.Throughput > accessRate
+		if wrongRate || e.Starvation != 0 || e.Connections < 90 || e.Connections > 150 {
 			t.Errorf("%s: %+v", r, e)
 		}
 	}
@@ -124,8 +149,13 @@ func TestAnIdleNetworkGivesEveryConnectionItsAccessRate(t *testing.T) {
 func TestDeceptionCalmsStaleRouting(t *testing.T) {
 	e := evaluate(t, 3.7e6)
 	sp, ideal, stale, die := e[ShortestPath], e[IdealMD], e[StaleMD], e[Deceptive]
-	if ideal.Throughput <= die.Throughput || die.Throughput <= stale.Throughput || ideal.Throughput <= sp.Throughput ||
-		die.Swing >= stale.Swing || die.Flapping >= stale.Flapping || sp.Flapping != 0 || sp.Connections != die.Connections {
-		t.Errorf("got %+v", e)
+	if ideal.Throughput <= die.Throughput || die.Throughput <= stale.Throughput || ideal.Throughput <= sp.Throughput {
+		t.Errorf("the throughputs are out of order: %+v", e)
+	}
+	if die.Swing >= stale.Swing || die.Flapping >= stale.Flapping || sp.Flapping != 0 {
+		t.Errorf("the routings' stability is out of order: %+v", e)
+	}
+	if sp.Connections != die.Connections {
+		t.Errorf("the routings met different connections: %+v", e)
 	}
 }

@@ -29,7 +29,14 @@ type advertiser struct {
 }
 
 func newAdvertiser(settings router.LinkState, deceptive bool, self topologies.ID, epoch uint64, links int) *advertiser {
-	return &advertiser{LinkState: settings, deceptive: deceptive, self: self, epoch: epoch, stored: make([]float64, links), thresholds: make([]float64, links)}
+	return &advertiser{
+		LinkState:  settings,
+		deceptive:  deceptive,
+		self:       self,
+		epoch:      epoch,
+		stored:     make([]float64, links),
+		thresholds: make([]float64, links),
+	}
 }
 
 // triggered reports whether a load has changed by more than the trigger since it was advertised.
@@ -42,15 +49,17 @@ func (a *advertiser) triggered(loads []float64) bool {
 	return false
 }
 
-// issue is section IV-A. A link below its average is advertised as nearer to
-// that average, so that an idle moment does not draw everybody to it.
+// issue makes the next advertisement, as in section IV-A. Under DIE, a link that is below its
+// average load is advertised as nearer to that average, so that an idle moment does not attract every source.
 func (a *advertiser) issue(loads []float64) advertisement {
 	a.issued++
-	// From 0, the paper's average would need hundreds of advertisements to warm up.
+	// The paper's average starts at 0 and would need hundreds of advertisements to warm up. Start with the plain mean.
 	memory := min(a.Alpha, 1-1/float64(a.issued))
 	ad := advertisement{origin: a.self, epoch: a.epoch, sequence: a.issued, loads: make([]float64, len(loads))}
 	for i, load := range loads {
-		a.stored[i], a.thresholds[i], ad.loads[i] = load, memory*a.thresholds[i]+(1-memory)*load, load
+		a.stored[i] = load
+		a.thresholds[i] = memory*a.thresholds[i] + (1-memory)*load
+		ad.loads[i] = load
 		if a.deceptive && load <= a.thresholds[i] {
 			ad.loads[i] = (1-a.Beta)*load + a.Beta*a.thresholds[i]
 		}
@@ -88,7 +97,7 @@ func (d *database) accept(ad advertisement, now time.Duration) router.Reason {
 	return ""
 }
 
-// route takes a link whose advertisement has expired, or never came, for idle.
+// route returns the minimum-distance path. A link counts as idle if its advertisement has expired or never came.
 func (d *database) route(from, to topologies.ID, now time.Duration) topologies.Path {
 	return minimumDistance(d.graph, from, to, func(id topologies.ID, link int) float64 {
 		if e := d.latest[id]; now < e.expires {
@@ -98,9 +107,12 @@ func (d *database) route(from, to topologies.ID, now time.Duration) topologies.P
 	})
 }
 
+// A loadFunc returns the connections on one link out of a router. link is an index into the router's neighbours.
+type loadFunc func(id topologies.ID, link int) float64
+
 // minimumDistance minimises the sum of 1/b, where a link's fair share b is its
 // rate over its connections. Links with no rate count as equally fast.
-func minimumDistance(g *topologies.Graph, from, to topologies.ID, load func(id topologies.ID, link int) float64) topologies.Path {
+func minimumDistance(g *topologies.Graph, from, to topologies.ID, load loadFunc) topologies.Path {
 	const (
 		idleLoad  = 0.01 // so that of two idle paths the shorter wins
 		unlimited = 1e10

@@ -48,7 +48,8 @@ type Model struct {
 	// Duration is measured after a warm-up of a quarter of it.
 	Duration time.Duration
 	Seed     uint64
-	// Sample hears of the connections on the first router's first link, Samples times in Duration, numbered from 1.
+	// Sample, if it is set, is told the number of connections on the first router's first link.
+	// It is called Samples times in Duration, and the calls are numbered from 1.
 	Sample  func(number, connections int)
 	Samples int
 }
@@ -77,6 +78,7 @@ type connection struct {
 	opened     time.Duration
 }
 
+// A scheduled is an event of the model. Events at the same time run in the order in which they were scheduled.
 type scheduled struct {
 	at    time.Duration
 	order int
@@ -87,10 +89,11 @@ func (s scheduled) Before(t scheduled) bool {
 	return cmp.Or(cmp.Compare(s.at, t.at), cmp.Compare(s.order, t.order)) < 0
 }
 
+// An evaluation is one run of a Model.
 type evaluation struct {
 	Model
 	routing Routing
-	// traffic alone decides the connections, so every routing meets the same ones.
+	// traffic draws the connections and nothing else, so that every routing meets the same ones. chance draws the rest.
 	traffic, chance *rand.Rand
 	now, warmUp     time.Duration
 	agenda          pqueue.Queue[scheduled]
@@ -107,16 +110,23 @@ type evaluation struct {
 // Evaluate runs the model. One seed gives one result.
 func (m Model) Evaluate(ctx context.Context, r Routing) (Evaluation, error) {
 	e := &evaluation{
-		Model: m, routing: r, traffic: rand.New(rand.NewPCG(m.Seed, 1)), chance: rand.New(rand.NewPCG(m.Seed, 2)),
-		warmUp: m.Duration / 4, sharing: newSharing(m.Graph), lastPaths: map[[2]topologies.ID]topologies.Path{},
+		Model:     m,
+		routing:   r,
+		traffic:   rand.New(rand.NewPCG(m.Seed, 1)),
+		chance:    rand.New(rand.NewPCG(m.Seed, 2)),
+		warmUp:    m.Duration / 4,
+		sharing:   newSharing(m.Graph),
+		lastPaths: map[[2]topologies.ID]topologies.Path{},
 	}
 	e.after(0, e.arrive)
 	e.after(e.warmUp+m.Duration, func() {}) // so that no step goes past the end
 	for i := 0; i < m.Samples && m.Sample != nil; i++ {
-		e.after(e.warmUp+m.Duration/time.Duration(m.Samples)*time.Duration(i), func() { m.Sample(i+1, len(e.all[0].connections)) })
+		at := e.warmUp + m.Duration/time.Duration(m.Samples)*time.Duration(i)
+		e.after(at, func() { m.Sample(i+1, len(e.all[0].connections)) })
 	}
 	for id := range topologies.ID(len(m.Graph.Routers())) {
-		if e.databases = append(e.databases, newDatabase(m.Graph, m.Lifetime)); r == StaleMD || r == Deceptive {
+		e.databases = append(e.databases, newDatabase(m.Graph, m.Lifetime))
+		if r == StaleMD || r == Deceptive {
 			e.startAdvertising(id)
 		}
 	}
@@ -141,7 +151,8 @@ func duration(seconds float64) time.Duration {
 
 // step goes on to the next event or the next connection to finish, whichever is first.
 func (e *evaluation) step() {
-	until, done := e.agenda.Peek().at, -1
+	until := e.agenda.Peek().at
+	done := -1 // the index of the connection that finishes first
 	for i, c := range e.active {
 		if end := e.now + duration(c.left/c.rate); end < until {
 			until, done = end, i
@@ -161,11 +172,15 @@ func (e *evaluation) step() {
 	e.share()
 }
 
+// arrive opens a connection between two random routers, and schedules the next arrival.
+// While any link starves its connections, one of them is given up at random.
 func (e *evaluation) arrive() {
 	routers := len(e.Graph.Routers())
 	from := e.traffic.IntN(routers)
-	ends := [2]topologies.ID{topologies.ID(from), topologies.ID((from + 1 + e.traffic.IntN(routers-1)) % routers)}
-	bits, path := 1+e.traffic.ExpFloat64()*meanBits, e.route(ends[0], ends[1])
+	to := (from + 1 + e.traffic.IntN(routers-1)) % routers
+	ends := [2]topologies.ID{topologies.ID(from), topologies.ID(to)}
+	bits := 1 + e.traffic.ExpFloat64()*meanBits
+	path := e.route(ends[0], ends[1])
 	e.after(duration(e.traffic.ExpFloat64()*meanBits/e.Load/float64(routers)), e.arrive)
 	if last := e.lastPaths[ends]; e.now >= e.warmUp {
 		e.result.Connections++
@@ -196,7 +211,8 @@ func (e *evaluation) route(from, to topologies.ID) topologies.Path {
 		}
 		return e.Graph.CheapestPath(from, to, func(topologies.ID, int) float64 { return 1 + 1e-7*e.chance.Float64() })
 	case IdealMD:
-		return minimumDistance(e.Graph, from, to, func(id topologies.ID, link int) float64 { return float64(len(e.channels[id][link].connections)) })
+		trueLoad := func(id topologies.ID, link int) float64 { return float64(len(e.channels[id][link].connections)) }
+		return minimumDistance(e.Graph, from, to, trueLoad)
 	default:
 		return e.databases[from].route(from, to, e.now)
 	}
@@ -234,17 +250,21 @@ func (e *evaluation) flood(ad advertisement, at, from topologies.ID) {
 			e.result.Lost++
 			continue
 		}
-		delay, aged := e.Graph.Links()[n.Link].From(at).Delay+duration(packetBits*waiting/c.capacity), ad
+		delay := e.Graph.Links()[n.Link].From(at).Delay + duration(packetBits*waiting/c.capacity)
+		aged := ad
 		aged.age += delay
 		e.after(delay, func() { e.flood(aged, n.Router, at) })
 	}
 }
 
-// queueAt returns the mean packets ahead and the loss of a queue whose length n has a probability in proportion to ρⁿ.
+// queueAt returns the mean number of packets ahead, and the probability of loss, in an M/M/1/k queue.
+// At a utilisation ρ, the queue has length n with a probability in proportion to ρⁿ.
 func queueAt(utilisation float64) (waiting, loss float64) {
 	total, weight := 0.0, 1.0
 	for n := range queuePackets + 2 {
-		total, waiting, loss = total+weight, waiting+float64(n)*weight, weight
+		total += weight
+		waiting += float64(n) * weight
+		loss = weight // in the end, that of a full queue
 		weight *= utilisation
 	}
 	return waiting / total, loss / total

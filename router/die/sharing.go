@@ -11,7 +11,7 @@ import (
 type channel struct {
 	capacity    float64
 	connections []*connection
-	// spare and unfixed are what share has still to divide, and among how many.
+	// While share runs, spare is the capacity that is left, and unfixed counts the connections that have no rate yet.
 	spare   float64
 	unfixed int
 	// sum and squares integrate the number of connections over time.
@@ -52,7 +52,8 @@ func (s *sharing) loads(id topologies.ID) []float64 {
 func (s *sharing) open(c *connection, path topologies.Path) {
 	for i := range path.Hops() {
 		ch := s.channels[path[i]][linkIndex(s.graph, path[i], path[i+1])]
-		ch.connections, c.channels = append(ch.connections, c), append(c.channels, ch)
+		ch.connections = append(ch.connections, c)
+		c.channels = append(c.channels, ch)
 	}
 	s.active = append(s.active, c)
 }
@@ -70,11 +71,12 @@ func (s *sharing) close(index int) {
 	s.active = slices.Delete(s.active, index, index+1)
 }
 
-// share sets max-min fair rates by fixing the connections of the tightest
-// channel first. It returns that channel if it starves them.
+// share sets max-min fair rates, by fixing the rates of the tightest channel's connections first.
+// It returns the tightest channel if its connections get less than starvationRate.
 func (s *sharing) share() (starving *channel) {
 	for _, ch := range s.all {
-		ch.spare, ch.unfixed = ch.capacity, len(ch.connections)
+		ch.spare = ch.capacity
+		ch.unfixed = len(ch.connections)
 	}
 	for _, c := range s.active {
 		c.rate = 0
@@ -98,6 +100,7 @@ func (s *sharing) share() (starving *channel) {
 	}
 }
 
+// fix gives a rate to those connections that have none yet.
 func fix(connections []*connection, rate float64) {
 	for _, c := range connections {
 		if c.rate > 0 {
@@ -105,11 +108,13 @@ func fix(connections []*connection, rate float64) {
 		}
 		c.rate = rate
 		for _, ch := range c.channels {
-			ch.spare, ch.unfixed = ch.spare-rate, ch.unfixed-1
+			ch.spare -= rate
+			ch.unfixed--
 		}
 	}
 }
 
+// transfer lets time pass at the current rates.
 func (s *sharing) transfer(seconds float64, measuring bool) {
 	for _, c := range s.active {
 		c.left = max(0, c.left-c.rate*seconds)
@@ -120,7 +125,8 @@ func (s *sharing) transfer(seconds float64, measuring bool) {
 	s.measured += seconds
 	for _, ch := range s.all {
 		n := float64(len(ch.connections))
-		ch.sum, ch.squares = ch.sum+n*seconds, ch.squares+n*n*seconds
+		ch.sum += n * seconds
+		ch.squares += n * n * seconds
 	}
 }
 
