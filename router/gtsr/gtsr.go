@@ -1,7 +1,3 @@
-// Package gtsr implements game-theoretic stochastic routing, from Bohacek,
-// Hespanha, Lee, Lim and Obraczka, "Game Theoretic Stochastic Routing for Fault
-// Tolerance and Security in Computer Networks". Each router draws each packet's
-// next hop from the solution of a game against an attacker.
 package gtsr
 
 import (
@@ -20,12 +16,13 @@ func Protocols() []router.Definition {
 		if c.Game.Central {
 			return solvedCentrally(c, game)
 		}
-		return newVectors(c, game)
+		return newDistanceVector(c, game)
 	})
 	online.Proactive = true
 	return []router.Definition{
 		datagram.Define("ecmp", wire.ECMP, func(c *datagram.Core) datagram.Handler {
-			return solvedCentrally(c, OnlineGame{c.Graph, func(topologies.ID, topologies.LinkID) float64 { return 0 }})
+			noStake := func(topologies.ID, topologies.LinkID) float64 { return 0 }
+			return solvedCentrally(c, OnlineGame{c.Graph, noStake})
 		}),
 		datagram.Define("gtsr-offline", wire.GTSROffline, newOfflineRouter),
 		online,
@@ -38,6 +35,7 @@ type row struct {
 	value float64
 }
 
+// solvedCentrally returns a router that solves the on-line game from the whole topology, once for each destination.
 func solvedCentrally(c *datagram.Core, game OnlineGame) datagram.Handler {
 	rows := map[topologies.ID]row{} // by destination
 	return datagram.NewHopper(c, func(s router.Stream) ([]router.NextHop, float64) {
@@ -56,8 +54,8 @@ func NewOfflineGame(g *topologies.Graph, settings router.Game, from, to topologi
 	return OfflineGame{g, from, to, settings.Epsilon, settings.ScanOfLink, settings.ScanOfRouter}
 }
 
-// An offlineRouter solves the game for each pair of ends that it meets. The solver
-// is deterministic, so all routers reach the same solution without a word.
+// An offlineRouter solves the game for each source and destination that it meets.
+// The solver is deterministic, so all routers reach the same solution without exchanging messages.
 type offlineRouter struct {
 	*datagram.Hopper
 	rows map[[2]topologies.ID]row
@@ -73,7 +71,8 @@ func newOfflineRouter(c *datagram.Core) datagram.Handler {
 	return r
 }
 
-// solve returns the attack if the game is new. An impossible game leaves no route.
+// solve solves a stream's game, unless that has been done. It returns the attack the first time only.
+// A game with no solution leaves the stream with no route.
 func (r *offlineRouter) solve(s router.Stream) (attack []router.Target, fresh bool) {
 	key := [2]topologies.ID{s.Source, s.Destination}
 	if _, solved := r.rows[key]; solved {

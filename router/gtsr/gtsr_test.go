@@ -29,14 +29,16 @@ func scanOf(g gtsr.OfflineGame, from, to topologies.ID) float64 {
 
 // achieved follows the policy hop by hop, and returns the most that the attacker could catch. A cycle makes it NaN.
 func achieved(g gtsr.OfflineGame, policy gtsr.Policy) (worst float64) {
-	caught, here := map[[2]topologies.ID]float64{}, map[topologies.ID]float64{g.From: 1}
+	caught := map[[2]topologies.ID]float64{}
+	here := map[topologies.ID]float64{g.From: 1}
 	for hop := 0; len(here) > 0; hop++ {
 		next := map[topologies.ID]float64{}
 		for id, weight := range here {
 			total := 0.0
 			for _, h := range policy[id] {
 				total += h.Probability
-				if caught[[2]topologies.ID{id, h.Router}] += weight * h.Probability; h.Router != g.To {
+				caught[[2]topologies.ID{id, h.Router}] += weight * h.Probability
+				if h.Router != g.To {
 					caught[[2]topologies.ID{h.Router, h.Router}] += weight * h.Probability
 					next[h.Router] += weight * h.Probability * (1 + g.Epsilon)
 				}
@@ -55,9 +57,11 @@ func achieved(g gtsr.OfflineGame, policy gtsr.Policy) (worst float64) {
 
 // certified returns what the attack catches on the safest path, by Bellman–Ford.
 func certified(g gtsr.OfflineGame, attack []router.Target) float64 {
-	caught, total := map[[2]topologies.ID]float64{}, 0.0
+	caught := map[[2]topologies.ID]float64{}
+	total := 0.0
 	for _, t := range attack {
-		caught[[2]topologies.ID{t.From, t.To}], total = t.Probability*scanOf(g, t.From, t.To), total+t.Probability
+		caught[[2]topologies.ID{t.From, t.To}] = t.Probability * scanOf(g, t.From, t.To)
+		total += t.Probability
 	}
 	least := slices.Repeat([]float64{math.Inf(1)}, len(g.Graph.Routers()))
 	for changed := true; changed; {
@@ -69,7 +73,8 @@ func certified(g gtsr.OfflineGame, attack []router.Target) float64 {
 					cost += caught[[2]topologies.ID{n.Router, n.Router}] + (1+g.Epsilon)*least[n.Router]
 				}
 				if cost < least[id] {
-					least[id], changed = cost, true
+					least[id] = cost
+					changed = true
 				}
 			}
 		}
@@ -82,14 +87,19 @@ func expectSaddlePoint(t testkit.Failer, g gtsr.OfflineGame) gtsr.OfflineSolutio
 	s, err := g.Solve()
 	testkit.Must(t, err)
 	if upper, lower := achieved(g, s.Policy), certified(g, s.Attack); !agree(upper, s.Value) || !agree(lower, s.Value) {
-		t.Fatalf("ε = %v: the value is %v, but the policy achieves %v and the attack proves %v", g.Epsilon, s.Value, upper, lower)
+		t.Fatalf("ε = %v: the value is %v, but the policy achieves %v and the attack proves %v",
+			g.Epsilon, s.Value, upper, lower)
 	}
 	return s
 }
 
 func drawGraph(t *rapid.T) *topologies.Graph {
-	kind := rapid.SampledFrom([]topologies.Kind{topologies.Regular, topologies.Grid, topologies.Geometric, topologies.Ring}).Draw(t, "kind")
-	g, err := topologies.Generate(topologies.Recipe{Kind: kind, Routers: 2 * rapid.IntRange(2, 40).Draw(t, "half")}, rapid.Uint64().Draw(t, "seed"))
+	kinds := []topologies.Kind{topologies.Regular, topologies.Grid, topologies.Geometric, topologies.Ring}
+	recipe := topologies.Recipe{
+		Kind:    rapid.SampledFrom(kinds).Draw(t, "kind"),
+		Routers: 2 * rapid.IntRange(2, 40).Draw(t, "half"),
+	}
+	g, err := topologies.Generate(recipe, rapid.Uint64().Draw(t, "seed"))
 	testkit.Must(t, err)
 	return g
 }
@@ -97,15 +107,21 @@ func drawGraph(t *rapid.T) *topologies.Graph {
 func TestTheOfflineSolutionIsASaddlePoint(t *testing.T) {
 	testkit.Property(t, func(t *rapid.T) {
 		g := drawGraph(t)
+		last := len(g.Routers()) - 1
+		attacks := []router.Attack{router.LinkAttack, router.NodeAttack, router.MixedAttack}
 		settings := router.Game{
-			Epsilon: rapid.SampledFrom([]float64{0, 1e-9, 0.1, 1, 100}).Draw(t, "epsilon"), Scan: 1,
-			Attack:   rapid.SampledFrom([]router.Attack{router.LinkAttack, router.NodeAttack, router.MixedAttack}).Draw(t, "attack"),
-			LinkScan: map[topologies.LinkID]float64{}, RouterScan: map[topologies.ID]float64{},
+			Epsilon:    rapid.SampledFrom([]float64{0, 1e-9, 0.1, 1, 100}).Draw(t, "epsilon"),
+			Scan:       1,
+			Attack:     rapid.SampledFrom(attacks).Draw(t, "attack"),
+			LinkScan:   map[topologies.LinkID]float64{},
+			RouterScan: map[topologies.ID]float64{},
 		}
-		for i, scan := range rapid.SliceOfN(rapid.SampledFrom([]float64{1, 0.7, 0.3, 0.01, 0}), 0, len(g.Routers())-1).Draw(t, "scans") {
-			settings.LinkScan[topologies.LinkID(i)], settings.RouterScan[topologies.ID(len(g.Routers())-1-i)] = scan, scan
+		scans := rapid.SliceOfN(rapid.SampledFrom([]float64{1, 0.7, 0.3, 0.01, 0}), 0, last).Draw(t, "scans")
+		for i, scan := range scans {
+			settings.LinkScan[topologies.LinkID(i)] = scan
+			settings.RouterScan[topologies.ID(last-i)] = scan
 		}
-		game := gtsr.NewOfflineGame(g, settings, 0, topologies.ID(rapid.IntRange(1, len(g.Routers())-1).Draw(t, "to")))
+		game := gtsr.NewOfflineGame(g, settings, 0, topologies.ID(rapid.IntRange(1, last).Draw(t, "to")))
 		if first, second := expectSaddlePoint(t, game), expectSaddlePoint(t, game); !reflect.DeepEqual(first, second) {
 			t.Fatalf("two runs differ")
 		}
@@ -117,10 +133,12 @@ func linkGame(g *topologies.Graph, from, to topologies.ID, epsilon float64) gtsr
 }
 
 func TestTheOfflinePolicyMakesNoNeedlessDetour(t *testing.T) {
-	// The one link of r0 in a ring's tail bounds the value, so spreading beyond it would gain nothing.
+	// The source hangs on a ring by a single link. That link bounds the value, so spreading beyond it gains nothing.
 	ring, err := topologies.Generate(topologies.Recipe{Kind: topologies.Ring, Routers: 9}, 1)
 	testkit.Must(t, err)
-	g, err := topologies.New(append(slices.Clone(ring.Routers()), topologies.Router{Name: "tail"}), append(slices.Clone(ring.Links()), topologies.NewLink(9, 0)))
+	routers := append(slices.Clone(ring.Routers()), topologies.Router{Name: "tail"})
+	links := append(slices.Clone(ring.Links()), topologies.NewLink(9, 0))
+	g, err := topologies.New(routers, links)
 	testkit.Must(t, err)
 	if s := expectSaddlePoint(t, linkGame(g, 9, 2, 0)); s.Value != 1 || len(s.Policy) != 3 {
 		t.Errorf("got %+v", s)
@@ -140,13 +158,15 @@ func TestTheOnlineSolutionIsTheFixedPoint(t *testing.T) {
 	testkit.Property(t, func(t *rapid.T) {
 		g := drawGraph(t)
 		stakes := rapid.SliceOfN(rapid.SampledFrom([]float64{4.5, 0.3, 20, 0}), 7, 7).Draw(t, "stakes")
-		game := gtsr.OnlineGame{Graph: g, Stake: func(id topologies.ID, l topologies.LinkID) float64 { return stakes[(int(id)+int(l))%7] }}
+		stake := func(id topologies.ID, l topologies.LinkID) float64 { return stakes[(int(id)+int(l))%7] }
+		game := gtsr.OnlineGame{Graph: g, Stake: stake}
 		s := game.Solve(0)
 		for id := topologies.ID(1); int(id) < len(g.Routers()); id++ {
 			var travel, caught, scanning float64
 			for _, h := range s.NextHops[id] {
 				link, _ := g.LinkBetween(id, h.Router)
-				travel, caught = travel+h.Probability*(1+s.CostToGo[h.Router]), max(caught, h.Probability*game.Stake(id, link))
+				travel += h.Probability * (1 + s.CostToGo[h.Router])
+				caught = max(caught, h.Probability*game.Stake(id, link))
 			}
 			for _, n := range g.Neighbours(id) {
 				if gap := s.CostToGo[id] - 1 - s.CostToGo[n.Router]; gap > 1e-9 {
@@ -154,12 +174,14 @@ func TestTheOnlineSolutionIsTheFixedPoint(t *testing.T) {
 				}
 			}
 			if !agree(travel+caught, s.CostToGo[id]) || scanning > 1+1e-6 {
-				t.Fatalf("router %d has %v, but its policy costs %v and the attack needs %v", id, s.CostToGo[id], travel+caught, scanning)
+				t.Fatalf("router %d has %v, but its policy costs %v and the attack needs %v",
+					id, s.CostToGo[id], travel+caught, scanning)
 			}
 		}
 	})
 }
 
+// zoo returns a network of the Topology Zoo, and its two routers that are farthest apart.
 func zoo(tb testing.TB, name string) (g *topologies.Graph, from, to topologies.ID) {
 	tb.Helper()
 	if testkit.Data("") == "" {
@@ -171,7 +193,8 @@ func zoo(tb testing.TB, name string) (g *topologies.Graph, from, to topologies.I
 	farthest := 0
 	for id := range topologies.ID(len(g.Routers())) {
 		if hops := g.HopsFrom(id); slices.Max(hops) > farthest {
-			farthest, from, to = slices.Max(hops), id, topologies.ID(slices.Index(hops, slices.Max(hops)))
+			farthest = slices.Max(hops)
+			from, to = id, topologies.ID(slices.Index(hops, farthest))
 		}
 	}
 	return g, from, to

@@ -39,21 +39,24 @@ var (
 	ErrOverflow = errors.New("(1 + ε) to the power of the hops is too large for a number; lower ε")
 )
 
-// offline is linear program 18 as a flow with gains. Router i is entered at node
-// 2i and left at node 2i + 1. Passing it multiplies the flow by 1 + ε, and costs 1.
+// offline is the paper's linear program 18, as a flow with gains. Router i is split into an entry node 2i
+// and an exit node 2i + 1. The arc between them multiplies the flow by 1 + ε, and costs 1.
 type offline struct {
 	OfflineGame
 	*residual.Network
 	logGain float64
 }
 
-// Solve augments along paths of least gain, which is Onaga's algorithm. All
-// gains are powers of one number, so paths are compared by whole exponents and
-// the gains' range does no harm. At ε = 0 it is the max-flow of fewest hops.
+// Solve returns a saddle point of the game.
+//
+// It augments along paths of least gain, which is Onaga's algorithm. All gains are powers of 1 + ε,
+// so it compares paths by their whole exponents, and a wide range of gains loses no precision.
+// At ε = 0 the result is the maximum flow with the fewest hops.
 func (g OfflineGame) Solve() (OfflineSolution, error) {
 	if g.Graph.BestPath(g.From, g.To, g.usable(func(scan float64) bool { return !math.IsInf(scan, 1) })) == nil {
 		return OfflineSolution{}, ErrNoPath
 	}
+	// A path that the attacker cannot scan anywhere settles the game.
 	if safe := g.Graph.BestPath(g.From, g.To, g.usable(func(scan float64) bool { return scan == 0 })); safe != nil {
 		policy := Policy{}
 		for i := range safe.Hops() {
@@ -85,6 +88,7 @@ func (g OfflineGame) routerScan(id topologies.ID) float64 {
 	return g.RouterScan(id)
 }
 
+// usable returns a penalty for BestPath that forbids each link and router whose scan is not allowed.
 func (g OfflineGame) usable(allowed func(scan float64) bool) func(topologies.Neighbour) topologies.Penalty {
 	return func(step topologies.Neighbour) topologies.Penalty {
 		if allowed(g.LinkScan(step.Link)) && allowed(g.routerScan(step.Router)) {
@@ -94,6 +98,7 @@ func (g OfflineGame) usable(allowed func(scan float64) bool) func(topologies.Nei
 	}
 }
 
+// network builds the flow network. An arc's capacity is the inverse of its scan.
 func (g OfflineGame) network() offline {
 	o := offline{g, residual.New(2 * len(g.Graph.Routers())), math.Log1p(g.Epsilon)}
 	for id := range topologies.ID(len(g.Graph.Routers())) {
@@ -110,8 +115,13 @@ func (g OfflineGame) network() offline {
 	return o
 }
 
-// augment fills a path. An arc's flow is measured where the added arc begins, and amounts are logarithms at the source.
+// augment pushes as much flow along a path as its narrowest arc takes.
+//
+// Flow grows along the path, so arcs are compared by the amount that would leave the source to fill each.
+// Those amounts are logarithms, to avoid overflow.
 func (o offline) augment(arcs []residual.ArcID, tree residual.Tree) {
+	// scale is the logarithm of the gain from the source to where an arc's flow is measured.
+	// For a reverse arc too, that is the tail of the forward arc, a&^1.
 	scale := func(a residual.ArcID) float64 { return o.logGain * tree.Cost[o.Tail(a&^1)] }
 	narrowest, amount := arcs[0], math.Inf(1)
 	for _, a := range arcs {
@@ -125,7 +135,7 @@ func (o offline) augment(arcs []residual.ArcID, tree residual.Tree) {
 	}
 }
 
-// policy is equation 14. It also returns what leaves the source.
+// policy turns the flow into next hops, by equation 14. It also returns the flow that leaves the source.
 //
 // Rounding can leave a router with more coming in than going out, and a long
 // path would magnify that. So each router, from the destination back, scales
@@ -138,7 +148,9 @@ func (o offline) policy() (Policy, float64) {
 			inflow[topologies.ID(o.Arcs[a].To/2)] += o.Flow(a)
 		}
 	}
-	all, outflow := Policy{}, map[topologies.ID]float64{o.To: math.Inf(1)}
+	all := Policy{}
+	outflow := map[topologies.ID]float64{o.To: math.Inf(1)}
+	// leave sets a router's next hops, and returns the flow that leaves it.
 	var leave func(id topologies.ID) float64
 	leave = func(id topologies.ID) float64 {
 		if _, done := outflow[id]; done {
@@ -149,11 +161,13 @@ func (o offline) policy() (Policy, float64) {
 		for _, a := range o.Out[exit(id)] {
 			if next := topologies.ID(o.Arcs[a].To / 2); a.Added() && o.Flow(a) > 0 {
 				flow := o.Flow(a) * min(1, leave(next)/(1+o.Epsilon)/inflow[next])
-				hops, total = append(hops, router.NextHop{Router: next, Probability: flow}), total+flow
+				hops = append(hops, router.NextHop{Router: next, Probability: flow})
+				total += flow
 			}
 		}
 		hops = slices.DeleteFunc(hops, func(h router.NextHop) bool { return h.Probability <= negligible*total })
-		all[id], outflow[id] = hops, normalise(hops)
+		outflow[id] = normalise(hops)
+		all[id] = hops
 		return outflow[id]
 	}
 	sent := leave(o.From)
@@ -171,6 +185,7 @@ func normalise(hops []router.NextHop) (total float64) {
 	return total
 }
 
+// reachedFrom returns the part of the policy that packets from source can reach.
 func (p Policy) reachedFrom(source topologies.ID) Policy {
 	reached := Policy{}
 	for queue := []topologies.ID{source}; len(queue) > 0; queue = queue[1:] {
@@ -184,8 +199,10 @@ func (p Policy) reachedFrom(source topologies.ID) Policy {
 	return reached
 }
 
-// attack is the dual solution. Flow at a node is worth the inverse of the least
-// gain that still leads there, and a full arc is scanned by the worth that it holds back.
+// attack returns the attacker's strategy, which is the dual solution.
+//
+// A unit of flow at a node is worth the inverse of the least gain on a residual path to that node.
+// The attacker scans each saturated arc in proportion to its flow times the fall in worth across it.
 func (o offline) attack(tree residual.Tree) []router.Target {
 	var targets []router.Target
 	total := 0.0
@@ -200,7 +217,9 @@ func (o offline) attack(tree residual.Tree) []router.Target {
 			weight *= -math.Expm1(-o.logGain * gap)
 		}
 		if weight > 0 {
-			targets, total = append(targets, router.Target{From: topologies.ID(tail / 2), To: topologies.ID(head / 2), Probability: weight}), total+weight
+			target := router.Target{From: topologies.ID(tail / 2), To: topologies.ID(head / 2), Probability: weight}
+			targets = append(targets, target)
+			total += weight
 		}
 	}
 	for i := range targets {

@@ -25,14 +25,15 @@ type OnlineSolution struct {
 	NextHops [][]router.NextHop
 }
 
-// Solve finishes routers in order of their cost-to-go, as Dijkstra's algorithm
-// does. That is exact, because the cost falls along every link that is used.
+// Solve returns every router's way to one destination. It finishes routers in order of their cost-to-go,
+// as Dijkstra's algorithm does. That is exact, because the cost falls along every link that is used.
 func (g OnlineGame) Solve(to topologies.ID) OnlineSolution {
 	routers := len(g.Graph.Routers())
 	s := OnlineSolution{slices.Repeat([]float64{math.Inf(1)}, routers), make([][]router.NextHop, routers)}
 	var options []option
 	var frontier pqueue.Queue[estimate]
-	for frontier.Push(estimate{0, to}); frontier.Len() > 0; {
+	frontier.Push(estimate{0, to})
+	for frontier.Len() > 0 {
 		here := frontier.Pop()
 		if !math.IsInf(s.CostToGo[here.router], 1) {
 			continue
@@ -91,10 +92,13 @@ func play(options []option) (value float64, used []option) {
 		}
 		if o.stake == 0 {
 			// The attacker gains nothing here, so all packets take this link or its equals.
-			return o.cost, slices.DeleteFunc(options[i:], func(other option) bool { return other.stake > 0 || other.cost > o.cost*(1+tie) })
+			worse := func(other option) bool { return other.stake > 0 || other.cost > o.cost*(1+tie) }
+			return o.cost, slices.DeleteFunc(options[i:], worse)
 		}
-		numerator, denominator = numerator+o.cost/o.stake, denominator+1/o.stake
-		value, used = numerator/denominator, options[:i+1]
+		numerator += o.cost / o.stake
+		denominator += 1 / o.stake
+		value = numerator / denominator
+		used = options[:i+1]
 	}
 	return value, used
 }

@@ -18,34 +18,39 @@ const (
 	triggerDelay = 5 * time.Millisecond
 	// missedUpdates is how many a neighbour may miss before it counts as gone.
 	missedUpdates = 3
-	// calmingRounds lets news come by ways that are this many hops longer than the first.
-	calmingRounds    = 4
+	// settlingRounds is how many hops longer than the first route a better one may be, and still be waited for.
+	settlingRounds   = 4
 	entriesPerPacket = 2000
 )
 
-// vectors solves the on-line game as section III-B.2 suggests: each router plays
+// distanceVector is a router that solves the on-line game as section III-B.2 suggests. It plays
 // its own matrix game on its neighbours' costs-to-go, and tells them the result.
-type vectors struct {
+type distanceVector struct {
 	*datagram.Hopper
 	game       OnlineGame
 	neighbours map[topologies.ID]*neighbour
 	rows       map[topologies.ID]row // by destination, once it has been reachable
-	// ceiling is above any true cost. A cost that counts up to it means that there is no path.
+	// ceiling is above any true cost. A cost that reaches it means that there is no path, which ends count-to-infinity.
 	ceiling             float64
 	periodic, triggered router.Timer
-	// steady holds the destinations that flows may begin to, and calming is the timer for that.
-	steady  map[topologies.ID]bool
-	calming router.Timer
+	// settled holds the destinations that flows may begin to. The timer settling adds those learnt since.
+	settled  map[topologies.ID]bool
+	settling router.Timer
 }
 
 type neighbour struct {
-	latest   router.Attempt
+	latest   router.Attempt // identifies its newest update
 	heard    time.Duration
 	costToGo map[topologies.ID]float64
 }
 
-func newVectors(c *datagram.Core, game OnlineGame) *vectors {
-	v := &vectors{game: game, neighbours: map[topologies.ID]*neighbour{}, rows: map[topologies.ID]row{}, steady: map[topologies.ID]bool{}}
+func newDistanceVector(c *datagram.Core, game OnlineGame) *distanceVector {
+	v := &distanceVector{
+		game:       game,
+		neighbours: map[topologies.ID]*neighbour{},
+		rows:       map[topologies.ID]row{},
+		settled:    map[topologies.ID]bool{},
+	}
 	v.Hopper = datagram.NewHopper(c, func(s router.Stream) ([]router.NextHop, float64) {
 		return v.rows[s.Destination].hops, v.rows[s.Destination].value
 	})
@@ -54,21 +59,22 @@ func newVectors(c *datagram.Core, game OnlineGame) *vectors {
 }
 
 // Ready holds a flow back at first, since the first route to be learnt is seldom the best.
-func (v *vectors) Ready(destination topologies.ID) bool { return v.steady[destination] }
+func (v *distanceVector) Ready(destination topologies.ID) bool { return v.settled[destination] }
 
-func (v *vectors) Start(env router.Env) {
+func (v *distanceVector) Start(env router.Env) {
 	if slices.Contains(v.Destinations, v.Self) {
-		v.rows[v.Self], v.steady[v.Self] = row{}, true
+		v.rows[v.Self] = row{}
+		v.settled[v.Self] = true
 		v.advertise(env)
 	}
 	v.periodic = env.SetTimer(time.Duration(v.Random.Int64N(int64(v.LinkState.Update))))
 }
 
-func (v *vectors) Timeout(env router.Env, t router.Timer) {
-	if t == v.calming {
-		v.calming = 0
+func (v *distanceVector) Timeout(env router.Env, t router.Timer) {
+	if t == v.settling {
+		v.settling = 0
 		for destination := range v.rows {
-			v.steady[destination] = true
+			v.settled[destination] = true
 		}
 		return
 	}
@@ -86,8 +92,10 @@ func (v *vectors) Timeout(env router.Env, t router.Timer) {
 	v.advertise(env)
 }
 
-func (v *vectors) Control(env router.Env, p *router.Packet, _ int) router.Reason {
-	entries, r := map[topologies.ID]float64{}, wire.NewReader(p.Payload)
+// Control takes a neighbour's distance vector.
+func (v *distanceVector) Control(env router.Env, p *router.Packet, _ int) router.Reason {
+	entries := map[topologies.ID]float64{}
+	r := wire.NewReader(p.Payload)
 	for r.More() {
 		destination := topologies.ID(r.Number(0, topologies.MaxRouters))
 		if _, known := slices.BinarySearch(v.Destinations, destination); !known {
@@ -103,22 +111,25 @@ func (v *vectors) Control(env router.Env, p *router.Packet, _ int) router.Reason
 		n = &neighbour{costToGo: map[topologies.ID]float64{}}
 		v.neighbours[p.Path[0]] = n
 	}
-	if cmp.Or(cmp.Compare(p.Attempt.Epoch, n.latest.Epoch), cmp.Compare(p.Attempt.Sequence, n.latest.Sequence)) <= 0 {
+	order := cmp.Or(cmp.Compare(p.Attempt.Epoch, n.latest.Epoch), cmp.Compare(p.Attempt.Sequence, n.latest.Sequence))
+	if order <= 0 {
 		return router.TooOld
 	}
-	n.latest, n.heard = p.Attempt, env.Now()
+	n.latest = p.Attempt
+	n.heard = env.Now()
 	maps.Copy(n.costToGo, entries)
-	if v.recompute() && v.triggered == 0 {
+	changed := v.recompute()
+	if changed && v.triggered == 0 {
 		v.triggered = env.SetTimer(triggerDelay)
 	}
-	if len(v.steady) < len(v.rows) && v.calming == 0 {
-		v.calming = env.SetTimer(calmingRounds * (v.Delta + triggerDelay))
+	if len(v.settled) < len(v.rows) && v.settling == 0 {
+		v.settling = env.SetTimer(settlingRounds * (v.Delta + triggerDelay))
 	}
 	return ""
 }
 
-// recompute reports whether anything has changed.
-func (v *vectors) recompute() (changed bool) {
+// recompute plays this router's game for each destination, and reports whether any result has changed.
+func (v *distanceVector) recompute() (changed bool) {
 	for _, destination := range v.Destinations {
 		if destination == v.Self {
 			continue
@@ -135,14 +146,16 @@ func (v *vectors) recompute() (changed bool) {
 			value, used = math.Inf(1), nil
 		}
 		old, known := v.rows[destination]
-		if hops := nextHops(used); (known || len(hops) > 0) && (old.value != value || !slices.Equal(old.hops, hops)) {
-			v.rows[destination], changed = row{hops, value}, true
+		hops := nextHops(used)
+		if (known || len(hops) > 0) && (old.value != value || !slices.Equal(old.hops, hops)) {
+			v.rows[destination] = row{hops, value}
+			changed = true
 		}
 	}
 	return changed
 }
 
-func (v *vectors) highestCost() float64 {
+func (v *distanceVector) highestCost() float64 {
 	if v.ceiling == 0 {
 		for id, l := range v.Graph.Links() {
 			v.ceiling += 2*l.Cost + v.game.Stake(l.A, topologies.LinkID(id)) + v.game.Stake(l.B, topologies.LinkID(id))
@@ -151,14 +164,16 @@ func (v *vectors) highestCost() float64 {
 	return v.ceiling
 }
 
-// advertise tells a next hop that there is no way through this router, so that the two cannot prop each other up.
-func (v *vectors) advertise(env router.Env) {
+// advertise sends this router's costs-to-go to each neighbour, with poisoned reverse: a next hop
+// is told that there is no way through this router. This prevents loops between two neighbours.
+func (v *distanceVector) advertise(env router.Env) {
 	for _, n := range v.Graph.Neighbours(v.Self) {
+		isNeighbour := func(h router.NextHop) bool { return h.Router == n.Router }
 		for destinations := range slices.Chunk(v.Destinations, entriesPerPacket) {
 			var content wire.Fields
 			for _, destination := range destinations {
 				own, known := v.rows[destination]
-				if !known || slices.ContainsFunc(own.hops, func(h router.NextHop) bool { return h.Router == n.Router }) {
+				if !known || slices.ContainsFunc(own.hops, isNeighbour) {
 					own.value = math.Inf(1)
 				}
 				content = content.Number(uint64(destination)).Float(own.value)
