@@ -1,6 +1,3 @@
-// Package irpr implements IRPR from Yuan and Chen, "A Routing Algorithm with Path
-// Randomization for Enhanced Security and Balanced Energy Consumption", and the
-// DPRRS that it improves on. Each packet takes one of k disjoint paths, at random.
 package irpr
 
 import (
@@ -17,15 +14,21 @@ func Protocols() []router.Definition {
 
 func define(method Method, protocol wire.Protocol) router.Definition {
 	return datagram.Define(string(method), protocol, func(c *datagram.Core) datagram.Handler {
-		n := &node{Core: c, search: Search{Method: method, K: c.Paths.K, NodeDisjoint: c.Paths.NodeDisjoint}, tables: map[topologies.ID]*table{}}
+		n := &node{
+			Core:   c,
+			search: Search{Method: method, K: c.Paths.K, NodeDisjoint: c.Paths.NodeDisjoint},
+			tables: map[topologies.ID]*table{},
+		}
 		if c.Paths.Optimal {
 			n.search.Method = Optimal
 		}
 		if !c.Paths.PerHop {
 			return n
 		}
-		// As in the paper. Two routers can each have the other among their next hops, so packets loop.
-		h := datagram.NewHopper(c, func(s router.Stream) ([]router.NextHop, float64) { return n.table(s.Destination).firstHops, 0 })
+		// Every router draws a next hop of its own, as in the paper.
+		// Two routers can each have the other among their next hops, so packets can loop.
+		firstHops := func(s router.Stream) ([]router.NextHop, float64) { return n.table(s.Destination).firstHops, 0 }
+		h := datagram.NewHopper(c, firstHops)
 		h.HopLimit = c.Paths.HopLimit
 		return h
 	})
@@ -38,6 +41,7 @@ type node struct {
 	tables map[topologies.ID]*table // by destination
 }
 
+// A table holds the disjoint paths to one destination.
 type table struct {
 	paths     []topologies.Path
 	firstHops []router.NextHop

@@ -33,22 +33,23 @@ type Search struct {
 
 // Paths returns up to K disjoint paths, the cheapest first.
 func (s Search) Paths(g *topologies.Graph, from, to topologies.ID) []topologies.Path {
-	usedLinks, usedRelays := map[topologies.LinkID]bool{}, map[topologies.ID]bool{}
+	usedLinks := map[topologies.LinkID]bool{}
+	usedRelays := map[topologies.ID]bool{}
 	open := func(step topologies.Neighbour) bool {
 		return !usedLinks[step.Link] && !usedRelays[step.Router] && (s.Avoid == nil || !s.Avoid(step.Link))
 	}
-	// Where the paper's IRPR gives up for want of a pair, cheapestSet still returns one path.
-	atOnce := map[Method]int{Optimal: s.K, IRPR: 2, DPRRS: 1}[s.Method]
 	var paths []topologies.Path
 	for len(paths) < s.K {
-		found := cheapestSet(g, from, to, min(atOnce, s.K-len(paths)), s.NodeDisjoint, open)
+		// The paper's IRPR gives up when it finds no pair. Here cheapestSet still returns a single path.
+		found := s.cheapestSet(g, from, to, min(s.batch(), s.K-len(paths)), open)
 		if len(found) == 0 {
 			break
 		}
 		for _, path := range found {
 			for i := range path.Hops() {
 				link, _ := g.LinkBetween(path[i], path[i+1])
-				usedLinks[link], usedRelays[path[i]] = true, s.NodeDisjoint
+				usedLinks[link] = true
+				usedRelays[path[i]] = s.NodeDisjoint
 			}
 		}
 		paths = append(paths, found...)
@@ -57,26 +58,48 @@ func (s Search) Paths(g *topologies.Graph, from, to topologies.ID) []topologies.
 	return paths
 }
 
-// cheapestSet is min-cost flow by successive shortest paths. For one path that
-// is Dijkstra's result, and for two it is Suurballe's algorithm: the second
-// path may run backwards over the first, and the two then swap their tails.
-func cheapestSet(g *topologies.Graph, from, to topologies.ID, k int, nodeDisjoint bool, open func(topologies.Neighbour) bool) []topologies.Path {
-	// Router i is entered at node 2i and left at node 2i + 1.
-	net, through := residual.New(2*len(g.Routers())), float64(k)
-	if nodeDisjoint {
-		through = 1
+// batch returns how many paths the method finds at once. That is all that the methods differ in.
+func (s Search) batch() int {
+	switch s.Method {
+	case Optimal:
+		return s.K
+	case IRPR:
+		return 2
+	case DPRRS:
+		return 1
+	}
+	return 0
+}
+
+// A stepFilter reports whether a path may take a step.
+type stepFilter func(topologies.Neighbour) bool
+
+// The flow network splits each router into an entry node and an exit node.
+// The arc between them limits how many paths may pass the router.
+func entry(id topologies.ID) int { return 2 * int(id) }
+func exit(id topologies.ID) int  { return 2*int(id) + 1 }
+
+// cheapestSet returns up to k disjoint paths of least total cost, as a min-cost flow by successive shortest paths.
+//
+// For one path that is Dijkstra's algorithm. For two it is Suurballe's: the second path may
+// run backwards over the first, and the two then swap their tails.
+func (s Search) cheapestSet(g *topologies.Graph, from, to topologies.ID, k int, open stepFilter) []topologies.Path {
+	net := residual.New(2 * len(g.Routers()))
+	routerCapacity := float64(k)
+	if s.NodeDisjoint {
+		routerCapacity = 1
 	}
 	for id := range topologies.ID(len(g.Routers())) {
-		net.Add(2*int(id), 2*int(id)+1, 0, through)
+		net.Add(entry(id), exit(id), 0, routerCapacity)
 		for _, step := range g.Neighbours(id) {
 			if open(step) && step.Router != from && id != to {
-				net.Add(2*int(id)+1, 2*int(step.Router), g.Links()[step.Link].Cost, 1)
+				net.Add(exit(id), entry(step.Router), g.Links()[step.Link].Cost, 1)
 			}
 		}
 	}
 	found := 0
 	for ; found < k; found++ {
-		arcs := net.Cheapest(2*int(from) + 1).ArcsTo(2 * int(to))
+		arcs := net.Cheapest(exit(from)).ArcsTo(entry(to))
 		if arcs == nil {
 			break
 		}
@@ -106,7 +129,9 @@ func decompose(net *residual.Network, from, to topologies.ID, count int) []topol
 	for i := range paths {
 		path := topologies.Path{from}
 		for here := from; here != to; {
-			here, next[here] = next[here][0], next[here][1:]
+			unused := next[here]
+			next[here] = unused[1:]
+			here = unused[0]
 			if seen := path.Index(here); seen >= 0 {
 				path = path[:seen]
 			}

@@ -12,6 +12,7 @@ import (
 	"byzlab/topologies"
 )
 
+// clash reports whether two paths share a link or, if byRelay is set, a relay.
 func clash(a, b topologies.Path, byRelay bool) bool {
 	for i := range a.Hops() {
 		if b.Crosses(a[i], a[i+1]) || (byRelay && i > 0 && b.Index(a[i]) >= 0) {
@@ -40,15 +41,29 @@ func cheapest(g *topologies.Graph, paths []topologies.Path, k int, byRelay bool)
 	}
 	least := math.Inf(1)
 	for i, p := range paths {
-		rest := slices.DeleteFunc(slices.Clone(paths[i+1:]), func(q topologies.Path) bool { return clash(p, q, byRelay) })
+		clashes := func(q topologies.Path) bool { return clash(p, q, byRelay) }
+		rest := slices.DeleteFunc(slices.Clone(paths[i+1:]), clashes)
 		least = min(least, g.Cost(p)+cheapest(g, rest, k-1, byRelay))
 	}
 	return least
 }
 
+// isBest reports whether no set of as many disjoint paths is cheaper, and no larger set of up to k exists.
+func isBest(g *topologies.Graph, paths, all []topologies.Path, k int, byRelay bool) bool {
+	cost := 0.0
+	for _, p := range paths {
+		cost += g.Cost(p)
+	}
+	if cost > cheapest(g, all, len(paths), byRelay)+1e-9 {
+		return false
+	}
+	return len(paths) >= k || math.IsInf(cheapest(g, all, len(paths)+1, byRelay), 1)
+}
+
 func TestPathsAreDisjointAndAsCheapAsTheMethodPromises(t *testing.T) {
 	testkit.Property(t, func(t *rapid.T) {
-		g, err := topologies.Generate(topologies.Recipe{Kind: topologies.ErdosRenyi, Routers: 8, Probability: 0.4}, rapid.Uint64().Draw(t, "seed"))
+		recipe := topologies.Recipe{Kind: topologies.ErdosRenyi, Routers: 8, Probability: 0.4}
+		g, err := topologies.Generate(recipe, rapid.Uint64().Draw(t, "seed"))
 		testkit.Must(t, err)
 		links := slices.Clone(g.Links())
 		for i := range links {
@@ -56,11 +71,12 @@ func TestPathsAreDisjointAndAsCheapAsTheMethodPromises(t *testing.T) {
 		}
 		g, err = topologies.New(g.Routers(), links)
 		testkit.Must(t, err)
-		all, k, byRelay := simplePaths(g, topologies.Path{0}, 7), rapid.IntRange(1, 4).Draw(t, "k"), rapid.Bool().Draw(t, "node-disjoint")
+		all := simplePaths(g, topologies.Path{0}, 7)
+		k := rapid.IntRange(1, 4).Draw(t, "k")
+		byRelay := rapid.Bool().Draw(t, "node-disjoint")
 		for method, optimalUpTo := range map[irpr.Method]int{irpr.Optimal: 4, irpr.IRPR: 2, irpr.DPRRS: 1} {
-			paths, cost := irpr.Search{Method: method, K: k, NodeDisjoint: byRelay}.Paths(g, 0, 7), 0.0
+			paths := irpr.Search{Method: method, K: k, NodeDisjoint: byRelay}.Paths(g, 0, 7)
 			for i, p := range paths {
-				cost += g.Cost(p)
 				if !slices.ContainsFunc(all, func(q topologies.Path) bool { return slices.Equal(p, q) }) ||
 					slices.ContainsFunc(paths[:i], func(q topologies.Path) bool { return clash(p, q, byRelay) }) {
 					t.Fatalf("%s gives %v", method, paths)
@@ -69,7 +85,7 @@ func TestPathsAreDisjointAndAsCheapAsTheMethodPromises(t *testing.T) {
 			if len(paths) == 0 || len(paths) > k {
 				t.Fatalf("%s gives %v for k = %d", method, paths, k)
 			}
-			if k <= optimalUpTo && (cost > cheapest(g, all, len(paths), byRelay)+1e-9 || (len(paths) < k && !math.IsInf(cheapest(g, all, len(paths)+1, byRelay), 1))) {
+			if k <= optimalUpTo && !isBest(g, paths, all, k, byRelay) {
 				t.Fatalf("%s gives %v for k = %d, which is not the best", method, paths, k)
 			}
 		}
