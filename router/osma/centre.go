@@ -8,9 +8,9 @@ import (
 	"byzlab/topologies"
 )
 
-// A centre is the credit clearance centre. It trusts signatures, not the source's arithmetic.
+// A centre is the credit clearance centre. It checks the signatures in a claim, and works out the payments itself.
 type centre struct {
-	*member
+	*common
 	balances map[topologies.ID]float64
 	settled  requests[struct{}]
 }
@@ -21,8 +21,8 @@ type contract struct {
 	sent int
 }
 
-// settle pays once for each request. A path that delivered too little gets
-// nothing, or a relay could offer bandwidth that it does not have.
+// settle books the payments for a request, once. A path that delivered too little gets nothing.
+// Otherwise a relay could profit from offering bandwidth that it does not have.
 func (c *centre) settle(env router.Env, id router.Request, signed []byte) router.Reason {
 	if c.Self != c.Market.Centre {
 		return router.BadPath
@@ -32,10 +32,11 @@ func (c *centre) settle(env router.Env, id router.Request, signed []byte) router
 		return router.BadSignature
 	}
 	market := Market{Demand: r.Float(math.SmallestNonzeroFloat64, 1e100), Reserve: c.Market.Reserve}
-	var received map[topologies.ID]int
+	var received packetCounts
 	var reason router.Reason
 	if signedReceipt := r.Block(); len(signedReceipt) > 0 {
-		if received, reason = readReceipt(c.Keys, c.Graph, id, signedReceipt); reason != "" {
+		received, reason = readReceipt(c.Keys, c.Graph, id, signedReceipt)
+		if reason != "" {
 			return reason
 		}
 	}
@@ -43,13 +44,14 @@ func (c *centre) settle(env router.Env, id router.Request, signed []byte) router
 	if reason != "" {
 		return reason
 	}
-	if _, fresh := c.settled.get(id); !fresh {
+	_, fresh := c.settled.get(id)
+	if !fresh {
 		return ""
 	}
 	for i, payments := range c.assign(market).Payments {
-		path := contracts[i].path
+		path, sent := contracts[i].path, contracts[i].sent
 		count := received[path[path.Hops()-1]]
-		if contracts[i].sent == 0 || float64(contracts[i].sent-count) > c.Market.Tolerance*float64(contracts[i].sent) {
+		if sent == 0 || float64(sent-count) > c.Market.Tolerance*float64(sent) {
 			clear(payments)
 		}
 		env.Report(router.Settled{Request: id, Path: path, Received: count, Payments: payments})
@@ -61,9 +63,11 @@ func (c *centre) settle(env router.Env, id router.Request, signed []byte) router
 	return ""
 }
 
-func (c *centre) readContracts(r *wire.Reader, id router.Request, market *Market) (contracts []contract, reason router.Reason) {
+// readContracts reads the rest of a claim, and adds each path's verified offers to market.
+func (c *centre) readContracts(r *wire.Reader, id router.Request, market *Market) ([]contract, router.Reason) {
+	var contracts []contract
 	for r.More() {
-		k := contract{topologies.Path{id.Stream.Source}, int(r.Number(0, math.MaxInt32))}
+		k := contract{path: topologies.Path{id.Stream.Source}, sent: int(r.Number(0, math.MaxInt32))}
 		for range r.Number(1, router.MaxHops-1) {
 			k.path = append(k.path, readRouter(r, c.Graph))
 		}
@@ -72,7 +76,8 @@ func (c *centre) readContracts(r *wire.Reader, id router.Request, market *Market
 			return nil, reason
 		}
 		k.path = append(k.path, id.Stream.Destination)
-		contracts, market.Paths = append(contracts, k), append(market.Paths, declared)
+		contracts = append(contracts, k)
+		market.Paths = append(market.Paths, declared)
 	}
 	if !r.Done() {
 		return nil, router.Malformed

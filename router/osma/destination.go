@@ -13,21 +13,23 @@ import (
 
 // A destination puts each request's messages back in order, and counts them for the receipt.
 type destination struct {
-	*member
+	*common
 	arrivals requests[arrival]
 }
 
+// An arrival is the reorder buffer of one request.
 type arrival struct {
-	counts  map[topologies.ID]int // by last relay
-	next    uint64
-	early   map[uint64]router.Message
-	waiting bool // for a gap to fill
+	counts  map[topologies.ID]int     // of messages, by last relay
+	next    uint64                    // the index of the message that is due
+	early   map[uint64]router.Message // by index
+	waiting bool                      // a timer is running for a gap to fill
 }
 
 func (d *destination) state(id router.Request) *arrival {
 	a, fresh := d.arrivals.get(id)
 	if fresh {
-		a.counts, a.early = map[topologies.ID]int{}, map[uint64]router.Message{}
+		a.counts = map[topologies.ID]int{}
+		a.early = map[uint64]router.Message{}
 	}
 	return a
 }
@@ -39,7 +41,7 @@ func (d *destination) arrive(env router.Env, p *router.Packet, id router.Request
 	}
 	a := d.state(id)
 	a.counts[p.Path[p.Path.Hops()-1]]++
-	if index < a.next {
+	if index < a.next { // its gap was given up on, so it is delivered out of order
 		env.Deliver(m)
 		return ""
 	}
@@ -56,16 +58,18 @@ func (d *destination) arrive(env router.Env, p *router.Packet, id router.Request
 
 // awaitGaps gives up after a while on the messages that are missing now, since nothing is resent.
 func (d *destination) awaitGaps(env router.Env, a *arrival, wait time.Duration) {
-	if a.waiting = len(a.early) > 0; a.waiting {
-		newest := slices.Max(slices.Collect(maps.Keys(a.early)))
-		d.timers[env.SetTimer(wait)] = func(env router.Env) {
-			a.release(env, newest)
-			d.awaitGaps(env, a, wait)
-		}
+	a.waiting = len(a.early) > 0
+	if !a.waiting {
+		return
 	}
+	newest := slices.Max(slices.Collect(maps.Keys(a.early)))
+	d.after(env, wait, func(env router.Env) {
+		a.release(env, newest)
+		d.awaitGaps(env, a, wait)
+	})
 }
 
-// release delivers messages in order, up to the first gap past an index.
+// release delivers buffered messages in order. It skips the gaps up to the index past, and stops at the next one.
 func (a *arrival) release(env router.Env, past uint64) {
 	for _, index := range slices.Sorted(maps.Keys(a.early)) {
 		if index != a.next && index > past {
@@ -77,7 +81,8 @@ func (a *arrival) release(env router.Env, past uint64) {
 	}
 }
 
-// receipt covers all paths, so that it does not matter which of them carries it.
+// receipt returns the signed counts of a request's messages.
+// It covers all paths, so it does not matter which of them carries it.
 func (d *destination) receipt(env router.Env, id router.Request) []byte {
 	a := d.state(id)
 	a.release(env, math.MaxUint64)

@@ -48,8 +48,8 @@ func (p Path) total(rate float64) (sum float64) {
 	return sum
 }
 
-// bisect returns two neighbouring numbers between 0 and most where below stops
-// holding. It halves the range of their bits, so it is exact at any scale.
+// bisect returns the two adjacent floating-point numbers, between 0 and most, at which below turns false.
+// It halves the range of their bit patterns and not of their values, so it is exact at any scale.
 func bisect(most float64, below func(float64) bool) (low, high float64) {
 	a, b := uint64(0), math.Float64bits(most)
 	for b-a > 1 {
@@ -66,7 +66,8 @@ func bisect(most float64, below func(float64) bool) (low, high float64) {
 func (m Market) ratesAt(level float64) (rates []float64, sum float64) {
 	rates = make([]float64, len(m.Paths))
 	for i, p := range m.Paths {
-		if rates[i] = min(p.bandwidth(), m.Demand); p.marginal(0) >= level {
+		rates[i] = min(p.bandwidth(), m.Demand)
+		if p.marginal(0) >= level {
 			rates[i] = 0
 		} else if p.marginal(rates[i]) > level {
 			rates[i], _ = bisect(rates[i], func(rate float64) bool { return p.marginal(rate) < level })
@@ -76,8 +77,8 @@ func (m Market) ratesAt(level float64) (rates []float64, sum float64) {
 	return rates, sum
 }
 
-// Divide is algorithm 1, with each path capped at its narrowest relay: it raises
-// one level of marginal cost until the paths carry the demand.
+// Divide returns each path's rate. It raises one common level of marginal cost until the paths carry the demand.
+// This is the paper's algorithm 1, with each path capped at its narrowest relay.
 func (m Market) Divide() []float64 {
 	if rates, sum := m.ratesAt(m.Reserve); sum <= m.Demand {
 		return rates
@@ -86,7 +87,7 @@ func (m Market) Divide() []float64 {
 		_, sum := m.ratesAt(level)
 		return sum < m.Demand
 	})
-	// A nearly flat cost jumps between two neighbouring levels.
+	// With a nearly flat cost, a path's rate jumps between two adjacent levels. Interpolate to meet the demand.
 	rates, under := m.ratesAt(low)
 	more, over := m.ratesAt(high)
 	for i := range rates {
@@ -99,7 +100,8 @@ func (m Market) Divide() []float64 {
 func (m Market) atCost(rates []float64) Assignment {
 	a := Assignment{Rates: rates, NotCarried: m.Demand, Payments: make([][]float64, len(m.Paths))}
 	for i, p := range m.Paths {
-		a.NotCarried, a.Cost = a.NotCarried-rates[i], a.Cost+p.total(rates[i])
+		a.NotCarried -= rates[i]
+		a.Cost += p.total(rates[i])
 		for _, o := range p {
 			a.Payments[i] = append(a.Payments[i], o.Total(rates[i]))
 		}
@@ -112,8 +114,8 @@ func (m Market) atCost(rates []float64) Assignment {
 
 func (m Market) socialCost(a Assignment) float64 { return a.Cost + a.NotCarried*m.Reserve }
 
-// Assign returns the cheapest assignment. Each relay is paid its declared cost,
-// and what its path saves the others: equation 5.
+// Assign returns the cheapest assignment, with the payments of equation 5. Each relay is paid its declared cost,
+// plus the amount by which the total cost would rise without its path.
 func (m Market) Assign() Assignment {
 	a := m.atCost(m.Divide())
 	for i := range m.Paths {
@@ -137,7 +139,8 @@ func (m Market) SplitEqually() Assignment {
 		order[i] = i
 	}
 	slices.SortStableFunc(order, func(a, b int) int { return len(m.Paths[a]) - len(m.Paths[b]) })
-	rates, chosen := make([]float64, len(m.Paths)), order[:min(2, len(order))]
+	chosen := order[:min(2, len(order))]
+	rates := make([]float64, len(m.Paths))
 	for _, i := range chosen {
 		rates[i] = min(m.Demand/float64(len(chosen)), m.Paths[i].bandwidth())
 	}

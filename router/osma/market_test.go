@@ -23,10 +23,12 @@ var costs = []router.CostFunction{
 
 func TestEachTotalIsTheIntegralOfItsMarginal(t *testing.T) {
 	for _, cost := range costs {
-		o, sum := router.Offer{Capacity: 10, Available: 9, Cost: cost.Times(2)}, 0.0
+		single := router.Offer{Capacity: 10, Available: 9, Cost: cost}
+		o := router.Offer{Capacity: 10, Available: 9, Cost: cost.Times(2)}
+		sum := 0.0
 		const steps = 80_000
 		for i := range steps {
-			sum += 2 * router.Offer{Capacity: 10, Available: 9, Cost: cost}.Marginal((float64(i)+0.5)*8/steps) * 8 / steps
+			sum += 2 * single.Marginal((float64(i)+0.5)*8/steps) * 8 / steps
 		}
 		if o.Check() != nil || math.Abs(o.Total(8)/sum-1) > 1e-6 {
 			t.Errorf("%+v: total %v, sum %v, %v", cost, o.Total(8), sum, o.Check())
@@ -36,7 +38,8 @@ func TestEachTotalIsTheIntegralOfItsMarginal(t *testing.T) {
 
 func TestASmallRateOnALargeLoadKeepsItsDigits(t *testing.T) {
 	for _, cost := range costs {
-		if o := (router.Offer{Capacity: 10, Available: 4, Cost: cost}); math.Abs(o.Total(1e-12)/1e-12/o.Marginal(0)-1) > 1e-9 {
+		o := router.Offer{Capacity: 10, Available: 4, Cost: cost}
+		if math.Abs(o.Total(1e-12)/1e-12/o.Marginal(0)-1) > 1e-9 {
 			t.Errorf("%+v: total %v, marginal %v", cost, o.Total(1e-12), o.Marginal(0))
 		}
 	}
@@ -44,9 +47,16 @@ func TestASmallRateOnALargeLoadKeepsItsDigits(t *testing.T) {
 
 func drawMarket(t *rapid.T) osma.Market {
 	offer := rapid.Custom(func(t *rapid.T) router.Offer {
-		return router.Offer{Capacity: 10, Available: float64(rapid.IntRange(0, 10).Draw(t, "available")), Cost: rapid.SampledFrom(costs).Draw(t, "cost")}
+		return router.Offer{
+			Capacity:  10,
+			Available: float64(rapid.IntRange(0, 10).Draw(t, "available")),
+			Cost:      rapid.SampledFrom(costs).Draw(t, "cost"),
+		}
 	})
-	m := osma.Market{Demand: rapid.Float64Range(0.1, 20).Draw(t, "demand"), Reserve: rapid.SampledFrom([]float64{300, 20, 1e6}).Draw(t, "reserve")}
+	m := osma.Market{
+		Demand:  rapid.Float64Range(0.1, 20).Draw(t, "demand"),
+		Reserve: rapid.SampledFrom([]float64{300, 20, 1e6}).Draw(t, "reserve"),
+	}
 	for _, offers := range rapid.SliceOfN(rapid.SliceOfN(offer, 1, 3), 2, 5).Draw(t, "paths") {
 		m.Paths = append(m.Paths, offers)
 	}
@@ -65,9 +75,11 @@ func TestTheAssignmentLeavesNoCheaperWay(t *testing.T) {
 		for i, p := range m.Paths {
 			marginal, room := 0.0, math.Inf(1)
 			for _, o := range p {
-				marginal, room = marginal+o.Marginal(a.Rates[i]), min(room, o.Available-a.Rates[i])
+				marginal += o.Marginal(a.Rates[i])
+				room = min(room, o.Available-a.Rates[i])
 			}
-			if carried += a.Rates[i]; a.Rates[i] > 0 {
+			carried += a.Rates[i]
+			if a.Rates[i] > 0 {
 				dearestUsed = max(dearestUsed, marginal)
 			}
 			if room > 1e-9 {
@@ -94,7 +106,8 @@ func TestHonestyIsBestAndNeverLoses(t *testing.T) {
 		utility := func(a osma.Assignment) float64 { return a.Payments[0][0] - truth.Total(a.Rates[0]) }
 		honest := utility(m.Assign())
 		m.Paths[0] = slices.Clone(m.Paths[0])
-		m.Paths[0][0].Cost = rapid.SampledFrom(costs).Draw(t, "declared").Times(rapid.Float64Range(0.1, 10).Draw(t, "factor"))
+		declared := rapid.SampledFrom(costs).Draw(t, "declared")
+		m.Paths[0][0].Cost = declared.Times(rapid.Float64Range(0.1, 10).Draw(t, "factor"))
 		m.Paths[0][0].Available *= rapid.Float64Range(0, 1).Draw(t, "bandwidth")
 		if lying := utility(m.Assign()); honest < 0 || lying > honest+1e-6*(1+honest) {
 			t.Fatalf("honesty gives %v and a lie %v", honest, lying)

@@ -13,7 +13,7 @@ import (
 // A verb is the kind of a control packet, and of what is signed in it.
 type verb uint8
 
-// Each question is followed by its answer.
+// Each question is followed by its answer, so the answer to v is v + 1.
 const (
 	query verb = iota + 1
 	offers
@@ -23,10 +23,12 @@ const (
 	booked
 )
 
-// heading starts each control packet. Signatures cover it too, so that none serves for another request.
+// heading starts each control packet. Signatures cover it too, so that none can be replayed for another request.
 func heading(v verb, id router.Request) wire.Fields {
 	s := id.Stream
-	return wire.Fields{}.Number(uint64(v)).Number(uint64(s.Source)).Number(uint64(s.Destination)).Number(s.Epoch).Number(uint64(id.Flow))
+	f := wire.Fields{}.Number(uint64(v))
+	f = f.Number(uint64(s.Source)).Number(uint64(s.Destination)).Number(s.Epoch)
+	return f.Number(uint64(id.Flow))
 }
 
 func readRouter(r *wire.Reader, g *topologies.Graph) topologies.ID {
@@ -43,15 +45,18 @@ func sign(ring *keys.Ring, v verb, id router.Request, content []byte) []byte {
 	return wire.Fields{}.Block(content).Block(ring.Sign(append(heading(v, id), content...)))
 }
 
-// verify returns the content of what sign made, if a router signed it.
+// verify returns the content of what sign made, and whether the router by signed it.
 func verify(ring *keys.Ring, by topologies.ID, v verb, id router.Request, signed []byte) (*wire.Reader, bool) {
 	r := wire.NewReader(signed)
-	content, signature := r.Block(), r.Block()
-	return wire.NewReader(content), r.Done() && ring.VerifySignature(by, append(heading(v, id), content...), signature)
+	content := r.Block()
+	signature := r.Block()
+	authentic := r.Done() && ring.VerifySignature(by, append(heading(v, id), content...), signature)
+	return wire.NewReader(content), authentic
 }
 
 func encodeOffer(o router.Offer) []byte {
-	f := wire.Fields{}.Float(o.Capacity).Float(o.Available).Number(uint64(slices.Index(router.CostKinds(), o.Cost.Kind)))
+	kind := slices.Index(router.CostKinds(), o.Cost.Kind)
+	f := wire.Fields{}.Float(o.Capacity).Float(o.Available).Number(uint64(kind))
 	for _, c := range o.Cost.Coefficients {
 		f = f.Float(c)
 	}
@@ -60,7 +65,8 @@ func encodeOffer(o router.Offer) []byte {
 
 // readOffers checks that each relay of a path has signed a valid offer, in order.
 func readOffers(ring *keys.Ring, id router.Request, relays []topologies.ID, signed []byte) (Path, router.Reason) {
-	all, kinds := wire.NewReader(signed), router.CostKinds()
+	all := wire.NewReader(signed)
+	kinds := router.CostKinds()
 	var path Path
 	for _, relay := range relays {
 		r, authentic := verify(ring, relay, offers, id, all.Block())
@@ -68,7 +74,8 @@ func readOffers(ring *keys.Ring, id router.Request, relays []topologies.ID, sign
 			return nil, router.BadSignature
 		}
 		o := router.Offer{Capacity: r.Float(0, math.MaxFloat64), Available: r.Float(0, math.MaxFloat64)}
-		for o.Cost.Kind = kinds[r.Number(0, uint64(len(kinds)-1))]; r.More(); {
+		o.Cost.Kind = kinds[r.Number(0, uint64(len(kinds)-1))]
+		for r.More() {
 			o.Cost.Coefficients = append(o.Cost.Coefficients, r.Float(-math.MaxFloat64, math.MaxFloat64))
 		}
 		if !r.Done() || o.Check() != nil {
@@ -82,13 +89,16 @@ func readOffers(ring *keys.Ring, id router.Request, relays []topologies.ID, sign
 	return path, ""
 }
 
-// readReceipt returns the packets that the destination had from each last relay.
-func readReceipt(ring *keys.Ring, g *topologies.Graph, id router.Request, signed []byte) (map[topologies.ID]int, router.Reason) {
+// packetCounts holds how many packets the destination had from each last relay.
+type packetCounts map[topologies.ID]int
+
+// readReceipt checks that the destination has signed a receipt, and returns its counts.
+func readReceipt(ring *keys.Ring, g *topologies.Graph, id router.Request, signed []byte) (packetCounts, router.Reason) {
 	r, authentic := verify(ring, id.Stream.Destination, receipt, id, signed)
 	if !authentic {
 		return nil, router.BadSignature
 	}
-	counts := map[topologies.ID]int{}
+	counts := packetCounts{}
 	for r.More() {
 		relay := readRouter(r, g)
 		counts[relay] = int(r.Number(0, math.MaxInt32))

@@ -1,18 +1,9 @@
-// Package osma implements the optimal, strategy-proof multi-path assignment of Wu,
-// Zhong and Liu, "An Optimal, Strategy-Proof Scheme for Multi-Path Traffic
-// Assignment in Non-Cooperative Networks". Each flow is one request:
-//
-//  1. The source sends a query along each of some node-disjoint paths. Each
-//     relay adds its signed offer, and the destination sends them back.
-//  2. The source divides the demand, and sends its messages in those shares.
-//  3. The source asks along each path for a receipt, which the destination signs.
-//  4. The source sends the offers and the receipt to the credit clearance
-//     centre, which checks them, works out the payments itself and books them.
 package osma
 
 import (
 	"math"
 	"slices"
+	"time"
 
 	"byzlab/router"
 	"byzlab/router/internal/datagram"
@@ -33,13 +24,16 @@ func Protocols() []router.Definition {
 // Paths returns the paths that a request is offered to. A direct link is not among them, as it has nobody to pay.
 func Paths(g *topologies.Graph, from, to topologies.ID, k int) []topologies.Path {
 	direct, adjacent := g.LinkBetween(from, to)
-	search := irpr.Search{Method: irpr.Optimal, K: k, NodeDisjoint: true, Avoid: func(l topologies.LinkID) bool { return adjacent && l == direct }}
-	return slices.DeleteFunc(search.Paths(g, from, to), func(p topologies.Path) bool { return p.Hops() > router.MaxHops })
+	isDirect := func(l topologies.LinkID) bool { return adjacent && l == direct }
+	tooLong := func(p topologies.Path) bool { return p.Hops() > router.MaxHops }
+	search := irpr.Search{Method: irpr.Optimal, K: k, NodeDisjoint: true, Avoid: isDirect}
+	return slices.DeleteFunc(search.Paths(g, from, to), tooLong)
 }
 
 // maxRequests bounds how many requests a router remembers in each of its roles. It forgets the oldest.
 const maxRequests = 4096
 
+// requests holds one role's state for each recent request.
 type requests[T any] struct {
 	byID  map[router.Request]*T
 	order []router.Request
@@ -47,7 +41,8 @@ type requests[T any] struct {
 
 // get returns a request's state, and whether it had to be made.
 func (r *requests[T]) get(id router.Request) (state *T, fresh bool) {
-	if state = r.byID[id]; state != nil {
+	state = r.byID[id]
+	if state != nil {
 		return state, false
 	}
 	if r.byID == nil {
@@ -57,19 +52,29 @@ func (r *requests[T]) get(id router.Request) (state *T, fresh bool) {
 		delete(r.byID, r.order[0])
 		r.order = r.order[1:]
 	}
-	r.byID[id], r.order = new(T), append(r.order, id)
-	return r.byID[id], true
+	state = new(T)
+	r.byID[id] = state
+	r.order = append(r.order, id)
+	return state, true
 }
 
-// A member is what a router's roles share.
-type member struct {
+// common is the state that a router's roles share.
+type common struct {
 	*datagram.Core
 	assign func(Market) Assignment
 	timers map[router.Timer]func(router.Env)
 }
 
+// after sets a timer that calls do.
+func (c *common) after(env router.Env, wait time.Duration, do func(router.Env)) router.Timer {
+	t := env.SetTimer(wait)
+	c.timers[t] = do
+	return t
+}
+
+// A node is one router, in all four roles.
 type node struct {
-	*member
+	*common
 	source      source
 	relay       relay
 	destination destination
@@ -78,10 +83,14 @@ type node struct {
 
 func define(name string, protocol wire.Protocol, assign func(Market) Assignment) router.Definition {
 	return datagram.Define(name, protocol, func(c *datagram.Core) datagram.Handler {
-		m := &member{c, assign, map[router.Timer]func(router.Env){}}
-		n := &node{member: m, relay: relay{member: m, offer: c.Market.OfferOf(c.Self)}, destination: destination{member: m}}
-		n.centre = centre{member: m, balances: map[topologies.ID]float64{}}
-		n.source = source{member: m, centre: &n.centre, open: map[router.Request]*request{}}
+		shared := &common{Core: c, assign: assign, timers: map[router.Timer]func(router.Env){}}
+		n := &node{
+			common:      shared,
+			relay:       relay{common: shared, offer: c.Market.OfferOf(c.Self)},
+			destination: destination{common: shared},
+			centre:      centre{common: shared, balances: map[topologies.ID]float64{}},
+		}
+		n.source = source{common: shared, centre: &n.centre, open: map[router.Request]*request{}}
 		return n
 	})
 }
@@ -100,7 +109,8 @@ func (n *node) Timeout(env router.Env, t router.Timer) {
 func (n *node) Data(env router.Env, p *router.Packet, at int) router.Reason {
 	note := datagram.Note(p)
 	id := router.Request{Stream: p.Attempt.Stream, Flow: int(note.Number(1, math.MaxInt32))}
-	index, rate := note.Number(0, math.MaxUint64), note.Float(math.SmallestNonzeroFloat64, math.MaxFloat64)
+	index := note.Number(0, math.MaxUint64)
+	rate := note.Float(math.SmallestNonzeroFloat64, math.MaxFloat64)
 	switch {
 	case !note.Done():
 		return router.Malformed
@@ -112,6 +122,7 @@ func (n *node) Data(env router.Env, p *router.Packet, at int) router.Reason {
 	return n.Pass(env, p, at)
 }
 
+// Control passes a control packet on, or answers it at the end of its path. A relay adds its offer to a query.
 func (n *node) Control(env router.Env, p *router.Packet, at int) router.Reason {
 	r := wire.NewReader(p.Payload)
 	verb, id := readHeading(r, n.Graph)

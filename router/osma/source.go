@@ -11,7 +11,7 @@ import (
 	"byzlab/topologies"
 )
 
-// tries is how often a question is asked, with twice the patience each time, before the source goes on without its answer.
+// tries is how often the source asks a question before it goes on without the answer. The wait doubles each time.
 const tries = 4
 
 // patience is the time for a round trip in which every router signs.
@@ -19,32 +19,36 @@ func patience(s router.Settings, path topologies.Path) time.Duration {
 	return time.Duration(path.Hops()) * (2*s.Delta + s.SigningTime)
 }
 
+// A source buys bandwidth for this router's own flows.
 type source struct {
-	*member
+	*common
 	centre  *centre // if it is this router's
 	open    map[router.Request]*request
 	waiting int // messages held until their request is assigned
 }
 
+// A request is the source's state for one flow.
 type request struct {
 	id     router.Request
 	demand float64
 	bids   []*bid
-	held   []router.Message
+	held   []router.Message // until the rates are known
 	// assigned is set once the rates are known. outside is then the share that no path carries.
 	assigned bool
 	outside  bid
-	carried  uint64
+	carried  uint64 // how many messages were sent on a path
 
-	receipt  []byte
+	receipt  []byte // the one that counts the most messages
 	received int
 
-	// asking is the open question, unanswered the paths that owe it an answer, and then what follows.
-	asking     verb
-	unanswered []topologies.Path
-	then       func(router.Env)
+	asking     verb              // the open question
+	unanswered []topologies.Path // the paths that still owe an answer
+	then       step              // what follows once they have answered
 	timer      router.Timer
 }
+
+// A step is a later part of a request's handling.
+type step func(router.Env)
 
 // A bid is a path that has answered.
 type bid struct {
@@ -64,18 +68,22 @@ func (s *source) accept(env router.Env, m router.Message) {
 		s.send(env, r, m)
 		return
 	}
-	if s.waiting++; r != nil {
+	s.waiting++
+	if r != nil {
 		r.held = append(r.held, m)
 		return
 	}
 	r = &request{id: id, demand: m.Flow.Demand, held: []router.Message{m}}
 	s.open[id] = r
-	s.ask(env, r, query, nil, Paths(s.Graph, s.Self, m.ID.Destination, s.Paths.K), func(env router.Env) { s.divide(env, r) })
+	paths := Paths(s.Graph, s.Self, m.ID.Destination, s.Paths.K)
+	s.ask(env, r, query, nil, paths, func(env router.Env) { s.divide(env, r) })
 }
 
 // ask sends a question along some paths until all have answered or the tries are used up.
-func (s *source) ask(env router.Env, r *request, v verb, content []byte, paths []topologies.Path, then func(router.Env)) {
-	r.asking, r.unanswered, r.then = v, paths, then
+func (s *source) ask(env router.Env, r *request, v verb, content []byte, paths []topologies.Path, then step) {
+	r.asking = v
+	r.unanswered = paths
+	r.then = then
 	var repeat func(env router.Env, left int)
 	repeat = func(env router.Env, left int) {
 		if left == 0 || len(r.unanswered) == 0 {
@@ -87,12 +95,12 @@ func (s *source) ask(env router.Env, r *request, v verb, content []byte, paths [
 			s.Tell(env, path, append(heading(v, r.id), content...))
 			wait = max(wait, patience(s.Settings, path))
 		}
-		r.timer = env.SetTimer(wait << (tries - left))
-		s.timers[r.timer] = func(env router.Env) { repeat(env, left-1) }
+		r.timer = s.after(env, wait<<(tries-left), func(env router.Env) { repeat(env, left-1) })
 	}
 	repeat(env, tries)
 }
 
+// proceed closes the open question, and takes the next step.
 func (s *source) proceed(env router.Env, r *request) {
 	env.CancelTimer(r.timer)
 	delete(s.timers, r.timer)
@@ -115,12 +123,14 @@ func (s *source) answer(env router.Env, v verb, id router.Request, path topologi
 	if reason := s.take(r, v, path, content); reason != "" {
 		return reason
 	}
-	if r.unanswered = slices.Delete(r.unanswered, i, i+1); len(r.unanswered) == 0 || v == booked {
+	r.unanswered = slices.Delete(r.unanswered, i, i+1)
+	if len(r.unanswered) == 0 || v == booked {
 		s.proceed(env, r)
 	}
 	return ""
 }
 
+// take checks an answer, and stores its offers or its receipt.
 func (s *source) take(r *request, v verb, path topologies.Path, content []byte) router.Reason {
 	if v == offers {
 		declared, reason := readOffers(s.Keys, r.id, path[1:path.Hops()], content)
@@ -138,12 +148,13 @@ func (s *source) take(r *request, v verb, path topologies.Path, content []byte) 
 		total += n
 	}
 	if reason == "" && total >= r.received {
-		r.receipt, r.received = content, total
+		r.receipt = content
+		r.received = total
 	}
 	return reason
 }
 
-// divide is step 2.
+// divide assigns the demand to the paths that have answered, and sends the messages that were held (step 2).
 func (s *source) divide(env router.Env, r *request) {
 	// Answers come in any order, and ties between paths must not depend on it.
 	slices.SortFunc(r.bids, func(a, b *bid) int { return slices.Compare(a.path, b.path) })
@@ -157,20 +168,24 @@ func (s *source) divide(env router.Env, r *request) {
 		env.Report(router.Assigned{Request: r.id, Path: b.path, Rate: b.rate})
 	}
 	held := r.held
-	r.assigned, r.outside.rate, r.held = true, assignment.NotCarried, nil
+	r.held = nil
+	r.assigned = true
+	r.outside.rate = assignment.NotCarried
 	s.waiting -= len(held)
 	for _, m := range held {
 		s.send(env, r, m)
 	}
 }
 
-// next returns the path that is furthest behind its share. Every path with a rate
-// gets one packet first, or a relay could sell a little bandwidth that it does not have.
+// next returns the path that is furthest behind its share, by smooth weighted round robin.
+// Every path with a rate gets one packet first. Otherwise a relay could sell a
+// little bandwidth that it does not have, and never be tested.
 func (r *request) next() *bid {
 	chosen := &r.outside
 	chosen.credit += chosen.rate
 	for _, b := range r.bids {
-		if b.credit += b.rate; b.rate > 0 && (b.credit > chosen.credit || chosen.rate == 0) {
+		b.credit += b.rate
+		if b.rate > 0 && (b.credit > chosen.credit || chosen.rate == 0) {
 			chosen = b
 		}
 	}
@@ -183,11 +198,12 @@ func (r *request) next() *bid {
 
 // sendingTime is how long the slowest link of a path takes over a message.
 func (s *source) sendingTime(path topologies.Path, m router.Message) (slowest time.Duration) {
-	const overhead = 80
+	const overhead = 80 // bytes, besides the payload and the path
+	bits := float64(8 * (len(m.Payload) + overhead + 3*len(path)))
 	for i := range path.Hops() {
 		id, _ := s.Graph.LinkBetween(path[i], path[i+1])
 		if rate := s.Graph.Links()[id].Rate; rate > 0 {
-			slowest = max(slowest, time.Duration(float64(8*(len(m.Payload)+overhead+3*len(path)))/rate*float64(time.Second)))
+			slowest = max(slowest, time.Duration(bits/rate*float64(time.Second)))
 		}
 	}
 	return slowest
@@ -195,30 +211,35 @@ func (s *source) sendingTime(path topologies.Path, m router.Message) (slowest ti
 
 func (s *source) send(env router.Env, r *request, m router.Message) {
 	chosen := r.next()
-	if chosen.sent++; chosen == &r.outside {
+	chosen.sent++
+	if chosen == &r.outside {
 		datagram.Discard(env, router.NotCarried)
 	} else {
-		s.Originate(env, m, chosen.path, wire.Fields{}.Number(uint64(r.id.Flow)).Number(r.carried).Float(chosen.rate))
-		r.carried, chosen.drained = r.carried+1, max(chosen.drained, env.Now())+s.sendingTime(chosen.path, m)
+		note := wire.Fields{}.Number(uint64(r.id.Flow)).Number(r.carried).Float(chosen.rate)
+		s.Originate(env, m, chosen.path, note)
+		r.carried++
+		chosen.drained = max(chosen.drained, env.Now()) + s.sendingTime(chosen.path, m)
 	}
 	if m.Flow.Last {
 		s.close(env, r)
 	}
 }
 
-// close is step 3. It first waits for the packets that are still on their way.
+// close asks for the receipt (step 3). It first waits for the packets that are still on their way.
 func (s *source) close(env router.Env, r *request) {
 	var paths []topologies.Path
 	var wait time.Duration
 	for _, b := range r.bids {
-		paths, wait = append(paths, b.path), max(wait, max(0, b.drained-env.Now())+patience(s.Settings, b.path)/2)
+		paths = append(paths, b.path)
+		queued := max(0, b.drained-env.Now())
+		wait = max(wait, queued+patience(s.Settings, b.path)/2)
 	}
-	s.timers[env.SetTimer(wait)] = func(env router.Env) {
+	s.after(env, wait, func(env router.Env) {
 		s.ask(env, r, closing, nil, paths, func(env router.Env) { s.claim(env, r) })
-	}
+	})
 }
 
-// claim is step 4.
+// claim sends the offers and the receipt to the centre (step 4).
 func (s *source) claim(env router.Env, r *request) {
 	content := wire.Fields{}.Float(r.demand).Block(r.receipt)
 	for _, b := range r.bids {
@@ -228,12 +249,14 @@ func (s *source) claim(env router.Env, r *request) {
 		}
 		content = content.Block(b.signed)
 	}
-	signed, centre := sign(s.Keys, claim, r.id, content), s.Market.Centre
+	signed := sign(s.Keys, claim, r.id, content)
+	centre := s.Market.Centre
 	finish := func(router.Env) { delete(s.open, r.id) }
 	if centre == s.Self {
 		datagram.Discard(env, s.centre.settle(env, r.id, signed))
 		finish(env)
 		return
 	}
-	s.ask(env, r, claim, signed, irpr.Search{Method: irpr.Optimal, K: s.Paths.K}.Paths(s.Graph, s.Self, centre), finish)
+	paths := irpr.Search{Method: irpr.Optimal, K: s.Paths.K}.Paths(s.Graph, s.Self, centre)
+	s.ask(env, r, claim, signed, paths, finish)
 }
