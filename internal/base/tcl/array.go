@@ -59,7 +59,7 @@ func (in *Interp) arraySize(args []*value) *value {
 	return newInteger(size)
 }
 
-// elements returns those of an array that match an optional pattern, oldest first.
+// elements returns the elements of the array args[0] that match the optional pattern args[1], oldest first.
 func (in *Interp) elements(args []*value) []*variable {
 	v := in.named(args[0], false)
 	if v == nil {

@@ -18,11 +18,13 @@ const many = math.MaxInt
 
 func builtins() map[string]builtin {
 	all := map[string]builtin{
-		"array":   ensemble("array", arrayCommands()),
-		"dict":    ensemble("dict", dictCommands()),
-		"info":    ensemble("info", infoCommands()),
-		"string":  ensemble("string", stringCommands()),
-		"expr":    {1, many, "expression", func(in *Interp, args []*value) *value { return in.exprResult(in.concat(args)) }},
+		"array":  ensemble("array", arrayCommands()),
+		"dict":   ensemble("dict", dictCommands()),
+		"info":   ensemble("info", infoCommands()),
+		"string": ensemble("string", stringCommands()),
+		"expr": {1, many, "expression", func(in *Interp, args []*value) *value {
+			return in.exprResult(in.concat(args))
+		}},
 		"format":  {1, many, "format ?value ...?", (*Interp).format},
 		"scan":    {2, many, "string format ?variable ...?", (*Interp).scan},
 		"regexp":  {2, many, "?options? pattern string ?variable ...?", (*Interp).regexp},
@@ -63,14 +65,18 @@ func (in *Interp) keyword(v *value) string {
 	return v.text
 }
 
+// choice returns the name that a word spells out or uniquely abbreviates.
 func (in *Interp) choice(command string, v *value, among []string) string {
-	word, chosen, matches := in.keyword(v), "", 0
+	word := in.keyword(v)
+	chosen := ""
+	matches := 0
 	for _, name := range among {
 		if name == word {
 			return name
 		}
 		if strings.HasPrefix(name, word) {
-			chosen, matches = name, matches+1
+			chosen = name
+			matches++
 		}
 	}
 	if matches != 1 {
@@ -79,12 +85,13 @@ func (in *Interp) choice(command string, v *value, among []string) string {
 	return chosen
 }
 
-// options are those that a command was given, in full. A flag has itself as its value.
+// options are the options that a command was given, by their full names. A flag has itself as its value.
 type options map[string]*value
 
 func (o options) has(name string) bool { return o[name] != nil }
 
-// options takes the leading options, but leaves the last few arguments. Known lists them, with = after those that have a value.
+// options parses a command's leading options, and returns them with the remaining arguments.
+// The last leave arguments are never options. known lists the options, with = after each that takes a value.
 func (in *Interp) options(command string, args []*value, leave int, known string) (options, []*value) {
 	var given options
 	for len(args) > leave && strings.HasPrefix(in.text(args[0]), "-") {
@@ -97,17 +104,20 @@ func (in *Interp) options(command string, args []*value, leave int, known string
 		in.spend(4 * formatSteps)
 		name := in.choice(command, args[0], strings.Fields(strings.ReplaceAll(known, "=", "")))
 		if strings.Contains(known, name+"=") {
-			if args = args[1:]; len(args) <= leave {
+			args = args[1:]
+			if len(args) <= leave {
 				in.fail("%s %s needs a value", command, name)
 			}
 		}
-		given[name], args = args[0], args[1:]
+		given[name] = args[0]
+		args = args[1:]
 	}
 	return given, args
 }
 
-func (in *Interp) needs(enough bool, command string) {
-	if !enough {
+// checkArgs fails unless a command has the right number of arguments.
+func (in *Interp) checkArgs(right bool, command string) {
+	if !right {
 		in.fail("wrong number of arguments for %s", command)
 	}
 }

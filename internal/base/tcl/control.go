@@ -14,20 +14,24 @@ func controlCommands() map[string]builtin {
 	}
 	const eachUsage = "variables list ?variables list ...? body"
 	return map[string]builtin{
-		"break":    jump(breaking),
-		"continue": jump(continuing),
-		"if":       {2, many, "condition body ?elseif condition body ...? ?else body?", (*Interp).branch},
-		"switch":   {2, many, "?options? string {pattern body ...}", (*Interp).switchOn},
-		"while":    {2, 2, "condition body", func(in *Interp, args []*value) *value { return in.loop(args[0], in.empty, args[1]) }},
+		"break":    jump(flowBreak),
+		"continue": jump(flowContinue),
+		"if":       {2, many, "condition body ?elseif condition body ...? ?else body?", (*Interp).ifCommand},
+		"switch":   {2, many, "?options? string {pattern body ...}", (*Interp).switchCommand},
+		"while": {2, 2, "condition body", func(in *Interp, args []*value) *value {
+			return in.loop(args[0], in.empty, args[1])
+		}},
 		"for": {4, 4, "start condition next body", func(in *Interp, args []*value) *value {
 			in.eval(args[0])
 			return in.loop(args[1], args[2], args[3])
 		}},
-		"foreach": {3, many, eachUsage, func(in *Interp, args []*value) *value { return in.each(args, func(*value) {}) }},
-		"lmap":    {3, many, eachUsage, (*Interp).lmap},
-		"eval":    {1, many, "script", func(in *Interp, args []*value) *value { return in.eval(in.concat(args)) }},
-		"subst":   {1, 4, "?options? string", (*Interp).subst},
-		"catch":   {1, 3, "script ?variable? ?optionsVariable?", (*Interp).catch},
+		"foreach": {3, many, eachUsage, func(in *Interp, args []*value) *value {
+			return in.each(args, func(*value) {})
+		}},
+		"lmap":  {3, many, eachUsage, (*Interp).lmap},
+		"eval":  {1, many, "script", func(in *Interp, args []*value) *value { return in.eval(in.concat(args)) }},
+		"subst": {1, 4, "?options? string", (*Interp).subst},
+		"catch": {1, 3, "script ?variable? ?optionsVariable?", (*Interp).catch},
 		"error": {1, 3, "message", func(in *Interp, args []*value) *value {
 			in.raise(Mistake, in.text(args[0]))
 			return nil
@@ -37,11 +41,11 @@ func controlCommands() map[string]builtin {
 
 func (in *Interp) holds(condition *value) bool {
 	result := in.evaluate(condition)
-	return in.flow == onward && in.truth(result)
+	return in.flow == flowOK && in.truth(result)
 }
 
-func (in *Interp) branch(args []*value) *value {
-	// A body's text is not read, so a long one costs nothing when it is passed over.
+func (in *Interp) ifCommand(args []*value) *value {
+	// take compares the text field directly. Calling in.text would charge for a long body that is only skipped.
 	take := func(keyword string) bool {
 		found := len(args) > 0 && strings.EqualFold(args[0].text, keyword)
 		if found {
@@ -50,11 +54,12 @@ func (in *Interp) branch(args []*value) *value {
 		return found
 	}
 	for more := true; more; more = take("elseif") {
-		in.needs(len(args) >= 2, "if")
+		in.checkArgs(len(args) >= 2, "if")
 		condition := args[0]
 		args = args[1:]
 		take("then")
-		if in.needs(len(args) > 0, "if"); in.holds(condition) {
+		in.checkArgs(len(args) > 0, "if")
+		if in.holds(condition) {
 			return in.eval(args[0])
 		}
 		args = args[1:]
@@ -63,19 +68,20 @@ func (in *Interp) branch(args []*value) *value {
 		return in.empty
 	}
 	take("else")
-	in.needs(len(args) == 1, "if")
+	in.checkArgs(len(args) == 1, "if")
 	return in.eval(args[0])
 }
 
-// iterate runs a loop's body once. The result is nil if the body jumped, unless it returned.
+// iterate runs a loop's body once, and reports whether the loop goes on. After break or continue the result is nil.
 func (in *Interp) iterate(body *value) (result *value, goOn bool) {
 	line := in.line
 	result = in.eval(body)
-	if jump := in.flow; jump == breaking || jump == continuing {
-		in.flow, in.line = onward, line
-		return nil, jump == continuing
+	if jump := in.flow; jump == flowBreak || jump == flowContinue {
+		in.flow = flowOK
+		in.line = line
+		return nil, jump == flowContinue
 	}
-	return result, in.flow == onward
+	return result, in.flow == flowOK
 }
 
 func (in *Interp) loop(condition, next, body *value) *value {
@@ -89,9 +95,11 @@ func (in *Interp) loop(condition, next, body *value) *value {
 	return in.empty
 }
 
+// each runs a foreach loop, and passes the result of each round to collect.
 func (in *Interp) each(args []*value, collect func(*value)) *value {
-	in.needs(len(args)%2 == 1, "foreach")
-	lists, body, rounds := args[:len(args)-1], args[len(args)-1], 0
+	in.checkArgs(len(args)%2 == 1, "foreach")
+	lists, body := args[:len(args)-1], args[len(args)-1]
+	rounds := 0
 	for pair := range slices.Chunk(lists, 2) {
 		width := len(in.items(pair[0]))
 		if width == 0 {
@@ -123,15 +131,16 @@ func (in *Interp) lmap(args []*value) *value {
 		in.allocate(1, valueBytes)
 		results = append(results, v)
 	})
-	if in.flow != onward {
+	if in.flow != flowOK {
 		return last
 	}
 	return newList(results)
 }
 
-func (in *Interp) switchOn(args []*value) *value {
+func (in *Interp) switchCommand(args []*value) *value {
 	given, args := in.options("switch", args, 2, "-exact -glob -regexp -nocase")
-	subject, arms := in.text(args[0]), args[1:]
+	subject := in.text(args[0])
+	arms := args[1:]
 	if len(arms) == 1 {
 		arms = in.items(arms[0])
 	}
@@ -142,8 +151,9 @@ func (in *Interp) switchOn(args []*value) *value {
 	for i := 0; i < len(arms); i += 2 {
 		in.spend(1)
 		pattern := in.text(arms[i])
-		matched = matched || (i == len(arms)-2 && strings.EqualFold(pattern, "default")) || in.matches(given, "-exact", pattern, subject)
-		if matched && arms[i+1].text != "-" {
+		isDefault := i == len(arms)-2 && strings.EqualFold(pattern, "default")
+		matched = matched || isDefault || in.matches(given, "-exact", pattern, subject)
+		if matched && arms[i+1].text != "-" { // a body of - falls through to the next
 			return in.eval(arms[i+1])
 		}
 	}
@@ -152,11 +162,11 @@ func (in *Interp) switchOn(args []*value) *value {
 
 func (in *Interp) subst(args []*value) *value {
 	given, args := in.options("subst", args, 1, "-nobackslashes -novariables -nocommands")
-	in.needs(len(args) == 1, "subst")
+	in.checkArgs(len(args) == 1, "subst")
 	special := ""
 	for i, option := range []string{"-nobackslashes", "-novariables", "-nocommands"} {
 		if !given.has(option) {
-			special += everything[i : i+1]
+			special += substitutionStarts[i : i+1]
 		}
 	}
 	return in.substitute(in.parserOf(args[0]).parts("", special))
@@ -167,9 +177,12 @@ func (in *Interp) catch(args []*value) *value {
 	line := in.line
 	failure := in.try(false, func() { result = in.eval(args[0]) })
 	code := in.flow
-	if in.flow, in.line = onward, line; failure != nil {
+	in.flow = flowOK
+	in.line = line
+	if failure != nil {
 		in.allocate(len(failure.Message), 1)
-		code, result = failing, newText(failure.Message)
+		code = flowError
+		result = newText(failure.Message)
 	}
 	if len(args) > 1 {
 		in.assign(args[1], result)

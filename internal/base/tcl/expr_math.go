@@ -6,19 +6,19 @@ import (
 	"strings"
 )
 
-func (in *Interp) operateOn(sign byte, v *value) *value {
+func (in *Interp) applyUnary(sign byte, v *value) *value {
 	switch sign {
 	case '!':
 		return newBool(!in.truth(v))
 	case '~':
 		return newInteger(^in.integer(v))
 	case '-':
-		return in.operate("*", newInteger(-1), v)
+		return in.applyBinary("*", newInteger(-1), v)
 	}
 	return &value{number: in.number(v)}
 }
 
-func (in *Interp) operate(operator string, a, b *value) *value {
+func (in *Interp) applyBinary(operator string, a, b *value) *value {
 	switch operator {
 	case "eq", "ne":
 		return newBool((in.text(a) == in.text(b)) == (operator == "eq"))
@@ -31,7 +31,9 @@ func (in *Interp) operate(operator string, a, b *value) *value {
 	case ">", "<=":
 		return newBool((in.compare(a, b) > 0) == (operator == ">"))
 	}
-	if x, y := in.number(a), in.number(b); x.kind == realNumber || y.kind == realNumber {
+	x := in.number(a)
+	y := in.number(b)
+	if x.kind == realNumber || y.kind == realNumber {
 		switch operator {
 		case "+":
 			return in.newReal(x.real + y.real)
@@ -45,18 +47,18 @@ func (in *Interp) operate(operator string, a, b *value) *value {
 			return in.newReal(math.Pow(x.real, y.real))
 		}
 	}
-	return newInteger(in.operateOnIntegers(operator, in.integer(a), in.integer(b)))
+	return newInteger(in.applyToIntegers(operator, in.integer(a), in.integer(b)))
 }
 
 // compare takes both as text unless both are numbers.
 func (in *Interp) compare(a, b *value) int {
-	if in.numberIn(a).kind != notNumber && in.numberIn(b).kind != notNumber {
+	if in.asNumber(a).kind != notNumber && in.asNumber(b).kind != notNumber {
 		return a.number.compare(b.number)
 	}
 	return strings.Compare(in.text(a), in.text(b))
 }
 
-func (in *Interp) operateOnIntegers(operator string, a, b int64) int64 {
+func (in *Interp) applyToIntegers(operator string, a, b int64) int64 {
 	switch operator {
 	case "+":
 		return in.add(a, b)
@@ -85,24 +87,24 @@ func (in *Interp) operateOnIntegers(operator string, a, b int64) int64 {
 	if operator == ">>" {
 		return a >> b
 	}
-	in.fits(a<<b>>b == a)
+	in.checkFits(a<<b>>b == a)
 	return a << b
 }
 
-// fits refuses what Tcl would compute with larger integers.
-func (in *Interp) fits(fits bool) {
+// checkFits fails on overflow, where Tcl itself would switch to big integers.
+func (in *Interp) checkFits(fits bool) {
 	if !fits {
 		in.fail("the integer does not fit in 64 bits")
 	}
 }
 
 func (in *Interp) add(a, b int64) int64 {
-	in.fits((a+b > a) == (b > 0))
+	in.checkFits((a+b > a) == (b > 0))
 	return a + b
 }
 
 func (in *Interp) multiply(a, b int64) int64 {
-	in.fits(a == 0 || (a*b/a == b && (a != -1 || b != math.MinInt64)))
+	in.checkFits(a == 0 || (a*b/a == b && (a != -1 || b != math.MinInt64)))
 	return a * b
 }
 
@@ -111,7 +113,7 @@ func (in *Interp) divide(a, b int64) (quotient, remainder int64) {
 	if b == 0 {
 		in.fail("division by zero")
 	}
-	in.fits(a != math.MinInt64 || b != -1)
+	in.checkFits(a != math.MinInt64 || b != -1)
 	if a%b != 0 && (a < 0) != (b < 0) {
 		return a/b - 1, a%b + b
 	}
@@ -141,8 +143,12 @@ var (
 		"exp": math.Exp, "floor": math.Floor, "log": math.Log, "log10": math.Log10, "sin": math.Sin, "sinh": math.Sinh,
 		"sqrt": math.Sqrt, "tan": math.Tan, "tanh": math.Tanh, "double": func(x float64) float64 { return x },
 	}
-	pairFunctions = map[string]func(x, y float64) float64{"atan2": math.Atan2, "fmod": math.Mod, "hypot": math.Hypot, "pow": math.Pow}
-	roundings     = map[string]func(float64) float64{"int": math.Trunc, "wide": math.Trunc, "entier": math.Trunc, "round": math.Round}
+	pairFunctions = map[string]func(x, y float64) float64{
+		"atan2": math.Atan2, "fmod": math.Mod, "hypot": math.Hypot, "pow": math.Pow,
+	}
+	roundings = map[string]func(float64) float64{
+		"int": math.Trunc, "wide": math.Trunc, "entier": math.Trunc, "round": math.Round,
+	}
 )
 
 func (in *Interp) function(name string, args []number) *value {
@@ -170,10 +176,10 @@ func (in *Interp) functionOfOne(name string, x number) *value {
 	case realFunctions[name] != nil:
 		return in.newReal(realFunctions[name](x.real))
 	case roundings[name] != nil && x.kind == realNumber:
-		in.fits(math.Abs(x.real) < 1<<63)
+		in.checkFits(math.Abs(x.real) < 1<<63)
 		return newInteger(int64(roundings[name](x.real)))
 	case name == "abs" && x.real < 0:
-		return in.operateOn('-', &value{number: x})
+		return in.applyUnary('-', &value{number: x})
 	case name == "abs" || roundings[name] != nil:
 		return &value{number: x}
 	case name == "isqrt":
@@ -181,7 +187,8 @@ func (in *Interp) functionOfOne(name string, x number) *value {
 	case name == "bool":
 		return newBool(x.real != 0)
 	case name == "srand":
-		if in.seed = in.integer(&value{number: x}) & randomModulus; in.seed%randomModulus == 0 {
+		in.seed = in.integer(&value{number: x}) & randomModulus
+		if in.seed%randomModulus == 0 {
 			in.seed ^= firstSeed
 		}
 		return in.random()

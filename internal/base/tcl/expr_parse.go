@@ -22,7 +22,7 @@ func (in *Interp) evaluate(v *value) *value {
 // exprResult writes a number in its usual form, so that 0x10 gives 16.
 func (in *Interp) exprResult(v *value) *value {
 	result := in.evaluate(v)
-	if result.hasText && in.numberIn(result).kind != notNumber {
+	if result.hasText && in.asNumber(result).kind != notNumber {
 		return &value{number: result.number}
 	}
 	return result
@@ -60,7 +60,7 @@ func (p *parser) conditional() expression {
 	})
 }
 
-// nested counts an expression that evaluates others as a step, and as a level.
+// nested wraps an expression that evaluates others, so that it counts as one step and one level of depth.
 func (in *Interp) nested(e expression) expression {
 	return func() *value {
 		in.enter()
@@ -76,7 +76,7 @@ type operator struct {
 	precedence int
 }
 
-// operators has each token before those that it starts with.
+// operators is searched in order, so a token comes before any that is a prefix of it.
 var operators = []operator{
 	{"**", 12}, {"*", 11}, {"/", 11}, {"%", 11}, {"+", 10}, {"-", 10}, {"<<", 9}, {">>", 9},
 	{"<=", 8}, {">=", 8}, {"<", 8}, {">", 8}, {"==", 7}, {"!=", 7}, {"eq", 7}, {"ne", 7}, {"in", 7}, {"ni", 7},
@@ -93,7 +93,7 @@ func (p *parser) operator() operator {
 	return operator{}
 }
 
-// binary reads a chain of operators that bind at least so tightly.
+// binary reads a chain of operators whose precedence is least or higher, by precedence climbing.
 func (p *parser) binary(least int) expression {
 	type link struct {
 		token   string
@@ -105,7 +105,8 @@ func (p *parser) binary(least int) expression {
 	first := p.unary()
 	var chain []link
 	for o := p.operator(); o.precedence >= least; o = p.operator() {
-		if p.at += len(o.token); o.token != "**" {
+		p.at += len(o.token)
+		if o.token != "**" { // the only right-associative operator
 			o.precedence++
 		}
 		chain = append(chain, link{o.token, p.binary(o.precedence)})
@@ -123,7 +124,7 @@ func (p *parser) binary(least int) expression {
 			case "||":
 				result = newBool(in.truth(result) || in.truth(l.operand()))
 			default:
-				result = in.operate(l.token, result, l.operand())
+				result = in.applyBinary(l.token, result, l.operand())
 			}
 		}
 		return result
@@ -134,7 +135,8 @@ func (p *parser) unary() expression {
 	in := p.in
 	in.allocate(1, valueBytes)
 	in.spend(2 * formatSteps)
-	if p.skip(whitespace); !p.seesAny("+-!~") {
+	p.skip(whitespace)
+	if !p.seesAny("+-!~") {
 		return p.operand()
 	}
 	sign := p.text[p.at]
@@ -142,7 +144,7 @@ func (p *parser) unary() expression {
 	in.enter()
 	operand := p.unary()
 	in.leave()
-	return in.nested(func() *value { return in.operateOn(sign, operand()) })
+	return in.nested(func() *value { return in.applyUnary(sign, operand()) })
 }
 
 func (p *parser) operand() expression {
@@ -167,9 +169,12 @@ func (p *parser) operand() expression {
 
 // bareOperand reads a number, a truth value or a call.
 func (p *parser) bareOperand() expression {
-	start, decimal := p.at, p.seesAny("0123456789.") && !p.sees("0x") && !p.sees("0X")
+	start := p.at
+	decimal := p.seesAny("0123456789.") && !p.sees("0x") && !p.sees("0X")
 	for !p.done() && (isNameByte(p.text[p.at]) || p.sees(".")) {
-		if p.at++; decimal && p.seesAny("+-") && strings.ContainsAny(p.text[p.at-1:p.at], "eE") {
+		exponent := decimal && p.seesAny("eE")
+		p.at++
+		if exponent && p.seesAny("+-") {
 			p.at++
 		}
 	}
@@ -177,10 +182,11 @@ func (p *parser) bareOperand() expression {
 		p.unexpected()
 	}
 	word := newText(p.text[start:p.at])
-	if p.skip(whitespace); p.take("(") {
+	p.skip(whitespace)
+	if p.take("(") {
 		return p.call(strings.ToLower(word.text))
 	}
-	if _, ok := p.in.truthIn(word); !ok {
+	if _, ok := p.in.asTruth(word); !ok {
 		p.in.fail("%.80q in an expression is not a number; a variable needs a $, and text needs quotes", word.text)
 	}
 	return func() *value { return word }
@@ -188,7 +194,8 @@ func (p *parser) bareOperand() expression {
 
 func (p *parser) call(function string) expression {
 	var operands []expression
-	for p.skip(whitespace); !p.take(")"); {
+	p.skip(whitespace)
+	for !p.take(")") {
 		if operands != nil {
 			p.expect(",")
 		}

@@ -24,9 +24,10 @@ func (p *parser) size() int {
 	return bounded(n)
 }
 
-// verb ends a conversion.
+// verb reads the letter that ends a conversion, and ignores any size modifier before it.
 func (p *parser) verb(known string) byte {
-	if p.takeAll("lh"); !p.seesAny(known) {
+	p.takeAll("lh")
+	if !p.seesAny(known) {
 		p.in.fail("the format %.80q has a conversion that is not one of %s", p.text, known)
 	}
 	p.at++
@@ -40,9 +41,12 @@ type conversion struct {
 }
 
 func (in *Interp) format(args []*value) *value {
-	p, values, next := in.parserOf(newText(in.text(args[0]))), args[1:], 0
+	p := in.parserOf(newText(in.text(args[0])))
+	values := args[1:]
+	next := 0
 	take := func() *value {
-		if next++; next < 1 || next > len(values) {
+		next++
+		if next < 1 || next > len(values) {
 			in.fail("the format %.80q needs more values", p.text)
 		}
 		return values[next-1]
@@ -51,13 +55,15 @@ func (in *Interp) format(args []*value) *value {
 	for !p.done() {
 		literal, _, converts := strings.Cut(p.text[p.at:], "%")
 		in.write(&out, literal)
-		if p.at += len(literal); p.take("%%") {
+		p.at += len(literal)
+		if p.take("%%") {
 			in.write(&out, "%")
 		} else if converts {
 			p.at++
 			start := p.at
-			if n := p.size(); p.take("$") {
-				next = n - 1
+			position := p.size()
+			if p.take("$") { // as in %2$s
+				next = position - 1
 			} else {
 				p.at = start
 			}
@@ -76,8 +82,10 @@ func (p *parser) conversion(take func() *value) conversion {
 		return p.size()
 	}
 	c := conversion{flags: p.takeAll("-+ 0#"), precision: -1}
-	if c.width = size(); c.width < 0 {
-		c.flags, c.width = c.flags+"-", -c.width
+	c.width = size()
+	if c.width < 0 {
+		c.flags += "-"
+		c.width = -c.width
 	}
 	if p.take(".") {
 		c.precision = size()
@@ -87,9 +95,9 @@ func (p *parser) conversion(take func() *value) conversion {
 }
 
 func (in *Interp) convert(c conversion, v *value) string {
-	// Go's fmt takes no more.
-	const widest = 1_000_000
-	if in.allocate(c.width+max(0, c.precision), 1); max(c.width, c.precision) > widest {
+	const widest = 1_000_000 // the limit of Go's fmt
+	in.allocate(c.width+max(0, c.precision), 1)
+	if max(c.width, c.precision) > widest {
 		in.raise(Limit, fmt.Sprintf("a format is wider than the limit of %d characters", widest))
 	}
 	in.spend(4 * formatSteps)
@@ -116,7 +124,7 @@ func (in *Interp) convert(c conversion, v *value) string {
 		return fmt.Sprintf(layout+string(c.verb), uint64(in.integer(v)))
 	}
 	text := fmt.Sprintf(layout+string(c.verb), in.number(v).real)
-	// Long decimals need arithmetic on large numbers.
+	// Formatting long decimals takes big-number arithmetic, so the charge grows with the exponent.
 	_, exponent := math.Frexp(v.number.real)
 	in.spend(len(text) + max(0, c.precision) + max(exponent, -exponent))
 	return text

@@ -6,7 +6,8 @@ import (
 	"strings"
 )
 
-// A Command is one of the host's. Its first word is its name. It may return an *Error to choose the Kind.
+// A Command is a command that the host program supplies. Its first word is its name.
+// It may return an *Error to choose the Kind.
 type Command func(words []string) (string, error)
 
 // An Interp holds a script's variables and procedures, and what is left of its limits.
@@ -20,59 +21,71 @@ type Interp struct {
 	onSet      func(Variable, string) string
 
 	global, frame *frame
-	line          int
+	line          int // of the command that is running
 	flow          flow
-	failure       *Error
+	failure       *Error // the one that is unwinding, if any
 	seed          int64
 	empty         *value
 
-	steps, bytes, depth int
+	steps, bytes int // how many are left
+	depth        int
 }
 
-// A flow is a jump on its way to the loop or procedure that takes it. The numbers are those that catch gives.
+// A flow says whether a return, break or continue is on its way out to the procedure or loop that handles it.
+// The numbers are Tcl's return codes, which catch gives.
 type flow int
 
 const (
-	onward flow = iota
-	failing
-	returning
-	breaking
-	continuing
+	flowOK flow = iota
+	flowError
+	flowReturn
+	flowBreak
+	flowContinue
 )
 
-// New returns an interpreter. Host returns its command of a name, or nil if it has none.
+// New returns an interpreter. host looks up the host program's commands by name, and returns nil for an unknown one.
 func New(host func(name string) Command) *Interp {
 	global := &frame{variables: map[string]*variable{}}
 	return &Interp{
-		host: host, builtins: builtins(),
-		procs: map[string]*procedure{}, lowerProcs: map[string]*procedure{}, patterns: map[string]*pattern{},
-		global: global, frame: global, seed: firstSeed, empty: newText(""), steps: MaxSteps, bytes: MaxBytes,
+		host:       host,
+		builtins:   builtins(),
+		procs:      map[string]*procedure{},
+		lowerProcs: map[string]*procedure{},
+		patterns:   map[string]*pattern{},
+		global:     global,
+		frame:      global,
+		seed:       firstSeed,
+		empty:      newText(""),
+		steps:      MaxSteps,
+		bytes:      MaxBytes,
 	}
 }
 
 // Line returns the line of the command that is running.
 func (in *Interp) Line() int { return in.line }
 
-// Defines reports whether Tcl itself has a command of this name here.
+// Defines reports whether name is one of this interpreter's built-in commands.
 func (in *Interp) Defines(name string) bool { return in.builtins[name].run != nil }
 
 // Run evaluates a file, a command at a time, and returns the last result. Any error is an *Error.
 func (in *Interp) Run(file string) (string, error) {
 	return in.guarded(func() *value {
-		p, result := parser{in: in, text: file, line: 1}, in.empty
-		for start := 0; in.flow == onward; start = p.at {
+		p := parser{in: in, text: file, line: 1}
+		result := in.empty
+		for in.flow == flowOK {
+			start := p.at
 			c, found := p.command(false)
 			if !found {
 				break
 			}
-			in.earn(p.at - start)
+			in.replenish(p.at - start)
 			result = in.execute(c)
 		}
 		return result
 	})
 }
 
-// Eval evaluates a script that the file made on a line, among the current variables.
+// Eval evaluates a script among the current variables. Errors are reported at line, where the file made the script.
 func (in *Interp) Eval(script string, line int) (string, error) {
 	return in.guarded(func() *value {
 		in.line = line
@@ -89,33 +102,36 @@ func (in *Interp) Split(list string) (items []string, err error) {
 	return items, err
 }
 
+// guarded runs work for an exported method, and turns a failure into an error.
 func (in *Interp) guarded(work func() *value) (result string, err error) {
-	if failure := in.try(true, func() {
+	failure := in.try(true, func() {
 		last := work()
 		in.endBody()
-		// A list that nobody wanted as text is not worth a limit.
+		// A list that was never text gives "". Formatting it could exceed a limit, for a result that nobody asked for.
 		if last.hasText || last.number.kind != notNumber {
 			result = in.text(last)
 		}
-	}); failure != nil {
+	})
+	if failure != nil {
 		return "", failure
 	}
 	return result, nil
 }
 
-// endBody takes the return from a procedure or a file.
+// endBody ends a procedure or a file, which is where a return stops.
 func (in *Interp) endBody() {
-	if in.flow == breaking || in.flow == continuing {
+	if in.flow == flowBreak || in.flow == flowContinue {
 		in.fail("break or continue is outside a loop")
 	}
-	in.flow = onward
+	in.flow = flowOK
 }
 
 func (in *Interp) eval(script *value) *value {
 	forms := script.cached()
 	if !forms.isScript {
 		p := in.parserOf(script)
-		forms.script, forms.isScript = p.script(false), true
+		forms.script = p.script(false)
+		forms.isScript = true
 	}
 	return in.run(forms.script)
 }
@@ -123,11 +139,12 @@ func (in *Interp) eval(script *value) *value {
 func (in *Interp) run(script []command) *value {
 	in.enter()
 	in.spend(1)
-	result, line := in.empty, in.line
-	for i := 0; i < len(script) && in.flow == onward; i++ {
+	result := in.empty
+	line := in.line
+	for i := 0; i < len(script) && in.flow == flowOK; i++ {
 		result = in.execute(script[i])
 	}
-	if in.flow == onward {
+	if in.flow == flowOK {
 		in.line = line
 	}
 	in.leave()
@@ -141,8 +158,9 @@ func (in *Interp) execute(c command) *value {
 	in.spend(1 + len(c.words))
 	words := make([]*value, 0, len(c.words))
 	for _, w := range c.words {
-		switch v := in.substitute(w.parts); {
-		case in.flow != onward:
+		v := in.substitute(w.parts)
+		switch {
+		case in.flow != flowOK:
 			return v
 		case w.expanded:
 			words = append(words, in.copied(in.items(v))...)
@@ -184,7 +202,7 @@ func (in *Interp) valueOf(p *part) *value {
 	}
 }
 
-// invoke prefers an exact name to one in another letter case.
+// invoke runs a command. It prefers an exact name to one in another letter case.
 func (in *Interp) invoke(words []*value) *value {
 	name := strings.TrimPrefix(in.text(words[0]), "::")
 	if result := in.invokeAs(name, in.procs, words); result != nil {
@@ -198,6 +216,7 @@ func (in *Interp) invoke(words []*value) *value {
 	return nil
 }
 
+// invokeAs looks for a procedure, then a built-in command, then one of the host's. It returns nil if there is none.
 func (in *Interp) invokeAs(name string, procs map[string]*procedure, words []*value) *value {
 	if p := procs[name]; p != nil {
 		return in.call(p, words[1:])

@@ -2,28 +2,28 @@ package tcl
 
 import "fmt"
 
-// The limits. No script can catch the error of passing one.
+// The limits. A script cannot catch the error of exceeding one.
 const (
 	// MaxSteps bounds time. A step is a word, an operator, a list item or a few bytes of text.
 	MaxSteps = 20_000_000
 	// MaxBytes bounds memory. It counts values as they are made, whether or not they are kept.
 	MaxBytes = 512 << 20
-	// MaxDepth is how deep calls, bodies, brackets and lists may lie in each other.
+	// MaxDepth is how deeply calls, bodies, brackets and lists may be nested.
 	MaxDepth = 3000
 )
 
 // What things cost, roughly in proportion to their time and size.
 const (
-	bytesPerStep   = 32
-	pointerBytes   = 8
-	valueBytes     = 96
-	variableBytes  = 256
-	parsedBytes    = 256 // of a word or an operator
-	variableSteps  = 4
-	formatSteps    = 3
-	failureSteps   = 40
-	earnedPerByte  = 8   // steps, by a command of the file itself
-	allowedPerByte = 256 // bytes, likewise
+	bytesPerStep       = 32
+	pointerBytes       = 8
+	valueBytes         = 96
+	variableBytes      = 256
+	parsedBytes        = 256 // of a word or an operator
+	variableSteps      = 4
+	formatSteps        = 3
+	failureSteps       = 40
+	stepsPerSourceByte = 8   // steps given back for each byte of a top-level command
+	bytesPerSourceByte = 256 // bytes given back for each such byte
 )
 
 // A Kind tells errors apart.
@@ -54,16 +54,22 @@ func (in *Interp) fail(format string, args ...any) {
 	in.raise(Mistake, fmt.Sprintf(format, args...))
 }
 
-// try returns the error that stops work. It lets a limit pass unless it is the outermost.
+// try runs work, and returns the error that stops it, if any.
+// Only the outermost call catches a Limit, so that a script cannot.
 func (in *Interp) try(outermost bool, work func()) (failure *Error) {
-	frame, depth := in.frame, in.depth
+	frame := in.frame
+	depth := in.depth
 	defer func() {
 		if in.failure == nil || (in.failure.Kind == Limit && !outermost) {
 			return
 		}
 		_ = recover()
 		in.steps -= failureSteps + 4*(in.depth-depth)
-		failure, in.failure, in.frame, in.depth, in.flow = in.failure, nil, frame, depth, onward
+		failure = in.failure
+		in.failure = nil
+		in.frame = frame
+		in.depth = depth
+		in.flow = flowOK
 	}()
 	work()
 	return nil
@@ -84,16 +90,18 @@ func (in *Interp) Spend(steps int) error {
 }
 
 func (in *Interp) spend(steps int) {
-	if in.steps -= steps; in.steps < 0 {
+	in.steps -= steps
+	if in.steps < 0 {
 		in.outOfSteps()
 	}
 }
 
 func (in *Interp) outOfSteps() {
-	in.raise(Limit, fmt.Sprintf("the script takes more than the limit of %d Tcl steps; look for a loop that does not end", MaxSteps))
+	const format = "the script takes more than the limit of %d Tcl steps; look for a loop that does not end"
+	in.raise(Limit, fmt.Sprintf(format, MaxSteps))
 }
 
-// allocate comes before count things of a size are made.
+// allocate charges for count objects of size bytes each. It must be called before they are made.
 func (in *Interp) allocate(count, size int) {
 	if size > 0 && count > in.bytes/size {
 		in.raise(Limit, fmt.Sprintf("the script makes more than the limit of %d MiB of Tcl values", MaxBytes>>20))
@@ -102,14 +110,16 @@ func (in *Interp) allocate(count, size int) {
 	in.spend(count * size / (2 * bytesPerStep))
 }
 
-// earn lets a long file without loops be read whatever its length. Nothing can be saved up beyond the limits.
-func (in *Interp) earn(sourceBytes int) {
-	in.steps = max(in.steps, min(MaxSteps, in.steps+earnedPerByte*sourceBytes))
-	in.bytes = min(MaxBytes, in.bytes+allowedPerByte*min(sourceBytes, MaxBytes/allowedPerByte))
+// replenish gives back steps and bytes for a top-level command, so that a file without loops can be of any length.
+// It never raises them above the limits, so a script cannot save them up.
+func (in *Interp) replenish(sourceBytes int) {
+	in.steps = max(in.steps, min(MaxSteps, in.steps+stepsPerSourceByte*sourceBytes))
+	in.bytes = min(MaxBytes, in.bytes+bytesPerSourceByte*min(sourceBytes, MaxBytes/bytesPerSourceByte))
 }
 
 func (in *Interp) enter() {
-	if in.depth++; in.depth > MaxDepth {
+	in.depth++
+	if in.depth > MaxDepth {
 		in.raise(Limit, fmt.Sprintf("Tcl calls and brackets are nested deeper than the limit of %d", MaxDepth))
 	}
 }

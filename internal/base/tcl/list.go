@@ -13,7 +13,9 @@ func listCommands() map[string]builtin {
 			return newList(in.copied(args))
 		}},
 		"llength": {1, 1, "list", func(in *Interp, args []*value) *value { return newInteger(len(in.items(args[0]))) }},
-		"lindex":  {1, many, "list ?index ...?", func(in *Interp, args []*value) *value { return in.descend(args[0], in.path(args[1:])) }},
+		"lindex": {1, many, "list ?index ...?", func(in *Interp, args []*value) *value {
+			return in.descend(args[0], in.path(args[1:]))
+		}},
 		"lappend": {1, many, "variable ?value ...?", func(in *Interp, args []*value) *value {
 			return in.update(args[0], func(old *value) *value { return in.appendItems(old, args[1:]) })
 		}},
@@ -45,8 +47,10 @@ func listCommands() map[string]builtin {
 		"lassign": {1, many, "list ?variable ...?", (*Interp).lassign},
 		"lrepeat": {1, many, "count ?value ...?", (*Interp).lrepeat},
 		"concat":  {0, many, "?list ...?", (*Interp).concatTexts},
-		"join":    {1, 2, "list ?separator?", func(in *Interp, args []*value) *value { return in.join(in.items(args[0]), in.textOr(args, 1, " ")) }},
-		"split":   {1, 2, "string ?separators?", (*Interp).split},
+		"join": {1, 2, "list ?separator?", func(in *Interp, args []*value) *value {
+			return in.join(in.items(args[0]), in.textOr(args, 1, " "))
+		}},
+		"split": {1, 2, "string ?separators?", (*Interp).split},
 	}
 }
 
@@ -68,12 +72,13 @@ func (in *Interp) evenItems(list *value) []*value {
 
 // path takes indices given one by one, or as a list.
 func (in *Interp) path(indices []*value) []*value {
-	if len(indices) == 1 && in.numberIn(indices[0]).kind == notNumber {
+	if len(indices) == 1 && in.asNumber(indices[0]).kind == notNumber {
 		return in.items(indices[0])
 	}
 	return indices
 }
 
+// descend returns the item at a path of indices through nested lists.
 func (in *Interp) descend(list *value, path []*value) *value {
 	in.spend(len(path))
 	for _, index := range path {
@@ -83,6 +88,7 @@ func (in *Interp) descend(list *value, path []*value) *value {
 	return list
 }
 
+// replaced returns a copy of a list with another item at a path of indices.
 func (in *Interp) replaced(list *value, path []*value, with *value) *value {
 	if len(path) == 0 {
 		return with
@@ -99,7 +105,8 @@ func (in *Interp) replaced(list *value, path []*value, with *value) *value {
 }
 
 func (in *Interp) lassign(args []*value) *value {
-	items, names := in.items(args[0]), args[1:]
+	items := in.items(args[0])
+	names := args[1:]
 	for i, name := range names {
 		in.assign(name, in.itemAt(items, i))
 	}
@@ -107,7 +114,8 @@ func (in *Interp) lassign(args []*value) *value {
 }
 
 func (in *Interp) lrepeat(args []*value) *value {
-	count, items := in.count(args[0]), args[1:]
+	count := in.count(args[0])
+	items := args[1:]
 	if count < 0 {
 		in.fail("the count cannot be negative")
 	}
@@ -118,7 +126,8 @@ func (in *Interp) lrepeat(args []*value) *value {
 func (in *Interp) join(items []*value, separator string) *value {
 	var out strings.Builder
 	for i, item := range items {
-		if in.spend(1); i > 0 {
+		in.spend(1)
+		if i > 0 {
 			in.write(&out, separator)
 		}
 		in.write(&out, in.text(item))
@@ -126,14 +135,15 @@ func (in *Interp) join(items []*value, separator string) *value {
 	return newText(out.String())
 }
 
-// compareAll pays for comparing every byte of one text with every byte of another.
-func (in *Interp) compareAll(a, b string) {
+// chargeComparisons charges for comparing every byte of one text with every byte of another.
+func (in *Interp) chargeComparisons(a, b string) {
 	in.spend(bounded(int64(len(a)) * int64(8+len(b)) / bytesPerStep))
 }
 
 func (in *Interp) split(args []*value) *value {
-	text, separators := in.text(args[0]), in.textOr(args, 1, " \t\n\r")
-	in.compareAll(text, separators)
+	text := in.text(args[0])
+	separators := in.textOr(args, 1, " \t\n\r")
+	in.chargeComparisons(text, separators)
 	var items []*value
 	add := func(item string) {
 		in.allocate(1, valueBytes)

@@ -5,7 +5,7 @@ import (
 	"unicode/utf8"
 )
 
-// matches compares in the way that the options choose, or else in the usual one.
+// matches compares a text with a pattern in the mode that the options choose. usual is the default: -exact or -glob.
 func (in *Interp) matches(given options, usual, pattern, text string) bool {
 	switch {
 	case given.has("-regexp"):
@@ -16,16 +16,21 @@ func (in *Interp) matches(given options, usual, pattern, text string) bool {
 	return in.folded(given, pattern) == in.folded(given, text)
 }
 
-// matchGlob goes back only to the last star, so it is never exponential.
+// matchGlob backtracks only to the last star, so it never takes exponential time.
 func (in *Interp) matchGlob(pattern, text string) bool {
-	var afterStar, retry string
+	var afterStar, retry string // the pattern and the text to backtrack to
 	starred := false
-	for work := 0; ; {
+	work := 0 // not yet charged, in eighths of a step
+	for {
 		if rest, found := strings.CutPrefix(pattern, "*"); found {
-			if in.spend(1); rest == "" {
+			in.spend(1)
+			if rest == "" {
 				return true
 			}
-			pattern, afterStar, retry, starred = rest, rest, text, true
+			pattern = rest
+			afterStar = rest
+			retry = text
+			starred = true
 			continue
 		}
 		if text == "" {
@@ -35,26 +40,30 @@ func (in *Interp) matchGlob(pattern, text string) bool {
 		rest, matched := matchOne(pattern, r)
 		work += 1 + len(pattern) - len(rest)
 		in.spend(work / 8)
-		switch work %= 8; {
+		work %= 8
+		switch {
 		case matched:
-			pattern, text = rest, text[size:]
+			pattern = rest
+			text = text[size:]
 		case !starred:
 			return false
 		default:
 			_, size = utf8.DecodeRuneInString(retry)
 			retry = retry[size:]
-			pattern, text = afterStar, retry
+			pattern = afterStar
+			text = retry
 		}
 	}
 }
 
-// matchOne takes the first element of a pattern, which is not a star.
+// matchOne matches r against the first element of a pattern, which must not be a star.
 func matchOne(pattern string, r rune) (rest string, matched bool) {
 	next := func() rune {
 		c, size := utf8.DecodeRuneInString(pattern)
-		if pattern = pattern[size:]; size == 0 {
+		if size == 0 {
 			return -1
 		}
+		pattern = pattern[size:]
 		return c
 	}
 	switch c := next(); c {

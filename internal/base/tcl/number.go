@@ -66,7 +66,11 @@ func (n number) compare(other number) int {
 func parseNumber(text string) number {
 	const longest = 400
 	text = strings.Trim(text, whitespace)
-	if text == "" || len(text) > longest || strings.IndexByte(digits+"+-.Ii", text[0]) < 0 || strings.Contains(text, "_") {
+	if text == "" || len(text) > longest {
+		return number{}
+	}
+	// Go's parsers would also accept NaN, and underscores between digits.
+	if strings.IndexByte(digits+"+-.Ii", text[0]) < 0 || strings.Contains(text, "_") {
 		return number{}
 	}
 	if n, err := strconv.ParseInt(text, 0, 64); err == nil {
@@ -81,8 +85,8 @@ func parseNumber(text string) number {
 	return number{}
 }
 
-// numberIn returns the kind notNumber for other text.
-func (in *Interp) numberIn(v *value) number {
+// asNumber returns v as a number, whose kind is notNumber if v is not one.
+func (in *Interp) asNumber(v *value) number {
 	if v.number.kind == notNumber {
 		text := in.text(v)
 		in.spend(formatSteps + len(text)/4)
@@ -92,7 +96,7 @@ func (in *Interp) numberIn(v *value) number {
 }
 
 func (in *Interp) number(v *value) number {
-	n := in.numberIn(v)
+	n := in.asNumber(v)
 	if n.kind == notNumber {
 		in.fail("expected a number but got %.80q", in.text(v))
 	}
@@ -100,20 +104,20 @@ func (in *Interp) number(v *value) number {
 }
 
 func (in *Interp) integer(v *value) int64 {
-	n := in.numberIn(v)
+	n := in.asNumber(v)
 	if n.kind != integerNumber {
 		in.fail("expected an integer but got %.80q", in.text(v))
 	}
 	return n.integer
 }
 
-// count is an integer that is safe to add to a length.
+// count returns v as an integer that is clamped, so that adding it to a length cannot overflow.
 func (in *Interp) count(v *value) int { return bounded(in.integer(v)) }
 
 func bounded(n int64) int { return int(max(-1<<29, min(n, 1<<29))) }
 
-func (in *Interp) truthIn(v *value) (truth, ok bool) {
-	if n := in.numberIn(v); n.kind != notNumber {
+func (in *Interp) asTruth(v *value) (truth, ok bool) {
+	if n := in.asNumber(v); n.kind != notNumber {
 		return n.real != 0, true
 	}
 	switch in.keyword(v) {
@@ -126,7 +130,7 @@ func (in *Interp) truthIn(v *value) (truth, ok bool) {
 }
 
 func (in *Interp) truth(v *value) bool {
-	truth, ok := in.truthIn(v)
+	truth, ok := in.asTruth(v)
 	if !ok {
 		in.fail("expected true or false but got %.80q", in.text(v))
 	}
@@ -135,7 +139,7 @@ func (in *Interp) truth(v *value) bool {
 
 // index reads forms such as 3, end, end-1 and 2+1. The result may be out of range.
 func (in *Interp) index(v *value, end int) int {
-	if n := in.numberIn(v); n.kind == integerNumber {
+	if n := in.asNumber(v); n.kind == integerNumber {
 		return bounded(n.integer)
 	}
 	text := in.keyword(v)
@@ -143,7 +147,8 @@ func (in *Interp) index(v *value, end int) int {
 	if i := strings.LastIndexAny(text, "+-"); i > 0 {
 		base, offset = text[:i], text[i:]
 	}
-	from, by := parseNumber(base), parseNumber(offset)
+	from := parseNumber(base)
+	by := parseNumber(offset)
 	if base == "end" {
 		from = number{kind: integerNumber, integer: int64(end)}
 	}

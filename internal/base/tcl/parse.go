@@ -39,7 +39,7 @@ type parser struct {
 	in   *Interp
 	text string
 	at   int
-	// line is that of the offset counted, or 0 if the text is not from the file.
+	// line is the line number at the offset counted. It is 0 if the text is not from the file.
 	line, counted int
 }
 
@@ -112,9 +112,11 @@ func (p *parser) command(bracketed bool) (c command, found bool) {
 			p.at = min(p.at+1, len(p.text))
 		}
 	}
-	commandEnds, wordEnds := "\n;", whitespace+";"
+	commandEnds := "\n;"
+	wordEnds := whitespace + ";"
 	if bracketed {
-		commandEnds, wordEnds = "\n;]", whitespace+";]"
+		commandEnds = "\n;]"
+		wordEnds = whitespace + ";]"
 	}
 	c.line = p.currentLine()
 	if c.line > 0 && p.in.depth == 0 {
@@ -130,8 +132,10 @@ func (p *parser) command(bracketed bool) (c command, found bool) {
 func (p *parser) endsWord(ends string) bool { return p.done() || p.seesAny(ends) || p.sees("\\\n") }
 
 func (p *parser) word(ends string) (w word) {
-	if w.expanded = p.take("{*}"); w.expanded && p.endsWord(ends) {
-		p.at, w.expanded = p.at-len("{*}"), false
+	w.expanded = p.take("{*}")
+	if w.expanded && p.endsWord(ends) { // on its own it is the word *
+		p.at -= len("{*}")
+		w.expanded = false
 	}
 	switch {
 	case p.sees("{"):
@@ -139,7 +143,7 @@ func (p *parser) word(ends string) (w word) {
 	case p.sees(`"`):
 		w.parts = p.quoted()
 	default:
-		w.parts = p.parts(ends, everything)
+		w.parts = p.parts(ends, substitutionStarts)
 	}
 	if !p.endsWord(ends) {
 		p.failAt(p.currentLine(), "a closing brace or quote must be followed by a space")
@@ -147,10 +151,13 @@ func (p *parser) word(ends string) (w word) {
 	return w
 }
 
-// braced joins continued lines if it reads source, and not a list.
+// braced reads a word in braces. In source, but not in a list, it joins continued lines.
 func (p *parser) braced(inSource bool) *value {
 	p.in.allocate(1, parsedBytes)
-	line, start, depth, continued := p.currentLine(), p.at+1, 0, false
+	line := p.currentLine()
+	start := p.at + 1
+	depth := 0
+	continued := false
 	for ; !p.done(); p.at++ {
 		switch p.text[p.at] {
 		case '\\':
@@ -163,9 +170,11 @@ func (p *parser) braced(inSource bool) *value {
 		}
 		if depth == 0 {
 			v := &value{text: p.text[start:p.at], hasText: true, line: int32(line)}
-			if p.at++; continued && inSource {
+			p.at++
+			if continued && inSource {
 				p.in.allocate(len(v.text), 1)
-				v.cached().source, v.text = v.text, joinLines(v.text)
+				v.cached().source = v.text
+				v.text = joinLines(v.text)
 			}
 			return v
 		}
@@ -177,24 +186,27 @@ func (p *parser) braced(inSource bool) *value {
 func (p *parser) quoted() []part {
 	line := p.currentLine()
 	p.at++
-	parts := p.parts(`"`, everything)
+	parts := p.parts(`"`, substitutionStarts)
 	if !p.take(`"`) {
 		p.failAt(line, `this " is never closed`)
 	}
 	return parts
 }
 
-// everything has the bytes that start a substitution.
-const everything = `\$[`
+// substitutionStarts has the bytes that start a substitution.
+const substitutionStarts = `\$[`
 
-// parts reads up to one of ends, with the substitutions that start with one of special.
+// parts reads a word up to one of the bytes in ends. Only the bytes in special start substitutions.
 func (p *parser) parts(ends, special string) (parts []part) {
 	var literal []byte
-	line, bare := p.currentLine(), strings.HasPrefix(ends, " ")
+	line := p.currentLine()
+	bare := strings.HasPrefix(ends, " ") // an unquoted word also ends at a continued line
 	flush := func() {
 		if len(literal) > 0 {
 			p.in.allocate(1, parsedBytes+len(literal))
-			parts, literal = append(parts, part{literal: &value{text: string(literal), hasText: true, line: int32(line)}}), literal[:0]
+			v := &value{text: string(literal), hasText: true, line: int32(line)}
+			parts = append(parts, part{literal: v})
+			literal = literal[:0]
 		}
 	}
 	for !p.done() && !p.seesAny(ends) && (!bare || !p.sees("\\\n")) {
@@ -203,8 +215,9 @@ func (p *parser) parts(ends, special string) (parts []part) {
 			literal = append(literal, p.text[p.at])
 			p.at++
 		case p.sees(`\`):
+			literal = p.escape(literal)
 			// An escape may add or remove a line end, so the lines inside are no longer the file's.
-			literal, line = p.escape(literal), 0
+			line = 0
 		default:
 			flush()
 			parts = append(parts, p.substitution())
@@ -219,7 +232,10 @@ func isNameByte(c byte) bool {
 }
 
 func (p *parser) seesVariable() bool {
-	return p.sees("${") || p.sees("$(") || p.sees("$::") || (p.sees("$") && p.at+1 < len(p.text) && isNameByte(p.text[p.at+1]))
+	if p.sees("${") || p.sees("$(") || p.sees("$::") {
+		return true
+	}
+	return p.sees("$") && p.at+1 < len(p.text) && isNameByte(p.text[p.at+1])
 }
 
 // substitution reads a bracketed script or a variable.
@@ -251,7 +267,7 @@ func (p *parser) substitution() part {
 		return part{kind: variablePart, name: name}
 	}
 	p.in.enter()
-	index := p.parts(")", everything)
+	index := p.parts(")", substitutionStarts)
 	p.in.leave()
 	if !p.take(")") {
 		p.failAt(line, "the ( of this array index is never closed")

@@ -15,7 +15,7 @@ type procedure struct {
 func procCommands() map[string]builtin {
 	return map[string]builtin{
 		"proc":     {3, 3, "name parameters body", (*Interp).define},
-		"return":   {0, many, "?-code code? ?value?", (*Interp).giveBack},
+		"return":   {0, many, "?-code code? ?value?", (*Interp).returnCommand},
 		"upvar":    {2, many, "?level? other local ?other local ...?", (*Interp).upvar},
 		"uplevel":  {1, many, "?level? script", (*Interp).uplevel},
 		"variable": {1, many, "name ?value? ?name value ...?", (*Interp).declare},
@@ -30,7 +30,9 @@ func procCommands() map[string]builtin {
 
 func infoCommands() map[string]builtin {
 	return map[string]builtin{
-		"exists":     {1, 1, "variable", func(in *Interp, args []*value) *value { return newBool(in.named(args[0], false).exists()) }},
+		"exists": {1, 1, "variable", func(in *Interp, args []*value) *value {
+			return newBool(in.named(args[0], false).exists())
+		}},
 		"level":      {0, 0, "alone", func(in *Interp, _ []*value) *value { return newInteger(in.frame.level) }},
 		"tclversion": {0, 0, "alone", func(*Interp, []*value) *value { return newText("8.6") }},
 	}
@@ -46,7 +48,8 @@ func (in *Interp) define(args []*value) *value {
 		}
 		p.parameters = append(p.parameters, fields)
 	}
-	in.procs[p.name], in.lowerProcs[strings.ToLower(p.name)] = p, p
+	in.procs[p.name] = p
+	in.lowerProcs[strings.ToLower(p.name)] = p
 	return in.empty
 }
 
@@ -57,9 +60,11 @@ func (in *Interp) call(p *procedure, args []*value) *value {
 		v := in.newVariable(Variable{Name: in.text(parameter[0])}, false)
 		switch {
 		case v.name.Name == "args" && i == len(p.parameters)-1:
-			v.value, args = newList(in.copied(args)), nil
+			v.value = newList(in.copied(args))
+			args = nil
 		case len(args) > 0:
-			v.value, args = args[0], args[1:]
+			v.value = args[0]
+			args = args[1:]
 		case len(parameter) == 2:
 			v.value = parameter[1]
 		default:
@@ -74,22 +79,25 @@ func (in *Interp) call(p *procedure, args []*value) *value {
 	in.frame = callee
 	result := in.eval(p.body)
 	in.endBody()
-	in.frame, in.line = callee.caller, line
+	in.frame = callee.caller
+	in.line = line
 	return result
 }
 
-func (in *Interp) giveBack(args []*value) *value {
+func (in *Interp) returnCommand(args []*value) *value {
 	result := in.empty
 	if len(args)%2 == 1 {
-		result, args = args[len(args)-1], args[:len(args)-1]
+		result = args[len(args)-1]
+		args = args[:len(args)-1]
 	}
 	given, _ := in.options("return", args, 0, "-code= -errorinfo= -errorcode=")
 	if code := given["-code"]; code != nil {
-		if chosen := in.choice("return -code", code, []string{"ok", "error", "0", "1"}); chosen == "error" || chosen == "1" {
+		chosen := in.choice("return -code", code, []string{"ok", "error", "0", "1"})
+		if chosen == "error" || chosen == "1" {
 			in.raise(Mistake, in.text(result))
 		}
 	}
-	in.flow = returning
+	in.flow = flowReturn
 	return result
 }
 
@@ -99,7 +107,9 @@ func (in *Interp) frameAt(args []*value, mayHaveLevel bool) (*frame, []*value) {
 	if mayHaveLevel {
 		digits, absolute := strings.CutPrefix(in.text(args[0]), "#")
 		if n, err := strconv.Atoi(digits); err == nil {
-			if level, args = in.frame.level-n, args[1:]; absolute {
+			args = args[1:]
+			level = in.frame.level - n
+			if absolute {
 				level = n
 			}
 		}
@@ -125,7 +135,7 @@ func (in *Interp) uplevel(args []*value) *value {
 
 func (in *Interp) upvar(args []*value) *value {
 	f, args := in.frameAt(args, len(args)%2 == 1)
-	in.needs(len(args)%2 == 0, "upvar")
+	in.checkArgs(len(args)%2 == 0, "upvar")
 	for pair := range slices.Chunk(in.texts(args), 2) {
 		in.frame.variables[pair[1]] = in.find(f, variableNamed(pair[0]), true)
 	}
@@ -146,7 +156,8 @@ func (in *Interp) linkGlobal(name string) {
 
 func (in *Interp) declare(args []*value) *value {
 	for pair := range slices.Chunk(args, 2) {
-		if in.linkGlobal(in.text(pair[0])); len(pair) == 2 {
+		in.linkGlobal(in.text(pair[0]))
+		if len(pair) == 2 {
 			in.set(pair)
 		}
 	}

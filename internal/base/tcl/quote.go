@@ -33,7 +33,7 @@ func (p *parser) escape(to []byte) []byte {
 	if i := strings.IndexByte(escapeLetters, c); i >= 0 {
 		return append(to, escapedBytes[i])
 	}
-	if i := strings.IndexByte("xuU", c); i >= 0 {
+	if i := strings.IndexByte("xuU", c); i >= 0 { // they take up to 2, 4 and 8 hexadecimal digits
 		return utf8.AppendRune(to, p.code(16, 2<<i, unicode.MaxRune, rune(c)))
 	}
 	return append(to, c)
@@ -41,7 +41,8 @@ func (p *parser) escape(to []byte) []byte {
 
 // code reads a character's number, and returns absent if there is no digit.
 func (p *parser) code(base, digits int, most, absent rune) rune {
-	start, code := p.at, absent
+	start := p.at
+	code := absent
 	for !p.done() && p.at-start < digits {
 		n, err := strconv.ParseUint(p.text[start:p.at+1], base, 32)
 		if err != nil || n > uint64(most) {
@@ -54,7 +55,8 @@ func (p *parser) code(base, digits int, most, absent rune) rune {
 }
 
 func joinLines(source string) string {
-	p, joined := parser{text: source}, make([]byte, 0, len(source))
+	p := parser{text: source}
+	joined := make([]byte, 0, len(source))
 	for !p.done() {
 		switch {
 		case p.sees("\\\n"):
@@ -69,7 +71,7 @@ func joinLines(source string) string {
 	return string(joined)
 }
 
-// list takes continued lines as spaces if it reads source.
+// list reads the items of a list. In source, a continued line counts as a space.
 func (p *parser) list(inSource bool) (items []*value) {
 	for {
 		switch {
@@ -88,7 +90,8 @@ func (p *parser) item(inSource bool) (item *value) {
 	case p.sees("{"):
 		item = p.braced(inSource)
 	case p.take(`"`):
-		if item = p.unescaped(`"`, false); !p.take(`"`) {
+		item = p.unescaped(`"`, false)
+		if !p.take(`"`) {
 			p.in.fail("a list has a quote that is never closed")
 		}
 	default:
@@ -162,7 +165,8 @@ func fitsInBraces(text string) bool {
 		case '}':
 			depth--
 		case '\\':
-			if i++; i == len(text) || text[i] == '\n' {
+			i++
+			if i == len(text) || text[i] == '\n' {
 				return false
 			}
 		}

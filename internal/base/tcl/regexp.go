@@ -36,9 +36,11 @@ func (in *Interp) compile(source string, given options) *pattern {
 	if known := in.patterns[key]; known != nil {
 		return known
 	}
-	// Large classes of characters are slow to build, above all in any letter case.
+	// Large character classes are slow to build, above all with -nocase.
 	perByte := 100
-	if strings.Contains(source, `\x`) || strings.Contains(strings.ToLower(source), `\p`) || utf8.RuneCountInString(source) < len(source) {
+	hasEscapedClass := strings.Contains(source, `\x`) || strings.Contains(strings.ToLower(source), `\p`)
+	hasMultiByte := utf8.RuneCountInString(source) < len(source)
+	if hasEscapedClass || hasMultiByte {
 		perByte = 20_000
 	}
 	in.spend(perByte * len(key))
@@ -68,11 +70,13 @@ func sizeOf(tree *syntax.Regexp) int {
 	return size * max(1, tree.Min, tree.Max)
 }
 
-// search returns the offsets of each match and its groups. It pays for the worst case, as a search cannot be interrupted.
+// search returns the offsets of each match and its groups.
+// It charges for the worst case, because a search cannot be interrupted.
 func (in *Interp) search(p *pattern, text string, all bool) [][]int {
 	onePass := 2*formatSteps + bounded(int64(p.size)*int64(len(text))/2)
 	in.spend(onePass)
-	perMatch, most := 2*formatSteps+p.size, 1
+	perMatch := 2*formatSteps + p.size
+	most := 1
 	if p.repeats {
 		perMatch += onePass / 2
 	}
@@ -114,8 +118,9 @@ func (in *Interp) regexp(args []*value) *value {
 
 func (in *Interp) regsub(args []*value) *value {
 	given, args := in.options("regsub", args, 3, "-nocase -all -line")
-	in.needs(len(args) <= 4, "regsub")
-	text, replacement := in.text(args[1]), in.text(args[2])
+	in.checkArgs(len(args) <= 4, "regsub")
+	text := in.text(args[1])
+	replacement := in.text(args[2])
 	matches := in.search(in.compile(in.text(args[0]), given), text, given.has("-all"))
 	var out strings.Builder
 	end := 0

@@ -17,9 +17,12 @@ var scanned = map[byte]*regexp.Regexp{
 }
 
 func (in *Interp) scan(args []*value) *value {
-	input, p, names := in.text(args[0]), in.parserOf(newText(in.text(args[1]))), args[2:]
+	input := in.text(args[0])
+	p := in.parserOf(newText(in.text(args[1])))
+	names := args[2:]
 	var results []*value
-	matching, matched := true, 0
+	matching := true // until the first mismatch
+	matched := 0
 	for !p.done() {
 		switch c := p.text[p.at : p.at+1]; {
 		case p.takeAll(whitespace) != "":
@@ -32,8 +35,10 @@ func (in *Interp) scan(args []*value) *value {
 			kept := !p.take("*")
 			var result *value
 			result, input = in.scanField(p.size(), p.verb("dxfsc"), input)
-			if matching = matching && result != nil; kept && matching {
-				results, matched = append(results, result), matched+1
+			matching = matching && result != nil
+			if kept && matching {
+				results = append(results, result)
+				matched++
 			} else if kept {
 				results = append(results, in.empty)
 			}
@@ -42,7 +47,7 @@ func (in *Interp) scan(args []*value) *value {
 	if len(names) == 0 {
 		return newList(results)
 	}
-	in.needs(len(names) == len(results), "the format of scan")
+	in.checkArgs(len(names) == len(results), "the format of scan")
 	for i, result := range results[:matched] {
 		in.assign(names[i], result)
 	}
@@ -75,9 +80,10 @@ func (in *Interp) scanField(width int, verb byte, input string) (field *value, r
 	}
 	base := 10
 	if verb == 'x' {
-		base, text = 16, strings.TrimPrefix(strings.ToLower(text), "0x")
+		base = 16
+		text = strings.TrimPrefix(strings.ToLower(text), "0x")
 	}
 	n, err := strconv.ParseInt(text, base, 64)
-	in.fits(err == nil)
+	in.checkFits(err == nil)
 	return newInteger(n), rest
 }

@@ -55,9 +55,11 @@ func compareNaturally(a, b string) int {
 }
 
 func (in *Interp) lsort(args []*value) *value {
-	given, args := in.options("lsort", args, 1, "-ascii -dictionary -integer -real -command= -increasing -decreasing -index= -unique -nocase")
-	in.needs(len(args) == 1, "lsort")
-	ordering, sign := in.ordering(given), 1
+	const known = "-ascii -dictionary -integer -real -command= -increasing -decreasing -index= -unique -nocase"
+	given, args := in.options("lsort", args, 1, known)
+	in.checkArgs(len(args) == 1, "lsort")
+	ordering := in.ordering(given)
+	sign := 1
 	if given.has("-decreasing") {
 		sign = -1
 	}
@@ -79,24 +81,29 @@ func (in *Interp) lsort(args []*value) *value {
 }
 
 func (in *Interp) lsearch(args []*value) *value {
-	given, args := in.options("lsearch", args, 2, "-exact -glob -regexp -all -inline -not -nocase -start= -index= -integer -real -sorted -ascii")
-	in.needs(len(args) == 2, "lsearch")
-	items, start, usual := in.items(args[0]), 0, "-glob"
+	const known = "-exact -glob -regexp -all -inline -not -nocase -start= -index= -integer -real -sorted -ascii"
+	given, args := in.options("lsearch", args, 2, known)
+	in.checkArgs(len(args) == 2, "lsearch")
+	items := in.items(args[0])
+	start := 0
 	if given.has("-start") {
 		start = max(0, in.index(given["-start"], len(items)-1))
 	}
+	usual := "-glob"
 	if given.has("-sorted") {
 		usual = "-exact"
 	}
 	var found []*value
 	for i := start; i < len(items) && (found == nil || given.has("-all")); i++ {
 		in.spend(1)
-		if in.sought(given, usual, args[1], in.keyOf(items[i], given)) == given.has("-not") {
+		if in.itemMatches(given, usual, args[1], in.keyOf(items[i], given)) == given.has("-not") {
 			continue
 		}
 		in.allocate(1, valueBytes)
-		if found = append(found, items[i]); !given.has("-inline") {
-			found[len(found)-1] = newInteger(i)
+		if given.has("-inline") {
+			found = append(found, items[i])
+		} else {
+			found = append(found, newInteger(i))
 		}
 	}
 	switch {
@@ -108,7 +115,7 @@ func (in *Interp) lsearch(args []*value) *value {
 	return in.itemAt(found, 0)
 }
 
-func (in *Interp) sought(given options, usual string, pattern, item *value) bool {
+func (in *Interp) itemMatches(given options, usual string, pattern, item *value) bool {
 	if given.has("-integer") || given.has("-real") {
 		return in.number(pattern).compare(in.number(item)) == 0
 	}

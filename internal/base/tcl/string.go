@@ -15,19 +15,27 @@ func stringCommands() map[string]builtin {
 	}
 	trim := func(cut func(text, set string) string) builtin {
 		return builtin{1, 2, "string ?characters?", func(in *Interp, args []*value) *value {
-			text, set := in.text(args[0]), in.textOr(args, 1, whitespace)
-			in.compareAll(text, set)
+			text := in.text(args[0])
+			set := in.textOr(args, 1, whitespace)
+			in.chargeComparisons(text, set)
 			return newText(cut(text, set))
 		}}
 	}
 	const compareUsage = "?-nocase? ?-length n? string string"
 	return map[string]builtin{
-		"length": {1, 1, "string", func(in *Interp, args []*value) *value { return newInteger(utf8.RuneCountInString(in.text(args[0]))) }},
-		"index":  {2, 2, "string index", func(in *Interp, args []*value) *value { return in.substring(args[0], args[1], args[1]) }},
-		"range":  {3, 3, "string first last", func(in *Interp, args []*value) *value { return in.substring(args[0], args[1], args[2]) }},
-		"cat":    {0, many, "?string ...?", func(in *Interp, args []*value) *value { return in.join(args, "") }},
+		"length": {1, 1, "string", func(in *Interp, args []*value) *value {
+			return newInteger(utf8.RuneCountInString(in.text(args[0])))
+		}},
+		"index": {2, 2, "string index", func(in *Interp, args []*value) *value {
+			return in.substring(args[0], args[1], args[1])
+		}},
+		"range": {3, 3, "string first last", func(in *Interp, args []*value) *value {
+			return in.substring(args[0], args[1], args[2])
+		}},
+		"cat": {0, many, "?string ...?", func(in *Interp, args []*value) *value { return in.join(args, "") }},
 		"repeat": {2, 2, "string count", func(in *Interp, args []*value) *value {
-			text, count := in.text(args[0]), max(0, in.count(args[1]))
+			text := in.text(args[0])
+			count := max(0, in.count(args[1]))
 			in.allocate(count, 2*len(text))
 			return newText(strings.Repeat(text, count))
 		}},
@@ -38,11 +46,15 @@ func stringCommands() map[string]builtin {
 		}},
 		"match": {2, 3, "?-nocase? pattern string", func(in *Interp, args []*value) *value {
 			given, args := in.options("string match", args, 2, "-nocase")
-			in.needs(len(args) == 2, "string match")
+			in.checkArgs(len(args) == 2, "string match")
 			return newBool(in.matches(given, "-glob", in.text(args[0]), in.text(args[1])))
 		}},
-		"compare":   {2, 5, compareUsage, func(in *Interp, args []*value) *value { return newInteger(in.compareStrings(args)) }},
-		"equal":     {2, 5, compareUsage, func(in *Interp, args []*value) *value { return newBool(in.compareStrings(args) == 0) }},
+		"compare": {2, 5, compareUsage, func(in *Interp, args []*value) *value {
+			return newInteger(in.compareStrings(args))
+		}},
+		"equal": {2, 5, compareUsage, func(in *Interp, args []*value) *value {
+			return newBool(in.compareStrings(args) == 0)
+		}},
 		"first":     {2, 3, "needle haystack ?start?", (*Interp).first},
 		"last":      {2, 3, "needle haystack ?last?", (*Interp).last},
 		"replace":   {3, 4, "string first last ?new?", (*Interp).replaceRange},
@@ -62,7 +74,7 @@ func titled(text string) string {
 	return strings.ToTitle(text[:size]) + strings.ToLower(text[size:])
 }
 
-// runes also pays for turning them back into text.
+// runes returns v's characters. It also charges for turning them back into text.
 func (in *Interp) runes(v *value) []rune {
 	text := in.text(v)
 	in.spend(len(text) / 4)
@@ -94,7 +106,7 @@ func (in *Interp) substring(v, first, last *value) *value {
 
 func (in *Interp) compareStrings(args []*value) int {
 	given, args := in.options("string compare", args, 2, "-nocase -length=")
-	in.needs(len(args) == 2, "string compare")
+	in.checkArgs(len(args) == 2, "string compare")
 	var texts [2]string
 	for i, v := range args {
 		if length := given["-length"]; length != nil && in.count(length) >= 0 {
@@ -105,7 +117,7 @@ func (in *Interp) compareStrings(args []*value) int {
 	return strings.Compare(texts[0], texts[1])
 }
 
-// position turns where a search found its needle into characters.
+// position converts the byte offset at which a search found its needle to an index in characters.
 func position(haystack, needle string, at, skipped int) *value {
 	if at < 0 || needle == "" {
 		return newInteger(-1)
@@ -114,7 +126,9 @@ func position(haystack, needle string, at, skipped int) *value {
 }
 
 func (in *Interp) first(args []*value) *value {
-	needle, haystack, skipped := in.text(args[0]), in.text(args[1]), 0
+	needle := in.text(args[0])
+	haystack := in.text(args[1])
+	skipped := 0
 	if len(args) == 3 {
 		skipped = max(0, in.index(args[2], utf8.RuneCountInString(haystack)-1))
 		haystack = in.substring(args[1], args[2], newText("end")).text
@@ -123,7 +137,8 @@ func (in *Interp) first(args []*value) *value {
 }
 
 func (in *Interp) last(args []*value) *value {
-	needle, haystack := in.text(args[0]), in.text(args[1])
+	needle := in.text(args[0])
+	haystack := in.text(args[1])
 	if len(args) == 3 {
 		haystack = in.substring(args[1], newInteger(0), args[2]).text
 	}
@@ -143,16 +158,22 @@ func (in *Interp) replaceRange(args []*value) *value {
 
 func (in *Interp) mapString(args []*value) *value {
 	given, args := in.options("string map", args, 2, "-nocase")
-	in.needs(len(args) == 2, "string map")
-	mapping, text, anyCase := in.texts(in.evenItems(args[0])), in.text(args[1]), given.has("-nocase")
+	in.checkArgs(len(args) == 2, "string map")
+	mapping := in.texts(in.evenItems(args[0]))
+	text := in.text(args[1])
+	anyCase := given.has("-nocase")
 	var out strings.Builder
 	for text != "" {
-		taken, put := 1, text[:1]
+		taken := 1
+		put := text[:1]
 		in.spend(1)
 		for pair := range slices.Chunk(mapping, 2) {
-			key, start := pair[0], text[:min(len(pair[0]), len(text))]
-			if in.spend(1 + len(start)/bytesPerStep); key != "" && (start == key || (anyCase && strings.EqualFold(start, key))) {
-				taken, put = len(start), pair[1]
+			key := pair[0]
+			start := text[:min(len(key), len(text))]
+			in.spend(1 + len(start)/bytesPerStep)
+			if key != "" && (start == key || (anyCase && strings.EqualFold(start, key))) {
+				taken = len(start)
+				put = pair[1]
 				break
 			}
 		}
@@ -163,7 +184,11 @@ func (in *Interp) mapString(args []*value) *value {
 }
 
 var characterClasses = map[string]func(rune) bool{
-	"alpha": unicode.IsLetter, "digit": unicode.IsDigit, "lower": unicode.IsLower, "upper": unicode.IsUpper, "space": unicode.IsSpace,
+	"alpha":    unicode.IsLetter,
+	"digit":    unicode.IsDigit,
+	"lower":    unicode.IsLower,
+	"upper":    unicode.IsUpper,
+	"space":    unicode.IsSpace,
 	"alnum":    func(r rune) bool { return unicode.IsLetter(r) || unicode.IsDigit(r) },
 	"wordchar": func(r rune) bool { return unicode.IsLetter(r) || unicode.IsDigit(r) || r == '_' },
 	"xdigit":   func(r rune) bool { return unicode.Is(unicode.ASCII_Hex_Digit, r) },
@@ -172,23 +197,24 @@ var characterClasses = map[string]func(rune) bool{
 
 func (in *Interp) is(args []*value) *value {
 	class := in.choice("string is", args[0], []string{
-		"alnum", "alpha", "ascii", "boolean", "digit", "double", "entier", "false", "integer", "list", "lower", "space", "true", "upper", "wideinteger", "wordchar", "xdigit",
+		"alnum", "alpha", "ascii", "boolean", "digit", "double", "entier", "false", "integer",
+		"list", "lower", "space", "true", "upper", "wideinteger", "wordchar", "xdigit",
 	})
 	given, args := in.options("string is", args[1:], 1, "-strict")
-	in.needs(len(args) == 1, "string is")
+	in.checkArgs(len(args) == 1, "string is")
 	v := args[0]
 	if in.text(v) == "" {
 		return newBool(!given.has("-strict"))
 	}
 	switch class {
 	case "integer", "wideinteger", "entier":
-		return newBool(in.numberIn(v).kind == integerNumber)
+		return newBool(in.asNumber(v).kind == integerNumber)
 	case "double":
-		return newBool(in.numberIn(v).kind != notNumber)
+		return newBool(in.asNumber(v).kind != notNumber)
 	case "list":
 		return newBool(in.try(false, func() { in.items(v) }) == nil)
 	case "boolean", "true", "false":
-		truth, ok := in.truthIn(v)
+		truth, ok := in.asTruth(v)
 		ok = ok && (v.number.kind == notNumber || v.text == "0" || v.text == "1")
 		return newBool(ok && (class == "boolean" || truth == (class == "true")))
 	}

@@ -12,8 +12,8 @@ import (
 
 func plain() *Interp { return New(func(string) Command { return nil }) }
 
-// impatient has few steps left, so that a test need not wait for the limit.
-func impatient() *Interp {
+// withFewSteps has few steps left, so that a test need not wait for the limit.
+func withFewSteps() *Interp {
 	in := plain()
 	in.steps = 100_000
 	return in
@@ -56,7 +56,10 @@ func TestErrorsNameTheirLine(t *testing.T) {
 	}{
 		{"set a 1\nset b $A", 2, `variable "A" is not defined (did you mean "a"?)`},
 		{"set g 1\nproc p {} {\n\n  list $g\n}\np", 4, "may need a global"},
-		{"for {set i 0} {$i < 3} {incr i} {\n list a \\\n b\n if {$i == 2} {\n  expr 1/0\n }\n}", 5, "division by zero"},
+		{
+			"for {set i 0} {$i < 3} {incr i} {\n list a \\\n b\n if {$i == 2} {\n  expr 1/0\n }\n}",
+			5, "division by zero",
+		},
 		{"switch b {\n a {}\\\n b {\n  oops\n }\n}", 4, `no command "oops"`},
 		{"set s \"a\nb\"\neval [list error x]", 3, "x"},
 		{"proc p {} {\n return 1\n}\nlist [p] $q", 4, `"q"`},
@@ -71,14 +74,16 @@ func TestErrorsNameTheirLine(t *testing.T) {
 		{"\nbreak", 2, "outside a loop"},
 	} {
 		_, err := plain().Run(c.script)
-		if failure, ok := errors.AsType[*Error](err); !ok || failure.Line != c.line || !strings.Contains(failure.Message, c.message) {
+		failure, ok := errors.AsType[*Error](err)
+		if !ok || failure.Line != c.line || !strings.Contains(failure.Message, c.message) {
 			t.Errorf("%s\n got %#v\nwant line %d: %s", c.script, err, c.line, c.message)
 		}
 	}
 }
 
 func TestNothingReachesOutside(t *testing.T) {
-	for _, name := range strings.Fields("open exec source file glob socket clock cd pwd load exit after interp package") {
+	const forbidden = "open exec source file glob socket clock cd pwd load exit after interp package"
+	for _, name := range strings.Fields(forbidden) {
 		_, err := plain().Run(name)
 		if failure, ok := errors.AsType[*Error](err); !ok || failure.Kind != UnknownCommand {
 			t.Errorf("%s: got %v", name, err)
@@ -111,8 +116,9 @@ func TestLimitsCannotBeCaught(t *testing.T) {
 		"format %2000000d 1":                  "wider",
 		"regexp [string repeat a 1001] a":     "regular expression",
 	} {
-		_, err := impatient().Eval("catch "+Quote(script), 1)
-		if failure, ok := errors.AsType[*Error](err); !ok || failure.Kind != Limit || !strings.Contains(failure.Message, want) {
+		_, err := withFewSteps().Eval("catch "+Quote(script), 1)
+		failure, ok := errors.AsType[*Error](err)
+		if !ok || failure.Kind != Limit || !strings.Contains(failure.Message, want) {
 			t.Errorf("%.80s: got %v, want a limit on %s", script, err, want)
 		}
 	}
@@ -130,7 +136,8 @@ func TestGrowingValuesTakesLinearSteps(t *testing.T) {
 	steps := func(n string) int {
 		in := plain()
 		_, err := in.Run("for {set i 0} {$i < " + n + "} {incr i} {" +
-			"append s $i; lappend l $i; lindex $l [expr {[llength $l] / 2}]; dict set d $i x; dict get $d $i; set a($i) x}")
+			"append s $i; lappend l $i; lindex $l [expr {[llength $l] / 2}]; " +
+			"dict set d $i x; dict get $d $i; set a($i) x}")
 		testkit.Must(t, err)
 		return MaxSteps - in.steps
 	}
@@ -140,7 +147,7 @@ func TestGrowingValuesTakesLinearSteps(t *testing.T) {
 }
 
 func TestALongFileWithoutLoopsPaysItsWay(t *testing.T) {
-	_, err := impatient().Run(strings.Repeat("set a [list b c]\n", 30_000))
+	_, err := withFewSteps().Run(strings.Repeat("set a [list b c]\n", 30_000))
 	testkit.Must(t, err)
 }
 
@@ -150,12 +157,13 @@ func FuzzTcl(f *testing.F) {
 		f.Add(example[0])
 	}
 	f.Fuzz(func(t *testing.T, script string) {
-		if _, err := impatient().Run(script); err != nil {
+		if _, err := withFewSteps().Run(script); err != nil {
 			if _, typed := errors.AsType[*Error](err); !typed {
 				t.Fatalf("got a %T", err)
 			}
 		}
-		text, in := strings.ToValidUTF8(script, "?"), plain()
+		text := strings.ToValidUTF8(script, "?")
+		in := plain()
 		list, err := in.Run("string cat [list " + Quote(text) + " " + Quote(text) + "]")
 		testkit.Must(t, err)
 		if items, err := in.Split(list); err != nil || !slices.Equal(items, []string{text, text}) {

@@ -5,8 +5,8 @@ import (
 	"strings"
 )
 
-// A value never changes its meaning. It is text to the script, but keeps the
-// other forms in which it was made or used, so that loops do not parse it again.
+// A value is immutable, and to the script it is text. It also caches the other forms in which it was made or used,
+// such as a number or a list, so that loops do not parse it again.
 type value struct {
 	text    string
 	hasText bool
@@ -16,11 +16,13 @@ type value struct {
 	forms  *forms
 }
 
+// forms are the cached forms of a value, other than its text and its number.
 type forms struct {
 	// source is a braced literal as it was written, if continued lines make that differ from its text.
 	source string
 
-	// Appending shares these with the value before. Only the value that reaches to their end may extend them.
+	// An appended value shares its buffer with the original, so that appending in a loop takes linear time.
+	// Only the value that reaches the end of a buffer may extend it.
 	textBuffer *strings.Builder
 	itemBuffer *[]*value
 
@@ -53,7 +55,7 @@ func (v *value) cached() *forms {
 	return v.forms
 }
 
-// text also pays for one quick pass over the result.
+// text returns v as text. It also charges for one quick pass over the result.
 func (in *Interp) text(v *value) string {
 	if !v.hasText {
 		if v.number.kind != notNumber {
@@ -108,7 +110,7 @@ func (in *Interp) copied(slices ...[]*value) []*value {
 	return all
 }
 
-// write counts bytes twice, for the room that a growing buffer keeps.
+// write appends to a buffer. It charges twice for each byte, to cover the buffer's spare capacity.
 func (in *Interp) write(to *strings.Builder, text string) {
 	in.allocate(len(text), 2)
 	to.WriteString(text)

@@ -45,8 +45,8 @@ type frame struct {
 	level     int
 }
 
-// OnNextGlobalSet has the next set of a global variable store what replace returns.
-// Replace is given "" for a number or a list that was never text.
+// OnNextGlobalSet intercepts the next set command on a global variable, which then stores what replace returns.
+// replace is given "" for a number or a list that was never text.
 func (in *Interp) OnNextGlobalSet(replace func(v Variable, text string) string) { in.onSet = replace }
 
 // find returns nil if there is no such variable and it is not to be created.
@@ -54,7 +54,8 @@ func (in *Interp) find(f *frame, name Variable, create bool) *variable {
 	in.spend(1 + len(name.Name)/bytesPerStep)
 	// There are no namespaces: a qualified name is that of a global.
 	if strings.Contains(name.Name, "::") {
-		f, name.Name = in.global, strings.TrimPrefix(name.Name, "::")
+		f = in.global
+		name.Name = strings.TrimPrefix(name.Name, "::")
 	}
 	v := f.variables[name.Name]
 	if v == nil && create {
@@ -71,7 +72,8 @@ func (in *Interp) find(f *frame, name Variable, create bool) *variable {
 		in.allocate(1, variableBytes)
 		element = in.newVariable(Variable{v.name.Name, name.Index, true}, v.isGlobal)
 		v.made++
-		v.elements[name.Index], element.order = element, v.made
+		element.order = v.made
+		v.elements[name.Index] = element
 	}
 	return element
 }
@@ -105,7 +107,7 @@ func (in *Interp) read(name Variable) *value {
 	return in.scalar(v, nil)
 }
 
-// hint knows the two usual slips: the letter case, and a missing global.
+// hint suggests a cause for an undefined variable: a missing global command, or the wrong letter case.
 func (in *Interp) hint(name string) string {
 	if in.frame.variables[name].exists() {
 		return ""
@@ -138,7 +140,7 @@ func (in *Interp) assign(name, to *value) *value {
 	return in.update(name, func(*value) *value { return to })
 }
 
-// update gives change an empty value if the variable is unset.
+// update sets a variable to what change makes of its value. If it is unset, change is given the empty value.
 func (in *Interp) update(name *value, change func(old *value) *value) *value {
 	v := in.named(name, true)
 	v.value = change(in.scalar(v, in.empty))
@@ -176,8 +178,9 @@ func (in *Interp) set(args []*value) *value {
 	if len(args) == 1 {
 		return in.read(variableNamed(in.text(args[0])))
 	}
-	v, stored := in.named(args[0], true), args[1]
-	in.scalar(v, nil)
+	v := in.named(args[0], true)
+	in.scalar(v, nil) // fails if it is an array
+	stored := args[1]
 	if replace := in.onSet; replace != nil && v.isGlobal {
 		in.onSet = nil
 		in.spend((len(v.name.Name) + len(v.name.Index)) / bytesPerStep)
