@@ -2,14 +2,16 @@ package input
 
 import "strings"
 
-// formulaStarts are the characters that make a spreadsheet compute a cell, and the mark that stops it.
+// formulaStarts are the characters that make a spreadsheet evaluate a cell, and the apostrophe that escapes them.
 const formulaStarts = "=+-@\t\r'"
 
-// Cells returns texts that a spreadsheet takes for no formula. It puts an apostrophe before those that it might.
+// Cells escapes texts for CSV, so that a spreadsheet does not evaluate them.
+// It puts an apostrophe before each that could be taken for a formula.
 func Cells(texts ...string) []string {
 	cells := make([]string, len(texts))
 	for i, text := range texts {
-		if cells[i] = text; strings.IndexAny(strings.TrimLeft(text, " "), formulaStarts) == 0 {
+		cells[i] = text
+		if strings.IndexAny(strings.TrimLeft(text, " "), formulaStarts) == 0 {
 			cells[i] = "'" + text
 		}
 	}

@@ -65,14 +65,16 @@ func Hint[S ~string](word string, choices []S) string {
 		longestCompared = 256
 		mostListed      = 20
 	)
-	best, bestDistance := "", 2+len(word)/4
+	best := ""
+	bestDistance := 2 + len(word)/4
 	for _, choice := range choices {
 		if len(word) > longestCompared || len(choice) > longestCompared {
 			continue
 		}
 		distance := levenshtein.ComputeDistance(strings.ToLower(word), strings.ToLower(string(choice)))
 		if distance < bestDistance && distance < len(word) {
-			best, bestDistance = string(choice), distance
+			best = string(choice)
+			bestDistance = distance
 		}
 	}
 	switch {

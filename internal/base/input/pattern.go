@@ -5,7 +5,8 @@ import (
 	"sync"
 )
 
-// A Pattern is compiled when it is first used. Every router of a lab links the readers, and most never read a file.
+// A Pattern is a regular expression that is compiled when it is first used. This saves time and memory in routers,
+// which all link the file readers, though most never read a file.
 type Pattern func() *regexp.Regexp
 
 // NewPattern returns the pattern of an expression, which must be valid.

@@ -56,7 +56,8 @@ func readBytes(path string) ([]byte, error) {
 	return readAll(path, file, info.Size())
 }
 
-// readAll takes the size, if it is known, to refuse a large file unread.
+// readAll reads up to maxFileBytes. size is the expected size, or 0 if that is unknown.
+// It lets a file that is too large be refused without being read.
 func readAll(path string, in io.Reader, size int64) ([]byte, error) {
 	var data bytes.Buffer
 	if size <= maxFileBytes {
@@ -88,7 +89,8 @@ func Decode(path string, data []byte) ([]byte, error) {
 	}
 	if detected == charmap.Windows1252 {
 		if line := mixedAt(data); line > 0 {
-			return nil, Place{File: path, Line: line}.Errorf("this line is not UTF-8, but other parts of the file are; save it all as UTF-8")
+			place := Place{File: path, Line: line}
+			return nil, place.Errorf("this line is not UTF-8, but other parts of the file are; save it all as UTF-8")
 		}
 	}
 	text = bytes.ReplaceAll(text, []byte("\r\n"), []byte("\n"))
@@ -108,7 +110,8 @@ func detectEncoding(data []byte) encoding.Encoding {
 	return charmap.Windows1252
 }
 
-// mixedAt returns the first line that is not UTF-8, if the data has UTF-8 beyond ASCII as well. Otherwise it returns 0.
+// mixedAt detects a mix of encodings. If the data has any multi-byte UTF-8 character,
+// it returns the number of the first line that is not valid UTF-8. Otherwise it returns 0.
 func mixedAt(data []byte) int {
 	if !bytes.ContainsFunc(data, func(r rune) bool { return r >= utf8.RuneSelf && r != utf8.RuneError }) {
 		return 0

@@ -34,18 +34,22 @@ type Reason struct {
 	Details string `xml:",chardata"`
 }
 
-// Add appends a case and counts it. A failure comes before an error, as in the exit code.
+// Add appends a case and counts it. A case keeps only one outcome: a failure outranks an error, as in the exit code,
+// and an error outranks a skip.
 func (s *Suite) Add(c Case) {
 	switch {
 	case c.Failure != nil:
-		s.Failures, c.Error, c.Skipped = s.Failures+1, nil, nil
+		s.Failures++
+		c.Error, c.Skipped = nil, nil
 	case c.Error != nil:
-		s.Errors, c.Skipped = s.Errors+1, nil
+		s.Errors++
+		c.Skipped = nil
 	case c.Skipped != nil:
 		s.Skipped++
 	}
 	c.Class = s.Name
-	s.Tests, s.Cases = s.Tests+1, append(s.Cases, c)
+	s.Tests++
+	s.Cases = append(s.Cases, c)
 }
 
 // Write saves suites in a file.

@@ -13,7 +13,7 @@ import (
 	"syscall"
 )
 
-// An ID is "machine.pid.start". The machine is one boot, and one namespace of process numbers.
+// An ID is "machine.pid.start". The machine part identifies one boot and one PID namespace.
 type ID string
 
 // A State is what can be told of an owner from here.
@@ -21,7 +21,7 @@ type State int
 
 // The states.
 const (
-	Elsewhere State = iota
+	Elsewhere State = iota // on another machine, so nothing can be told
 	Alive
 	Dead
 )
@@ -32,7 +32,7 @@ func Self() ID {
 	return ID(fmt.Sprintf("%s.%d.%s", machine(), os.Getpid(), start))
 }
 
-// machine falls back on the host's name where there is no /proc.
+// machine identifies this boot and PID namespace. Where there is no /proc, it uses the host's name.
 func machine() string {
 	name, err := os.ReadFile("/proc/sys/kernel/random/boot_id")
 	if err != nil {
@@ -43,10 +43,11 @@ func machine() string {
 	return fmt.Sprintf("%.4x", sha256.Sum256(append(name, namespace...)))
 }
 
-// started tells a process from a later one with its number. It returns "0" if /proc does not say.
+// started returns a process's start time, which distinguishes it from a later process with the same PID.
+// It returns "0" if /proc does not say.
 func started(pid int) (when string, zombie bool) {
 	stat, _ := os.ReadFile(fmt.Sprintf("/proc/%d/stat", pid))
-	// The fields after the program's name begin with the third; the start is the 22nd.
+	// The first field after the program's name is field 3, the state. The start time is field 22.
 	fields := strings.Fields(string(stat[bytes.LastIndexByte(stat, ')')+1:]))
 	if len(fields) < 20 {
 		return "0", false
@@ -65,7 +66,9 @@ func (id ID) State() State {
 		return Elsewhere
 	}
 	when, zombie := started(pid)
-	if errors.Is(syscall.Kill(pid, 0), syscall.ESRCH) || zombie || (when != "0" && when != parts[2]) {
+	gone := errors.Is(syscall.Kill(pid, 0), syscall.ESRCH)
+	pidReused := when != "0" && when != parts[2]
+	if gone || zombie || pidReused {
 		return Dead
 	}
 	return Alive
@@ -76,12 +79,16 @@ func TempDir(purpose string) (string, error) {
 	return os.MkdirTemp("", "byzlab-"+string(Self())+"-"+purpose+"-")
 }
 
-// TempDirs lists this user's directories from TempDir whose owners are in a state. A purpose of "*" is any.
+// TempDirs lists this user's directories from TempDir whose owners are in a state. The purpose "*" matches any.
 func TempDirs(purpose string, state State) (dirs []string) {
 	entries, _ := os.ReadDir(os.TempDir())
 	for _, entry := range entries {
 		parts := strings.Split(entry.Name(), "-")
-		if len(parts) != 4 || parts[0] != "byzlab" || (purpose != "*" && parts[2] != purpose) || !entry.IsDir() || ID(parts[1]).State() != state {
+		if len(parts) != 4 || parts[0] != "byzlab" || !entry.IsDir() {
+			continue
+		}
+		ownedBy, madeFor := ID(parts[1]), parts[2]
+		if (purpose != "*" && madeFor != purpose) || ownedBy.State() != state {
 			continue
 		}
 		if info, err := entry.Info(); err == nil && int(info.Sys().(*syscall.Stat_t).Uid) == os.Geteuid() {

@@ -24,7 +24,7 @@ const (
 
 // A Plot is one figure.
 type Plot struct {
-	// Name is that of its files, and never a user's text.
+	// Name is the stem of its files' names, so it must not come from a user.
 	Name string
 	// Title and Note are for a caption. The SVG has neither, as a paper sets its own.
 	Title, Note string
@@ -67,11 +67,14 @@ func (p Plot) Empty() bool {
 	return !slices.ContainsFunc(p.Series, func(s Series) bool { return slices.ContainsFunc(s.Points, Point.Finite) })
 }
 
-// Cumulative returns the distribution of some values as Steps, with Y from 0 to 1. It keeps at most 200 evenly spaced ranks.
+// Cumulative returns the cumulative distribution of some values, to be drawn as Steps with Y from 0 to 1.
+// It keeps at most 200 evenly spaced ranks.
 func Cumulative(name string, values []float64) Series {
 	const most = 200
-	s, sorted := Series{Name: name}, slices.Sorted(slices.Values(values))
-	for i, steps := 1, min(most, len(sorted)); i <= steps; i++ {
+	s := Series{Name: name}
+	sorted := slices.Sorted(slices.Values(values))
+	steps := min(most, len(sorted))
+	for i := 1; i <= steps; i++ {
 		if i == 1 {
 			s.Points = append(s.Points, At(sorted[0], 0))
 		}
@@ -92,7 +95,8 @@ func (p Plot) CSV() ([]byte, error) {
 				row[1] = input.Cells(p.Categories[int(point.X)])[0]
 			}
 			if point.HasWhisker() {
-				row[3], row[4] = number(point.Low), number(point.High)
+				row[3] = number(point.Low)
+				row[4] = number(point.High)
 			}
 			table = append(table, row)
 		}
@@ -102,7 +106,7 @@ func (p Plot) CSV() ([]byte, error) {
 	return out.Bytes(), err
 }
 
-// Shorten makes a user's text fit a label.
+// Shorten makes a user's text fit a label of at most so many characters, by cutting out its middle.
 func Shorten(label string, most int) string {
 	runes := []rune(input.Printable(label))
 	if len(runes) <= most {

@@ -22,8 +22,13 @@ func (q *Queue[T]) Peek() T { return q.items[0] }
 func (q *Queue[T]) Push(item T) {
 	q.items = append(q.items, item)
 	i := len(q.items) - 1
-	for ; i > 0 && item.Before(q.items[(i-1)/2]); i = (i - 1) / 2 {
-		q.items[i] = q.items[(i-1)/2]
+	for i > 0 {
+		parent := (i - 1) / 2
+		if !item.Before(q.items[parent]) {
+			break
+		}
+		q.items[i] = q.items[parent]
+		i = parent
 	}
 	q.items[i] = item
 }
@@ -32,7 +37,8 @@ func (q *Queue[T]) Push(item T) {
 func (q *Queue[T]) Pop() T {
 	var zero T
 	last := len(q.items) - 1
-	first, moved := q.items[0], q.items[last]
+	first := q.items[0]
+	moved := q.items[last] // sifts down from the root
 	q.items[last] = zero
 	q.items = q.items[:last]
 	if last == 0 {
@@ -46,7 +52,8 @@ func (q *Queue[T]) Pop() T {
 		if !q.items[child].Before(moved) {
 			break
 		}
-		q.items[i], i = q.items[child], child
+		q.items[i] = q.items[child]
+		i = child
 	}
 	q.items[i] = moved
 	return first

@@ -32,7 +32,8 @@ func New(nodes int) *Network { return &Network{Out: make([][]ArcID, nodes)} }
 func (n *Network) Add(from, to int, cost, capacity float64) ArcID {
 	id := ArcID(len(n.Arcs))
 	n.Arcs = append(n.Arcs, Arc{to, cost, capacity}, Arc{from, -cost, 0})
-	n.Out[from], n.Out[to] = append(n.Out[from], id), append(n.Out[to], id.Reverse())
+	n.Out[from] = append(n.Out[from], id)
+	n.Out[to] = append(n.Out[to], id.Reverse())
 	return id
 }
 
@@ -48,23 +49,24 @@ func (n *Network) Push(a ArcID, amount float64) {
 	n.Arcs[a.Reverse()].Room += amount
 }
 
-// A Tree holds the cheapest ways from one node over arcs with room.
+// A Tree holds the cheapest paths from one node over arcs with room.
 type Tree struct {
 	Cost []float64 // by node; +Inf if it is out of reach
-	arcs []int
-	via  []ArcID
+	hops []int     // by node, the number of arcs on its path
+	via  []ArcID   // by node, the last of those arcs
 	net  *Network
 }
 
 // Cheapest runs Bellman–Ford, since reverse arcs have negative costs. Among equal
 // costs it takes the fewest arcs, which bounds the augmentations as in Edmonds–Karp.
 func (n *Network) Cheapest(from int) Tree {
-	t := Tree{make([]float64, len(n.Out)), make([]int, len(n.Out)), make([]ArcID, len(n.Out)), n}
+	nodes := len(n.Out)
+	t := Tree{Cost: make([]float64, nodes), hops: make([]int, nodes), via: make([]ArcID, nodes), net: n}
 	for i := range t.Cost {
 		t.Cost[i] = math.Inf(1)
 	}
 	t.Cost[from] = 0
-	queued := make([]bool, len(n.Out))
+	queued := make([]bool, nodes)
 	for queue := []int{from}; len(queue) > 0; queue = queue[1:] {
 		here := queue[0]
 		queued[here] = false
@@ -73,13 +75,17 @@ func (n *Network) Cheapest(from int) Tree {
 			if a.Room == 0 {
 				continue
 			}
-			// Rounding must not make a cycle of no cost look negative.
 			cost := t.Cost[here] + a.Cost
+			hops := t.hops[here] + 1
+			// The slack keeps rounding from making a cycle of zero cost look negative.
 			slack := 1e-12 * (math.Abs(t.Cost[here]) + math.Abs(a.Cost))
-			if cost < t.Cost[a.To]-slack || (cost <= t.Cost[a.To]+slack && t.arcs[here]+1 < t.arcs[a.To]) {
-				t.Cost[a.To], t.arcs[a.To], t.via[a.To] = cost, t.arcs[here]+1, id
+			if cost < t.Cost[a.To]-slack || (cost <= t.Cost[a.To]+slack && hops < t.hops[a.To]) {
+				t.Cost[a.To] = cost
+				t.hops[a.To] = hops
+				t.via[a.To] = id
 				if !queued[a.To] {
-					queued[a.To], queue = true, append(queue, a.To)
+					queued[a.To] = true
+					queue = append(queue, a.To)
 				}
 			}
 		}
@@ -89,7 +95,7 @@ func (n *Network) Cheapest(from int) Tree {
 
 // ArcsTo returns the arcs that lead to a node, the last first. It is nil if the node is out of reach.
 func (t Tree) ArcsTo(node int) (arcs []ArcID) {
-	for ; t.arcs[node] > 0; node = t.net.Tail(t.via[node]) {
+	for ; t.hops[node] > 0; node = t.net.Tail(t.via[node]) {
 		arcs = append(arcs, t.via[node])
 	}
 	return arcs

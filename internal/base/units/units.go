@@ -15,23 +15,27 @@ const MaxDuration = 30 * 24 * time.Hour
 
 var quantity = regexp.MustCompile(`^([+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)\s*([^\d.,]*)$`)
 
-// A comma is a decimal point, unless it could be that of thousands.
+// A comma is taken for a decimal point, unless it could be a thousands separator.
 var (
 	decimalComma   = regexp.MustCompile(`^[+-]?\d+,\d`)
 	thousandsComma = regexp.MustCompile(`^[+-]?[1-9]\d{0,2},\d{3}([^\d.]|$)`)
 )
 
-// ambiguous explains a number that split refuses for its comma, or returns the usual error.
+// ambiguous returns an error about the comma if text could have a thousands separator. Otherwise it returns usual.
 func ambiguous(text string, usual error) error {
-	if text = strings.TrimSpace(text); thousandsComma.MatchString(text) {
-		return fmt.Errorf("the comma in %q could mark thousands or decimals; write %q or %q", text, strings.ReplaceAll(text, ",", ""), strings.Replace(text, ",", ".", 1))
+	text = strings.TrimSpace(text)
+	if !thousandsComma.MatchString(text) {
+		return usual
 	}
-	return usual
+	asThousands := strings.ReplaceAll(text, ",", "")
+	asDecimal := strings.Replace(text, ",", ".", 1)
+	return fmt.Errorf("the comma in %q could mark thousands or decimals; write %q or %q", text, asThousands, asDecimal)
 }
 
+// split separates a quantity into its number and its unit, which may be empty.
 func split(text string) (value float64, unit string, ok bool) {
 	text = strings.TrimSpace(text)
-	// Most values of a large file are plain, and the pattern is slow.
+	// This fast path matters for large files: most of their values are plain numbers, and the pattern is slow.
 	if value, err := strconv.ParseFloat(text, 64); err == nil && strings.Trim(text, "0123456789.") == "" {
 		return value, "", true
 	}
@@ -56,17 +60,21 @@ func ParseNumber(text string) (float64, error) {
 }
 
 var durationUnits = map[string]time.Duration{
-	"ns": time.Nanosecond, "us": time.Microsecond, "µs": time.Microsecond, "μs": time.Microsecond,
-	"ms": time.Millisecond, "s": time.Second, "sec": time.Second, "m": time.Minute, "min": time.Minute, "h": time.Hour,
-	"nanosecond": time.Nanosecond, "microsecond": time.Microsecond, "usec": time.Microsecond, "millisecond": time.Millisecond,
-	"msec": time.Millisecond, "second": time.Second, "minute": time.Minute, "hour": time.Hour, "hr": time.Hour,
+	"ns": time.Nanosecond, "nanosecond": time.Nanosecond,
+	"us": time.Microsecond, "usec": time.Microsecond, "microsecond": time.Microsecond,
+	"µs": time.Microsecond, "μs": time.Microsecond, // the micro sign, and the Greek letter
+	"ms": time.Millisecond, "msec": time.Millisecond, "millisecond": time.Millisecond,
+	"s": time.Second, "sec": time.Second, "second": time.Second,
+	"m": time.Minute, "min": time.Minute, "minute": time.Minute,
+	"h": time.Hour, "hr": time.Hour, "hour": time.Hour,
 }
 
 // ParseDuration reads forms such as 10ms, 10 ms, 0.01s and 1m30s.
 func ParseDuration(text string) (time.Duration, error) {
 	value, unit, ok := split(text)
-	if unit = strings.ToLower(unit); len(unit) > 2 {
-		unit = strings.TrimSuffix(unit, "s")
+	unit = strings.ToLower(unit)
+	if len(unit) > 2 {
+		unit = strings.TrimSuffix(unit, "s") // a plural
 	}
 	scale, known := durationUnits[unit]
 	switch {
@@ -87,11 +95,14 @@ func ParseDuration(text string) (time.Duration, error) {
 	return time.Duration(math.Round(value)), nil
 }
 
-var rateUnit = regexp.MustCompile(`^(?i:([kmgt]i?|kilo|mega|giga|tera|kibi|mebi|gibi|tebi)?)(b|[bB][pP][sS]|b/s|(?i:bits?(?:/s|/sec|ps)?))$`)
+// rateUnit matches a prefix, which may be empty, and a way to write bits a second.
+var rateUnit = regexp.MustCompile(`^(?i:([kmgt]i?|kilo|mega|giga|tera|kibi|mebi|gibi|tebi)?)` +
+	`(b|[bB][pP][sS]|b/s|(?i:bits?(?:/s|/sec|ps)?))$`)
 
-// scaleOf returns the worth of a prefix such as k, Mi or giga.
+// scaleOf returns the multiplier of a prefix such as k, Mi or giga.
 func scaleOf(prefix string) float64 {
-	if prefix = strings.ToLower(prefix); prefix == "" {
+	prefix = strings.ToLower(prefix)
+	if prefix == "" {
 		return 1
 	}
 	power := float64(1 + strings.IndexByte("kmgt", prefix[0]))
@@ -108,7 +119,8 @@ func ParseRate(text string) (float64, error) {
 		return 0, nil
 	}
 	if ok && unit == "" {
-		return 0, fmt.Errorf("%s has no unit, so it could be %[1]sbps or %[1]sMbps; add one, in bits a second", strings.TrimSpace(text))
+		const format = "%s has no unit, so it could be %[1]sbps or %[1]sMbps; add one, in bits a second"
+		return 0, fmt.Errorf(format, strings.TrimSpace(text))
 	}
 	match := rateUnit.FindStringSubmatch(unit)
 	// MBps is bytes to some people and bits to others.
@@ -162,7 +174,7 @@ func NumberWithin(least, most float64) func(string) (float64, error) {
 	}
 }
 
-// ZeroOrSizeable refuses a number that is too small to divide by, but not 0.
+// ZeroOrSizeable wraps a parser so that it refuses a positive number that is too small to divide by.
 func ZeroOrSizeable(parse func(string) (float64, error)) func(string) (float64, error) {
 	return func(text string) (float64, error) {
 		value, err := parse(text)

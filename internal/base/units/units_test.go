@@ -27,10 +27,12 @@ func refuse[T any](t *testing.T, parse func(string) (T, error), want string, spe
 }
 
 func TestSpellingsOfOneValueAgree(t *testing.T) {
-	expect(t, units.ParseDuration, 10*time.Millisecond, "10ms", "10 ms", "0.01s", " 10MS ", "1e4us", "10000µs", "0,010 s", "10 milliseconds")
+	expect(t, units.ParseDuration, 10*time.Millisecond,
+		"10ms", "10 ms", "0.01s", " 10MS ", "1e4us", "10000µs", "0,010 s", "10 milliseconds")
 	expect(t, units.ParseDuration, 90*time.Second, "1m30s", "1.5 min")
 	expect(t, units.ParseDuration, 0, "0", "0s")
-	expect(t, units.ParseRate, 1e7, "10Mb", "10Mbps", "10 Mbit/s", "10mbps", "0.01 Gb/s", "10 megabits", "9765.625 Kibit", units.FormatRate(1e7))
+	expect(t, units.ParseRate, 1e7,
+		"10Mb", "10Mbps", "10 Mbit/s", "10mbps", "0.01 Gb/s", "10 megabits", "9765.625 Kibit", units.FormatRate(1e7))
 	expect(t, units.ParseProbability, 0.005, "0.5%", "0.5 %", "0.005", "5e-3", "0,5 %", "0,005")
 }
 

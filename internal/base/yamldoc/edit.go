@@ -8,7 +8,8 @@ import (
 	"byzlab/internal/base/input"
 )
 
-// Apart returns n as the root of a document with no error yet, which one goroutine can read while others read theirs.
+// Apart returns n as the root of a new document with no error yet.
+// Each goroutine that reads a shared tree needs its own, because reading records errors in the document.
 func (n Node) Apart() Node {
 	n.doc = &document{title: n.doc.title}
 	return n
@@ -23,7 +24,8 @@ func (n Node) Named(name string) Node {
 // Under returns a mapping of one key to n.
 func (n Node) Under(key string) Node {
 	place := n.value.place
-	n.value = &value{place: place, shape: mapping, keys: []*value{{place: place, shape: scalar, text: key}}, items: []*value{n.value}}
+	keyValue := &value{place: place, shape: scalar, text: key}
+	n.value = &value{place: place, shape: mapping, keys: []*value{keyValue}, items: []*value{n.value}}
 	return n
 }
 
@@ -38,10 +40,13 @@ func (v *value) with(path []string, to *value, blame Node) *value {
 	if len(path) == 0 {
 		return to
 	}
-	changed, key := *v, path[0]
-	changed.keys, changed.items = slices.Clone(v.keys), slices.Clone(v.items)
+	changed := *v
+	changed.keys = slices.Clone(v.keys)
+	changed.items = slices.Clone(v.items)
+	key := path[0]
 	i := Node{value: v}.index(key)
-	switch number, _ := strconv.Atoi(key); {
+	number, _ := strconv.Atoi(key)
+	switch {
 	case v.shape == list && (number < 1 || number > len(v.items)):
 		blame.Failf("%q is no item of the list at %v, which are numbered from 1 to %d", key, v.place, len(v.items))
 		return v

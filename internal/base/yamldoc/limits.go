@@ -4,10 +4,11 @@ import "github.com/goccy/go-yaml/token"
 
 const (
 	maxNesting = 32
-	// The parser takes up to 140 bytes of memory for each one, and time that is quadratic in a mapping's keys.
+	// The parser takes up to 140 bytes of memory for each byte of text.
 	maxBytes = 100 << 20
-	maxKeys  = 20_000
-	// maxAliased bounds what aliases stand for, in characters, since a reader visits it all.
+	// Its time is quadratic in the number of keys in a mapping.
+	maxKeys = 20_000
+	// maxAliased bounds the characters that aliases expand to, since a reader visits them all.
 	maxAliased = 16 << 20
 )
 
@@ -32,7 +33,8 @@ func (d *document) checkNesting(tokens token.Tokens) error {
 	return nil
 }
 
-// checkKeys counts the keys of each open mapping, which start in one column.
+// checkKeys enforces maxKeys before the parser runs.
+// It tells nested mappings apart by their indentation, since the keys of one mapping start in the same column.
 func (d *document) checkKeys(tokens token.Tokens) error {
 	type mapping struct{ column, keys int }
 	var open []mapping

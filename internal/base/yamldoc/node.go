@@ -72,10 +72,8 @@ func (n Node) Keys(known ...string) Node {
 	if !n.is(mapping) {
 		return n
 	}
-	if title := n.doc.title; title != nil && n.name == rootName {
-		if word := strings.ToLower(strings.FieldsFunc(title.text, func(r rune) bool { return !unicode.IsLetter(r) })[0]); slices.Contains(known, word) && n.index(word) < 0 {
-			n.doc.fail(title.place.Errorf("write a colon and a space after %q or, if this line is a title, start it with #", word))
-		}
+	if n.name == rootName {
+		n.checkTitle(known)
 	}
 	for i, key := range n.value.keys {
 		at := Node{doc: n.doc, value: key}
@@ -91,6 +89,21 @@ func (n Node) Keys(known ...string) Node {
 	return n
 }
 
+// checkTitle records an error if the line that was skipped as a title looks like a known key without its colon.
+func (n Node) checkTitle(known []string) {
+	title := n.doc.title
+	if title == nil {
+		return
+	}
+	words := strings.FieldsFunc(title.text, func(r rune) bool { return !unicode.IsLetter(r) })
+	first := strings.ToLower(words[0])
+	if slices.Contains(known, first) && n.index(first) < 0 {
+		const format = "write a colon and a space after %q or, if this line is a title, start it with #"
+		n.doc.fail(title.place.Errorf(format, first))
+	}
+}
+
+// index returns the position of a key in a mapping, in any letter case, or -1.
 func (n Node) index(key string) int {
 	return slices.IndexFunc(n.value.keys, func(k *value) bool { return strings.EqualFold(k.text, key) })
 }
@@ -106,8 +119,9 @@ func (n Node) Get(key string) Node {
 // Pairs yields the keys and values of a mapping.
 func (n Node) Pairs(yield func(key, value Node) bool) {
 	for i := 0; n.is(mapping) && i < len(n.value.keys); i++ {
-		key := n.value.keys[i]
-		if !yield(Node{doc: n.doc, value: key, name: "a key"}, Node{doc: n.doc, value: n.value.items[i], name: input.Printable(key.text)}) {
+		key := Node{doc: n.doc, value: n.value.keys[i], name: "a key"}
+		item := Node{doc: n.doc, value: n.value.items[i], name: input.Printable(key.value.text)}
+		if !yield(key, item) {
 			return
 		}
 	}
@@ -189,7 +203,8 @@ func Bool(text string) (bool, error) {
 func Version(current int) func(string) (int, error) {
 	return func(text string) (int, error) {
 		if n, err := units.ParseNumber(text); err != nil || n != float64(current) {
-			return 0, fmt.Errorf("this release reads version %d, not %q; a later version needs a later release", current, text)
+			const format = "this release reads version %d, not %q; a later version needs a later release"
+			return 0, fmt.Errorf(format, current, text)
 		}
 		return current, nil
 	}

@@ -20,12 +20,14 @@ import (
 	"byzlab/internal/base/input"
 )
 
+// A document is the state that all the Nodes of one file share.
 type document struct {
-	file           string
-	anchors        map[string]*value
-	err            error
-	depth, aliased int
-	// title is a first line that is no YAML.
+	file    string
+	anchors map[string]*value
+	err     error // the first
+	depth   int   // of the node being converted
+	aliased int   // the characters that the aliases so far expand to
+	// title is a first line of prose, which is skipped. It is nil if there is none.
 	title *value
 }
 
@@ -51,13 +53,14 @@ type value struct {
 // Parse returns the root of the one document in text.
 func Parse(file string, text []byte) (root Node, err error) {
 	d := &document{file: file, anchors: map[string]*value{}}
+	wholeFile := input.Place{File: file}
 	if len(text) > maxBytes {
-		return Node{}, input.Place{File: file}.Errorf("the file is larger than the limit of %d MiB for YAML", maxBytes>>20)
+		return Node{}, wholeFile.Errorf("the file is larger than the limit of %d MiB for YAML", maxBytes>>20)
 	}
 	defer func() {
 		// The YAML library has panicked on broken input.
 		if recover() != nil {
-			err = input.Place{File: file}.Errorf("this is not valid YAML")
+			err = wholeFile.Errorf("this is not valid YAML")
 		}
 	}()
 	tokens := lexer.Tokenize(d.cutTitle(emptyBlankLines(string(text))))
@@ -65,13 +68,8 @@ func Parse(file string, text []byte) (root Node, err error) {
 		return Node{}, err
 	}
 	parsed, err := parser.Parse(tokens, 0)
-	if before, _, found := strings.Cut(string(text), ":\u00A0"); err != nil && found {
-		return Node{}, input.Place{File: file, Line: 1 + strings.Count(before, "\n")}.Errorf("a no-break space follows the colon; replace it with an ordinary one")
-	}
-	if located, ok := errors.AsType[yaml.Error](err); ok && located.GetToken() != nil {
-		return Node{}, d.place(located.GetToken()).Errorf("not valid YAML: %s", input.Printable(located.GetMessage()))
-	} else if err != nil {
-		return Node{}, input.Place{File: file}.Errorf("not valid YAML: %s", input.Printable(err.Error()))
+	if err != nil {
+		return Node{}, d.syntaxError(string(text), err)
 	}
 	bodies := slices.DeleteFunc(parsed.Docs, func(doc *ast.DocumentNode) bool {
 		return doc.Body == nil || doc.Body.Type() == ast.DirectiveType
@@ -83,10 +81,23 @@ func Parse(file string, text []byte) (root Node, err error) {
 		top := d.convert(bodies[0].Body)
 		return Node{doc: d, value: top, name: rootName}, d.err
 	}
-	return Node{}, d.place(bodies[1].Body.GetToken()).Errorf("a second YAML document starts here; give each its own file")
+	second := d.place(bodies[1].Body.GetToken())
+	return Node{}, second.Errorf("a second YAML document starts here; give each its own file")
 }
 
-// emptyBlankLines takes the tabs off lines that have nothing else, as the parser refuses them.
+// syntaxError restates the parser's error with its place.
+// If a no-break space follows any colon, it blames that, since the user cannot see it.
+func (d *document) syntaxError(text string, err error) error {
+	if before, _, found := strings.Cut(text, ":\u00A0"); found {
+		return d.lineAfter(before).Errorf("a no-break space follows the colon; replace it with an ordinary one")
+	}
+	if located, ok := errors.AsType[yaml.Error](err); ok && located.GetToken() != nil {
+		return d.place(located.GetToken()).Errorf("not valid YAML: %s", input.Printable(located.GetMessage()))
+	}
+	return input.Place{File: d.file}.Errorf("not valid YAML: %s", input.Printable(err.Error()))
+}
+
+// emptyBlankLines strips lines that have only tabs and spaces, because the parser refuses their tabs.
 func emptyBlankLines(text string) string {
 	if !strings.Contains(text, "\t") {
 		return text
@@ -101,20 +112,27 @@ func emptyBlankLines(text string) string {
 	return out.String()
 }
 
-// A title may be underlined, but --- starts a document.
+// title matches a first line of prose, and any underline. An underline of dashes needs four, as --- starts a document.
 var title = input.NewPattern(`\A\s*(\pL(?:[^:\n]|:\S)*)\n(?:(={3,}|-{4,})[ \t]*\n)?\s*\S`)
 
-// cutTitle blanks a line of prose above the first key. Keys checks that it is not one that lacks its colon.
+// cutTitle blanks a line of prose above the first key, and keeps it for checkTitle.
 func (d *document) cutTitle(text string) string {
 	found := title().FindStringSubmatchIndex(text[:min(len(text), 4<<10)])
 	if found == nil {
 		return text
 	}
-	d.title = &value{text: text[found[2]:found[3]], place: input.Place{File: d.file, Line: 1 + strings.Count(text[:found[2]], "\n")}}
-	if found[4] >= 0 {
-		text = text[:found[4]] + text[found[5]:]
+	titleStart, titleEnd := found[2], found[3]
+	underlineStart, underlineEnd := found[4], found[5]
+	d.title = &value{text: text[titleStart:titleEnd], place: d.lineAfter(text[:titleStart])}
+	if underlineStart >= 0 {
+		text = text[:underlineStart] + text[underlineEnd:]
 	}
-	return text[:found[2]] + text[found[3]:]
+	return text[:titleStart] + text[titleEnd:]
+}
+
+// lineAfter returns the line of the character that follows a prefix of the file.
+func (d *document) lineAfter(prefix string) input.Place {
+	return input.Place{File: d.file, Line: 1 + strings.Count(prefix, "\n")}
 }
 
 func (d *document) place(t *token.Token) input.Place {
@@ -127,14 +145,17 @@ func (d *document) fail(err error) {
 	}
 }
 
+// convert turns the library's syntax tree into values. It resolves aliases and merge keys, and ignores tags.
 func (d *document) convert(node ast.Node) *value {
 	t := node.GetToken()
 	v := &value{place: d.place(t), shape: scalar, text: t.Value}
-	if d.depth++; d.depth > 4*maxNesting { // a level can have a key, a tag and an anchor
+	d.depth++
+	if d.depth > 4*maxNesting { // a level can have a key, a tag and an anchor
 		d.fail(v.place.Errorf("this is nested deeper than the limit of %d levels", maxNesting))
 	}
 	defer func() {
-		d.depth, v.size = d.depth-1, len(v.text)+1
+		d.depth--
+		v.size = len(v.text) + 1
 		for _, part := range slices.Concat(v.keys, v.items) {
 			v.size += part.size
 		}
@@ -160,13 +181,16 @@ func (d *document) convert(node ast.Node) *value {
 		d.anchors[node.Name.GetToken().Value] = v
 	case *ast.AliasNode:
 		name := node.Value.GetToken().Value
-		if anchored := d.anchors[name]; anchored != nil {
-			if d.aliased += anchored.size; d.aliased > maxAliased {
-				d.fail(v.place.Errorf("the aliases so far stand for more than the limit of %d MiB of text", maxAliased>>20))
-			}
-			return anchored
+		anchored := d.anchors[name]
+		if anchored == nil {
+			d.fail(v.place.Errorf("no anchor named %q comes before this alias", name))
+			return v
 		}
-		d.fail(d.place(t).Errorf("no anchor named %q comes before this alias", name))
+		d.aliased += anchored.size
+		if d.aliased > maxAliased {
+			d.fail(v.place.Errorf("the aliases so far stand for more than the limit of %d MiB of text", maxAliased>>20))
+		}
+		return anchored
 	case *ast.SequenceNode:
 		v.shape = list
 		for _, item := range node.Values {
@@ -184,10 +208,12 @@ func (d *document) fillMapping(v *value, pairs []*ast.MappingValueNode) {
 	v.shape = mapping
 	var merged []*value
 	for _, pair := range pairs {
-		key, item := d.convert(pair.Key), d.convert(pair.Value)
+		key := d.convert(pair.Key)
+		item := d.convert(pair.Value)
 		switch {
 		case !pair.Key.IsMergeKey():
-			v.keys, v.items = append(v.keys, key), append(v.items, item)
+			v.keys = append(v.keys, key)
+			v.items = append(v.items, item)
 		case item.shape == list:
 			merged = append(merged, item.items...)
 		default:
@@ -197,12 +223,16 @@ func (d *document) fillMapping(v *value, pairs []*ast.MappingValueNode) {
 	if len(v.keys) > 0 {
 		v.place = v.keys[0].place
 	}
-	var has map[string]bool
 	if len(merged) > 0 {
-		has = map[string]bool{}
-		for _, key := range v.keys {
-			has[strings.ToLower(key.text)] = true
-		}
+		d.merge(v, merged)
+	}
+}
+
+// merge adds to a mapping the keys that it lacks, from the mappings that its << keys name.
+func (d *document) merge(v *value, merged []*value) {
+	has := map[string]bool{}
+	for _, key := range v.keys {
+		has[strings.ToLower(key.text)] = true
 	}
 	for _, other := range merged {
 		if other.shape != mapping {
@@ -210,7 +240,9 @@ func (d *document) fillMapping(v *value, pairs []*ast.MappingValueNode) {
 		}
 		for i, key := range other.keys {
 			if name := strings.ToLower(key.text); !has[name] {
-				v.keys, v.items, has[name] = append(v.keys, key), append(v.items, other.items[i]), true
+				v.keys = append(v.keys, key)
+				v.items = append(v.items, other.items[i])
+				has[name] = true
 			}
 		}
 	}

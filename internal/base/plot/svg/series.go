@@ -14,12 +14,12 @@ import (
 // A series is a Series as the library draws it.
 type series struct {
 	plot.Series
-	look
+	appearance
 	kind         plot.Kind
 	index, count int
 }
 
-// marked is false where markers would merge into a band.
+// marked reports whether the points get markers. A long line has none, because they would merge into a band.
 func (s series) marked() bool {
 	const most = 40
 	switch s.kind {
@@ -34,11 +34,16 @@ func (s series) marked() bool {
 
 // DataRange tells the axes how far the points reach. Bars lie on their side, which leaves room for names.
 func (s series) DataRange() (left, right, bottom, top float64) {
-	left, right, bottom, top = math.Inf(1), math.Inf(-1), math.Inf(1), math.Inf(-1)
+	left, right = math.Inf(1), math.Inf(-1)
+	bottom, top = math.Inf(1), math.Inf(-1)
 	for _, p := range s.Points {
-		left, right, bottom, top = min(left, p.X), max(right, p.X), min(bottom, p.Y), max(top, p.Y)
+		left = min(left, p.X)
+		right = max(right, p.X)
+		bottom = min(bottom, p.Y)
+		top = max(top, p.Y)
 		if p.HasWhisker() {
-			bottom, top = min(bottom, p.Low), max(top, p.High)
+			bottom = min(bottom, p.Low)
+			top = max(top, p.High)
 		}
 	}
 	if s.kind == plot.Bars {
@@ -61,7 +66,8 @@ func (s series) Plot(c draw.Canvas, figure *gonum.Plot) {
 		if s.kind == plot.Steps && i > 0 {
 			line = append(line, vg.Point{X: at.X, Y: line[len(line)-1].Y})
 		}
-		if line = append(line, at); p.HasWhisker() {
+		line = append(line, at)
+		if p.HasWhisker() {
 			c.StrokeLine2(whisker, at.X, y(p.Low), at.X, y(p.High))
 		}
 		if s.marked() {
@@ -73,15 +79,21 @@ func (s series) Plot(c draw.Canvas, figure *gonum.Plot) {
 	}
 }
 
+// bars draws horizontal bars from base. x and y map data to the canvas.
 func (s series) bars(c draw.Canvas, base vg.Length, x, y func(float64) vg.Length) {
-	thickness, colour := 0.72/float64(s.count), colours[s.index%len(colours)]
-	if s.marked() { // the marker must show on it
+	thickness := 0.72 / float64(s.count)
+	colour := colours[s.index%len(colours)]
+	if s.marked() { // a paler bar lets the marker show
 		colour = color.RGBA{colour.R/2 + 127, colour.G/2 + 127, colour.B/2 + 127, 255}
 	}
 	for _, p := range s.Points {
 		top := 0.36 - p.X - thickness*float64(s.index)
 		end := vg.Point{X: x(p.Y), Y: y(top - thickness/2)}
-		c.FillPolygon(colour, corners(vg.Rectangle{Min: vg.Point{X: base, Y: y(top - 0.9*thickness)}, Max: vg.Point{X: end.X, Y: y(top - 0.1*thickness)}}))
+		bar := vg.Rectangle{
+			Min: vg.Point{X: base, Y: y(top - 0.9*thickness)},
+			Max: vg.Point{X: end.X, Y: y(top - 0.1*thickness)},
+		}
+		c.FillPolygon(colour, corners(bar))
 		if p.HasWhisker() {
 			c.StrokeLine2(draw.LineStyle{Color: color.Black, Width: 0.7}, x(p.Low), end.Y, x(p.High), end.Y)
 		}

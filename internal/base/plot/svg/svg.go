@@ -31,20 +31,31 @@ const (
 var (
 	sans = font.Font{Typeface: "Liberation", Variant: "Sans", Size: 9.5}
 	// The colours are those of Okabe and Ito, which most colour-blind readers can tell apart.
-	colours = []color.RGBA{{0, 114, 178, 255}, {213, 94, 0, 255}, {0, 158, 115, 255}, {204, 121, 167, 255}, {40, 40, 40, 255}, {230, 159, 0, 255}, {86, 180, 233, 255}}
+	colours = []color.RGBA{
+		{0, 114, 178, 255},
+		{213, 94, 0, 255},
+		{0, 158, 115, 255},
+		{204, 121, 167, 255},
+		{40, 40, 40, 255},
+		{230, 159, 0, 255},
+		{86, 180, 233, 255},
+	}
 	dashes  = [][]vg.Length{nil, {5, 2.5}, {1.2, 1.8}, {7, 2, 1.2, 2}, {9, 3}}
-	markers = []draw.GlyphDrawer{draw.CircleGlyph{}, draw.SquareGlyph{}, draw.PyramidGlyph{}, draw.CrossGlyph{}, draw.RingGlyph{}, draw.BoxGlyph{}, draw.TriangleGlyph{}, draw.PlusGlyph{}}
+	markers = []draw.GlyphDrawer{
+		draw.CircleGlyph{}, draw.SquareGlyph{}, draw.PyramidGlyph{}, draw.CrossGlyph{},
+		draw.RingGlyph{}, draw.BoxGlyph{}, draw.TriangleGlyph{}, draw.PlusGlyph{},
+	}
 )
 
-// A look tells a series from the others by its colour, its dashes and its marker.
-type look struct {
+// An appearance is the colour, dashes and marker that distinguish a series from the others.
+type appearance struct {
 	line   draw.LineStyle
 	marker draw.GlyphStyle
 }
 
-func lookOf(series int) look {
+func appearanceOf(series int) appearance {
 	colour := colours[series%len(colours)]
-	return look{
+	return appearance{
 		draw.LineStyle{Color: colour, Width: 1.3, Dashes: dashes[series%len(dashes)]},
 		draw.GlyphStyle{Color: colour, Radius: 2.6, Shape: markers[series%len(markers)]},
 	}
@@ -52,32 +63,32 @@ func lookOf(series int) look {
 
 // Draw returns a plot as SVG.
 func Draw(p plot.Plot) ([]byte, error) {
-	figure, tall := gonum.New(), vg.Length(height)
+	figure := gonum.New()
 	grid := plotter.NewGrid()
-	grid.Horizontal.Color, grid.Vertical.Color = color.Gray{228}, color.Gray{228}
+	grid.Horizontal.Color = color.Gray{228}
+	grid.Vertical.Color = color.Gray{228}
 	figure.Add(grid)
 	var drawn []series
 	for i, s := range p.Series {
 		s.Points = slices.DeleteFunc(slices.Clone(s.Points), func(point plot.Point) bool { return !point.Finite() })
-		drawn = append(drawn, series{s, lookOf(i), p.Kind, i, len(p.Series)})
+		drawn = append(drawn, series{s, appearanceOf(i), p.Kind, i, len(p.Series)})
 		figure.Add(drawn[i])
 	}
+	figureHeight := vg.Length(height)
 	if p.Kind == plot.Bars {
-		var names gonum.ConstantTicks
-		for i, name := range p.Categories {
-			names = append(names, gonum.Tick{Value: -float64(i), Label: plot.Shorten(name, 24) + " "})
-		}
 		scale(&figure.X, p.Y, true)
-		figure.Y.Min, figure.Y.Max, figure.Y.Tick.Marker = 0.4-float64(len(names)), 0.6, names
-		figure.Y.Tick.Length, figure.Y.Tick.Label.Font, grid.Horizontal.Color = 0, sans, nil
-		tall = 44 + vg.Length(len(names)*(7+9*len(p.Series)))
+		listCategories(&figure.Y, p.Categories)
+		grid.Horizontal.Color = nil
+		figureHeight = 44 + vg.Length(len(p.Categories)*(7+9*len(p.Series)))
 	} else {
 		scale(&figure.X, p.X, p.Kind == plot.Steps)
 		scale(&figure.Y, p.Y, true)
-		figure.Y.Tick.Length, figure.Y.Tick.Color = 4, color.Transparent // the grid marks the place
+		figure.Y.Tick.Length = 4
+		figure.Y.Tick.Color = color.Transparent // the grid marks the place
 	}
-	key := layOutLegend(drawn, text.Style{Font: sans, Color: color.Black, YAlign: draw.YCenter, Handler: gonum.DefaultTextHandler})
-	canvas := vgsvg.New(width, tall+key.height)
+	keyStyle := text.Style{Font: sans, Color: color.Black, YAlign: draw.YCenter, Handler: gonum.DefaultTextHandler}
+	key := layOutLegend(drawn, keyStyle)
+	canvas := vgsvg.New(width, figureHeight+key.height)
 	whole := draw.New(canvas)
 	whole.FillPolygon(color.White, corners(whole.Rectangle))
 	figure.Draw(draw.Crop(whole, 2, -12, 2, -key.height-6))
@@ -86,37 +97,60 @@ func Draw(p plot.Plot) ([]byte, error) {
 	if _, err := canvas.WriteTo(&out); err != nil {
 		return nil, fmt.Errorf("drawing %s: %w", p.Name, err)
 	}
-	// Arial has the same widths, and more machines have it.
-	return bytes.ReplaceAll(out.Bytes(), []byte(`"font-family:Liberation Sans`), []byte(`"font-family:Liberation Sans,Arial,sans-serif`)), nil
+	// Arial is named as a fallback. It has the same widths, and more machines have it.
+	const family = `"font-family:Liberation Sans`
+	return bytes.ReplaceAll(out.Bytes(), []byte(family), []byte(family+",Arial,sans-serif")), nil
+}
+
+// listCategories labels the vertical axis of a bar chart, with the first category at the top.
+func listCategories(axis *gonum.Axis, categories []string) {
+	var names gonum.ConstantTicks
+	for i, name := range categories {
+		names = append(names, gonum.Tick{Value: -float64(i), Label: plot.Shorten(name, 24) + " "})
+	}
+	axis.Min = 0.4 - float64(len(names))
+	axis.Max = 0.6
+	axis.Tick.Marker = names
+	axis.Tick.Length = 0
+	axis.Tick.Label.Font = sans
 }
 
 func corners(r vg.Rectangle) []vg.Point {
 	return []vg.Point{r.Min, {X: r.Min.X, Y: r.Max.Y}, r.Max, {X: r.Max.X, Y: r.Min.Y}}
 }
 
+// scale labels a numeric axis, widens its range to leave a margin around the data, and chooses its ticks.
 func scale(axis *gonum.Axis, a plot.Axis, fromZero bool) {
-	axis.Label.Text, axis.Label.TextStyle.Font, axis.Tick.Label.Font, axis.Padding = plot.Shorten(a.Label, 60), sans, sans, 0
-	axis.Label.Padding, axis.Tick.Length = 4, 3
-	if axis.Min > axis.Max { // it has no point
+	axis.Label.Text = plot.Shorten(a.Label, 60)
+	axis.Label.TextStyle.Font = sans
+	axis.Label.Padding = 4
+	axis.Tick.Label.Font = sans
+	axis.Tick.Length = 3
+	axis.Padding = 0
+	if axis.Min > axis.Max { // there are no points
 		axis.Min, axis.Max = 0, 1
 	}
 	if a.Log && axis.Min > 0 {
-		axis.Min, axis.Max = axis.Min/1.2, axis.Max*1.2
-		axis.Scale, axis.Tick.Marker = gonum.LogScale{}, gonum.TickerFunc(logTicks)
+		axis.Min /= 1.2
+		axis.Max *= 1.2
+		axis.Scale = gonum.LogScale{}
+		axis.Tick.Marker = gonum.TickerFunc(logTicks)
 		return
 	}
 	if fromZero {
-		axis.Min, axis.Max = min(0, axis.Min), max(0, axis.Max)
+		axis.Min = min(0, axis.Min)
+		axis.Max = max(0, axis.Max)
 	}
-	room := (axis.Max - axis.Min) * 0.04
-	if room <= math.Abs(axis.Max)*1e-9 {
-		room = max(math.Abs(axis.Max)/10, 1e-9)
+	margin := (axis.Max - axis.Min) * 0.04
+	if margin <= math.Abs(axis.Max)*1e-9 { // the points all have about the same value
+		margin = max(math.Abs(axis.Max)/10, 1e-9)
 		if axis.Max == 0 {
-			room = 1
+			margin = 1
 		}
 	}
-	if axis.Max += room; axis.Min != 0 {
-		axis.Min -= room
+	axis.Max += margin
+	if axis.Min != 0 {
+		axis.Min -= margin
 	}
 	axis.Tick.Marker = gonum.TickerFunc(roundTicks)
 }
@@ -143,10 +177,12 @@ func roundTicks(low, high float64) (ticks []gonum.Tick) {
 }
 
 func logTicks(low, high float64) (ticks []gonum.Tick) {
-	factors, decades := []float64{1, 2, 5}, math.Log10(high)-math.Log10(low)
+	decades := math.Log10(high) - math.Log10(low)
 	if decades < 0.7 {
 		return roundTicks(low, high)
-	} else if decades > 2.5 {
+	}
+	factors := []float64{1, 2, 5}
+	if decades > 2.5 {
 		factors = factors[:1]
 	}
 	for power := math.Floor(math.Log10(low)); power <= math.Log10(high); power += math.Ceil(decades / 7) {
@@ -182,7 +218,9 @@ func layOutLegend(all []series, style text.Style) legend {
 		if at.X > indent && at.X+needs > width {
 			at = vg.Point{X: indent, Y: at.Y + legendLine}
 		}
-		l.series, l.places, l.height = append(l.series, s), append(l.places, at), at.Y+legendLine/2
+		l.series = append(l.series, s)
+		l.places = append(l.places, at)
+		l.height = at.Y + legendLine/2
 		at.X += needs
 	}
 	return l
@@ -190,7 +228,8 @@ func layOutLegend(all []series, style text.Style) legend {
 
 func (l legend) draw(c draw.Canvas) {
 	for i, s := range l.series {
-		x, y := l.places[i].X, c.Max.Y-l.places[i].Y
+		x := l.places[i].X
+		y := c.Max.Y - l.places[i].Y
 		if s.kind == plot.Lines || s.kind == plot.Steps {
 			c.StrokeLine2(s.line, x, y, x+sampleWidth, y)
 		}
