@@ -17,7 +17,7 @@ import (
 type Resource struct {
 	Name            string
 	Each, Available int64
-	// Unit is what the amounts are shown in multiples of.
+	// Unit divides the amounts when they are shown, such as 1<<20 for MiB.
 	Unit int64
 }
 
@@ -27,36 +27,40 @@ func CheckCapacity(x *experiment.Experiment, resources ...Resource) error {
 	routers := int64(len(x.Graph.Routers()))
 	for _, r := range resources {
 		if routers*r.Each > r.Available {
-			return fmt.Errorf("this host cannot hold %d routers: they need at least %d %s, and it has %d; use --backend sim, which runs the same protocol code",
+			return fmt.Errorf("this host cannot hold %d routers: they need at least %d %s, and it has %d; "+
+				"use --backend sim, which runs the same protocol code",
 				routers, routers*r.Each/r.Unit, r.Name, r.Available/r.Unit)
 		}
 	}
 	return nil
 }
 
-// Memory is that of routers with an overhead each. Every one holds the graph, and a key for each other router.
+// Memory is the memory that routers need, if the platform adds overhead bytes to each.
+// A router's need grows with the lab, because it holds the graph and a key for each other router.
 func Memory(x *experiment.Experiment, overhead, available int64) Resource {
 	const idle, perRouter, perLink = 2 << 20, 300, 90
 	each := idle + overhead + perRouter*int64(len(x.Graph.Routers())) + perLink*int64(len(x.Graph.Links()))
-	return Resource{"MiB of memory", each, available, 1 << 20}
+	return Resource{Name: "MiB of memory", Each: each, Available: available, Unit: 1 << 20}
 }
 
-// Descriptors are those that the orchestrator keeps open for each router.
+// Descriptors are the file descriptors that the orchestrator keeps open for each router.
 func Descriptors(each int64) Resource {
 	limit := unix.Rlimit{Cur: math.MaxInt64}
-	_ = unix.Getrlimit(unix.RLIMIT_NOFILE, &limit) // an unknown limit is none
-	return Resource{"open files (ulimit -n)", each, int64(min(limit.Cur, math.MaxInt64)), 1}
+	_ = unix.Getrlimit(unix.RLIMIT_NOFILE, &limit) // an unknown limit counts as no limit
+	available := int64(min(limit.Cur, math.MaxInt64))
+	return Resource{Name: "open files (ulimit -n)", Each: each, Available: available, Unit: 1}
 }
 
-// Threads are those of this machine's kernel.
+// Threads are the threads that each router takes from this machine's kernel.
 func Threads(each int64) Resource {
-	return Resource{"threads", each, Setting("/proc/sys/kernel/threads-max", "/proc/sys/kernel/pid_max"), 1}
+	available := Setting("/proc/sys/kernel/threads-max", "/proc/sys/kernel/pid_max")
+	return Resource{Name: "threads", Each: each, Available: available, Unit: 1}
 }
 
-// NeighbourLimit returns how many learnt neighbours this machine's kernel keeps.
+// NeighbourLimit returns the size of the neighbour (ARP) table of this machine's kernel.
 func NeighbourLimit() int64 { return Setting("/proc/sys/net/ipv4/neigh/default/gc_thresh3") }
 
-// RefuseIP is for a backend whose routers cannot have a TUN device.
+// RefuseIP returns an error if the experiment carries IP. It is for backends whose routers cannot have a TUN device.
 func RefuseIP(x *experiment.Experiment) error {
 	if x.HasIP() {
 		return input.Errorf("a router that carries IP needs a container of its own; use --backend docker")
@@ -64,7 +68,7 @@ func RefuseIP(x *experiment.Experiment) error {
 	return nil
 }
 
-// LocalMemory returns what this process and its children may use. Where that is unknown, it is no limit.
+// LocalMemory returns how many bytes this process and its children may use, or Unlimited if that is unknown.
 func LocalMemory() int64 {
 	memory := Setting("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 	info, _ := os.ReadFile("/proc/meminfo")
@@ -78,7 +82,7 @@ func LocalMemory() int64 {
 // Unlimited stands for a limit that is not known.
 const Unlimited = math.MaxInt64
 
-// Setting returns the least of the numbers in some of the kernel's files.
+// Setting returns the least of the numbers in some of the kernel's files, or Unlimited if none has a number.
 func Setting(files ...string) int64 {
 	least := int64(Unlimited)
 	for _, file := range files {

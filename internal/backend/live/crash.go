@@ -14,16 +14,18 @@ import (
 // and reported all its events, so killing it leaves no gap in the trace.
 type halt struct {
 	session *session
-	crashes []experiment.FaultID // of this router so far
-	at      time.Duration
+	crashes []experiment.FaultID // the crash faults that have hit this router so far
+	at      time.Duration        // when the last of them fired
 }
 
+// halted handles a router's report that it has halted, by passing the router to watch.
 func (l *lab) halted(s *session) error {
 	l.recording.Lock()
 	defer l.recording.Unlock()
 	h := halt{session: s}
 	for _, e := range l.crashes[s.id] {
-		h.crashes, h.at = append(h.crashes, e.Fault), e.Time
+		h.crashes = append(h.crashes, e.Fault)
+		h.at = e.Time
 	}
 	if len(h.crashes) == 0 || len(l.halts) == cap(l.halts) {
 		return errors.New("it halted with no crash fault")
@@ -46,7 +48,7 @@ func (l *lab) crash(ctx context.Context, h halt, over <-chan struct{}) error {
 		select {
 		case <-due:
 			return l.restart(ctx, h)
-		case <-x.replaced:
+		case <-x.replaced: // the new revision may change the downtime
 		case <-over:
 			return nil
 		}
@@ -66,7 +68,8 @@ func (l *lab) kill(ctx context.Context, s *session) error {
 	return l.platform.Kill(ctx, s.id)
 }
 
-// restart has the links in place before the router starts, so that it counts as down until it can be reached.
+// restart boots a crashed router again. Its links are made before it starts,
+// so that it counts as down until it can be reached.
 func (l *lab) restart(ctx context.Context, h halt) error {
 	l.rewiring.Lock()
 	defer l.rewiring.Unlock()
@@ -86,7 +89,8 @@ func (l *lab) restart(ctx context.Context, h halt) error {
 	if err := errors.Join(l.introduce(ctx, s), l.reintroduceNeighbours(ctx, s)); err != nil {
 		return err
 	}
-	if l.start(s); !l.draining.Load() {
+	l.start(s)
+	if !l.draining.Load() {
 		return nil
 	}
 	return s.call(ctx, control.Command{Verb: control.Drain})

@@ -11,15 +11,16 @@ import (
 	"byzlab/topologies"
 )
 
-// A revision is the experiment for a while.
+// A revision is one version of an experiment that an operator can change while it runs.
 type revision struct {
 	*experiment.Experiment
-	replaced chan struct{}
+	replaced chan struct{} // closed when the next revision takes over
 }
 
 func newRevision(x *experiment.Experiment) *revision { return &revision{x, make(chan struct{})} }
 
-// operate hands the lab to the job's operator. The channel closes once that is done and the flows have ended; with no operator it is nil.
+// operate runs the job's operator in the background. The channel that it returns is closed once the operator
+// has returned and the flows have been ended. If the job has no operator, the channel is nil.
 func (l *lab) operate(ctx context.Context, helpers *sync.WaitGroup, over <-chan struct{}) <-chan struct{} {
 	if l.Operate == nil {
 		return nil
@@ -45,7 +46,7 @@ func (l *lab) operate(ctx context.Context, helpers *sync.WaitGroup, over <-chan 
 	return operated
 }
 
-// drain ends every flow, also those of a router that restarts later.
+// drain ends every flow, including those of a router that restarts later.
 func (l *lab) drain(ctx context.Context) error {
 	l.draining.Store(true)
 	l.recording.Lock()
@@ -60,20 +61,22 @@ func (l *lab) tellAll(ctx context.Context, command func(topologies.ID) control.C
 	return l.everyRouter(ctx, func(ctx context.Context, s *session) error { return s.call(ctx, command(s.id)) })
 }
 
-// These make a lab a backend.Lab.
+// The methods below implement backend.Lab.
 
 func (l *lab) Now() time.Duration { return time.Since(l.origin) }
 
 func (l *lab) Update(ctx context.Context, x *experiment.Experiment) error {
 	l.recording.Lock()
 	l.Recorder.Extend(x)
-	close(l.current.Swap(newRevision(x)).replaced)
+	previous := l.current.Swap(newRevision(x))
+	close(previous.replaced)
 	l.recording.Unlock()
 	err := l.tellAll(ctx, func(id topologies.ID) control.Command {
-		return control.Command{Verb: control.Update, Setup: &control.Setup{Script: x.Script, Partners: l.bundles(x.Partners(id)...)}}
+		setup := &control.Setup{Script: x.Script, Partners: l.bundles(x.Partners(id)...)}
+		return control.Command{Verb: control.Update, Setup: setup}
 	})
 	if err != nil && ctx.Err() == nil {
-		l.fail(err) // or the routers would be running different experiments
+		l.fail(err) // otherwise the routers would go on with different experiments
 	}
 	return err
 }
@@ -89,7 +92,7 @@ func (l *lab) Locate(ctx context.Context, id topologies.ID) (pid int, namespace 
 	s := l.sessions[id].Load()
 	switch {
 	case l.traits.Process == nil:
-		return 0, "", errors.New("only on the docker backend has a router a network that a program can join")
+		return 0, "", errors.New("a program can join a router's network only on the docker backend")
 	case s == nil || s.namespace.Load() == nil:
 		return 0, "", errors.New("it is down")
 	}

@@ -1,5 +1,8 @@
-// Package live drives real routers over their control channels. A Platform
-// supplies the containers or processes; all else is the same for both.
+// Package live drives real routers over their control channels. A Platform supplies the containers or processes,
+// and everything else is the same for all backends.
+//
+// A run has three phases. Up launches the routers, gives them their keys and makes the links. Run starts the traffic,
+// records the routers' events and carries out crash faults. Down removes the routers, or returns them to a [Pool].
 package live
 
 import (
@@ -34,14 +37,15 @@ type Platform interface {
 	Remove(ctx context.Context, progress backend.Progress) error
 }
 
-// Traits are what sets a platform apart.
+// Traits are the ways in which platforms differ.
 type Traits struct {
-	// Keyed routers read their keys from their secrets. Dealer made those, if it is at hand.
-	Keyed  bool
+	// Keyed says that routers read their keys from their secret files, and are not sent them.
+	Keyed bool
+	// Dealer made the keys of Keyed routers. It is nil if another process made them.
 	Dealer *keys.Dealer
-	// Spanning routers are on several hosts.
+	// Spanning says that the routers may be on several hosts, whose clocks differ.
 	Spanning bool
-	// Process finds a router that has a network namespace of its own. It is nil if routers have none.
+	// Process returns a router's process ID. It is nil unless each router has a network namespace of its own.
 	Process func(ctx context.Context, id topologies.ID) (pid int, err error)
 }
 

@@ -6,7 +6,8 @@ import (
 	"byzlab/internal/node/control"
 )
 
-// sideChannelBacklog holds a burst of the largest window.
+// sideChannelBacklog is how many commands may wait before tunnelled packets are dropped.
+// It is enough for a burst of the largest window.
 const sideChannelBacklog = 1 << 16
 
 // A queue holds the commands for one router. Unlike a channel, it takes memory only for those that wait.
@@ -26,19 +27,21 @@ func (q *queue) push(c control.Command) {
 	}
 }
 
-// offer is push, unless the router is far behind.
+// offer pushes a command unless the backlog is full, and reports whether it did.
 func (q *queue) offer(c control.Command) bool {
 	q.mutex.Lock()
 	room := len(q.waiting) < sideChannelBacklog
-	if q.mutex.Unlock(); room {
+	q.mutex.Unlock()
+	if room {
 		q.push(c)
 	}
 	return room
 }
 
-func (q *queue) takeAll() (all []control.Command) {
+func (q *queue) takeAll() []control.Command {
 	q.mutex.Lock()
 	defer q.mutex.Unlock()
-	all, q.waiting = q.waiting, nil
+	all := q.waiting
+	q.waiting = nil
 	return all
 }

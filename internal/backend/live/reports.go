@@ -9,19 +9,13 @@ import (
 	"byzlab/internal/spec/trace"
 )
 
+// handle acts on a report that is not the answer to a command.
 func (l *lab) handle(s *session, r control.Report) error {
 	switch r.Verb {
 	case control.Events:
 		return l.record(s, r.Events)
 	case control.Tunnel:
-		if !l.Experiment.Graph.Has(r.Partner) {
-			return fmt.Errorf("it tunnelled to router number %d, which does not exist", r.Partner)
-		}
-		// To wait for room could deadlock two colluders.
-		if partner := l.sessions[r.Partner].Load(); partner != nil && !partner.commands.offer(control.Command{Verb: control.Tunnel, Packet: r.Packet}) {
-			return l.record(s, trace.Batch{}.Append(&trace.Event{Time: max(0, time.Since(l.origin)), Kind: trace.Overflow, Count: 1}))
-		}
-		return nil
+		return l.tunnel(s, r)
 	case control.Halted:
 		return l.halted(s)
 	default:
@@ -29,6 +23,24 @@ func (l *lab) handle(s *session, r control.Report) error {
 	}
 }
 
+// tunnel passes a packet from one colluder to another. If the receiver's backlog is full, it drops the packet and
+// records an overflow, because waiting for room could deadlock the two.
+func (l *lab) tunnel(s *session, r control.Report) error {
+	if !l.Experiment.Graph.Has(r.Partner) {
+		return fmt.Errorf("it tunnelled to router number %d, which does not exist", r.Partner)
+	}
+	partner := l.sessions[r.Partner].Load()
+	if partner == nil {
+		return nil
+	}
+	if partner.commands.offer(control.Command{Verb: control.Tunnel, Packet: r.Packet}) {
+		return nil
+	}
+	overflow := trace.Event{Time: max(0, time.Since(l.origin)), Kind: trace.Overflow, Count: 1}
+	return l.record(s, trace.Batch{}.Append(&overflow))
+}
+
+// record validates a router's events and adds them to the trace.
 func (l *lab) record(s *session, events trace.Batch) error {
 	l.recording.Lock()
 	defer l.recording.Unlock()

@@ -19,7 +19,7 @@ import (
 
 const (
 	pollInterval = 10 * time.Millisecond
-	// reportingLag is how long to wait for a router's events before taking a message for overdue.
+	// reportingLag is how long to wait for a router's events before a message counts as overdue.
 	reportingLag   = 5 * control.FlushInterval
 	removalTimeout = 10 * time.Minute
 )
@@ -27,30 +27,32 @@ const (
 // Parallelism is how many routers or links are worked on at once.
 func Parallelism() int { return 2 * runtime.NumCPU() }
 
+// A lab is the state of one run.
 type lab struct {
 	backend.Job
 	platform Platform
 	traits   Traits
 	pool     *Pool // nil if the routers end with the run
 	network  control.Network
-	fail     context.CancelCauseFunc
-	origin   time.Time
-	rollCall time.Duration // how long it took to tell every router something
-	// current is the Job's experiment as it now is.
+	fail     context.CancelCauseFunc // ends the run with an error
+	origin   time.Time               // the run's time 0
+	// broadcastTime is how long it took to send every router a command and get its answer.
+	broadcastTime time.Duration
+	// current is the Job's experiment, with the operator's changes so far.
 	current  atomic.Pointer[revision]
 	draining atomic.Bool
 
-	// sessions holds nil for a router that is down.
+	// sessions is indexed by router, and holds nil for one that is down.
 	sessions []atomic.Pointer[session]
-	readers  *sync.WaitGroup
+	readers  *sync.WaitGroup // the goroutines that read and write the sessions
 	halts    chan halt
 
-	dealing sync.Mutex
+	dealing sync.Mutex // guards dealer
 	dealer  *keys.Dealer
 
-	recording  sync.Mutex
+	recording  sync.Mutex // guards the Job's Recorder, crashes and clockError
 	crashes    map[topologies.ID][]trace.Event
-	clockError time.Duration // at the routers' starts
+	clockError time.Duration // how far two routers' clocks could differ when they started
 
 	// rewiring lets one router at a time leave or join the running network.
 	rewiring sync.Mutex
@@ -58,20 +60,27 @@ type lab struct {
 
 // Run runs a job on a platform, and removes the platform whatever happens.
 func Run(ctx context.Context, job backend.Job, platform Platform) (trace.Footer, error) {
-	return newLab(job, platform, &sync.WaitGroup{}, nil).carryOut(ctx)
+	return newLab(job, platform, &sync.WaitGroup{}, nil).execute(ctx)
 }
 
 func newLab(job backend.Job, platform Platform, readers *sync.WaitGroup, pool *Pool) *lab {
 	routers := len(job.Experiment.Graph.Routers())
 	l := &lab{
-		Job: job, platform: platform, traits: platform.Traits(), pool: pool, readers: readers, sessions: make([]atomic.Pointer[session], routers),
-		halts: make(chan halt, routers), crashes: map[topologies.ID][]trace.Event{},
+		Job:      job,
+		platform: platform,
+		traits:   platform.Traits(),
+		pool:     pool,
+		sessions: make([]atomic.Pointer[session], routers),
+		readers:  readers,
+		halts:    make(chan halt, routers),
+		crashes:  map[topologies.ID][]trace.Event{},
 	}
 	l.current.Store(newRevision(job.Experiment))
 	return l
 }
 
-func (l *lab) carryOut(ctx context.Context) (trace.Footer, error) {
+// execute takes the lab through its three phases, and times each.
+func (l *lab) execute(ctx context.Context) (trace.Footer, error) {
 	runCtx, fail := context.WithCancelCause(ctx)
 	defer fail(nil)
 	l.fail = fail
@@ -83,7 +92,7 @@ func (l *lab) carryOut(ctx context.Context) (trace.Footer, error) {
 		footer.Ending, err = l.run(runCtx)
 		footer.Seconds.Run = lap()
 		if l.clockError > 0 {
-			const driftsOnePartIn = 10_000
+			const driftsOnePartIn = 10_000 // clocks drift apart by up to 100 ppm
 			footer.ClockError = l.clockError + time.Since(l.origin)/driftsOnePartIn
 		}
 	}
@@ -101,6 +110,7 @@ func (l *lab) carryOut(ctx context.Context) (trace.Footer, error) {
 	return footer, err
 }
 
+// stopwatch returns a function that gives the seconds since its previous call, or since the stopwatch was made.
 func stopwatch() func() float64 {
 	last := time.Now()
 	return func() float64 {
@@ -136,8 +146,8 @@ func (l *lab) everyRouter(ctx context.Context, do func(context.Context, *session
 // run lets traffic flow until it is settled, then stops the routers in two
 // steps: none exits until all have stopped their timers.
 func (l *lab) run(ctx context.Context) (trace.Ending, error) {
-	// The lead lets every router hear of the start before it comes.
-	l.origin = time.Now().Add(20*time.Millisecond + l.rollCall*3/2)
+	// Time 0 is set far enough ahead for every router to hear of it in time.
+	l.origin = time.Now().Add(20*time.Millisecond + l.broadcastTime*3/2)
 	for i := range l.sessions {
 		l.start(l.sessions[i].Load())
 	}
@@ -160,7 +170,7 @@ func (l *lab) run(ctx context.Context) (trace.Ending, error) {
 	return ending, err
 }
 
-// watch carries out crashes until the run is over.
+// watch waits until the run is over, and carries out crash faults meanwhile.
 func (l *lab) watch(ctx context.Context) (trace.Ending, error) {
 	over := make(chan struct{})
 	var helpers sync.WaitGroup
@@ -199,8 +209,8 @@ func (l *lab) watch(ctx context.Context) (trace.Ending, error) {
 	}
 }
 
-// down leaves the routers to the pool after a run that went well, and else removes them.
-func (l *lab) down(ctx context.Context, sound bool) error {
+// down returns the routers to the pool after a run that succeeded. Otherwise it removes them.
+func (l *lab) down(ctx context.Context, succeeded bool) error {
 	sessions := make([]*session, len(l.sessions))
 	for i := range l.sessions {
 		sessions[i] = l.sessions[i].Load()
@@ -208,14 +218,17 @@ func (l *lab) down(ctx context.Context, sound bool) error {
 	if l.pool == nil {
 		return remove(ctx, l.platform, sessions, l.readers, l.Progress)
 	}
-	if l.pool.keep(sessions); sound {
+	l.pool.keep(sessions)
+	if succeeded {
 		return nil
 	}
 	return l.pool.Close(ctx, l.Progress)
 }
 
-// remove must finish even when the run was interrupted.
-func remove(ctx context.Context, platform Platform, sessions []*session, readers *sync.WaitGroup, progress backend.Progress) error {
+// remove closes the sessions and removes the platform. It finishes even if the run was interrupted.
+func remove(
+	ctx context.Context, platform Platform, sessions []*session, readers *sync.WaitGroup, progress backend.Progress,
+) error {
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), removalTimeout)
 	defer cancel()
 	for _, s := range sessions {

@@ -23,33 +23,37 @@ const answerTimeout = time.Minute
 // A session is the control channel of one start of one router.
 type session struct {
 	id topologies.ID
-	// lab is the run that it is part of. A pool passes it from one to the next.
+	// lab is the run that the session is part of. A pool passes the session from one run to the next.
 	lab     atomic.Pointer[lab]
 	channel io.ReadWriteCloser
 	log     *logTail
 
 	commands queue
 	answers  chan control.Report // Hello and Done
-	closed   chan struct{}       // when nothing more will be read
-	err      error               // why, valid once closed
-	// released is set before we end the router, so that its end is no surprise.
+	closed   chan struct{}       // closed when nothing more will be read
+	err      error               // why reading ended; valid once closed is closed
+	// released is set before we end the router, so that its exit does not fail the run.
 	released atomic.Bool
 	// clockOffset is how far the router's wall clock is ahead of ours, to within roundTrip.
 	clockOffset, roundTrip time.Duration
-	// namespace is what the router said of its own.
+	// namespace is the network namespace that the router reported in its Hello.
 	namespace atomic.Pointer[string]
 }
 
 func newSession(l *lab, id topologies.ID, channel io.ReadWriteCloser, log *logTail) *session {
 	s := &session{
-		id: id, channel: channel, log: log,
-		commands: queue{ready: make(chan struct{}, 1)}, answers: make(chan control.Report, 1), closed: make(chan struct{}),
+		id:       id,
+		channel:  channel,
+		log:      log,
+		commands: queue{ready: make(chan struct{}, 1)},
+		answers:  make(chan control.Report, 1),
+		closed:   make(chan struct{}),
 	}
 	s.lab.Store(l)
 	return s
 }
 
-// write has a goroutine of its own, so that a slow router holds up no other.
+// write sends the queued commands. It runs in a goroutine of its own, so that a slow router holds up no other.
 func (s *session) write() {
 	encoder := gob.NewEncoder(s.channel)
 	for {
@@ -67,7 +71,7 @@ func (s *session) write() {
 	}
 }
 
-// read passes on all reports but answers, until the channel ends.
+// read reads reports until the channel ends. Answers go to await, and all other reports to the lab.
 func (s *session) read() error {
 	in := bufio.NewReader(s.channel)
 	greeting, err := in.ReadSlice('\n')
@@ -75,9 +79,11 @@ func (s *session) read() error {
 		return s.died(err)
 	}
 	if string(greeting) != control.Greeting {
-		return s.failure(fmt.Errorf("it said %.60q, so it is no router of this release; build both binaries from one source", greeting))
+		const format = "it said %.60q, so it is not a router of this release; build both binaries from one source"
+		return s.failure(fmt.Errorf(format, greeting))
 	}
-	for decoder := gob.NewDecoder(in); ; {
+	decoder := gob.NewDecoder(in)
+	for {
 		var r control.Report
 		if err := decoder.Decode(&r); err != nil {
 			return s.died(err)
@@ -95,6 +101,7 @@ func (s *session) read() error {
 	}
 }
 
+// died explains a read error. If the router's log ends in a panic, that is the cause.
 func (s *session) died(err error) error {
 	if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
 		err = errors.New("it ended unasked")
@@ -105,11 +112,13 @@ func (s *session) died(err error) error {
 	return s.failure(err)
 }
 
-// failure adds the router's name and its last words to an error.
+// failure adds the router's name and the end of its log to an error.
 func (s *session) failure(err error) error {
-	return fmt.Errorf("router %s: %w%s", input.Printable(s.lab.Load().Experiment.Graph.Name(s.id)), err, Quoted(s.log.lines()))
+	name := input.Printable(s.lab.Load().Experiment.Graph.Name(s.id))
+	return fmt.Errorf("router %s: %w%s", name, err, Quoted(s.log.lines()))
 }
 
+// await returns the router's next answer.
 func (s *session) await(ctx context.Context) (control.Report, error) {
 	timeout := time.NewTimer(answerTimeout)
 	defer timeout.Stop()
@@ -128,14 +137,18 @@ func (s *session) await(ctx context.Context) (control.Report, error) {
 	}
 }
 
-// call sends a command and waits until the router has carried it out. The answer
-// also shows whether its clock is ours, as it is on one machine.
+// call sends a command and waits until the router has carried it out.
+// It also estimates the router's clock offset from the time in the answer.
 func (s *session) call(ctx context.Context, c control.Command) error {
 	asked := time.Now()
 	s.commands.push(c)
 	answer, err := s.await(ctx)
-	clock, answered := time.Unix(0, answer.Clock), time.Now()
-	if s.clockOffset, s.roundTrip = 0, answered.Sub(asked); clock.Before(asked) || clock.After(answered) {
+	answered := time.Now()
+	s.roundTrip = answered.Sub(asked)
+	// A time between the question and the answer is consistent with our own clock, as it is on one machine.
+	s.clockOffset = 0
+	clock := time.Unix(0, answer.Clock)
+	if clock.Before(asked) || clock.After(answered) {
 		s.clockOffset = clock.Sub(asked) - s.roundTrip/2
 	}
 	return err

@@ -13,9 +13,11 @@ import (
 	"byzlab/topologies"
 )
 
+// up boots the routers, makes the links, and tells each router where its neighbours are.
 func (l *lab) up(ctx context.Context) (err error) {
-	// Keyed routers need a dealer only for the keys of later colluders.
-	if l.dealer = l.traits.Dealer; !l.traits.Keyed {
+	// Keyed routers need a dealer only for the keys of colluders that are added during the run.
+	l.dealer = l.traits.Dealer
+	if !l.traits.Keyed {
 		if l.dealer, err = keys.NewRandomDealer(l.Experiment.Protocol.Signature, len(l.sessions)); err != nil {
 			return err
 		}
@@ -42,7 +44,7 @@ func (l *lab) up(ctx context.Context) (err error) {
 		return err
 	}
 	began := time.Now()
-	defer func() { l.rollCall = time.Since(began) }()
+	defer func() { l.broadcastTime = time.Since(began) }()
 	return l.everyRouter(ctx, l.introduce)
 }
 
@@ -62,7 +64,8 @@ func (l *lab) launch(ctx context.Context, id topologies.ID) (*session, error) {
 	l.sessions[id].Store(s)
 	l.readers.Go(s.write)
 	l.readers.Go(func() {
-		if s.err = s.read(); !s.released.Load() {
+		s.err = s.read()
+		if !s.released.Load() {
 			s.lab.Load().fail(s.err)
 		}
 		close(s.closed)
@@ -86,14 +89,22 @@ func (l *lab) boot(ctx context.Context, id topologies.ID, crashes []experiment.F
 		return err
 	}
 	setup := &control.Setup{
-		Network: l.network, Script: x.Script, Settings: l.Settings,
-		Epoch: uint64(len(crashes) + 1), Crashes: crashes, Open: l.Operate != nil, Capture: l.Capture,
+		Network:  l.network,
+		Script:   x.Script,
+		Settings: l.Settings,
+		Epoch:    uint64(len(crashes) + 1),
+		Crashes:  crashes,
+		Open:     l.Operate != nil,
+		Capture:  l.Capture,
 	}
 	if l.traits.Keyed {
-		known := l.Experiment.Partners(id)
-		setup.Partners = l.bundles(slices.DeleteFunc(x.Partners(id), func(partner topologies.ID) bool { return slices.Contains(known, partner) })...)
+		// Its secret file has the keys of its original colluders, so it lacks only those added since.
+		original := l.Experiment.Partners(id)
+		isOriginal := func(partner topologies.ID) bool { return slices.Contains(original, partner) }
+		setup.Partners = l.bundles(slices.DeleteFunc(x.Partners(id), isOriginal)...)
 	} else {
-		setup.Keys, setup.Partners = l.bundles(id)[0], l.bundles(x.Partners(id)...)
+		setup.Keys = l.bundles(id)[0]
+		setup.Partners = l.bundles(x.Partners(id)...)
 	}
 	return s.call(ctx, control.Command{Verb: control.Boot, Setup: setup})
 }
@@ -118,10 +129,11 @@ func (l *lab) introduce(ctx context.Context, s *session) error {
 	return s.call(ctx, control.Command{Verb: control.Peers, Peers: peers})
 }
 
+// start tells a router when time 0 is by its own clock.
 func (l *lab) start(s *session) {
 	if l.traits.Spanning || s.clockOffset != 0 {
 		l.recording.Lock()
-		// Two routers may be wrong in opposite ways.
+		// The error is doubled because two routers' clocks may be wrong in opposite directions.
 		l.clockError = max(l.clockError, 2*s.roundTrip)
 		l.recording.Unlock()
 	}

@@ -33,16 +33,18 @@ type Backend struct {
 // Name returns "process".
 func (Backend) Name() backend.Name { return backend.Process }
 
-// Allowance returns that of all real routers.
+// Allowance returns the allowance that all real routers share.
 func (Backend) Allowance() time.Duration { return control.Allowance }
 
 // Run runs a job.
 func (b Backend) Run(ctx context.Context, job backend.Job) (trace.Footer, error) {
 	x := job.Experiment
-	if err := cmp.Or(live.RefuseIP(x), live.CheckCapacity(x, live.Memory(x, 0, live.LocalMemory()), live.Descriptors(3), live.Threads(4))); err != nil {
+	tooLarge := live.CheckCapacity(x, live.Memory(x, 0, live.LocalMemory()), live.Descriptors(3), live.Threads(4))
+	if err := cmp.Or(live.RefuseIP(x), tooLarge); err != nil {
 		return trace.Footer{Ending: trace.HostFailed}, err
 	}
-	binary, err := routerbin.Find(ctx, b.RouterBinary, routerbin.Target{OS: runtime.GOOS, Arch: runtime.GOARCH}, job.Progress)
+	here := routerbin.Target{OS: runtime.GOOS, Arch: runtime.GOARCH}
+	binary, err := routerbin.Find(ctx, b.RouterBinary, here, job.Progress)
 	if err != nil {
 		return trace.Footer{Ending: trace.HostFailed}, err
 	}
@@ -50,6 +52,7 @@ func (b Backend) Run(ctx context.Context, job backend.Job) (trace.Footer, error)
 	return live.Run(ctx, job, &platform{binary: binary.Path, children: make([]*child, len(x.Graph.Routers()))})
 }
 
+// platform is a live.Platform with one child process for each router.
 type platform struct {
 	binary   string
 	children []*child // by router
@@ -80,7 +83,7 @@ func (p *platform) Launch(_ context.Context, id topologies.ID, log io.Writer) (i
 	command := exec.Command(p.binary, "--controlled", netip.AddrPortFrom(loopback, 0).String()) //nolint:noctx
 	command.Stdin, command.Stdout, command.Stderr = stdin, stdout, log
 	command.WaitDelay = time.Second
-	// In a group of its own it does not get the terminal's Ctrl-C, and we take it down in order.
+	// A process group of its own shields it from the terminal's Ctrl-C, so that we can shut it down in order.
 	command.SysProcAttr = &syscall.SysProcAttr{Setpgid: true}
 	c := &child{command: command, in: in, out: out}
 	if err := command.Start(); err != nil {
@@ -103,7 +106,7 @@ func (c *child) Write(data []byte) (int, error) { return c.in.Write(data) }
 
 func (c *child) Close() error { return errors.Join(c.in.Close(), c.out.Close()) }
 
-// kill ignores errors, since they only say that the process has ended already, or how.
+// kill ends and reaps the process. It ignores errors, which only say that the process had ended already, or how.
 func (c *child) kill() {
 	c.reaped.Do(func() {
 		_ = c.command.Process.Kill()

@@ -19,21 +19,29 @@ import (
 	"byzlab/router/br"
 )
 
-// plan builds the router with the race detector if the test has it. A race there then fails the run.
+// plan builds a router, and plans an experiment that runs it.
+// If the test has the race detector then so does the router, and a race in it fails the run.
 func plan(t *testing.T, text string) run.Plan {
 	t.Helper()
+	if testing.Short() {
+		t.Skip("builds and starts real routers")
+	}
 	router := filepath.Join(t.TempDir(), "router")
 	args := []string{"build", "-o", router}
-	if info, _ := debug.ReadBuildInfo(); slices.Contains(info.Settings, debug.BuildSetting{Key: "-race", Value: "true"}) {
+	info, _ := debug.ReadBuildInfo()
+	if slices.Contains(info.Settings, debug.BuildSetting{Key: "-race", Value: "true"}) {
 		args = append(args, "-race")
 		t.Setenv("GORACE", "halt_on_error=1")
 	}
-	if log, err := exec.CommandContext(t.Context(), "go", append(args, "byzlab/cmd/router")...).CombinedOutput(); err != nil {
+	args = append(args, "byzlab/cmd/router")
+	if log, err := exec.CommandContext(t.Context(), "go", args...).CombinedOutput(); err != nil {
 		t.Fatalf("%v\n%s", err, log)
 	}
 	return run.Plan{
-		Experiment: simtest.Parse(t, simtest.TwoPaths+"protocol: br1\n"+text), Protocol: br.BR1(),
-		Backend: process.Backend{RouterBinary: router}, Progress: backend.Silent{},
+		Experiment: simtest.Parse(t, simtest.TwoPaths+"protocol: br1\n"+text),
+		Protocol:   br.BR1(),
+		Backend:    process.Backend{RouterBinary: router},
+		Progress:   backend.Silent{},
 	}
 }
 
@@ -44,7 +52,8 @@ faults:
   - {kind: crash, routers: [b, c, v2], at: 100ms, for: 100ms}
   - {kind: crash, router: c, at: 600ms}`).Execute(t.Context(), nil, io.Discard)
 	testkit.Must(t, err)
-	if result.Delivered != 200 || result.Faults[0].Fired < 400 || result.Faults[1].Fired != 3 || result.Faults[2].Fired != 1 {
+	faults := result.Faults
+	if result.Delivered != 200 || faults[0].Fired < 400 || faults[1].Fired != 3 || faults[2].Fired != 1 {
 		t.Errorf("delivered %d, faults %+v", result.Delivered, result.Faults)
 	}
 	for property, verdict := range result.Verdicts {
@@ -55,9 +64,12 @@ faults:
 }
 
 func TestDurationEndsARunInGoodOrder(t *testing.T) {
-	result, err := plan(t, "flows: [{from: s, to: d, messages: 100000}]\nduration: 300ms").Execute(t.Context(), nil, io.Discard)
+	p := plan(t, "flows: [{from: s, to: d, messages: 100000}]\nduration: 300ms")
+	result, err := p.Execute(t.Context(), nil, io.Discard)
 	testkit.Must(t, err)
-	if result.End != trace.OutOfTime || result.Verdicts[experiment.Liveness] != experiment.Inconclusive || result.Verdicts[experiment.Safety] != experiment.Held {
+	liveness := result.Verdicts[experiment.Liveness]
+	safety := result.Verdicts[experiment.Safety]
+	if result.End != trace.OutOfTime || liveness != experiment.Inconclusive || safety != experiment.Held {
 		t.Errorf("ended %s with %v", result.End, result.Verdicts)
 	}
 }
@@ -83,7 +95,11 @@ func TestAnInterruptedRunKeepsItsTraceAndCannotPass(t *testing.T) {
 	defer cancel()
 	p.Progress = &interrupter{cancel: cancel}
 	result, err := p.Execute(ctx, nil, io.Discard)
-	if err == nil || result == nil || result.End != trace.Interrupted || result.Delivered == 0 || result.Verdicts[experiment.Safety] != experiment.Inconclusive {
+	if err == nil || result == nil {
+		t.Fatalf("got %+v, %v", result, err)
+	}
+	safety := result.Verdicts[experiment.Safety]
+	if result.End != trace.Interrupted || result.Delivered == 0 || safety != experiment.Inconclusive {
 		t.Errorf("got %+v, %v", result, err)
 	}
 }

@@ -18,12 +18,13 @@ import (
 	"byzlab/internal/base/owner"
 )
 
-// A module is a Go module that may have the two commands in its cmd directory.
+// A module is a Go module that may have the router and the orchestrator in its cmd directory.
 type module string
 
 const byzlab module = "byzlab"
 
-// modules lists this program's own module first, as a user's protocol is only in that one's router.
+// modules lists where to look for a router. This program's own module comes first,
+// because only its router has the user's protocols.
 func modules() []module {
 	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Path != "" {
 		return slices.Compact([]module{module(info.Main.Path), byzlab})
@@ -31,7 +32,8 @@ func modules() []module {
 	return []module{byzlab}
 }
 
-// findSource looks for a command where this program was compiled, then around the working directory.
+// findSource returns the module's root directory, if Go is installed and the module has the command's source.
+// It looks upwards from where this program was compiled, then from the working directory.
 func (m module) findSource(command string) (string, bool) {
 	if _, err := exec.LookPath("go"); err != nil {
 		return "", false
@@ -60,13 +62,14 @@ func callersDirs() (dirs []string) {
 	}
 }
 
-// build links statically, since the image holds nothing else. The result stays
-// in the user's cache, where go build finds it up to date the next time.
+// build compiles a command. It links statically, since the image holds nothing else.
+// The result stays in the user's cache, where go build finds it up to date the next time.
 func build(ctx context.Context, source, command string, target Target, progress backend.Progress) (Binary, error) {
 	var binary Binary
 	dir, err := os.UserCacheDir()
 	if err == nil {
-		dir = filepath.Join(dir, "byzlab", fmt.Sprintf("%.8x-%s-%s", sha256.Sum256([]byte(source)), target.OS, target.Arch))
+		key := fmt.Sprintf("%.8x-%s-%s", sha256.Sum256([]byte(source)), target.OS, target.Arch)
+		dir = filepath.Join(dir, "byzlab", key)
 		err = os.MkdirAll(dir, 0o700)
 	}
 	if err != nil {
@@ -86,7 +89,7 @@ func build(ctx context.Context, source, command string, target Target, progress 
 	return binary, nil
 }
 
-// buildLocked keeps runs that start together from writing one file at once.
+// buildLocked runs go build under a lock, so that runs that start together do not write the same file at once.
 func buildLocked(ctx context.Context, source string, target Target, output string) error {
 	lock, err := os.Open(filepath.Dir(output))
 	if err != nil {
@@ -96,12 +99,13 @@ func buildLocked(ctx context.Context, source string, target Target, output strin
 	if err := syscall.Flock(int(lock.Fd()), syscall.LOCK_EX); err != nil {
 		return fmt.Errorf("locking %s: %w", lock.Name(), err)
 	}
-	command := exec.CommandContext(ctx, "go", "build", "-buildvcs=false", "-ldflags=-s -w", "-o", output, "./cmd/"+filepath.Base(output))
+	name := filepath.Base(output)
+	command := exec.CommandContext(ctx, "go", "build", "-buildvcs=false", "-ldflags=-s -w", "-o", output, "./cmd/"+name)
 	command.Dir = source
 	command.Env = append(os.Environ(), "CGO_ENABLED=0", "GOOS="+target.OS, "GOARCH="+target.Arch)
 	command.Cancel = func() error { return command.Process.Signal(os.Interrupt) }
 	if log, err := command.CombinedOutput(); err != nil {
-		return fmt.Errorf("building the %s in %s failed: %w\n%s", filepath.Base(output), source, err, bytes.TrimSpace(log))
+		return fmt.Errorf("building the %s in %s failed: %w\n%s", name, source, err, bytes.TrimSpace(log))
 	}
 	return nil
 }

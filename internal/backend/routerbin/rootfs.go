@@ -26,7 +26,8 @@ type Root struct {
 // listedLibrary matches a line of the loader's --list, such as "libc.so.6 => /lib/libc.so.6 (0x7f…)".
 var listedLibrary = regexp.MustCompile(`(?m)=> (/.*) \(0x[0-9a-f]+\)$`)
 
-// Pack puts executables at paths, with the ELF loader and the libraries of any that is not statically linked.
+// Pack returns a file system with some executables. binaries maps each one's path in the image to its path here.
+// An executable that is dynamically linked brings its ELF loader and its libraries.
 func Pack(ctx context.Context, binaries map[string]string) (Root, error) {
 	r := Root{Files: map[string][]byte{}}
 	for at, binary := range binaries {
@@ -56,7 +57,9 @@ func (r *Root) add(ctx context.Context, at, binary string) (err error) {
 	}
 	needed := []string{loader}
 	for _, match := range listedLibrary.FindAllStringSubmatch(string(listing), -1) {
-		needed, r.LibraryDirs = append(needed, path.Clean(match[1])), append(r.LibraryDirs, path.Dir(match[1]))
+		library := match[1]
+		needed = append(needed, path.Clean(library))
+		r.LibraryDirs = append(r.LibraryDirs, path.Dir(library))
 	}
 	for _, file := range needed {
 		if r.Files[file], err = os.ReadFile(file); err != nil {
@@ -66,7 +69,7 @@ func (r *Root) add(ctx context.Context, at, binary string) (err error) {
 	return nil
 }
 
-// loaderOf returns "" for a static executable.
+// loaderOf returns the path of an executable's ELF loader, or "" if it is statically linked.
 func loaderOf(program []byte) (string, error) {
 	file, err := elf.NewFile(bytes.NewReader(program))
 	if err != nil {

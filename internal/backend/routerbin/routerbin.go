@@ -22,7 +22,8 @@ func (t Target) String() string { return t.OS + "/" + t.Arch }
 
 // Advice says how to get a router for t.
 func (t Target) Advice() string {
-	return fmt.Sprintf("in the source, run `CGO_ENABLED=0 GOOS=%s GOARCH=%s go build -o bin/router ./cmd/router`, and pass it with --router-binary", t.OS, t.Arch)
+	command := fmt.Sprintf("CGO_ENABLED=0 GOOS=%s GOARCH=%s go build -o bin/router ./cmd/router", t.OS, t.Arch)
+	return "in the source, run `" + command + "`, and pass it with --router-binary"
 }
 
 // A Binary is a router's executable.
@@ -38,8 +39,8 @@ func (b Binary) Release() {
 	}
 }
 
-// Find returns the given router; else one built from source, if that is at
-// hand; else the one installed beside this program.
+// Find returns a router for the target. It prefers the given file, then one that it builds from source,
+// then the one installed beside this program.
 func Find(ctx context.Context, given string, target Target, progress backend.Progress) (Binary, error) {
 	if given != "" {
 		return useGiven(given, target)
@@ -47,7 +48,8 @@ func Find(ctx context.Context, given string, target Target, progress backend.Pro
 	var first error
 	for _, m := range modules() {
 		binary, err := m.find(ctx, target, progress)
-		if _, absent := err.(absence); !absent { //nolint:errorlint // an absence that is joined to a failed build is not enough to go on
+		//nolint:errorlint // if the error is joined to that of a failed build, the search must stop
+		if _, notInstalled := err.(notInstalledError); !notInstalled {
 			return binary, err
 		}
 		first = cmp.Or(first, err)
@@ -55,24 +57,26 @@ func Find(ctx context.Context, given string, target Target, progress backend.Pro
 	return Binary{}, first
 }
 
-// An absence says that a module's router is not installed.
-type absence struct{ error }
+// A notInstalledError says that a module's router is not beside this program.
+type notInstalledError struct{ error }
 
+// find builds the module's router. If there is no source, or the build fails, it looks for an installed one.
 func (m module) find(ctx context.Context, target Target, progress backend.Progress) (Binary, error) {
 	var buildErr error
 	if source, found := m.findSource("router"); found {
 		var built Binary
-		if built, buildErr = build(ctx, source, "router", target, progress); buildErr == nil || ctx.Err() != nil {
+		built, buildErr = build(ctx, source, "router", target, progress)
+		if buildErr == nil || ctx.Err() != nil {
 			return built, buildErr
 		}
 	}
 	path, err := m.sibling(target)
-	if err != nil && buildErr == nil {
-		return Binary{}, err
-	} else if err != nil {
+	switch {
+	case err != nil && buildErr != nil:
 		return Binary{}, errors.Join(buildErr, err)
-	}
-	if buildErr != nil {
+	case err != nil:
+		return Binary{}, err
+	case buildErr != nil:
 		progress.Note(fmt.Sprintf("using %s, because %v", input.Printable(path), buildErr))
 	}
 	return Binary{Path: path}, nil
@@ -86,7 +90,8 @@ func Orchestrator(ctx context.Context, target Target, progress backend.Progress)
 	}
 	source, found := modules()[0].findSource("orchestrator")
 	if !found {
-		return Binary{}, fmt.Errorf("an orchestrator for %v must be built, which needs Go and its source; run this in the source", target)
+		const format = "an orchestrator for %v must be built, which needs Go and its source; run this in the source"
+		return Binary{}, fmt.Errorf(format, target)
 	}
 	return build(ctx, source, "orchestrator", target, progress)
 }
@@ -96,9 +101,11 @@ func useGiven(given string, target Target) (Binary, error) {
 	if err != nil {
 		return Binary{}, err
 	}
-	if info, err := os.Stat(path); err != nil {
+	file, err := os.Stat(path)
+	if err != nil {
 		return Binary{}, input.FileError(given, err)
-	} else if !info.Mode().IsRegular() {
+	}
+	if !file.Mode().IsRegular() {
 		return Binary{}, input.Place{File: given}.Errorf("--router-binary must name the router's executable file")
 	}
 	if info, err := buildinfo.ReadFile(path); err == nil {
@@ -107,6 +114,7 @@ func useGiven(given string, target Target) (Binary, error) {
 	return Binary{Path: path}, nil
 }
 
+// sibling returns the path of the module's router, if it is installed beside this program.
 func (m module) sibling(target Target) (string, error) {
 	self, err := os.Executable()
 	if err == nil {
@@ -119,7 +127,8 @@ func (m module) sibling(target Target) (string, error) {
 	// Other projects have programs named router too.
 	info, err := buildinfo.ReadFile(path)
 	if err != nil || info.Path != string(m)+"/cmd/router" {
-		return "", absence{fmt.Errorf("there is no %s router at %s; install both commands with `go install ./cmd/...`, or %s", m, input.Printable(path), target.Advice())}
+		const format = "there is no %s router at %s; install both commands with `go install ./cmd/...`, or %s"
+		return "", notInstalledError{fmt.Errorf(format, m, input.Printable(path), target.Advice())}
 	}
 	return path, checkTarget(path, info, target)
 }
@@ -135,7 +144,8 @@ func checkTarget(path string, info *buildinfo.BuildInfo, target Target) error {
 		}
 	}
 	if built != target {
-		return fmt.Errorf("%s is built for %v, but the routers run on %v; %s", input.Printable(path), built, target, target.Advice())
+		return fmt.Errorf("%s is built for %v, but the routers run on %v; %s",
+			input.Printable(path), built, target, target.Advice())
 	}
 	return nil
 }
