@@ -1,4 +1,4 @@
-// Package agents is the platform of routers that have an agent each, as in a Swarm or a Compose project.
+// Package agents is the platform for routers that are each started by an agent, as in a Swarm or a Compose project.
 package agents
 
 import (
@@ -23,11 +23,11 @@ import (
 // A Dialer connects to a router's agent, and gives the address that other routers reach it at.
 type Dialer func(ctx context.Context, id topologies.ID) (net.Conn, netip.Addr, error)
 
-// A hopelessError from a Dialer says that waiting will not help.
-type hopelessError struct{ error }
+// A permanentError from a Dialer says that retrying will not help.
+type permanentError struct{ error }
 
-// GiveUp marks an error as hopeless.
-func GiveUp(err error) error { return hopelessError{err} }
+// GiveUp marks a Dialer's error as permanent, so that the dial is not retried.
+func GiveUp(err error) error { return permanentError{err} }
 
 // A Platform is a live.Platform whose routers have their keys already.
 type Platform struct {
@@ -37,32 +37,48 @@ type Platform struct {
 	routers []remote
 }
 
+// A remote is one router's agent.
 type remote struct {
 	session *yamux.Session
 	address netip.Addr
-	port    uint16 // of the router, which is another at each start
-	life    *life
+	port    uint16         // the router's, which changes at each start
+	channel *routerChannel // of the router's latest start
 }
 
 // New returns a platform for the routers that a secret knows.
 func New(g *topologies.Graph, secret agent.Secret, dial Dialer) *Platform {
-	return &Platform{g, secret, dial, make([]remote, len(secret.Peers))}
+	return &Platform{graph: g, secret: secret, dial: dial, routers: make([]remote, len(secret.Peers))}
 }
 
-// connect waits for an agent to come up, which nothing announces.
-func (p *Platform) connect(ctx context.Context, id topologies.ID) error {
-	const patience, pause = 3 * time.Minute, 100 * time.Millisecond
+// connectTimeout limits the wait for an agent to come up, and then the TLS handshake with it.
+const connectTimeout = 3 * time.Minute
+
+// dialUntilUp polls, because nothing announces that an agent has come up.
+func (p *Platform) dialUntilUp(ctx context.Context, id topologies.ID) (net.Conn, netip.Addr, error) {
+	const retryInterval = 100 * time.Millisecond
 	conn, address, err := p.dial(ctx, id)
-	for began := time.Now(); err != nil; conn, address, err = p.dial(ctx, id) {
-		if _, hopeless := errors.AsType[hopelessError](err); hopeless || ctx.Err() != nil || time.Since(began) > patience {
-			return fmt.Errorf("its agent cannot be reached: %w", err)
+	began := time.Now()
+	for err != nil {
+		_, permanent := errors.AsType[permanentError](err)
+		if permanent || ctx.Err() != nil || time.Since(began) > connectTimeout {
+			return nil, netip.Addr{}, err
 		}
-		time.Sleep(pause)
+		time.Sleep(retryInterval)
+		conn, address, err = p.dial(ctx, id)
+	}
+	return conn, address, nil
+}
+
+// connect opens an authenticated, multiplexed session with a router's agent.
+func (p *Platform) connect(ctx context.Context, id topologies.ID) error {
+	conn, address, err := p.dialUntilUp(ctx, id)
+	if err != nil {
+		return fmt.Errorf("its agent cannot be reached: %w", err)
 	}
 	config, err := p.secret.TLS(int(id))
 	secured := tls.Client(conn, config)
 	if err == nil {
-		handshaking, cancel := context.WithTimeout(ctx, patience)
+		handshaking, cancel := context.WithTimeout(ctx, connectTimeout)
 		defer cancel()
 		err = secured.HandshakeContext(handshaking)
 	}
@@ -76,20 +92,22 @@ func (p *Platform) connect(ctx context.Context, id topologies.ID) error {
 	return nil
 }
 
-// A life is the control channel of one start of a router.
-type life struct {
+// A routerChannel is the control channel of one start of a router.
+type routerChannel struct {
 	net.Conn
-	session *yamux.Session
-	ended   chan struct{} // once its standard error has
+	session  *yamux.Session
+	logEnded chan struct{} // closed when the router's standard error ends
 }
 
-// Read lets the log finish first, and tells a lost host from a router that ended.
-func (l *life) Read(data []byte) (int, error) {
-	n, err := l.Conn.Read(data)
+// Read holds back an error until the log is complete, so that the caller can quote the log.
+// It also distinguishes a lost host from a router that ended.
+func (c *routerChannel) Read(data []byte) (int, error) {
+	n, err := c.Conn.Read(data)
 	if err == nil {
 		return n, nil
 	}
-	if <-l.ended; l.session.IsClosed() {
+	<-c.logEnded
+	if c.session.IsClosed() {
 		err = errors.New("its host was lost, or its agent ended")
 	}
 	return n, err
@@ -108,14 +126,14 @@ func (p *Platform) Launch(ctx context.Context, id topologies.ID, log io.Writer) 
 	if err := errors.Join(channelErr, stderrErr); err != nil {
 		return nil, fmt.Errorf("its agent has gone: %w", err)
 	}
-	l := &life{channel, r.session, make(chan struct{})}
+	c := &routerChannel{Conn: channel, session: r.session, logEnded: make(chan struct{})}
 	go func() {
-		defer close(l.ended)
+		defer close(c.logEnded)
 		defer stderr.Close()
 		_, _ = io.Copy(log, stderr) // an error shows on the channel too
 	}()
-	r.life = l
-	return l, nil
+	r.channel = c
+	return c, nil
 }
 
 // Greeted notes the router's port.
@@ -124,8 +142,9 @@ func (p *Platform) Greeted(_ context.Context, id topologies.ID, hello control.Re
 	return nil
 }
 
-// Connect only tries a link: one network joins all routers, and each ignores all but its neighbours.
-// An overlay learns of a new task by gossip, and until then it would lose the run's first packets.
+// Connect checks that one end of a link can reach the other. There is nothing to create: one network joins all routers,
+// and each ignores all but its neighbours. The check is needed because an overlay network learns of a new task by
+// gossip. Until it has, it would lose the run's first packets.
 func (p *Platform) Connect(_ context.Context, link topologies.LinkID) error {
 	l := p.graph.Links()[link]
 	stream, err := agent.Open(p.routers[l.A].session, agent.Reach)
@@ -133,7 +152,8 @@ func (p *Platform) Connect(_ context.Context, link topologies.LinkID) error {
 		stream, err = agent.Onward(stream, netip.AddrPortFrom(p.routers[l.B].address, agent.Port).String())
 	}
 	if err != nil {
-		return fmt.Errorf("%q cannot reach %q: %w; a Swarm's hosts need ports 7946 and 4789 open to each other", p.graph.Name(l.A), p.graph.Name(l.B), err)
+		return fmt.Errorf("%q cannot reach %q: %w; a Swarm's hosts need ports 7946 and 4789 open to each other",
+			p.graph.Name(l.A), p.graph.Name(l.B), err)
 	}
 	return stream.Close()
 }
@@ -143,21 +163,21 @@ func (p *Platform) Address(_ topologies.LinkID, end topologies.ID) netip.AddrPor
 	return netip.AddrPortFrom(p.routers[end].address, p.routers[end].port)
 }
 
-// Kill closes the router's channel, at which its agent kills it.
+// Kill closes the router's channel, which makes its agent kill it.
 func (p *Platform) Kill(ctx context.Context, id topologies.ID) error {
-	l := p.routers[id].life
-	if err := l.Close(); err != nil {
+	c := p.routers[id].channel
+	if err := c.Close(); err != nil {
 		return err
 	}
 	select {
-	case <-l.ended:
+	case <-c.logEnded:
 		return nil
 	case <-ctx.Done():
 		return context.Cause(ctx)
 	}
 }
 
-// Remove lets the agents go.
+// Remove closes the sessions with the agents.
 func (p *Platform) Remove(context.Context, backend.Progress) error {
 	for _, r := range p.routers {
 		if r.session != nil {

@@ -30,13 +30,14 @@ COPY root/ /
 LABEL byzlab.image=compose
 `
 
-// These make a project safe to commit, and keep its keys from the builder.
+// These keep the keys out of Git and out of Docker's build context.
 const (
 	gitignore    = "/.env\n/keys/\n/root/\n/runs/\n"
 	dockerignore = "*\n!root\n"
 )
 
-const heading = `# Written by "orchestrator compose", which also makes root/, keys/ and .env. The controller's exit code is the verdict:
+const heading = `# Written by "orchestrator compose", which also makes root/, keys/ and .env. ` +
+	`The controller's exit code is the verdict:
 #   docker compose up --exit-code-from controller
 #   docker compose down
 x-common: &common
@@ -74,16 +75,18 @@ const routerService = `  %[1]s:
     secrets: [{source: %[1]s, target: keys}]
 `
 
-// service uses the router's number, as its own name may be any text.
+// service names a router's service after its number, because the router's own name may be any text.
 func service(id topologies.ID) string { return fmt.Sprint("router-", id) }
 
+// project returns the text of compose.yaml.
 func project(g *topologies.Graph) []byte {
 	var routers, secrets bytes.Buffer
 	var names []string
 	for id := range topologies.ID(len(g.Routers())) {
 		names = append(names, service(id))
 		// Compose would take a dollar sign for a variable.
-		fmt.Fprintf(&routers, routerService, service(id), agent.Port, expfile.Quote(strings.ReplaceAll(g.Name(id), "$", "$$")))
+		label := expfile.Quote(strings.ReplaceAll(g.Name(id), "$", "$$"))
+		fmt.Fprintf(&routers, routerService, service(id), agent.Port, label)
 	}
 	for _, name := range append([]string{"controller"}, names...) {
 		fmt.Fprintf(&secrets, "  %s: {file: keys/%[1]s.json}\n", name)
@@ -98,13 +101,16 @@ type Options struct {
 	Progress     backend.Progress
 }
 
-// Write makes a project in a directory. Where the same project is there already, it makes the programs and the keys anew.
+// Write makes a project in a directory. If the same project is already there, it replaces the programs and the keys.
 func Write(ctx context.Context, dir string, x *experiment.Experiment, o Options) error {
-	shareable := map[string][]byte{
-		"compose.yaml": project(x.Graph), "Dockerfile": []byte(dockerfile), ".gitignore": []byte(gitignore), ".dockerignore": []byte(dockerignore),
+	files := map[string][]byte{
+		"compose.yaml":             project(x.Graph),
+		"Dockerfile":               []byte(dockerfile),
+		".gitignore":               []byte(gitignore),
+		".dockerignore":            []byte(dockerignore),
 		"experiment.resolved.yaml": expfile.Format(x),
 	}
-	if err := checkFree(dir, shareable); err != nil {
+	if err := checkFree(dir, files); err != nil {
 		return err
 	}
 	root, err := pack(ctx, o)
@@ -120,38 +126,51 @@ func Write(ctx context.Context, dir string, x *experiment.Experiment, o Options)
 	for id, s := range routers {
 		secrets[service(topologies.ID(id))+".json"] = s.Format()
 	}
+	files[".env"] = environment(root)
+	return errors.Join(
+		writeAll(dir, files, 0o755, 0o644),
+		os.MkdirAll(filepath.Join(dir, "runs"), 0o755),
+		writeAll(filepath.Join(dir, "root"), root.Files, 0o755, 0o755),
+		writeAll(filepath.Join(dir, "keys"), secrets, 0o700, 0o600),
+	)
+}
+
+// environment returns the text of .env. It tags the image with a hash of its content.
+// The containers run as the current user, so that nobody else needs to be able to read the keys.
+func environment(root routerbin.Root) []byte {
 	build := sha256.New()
 	for _, name := range slices.Sorted(maps.Keys(root.Files)) {
 		build.Write(root.Files[name])
 	}
-	// The containers run as this user, so that the keys need be no one else's to read.
-	shareable[".env"] = fmt.Appendf(nil, "BYZLAB_BUILD=%.8x\nBYZLAB_USER=%d:%d\n", build.Sum(nil), os.Getuid(), os.Getgid())
-	return errors.Join(
-		writeAll(dir, shareable, 0o755, 0o644), os.MkdirAll(filepath.Join(dir, "runs"), 0o755),
-		writeAll(filepath.Join(dir, "root"), root.Files, 0o755, 0o755), writeAll(filepath.Join(dir, "keys"), secrets, 0o700, 0o600))
+	return fmt.Appendf(nil, "BYZLAB_BUILD=%.8x\nBYZLAB_USER=%d:%d\n", build.Sum(nil), os.Getuid(), os.Getgid())
 }
 
+// checkFree returns an error if writing the project would overwrite anything but an earlier copy of it.
 func checkFree(dir string, files map[string][]byte) error {
+	place := input.Place{File: dir}
 	_, err := os.Stat(filepath.Join(dir, "compose.yaml"))
 	if errors.Is(err, fs.ErrNotExist) {
 		for _, name := range []string{".env", "keys", "root"} {
 			if _, err := os.Lstat(filepath.Join(dir, name)); err == nil {
-				return input.Place{File: dir}.Errorf("its %s would be overwritten; choose another directory with --out", name)
+				return place.Errorf("its %s would be overwritten; choose another directory with --out", name)
 			}
 		}
 	}
 	for _, name := range slices.Sorted(maps.Keys(files)) {
-		switch there, err := os.ReadFile(filepath.Join(dir, name)); {
+		path := filepath.Join(dir, name)
+		existing, err := os.ReadFile(path)
+		switch {
 		case errors.Is(err, fs.ErrNotExist):
 		case err != nil:
-			return input.FileError(filepath.Join(dir, name), err)
-		case !bytes.Equal(there, files[name]):
-			return input.Place{File: dir}.Errorf("it has another %s; remove that, or choose another directory with --out", name)
+			return input.FileError(path, err)
+		case !bytes.Equal(existing, files[name]):
+			return place.Errorf("it has another %s; remove that, or choose another directory with --out", name)
 		}
 	}
 	return nil
 }
 
+// pack returns the image's file system, which holds the router and the orchestrator.
 func pack(ctx context.Context, o Options) (routerbin.Root, error) {
 	router, err := routerbin.Find(ctx, o.RouterBinary, o.Target, o.Progress)
 	if err != nil {

@@ -23,19 +23,24 @@ type Controller struct{ Secret agent.Secret }
 // Name returns "compose".
 func (Controller) Name() backend.Name { return backend.Compose }
 
-// Allowance returns that of all real routers.
+// Allowance returns the allowance that all real routers share.
 func (Controller) Allowance() time.Duration { return control.Allowance }
 
 // Run runs a job.
 func (c Controller) Run(ctx context.Context, job backend.Job) (trace.Footer, error) {
 	if len(c.Secret.Peers) != len(job.Experiment.Graph.Routers()) {
-		return trace.Footer{Ending: trace.HostFailed}, input.Errorf("the keys were made for another experiment; run `orchestrator compose` again")
+		err := input.Errorf("the keys were made for another experiment; run `orchestrator compose` again")
+		return trace.Footer{Ending: trace.HostFailed}, err
 	}
-	return live.Run(ctx, job, agents.New(job.Experiment.Graph, c.Secret, func(ctx context.Context, id topologies.ID) (net.Conn, netip.Addr, error) {
-		conn, err := (&net.Dialer{Timeout: agent.DialTimeout}).DialContext(ctx, "tcp4", fmt.Sprint(service(id), ":", agent.Port))
-		if err != nil {
-			return nil, netip.Addr{}, err
-		}
-		return conn, conn.RemoteAddr().(*net.TCPAddr).AddrPort().Addr().Unmap(), nil
-	}))
+	return live.Run(ctx, job, agents.New(job.Experiment.Graph, c.Secret, dialService))
+}
+
+// dialService is an agents.Dialer that finds a router through the project's DNS.
+func dialService(ctx context.Context, id topologies.ID) (net.Conn, netip.Addr, error) {
+	dialer := net.Dialer{Timeout: agent.DialTimeout}
+	conn, err := dialer.DialContext(ctx, "tcp4", fmt.Sprint(service(id), ":", agent.Port))
+	if err != nil {
+		return nil, netip.Addr{}, err
+	}
+	return conn, conn.RemoteAddr().(*net.TCPAddr).AddrPort().Addr().Unmap(), nil
 }

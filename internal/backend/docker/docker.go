@@ -17,7 +17,7 @@ import (
 	"byzlab/internal/spec/trace"
 )
 
-// shimMemory is what the engine's own process for a container takes.
+// shimMemory is the memory of the shim, the process that the engine keeps for each container.
 const shimMemory = 3 << 20
 
 // A Wiring is a way to join containers.
@@ -58,7 +58,7 @@ func (b *Backend) Host() string { return b.engine.Host }
 // Name returns "docker".
 func (*Backend) Name() backend.Name { return backend.Docker }
 
-// Allowance returns that of all real routers.
+// Allowance returns the allowance that all real routers share.
 func (*Backend) Allowance() time.Duration { return control.Allowance }
 
 // Run runs a job.
@@ -71,11 +71,14 @@ func (b *Backend) Run(ctx context.Context, job backend.Job) (trace.Footer, error
 	if err != nil {
 		return failed, err
 	}
-	return b.eitherWiring(job, func(w wiring) (trace.Footer, error) { return live.Run(ctx, job, b.newPlatform(job, image, w)) })
+	return b.withWiring(job, func(w wiring) (trace.Footer, error) {
+		return live.Run(ctx, job, b.newPlatform(job, image, w))
+	})
 }
 
-// eitherWiring tries veth pairs first, unless the user has chosen. Only a running container shows whether its namespace is within reach.
-func (b *Backend) eitherWiring(job backend.Job, run func(wiring) (trace.Footer, error)) (trace.Footer, error) {
+// withWiring calls run with the wiring that the user chose. For AutoWiring it tries veth pairs, then a Docker network.
+// It cannot decide beforehand, because only a running container shows whether its namespace can be reached.
+func (b *Backend) withWiring(job backend.Job, run func(wiring) (trace.Footer, error)) (trace.Footer, error) {
 	try := func(w wiring) (trace.Footer, error) {
 		if err := w.check(job.Experiment); err != nil {
 			return trace.Footer{Ending: trace.HostFailed}, err
@@ -84,17 +87,17 @@ func (b *Backend) eitherWiring(job backend.Job, run func(wiring) (trace.Footer, 
 	}
 	if b.options.Wiring != NetworkWiring {
 		footer, err := try(newVethWiring(b.engine.Local(), job.Experiment.Graph))
-		unreachable, ok := errors.AsType[outOfReach](err)
+		unavailable, ok := errors.AsType[vethUnavailableError](err)
 		if !ok || b.options.Wiring == VethWiring {
 			return footer, err
 		}
-		job.Progress.Note("routers share one internal Docker network, because " + unreachable.Error())
+		job.Progress.Note("routers share one internal Docker network, because " + unavailable.Error())
 	}
 	return try(&networkWiring{engine: b.engine})
 }
 
 func (b *Backend) checkCapacity(ctx context.Context, x *experiment.Experiment) error {
-	// The question costs more than a small lab's wiring, and any engine holds one.
+	// Any engine can hold a small lab, and asking the engine takes longer than wiring one.
 	const small = 32
 	if len(x.Graph.Routers()) <= small {
 		return nil
@@ -108,5 +111,13 @@ func (b *Backend) checkCapacity(ctx context.Context, x *experiment.Experiment) e
 
 func (b *Backend) newPlatform(job backend.Job, image string, w wiring) *platform {
 	x := job.Experiment
-	return &platform{engine: b.engine, experiment: x, graph: x.Graph, image: image, wiring: w, run: engine.NewRun(), created: make([]bool, len(x.Graph.Routers()))}
+	return &platform{
+		engine:     b.engine,
+		experiment: x,
+		graph:      x.Graph,
+		image:      image,
+		run:        engine.NewRun(),
+		wiring:     w,
+		created:    make([]bool, len(x.Graph.Routers())),
+	}
 }

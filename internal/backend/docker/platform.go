@@ -1,12 +1,12 @@
 package docker
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io"
 	"net/netip"
-	"slices"
 	"strconv"
 
 	cerrdefs "github.com/containerd/errdefs"
@@ -24,21 +24,25 @@ const routerPort = 7000
 
 // A wiring joins the containers of one run.
 type wiring interface {
-	// check returns why it cannot carry an experiment, or nil.
+	// check returns why this wiring cannot carry an experiment, or nil.
 	check(x *experiment.Experiment) error
-	// arrange takes the next graph, and removes the links that it lacks.
+	// arrange switches to the next run's graph, and removes the links that are not in it.
 	arrange(ctx context.Context, g *topologies.Graph) error
 	// configure sets up a container's network before it is created.
 	configure(ctx context.Context, run engine.Run, c *container.Config, host *container.HostConfig) error
-	// attach and detach bracket each start of a container.
+	// attach is called after each start of a container.
 	attach(id topologies.ID, c container.InspectResponse, hello control.Report) error
+	// detach is called after a container has been killed.
 	detach(ctx context.Context, id topologies.ID) error
+	// connect makes a link between two attached containers.
 	connect(ctx context.Context, link topologies.LinkID) error
+	// address returns the IP address of one end of a link.
 	address(link topologies.LinkID, end topologies.ID) netip.Addr
-	// remove comes after the containers' removal.
+	// remove releases what the wiring holds. It is called after the containers have been removed.
 	remove(ctx context.Context) error
 }
 
+// platform is a live.Reusable with one container for each router.
 type platform struct {
 	engine     *engine.Engine
 	experiment *experiment.Experiment
@@ -47,19 +51,21 @@ type platform struct {
 	run        engine.Run
 	wiring     wiring
 	created    []bool // by router
-	// reused containers serve routers of many names, so their label has a number.
+	// reused says that the containers serve many runs. They are then labelled by router number, since the names change.
 	reused bool
 }
 
 func (p *platform) Traits() live.Traits { return live.Traits{Process: p.process} }
 
 func (p *platform) Arrange(ctx context.Context, x *experiment.Experiment) error {
-	p.experiment, p.graph = x, x.Graph
-	p.created = append(p.created, make([]bool, max(0, len(x.Graph.Routers())-len(p.created)))...)
+	p.experiment = x
+	p.graph = x.Graph
+	added := max(0, len(x.Graph.Routers())-len(p.created))
+	p.created = append(p.created, make([]bool, added)...)
 	return p.wiring.arrange(ctx, x.Graph)
 }
 
-// name uses the router's number, as its own name may be any text.
+// name names a router's container after its number, because the router's own name may be any text.
 func (p *platform) name(id topologies.ID) string { return p.run.Name(strconv.Itoa(int(id))) }
 
 func (p *platform) Launch(ctx context.Context, id topologies.ID, log io.Writer) (io.ReadWriteCloser, error) {
@@ -78,11 +84,12 @@ func (p *platform) create(ctx context.Context, id topologies.ID) error {
 	if p.reused {
 		label = strconv.Itoa(int(id))
 	}
-	config, host := engine.Confined(p.image, p.run.RouterLabels(label), "--controlled", netip.AddrPortFrom(netip.IPv4Unspecified(), routerPort).String())
+	listen := netip.AddrPortFrom(netip.IPv4Unspecified(), routerPort)
+	config, host := engine.Confined(p.image, p.run.RouterLabels(label), "--controlled", listen.String())
 	if p.experiment.CarriesIP(id) {
-		// Only root keeps a capability when a program starts.
 		const tun = "/dev/net/tun"
-		config.User, host.CapAdd = "0:0", []string{"NET_ADMIN"}
+		config.User = "0:0" // only root keeps its capabilities across exec
+		host.CapAdd = []string{"NET_ADMIN"}
 		host.Devices = []container.DeviceMapping{{PathOnHost: tun, PathInContainer: tun, CgroupPermissions: "rw"}}
 	}
 	if err := p.wiring.configure(ctx, p.run, config, host); err != nil {
@@ -95,7 +102,7 @@ func (p *platform) create(ctx context.Context, id topologies.ID) error {
 	return nil
 }
 
-// process returns the number of a router's process on the engine's host.
+// process returns a router's process ID on the engine's host.
 func (p *platform) process(ctx context.Context, id topologies.ID) (int, error) {
 	inspected, err := p.engine.ContainerInspect(ctx, p.name(id))
 	if err != nil {
@@ -115,7 +122,8 @@ func (p *platform) Greeted(ctx context.Context, id topologies.ID, hello control.
 func (p *platform) Connect(ctx context.Context, link topologies.LinkID) error {
 	if err := p.wiring.connect(ctx, link); err != nil {
 		l := p.graph.Links()[link]
-		return fmt.Errorf("linking %q and %q: %w (--wiring network needs no veth pairs)", p.graph.Name(l.A), p.graph.Name(l.B), err)
+		return fmt.Errorf("linking %q and %q: %w (--wiring network needs no veth pairs)",
+			p.graph.Name(l.A), p.graph.Name(l.B), err)
 	}
 	return nil
 }
@@ -137,7 +145,7 @@ func (p *platform) Kill(ctx context.Context, id topologies.ID) error {
 	}
 }
 
-// Remove goes on after an error, to leave as little as it can.
+// Remove continues after an error, to leave as little behind as it can.
 func (p *platform) Remove(ctx context.Context, progress backend.Progress) error {
 	var names []string
 	for id, created := range p.created {
@@ -149,14 +157,17 @@ func (p *platform) Remove(ctx context.Context, progress backend.Progress) error 
 	failures := make([]error, len(names))
 	timedOut := live.ForEach(ctx, len(names), func(ctx context.Context, i int) error {
 		defer progress.Advance(1)
-		if err := p.engine.ContainerRemove(ctx, names[i], container.RemoveOptions{Force: true}); !cerrdefs.IsNotFound(err) {
+		err := p.engine.ContainerRemove(ctx, names[i], container.RemoveOptions{Force: true})
+		if !cerrdefs.IsNotFound(err) {
 			failures[i] = err
 		}
 		return nil
 	})
-	failures = slices.DeleteFunc(failures, func(err error) bool { return err == nil })
-	if err := errors.Join(append(failures[:min(1, len(failures))], timedOut, p.wiring.remove(ctx))...); err != nil {
-		return fmt.Errorf("not all with the label %s=%s could be removed; try `orchestrator clean`: %w", engine.RunLabel, p.run.ID, err)
+	firstFailure := cmp.Or(failures...)
+	wiringErr := p.wiring.remove(ctx)
+	if err := errors.Join(firstFailure, timedOut, wiringErr); err != nil {
+		return fmt.Errorf("could not remove all Docker objects of this run (label %s=%s); try `orchestrator clean`: %w",
+			engine.RunLabel, p.run.ID, err)
 	}
 	return nil
 }

@@ -10,17 +10,18 @@ import (
 	"byzlab/internal/spec/trace"
 )
 
-// reusing is a Backend whose containers outlive their run. It has a pool for each run at a time.
+// reusing is a Backend whose containers outlive their run. Runs that overlap each get a pool of their own.
 type reusing struct {
 	*Backend
 	mutex sync.Mutex
-	idle  []*warm
+	idle  []*wiredPool
 	image string
-	// fitted is the most routers that the host is known to hold.
-	fitted int
+	// knownCapacity is the most routers that the host is known to hold.
+	knownCapacity int
 }
 
-type warm struct {
+// A wiredPool is a pool of containers, and the wiring that joins them.
+type wiredPool struct {
 	*live.Pool
 	wiring wiring
 }
@@ -37,7 +38,8 @@ func (b *Backend) Reusing() (backend.Backend, func(context.Context, backend.Prog
 	}
 }
 
-// Run gives a lab that carries IP containers of its own, as those need other rights.
+// Run runs a job on an idle pool, or on a new one.
+// A lab that carries IP gets fresh containers instead, because it needs other privileges.
 func (r *reusing) Run(ctx context.Context, job backend.Job) (trace.Footer, error) {
 	if job.Experiment.HasIP() {
 		return r.Backend.Run(ctx, job)
@@ -49,22 +51,22 @@ func (r *reusing) Run(ctx context.Context, job backend.Job) (trace.Footer, error
 	if w != nil {
 		return r.runOn(ctx, w, job)
 	}
-	return r.eitherWiring(job, func(chosen wiring) (trace.Footer, error) {
+	return r.withWiring(job, func(chosen wiring) (trace.Footer, error) {
 		p := r.newPlatform(job, r.image, chosen)
 		p.reused = true
-		return r.runOn(ctx, &warm{live.NewPool(p), chosen}, job)
+		return r.runOn(ctx, &wiredPool{live.NewPool(p), chosen}, job)
 	})
 }
 
-// take returns an idle pool, or nil if there is none.
-func (r *reusing) take(ctx context.Context, job backend.Job) (w *warm, err error) {
+// take returns an idle pool, or nil if there is none. It first checks the host's capacity and prepares the image.
+func (r *reusing) take(ctx context.Context, job backend.Job) (w *wiredPool, err error) {
 	r.mutex.Lock()
 	defer r.mutex.Unlock()
-	if routers := len(job.Experiment.Graph.Routers()); routers > r.fitted {
+	if routers := len(job.Experiment.Graph.Routers()); routers > r.knownCapacity {
 		if err := r.checkCapacity(ctx, job.Experiment); err != nil {
 			return nil, err
 		}
-		r.fitted = routers
+		r.knownCapacity = routers
 	}
 	if r.image == "" {
 		r.image, err = r.engine.Image(ctx, r.options.RouterBinary, job.Progress)
@@ -76,11 +78,13 @@ func (r *reusing) take(ctx context.Context, job backend.Job) (w *warm, err error
 	if err := r.idle[last].wiring.check(job.Experiment); err != nil {
 		return nil, err
 	}
-	w, r.idle = r.idle[last], r.idle[:last]
+	w = r.idle[last]
+	r.idle = r.idle[:last]
 	return w, nil
 }
 
-func (r *reusing) runOn(ctx context.Context, w *warm, job backend.Job) (trace.Footer, error) {
+// runOn runs a job on a pool, and keeps the pool for the next run. A pool whose run fails has closed itself.
+func (r *reusing) runOn(ctx context.Context, w *wiredPool, job backend.Job) (trace.Footer, error) {
 	footer, err := w.Run(ctx, job)
 	if err == nil {
 		r.mutex.Lock()

@@ -22,34 +22,44 @@ import (
 type networkWiring struct {
 	engine    *engine.Engine
 	mutex     sync.Mutex
-	name      string // once it has been asked for
+	name      string // empty until the network's creation has been requested
 	createErr error
 	addresses map[topologies.ID]netip.Addr
 }
 
-// bridgePorts is the most that a Linux bridge has.
+// bridgePorts is the most ports that a Linux bridge can have.
 const bridgePorts = 1023
 
 // check refuses a lab whose routers would fail to find each other on one network. Without NET_ADMIN they must
-// learn their neighbours, and all namespaces share the kernel's table of those.
+// learn their neighbours by ARP, and all namespaces share the kernel's neighbour table.
 func (w *networkWiring) check(x *experiment.Experiment) error {
-	if needed, most := 2*int64(len(x.Graph.Links())), live.NeighbourLimit(); w.engine.Local() && needed > most {
-		return fmt.Errorf("on one Docker network this lab's links need %d entries in the kernel's table of neighbours, which holds %d; "+
-			"use veth wiring as root, raise net.ipv4.neigh.default.gc_thresh3, or use --backend process", needed, most)
+	needed := 2 * int64(len(x.Graph.Links()))
+	limit := live.NeighbourLimit()
+	if w.engine.Local() && needed > limit {
+		return fmt.Errorf("on one Docker network this lab's links need %d entries "+
+			"in the kernel's table of neighbours, which holds %d; "+
+			"use veth wiring as root, raise net.ipv4.neigh.default.gc_thresh3, or use --backend process", needed, limit)
 	}
-	return live.CheckCapacity(x, live.Resource{Name: "ports on one Docker network", Each: 1, Available: bridgePorts, Unit: 1})
+	ports := live.Resource{Name: "ports on one Docker network", Each: 1, Available: bridgePorts, Unit: 1}
+	return live.CheckCapacity(x, ports)
 }
 
 func (*networkWiring) arrange(context.Context, *topologies.Graph) error { return nil }
 
-func (w *networkWiring) configure(ctx context.Context, run engine.Run, _ *container.Config, host *container.HostConfig) error {
+// configure puts a container on the lab's network. The first call creates the network.
+func (w *networkWiring) configure(
+	ctx context.Context, run engine.Run, _ *container.Config, host *container.HostConfig,
+) error {
 	w.mutex.Lock()
 	defer w.mutex.Unlock()
 	if w.name == "" {
-		w.name, w.addresses = run.Name(""), map[topologies.ID]netip.Addr{}
+		w.name = run.Name("")
+		w.addresses = map[topologies.ID]netip.Addr{}
 		_, w.createErr = w.engine.NetworkCreate(ctx, w.name, network.CreateOptions{
-			Driver: "bridge", Internal: true, Labels: run.Labels(),
-			// Without an address on the bridge, the host is out of reach too.
+			Driver:   "bridge",
+			Internal: true,
+			Labels:   run.Labels(),
+			// With no address on the bridge, the routers cannot reach the host either.
 			Options: map[string]string{"com.docker.network.bridge.inhibit_ipv4": "true"},
 		})
 	}

@@ -30,11 +30,11 @@ const (
 
 // vethWiring gives a router one interface for each neighbour, and no other.
 type vethWiring struct {
-	local bool // the engine is on this machine
-	graph *topologies.Graph
-	mutex sync.Mutex
-	sites map[topologies.ID]site
-	pairs map[ends]*pair // one for each link of the graph
+	local     bool // the engine is on this machine
+	graph     *topologies.Graph
+	mutex     sync.Mutex // guards sandboxes
+	sandboxes map[topologies.ID]sandbox
+	pairs     map[ends]*pair // one for each link of the graph
 }
 
 // ends are a link's routers, the lower first.
@@ -42,46 +42,49 @@ type ends [2]topologies.ID
 
 func endsOf(a, b topologies.ID) ends { return ends{min(a, b), max(a, b)} }
 
+// A pair is the veth pair of one link.
 type pair struct {
-	subnet uint32
+	subnet uint32 // the index of its /31
 	made   bool
 }
 
-// outOfReach says why veth pairs cannot be made.
-type outOfReach struct{ error }
+// A vethUnavailableError says why veth pairs cannot be made. AutoWiring then falls back to a Docker network.
+type vethUnavailableError struct{ error }
 
 func newVethWiring(local bool, g *topologies.Graph) *vethWiring {
-	w := &vethWiring{local: local, sites: map[topologies.ID]site{}, pairs: map[ends]*pair{}}
-	w.number(g)
+	w := &vethWiring{local: local, sandboxes: map[topologies.ID]sandbox{}, pairs: map[ends]*pair{}}
+	w.assignSubnets(g)
 	return w
 }
 
 func (w *vethWiring) check(x *experiment.Experiment) error {
 	if err := veth.Permitted(); err != nil {
-		return outOfReach{err}
+		return vethUnavailableError{err}
 	}
 	if !w.local {
-		return outOfReach{errors.New("veth pairs need an engine on this machine")}
+		return vethUnavailableError{errors.New("veth pairs need an engine on this machine")}
 	}
 	if links := len(x.Graph.Links()); links > maxVethLinks {
-		return outOfReach{fmt.Errorf("there are addresses for %d veth pairs, not %d", maxVethLinks, links)}
+		return vethUnavailableError{fmt.Errorf("there are addresses for %d veth pairs, not %d", maxVethLinks, links)}
 	}
 	return nil
 }
 
-// number gives each new link of a graph the lowest subnet that is free.
-func (w *vethWiring) number(g *topologies.Graph) {
-	taken, next := map[uint32]bool{}, uint32(0)
+// assignSubnets makes g the current graph, and gives each of its new links the lowest free subnet.
+func (w *vethWiring) assignSubnets(g *topologies.Graph) {
+	w.graph = g
+	taken := map[uint32]bool{}
 	for _, p := range w.pairs {
 		taken[p.subnet] = true
 	}
-	w.graph = g
+	var next uint32
 	for _, l := range g.Links() {
 		if e := endsOf(l.A, l.B); w.pairs[e] == nil {
 			for taken[next] {
 				next++
 			}
-			w.pairs[e], taken[next] = &pair{subnet: next}, true
+			w.pairs[e] = &pair{subnet: next}
+			taken[next] = true
 		}
 	}
 }
@@ -99,11 +102,11 @@ func (w *vethWiring) arrange(ctx context.Context, g *topologies.Graph) error {
 	for _, e := range spare {
 		delete(w.pairs, e)
 	}
-	w.number(g)
+	w.assignSubnets(g)
 	return nil
 }
 
-// disconnect deletes many pairs at once, as each spends its time waiting for the kernel's readers.
+// disconnect deletes many pairs at once, because a deletion mostly waits for the kernel's RCU readers to finish.
 func (w *vethWiring) disconnect(ctx context.Context, links []ends) error {
 	const atOnce = 128
 	var group errgroup.Group
@@ -111,53 +114,58 @@ func (w *vethWiring) disconnect(ctx context.Context, links []ends) error {
 	for _, e := range links {
 		if p := w.pairs[e]; p.made {
 			p.made = false
-			group.Go(func() error { return veth.Delete(ctx, w.site(e[0]).container, w.end(e[0], e[1])) })
+			group.Go(func() error { return veth.Delete(ctx, w.sandbox(e[0]).container, w.end(e[0], e[1])) })
 		}
 	}
 	return group.Wait()
 }
 
-// A site keeps a container's namespace open, so that a process ID that is reused cannot mislead us.
-type site struct {
+// A sandbox is a container's network namespace. It is held open, so that a reused process ID cannot lead to another.
+type sandbox struct {
 	container string
 	namespace *os.File
 }
 
-func (s site) path() string { return fmt.Sprintf("/proc/%d/fd/%d", os.Getpid(), s.namespace.Fd()) }
+func (s sandbox) path() string { return fmt.Sprintf("/proc/%d/fd/%d", os.Getpid(), s.namespace.Fd()) }
 
 // configure asks for an empty namespace. With NetworkDisabled the engine skips its own slow set-up of it.
 func (*vethWiring) configure(_ context.Context, _ engine.Run, c *container.Config, host *container.HostConfig) error {
-	c.NetworkDisabled, host.NetworkMode = true, network.NetworkNone
+	c.NetworkDisabled = true
+	host.NetworkMode = network.NetworkNone
 	return nil
 }
 
-// attach makes sure that the namespace is the router's. With the engine in a
-// virtual machine, or us in a container, that process ID is some other process's.
+// attach opens a container's namespace, and checks that it is the one that the router reported.
+// If the engine is in a virtual machine, or we are in a container, the engine's process ID means another process here.
 func (w *vethWiring) attach(id topologies.ID, c container.InspectResponse, hello control.Report) error {
-	hidden := outOfReach{errors.New("the containers' network namespaces cannot be reached from here")}
+	hidden := vethUnavailableError{errors.New("the containers' network namespaces cannot be reached from here")}
 	namespace, err := os.Open(fmt.Sprintf("/proc/%d/ns/net", c.State.Pid))
 	if err != nil {
 		return hidden
 	}
-	s := site{c.ID, namespace}
+	s := sandbox{c.ID, namespace}
 	if hello.Namespace == "" || control.Namespace(s.path()) != hello.Namespace {
 		return errors.Join(hidden, namespace.Close())
 	}
 	w.mutex.Lock()
 	defer w.mutex.Unlock()
-	w.sites[id] = s
+	w.sandboxes[id] = s
 	return nil
 }
 
-func (w *vethWiring) site(id topologies.ID) site {
+func (w *vethWiring) sandbox(id topologies.ID) sandbox {
 	w.mutex.Lock()
 	defer w.mutex.Unlock()
-	return w.sites[id]
+	return w.sandboxes[id]
 }
 
-// end names an interface by the number of the neighbour that it leads to.
+// end describes a router's interface to a neighbour. The interface is named after the neighbour's number.
 func (w *vethWiring) end(at, peer topologies.ID) veth.End {
-	return veth.End{Namespace: w.site(at).path(), Interface: "to" + strconv.Itoa(int(peer)), Address: netip.PrefixFrom(w.addressFor(at, peer), 31)}
+	return veth.End{
+		Namespace: w.sandbox(at).path(),
+		Interface: "to" + strconv.Itoa(int(peer)),
+		Address:   netip.PrefixFrom(w.addressFor(at, peer), 31),
+	}
 }
 
 func (w *vethWiring) connect(ctx context.Context, link topologies.LinkID) error {
@@ -167,13 +175,13 @@ func (w *vethWiring) connect(ctx context.Context, link topologies.LinkID) error 
 		return nil
 	}
 	p.made = true
-	return veth.Add(ctx, w.site(l.A).container, w.end(l.A, l.B), w.end(l.B, l.A))
+	return veth.Add(ctx, w.sandbox(l.A).container, w.end(l.A, l.B), w.end(l.B, l.A))
 }
 
 // detach deletes the pairs now. The kernel would do it some time after the
 // namespace has gone, and until then a restarted router's pairs could not be made.
 func (w *vethWiring) detach(ctx context.Context, id topologies.ID) error {
-	s := w.site(id)
+	s := w.sandbox(id)
 	var links []ends
 	for _, n := range w.graph.Neighbours(id) {
 		links = append(links, endsOf(id, n.Router))
@@ -183,13 +191,14 @@ func (w *vethWiring) detach(ctx context.Context, id topologies.ID) error {
 	}
 	w.mutex.Lock()
 	defer w.mutex.Unlock()
-	delete(w.sites, id)
+	delete(w.sandboxes, id)
 	return s.namespace.Close()
 }
 
 func (w *vethWiring) address(link topologies.LinkID, end topologies.ID) netip.Addr {
 	l := w.graph.Links()[link]
-	return w.addressFor(end, l.A+l.B-end)
+	peer := l.A + l.B - end
+	return w.addressFor(end, peer)
 }
 
 func (w *vethWiring) addressFor(at, peer topologies.ID) netip.Addr {
@@ -200,9 +209,9 @@ func (w *vethWiring) addressFor(at, peer topologies.ID) netip.Addr {
 	return netip.AddrFrom4([4]byte(binary.BigEndian.AppendUint32(nil, number)))
 }
 
-// remove lets go of the namespaces, and the pairs go with them.
+// remove closes the namespaces. The kernel then deletes their pairs.
 func (w *vethWiring) remove(context.Context) (err error) {
-	for _, s := range w.sites {
+	for _, s := range w.sandboxes {
 		err = errors.Join(err, s.namespace.Close())
 	}
 	return err

@@ -18,7 +18,7 @@ import (
 	"byzlab/internal/base/owner"
 )
 
-// A Kind is a kind of thing that runs make.
+// A Kind is a kind of Docker object that runs create.
 type Kind string
 
 // The kinds, in the order in which they can be removed.
@@ -29,49 +29,53 @@ const (
 	Network   Kind = "network"
 )
 
-// A thing is one that has our labels.
-type thing struct {
+// An object is a Docker object that has our labels.
+type object struct {
 	kind    Kind
 	id      string
 	labels  map[string]string
-	made    time.Time
+	created time.Time
 	running bool
 }
 
-func (e *Engine) list(ctx context.Context, label string, inSwarm bool) (all []thing, err error) {
+// list returns the objects that match a label filter. Services and secrets exist only in a Swarm.
+func (e *Engine) list(ctx context.Context, label string, inSwarm bool) (all []object, err error) {
 	ours := filters.NewArgs(filters.Arg("label", label))
 	containers, containersErr := e.ContainerList(ctx, container.ListOptions{All: true, Filters: ours})
 	for _, c := range containers {
-		all = append(all, thing{Container, c.ID, c.Labels, time.Unix(c.Created, 0), c.State == container.StateRunning || c.State == container.StatePaused})
+		running := c.State == container.StateRunning || c.State == container.StatePaused
+		all = append(all, object{Container, c.ID, c.Labels, time.Unix(c.Created, 0), running})
 	}
 	networks, networksErr := e.NetworkList(ctx, network.ListOptions{Filters: ours})
 	for _, n := range networks {
-		all = append(all, thing{Network, n.ID, n.Labels, n.Created, false})
+		all = append(all, object{Network, n.ID, n.Labels, n.Created, false})
 	}
 	if err = errors.Join(containersErr, networksErr); err != nil || !inSwarm {
 		return all, err
 	}
 	services, servicesErr := e.ServiceList(ctx, swarm.ServiceListOptions{Filters: ours, Status: true})
 	for _, s := range services {
-		all = append(all, thing{Service, s.ID, s.Spec.Labels, s.CreatedAt, s.ServiceStatus != nil && s.ServiceStatus.RunningTasks > 0})
+		running := s.ServiceStatus != nil && s.ServiceStatus.RunningTasks > 0
+		all = append(all, object{Service, s.ID, s.Spec.Labels, s.CreatedAt, running})
 	}
 	secrets, secretsErr := e.SecretList(ctx, swarm.SecretListOptions{Filters: ours})
 	for _, s := range secrets {
-		all = append(all, thing{Secret, s.ID, s.Spec.Labels, s.CreatedAt, false})
+		all = append(all, object{Secret, s.ID, s.Spec.Labels, s.CreatedAt, false})
 	}
 	return all, errors.Join(servicesErr, secretsErr)
 }
 
-func (e *Engine) remove(ctx context.Context, t thing) (err error) {
-	switch t.kind {
+// remove removes an object. One that is already gone is not an error.
+func (e *Engine) remove(ctx context.Context, o object) (err error) {
+	switch o.kind {
 	case Service:
-		err = e.ServiceRemove(ctx, t.id)
+		err = e.ServiceRemove(ctx, o.id)
 	case Container:
-		err = e.ContainerRemove(ctx, t.id, container.RemoveOptions{Force: true})
+		err = e.ContainerRemove(ctx, o.id, container.RemoveOptions{Force: true})
 	case Secret:
-		err = e.SecretRemove(ctx, t.id)
+		err = e.SecretRemove(ctx, o.id)
 	case Network:
-		err = e.NetworkRemove(ctx, t.id)
+		err = e.NetworkRemove(ctx, o.id)
 	}
 	if cerrdefs.IsNotFound(err) {
 		return nil
@@ -82,56 +86,79 @@ func (e *Engine) remove(ctx context.Context, t thing) (err error) {
 // Removed counts what was removed, by kind.
 type Removed map[Kind]int
 
-// removeAll goes on until list has nothing. A Swarm ends tasks in its own time, and until then their network is in use.
-func (e *Engine) removeAll(ctx context.Context, list func() ([]thing, error), removed Removed) error {
-	const patience, pause = time.Minute, 100 * time.Millisecond
-	seen := map[string]bool{}
-	for progressed := time.Now(); ; {
+// removeOnce tries once to remove each object, kind by kind. It returns each object's error at the object's index.
+func (e *Engine) removeOnce(ctx context.Context, objects []object) (failures []error, err error) {
+	failures = make([]error, len(objects))
+	for _, kind := range []Kind{Service, Container, Secret, Network} {
+		err := live.ForEach(ctx, len(objects), func(ctx context.Context, i int) error {
+			if objects[i].kind == kind {
+				failures[i] = e.remove(ctx, objects[i])
+			}
+			return nil
+		})
+		if err != nil {
+			return nil, err
+		}
+	}
+	return failures, nil
+}
+
+// removeAll removes what list returns until nothing is left, and adds it to removed.
+// It has to retry, because a Swarm ends tasks asynchronously, and their network is in use until they have ended.
+func (e *Engine) removeAll(ctx context.Context, list func() ([]object, error), removed Removed) error {
+	const (
+		stallTimeout  = time.Minute
+		retryInterval = 100 * time.Millisecond
+	)
+	counted := map[string]bool{}
+	lastProgress := time.Now()
+	for {
 		left, err := list()
 		if err != nil || len(left) == 0 {
 			return err
 		}
-		failures := make([]error, len(left))
-		for _, kind := range []Kind{Service, Container, Secret, Network} {
-			if err := live.ForEach(ctx, len(left), func(ctx context.Context, i int) error {
-				if left[i].kind == kind {
-					failures[i] = e.remove(ctx, left[i])
-				}
-				return nil
-			}); err != nil {
-				return err
+		failures, err := e.removeOnce(ctx, left)
+		if err != nil {
+			return err
+		}
+		for i, o := range left {
+			if failures[i] == nil && !counted[o.id] {
+				counted[o.id] = true
+				removed[o.kind]++
+				lastProgress = time.Now()
 			}
 		}
-		for i, t := range left {
-			if failures[i] == nil && !seen[t.id] {
-				seen[t.id], removed[t.kind], progressed = true, removed[t.kind]+1, time.Now()
-			}
+		if time.Since(lastProgress) > stallTimeout {
+			cause := cmp.Or(errors.Join(failures...), errors.New("the engine said that it was removed"))
+			return fmt.Errorf("the %s %.12s is still there after %v: %w", left[0].kind, left[0].id, stallTimeout, cause)
 		}
-		if time.Since(progressed) > patience {
-			return fmt.Errorf("the %s %.12s is still there after %v: %w", left[0].kind, left[0].id, patience, cmp.Or(errors.Join(failures...), errors.New("the engine said that it was removed")))
-		}
-		time.Sleep(pause)
+		time.Sleep(retryInterval)
 	}
 }
 
 // RemoveRun removes all that a run has made in a Swarm.
 func (e *Engine) RemoveRun(ctx context.Context, r Run) error {
-	return e.removeAll(ctx, func() ([]thing, error) { return e.list(ctx, RunLabel+"="+r.ID, true) }, Removed{})
+	list := func() ([]object, error) { return e.list(ctx, RunLabel+"="+r.ID, true) }
+	return e.removeAll(ctx, list, Removed{})
 }
 
-// Clean removes what dead runs have left. It goes by labels alone, and also returns how many runs it spared.
+// Clean removes what dead runs have left, which it finds by labels alone. It also returns how many live runs it spared.
 func (e *Engine) Clean(ctx context.Context) (removed Removed, spared int, err error) {
 	info, err := e.Info(ctx)
 	if err != nil {
 		return nil, 0, err
 	}
-	list := func() ([]thing, error) {
+	list := func() ([]object, error) {
 		all, err := e.list(ctx, ownerLabel, info.Swarm.ControlAvailable)
 		alive := liveRuns(all, time.Now())
 		spared = len(alive)
-		return slices.DeleteFunc(all, func(t thing) bool { return alive[t.labels[RunLabel]] || t.labels[RunLabel] == "" }), err
+		return slices.DeleteFunc(all, func(o object) bool {
+			run := o.labels[RunLabel]
+			return run == "" || alive[run]
+		}), err
 	}
-	// The engine finishes the requests of a run that has just been killed, so what they make may not be listed yet.
+	// Two passes are needed. The engine still finishes the requests of a run that has just been killed,
+	// so the first pass may miss what they create.
 	const settling = time.Second
 	removed = Removed{}
 	if err = e.removeAll(ctx, list, removed); err == nil {
@@ -141,13 +168,18 @@ func (e *Engine) Clean(ctx context.Context) (removed Removed, spared int, err er
 	return removed, spared, err
 }
 
-// liveRuns takes a run of another machine for dead once nothing of it has run or been made for a while, as routers exit without their orchestrator.
-func liveRuns(all []thing, now time.Time) map[string]bool {
+// liveRuns returns the IDs of the runs that are still going on.
+//
+// A run of this machine is alive if its orchestrator is. That cannot be checked for a run of another machine.
+// But routers exit without their orchestrator, so such a run is alive if any of its objects is running or new.
+func liveRuns(all []object, now time.Time) map[string]bool {
 	const startingUp = 10 * time.Minute
 	alive := map[string]bool{}
-	for _, t := range all {
-		if state := owner.ID(t.labels[ownerLabel]).State(); state == owner.Alive || (state == owner.Elsewhere && (t.running || now.Sub(t.made) < startingUp)) {
-			alive[t.labels[RunLabel]] = true
+	for _, o := range all {
+		state := owner.ID(o.labels[ownerLabel]).State()
+		active := o.running || now.Sub(o.created) < startingUp
+		if state == owner.Alive || (state == owner.Elsewhere && active) {
+			alive[o.labels[RunLabel]] = true
 		}
 	}
 	return alive

@@ -10,22 +10,33 @@ import (
 	"github.com/docker/docker/pkg/stdcopy"
 )
 
-// Confined returns the settings of a container that has no rights, and whose standard input and output are ours.
+// Confined returns the settings of a container that has no privileges, and whose standard streams we attach to.
 func Confined(image string, labels map[string]string, args ...string) (*container.Config, *container.HostConfig) {
-	return &container.Config{
-			Image: image, User: Nobody, Cmd: args, Labels: labels,
-			// StdinOnce closes its input when we are gone, and it then exits.
-			OpenStdin: true, StdinOnce: true, AttachStdin: true, AttachStdout: true, AttachStderr: true,
-		}, &container.HostConfig{
-			ReadonlyRootfs: true, CapDrop: []string{"ALL"}, SecurityOpt: []string{"no-new-privileges"},
-			IpcMode:   container.IPCModeNone,
-			LogConfig: container.LogConfig{Type: "none"},
-		}
+	config := &container.Config{
+		Image:        image,
+		User:         Nobody,
+		Cmd:          args,
+		Labels:       labels,
+		OpenStdin:    true,
+		StdinOnce:    true, // closes its input when we are gone, which makes it exit
+		AttachStdin:  true,
+		AttachStdout: true,
+		AttachStderr: true,
+	}
+	host := &container.HostConfig{
+		ReadonlyRootfs: true,
+		CapDrop:        []string{"ALL"},
+		SecurityOpt:    []string{"no-new-privileges"},
+		IpcMode:        container.IPCModeNone,
+		LogConfig:      container.LogConfig{Type: "none"},
+	}
+	return config, host
 }
 
 // StartAttached starts a container, and returns its standard input and output.
 func (e *Engine) StartAttached(ctx context.Context, name string, log io.Writer) (io.ReadWriteCloser, error) {
-	attached, err := e.ContainerAttach(ctx, name, container.AttachOptions{Stream: true, Stdin: true, Stdout: true, Stderr: true})
+	streams := container.AttachOptions{Stream: true, Stdin: true, Stdout: true, Stderr: true}
+	attached, err := e.ContainerAttach(ctx, name, streams)
 	if err != nil {
 		return nil, fmt.Errorf("attaching to its container: %w", err)
 	}

@@ -1,4 +1,5 @@
-// Package engine connects to a Docker engine, and has what the backends that use one share: labels, the image and cleaning up.
+// Package engine connects to a Docker engine.
+// It also has what the backends that use an engine share: labels, the router's image and clean-up.
 package engine
 
 import (
@@ -21,10 +22,10 @@ import (
 	"byzlab/internal/backend/routerbin"
 )
 
-// An Engine is one that answers and runs Linux containers.
+// An Engine is a Docker engine that has answered and runs Linux containers.
 type Engine struct {
 	*client.Client
-	// Host is its address as the user knows it, and Version its own.
+	// Host is the engine's address as the user knows it. Version is the engine's release, not that of its API.
 	Host, Version string
 	Target        routerbin.Target
 }
@@ -58,9 +59,8 @@ func readConfig() (config cliConfig, err error) {
 	return config, nil
 }
 
-// usual follows the Docker CLI: DOCKER_HOST, DOCKER_CONTEXT, the current context, the default socket.
-// If that is not there, it takes the socket of a rootless engine or of Docker Desktop.
-func usual() (endpoint, error) {
+// defaultEndpoint looks where the Docker CLI does: DOCKER_HOST, DOCKER_CONTEXT, the current context, then a socket.
+func defaultEndpoint() (endpoint, error) {
 	if host := os.Getenv(client.EnvOverrideHost); host != "" {
 		return endpoint{Host: host}, nil
 	}
@@ -69,15 +69,18 @@ func usual() (endpoint, error) {
 		return endpoint{}, err
 	}
 	if name := cmp.Or(os.Getenv("DOCKER_CONTEXT"), config.CurrentContext, "default"); name != "default" {
-		return ofContext(name)
+		return contextEndpoint(name)
 	}
 	return endpoint{Host: firstSocket(strings.TrimPrefix(client.DefaultDockerHost, "unix://"))}, nil
 }
 
+// firstSocket returns the standard socket if it exists, or else that of a rootless engine or of Docker Desktop.
 func firstSocket(standard string) string {
 	home, _ := os.UserHomeDir()
 	runtimeDir := cmp.Or(os.Getenv("XDG_RUNTIME_DIR"), fmt.Sprint("/run/user/", os.Getuid()))
-	for _, path := range []string{standard, filepath.Join(runtimeDir, "docker.sock"), filepath.Join(home, ".docker", "run", "docker.sock")} {
+	rootless := filepath.Join(runtimeDir, "docker.sock")
+	desktop := filepath.Join(home, ".docker", "run", "docker.sock")
+	for _, path := range []string{standard, rootless, desktop} {
 		if _, err := os.Stat(path); err == nil {
 			return "unix://" + path
 		}
@@ -85,7 +88,8 @@ func firstSocket(standard string) string {
 	return "unix://" + standard
 }
 
-func ofContext(name string) (endpoint, error) {
+// contextEndpoint reads a Docker context from the CLI's files.
+func contextEndpoint(name string) (endpoint, error) {
 	id := fmt.Sprintf("%x", sha256.Sum256([]byte(name)))
 	text, err := os.ReadFile(filepath.Join(configDir(), "contexts", "meta", id, "meta.json"))
 	if errors.Is(err, fs.ErrNotExist) {
@@ -108,45 +112,61 @@ func (e endpoint) options() ([]client.Opt, error) {
 		dial, err := overSSH(e.Host)
 		return append(options, client.WithHost("http://docker.invalid"), client.WithDialContext(dial)), err
 	}
-	files := tlsconfig.Options{InsecureSkipVerify: e.SkipTLSVerify, ExclusiveRootPools: true}
-	dir := e.tlsDir
-	if verify := os.Getenv(client.EnvTLSVerify) != ""; dir == "" && strings.HasPrefix(e.Host, "tcp://") {
-		if dir, files.InsecureSkipVerify = os.Getenv(client.EnvOverrideCertPath), false; verify {
-			dir = cmp.Or(dir, configDir())
-		} else if dir != "" {
-			files.InsecureSkipVerify = true // as the Docker client does
-		}
-	}
-	for name, field := range map[string]*string{"ca.pem": &files.CAFile, "cert.pem": &files.CertFile, "key.pem": &files.KeyFile} {
-		if _, err := os.Stat(filepath.Join(dir, name)); err == nil && dir != "" {
-			*field = filepath.Join(dir, name)
-		}
-	}
-	if files.CAFile+files.CertFile != "" || e.SkipTLSVerify || (e.tlsDir == "" && dir != "") {
+	if files, useTLS := e.tlsOptions(); useTLS {
 		config, err := tlsconfig.Client(files)
 		if err != nil {
 			return nil, err
 		}
-		options = append(options, client.WithHTTPClient(&http.Client{Transport: &http.Transport{TLSClientConfig: config}, CheckRedirect: client.CheckRedirect}))
+		options = append(options, client.WithHTTPClient(&http.Client{
+			Transport:     &http.Transport{TLSClientConfig: config},
+			CheckRedirect: client.CheckRedirect,
+		}))
 	}
 	return append(options, client.WithHost(e.Host)), nil
 }
 
-// Connect finds the engine that the Docker CLI would.
+// tlsOptions finds the endpoint's certificates. A context has a directory for them.
+// For a tcp:// address without a context, DOCKER_CERT_PATH and DOCKER_TLS_VERIFY decide.
+func (e endpoint) tlsOptions() (files tlsconfig.Options, useTLS bool) {
+	files = tlsconfig.Options{InsecureSkipVerify: e.SkipTLSVerify, ExclusiveRootPools: true}
+	dir := e.tlsDir
+	if dir == "" && strings.HasPrefix(e.Host, "tcp://") {
+		verify := os.Getenv(client.EnvTLSVerify) != ""
+		dir = os.Getenv(client.EnvOverrideCertPath)
+		if verify {
+			dir = cmp.Or(dir, configDir())
+		}
+		files.InsecureSkipVerify = !verify && dir != "" // as the Docker client does
+	}
+	existing := func(name string) string {
+		path := filepath.Join(dir, name)
+		if _, err := os.Stat(path); err != nil || dir == "" {
+			return ""
+		}
+		return path
+	}
+	files.CAFile = existing("ca.pem")
+	files.CertFile = existing("cert.pem")
+	files.KeyFile = existing("key.pem")
+	fromEnvironment := e.tlsDir == "" && dir != ""
+	return files, files.CAFile != "" || files.CertFile != "" || e.SkipTLSVerify || fromEnvironment
+}
+
+// Connect connects to the engine that the Docker CLI would use.
 func Connect(ctx context.Context) (*Engine, error) {
-	e, err := usual()
+	e, err := defaultEndpoint()
 	if err != nil {
 		return nil, err
 	}
 	return e.connect(ctx)
 }
 
-// ConnectTo takes an address, or the name of a context.
+// ConnectTo connects to the engine at an address, or to that of a named Docker context.
 func ConnectTo(ctx context.Context, where string) (*Engine, error) {
 	if strings.Contains(where, "://") {
 		return endpoint{Host: where}.connect(ctx)
 	}
-	e, err := ofContext(where)
+	e, err := contextEndpoint(where)
 	if err != nil {
 		return nil, err
 	}
@@ -172,7 +192,8 @@ func (e endpoint) connect(ctx context.Context) (*Engine, error) {
 	if version.Os != "linux" {
 		return nil, fmt.Errorf("the Docker engine at %s runs %s containers, not Linux ones", e.Host, version.Os)
 	}
-	return &Engine{c, e.Host, version.Version, routerbin.Target{OS: version.Os, Arch: version.Arch}}, nil
+	target := routerbin.Target{OS: version.Os, Arch: version.Arch}
+	return &Engine{Client: c, Host: e.Host, Version: version.Version, Target: target}, nil
 }
 
 // Local reports whether the engine is reached through a socket of this machine.

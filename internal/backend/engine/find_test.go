@@ -18,13 +18,14 @@ import (
 	"byzlab/internal/dev/testkit"
 )
 
-// mock is an engine that takes API versions in a range. Its own version is its name.
+// mock starts an engine that accepts a range of API versions, and returns its address.
+// It gives name as its own version, so that a test can tell which engine answered.
 func mock(t *testing.T, name, oldest, newest string) string {
 	t.Helper()
 	socket := filepath.Join(t.TempDir(), "docker.sock")
 	listener, err := new(net.ListenConfig).Listen(t.Context(), "unix", socket)
 	testkit.Must(t, err)
-	server := &httptest.Server{Listener: listener, Config: &http.Server{Handler: http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+	handler := http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		w.Header().Set("Api-Version", newest)
 		asked, versioned := strings.CutSuffix(strings.TrimPrefix(r.URL.Path, "/v"), "/version")
 		if versioned && (versions.LessThan(asked, oldest) || versions.GreaterThan(asked, newest)) {
@@ -32,7 +33,8 @@ func mock(t *testing.T, name, oldest, newest string) string {
 			return
 		}
 		fmt.Fprintf(w, `{"Version": %q, "Os": "linux", "Arch": "amd64"}`, name)
-	})}}
+	})
+	server := &httptest.Server{Listener: listener, Config: &http.Server{Handler: handler}}
 	server.Start()
 	t.Cleanup(server.Close)
 	return "unix://" + socket
@@ -44,10 +46,15 @@ func TestFind(t *testing.T) {
 		t.Setenv(name, "")
 	}
 	t.Setenv("DOCKER_CONFIG", dir)
-	for name, host := range map[string]string{"current": mock(t, "current", "1.12", "1.41"), "named": mock(t, "named", "1.44", "1.52")} {
+	contexts := map[string]string{
+		"current": mock(t, "current", "1.12", "1.41"),
+		"named":   mock(t, "named", "1.44", "1.52"),
+	}
+	for name, host := range contexts {
 		meta := filepath.Join(dir, "contexts", "meta", fmt.Sprintf("%x", sha256.Sum256([]byte(name))))
 		testkit.Must(t, os.MkdirAll(meta, 0o700))
-		testkit.Must(t, os.WriteFile(meta+"/meta.json", fmt.Appendf(nil, `{"Name": %q, "Endpoints": {"docker": {"Host": %q}}}`, name, host), 0o600))
+		text := fmt.Appendf(nil, `{"Name": %q, "Endpoints": {"docker": {"Host": %q}}}`, name, host)
+		testkit.Must(t, os.WriteFile(meta+"/meta.json", text, 0o600))
 	}
 	testkit.Must(t, os.WriteFile(dir+"/config.json", []byte(`{"currentContext": "current"}`), 0o600))
 	expect := func(want string) {
@@ -70,7 +77,8 @@ func TestFind(t *testing.T) {
 }
 
 func TestRootless(t *testing.T) {
-	rootless, standard := mock(t, "", "", ""), mock(t, "", "", "")
+	rootless := mock(t, "", "", "")
+	standard := mock(t, "", "", "")
 	t.Setenv("XDG_RUNTIME_DIR", filepath.Dir(strings.TrimPrefix(rootless, "unix://")))
 	if got := firstSocket(t.TempDir() + "/none"); got != rootless {
 		t.Errorf("without the standard socket, got %s", got)
@@ -81,15 +89,20 @@ func TestRootless(t *testing.T) {
 }
 
 func TestCleanSparesLiveRunsOfThisMachineAndOfOthers(t *testing.T) {
-	now, self := time.Now(), string(owner.Self())
-	of := func(run, by string, age time.Duration, running bool) thing {
-		return thing{labels: map[string]string{RunLabel: run, ownerLabel: by}, made: now.Add(-age), running: running}
+	now := time.Now()
+	self := string(owner.Self())
+	of := func(run, by string, age time.Duration, running bool) object {
+		labels := map[string]string{RunLabel: run, ownerLabel: by}
+		return object{labels: labels, created: now.Add(-age), running: running}
 	}
 	machine, _, _ := strings.Cut(self, ".")
-	got := fmt.Sprint(liveRuns([]thing{
-		of("ours", self, time.Hour, false), of("ours, dead", machine+".2000000000.1", 0, true),
-		of("running", "far.1.1", time.Hour, true), of("running", "far.1.1", time.Hour, false),
-		of("starting", "far.2.1", time.Second, false), of("abandoned", "far.3.1", time.Hour, false),
+	got := fmt.Sprint(liveRuns([]object{
+		of("ours", self, time.Hour, false),
+		of("ours, dead", machine+".2000000000.1", 0, true),
+		of("running", "far.1.1", time.Hour, true),
+		of("running", "far.1.1", time.Hour, false),
+		of("starting", "far.2.1", time.Second, false),
+		of("abandoned", "far.3.1", time.Hour, false),
 	}, now))
 	if want := "map[ours:true running:true starting:true]"; got != want {
 		t.Errorf("got %s, want %s", got, want)

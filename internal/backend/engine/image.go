@@ -57,8 +57,11 @@ func (e *Engine) load(ctx context.Context, name string, layer []byte, libraryDir
 	image := oci.Image{
 		Created:  new(time.Unix(0, 0).UTC()),
 		Platform: oci.Platform{OS: e.Target.OS, Architecture: e.Target.Arch},
-		Config:   oci.ImageConfig{Entrypoint: []string{routerbin.RouterPath}, Labels: map[string]string{"byzlab.image": "router"}},
-		RootFS:   oci.RootFS{Type: "layers", DiffIDs: []digest.Digest{digest.FromBytes(layer)}},
+		Config: oci.ImageConfig{
+			Entrypoint: []string{routerbin.RouterPath},
+			Labels:     map[string]string{"byzlab.image": "router"},
+		},
+		RootFS: oci.RootFS{Type: "layers", DiffIDs: []digest.Digest{digest.FromBytes(layer)}},
 	}
 	if len(libraryDirs) > 0 {
 		image.Config.Env = []string{"LD_LIBRARY_PATH=" + strings.Join(libraryDirs, ":")}
@@ -68,7 +71,11 @@ func (e *Engine) load(ctx context.Context, name string, layer []byte, libraryDir
 		Config           string
 		RepoTags, Layers []string
 	}{{"config.json", []string{name}, []string{"layer.tar"}}})
-	saved, archiveErr := archive(map[string][]byte{"config.json": config, "manifest.json": manifest, "layer.tar": layer})
+	saved, archiveErr := archive(map[string][]byte{
+		"config.json":   config,
+		"manifest.json": manifest,
+		"layer.tar":     layer,
+	})
 	if err := errors.Join(configErr, manifestErr, archiveErr); err != nil {
 		return err
 	}
@@ -80,7 +87,7 @@ func (e *Engine) load(ctx context.Context, name string, layer []byte, libraryDir
 	return jsonmessage.DisplayJSONMessagesStream(response.Body, io.Discard, 0, false, nil)
 }
 
-// archive returns the same bytes for the same files.
+// archive returns a tar file. The same files always give the same bytes, so that an image can be named by its hash.
 func archive(files map[string][]byte) ([]byte, error) {
 	entries := map[string]*tar.Header{}
 	for name, content := range files {
@@ -93,7 +100,8 @@ func archive(files map[string][]byte) ([]byte, error) {
 	w := tar.NewWriter(&out)
 	for _, name := range slices.Sorted(maps.Keys(entries)) {
 		header := entries[name]
-		header.Name, header.Mode = strings.TrimPrefix(name, "/"), 0o755
+		header.Name = strings.TrimPrefix(name, "/")
+		header.Mode = 0o755
 		if err := w.WriteHeader(header); err != nil {
 			return nil, err
 		}

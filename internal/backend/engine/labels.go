@@ -17,16 +17,16 @@ const (
 	ownerLabel  = "byzlab.owner"
 )
 
-// Nobody is the user of a container that needs no rights.
+// Nobody is the user of a container that needs no privileges.
 const Nobody = "65534:65534"
 
-// A Run marks all that one run makes.
+// A Run names and labels the Docker objects of one run, so that they can be found and removed.
 type Run struct {
 	ID     string
 	labels map[string]string
 }
 
-// NewRun returns a run that is this process's.
+// NewRun returns a run with a random ID, owned by this process.
 func NewRun() Run {
 	id := strings.ToLower(rand.Text()[:10])
 	return Run{id, map[string]string{RunLabel: id, ownerLabel: string(owner.Self())}}
@@ -35,18 +35,18 @@ func NewRun() Run {
 // Name returns a name that no other run has.
 func (r Run) Name(part string) string { return strings.TrimSuffix("byzlab-"+r.ID+"-"+part, "-") }
 
-// Labels returns those of all that the run makes.
+// Labels returns the labels for any object of the run.
 func (r Run) Labels() map[string]string { return maps.Clone(r.labels) }
 
-// RouterLabels returns those of a router's container.
+// RouterLabels returns the labels for a router's container.
 func (r Run) RouterLabels(name string) map[string]string {
 	labels := r.Labels()
 	labels[routerLabel] = name
 	return labels
 }
 
-// Uninterrupted is for a request that makes something. The engine would finish
-// one that we had abandoned, perhaps after our clean-up.
+// Uninterrupted returns a context for a request that creates something. It ignores the cancellation of ctx,
+// because the engine would finish an abandoned request anyway, perhaps after our clean-up.
 func Uninterrupted(ctx context.Context) (context.Context, context.CancelFunc) {
 	return context.WithTimeout(context.WithoutCancel(ctx), 2*time.Minute)
 }

@@ -23,7 +23,9 @@ func (e *Engine) Push(ctx context.Context, loaded, to string) (name, credentials
 	host, _, _ := strings.Cut(to, "/")
 	stored, _ := base64.StdEncoding.DecodeString(config.Auths[host].Auth)
 	user, password, _ := strings.Cut(string(stored), ":")
-	if credentials, err = registry.EncodeAuthConfig(registry.AuthConfig{Username: user, Password: password, ServerAddress: host}); err == nil {
+	auth := registry.AuthConfig{Username: user, Password: password, ServerAddress: host}
+	credentials, err = registry.EncodeAuthConfig(auth)
+	if err == nil {
 		err = e.ImageTag(ctx, loaded, name)
 	}
 	var pushing io.ReadCloser

@@ -26,19 +26,14 @@ func overSSH(address string) (func(ctx context.Context, network, host string) (n
 	}
 	args = append(args, "-T", "--", u.Hostname(), "docker", "system", "dial-stdio")
 	return func(context.Context, string, string) (net.Conn, error) {
-		syscall.ForkLock.RLock()
-		pair, err := syscall.Socketpair(syscall.AF_UNIX, syscall.SOCK_STREAM, 0)
-		if err == nil {
-			syscall.CloseOnExec(pair[0])
-			syscall.CloseOnExec(pair[1])
-		}
-		syscall.ForkLock.RUnlock()
+		pair, err := socketPair()
 		if err != nil {
 			return nil, err
 		}
-		ours, theirs := os.NewFile(uintptr(pair[0]), "ssh"), os.NewFile(uintptr(pair[1]), "ssh")
+		ours := os.NewFile(uintptr(pair[0]), "ssh")
+		theirs := os.NewFile(uintptr(pair[1]), "ssh")
 		defer ours.Close()
-		// It outlives the request that dials, and ends when the connection closes.
+		// ssh gets no context, because it outlives the request that dials. It ends when the connection closes.
 		ssh := exec.Command("ssh", args...) //nolint:noctx
 		ssh.Stdin, ssh.Stdout, ssh.Stderr = theirs, theirs, os.Stderr
 		if err := errors.Join(ssh.Start(), theirs.Close()); err != nil {
@@ -47,4 +42,17 @@ func overSSH(address string) (func(ctx context.Context, network, host string) (n
 		go func() { _ = ssh.Wait() }() // its errors are on standard error
 		return net.FileConn(ours)
 	}, nil
+}
+
+// socketPair returns two connected sockets that close on exec.
+// It holds ForkLock so that no child can inherit them before they are marked.
+func socketPair() ([2]int, error) {
+	syscall.ForkLock.RLock()
+	defer syscall.ForkLock.RUnlock()
+	pair, err := syscall.Socketpair(syscall.AF_UNIX, syscall.SOCK_STREAM, 0)
+	if err == nil {
+		syscall.CloseOnExec(pair[0])
+		syscall.CloseOnExec(pair[1])
+	}
+	return pair, err
 }

@@ -31,6 +31,7 @@ import (
 	"byzlab/topologies"
 )
 
+// platform is a live.Platform with one service for each router.
 type platform struct {
 	*agents.Platform
 	placement
@@ -40,7 +41,7 @@ type platform struct {
 	dealer  *keys.Dealer
 	secrets []agent.Secret
 
-	// deployed makes all that the run needs at the first Launch, so that the tasks start side by side.
+	// The first Launch deploys the whole lab, so that the tasks start in parallel.
 	deployed  sync.Once
 	deployErr error
 	gateway   *yamux.Session
@@ -48,11 +49,12 @@ type platform struct {
 
 func (b *Backend) newPlatform(ctx context.Context, job backend.Job) (p *platform, err error) {
 	x := job.Experiment
-	// A secret has a key for each router, and holds 500 KB.
+	// A Swarm's secret holds 500 KB. A router's has a key for every router, and as many again for each colluder.
 	const mostKeys = 500_000 / 140
 	for id := range topologies.ID(len(x.Graph.Routers())) {
 		if count := len(x.Graph.Routers()) * (1 + len(x.Partners(id))); count > mostKeys {
-			return nil, fmt.Errorf("a router needs %d keys, and a Swarm's secret holds about %d; use --backend sim", count, mostKeys)
+			return nil, fmt.Errorf("a router needs %d keys, and a Swarm's secret holds about %d; use --backend sim",
+				count, mostKeys)
 		}
 	}
 	p = &platform{manager: b.manager, graph: x.Graph, run: engine.NewRun()}
@@ -63,7 +65,8 @@ func (b *Backend) newPlatform(ctx context.Context, job backend.Job) (p *platform
 		return nil, err
 	}
 	own, secrets := agent.Deal(x, p.dealer)
-	p.Platform, p.secrets = agents.New(x.Graph, own, p.dial), secrets
+	p.Platform = agents.New(x.Graph, own, p.dial)
+	p.secrets = secrets
 	job.Progress.Note(fmt.Sprintf("the routers are spread over %d of the Swarm's nodes", len(p.nodes)))
 	return p, nil
 }
@@ -73,7 +76,8 @@ func (p *platform) Traits() live.Traits {
 }
 
 func (p *platform) Launch(ctx context.Context, id topologies.ID, log io.Writer) (io.ReadWriteCloser, error) {
-	if p.deployed.Do(func() { p.deployErr = p.deploy(ctx) }); p.deployErr != nil {
+	p.deployed.Do(func() { p.deployErr = p.deploy(ctx) })
+	if p.deployErr != nil {
 		return nil, p.deployErr
 	}
 	return p.Platform.Launch(ctx, id, log)
@@ -96,32 +100,43 @@ func (p *platform) makeNetwork(ctx context.Context) error {
 	ctx, cancel := engine.Uninterrupted(ctx)
 	defer cancel()
 	options := network.CreateOptions{Driver: "overlay", Internal: true, Attachable: true, Labels: p.run.Labels()}
-	// The Swarm's own subnets have 254 addresses, and each node takes one. This one exists only inside the overlay.
+	// The Swarm's default subnets have 254 addresses, and each router and each node takes one.
+	// A larger lab gets a random /20 of 100.64.0.0/10, which exists only inside the overlay.
 	if len(p.secrets)+len(p.nodes) > 240 {
-		options.IPAM = &network.IPAM{Config: []network.IPAMConfig{{Subnet: fmt.Sprintf("100.%d.%d.0/20", 64+rand.IntN(64), 16*rand.IntN(16))}}}
+		subnet := fmt.Sprintf("100.%d.%d.0/20", 64+rand.IntN(64), 16*rand.IntN(16))
+		options.IPAM = &network.IPAM{Config: []network.IPAMConfig{{Subnet: subnet}}}
 	}
 	_, err := p.manager.NetworkCreate(ctx, p.run.Name(""), options)
 	return err
 }
 
+// makeService creates a router's secret and its service. Routers are placed on the nodes in turn.
 func (p *platform) makeService(ctx context.Context, id int) error {
 	ctx, cancel := engine.Uninterrupted(ctx)
 	defer cancel()
-	named := swarm.Annotations{Name: p.run.Name(strconv.Itoa(id)), Labels: p.run.RouterLabels(p.graph.Name(topologies.ID(id)))}
+	named := swarm.Annotations{
+		Name:   p.run.Name(strconv.Itoa(id)),
+		Labels: p.run.RouterLabels(p.graph.Name(topologies.ID(id))),
+	}
 	secret, err := p.manager.SecretCreate(ctx, swarm.SecretSpec{Annotations: named, Data: p.secrets[id].Format()})
 	if err != nil {
 		return err
 	}
 	file := &swarm.SecretReferenceFileTarget{Name: "keys", UID: "65534", GID: "65534", Mode: 0o400}
+	args := []string{"--agent", fmt.Sprint("0.0.0.0:", agent.Port), "--secret", "/run/secrets/keys", "--once"}
 	_, err = p.manager.ServiceCreate(ctx, swarm.ServiceSpec{
 		Annotations: named,
 		TaskTemplate: swarm.TaskSpec{
 			ContainerSpec: &swarm.ContainerSpec{
-				Image: p.image, Labels: named.Labels, User: engine.Nobody, ReadOnly: true, CapabilityDrop: []string{"ALL"},
-				Args:    []string{"--agent", fmt.Sprint("0.0.0.0:", agent.Port), "--secret", "/run/secrets/keys", "--once"},
-				Secrets: []*swarm.SecretReference{{File: file, SecretID: secret.ID, SecretName: named.Name}},
+				Image:          p.image,
+				Labels:         named.Labels,
+				User:           engine.Nobody,
+				ReadOnly:       true,
+				CapabilityDrop: []string{"ALL"},
+				Args:           args,
+				Secrets:        []*swarm.SecretReference{{File: file, SecretID: secret.ID, SecretName: named.Name}},
 			},
-			// A task that came back would be a router that had silently lost its state.
+			// A restarted task would be a router that had silently lost its state.
 			RestartPolicy: &swarm.RestartPolicy{Condition: swarm.RestartPolicyConditionNone},
 			Placement:     &swarm.Placement{Constraints: []string{"node.id==" + p.nodes[id%len(p.nodes)].ID}},
 			Networks:      []swarm.NetworkAttachmentConfig{{Target: p.run.Name("")}},
@@ -135,7 +150,7 @@ func (p *platform) startGateway(ctx context.Context) error {
 	ctx, cancel := engine.Uninterrupted(ctx)
 	defer cancel()
 	name := p.run.Name("gateway")
-	config, host := engine.Confined(p.local, p.run.Labels(), "--gateway")
+	config, host := engine.Confined(p.localImage, p.run.Labels(), "--gateway")
 	host.NetworkMode = container.NetworkMode(p.run.Name(""))
 	if _, err := p.manager.ContainerCreate(ctx, config, host, nil, nil, name); err != nil {
 		return err
@@ -147,8 +162,10 @@ func (p *platform) startGateway(ctx context.Context) error {
 	return err
 }
 
+// dial is an agents.Dialer that reaches a router's task through the gateway.
 func (p *platform) dial(ctx context.Context, id topologies.ID) (net.Conn, netip.Addr, error) {
-	tasks, err := p.manager.TaskList(ctx, swarm.TaskListOptions{Filters: filters.NewArgs(filters.Arg("service", p.run.Name(strconv.Itoa(int(id)))))})
+	ofService := filters.NewArgs(filters.Arg("service", p.run.Name(strconv.Itoa(int(id)))))
+	tasks, err := p.manager.TaskList(ctx, swarm.TaskListOptions{Filters: ofService})
 	switch {
 	case err != nil:
 		return nil, netip.Addr{}, agents.GiveUp(err)
@@ -161,8 +178,9 @@ func (p *platform) dial(ctx context.Context, id topologies.ID) (net.Conn, netip.
 	state := fmt.Errorf("its task is %s: %s", t.Status.State, input.Printable(cmp.Or(t.Status.Err, t.Status.Message)))
 	switch t.Status.State {
 	case swarm.TaskStateRunning:
-	case swarm.TaskStateFailed, swarm.TaskStateRejected, swarm.TaskStateComplete, swarm.TaskStateShutdown, swarm.TaskStateOrphaned:
-		return nil, netip.Addr{}, agents.GiveUp(fmt.Errorf("%w%s", state, p.lastWords(ctx, t)))
+	case swarm.TaskStateFailed, swarm.TaskStateRejected, swarm.TaskStateComplete,
+		swarm.TaskStateShutdown, swarm.TaskStateOrphaned:
+		return nil, netip.Addr{}, agents.GiveUp(fmt.Errorf("%w%s", state, p.logTail(ctx, t)))
 	default:
 		return nil, netip.Addr{}, state
 	}
@@ -177,12 +195,13 @@ func (p *platform) dial(ctx context.Context, id topologies.ID) (net.Conn, netip.
 	return conn, address.Addr(), err
 }
 
-// lastWords is empty if the task's log cannot be had.
-func (p *platform) lastWords(ctx context.Context, t swarm.Task) string {
+// logTail returns the end of a task's log, quoted to follow an error. It is empty if the log cannot be read.
+func (p *platform) logTail(ctx context.Context, t swarm.Task) string {
 	ctx, cancel := context.WithTimeout(ctx, agent.DialTimeout)
 	defer cancel()
 	var log bytes.Buffer
-	if stream, err := p.manager.TaskLogs(ctx, t.ID, container.LogsOptions{ShowStdout: true, ShowStderr: true, Tail: "12"}); err == nil {
+	options := container.LogsOptions{ShowStdout: true, ShowStderr: true, Tail: "12"}
+	if stream, err := p.manager.TaskLogs(ctx, t.ID, options); err == nil {
 		_, _ = stdcopy.StdCopy(&log, &log, stream)
 		_ = stream.Close()
 	}
@@ -196,7 +215,8 @@ func (p *platform) Remove(ctx context.Context, progress backend.Progress) error 
 		_ = p.gateway.Close() // its container is about to be removed
 	}
 	if err = errors.Join(err, p.manager.RemoveRun(ctx, p.run)); err != nil {
-		return fmt.Errorf("not all with the label %s=%s could be removed; try `orchestrator clean`: %w", engine.RunLabel, p.run.ID, err)
+		return fmt.Errorf("could not remove all Docker objects of this run (label %s=%s); try `orchestrator clean`: %w",
+			engine.RunLabel, p.run.ID, err)
 	}
 	return nil
 }

@@ -34,10 +34,10 @@ type Options struct {
 type Backend struct {
 	options Options
 	manager *engine.Engine
-	node    string // the manager's
+	node    string // the manager's node ID
 }
 
-// Connect returns a backend if the usual engine manages a Swarm.
+// Connect returns a backend if the engine that the Docker CLI would use manages a Swarm.
 func Connect(ctx context.Context, options Options) (*Backend, error) {
 	if options.Registry != "" && len(options.Engines) > 0 {
 		return nil, input.Errorf("give --registry or --engine, not both")
@@ -51,7 +51,8 @@ func Connect(ctx context.Context, options Options) (*Backend, error) {
 		return nil, err
 	}
 	if !info.Swarm.ControlAvailable {
-		return nil, fmt.Errorf("the engine at %s is no Swarm's manager; run `docker swarm init`, or set DOCKER_HOST to a manager", manager.Host)
+		return nil, fmt.Errorf("the engine at %s is not a Swarm manager; "+
+			"run `docker swarm init`, or set DOCKER_HOST to a manager", manager.Host)
 	}
 	return &Backend{options, manager, info.Swarm.NodeID}, nil
 }
@@ -59,7 +60,8 @@ func Connect(ctx context.Context, options Options) (*Backend, error) {
 // Name returns "swarm".
 func (*Backend) Name() backend.Name { return backend.Swarm }
 
-// Allowance returns that of all real routers. Hosts that are far apart need a delta of their own.
+// Allowance returns the allowance that all real routers share.
+// If the hosts are far apart, the experiment needs a delta of its own.
 func (*Backend) Allowance() time.Duration { return control.Allowance }
 
 // Run runs a job.
@@ -74,53 +76,71 @@ func (b *Backend) Run(ctx context.Context, job backend.Job) (trace.Footer, error
 	return live.Run(ctx, job, p)
 }
 
-// A placement is the image, and the nodes that can get it.
+// A placement is the router's image, and the nodes that can get it.
 type placement struct {
-	local, image, credentials string
-	nodes                     []swarm.Node
+	localImage  string // the image's name in the manager's engine
+	image       string // its name for the services, which is in the registry if there is one
+	credentials string // for the registry
+	nodes       []swarm.Node
 }
 
+// place distributes the image, and chooses the nodes that will run routers.
 func (b *Backend) place(ctx context.Context, progress backend.Progress) (p placement, err error) {
-	if p.local, err = b.manager.Image(ctx, b.options.RouterBinary, progress); err != nil {
+	if p.localImage, err = b.manager.Image(ctx, b.options.RouterBinary, progress); err != nil {
 		return p, err
 	}
-	loaded := []string{b.node}
-	if p.image = p.local; b.options.Registry != "" {
-		if p.image, p.credentials, err = b.manager.Push(ctx, p.local, b.options.Registry); err != nil {
+	p.image = p.localImage
+	if b.options.Registry != "" {
+		if p.image, p.credentials, err = b.manager.Push(ctx, p.localImage, b.options.Registry); err != nil {
 			return p, err
 		}
 	}
+	loaded := []string{b.node}
 	for _, where := range b.options.Engines {
-		node, err := b.load(ctx, where, p.local, progress)
+		node, err := b.load(ctx, where, p.localImage, progress)
 		if err != nil {
 			return p, fmt.Errorf("--engine %s: %w", input.Printable(where), err)
 		}
 		loaded = append(loaded, node)
 	}
+	p.nodes, err = b.usableNodes(ctx, loaded, progress)
+	return p, err
+}
+
+// usableNodes returns the nodes that take tasks and can get the image, sorted by ID.
+// loaded has the IDs of the nodes whose engines hold the image already.
+func (b *Backend) usableNodes(ctx context.Context, loaded []string, progress backend.Progress) ([]swarm.Node, error) {
 	nodes, err := b.manager.NodeList(ctx, swarm.NodeListOptions{})
 	if err != nil {
-		return p, err
+		return nil, err
 	}
+	var usable []swarm.Node
 	var imageless []string
 	for _, n := range nodes {
-		switch listed := slices.Contains(loaded, n.ID); {
-		case n.Status.State != swarm.NodeStateReady || n.Spec.Availability != swarm.NodeAvailabilityActive:
-			if listed && n.ID != b.node {
-				return p, fmt.Errorf("the node %s is %s and %s, so it takes no tasks", input.Printable(n.Description.Hostname), n.Status.State, n.Spec.Availability)
+		takesTasks := n.Status.State == swarm.NodeStateReady && n.Spec.Availability == swarm.NodeAvailabilityActive
+		hasImage := slices.Contains(loaded, n.ID)
+		canPull := b.options.Registry != "" && n.Description.Platform == platformOf(nodes, b.node)
+		switch {
+		case !takesTasks:
+			if hasImage && n.ID != b.node { // the user named it with --engine
+				return nil, fmt.Errorf("the node %s is %s and %s, so it takes no tasks",
+					input.Printable(n.Description.Hostname), n.Status.State, n.Spec.Availability)
 			}
-		case listed || (b.options.Registry != "" && n.Description.Platform == platformOf(nodes, b.node)):
-			p.nodes = append(p.nodes, n)
+		case hasImage || canPull:
+			usable = append(usable, n)
 		default:
 			imageless = append(imageless, n.Description.Hostname)
 		}
 	}
 	if len(imageless) > 0 {
-		progress.Note("these nodes get no router, as they lack the image (see --engine and --registry): " + input.Join(imageless))
+		names := input.Join(imageless)
+		progress.Note("these nodes get no router, as they lack the image (see --engine and --registry): " + names)
 	}
-	if slices.SortFunc(p.nodes, func(a, b swarm.Node) int { return strings.Compare(a.ID, b.ID) }); len(p.nodes) == 0 {
-		return p, errors.New("no node of the Swarm both takes tasks and has the image")
+	if len(usable) == 0 {
+		return nil, errors.New("no node of the Swarm both takes tasks and has the image")
 	}
-	return p, nil
+	slices.SortFunc(usable, func(a, b swarm.Node) int { return strings.Compare(a.ID, b.ID) })
+	return usable, nil
 }
 
 func platformOf(nodes []swarm.Node, id string) (p swarm.Platform) {
@@ -130,7 +150,7 @@ func platformOf(nodes []swarm.Node, id string) (p swarm.Platform) {
 	return p
 }
 
-// load returns the node that an engine is.
+// load puts the image into another engine of the Swarm, and returns that engine's node ID.
 func (b *Backend) load(ctx context.Context, where, image string, progress backend.Progress) (string, error) {
 	e, err := engine.ConnectTo(ctx, where)
 	if err != nil {

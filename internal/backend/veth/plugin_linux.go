@@ -41,14 +41,15 @@ func plugin(command string, args *skel.CmdArgs) ([]byte, error) {
 	return nil, fmt.Errorf("the plugin has no command %q", command)
 }
 
-// A site is an end, with a netlink socket in its namespace.
-type site struct {
+// An openEnd is an End with a netlink socket in its namespace.
+type openEnd struct {
 	End
 	namespace netns.NsHandle
 	netlink   *netlink.Handle
 }
 
-func within(e End, do func(site) error) error {
+// within opens an end's namespace for the duration of do.
+func within(e End, do func(openEnd) error) error {
 	namespace, err := netns.GetFromPath(e.Namespace)
 	if err != nil {
 		return fmt.Errorf("opening the namespace of %s: %w", e.Interface, err)
@@ -59,7 +60,7 @@ func within(e End, do func(site) error) error {
 		return fmt.Errorf("entering the namespace of %s: %w", e.Interface, err)
 	}
 	defer handle.Close()
-	return do(site{e, namespace, handle})
+	return do(openEnd{e, namespace, handle})
 }
 
 func add(args *skel.CmdArgs) ([]byte, error) {
@@ -71,25 +72,33 @@ func add(args *skel.CmdArgs) ([]byte, error) {
 		return nil, errors.New("both ends need an IPv4 address")
 	}
 	local := End{args.Netns, args.IfName, c.Address}
-	if err := within(local, func(near site) error {
-		return within(c.Peer, func(far site) error { return join(near, far) })
+	if err := within(local, func(near openEnd) error {
+		return within(c.Peer, func(far openEnd) error { return join(near, far) })
 	}); err != nil {
 		return nil, err
 	}
 	result := types100.Result{
 		CNIVersion: cniVersion,
-		Interfaces: []*types100.Interface{{Name: local.Interface, Mac: hardwareAddress(local.Address).String(), Sandbox: local.Namespace}},
-		IPs:        []*types100.IPConfig{{Interface: new(0), Address: *ipNet(local.Address)}},
+		Interfaces: []*types100.Interface{{
+			Name:    local.Interface,
+			Mac:     hardwareAddress(local.Address).String(),
+			Sandbox: local.Namespace,
+		}},
+		IPs: []*types100.IPConfig{{Interface: new(0), Address: *ipNet(local.Address)}},
 	}
 	return json.Marshal(&result)
 }
 
 // join makes each end in its own namespace, so no interface ever appears on the host.
-func join(near, far site) error {
+func join(near, far openEnd) error {
 	attributes := netlink.NewLinkAttrs()
-	attributes.Name, attributes.MTU, attributes.HardwareAddr = near.Interface, mtu, hardwareAddress(near.Address)
+	attributes.Name = near.Interface
+	attributes.MTU = mtu
+	attributes.HardwareAddr = hardwareAddress(near.Address)
 	pair := netlink.NewVeth(attributes)
-	pair.PeerName, pair.PeerHardwareAddr, pair.PeerNamespace = far.Interface, hardwareAddress(far.Address), netlink.NsFd(far.namespace)
+	pair.PeerName = far.Interface
+	pair.PeerHardwareAddr = hardwareAddress(far.Address)
+	pair.PeerNamespace = netlink.NsFd(far.namespace)
 	if err := near.netlink.LinkAdd(pair); err != nil {
 		return fmt.Errorf("making the pair: %w", err)
 	}
@@ -99,37 +108,41 @@ func join(near, far site) error {
 	return nil
 }
 
-// configure fixes the peer's hardware address. The first packet then waits for
-// no ARP, and a dense lab cannot fill the kernel's table of learnt neighbours.
-func (s site) configure(peer netip.Prefix) error {
-	link, err := s.netlink.LinkByName(s.Interface)
+// configure gives the interface its address and brings it up. It also adds a permanent neighbour entry for the peer.
+// The first packet then waits for no ARP, and a dense lab cannot fill the kernel's table of learnt neighbours.
+func (e openEnd) configure(peer netip.Prefix) error {
+	link, err := e.netlink.LinkByName(e.Interface)
 	if err == nil {
 		err = errors.Join(
-			s.netlink.AddrAdd(link, &netlink.Addr{IPNet: ipNet(s.Address)}),
-			s.netlink.LinkSetUp(link),
-			s.netlink.NeighSet(&netlink.Neigh{
-				LinkIndex: link.Attrs().Index, State: netlink.NUD_PERMANENT, IP: peer.Addr().AsSlice(), HardwareAddr: hardwareAddress(peer),
+			e.netlink.AddrAdd(link, &netlink.Addr{IPNet: ipNet(e.Address)}),
+			e.netlink.LinkSetUp(link),
+			e.netlink.NeighSet(&netlink.Neigh{
+				LinkIndex:    link.Attrs().Index,
+				State:        netlink.NUD_PERMANENT,
+				IP:           peer.Addr().AsSlice(),
+				HardwareAddr: hardwareAddress(peer),
 			}))
 	}
 	if err != nil {
-		return fmt.Errorf("setting up %s: %w", s.Interface, err)
+		return fmt.Errorf("setting up %s: %w", e.Interface, err)
 	}
 	return nil
 }
 
 func del(args *skel.CmdArgs) error {
-	return within(End{Namespace: args.Netns, Interface: args.IfName}, func(s site) error {
-		link, err := s.netlink.LinkByName(s.Interface)
+	return within(End{Namespace: args.Netns, Interface: args.IfName}, func(e openEnd) error {
+		link, err := e.netlink.LinkByName(e.Interface)
 		if _, gone := errors.AsType[netlink.LinkNotFoundError](err); gone {
 			return nil
-		} else if err != nil {
+		}
+		if err != nil {
 			return err
 		}
-		return s.netlink.LinkDel(link)
+		return e.netlink.LinkDel(link)
 	})
 }
 
-// hardwareAddress is locally administered, and follows from the IP address.
+// hardwareAddress derives a locally administered MAC address from an IP address.
 func hardwareAddress(p netip.Prefix) net.HardwareAddr {
 	return append(net.HardwareAddr{0x02, 0xB7}, p.Addr().AsSlice()...)
 }

@@ -42,20 +42,26 @@ type config struct {
 
 // Add makes a pair. local is in the given container.
 func Add(ctx context.Context, container string, local, peer End) error {
-	return call(container, local, peer, func(cni *libcni.CNIConfig, network *libcni.PluginConfig, runtime *libcni.RuntimeConf) error {
+	add := func(cni *libcni.CNIConfig, network *libcni.PluginConfig, runtime *libcni.RuntimeConf) error {
 		_, err := cni.AddNetwork(ctx, network, runtime)
 		return err
-	})
+	}
+	return call(container, local, peer, add)
 }
 
 // Delete removes a pair, if it is there.
 func Delete(ctx context.Context, container string, local End) error {
-	return call(container, local, End{}, func(cni *libcni.CNIConfig, network *libcni.PluginConfig, runtime *libcni.RuntimeConf) error {
+	del := func(cni *libcni.CNIConfig, network *libcni.PluginConfig, runtime *libcni.RuntimeConf) error {
 		return cni.DelNetwork(ctx, network, runtime)
-	})
+	}
+	return call(container, local, End{}, del)
 }
 
-func call(container string, local, peer End, do func(*libcni.CNIConfig, *libcni.PluginConfig, *libcni.RuntimeConf) error) error {
+// An operation is a call to libcni.
+type operation func(*libcni.CNIConfig, *libcni.PluginConfig, *libcni.RuntimeConf) error
+
+// call sets libcni up for one pair, and runs an operation on it.
+func call(container string, local, peer End, do operation) error {
 	text, err := json.Marshal(config{cniVersion, "byzlab", pluginType, local.Address, peer})
 	if err != nil {
 		return err
@@ -86,5 +92,6 @@ func (*inProcess) ExecPlugin(_ context.Context, _ string, stdin []byte, environm
 			values[key] = value
 		}
 	}
-	return plugin(values["CNI_COMMAND"], &skel.CmdArgs{Netns: values["CNI_NETNS"], IfName: values["CNI_IFNAME"], StdinData: stdin})
+	args := &skel.CmdArgs{Netns: values["CNI_NETNS"], IfName: values["CNI_IFNAME"], StdinData: stdin}
+	return plugin(values["CNI_COMMAND"], args)
 }
