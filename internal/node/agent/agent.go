@@ -17,10 +17,12 @@ import (
 // Port is where agents in containers listen.
 const Port = 7001
 
-// Multiplexing is the same for both ends. A host that is silent for about ten seconds is lost.
+// Multiplexing returns the yamux settings for both ends. A host that is silent for about ten seconds counts as lost.
 func Multiplexing() *yamux.Config {
 	config := yamux.DefaultConfig()
-	config.KeepAliveInterval, config.ConnectionWriteTimeout, config.LogOutput = 2*time.Second, 8*time.Second, io.Discard
+	config.KeepAliveInterval = 2 * time.Second
+	config.ConnectionWriteTimeout = 8 * time.Second
+	config.LogOutput = io.Discard
 	return config
 }
 
@@ -29,19 +31,20 @@ type Agent struct {
 	Secret Secret
 	// Router returns the command that starts the router, listening at an address of this host.
 	Router func(at net.IP) *exec.Cmd
-	// Once has it return after one run, or if none has begun after that long. 0 has it serve one run after another.
+	// Once, if it is positive, makes Serve return after one run. Serve then fails if no run begins within that time.
+	// If it is 0, the agent serves one run after another.
 	Once time.Duration
 	Log  io.Writer
 }
 
-// Serve returns when ctx ends.
+// Serve accepts orchestrators, one at a time, until ctx ends.
 func (a Agent) Serve(ctx context.Context, listener net.Listener) error {
 	config, err := a.Secret.TLS(0)
 	if err != nil {
 		return err
 	}
 	defer listener.Close()
-	// Handshakes go on side by side, so that a stranger cannot hold the door.
+	// Handshakes run concurrently, so that a client that stalls in its own cannot block the orchestrator.
 	authenticated := make(chan *tls.Conn)
 	go func() {
 		for {
@@ -49,18 +52,18 @@ func (a Agent) Serve(ctx context.Context, listener net.Listener) error {
 			if err != nil {
 				return
 			}
-			go a.greet(ctx, tls.Server(conn, config), authenticated)
+			go a.authenticate(ctx, tls.Server(conn, config), authenticated)
 		}
 	}()
-	var unwanted <-chan time.Time
+	var timeout <-chan time.Time
 	if a.Once > 0 {
-		unwanted = time.After(a.Once)
+		timeout = time.After(a.Once)
 	}
 	for {
 		select {
 		case <-ctx.Done():
 			return nil
-		case <-unwanted:
+		case <-timeout:
 			return fmt.Errorf("no orchestrator has come in %v", a.Once)
 		case conn := <-authenticated:
 			if err := a.serveRun(ctx, conn); err != nil || a.Once > 0 {
@@ -70,9 +73,10 @@ func (a Agent) Serve(ctx context.Context, listener net.Listener) error {
 	}
 }
 
-func (a Agent) greet(ctx context.Context, conn *tls.Conn, authenticated chan<- *tls.Conn) {
-	const patience = 30 * time.Second
-	ctx, cancel := context.WithTimeout(ctx, patience)
+// authenticate does the TLS handshake, and hands the connection to Serve unless that stays busy with another run.
+func (a Agent) authenticate(ctx context.Context, conn *tls.Conn, authenticated chan<- *tls.Conn) {
+	const timeout = 30 * time.Second
+	ctx, cancel := context.WithTimeout(ctx, timeout)
 	defer cancel()
 	err := conn.HandshakeContext(ctx)
 	if err == nil {
@@ -83,8 +87,9 @@ func (a Agent) greet(ctx context.Context, conn *tls.Conn, authenticated chan<- *
 			err = errors.New("another run is going on")
 		}
 	}
-	// A neighbour that only tries its link says nothing.
-	if _ = conn.Close(); !errors.Is(err, io.EOF) {
+	_ = conn.Close()
+	// A neighbour that is only testing its link sends nothing, and is not worth a line in the log.
+	if !errors.Is(err, io.EOF) {
 		fmt.Fprintf(a.Log, "refused %v: %v\n", conn.RemoteAddr(), err)
 	}
 }
@@ -92,12 +97,11 @@ func (a Agent) greet(ctx context.Context, conn *tls.Conn, authenticated chan<- *
 // A Purpose is the first line of a stream to an agent.
 type Purpose string
 
-// A router starts with a Channel stream, and its standard error goes to the Log stream before it.
-// A Reach stream goes on as one to a gateway.
+// The purposes of a stream.
 const (
-	Log     Purpose = "log"
-	Channel Purpose = "channel"
-	Reach   Purpose = "reach"
+	Log     Purpose = "log"     // carries the standard error of the next router to start
+	Channel Purpose = "channel" // starts the router, and carries its standard input and output
+	Reach   Purpose = "reach"   // is forwarded to an address, like a stream to a Gateway
 )
 
 // Open starts a stream to an agent.
@@ -109,29 +113,35 @@ func Open(session *yamux.Session, purpose Purpose) (net.Conn, error) {
 	return stream, err
 }
 
+// serveRun serves an orchestrator's streams until its connection ends.
 func (a Agent) serveRun(ctx context.Context, conn net.Conn) error {
 	session, err := yamux.Server(conn, Multiplexing())
 	if err != nil {
 		return err
 	}
-	var lives sync.WaitGroup
-	defer lives.Wait()
+	var routers sync.WaitGroup
+	defer routers.Wait()
 	defer session.Close()
-	defer context.AfterFunc(ctx, func() { _ = session.Close() })()
+	stop := context.AfterFunc(ctx, func() { _ = session.Close() })
+	defer stop()
 	var lastLog net.Conn
 	for stream, ended := session.Accept(); ended == nil; stream, ended = session.Accept() {
 		purpose, _ := readLine(stream)
-		switch log := lastLog; {
+		log := lastLog
+		switch {
 		case Purpose(purpose) == Log:
 			lastLog = stream
 		case Purpose(purpose) == Reach:
 			go forward(ctx, stream)
 		case Purpose(purpose) == Channel && log != nil:
-			lives.Go(func() {
-				if err := a.live(a.Router(conn.LocalAddr().(*net.TCPAddr).IP), stream, log); err != nil {
+			routers.Go(func() {
+				router := a.Router(conn.LocalAddr().(*net.TCPAddr).IP)
+				if err := runRouter(router, stream, log); err != nil {
 					fmt.Fprintln(log, "agent:", err)
 				}
-				_, _ = log.Close(), stream.Close() // they fail only once the session has ended
+				// These fail only once the session has ended.
+				_ = log.Close()
+				_ = stream.Close()
 			})
 		default:
 			return fmt.Errorf("the orchestrator asks for %.40q, so it is of another release", purpose)
@@ -140,8 +150,8 @@ func (a Agent) serveRun(ctx context.Context, conn net.Conn) error {
 	return nil
 }
 
-// live runs the router until it exits, and kills it if its channel closes first.
-func (a Agent) live(router *exec.Cmd, channel io.ReadWriter, log io.Writer) error {
+// runRouter runs the router until it exits, and kills it if its channel closes first.
+func runRouter(router *exec.Cmd, channel io.ReadWriter, log io.Writer) error {
 	router.Stdout, router.Stderr = channel, log
 	commands, err := router.StdinPipe()
 	if err == nil {
@@ -151,7 +161,7 @@ func (a Agent) live(router *exec.Cmd, channel io.ReadWriter, log io.Writer) erro
 		return err
 	}
 	go func() {
-		_, _ = io.Copy(commands, channel) // however it ends, the router must
+		_, _ = io.Copy(commands, channel) // the router is killed however the channel ends
 		_ = router.Process.Kill()
 	}()
 	return router.Wait()

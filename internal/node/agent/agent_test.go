@@ -21,22 +21,29 @@ import (
 
 func deal(t *testing.T) (agent.Secret, []agent.Secret) {
 	t.Helper()
-	x := simtest.Parse(t, "{topology: {links: [[s, a], [a, b], [b, d]]}, protocol: br1, flows: [{from: s, to: d}], faults: [{kind: cover, routers: [a, b]}]}")
+	x := simtest.Parse(t, `
+topology: {links: [[s, a], [a, b], [b, d]]}
+protocol: br1
+flows: [{from: s, to: d}]
+faults: [{kind: cover, routers: [a, b]}]`)
 	dealer, err := keys.NewRandomDealer(x.Protocol.Signature, 4)
 	testkit.Must(t, err)
 	return agent.Deal(x, dealer)
 }
 
-// echo has an agent, whose router is cat, send a line back.
+// echo starts an agent whose router is cat, and sends a line through it.
 func echo(t *testing.T, agentHas, callerHas agent.Secret, peer int) error {
 	t.Helper()
 	ctx, cancel := context.WithCancel(t.Context())
 	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", "127.0.0.1:0")
 	testkit.Must(t, err)
 	served := make(chan error)
-	go func() {
-		served <- agent.Agent{Secret: agentHas, Log: io.Discard, Router: func(net.IP) *exec.Cmd { return exec.CommandContext(ctx, "cat") }}.Serve(ctx, listener)
-	}()
+	a := agent.Agent{
+		Secret: agentHas,
+		Router: func(net.IP) *exec.Cmd { return exec.CommandContext(ctx, "cat") },
+		Log:    io.Discard,
+	}
+	go func() { served <- a.Serve(ctx, listener) }()
 	defer func() {
 		cancel()
 		testkit.Must(t, <-served)
@@ -79,7 +86,11 @@ func TestEachEndOfAChannelNeedsTheKeyThatTheOtherKnows(t *testing.T) {
 
 func TestOnlyAColluderHasAnothersKeys(t *testing.T) {
 	own, routers := deal(t)
-	if got := fmt.Sprint(len(own.Keys), len(routers[0].Keys), len(routers[1].Keys), len(routers[2].Keys), len(routers[3].Keys)); got != "0 1 2 2 1" {
+	got := fmt.Sprint(len(own.Keys))
+	for _, router := range routers {
+		got += fmt.Sprint(" ", len(router.Keys))
+	}
+	if got != "0 1 2 2 1" {
 		t.Errorf("they have %s bundles", got)
 	}
 }
@@ -97,7 +108,8 @@ func TestSecretFiles(t *testing.T) {
 		text[:len(text)/2]: "not a secret file",
 		"{}":               "not a secret file",
 	} {
-		if _, err := agent.ReadSecret(testkit.File(t, "secret", bad)); err == nil || !strings.Contains(err.Error(), want) {
+		_, err := agent.ReadSecret(testkit.File(t, "secret", bad))
+		if err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %s", err, want)
 		}
 	}

@@ -12,8 +12,9 @@ import (
 	"github.com/hashicorp/yamux"
 )
 
-// Gateway carries connections from an orchestrator, at the other end of one channel, into a network that it cannot reach.
-// Each stream starts with a line that has an address, and is answered with a line that has any error.
+// Gateway forwards an orchestrator's connections into a network that the orchestrator cannot reach.
+// They arrive as streams on one channel. Each starts with a line that has the address to dial.
+// The answer is a line that has the error, or is empty.
 func Gateway(ctx context.Context, channel io.ReadWriteCloser) error {
 	session, err := yamux.Server(channel, Multiplexing())
 	if err != nil {
@@ -25,6 +26,7 @@ func Gateway(ctx context.Context, channel io.ReadWriteCloser) error {
 	return nil
 }
 
+// forward reads an address from a stream, dials it, and copies both ways until the connection ends.
 func forward(ctx context.Context, stream net.Conn) {
 	defer stream.Close()
 	address, err := readLine(stream)
@@ -37,13 +39,13 @@ func forward(ctx context.Context, stream net.Conn) {
 		return
 	}
 	fmt.Fprintln(stream)
-	var both sync.WaitGroup
-	for to, from := range map[net.Conn]net.Conn{conn: stream, stream: conn} {
-		both.Go(func() {
-			_, _ = io.Copy(to, from) // each end notices that the other has gone
-			_ = to.Close()
-		})
+	pipe := func(to, from net.Conn) {
+		_, _ = io.Copy(to, from) // the close below tells the other end of any failure
+		_ = to.Close()
 	}
+	var both sync.WaitGroup
+	both.Go(func() { pipe(conn, stream) })
+	both.Go(func() { pipe(stream, conn) })
 	both.Wait()
 }
 
@@ -72,14 +74,16 @@ func Onward(stream net.Conn, address string) (net.Conn, error) {
 	return stream, nil
 }
 
-// readLine reads no further, as the rest of the stream is another's.
+// readLine reads a byte at a time, because what follows the line belongs to another reader.
 func readLine(in io.Reader) (string, error) {
 	const longest = 1024
 	var line []byte
-	for next := []byte{0}; len(line) < longest; line = append(line, next[0]) {
+	next := []byte{0}
+	for len(line) < longest {
 		if _, err := io.ReadFull(in, next); err != nil || next[0] == '\n' {
 			return string(line), err
 		}
+		line = append(line, next[0])
 	}
 	return "", errors.New("the line is too long")
 }

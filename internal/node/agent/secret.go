@@ -4,7 +4,7 @@
 //
 // An agent stays for the whole run and starts its router as a child, so a crash
 // fault is a real SIGKILL. Each side knows the other's public key beforehand, so
-// neither needs an authority or a clock.
+// neither needs a certificate authority or a clock.
 package agent
 
 import (
@@ -28,10 +28,11 @@ const secretVersion = 1
 // A Secret is what one end of the control channels knows. As JSON it is a secret file.
 type Secret struct {
 	Version int `json:"version"`
-	// Seed makes its Ed25519 key for TLS. Peers has the orchestrator's public key, or each router's.
-	Seed  []byte   `json:"tls_seed"`
+	// Seed is the seed of this end's Ed25519 key for TLS.
+	Seed []byte `json:"tls_seed"`
+	// Peers has the public keys of the other ends: the orchestrator's for a router, or else every router's.
 	Peers [][]byte `json:"tls_peers"`
-	// Keys has a router's own, and then those of its colluders.
+	// Keys has a router's own protocol keys, and then those of its colluders.
 	Keys []keys.Bundle `json:"keys,omitempty"`
 }
 
@@ -51,7 +52,8 @@ func Deal(x *experiment.Experiment, dealer *keys.Dealer) (own Secret, routers []
 		for _, holder := range append([]topologies.ID{id}, x.Partners(id)...) {
 			s.Keys = append(s.Keys, dealer.Bundle(holder))
 		}
-		s.Peers, own.Peers = [][]byte{ownPublic}, append(own.Peers, public)
+		s.Peers = [][]byte{ownPublic}
+		own.Peers = append(own.Peers, public)
 		routers = append(routers, s)
 	}
 	return own, routers
@@ -69,12 +71,14 @@ func ReadSecret(path string) (s Secret, err error) {
 	if err != nil {
 		return s, err
 	}
-	// The decoder's message could quote a secret.
-	switch broken := json.Unmarshal(text, &s) != nil; {
+	// The decoder's error is not shown, because it could quote a secret.
+	broken := json.Unmarshal(text, &s) != nil
+	place := input.Place{File: path}
+	switch {
 	case s.Version > secretVersion:
-		return s, input.Place{File: path}.Errorf("this release reads secrets of version %d, not %d", secretVersion, s.Version)
+		return s, place.Errorf("this release reads secrets of version %d, not %d", secretVersion, s.Version)
 	case broken, len(s.Seed) != ed25519.SeedSize, len(s.Peers) == 0:
-		return s, input.Place{File: path}.Errorf("this is not a secret file; make one with `orchestrator compose`")
+		return s, place.Errorf("this is not a secret file; make one with `orchestrator compose`")
 	}
 	return s, nil
 }
@@ -85,12 +89,15 @@ func (s Secret) TLS(peer int) (*tls.Config, error) {
 	template := &x509.Certificate{SerialNumber: big.NewInt(1)}
 	certificate, err := x509.CreateCertificate(rand.Reader, template, template, private.Public(), private)
 	return &tls.Config{
-		MinVersion: tls.VersionTLS13, Certificates: []tls.Certificate{{Certificate: [][]byte{certificate}, PrivateKey: private}},
-		SessionTicketsDisabled: true, ClientAuth: tls.RequireAnyClientCert,
-		// The check below takes the place of that of a chain, names and dates.
+		MinVersion:             tls.VersionTLS13,
+		Certificates:           []tls.Certificate{{Certificate: [][]byte{certificate}, PrivateKey: private}},
+		SessionTicketsDisabled: true,
+		ClientAuth:             tls.RequireAnyClientCert,
+		// The peer's key is pinned below, which replaces the usual checks of chain, names and dates.
 		InsecureSkipVerify: true,
 		VerifyConnection: func(state tls.ConnectionState) error {
-			if key, ok := state.PeerCertificates[0].PublicKey.(ed25519.PublicKey); !ok || !bytes.Equal(key, s.Peers[peer]) {
+			key, ok := state.PeerCertificates[0].PublicKey.(ed25519.PublicKey)
+			if !ok || !bytes.Equal(key, s.Peers[peer]) {
 				return errors.New("the other end does not have this lab's key")
 			}
 			return nil

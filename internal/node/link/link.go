@@ -17,8 +17,8 @@ const defaultQueue = 1000
 // fixed rate, and a wire with loss, delay and jitter.
 type Shaper struct {
 	random *rand.Rand
-	// finishing holds when each packet in the queue or the transmitter will have left.
-	finishing []time.Duration
+	// departures holds when each packet in the queue or the transmitter will have left.
+	departures []time.Duration
 }
 
 // NewShaper returns an idle link whose loss and jitter follow from random.
@@ -26,21 +26,22 @@ func NewShaper(random rand.Source) *Shaper {
 	return &Shaper{random: rand.New(random)}
 }
 
-// Carry returns when a packet sent now arrives, or why it does not. The way is given each time, since a fault can change it.
+// Carry returns when a packet sent now arrives, or why it does not.
+// The link's settings are passed each time, since a fault can change them.
 func (s *Shaper) Carry(way topologies.Way, now time.Duration, bytes int) (arrival time.Duration, dropped trace.Reason) {
 	sent := now
 	if way.Rate > 0 {
-		for len(s.finishing) > 0 && s.finishing[0] <= now {
-			s.finishing = s.finishing[1:]
+		for len(s.departures) > 0 && s.departures[0] <= now {
+			s.departures = s.departures[1:]
 		}
-		if len(s.finishing) > cmp.Or(way.Queue, defaultQueue) {
+		if len(s.departures) > cmp.Or(way.Queue, defaultQueue) {
 			return 0, trace.Overload
 		}
-		if len(s.finishing) > 0 {
-			sent = s.finishing[len(s.finishing)-1]
+		if len(s.departures) > 0 {
+			sent = s.departures[len(s.departures)-1]
 		}
 		sent += time.Duration(float64(8*bytes) / way.Rate * float64(time.Second))
-		s.finishing = append(s.finishing, sent)
+		s.departures = append(s.departures, sent)
 	}
 	if way.Loss > 0 && s.random.Float64() < way.Loss {
 		return 0, trace.Lost

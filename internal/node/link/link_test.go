@@ -14,11 +14,20 @@ const ms = time.Millisecond
 
 func TestPacketsQueueBehindEachOtherUntilTheTailDrops(t *testing.T) {
 	// 1,000 bytes take 1 ms.
-	way, s := topologies.Way{Delay: 4 * ms, Rate: 8e6, Queue: 2}, link.NewShaper(rand.NewPCG(1, 1))
+	way := topologies.Way{Delay: 4 * ms, Rate: 8e6, Queue: 2}
+	s := link.NewShaper(rand.NewPCG(1, 1))
 	for i, step := range []struct {
 		now, arrival time.Duration
 		dropped      trace.Reason
-	}{{0, 5 * ms, ""}, {0, 6 * ms, ""}, {0, 7 * ms, ""}, {0, 0, trace.Overload}, {ms, 8 * ms, ""}, {ms, 0, trace.Overload}, {50 * ms, 55 * ms, ""}} {
+	}{
+		{0, 5 * ms, ""},
+		{0, 6 * ms, ""},
+		{0, 7 * ms, ""},
+		{0, 0, trace.Overload},
+		{ms, 8 * ms, ""},
+		{ms, 0, trace.Overload},
+		{50 * ms, 55 * ms, ""},
+	} {
 		if arrival, dropped := s.Carry(way, step.now, 1000); arrival != step.arrival || dropped != step.dropped {
 			t.Errorf("packet %d: got %v %q, want %+v", i, arrival, dropped, step)
 		}
@@ -26,13 +35,16 @@ func TestPacketsQueueBehindEachOtherUntilTheTailDrops(t *testing.T) {
 }
 
 func TestLossAndJitterKeepToTheirSettings(t *testing.T) {
-	way, s := topologies.Way{Delay: 4 * ms, Jitter: 2 * ms, Loss: 0.1}, link.NewShaper(rand.NewPCG(1, 1))
-	lost, earliest, latest := 0, time.Hour, time.Duration(0)
+	way := topologies.Way{Delay: 4 * ms, Jitter: 2 * ms, Loss: 0.1}
+	s := link.NewShaper(rand.NewPCG(1, 1))
+	lost := 0
+	earliest, latest := time.Hour, time.Duration(0)
 	for range 10_000 {
 		if arrival, dropped := s.Carry(way, 0, 1000); dropped == trace.Lost {
 			lost++
 		} else {
-			earliest, latest = min(earliest, arrival), max(latest, arrival)
+			earliest = min(earliest, arrival)
+			latest = max(latest, arrival)
 		}
 	}
 	// The standard deviation of the losses is 30.

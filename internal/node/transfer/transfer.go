@@ -16,7 +16,7 @@ const (
 	duplicateAcks  = 3
 	initialTimeout = time.Second
 	leastTimeout   = 200 * time.Millisecond
-	// maxTimeouts is how many may come in a row, each twice as long, before the sender gives up.
+	// maxTimeouts is how many timeouts in a row the sender takes before it gives up. Each is twice as long as the last.
 	maxTimeouts = 5
 )
 
@@ -36,13 +36,16 @@ type Sender struct {
 	oldest   int       // the first segment not acknowledged
 	segments []segment // from oldest on
 
+	// The congestion window and the slow-start threshold, in segments.
 	window, threshold float64
-	// recovering is the first segment sent after the window was last cut. Earlier losses do not cut it again.
-	recovering                   int
-	smoothed, variation, longest time.Duration
-	timeouts                     int
-	// urgent lets the first loss of a window be resent at once, though the window has just been cut.
-	urgent bool
+	// recoveryPoint is the first segment sent after the window was last cut. Earlier losses do not cut it again.
+	recoveryPoint int
+	// fastRetransmit lets the first loss of a window be resent at once, though the window has just been cut.
+	fastRetransmit bool
+
+	// Estimates of the round-trip time.
+	smoothedRTT, rttVariation, longestRTT time.Duration
+	timeouts                              int // in a row
 }
 
 type segment struct {
@@ -65,13 +68,17 @@ func (s *Sender) Over() bool { return s.oldest == s.total || s.timeouts > maxTim
 
 // Wants reports whether Next has a segment.
 func (s *Sender) Wants() bool {
-	inFlight, anyLost := 0, false
+	inFlight := 0
+	anyLost := false
 	for _, seg := range s.segments {
-		if anyLost = anyLost || seg.lost; seg.inFlight() {
+		anyLost = anyLost || seg.lost
+		if seg.inFlight() {
 			inFlight++
 		}
 	}
-	return !s.Over() && (inFlight < int(s.window) || (s.urgent && anyLost)) && (anyLost || len(s.segments) < min(maxSpan, s.total-s.oldest))
+	maySend := inFlight < int(s.window) || (s.fastRetransmit && anyLost)
+	hasSegment := anyLost || len(s.segments) < min(maxSpan, s.total-s.oldest)
+	return !s.Over() && maySend && hasSegment
 }
 
 // Next returns the segment to send now: the oldest lost one, or else a new one.
@@ -81,12 +88,13 @@ func (s *Sender) Next(now time.Duration) int {
 		s.segments = append(s.segments, segment{sent: now})
 		return s.oldest + len(s.segments) - 1
 	}
-	s.Retransmitted, s.urgent = s.Retransmitted+1, false
+	s.Retransmitted++
+	s.fastRetransmit = false
 	s.segments[i] = segment{sent: now, resent: true}
 	return s.oldest + i
 }
 
-// Acknowledge takes an Ack.
+// Acknowledge handles an Ack. It grows the window and, with SACK, detects losses.
 func (s *Sender) Acknowledge(now time.Duration, a Ack) {
 	if a.Duplicate {
 		s.Needless++
@@ -97,53 +105,70 @@ func (s *Sender) Acknowledge(now time.Duration, a Ack) {
 			continue
 		}
 		if number == a.Segment && !seg.resent {
-			s.measure(now - seg.sent)
+			s.measure(now - seg.sent) // Karn's rule: the ACK of a resent segment could be for either copy
 		}
-		seg.acked, seg.lost, s.timeouts = true, false, 0
+		seg.acked = true
+		seg.lost = false
+		s.timeouts = 0
 		if s.window < s.threshold {
-			s.window++
+			s.window++ // slow start
 		} else {
-			s.window = min(maxSpan, s.window+1/s.window)
+			s.window = min(maxSpan, s.window+1/s.window) // congestion avoidance
 		}
 	}
 	for len(s.segments) > 0 && s.segments[0].acked {
-		s.segments, s.oldest = s.segments[1:], s.oldest+1
+		s.segments = s.segments[1:]
+		s.oldest++
 	}
+	if s.detector == experiment.SACK {
+		s.loseOvertaken()
+	}
+}
+
+// loseOvertaken marks a segment as lost once enough later ones have been acknowledged.
+func (s *Sender) loseOvertaken() {
 	later := 0
 	for i, seg := range slices.Backward(s.segments) {
 		if seg.acked {
 			later++
-		} else if s.detector == experiment.SACK && later >= duplicateAcks && !seg.lost && !seg.resent {
+		} else if later >= duplicateAcks && !seg.lost && !seg.resent {
 			s.lose(i)
 		}
 	}
 }
 
+// measure adds a sample to the estimates of the round-trip time.
 func (s *Sender) measure(roundTrip time.Duration) {
-	if s.smoothed == 0 {
-		s.smoothed, s.variation = roundTrip, roundTrip/2
+	if s.smoothedRTT == 0 {
+		s.smoothedRTT = roundTrip
+		s.rttVariation = roundTrip / 2
 	}
-	s.variation += ((s.smoothed - roundTrip).Abs() - s.variation) / 4
-	s.smoothed += (roundTrip - s.smoothed) / 8
-	// The longest round trip fades by 0.5% in each window.
-	s.longest = max(roundTrip, s.longest-time.Duration(0.005*float64(s.longest)/s.window))
+	s.rttVariation += ((s.smoothedRTT - roundTrip).Abs() - s.rttVariation) / 4
+	s.smoothedRTT += (roundTrip - s.smoothedRTT) / 8
+	// The longest round trip decays by 0.5% in each window.
+	s.longestRTT = max(roundTrip, s.longestRTT-time.Duration(0.005*float64(s.longestRTT)/s.window))
 }
 
+// lose marks s.segments[i] as lost. The first loss of a window halves the window.
 func (s *Sender) lose(i int) {
-	if s.segments[i].lost = true; s.oldest+i >= s.recovering {
+	s.segments[i].lost = true
+	if s.oldest+i >= s.recoveryPoint {
 		s.threshold = max(2, s.window/2)
-		s.window, s.recovering, s.urgent = s.threshold, s.oldest+len(s.segments), true
+		s.window = s.threshold
+		s.recoveryPoint = s.oldest + len(s.segments)
+		s.fastRetransmit = true
 	}
 }
 
+// timeout returns the retransmission timeout.
 func (s *Sender) timeout() time.Duration {
 	switch {
-	case s.smoothed == 0:
+	case s.smoothedRTT == 0:
 		return initialTimeout << s.timeouts
 	case s.detector == experiment.TimersOnly && s.timeouts == 0:
-		return max(time.Millisecond, 3*s.longest)
+		return max(time.Millisecond, 3*s.longestRTT)
 	}
-	return max(leastTimeout, s.smoothed+4*s.variation) << s.timeouts
+	return max(leastTimeout, s.smoothedRTT+4*s.rttVariation) << s.timeouts
 }
 
 // Deadline returns when Expire is next due.
@@ -156,27 +181,30 @@ func (s *Sender) Deadline() (due time.Duration, ok bool) {
 	return due + s.timeout(), ok && !s.Over()
 }
 
-// Expire acts on the timer. SACK starts slowly again; TCP-PR does so only if what it resent is lost too.
+// Expire marks the segments that have timed out as lost. SACK then returns to slow start.
+// TCP-PR does so only if one of them had been resent already.
 func (s *Sender) Expire(now time.Duration) {
-	timeout, collapse := s.timeout(), false
+	timeout := s.timeout()
+	slowStart := false
 	for i, seg := range s.segments {
 		if seg.inFlight() && now >= seg.sent+timeout {
 			s.lose(i)
-			collapse = collapse || seg.resent || s.detector == experiment.SACK
+			slowStart = slowStart || seg.resent || s.detector == experiment.SACK
 		}
 	}
-	if collapse {
-		s.window, s.timeouts = 1, s.timeouts+1
+	if slowStart {
+		s.window = 1
+		s.timeouts++
 		for i, seg := range s.segments {
 			s.segments[i].lost = !seg.acked
 		}
 	}
 }
 
-// A Receiver acknowledges segments. The zero value has had none.
+// A Receiver acknowledges segments. The zero value is ready to use.
 type Receiver struct {
-	next  int
-	early map[int]bool
+	next  int          // the first segment that has not arrived
+	early map[int]bool // the segments after it that have
 }
 
 // Receive returns a segment's Ack.

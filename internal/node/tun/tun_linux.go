@@ -21,6 +21,7 @@ func Open(address netip.Prefix, mtu int) (*os.File, error) {
 	if err != nil {
 		return nil, errors.Join(err, unix.Close(fd))
 	}
+	// set makes one ioctl on the interface, unless an earlier one has failed.
 	set := func(fd int, request uint, fill func(*unix.Ifreq)) {
 		if err == nil {
 			var ifreq *unix.Ifreq

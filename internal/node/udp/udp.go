@@ -19,11 +19,11 @@ const maxDatagram = 1 << 16
 
 // A Socket never blocks except in Wait. Only Wake is safe for concurrent use.
 type Socket struct {
-	fd    int
-	port  uint16
-	alarm [2]int // a pipe
-	queue []outgoing
-	lead  time.Duration // of WaitPrecisely
+	fd       int
+	port     uint16
+	wakePipe [2]int // Wake writes to it, and Wait watches it
+	queue    []outgoing
+	lead     time.Duration // how much earlier than its deadline WaitPrecisely asks to be woken
 	system
 }
 
@@ -36,7 +36,8 @@ type outgoing struct {
 type Datagram struct {
 	From netip.AddrPort
 	Data []byte
-	// Missed counts the packets before it that a full buffer lost. Only Linux tells, and it counts a train as one.
+	// Missed counts the packets before this one that were lost to a full buffer.
+	// Only Linux reports them, and it counts a batch of packets that were sent together as one.
 	Missed int
 	// Last says that no other packet is known to be waiting.
 	Last bool
@@ -52,7 +53,7 @@ func Listen(address netip.AddrPort) (*Socket, error) {
 	if err != nil {
 		return nil, fmt.Errorf("opening a UDP socket: %w", err)
 	}
-	s := &Socket{fd: fd, alarm: [2]int{-1, -1}}
+	s := &Socket{fd: fd, wakePipe: [2]int{-1, -1}}
 	if err := s.prepare(address); err != nil {
 		s.Close()
 		return nil, fmt.Errorf("listening on %v: %w", address, err)
@@ -61,13 +62,15 @@ func Listen(address netip.AddrPort) (*Socket, error) {
 }
 
 func (s *Socket) prepare(address netip.AddrPort) error {
-	if err := errors.Join(unix.Bind(s.fd, toSockaddr(address)), unix.Pipe(s.alarm[:])); err != nil {
+	if err := errors.Join(unix.Bind(s.fd, toSockaddr(address)), unix.Pipe(s.wakePipe[:])); err != nil {
 		return err
 	}
 	bound, err := unix.Getsockname(s.fd)
 	s.port = fromSockaddr(bound).Port()
 	return errors.Join(err,
-		unix.SetNonblock(s.fd, true), unix.SetNonblock(s.alarm[0], true), unix.SetNonblock(s.alarm[1], true),
+		unix.SetNonblock(s.fd, true),
+		unix.SetNonblock(s.wakePipe[0], true),
+		unix.SetNonblock(s.wakePipe[1], true),
 		unix.SetsockoptInt(s.fd, unix.SOL_SOCKET, unix.SO_RCVBUF, bufferSize),
 		unix.SetsockoptInt(s.fd, unix.SOL_SOCKET, unix.SO_SNDBUF, bufferSize),
 		s.openSystem())
@@ -79,7 +82,7 @@ func (s *Socket) Port() uint16 { return s.port }
 // Close releases the socket. Nothing is buffered, so an error would lose nothing.
 func (s *Socket) Close() {
 	s.closeSystem()
-	for _, fd := range []int{s.fd, s.alarm[0], s.alarm[1]} {
+	for _, fd := range []int{s.fd, s.wakePipe[0], s.wakePipe[1]} {
 		_ = unix.Close(fd)
 	}
 }
@@ -98,12 +101,14 @@ func (s *Socket) Flush() {
 	}
 }
 
-// Receive returns the next packet. Having found no more, it may leave one that has only just come for after the next Wait.
+// Receive returns the next packet, if there is one. To save a system call, it may assume that a socket
+// that it has just emptied is still empty. A packet that has arrived since is returned after the next Wait.
 func (s *Socket) Receive() (Datagram, bool) { return s.receive() }
 
 // Discard drops the packets that are waiting.
 func (s *Socket) Discard() {
-	for misses := 0; misses < 2; { // the first may only be a guess
+	// Receive's first miss may be only an assumption, so it takes two in a row to be sure.
+	for misses := 0; misses < 2; {
 		if _, ok := s.Receive(); ok {
 			misses = 0
 		} else {
@@ -114,17 +119,18 @@ func (s *Socket) Discard() {
 
 // Wake ends the current or the next Wait.
 func (s *Socket) Wake() {
-	_, _ = unix.Write(s.alarm[1], []byte{0}) // a full pipe wakes it just as well
+	_, _ = unix.Write(s.wakePipe[1], []byte{0}) // a full pipe wakes it just as well
 }
 
-// Wait returns at the deadline unless that is zero, at a Wake or when a packet is waiting. It may return early.
+// Wait blocks until a packet is waiting, Wake is called or the deadline passes. A zero deadline is none.
+// It may return early.
 func (s *Socket) Wait(deadline time.Time) error {
 	if !deadline.IsZero() && time.Until(deadline) <= 0 {
 		return nil
 	}
 	woken, err := s.wait(deadline)
 	if woken {
-		_, _ = unix.Read(s.alarm[0], make([]byte, 256)) // only empties the pipe
+		_, _ = unix.Read(s.wakePipe[0], make([]byte, 256)) // only empties the pipe
 	}
 	if err != nil && !errors.Is(err, unix.EINTR) {
 		return fmt.Errorf("waiting for packets: %w", err)
@@ -132,10 +138,14 @@ func (s *Socket) Wait(deadline time.Time) error {
 	return nil
 }
 
-// WaitPrecisely is Wait for a deadline that should not be overshot. After a long sleep
-// the host takes a while to wake us, so it asks to be woken that much earlier, and spins for any rest.
+// WaitPrecisely is Wait for a deadline that should not be overshot. After a long sleep the host takes a while
+// to wake a process. So WaitPrecisely asks to be woken that much earlier, and spins for any time that is left.
 func (s *Socket) WaitPrecisely(deadline time.Time) error {
-	const longSleep, step, mostLead = time.Millisecond, 4 * time.Microsecond, 200 * time.Microsecond
+	const (
+		longSleep = time.Millisecond
+		step      = 4 * time.Microsecond
+		maxLead   = 200 * time.Microsecond
+	)
 	if time.Until(deadline) < longSleep {
 		return s.Wait(deadline)
 	}
@@ -145,7 +155,7 @@ func (s *Socket) WaitPrecisely(deadline time.Time) error {
 	}
 	// The lead settles where half of the waits need no spin.
 	if time.Until(deadline) < 0 {
-		s.lead = min(mostLead, s.lead+step)
+		s.lead = min(maxLead, s.lead+step)
 		return nil
 	}
 	s.lead = max(0, s.lead-step)

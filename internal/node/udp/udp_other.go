@@ -32,9 +32,10 @@ func (s *Socket) receive() (Datagram, bool) {
 func (s *Socket) wait(deadline time.Time) (woken bool, err error) {
 	limit := -1
 	if !deadline.IsZero() {
-		limit = int((min(max(0, time.Until(deadline)), time.Hour) + time.Millisecond - 1) / time.Millisecond)
+		left := min(max(0, time.Until(deadline)), time.Hour)
+		limit = int((left + time.Millisecond - 1) / time.Millisecond)
 	}
-	fds := []unix.PollFd{{Fd: int32(s.alarm[0]), Events: unix.POLLIN}, {Fd: int32(s.fd), Events: unix.POLLIN}}
+	fds := []unix.PollFd{{Fd: int32(s.wakePipe[0]), Events: unix.POLLIN}, {Fd: int32(s.fd), Events: unix.POLLIN}}
 	_, err = unix.Poll(fds, limit)
 	return fds[0].Revents != 0, err
 }

@@ -64,7 +64,8 @@ func TestPacketsLostToAFullBufferAreCounted(t *testing.T) {
 	received, missed := 0, 0
 	drain := func() {
 		for d, ok := receiver.Receive(); ok; d, ok = receiver.Receive() {
-			received, missed = received+1, missed+d.Missed
+			received++
+			missed += d.Missed
 		}
 	}
 	drain()
@@ -89,7 +90,13 @@ func TestABurstArrivesWholeAndInOrderAtEachAddress(t *testing.T) {
 	for i := range receivers {
 		receivers[i], addresses[i] = listen(t)
 	}
-	for i, size := range slices.Concat(slices.Repeat([]int{20}, 300), []int{0, 0, 0, 0, 7, 9}, slices.Repeat([]int{20_000}, 10), []int{3, 3}) {
+	sizes := slices.Concat(
+		slices.Repeat([]int{20}, 300),
+		[]int{0, 0, 0, 0, 7, 9},
+		slices.Repeat([]int{20_000}, 10),
+		[]int{3, 3},
+	)
+	for i, size := range sizes {
 		packet := bytes.Repeat([]byte{byte(i)}, size)
 		sender.Queue(addresses[i%2], packet)
 		sent[i%2] = append(sent[i%2], packet)
