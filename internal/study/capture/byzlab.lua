@@ -29,12 +29,14 @@ local f = {
 }
 byzlab.fields = f
 
-local broken = ProtoExpert.new("byzlab.malformed", "Not a whole packet of version 1", expert.group.MALFORMED, expert.severity.ERROR)
+local MALFORMED, ERROR = expert.group.MALFORMED, expert.severity.ERROR
+local broken = ProtoExpert.new("byzlab.malformed", "Not a whole packet of version 1", MALFORMED, ERROR)
 byzlab.experts = { broken }
 
--- decode raises an error at the end of the buffer.
+-- decode adds a packet's fields to the tree, and returns its summary. It raises an error if the packet is malformed.
 local function decode(buffer, tree)
   local at = 3
+  -- number reads a varint, and adds it to the tree if it is given a field.
   local function number(field)
     local start, value = at, UInt64(0)
     repeat
@@ -51,7 +53,8 @@ local function decode(buffer, tree)
   end
 
   assert(buffer(0, 1):uint() == 1)
-  local protocol, kind = buffer(1, 1):uint(), buffer(2, 1):bitfield(0, 4)
+  local protocol = buffer(1, 1):uint()
+  local kind = buffer(2, 1):bitfield(0, 4)
   tree:add(f.version, buffer(0, 1))
   tree:add(f.protocol, buffer(1, 1))
   tree:add(f.kind, buffer(2, 1))
@@ -61,8 +64,9 @@ local function decode(buffer, tree)
   number(f.message)
   local start, path = at, {}
   for i = 1, number() do path[i] = string.format("%.0f", number()) end
-  tree:add(f.path, buffer(start, at - start), table.concat(path, "-"))
-  local summary = string.format("%s %s attempt %.0f on %s", protocols[protocol] or "?", kinds[kind], sequence, table.concat(path, "-"))
+  local route = table.concat(path, "-")
+  tree:add(f.path, buffer(start, at - start), route)
+  local summary = string.format("%s %s attempt %.0f on %s", protocols[protocol] or "?", kinds[kind], sequence, route)
 
   if kind == ROUTE or kind == CONTROL then
     bytes(f.payload, number())

@@ -25,7 +25,7 @@ var Dissector []byte
 
 const port = 7000
 
-// A Writer keeps its first error, for Flush to return.
+// A Writer writes a pcapng file. It keeps its first error, for Flush to return.
 type Writer struct {
 	graph      *topologies.Graph
 	out        io.Writer
@@ -40,10 +40,11 @@ func NewWriter(out io.Writer, g *topologies.Graph) *Writer {
 	return &Writer{graph: g, out: out, interfaces: map[topologies.LinkID]int{}, buffer: gopacket.NewSerializeBuffer()}
 }
 
-// address is 10.0.0.0 plus a router's number from 1, whatever the backend used.
+// address gives router 0 the address 10.0.0.1, and so on, whatever addresses the backend used.
 func address(id topologies.ID) net.IP { return binary.BigEndian.AppendUint32(nil, 10<<24+uint32(id)+1) }
 
-// Write adds the packet of a Send, as it entered its link. Time 0 is the start of 1970.
+// Write adds the packet of a Send event, as it entered its link, and ignores other events.
+// The run's time 0 is written as the Unix epoch.
 func (w *Writer) Write(e *trace.Event) {
 	link, linked := w.graph.LinkBetween(e.Router, e.Peer)
 	if e.Kind != trace.Send || !linked || w.err != nil {
@@ -54,15 +55,34 @@ func (w *Writer) Write(e *trace.Event) {
 			return
 		}
 	}
-	ip := &layers.IPv4{Version: 4, TTL: 64, Protocol: layers.IPProtocolUDP, SrcIP: address(e.Router), DstIP: address(e.Peer)}
-	udp := &layers.UDP{SrcPort: port, DstPort: port}
-	w.err = errors.Join(udp.SetNetworkLayerForChecksum(ip),
-		gopacket.SerializeLayers(w.buffer, gopacket.SerializeOptions{FixLengths: true, ComputeChecksums: true}, ip, udp, gopacket.Payload(e.Data)))
-	if data := w.buffer.Bytes(); w.err == nil {
-		w.err = w.file.WritePacket(gopacket.CaptureInfo{
-			Timestamp: time.Unix(0, int64(e.Time)), CaptureLength: len(data), Length: len(data), InterfaceIndex: w.interfaces[link],
-		}, data)
+	w.err = w.encapsulate(e)
+	if w.err != nil {
+		return
 	}
+	data := w.buffer.Bytes()
+	w.err = w.file.WritePacket(gopacket.CaptureInfo{
+		Timestamp:      time.Unix(0, int64(e.Time)),
+		CaptureLength:  len(data),
+		Length:         len(data),
+		InterfaceIndex: w.interfaces[link],
+	}, data)
+}
+
+// encapsulate puts an event's packet into w.buffer, behind IPv4 and UDP headers.
+func (w *Writer) encapsulate(e *trace.Event) error {
+	ip := &layers.IPv4{
+		Version:  4,
+		TTL:      64,
+		Protocol: layers.IPProtocolUDP,
+		SrcIP:    address(e.Router),
+		DstIP:    address(e.Peer),
+	}
+	udp := &layers.UDP{SrcPort: port, DstPort: port}
+	options := gopacket.SerializeOptions{FixLengths: true, ComputeChecksums: true}
+	return errors.Join(
+		udp.SetNetworkLayerForChecksum(ip),
+		gopacket.SerializeLayers(w.buffer, options, ip, udp, gopacket.Payload(e.Data)),
+	)
 }
 
 func (w *Writer) addInterface(l topologies.Link) (index int, err error) {
@@ -71,7 +91,8 @@ func (w *Writer) addInterface(l topologies.Link) (index int, err error) {
 	if w.file != nil {
 		return w.file.AddInterface(described)
 	}
-	w.file, err = pcapgo.NewNgWriterInterface(w.out, described, pcapgo.NgWriterOptions{SectionInfo: pcapgo.NgSectionInfo{Application: "byzlab"}})
+	options := pcapgo.NgWriterOptions{SectionInfo: pcapgo.NgSectionInfo{Application: "byzlab"}}
+	w.file, err = pcapgo.NewNgWriterInterface(w.out, described, options)
 	return 0, err
 }
 
