@@ -29,34 +29,73 @@ type meaning struct {
 	quantity quantity
 	unit     string // of a bare number, if the name gives one
 	back     bool   // it is for the direction from target to source
-	// loose names mean other things in other files, so a value that does not fit is passed over.
+	// loose marks a name that means something else in some files. A value that does not fit is then ignored.
 	loose bool
 }
 
+// meanings is keyed by normalised names.
 var meanings = map[string]meaning{
-	"delay": {quantity: delay}, "latency": {quantity: delay}, "jitter": {quantity: jitter},
-	"loss": {quantity: loss}, "packetloss": {quantity: loss}, "lossrate": {quantity: loss}, "plr": {quantity: loss},
-	"rate": {quantity: rate}, "bandwidth": {quantity: rate}, "bw": {quantity: rate}, "linkspeedraw": {quantity: rate, unit: "bps"},
-	"capacity": {quantity: rate, loose: true}, "speed": {quantity: rate, loose: true},
-	"linkdelay": {quantity: delay}, "linklatency": {quantity: delay}, "propagationdelay": {quantity: delay}, "linkloss": {quantity: loss},
-	"linkbandwidth": {quantity: rate}, "datarate": {quantity: rate}, "linkcapacity": {quantity: rate, loose: true}, "linkcost": {quantity: cost},
-	"queue": {quantity: queue}, "weight": {quantity: cost}, "cost": {quantity: cost}, "metric": {quantity: cost, loose: true}, "w": {quantity: cost, loose: true},
-	"dist": {quantity: distance, loose: true}, "km": {quantity: distance, loose: true}, "distancekm": {quantity: distance}, "lengthkm": {quantity: distance},
+	"delay":            {quantity: delay},
+	"latency":          {quantity: delay},
+	"linkdelay":        {quantity: delay},
+	"linklatency":      {quantity: delay},
+	"propagationdelay": {quantity: delay},
+
+	"jitter": {quantity: jitter},
+
+	"loss":       {quantity: loss},
+	"packetloss": {quantity: loss},
+	"lossrate":   {quantity: loss},
+	"plr":        {quantity: loss},
+	"linkloss":   {quantity: loss},
+
+	"rate":          {quantity: rate},
+	"bandwidth":     {quantity: rate},
+	"bw":            {quantity: rate},
+	"linkbandwidth": {quantity: rate},
+	"datarate":      {quantity: rate},
+	"linkspeedraw":  {quantity: rate, unit: "bps"},
+	"capacity":      {quantity: rate, loose: true},
+	"linkcapacity":  {quantity: rate, loose: true},
+	"speed":         {quantity: rate, loose: true},
+
+	"queue": {quantity: queue},
+
+	"weight":   {quantity: cost},
+	"cost":     {quantity: cost},
+	"linkcost": {quantity: cost},
+	"metric":   {quantity: cost, loose: true},
+	"w":        {quantity: cost, loose: true},
+
+	"distancekm": {quantity: distance},
+	"lengthkm":   {quantity: distance},
+	"dist":       {quantity: distance, loose: true},
+	"km":         {quantity: distance, loose: true},
 }
 
+// The units that may end a normalised name.
+const (
+	timeUnits  = `ns|us|µs|ms|s|[mu]?secs?|(?:milli|micro)?seconds`
+	shareUnits = `%|percent|pct`
+	rateUnits  = `[kmgt]?(?:bps|bits?/s|bits?|b/s)|[kmgt]b`
+)
+
 var (
-	punctuation = strings.NewReplacer("_", "", " ", "", "-", "", ".", "", "(", "", ")", "", "[", "", "]", "", "\u00A0", "")
-	unitInName  = input.NewPattern(`^(.+?)(?:in)?(ns|us|µs|ms|s|[mu]?secs?|(?:milli|micro)?seconds|%|percent|pct|[kmgt]?(?:bps|bits?/s|bits?|b/s)|[kmgt]b)$`)
+	punctuation = strings.NewReplacer(
+		"_", "", " ", "", "\u00A0", "", "-", "", ".", "",
+		"(", "", ")", "", "[", "", "]", "",
+	)
+	unitInName  = input.NewPattern(`^(.+?)(?:in)?(` + timeUnits + `|` + shareUnits + `|` + rateUnits + `)$`)
 	bytesInName = input.NewPattern(`[kKMGT]?B(?:ps|/s)|[kKMGT]B\b`)
 	lonePrefix  = input.NewPattern(`^[\d.]+ ?[kKMGT]$`)
 )
 
-// squeezed is a name in lower case with no punctuation.
-func squeezed(name string) string { return punctuation.Replace(strings.ToLower(name)) }
+// normalised returns a name in lower case, with no punctuation.
+func normalised(name string) string { return punctuation.Replace(strings.ToLower(name)) }
 
 // meaningOf understands names such as delay, "Latency (ms)", bandwidth_mbps and back_loss.
 func meaningOf(written string) meaning {
-	name, back := strings.CutPrefix(squeezed(written), "back")
+	name, back := strings.CutPrefix(normalised(written), "back")
 	m, known := meanings[name]
 	if parts := unitInName().FindStringSubmatch(name); !known && parts != nil {
 		m = meanings[parts[1]]
@@ -66,7 +105,8 @@ func meaningOf(written string) meaning {
 			m.unit = ""
 		}
 		// Only its case tells MB/s from Mb/s, unless the whole name is in capitals.
-		if unit := bytesInName().FindString(written); unit != "" && m.quantity == rate && written != strings.ToUpper(written) {
+		unit := bytesInName().FindString(written)
+		if unit != "" && m.quantity == rate && written != strings.ToUpper(written) {
 			m.unit = unit
 		}
 	}
@@ -87,11 +127,13 @@ type attributes []attribute
 
 // set ignores a blank value, which files use for "not known".
 func (a *attributes) set(name, text string, place input.Place) {
-	if text = strings.TrimSpace(text); text != "" {
+	text = strings.TrimSpace(text)
+	if text != "" {
 		*a = append(*a, attribute{name, text, place})
 	}
 }
 
+// get returns the last attribute with the first of the names that occurs, in any case.
 func (a attributes) get(names ...string) (attribute, bool) {
 	for _, name := range names {
 		for i := len(a) - 1; i >= 0; i-- {
@@ -117,22 +159,29 @@ func parseInto[T any](a attribute, value *T, parse func(string) (T, error)) erro
 	return nil
 }
 
+// placeholders are what files write for a value that is not known.
+var placeholders = []string{"nan", "+nan", "none", "null", "n/a", "na", "-", "?"}
+
 func unknown(text string) bool {
-	return len(text) <= 4 && slices.Contains([]string{"nan", "+nan", "none", "null", "n/a", "na", "-", "?"}, strings.ToLower(text))
+	return len(text) <= 4 && slices.Contains(placeholders, strings.ToLower(text))
 }
 
 // addNode declares a router with what its attributes say.
 func (d *draft) addNode(name string, a attributes, place input.Place) error {
 	a = slices.DeleteFunc(a, func(a attribute) bool { return unknown(a.text) && !strings.EqualFold(a.name, "label") })
-	r := topologies.Router{Name: name, Label: a.text("label", "name")}
 	position, err := a.position()
-	if r.Position = position; err == nil {
-		err = d.declare(r, place)
-	}
 	if err != nil {
 		return err
 	}
-	node := &d.nodes[len(d.nodes)-1]
+	r := topologies.Router{Name: name, Label: a.text("label", "name"), Position: position}
+	if err := d.declare(r, place); err != nil {
+		return err
+	}
+	return d.limitBandwidth(&d.nodes[len(d.nodes)-1], a)
+}
+
+// limitBandwidth reads the rates that Shadow gives to a node, not to its links.
+func (d *draft) limitBandwidth(node *draftNode, a attributes) (err error) {
 	for name, limit := range map[string]*float64{"host_bandwidth_up": &node.up, "host_bandwidth_down": &node.down} {
 		if found, ok := a.get(name); ok {
 			err = cmp.Or(err, parseInto(found, limit, units.ParseRate))
@@ -149,20 +198,33 @@ func (d *draft) addNode(name string, a attributes, place input.Place) error {
 	return err
 }
 
+// position reads a longitude and a latitude, or else x and y, or else pos. It returns nil if there is none of them.
 func (a attributes) position() (*topologies.Position, error) {
 	var p topologies.Position
 	x, hasX := a.get("longitude", "lon", "lng", "long")
 	y, hasY := a.get("latitude", "lat")
-	if p.Geographic = true; hasX && hasY {
-		return &p, cmp.Or(parseInto(x, &p.X, units.NumberWithin(-360, 360)), parseInto(y, &p.Y, units.NumberWithin(-90, 90)))
+	if hasX && hasY {
+		p.Geographic = true
+		errX := parseInto(x, &p.X, units.NumberWithin(-360, 360))
+		errY := parseInto(y, &p.Y, units.NumberWithin(-90, 90))
+		return &p, cmp.Or(errX, errY)
 	}
 	x, hasX = a.get("x")
 	y, hasY = a.get("y")
-	if p.Geographic = false; hasX && hasY {
-		return &p, cmp.Or(parseInto(x, &p.X, units.ParseNumber), parseInto(y, &p.Y, units.ParseNumber))
+	if hasX && hasY {
+		errX := parseInto(x, &p.X, units.ParseNumber)
+		errY := parseInto(y, &p.Y, units.ParseNumber)
+		return &p, cmp.Or(errX, errY)
 	}
 	parts := strings.FieldsFunc(a.text("pos"), func(r rune) bool { return strings.ContainsRune(",!()[] ", r) })
-	if len(parts) >= 2 && parseInto(attribute{text: parts[0]}, &p.X, units.ParseNumber) == nil && parseInto(attribute{text: parts[1]}, &p.Y, units.ParseNumber) == nil {
+	if len(parts) < 2 {
+		return nil, nil
+	}
+	// Programs put many things under pos, so one that is not two numbers is no error.
+	var errX, errY error
+	p.X, errX = units.ParseNumber(parts[0])
+	p.Y, errY = units.ParseNumber(parts[1])
+	if errX == nil && errY == nil {
 		return &p, nil
 	}
 	return nil, nil
@@ -177,6 +239,8 @@ func (d *draft) addEdge(source, target string, a attributes, directed bool, plac
 	return d.connect(source, target, link, directed, place)
 }
 
+// linkWith returns the link that some attributes describe, without its ends.
+// The back direction starts as a copy of the forward one, so its attributes are applied last.
 func (d *draft) linkWith(a attributes) (topologies.Link, error) {
 	link := topologies.Link{Way: topologies.Way{Delay: unknownDelay}, Cost: 1}
 	var backs attributes
@@ -196,6 +260,7 @@ func (d *draft) linkWith(a attributes) (topologies.Link, error) {
 	return link.With(link.Way, back), nil
 }
 
+// meaningOf caches the function of the same name, because a file repeats each name for every edge.
 func (d *draft) meaningOf(name string) meaning {
 	m, known := d.meanings[name]
 	if !known {
@@ -205,6 +270,7 @@ func (d *draft) meaningOf(name string) meaning {
 	return m
 }
 
+// apply stores an attribute's value in way or in linkCost, as its meaning says.
 func (d *draft) apply(m meaning, a attribute, way *topologies.Way, linkCost *float64) (err error) {
 	if m.quantity == 0 || unknown(a.text) {
 		return nil
@@ -230,7 +296,8 @@ func (d *draft) apply(m meaning, a attribute, way *topologies.Way, linkCost *flo
 		err = parseInto(a, &amount, units.NumberWithin(0, topologies.MaxQueue))
 		way.Queue = int(amount)
 	case distance:
-		if err = parseInto(a, &amount, units.NumberWithin(0, 1e9)); err == nil && way.Delay == unknownDelay {
+		err = parseInto(a, &amount, units.NumberWithin(0, 1e9))
+		if err == nil && way.Delay == unknownDelay {
 			d.note(fromDistances)
 			way.Delay = delayOver(amount)
 		}

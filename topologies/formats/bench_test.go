@@ -9,12 +9,14 @@ import (
 	"byzlab/topologies"
 )
 
-// BenchmarkTenTimesTheSize reports how much longer a graph takes to read than one of a tenth its size, which is that of CAIDA's.
+// BenchmarkTenTimesTheSize reports how much longer a graph takes to read than one of a tenth its size.
+// The smaller one is as large as CAIDA's.
 func BenchmarkTenTimesTheSize(b *testing.B) {
 	var graphs [2]*topologies.Graph
 	for i, routers := range []int{41_203, 412_030} {
 		var err error
-		graphs[i], err = topologies.Generate(topologies.Recipe{Kind: topologies.BarabasiAlbert, Routers: routers, Attach: 3}, 1)
+		recipe := topologies.Recipe{Kind: topologies.BarabasiAlbert, Routers: routers, Attach: 3}
+		graphs[i], err = topologies.Generate(recipe, 1)
 		testkit.Must(b, err)
 	}
 	for _, c := range codecs {

@@ -9,7 +9,6 @@ import (
 
 	"byzlab/internal/base/input"
 	"byzlab/internal/base/yamldoc"
-	"byzlab/topologies"
 )
 
 var (
@@ -23,11 +22,28 @@ func jsonIsContainerlab(text []byte) bool {
 	return topologyInJSON().Match(text[:min(len(text), 4<<10)])
 }
 
+// labLabels maps the labels that place a node in containerlab's drawing to the attributes that they mean.
+var labLabels = map[string]string{
+	"graph-posx":             "x",
+	"graph-posy":             "y",
+	"graph-geocoordinatelng": "longitude",
+	"graph-geocoordinatelat": "latitude",
+}
+
+// expandVariables replaces ${NAME:=default} with its default.
+// It replaces ${NAME} with $NAME, because the braces could be taken for YAML's.
+func expandVariables(text []byte) []byte {
+	text = withDefault().ReplaceAll(text, []byte("$1"))
+	return bareVariable().ReplaceAll(text, []byte("$$$1"))
+}
+
 func readContainerlab(d *draft, text []byte) error {
-	root, err := yamldoc.Parse(d.file, bareVariable().ReplaceAll(withDefault().ReplaceAll(text, []byte("$1")), []byte("$$$1")))
-	if line := bytes.Index(text, []byte("{{")); err != nil && line >= 0 {
-		return d.at(1 + bytes.Count(text[:line], []byte("\n"))).Errorf("this is a template; give the file that containerlab renders from it")
-	} else if err != nil {
+	root, err := yamldoc.Parse(d.file, expandVariables(text))
+	if err != nil {
+		if before, _, isTemplate := bytes.Cut(text, []byte("{{")); isTemplate {
+			line := 1 + bytes.Count(before, []byte("\n"))
+			return d.at(line).Errorf("this is a template; give the file that containerlab renders from it")
+		}
 		return err
 	}
 	topology := root.Get("topology").Required()
@@ -36,7 +52,7 @@ func readContainerlab(d *draft, text []byte) error {
 	}
 	for name, node := range topology.Get("nodes").Required().Pairs {
 		var a attributes
-		for label, meant := range map[string]string{"graph-posx": "x", "graph-posy": "y", "graph-geocoordinatelng": "longitude", "graph-geocoordinatelat": "latitude"} {
+		for label, meant := range labLabels {
 			value := node.Get("labels").Get(label)
 			a.set(meant, value.Text(), value.Place())
 		}
@@ -61,7 +77,8 @@ func readContainerlab(d *draft, text []byte) error {
 	if count := len(skipped); count > 0 {
 		slices.Sort(skipped)
 		skipped = slices.Compact(skipped)
-		d.note(fmt.Sprintf("links skipped, as an end is no node (%s): %d", input.Join(skipped[:min(len(skipped), 8)]), count))
+		listed := input.Join(skipped[:min(len(skipped), 8)])
+		d.note(fmt.Sprintf("links skipped, as an end is no node (%s): %d", listed, count))
 	}
 	return root.Err()
 }
@@ -79,19 +96,19 @@ func scalarsOf(mapping yamldoc.Node) (a attributes) {
 
 // netemMeanings have containerlab's units.
 var netemMeanings = map[string]meaning{
-	"delay": {quantity: delay}, "jitter": {quantity: jitter}, "loss": {quantity: loss, unit: "%"}, "rate": {quantity: rate, unit: "kbps"},
+	"delay":  {quantity: delay},
+	"jitter": {quantity: jitter},
+	"loss":   {quantity: loss, unit: "%"},
+	"rate":   {quantity: rate, unit: "kbps"},
 }
 
-// addLabLink takes the link's vars, and then each end's netem for what that end sends.
+// addLabLink adds a link with the settings in its vars. Each end's netem then overrides them for what that end sends.
 func addLabLink(d *draft, ends []string, item yamldoc.Node) error {
 	link, err := d.linkWith(scalarsOf(item.Get("vars")))
 	if err != nil {
 		return err
 	}
-	ways := [2]topologies.Way{link.Way, link.Way}
-	if link.Back != nil {
-		ways[1] = *link.Back
-	}
+	ways := link.Ways()
 	for i, end := range item.Get("endpoints").Items() {
 		netem := item.Get("netem")
 		if netem.IsList() && i < len(netem.Items()) {
@@ -109,7 +126,8 @@ func addLabLink(d *draft, ends []string, item yamldoc.Node) error {
 	return d.connect(ends[0], ends[1], link.With(ways[0], ways[1]), false, item.Place())
 }
 
-// endsOf reads "node:interface", or the extended form. A link to the host or a tunnel has its type for an end.
+// endsOf returns the nodes at a link's ends, from "node:interface" or from the extended form.
+// A link to the host or a tunnel has only one end. Its type is returned in place of a node, for the note that skips it.
 func endsOf(link yamldoc.Node) (names []string) {
 	if link.Get("endpoint").Present() {
 		return []string{"type: " + link.Get("type").Text(), ""}

@@ -12,10 +12,11 @@ import (
 	"byzlab/topologies"
 )
 
+// A dotReader walks the syntax tree of a DOT file.
 // The parser keeps no positions, so an error in a value names its node or edge instead.
 type dotReader struct {
 	*draft
-	names []string
+	names []string // of the nodes, in the order of the file
 	nodes map[string]attributes
 	// opened has the names of the subgraphs so far.
 	opened map[string]bool
@@ -69,8 +70,9 @@ func (r *dotReader) extended(defaults attributes, more []*ast.Attr) attributes {
 	}
 	all := slices.Clone(defaults)
 	for _, a := range more {
-		if name := unquoteDOT(a.Key); r.meaningOf(name).quantity != 0 || slices.Contains(nodeAttributes, strings.ToLower(name)) {
-			all = slices.DeleteFunc(all, func(old attribute) bool { return squeezed(old.name) == squeezed(name) })
+		name := unquoteDOT(a.Key)
+		if r.meaningOf(name).quantity != 0 || slices.Contains(nodeAttributes, strings.ToLower(name)) {
+			all = slices.DeleteFunc(all, func(old attribute) bool { return normalised(old.name) == normalised(name) })
 			all.set(name, unquoteDOT(a.Val), r.at(0))
 		}
 	}
@@ -79,13 +81,14 @@ func (r *dotReader) extended(defaults attributes, more []*ast.Attr) attributes {
 
 var nodeAttributes = []string{"label", "pos", "x", "y", "longitude", "lon", "lng", "long", "latitude", "lat"}
 
-// statements returns the nodes that they mention.
+// statements reads a graph's or a subgraph's statements. For a subgraph, it returns the nodes that they mention.
 func (r *dotReader) statements(all []ast.Stmt, s scope) (mentioned []string, err error) {
 	for _, statement := range all {
 		var names []string
 		switch st := statement.(type) {
 		case *ast.NodeStmt:
-			if names, err = r.vertex(st.Node, s); err == nil {
+			names, err = r.vertex(st.Node, s)
+			if err == nil {
 				r.nodes[names[0]] = r.extended(r.nodes[names[0]], st.Attrs)
 			}
 		case *ast.EdgeStmt:
@@ -111,6 +114,7 @@ func (r *dotReader) statements(all []ast.Stmt, s scope) (mentioned []string, err
 	return mentioned, nil
 }
 
+// vertex reads one end of an edge, which is a node or a subgraph. It returns the nodes that this stands for.
 func (r *dotReader) vertex(v ast.Vertex, s scope) ([]string, error) {
 	if subgraph, ok := v.(*ast.Subgraph); ok {
 		if subgraph.ID != "" && r.opened[subgraph.ID] {
@@ -119,17 +123,24 @@ func (r *dotReader) vertex(v ast.Vertex, s scope) ([]string, error) {
 		r.opened[subgraph.ID] = true
 		s.depth++
 		names, err := r.statements(subgraph.Stmts, s)
-		seen := make(map[string]bool, len(names))
-		return slices.DeleteFunc(names, func(name string) (again bool) {
-			again, seen[name] = seen[name], true
-			return again
-		}), err
+		return distinct(names), err
 	}
 	name := unquoteDOT(v.(*ast.Node).ID)
 	if _, known := r.nodes[name]; !known {
-		r.names, r.nodes[name] = append(r.names, name), s.node
+		r.names = append(r.names, name)
+		r.nodes[name] = s.node
 	}
 	return []string{name}, nil
+}
+
+// distinct removes repeated names, and keeps the order.
+func distinct(names []string) []string {
+	seen := make(map[string]bool, len(names))
+	return slices.DeleteFunc(names, func(name string) bool {
+		again := seen[name]
+		seen[name] = true
+		return again
+	})
 }
 
 // list reads a vertex and those that follow it after commas. It returns the edge that comes next.
@@ -146,31 +157,43 @@ func (r *dotReader) list(first ast.Vertex, next *ast.Edge, s scope) (names []str
 	return names, next, err
 }
 
-func (r *dotReader) chain(st *ast.EdgeStmt, s scope) (mentioned []string, err error) {
+// chain reads a statement such as a -- b, c -- d. It returns the nodes that the statement mentions.
+func (r *dotReader) chain(st *ast.EdgeStmt, s scope) ([]string, error) {
 	sources, edge, err := r.list(st.From, st.To, s)
-	for i := 0; edge == nil && i < len(sources); i++ {
-		r.nodes[sources[i]] = r.extended(r.nodes[sources[i]], st.Attrs)
+	if err != nil {
+		return nil, err
+	}
+	if edge == nil { // it is only a list of nodes, so the attributes are theirs
+		for _, name := range sources {
+			r.nodes[name] = r.extended(r.nodes[name], st.Attrs)
+		}
 	}
 	a := r.extended(s.edge, st.Attrs)
-	mentioned = slices.Clone(sources)
-	for edge != nil && err == nil {
-		var targets []string
-		directed := edge.Directed
-		if targets, edge, err = r.list(edge.Vertex, edge.To, s); err == nil && len(r.edges)+len(sources)*len(targets) > maxEdges {
-			err = tooManyLinks(r.at(0))
+	mentioned := slices.Clone(sources)
+	for edge != nil {
+		targets, next, err := r.list(edge.Vertex, edge.To, s)
+		if err != nil {
+			return nil, err
 		}
-		for i := 0; i < len(sources)*len(targets) && err == nil; i++ {
-			source, target := sources[i/len(targets)], targets[i%len(targets)]
-			if err = r.edge(source, target, a, st.Attrs, directed); err != nil {
-				err = fmt.Errorf("%w (at the edge from %q to %q)", err, source, target)
+		if len(r.edges)+len(sources)*len(targets) > maxEdges {
+			return nil, tooManyLinks(r.at(0))
+		}
+		for _, source := range sources {
+			for _, target := range targets {
+				if err := r.edge(source, target, a, st.Attrs, edge.Directed); err != nil {
+					return nil, fmt.Errorf("%w (at the edge from %q to %q)", err, source, target)
+				}
 			}
 		}
-		sources, mentioned = targets, append(mentioned, targets...)
+		mentioned = append(mentioned, targets...)
+		sources = targets
+		edge = next
 	}
-	return mentioned, err
+	return mentioned, nil
 }
 
-// edge takes all its attributes, and those of them that its statement gives. In a strict graph, these change an earlier edge.
+// edge adds an edge. all holds its attributes with the defaults, and own only those that its statement gives.
+// In a strict graph, a repeated edge changes the earlier one by its own attributes.
 func (r *dotReader) edge(source, target string, all attributes, own []*ast.Attr, directed bool) error {
 	if r.strict == nil {
 		return r.addEdge(source, target, all, directed, r.at(0))
@@ -208,9 +231,10 @@ func writeDOT(w io.Writer, g *topologies.Graph) error {
 		}
 		out.WriteString("  " + subject + ";\n")
 	}
+	// DOT cannot have a backslash before a quote, even the closing one.
+	unwritable := func(f field) bool { return strings.Contains(f.value+`"`, `\"`) }
 	for _, r := range g.Routers() {
-		// DOT cannot have a backslash before a quote, even the closing one.
-		statement(quoteDOT(r.Name), slices.DeleteFunc(routerFields(r), func(f field) bool { return strings.Contains(f.value+`"`, `\"`) }))
+		statement(quoteDOT(r.Name), slices.DeleteFunc(routerFields(r), unwritable))
 	}
 	for _, l := range g.Links() {
 		// Graphviz has its own use for weight.

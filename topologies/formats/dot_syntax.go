@@ -14,6 +14,7 @@ import (
 	"byzlab/internal/base/input"
 )
 
+// parseDOT runs gonum's parser, and turns a panic there into an error.
 func parseDOT(text []byte) (file *ast.File, err error) {
 	defer func() {
 		if recover() != nil {
@@ -25,6 +26,7 @@ func parseDOT(text []byte) (file *ast.File, err error) {
 
 var dotPosition = input.NewPattern(`^(\d+):(\d+): error: (?s:(.*))`)
 
+// locateDOT turns the parser's error into one with a place and a hint.
 func locateDOT(d *draft, err error) error {
 	place, cause := d.at(0), err.Error()
 	if parts := dotPosition().FindStringSubmatch(cause); parts != nil {
@@ -33,7 +35,8 @@ func locateDOT(d *draft, err error) error {
 	}
 	// The parser's list of what it expected is in the terms of its own grammar.
 	if _, got, found := strings.Cut(cause, "; got: "); found {
-		if got = strings.TrimPrefix(got, "unknown/invalid token "); got == `"--"` {
+		got = strings.TrimPrefix(got, "unknown/invalid token ")
+		if got == `"--"` {
 			got += ` or ","` // see dotComma
 		}
 		cause = "did not expect " + got + "; a name or a value with punctuation needs quotes"
@@ -41,14 +44,17 @@ func locateDOT(d *draft, err error) error {
 	return place.Errorf("broken DOT: %.200s", input.Printable(cause))
 }
 
-// dotComma stands in a chain of edges for the comma of a list of nodes, which the parser lacks. No other HTML string reaches it.
+// dotComma replaces the comma in a list of nodes, which the parser cannot read: a, b becomes a -- <,> -- b.
+// It cannot clash with a name, because every other HTML string is turned into a quoted one.
 const dotComma = "<,>"
 
 var dotNumeral = input.NewPattern(`^-?(\d+\.?\d*|\.\d+)$`)
 
-// normaliseDOT does what Graphviz allows and the parser does not, keeping each line where it is. It also bounds the nesting.
+// normaliseDOT rewrites what Graphviz allows and the parser does not. It also bounds the nesting.
+// Each line keeps its number, so that the parser's errors name the right one.
 func normaliseDOT(d *draft, text []byte) ([]byte, error) {
-	out, depth := make([]byte, 0, len(text)+1), 0
+	out := make([]byte, 0, len(text)+1)
+	depth := 0
 	inAttributes := false
 	for len(text) > 0 {
 		length, piece := dotToken(text)
@@ -65,13 +71,15 @@ func normaliseDOT(d *draft, text []byte) ([]byte, error) {
 				piece = []byte(" -- " + dotComma + " -- ")
 			}
 		case '{':
-			if depth++; depth > maxNesting {
+			depth++
+			if depth > maxNesting {
 				return nil, tooDeep(d.at(1 + bytes.Count(out, []byte("\n"))))
 			}
 		case '}':
 			depth--
 		}
-		out, text = append(out, piece...), text[length:]
+		out = append(out, piece...)
+		text = text[length:]
 	}
 	return append(out, '\n'), nil
 }
@@ -82,16 +90,7 @@ func dotToken(text []byte) (length int, piece []byte) {
 	case text[0] == '"':
 		return dotString(text)
 	case text[0] == '<':
-		for depth := 0; length < len(text) && (length == 0 || depth > 0); length++ {
-			switch text[length] {
-			case '<':
-				depth++
-			case '>':
-				depth--
-			}
-		}
-		inner := bytes.TrimSuffix(text[1:length], []byte(">"))
-		return length, []byte(quoteDOT(strings.TrimRight(string(markup().ReplaceAll(inner, nil)), `\`)) + lineEnds(markup().FindAll(inner, -1)...))
+		return dotHTML(text)
 	case bytes.HasPrefix(text, []byte("--")):
 		return 2, text[:2]
 	case text[0] == '#', bytes.HasPrefix(text, []byte("//")):
@@ -100,27 +99,57 @@ func dotToken(text []byte) (length int, piece []byte) {
 		comment, _, _ := bytes.Cut(text[2:], []byte("*/"))
 		return min(len(text), len(comment)+4), []byte(" " + lineEnds(comment))
 	}
+	return dotWord(text)
+}
+
+// dotKeywords may have any case in Graphviz, but not in the parser.
+var dotKeywords = []string{"strict", "digraph", "subgraph", "graph", "node", "edge"}
+
+// dotWord reads a name, a number or a keyword. Anything else is a token of one byte.
+func dotWord(text []byte) (length int, piece []byte) {
 	numeric := startsWithDigit(string(text[:min(len(text), 2)])) && text[0] != '+'
 	if numeric {
 		length++
 	}
-	for length < len(text) && (text[length] >= 0x80 || (numeric && text[length] == '.') || text[length] == '_' || unicode.IsLetter(rune(text[length])) || unicode.IsDigit(rune(text[length]))) {
+	for length < len(text) && (isDOTNameByte(text[length]) || (numeric && text[length] == '.')) {
 		length++
 	}
-	piece = text[:max(1, length)]
-	if word := string(bytes.ToLower(piece[:min(len(piece), 9)])); slices.Contains([]string{"strict", "digraph", "subgraph", "graph", "node", "edge"}, word) {
+	length = max(1, length)
+	piece = text[:length]
+	const longerThanKeywords = 9
+	if word := string(bytes.ToLower(piece[:min(length, longerThanKeywords)])); slices.Contains(dotKeywords, word) {
 		piece = []byte(word)
 	}
-	return max(1, length), piece
+	return length, piece
+}
+
+func isDOTNameByte(b byte) bool {
+	return b >= 0x80 || b == '_' || unicode.IsLetter(rune(b)) || unicode.IsDigit(rune(b))
 }
 
 var markup = input.NewPattern(`<[^<>]*>`)
 
+// dotHTML reads an HTML string such as <<b>Zürich</b>>, and returns its text without the markup, in quotes.
+func dotHTML(text []byte) (length int, piece []byte) {
+	for depth := 0; length < len(text) && (length == 0 || depth > 0); length++ {
+		switch text[length] {
+		case '<':
+			depth++
+		case '>':
+			depth--
+		}
+	}
+	inner := bytes.TrimSuffix(text[1:length], []byte(">"))
+	plain := strings.TrimRight(string(markup().ReplaceAll(inner, nil)), `\`)
+	return length, []byte(quoteDOT(plain) + lineEnds(markup().FindAll(inner, -1)...))
+}
+
+// lineEnds returns only the line ends of some text that is left out, so that later lines keep their numbers.
 func lineEnds(texts ...[]byte) string {
 	return strings.Repeat("\n", bytes.Count(slices.Concat(texts...), []byte("\n")))
 }
 
-// dotString joins "a" + "b".
+// dotString reads a quoted string. It joins "a" + "b" into one.
 func dotString(text []byte) (length int, piece []byte) {
 	piece = []byte{'"'}
 	var skipped []byte
@@ -134,12 +163,16 @@ func dotString(text []byte) (length int, piece []byte) {
 		if length >= len(text) {
 			return len(text), text
 		}
-		piece, length = append(piece, text[start:length]...), length+1
+		piece = append(piece, text[start:length]...)
+		length++
 		rest, joined := bytes.CutPrefix(bytes.TrimLeft(text[length:], " \t\n"), []byte("+"))
-		if rest = bytes.TrimLeft(rest, " \t\n"); !joined || !bytes.HasPrefix(rest, []byte(`"`)) {
+		rest = bytes.TrimLeft(rest, " \t\n")
+		if !joined || !bytes.HasPrefix(rest, []byte(`"`)) {
 			return length, append(append(piece, '"'), lineEnds(skipped)...)
 		}
-		skipped, length = append(skipped, text[length:len(text)-len(rest)]...), len(text)-len(rest)
+		next := len(text) - len(rest)
+		skipped = append(skipped, text[length:next]...)
+		length = next
 	}
 }
 

@@ -38,7 +38,7 @@ type draftGroup struct {
 	place      input.Place
 }
 
-// A draftEdge has the routers' names, as it may come before them. Its link has no ends yet.
+// A draftEdge names its routers, because a file may declare them after the edge. Its link has no ends yet.
 type draftEdge struct {
 	source, target string
 	line, column   int
@@ -62,16 +62,17 @@ func newDraft(file string) *draft {
 
 func (d *draft) at(line int) input.Place { return input.Place{File: d.file, Line: line} }
 
-// note says something once, however often it is called.
+// note adds a note for the user, unless it is there already.
 func (d *draft) note(text string) {
 	if !slices.Contains(d.notes, text) {
 		d.notes = append(d.notes, text)
 	}
 }
 
-// count says something once, with how often it was called.
+// count is note for something that can happen many times. The finished note says how many.
 func (d *draft) count(text string) {
-	if d.counts[text]++; d.counts[text] == 1 {
+	d.counts[text]++
+	if d.counts[text] == 1 {
 		d.note(text)
 	}
 }
@@ -89,7 +90,8 @@ func (d *draft) declare(r topologies.Router, place input.Place) error {
 		return tooManyRouters(place)
 	}
 	d.ids[r.Name] = topologies.ID(len(d.routers))
-	d.routers, d.nodes = append(d.routers, r), append(d.nodes, draftNode{line: place.Line})
+	d.routers = append(d.routers, r)
+	d.nodes = append(d.nodes, draftNode{line: place.Line})
 	return nil
 }
 
@@ -129,10 +131,15 @@ func tooManyLinks(place input.Place) error {
 	return place.Errorf("this is more than the limit of %d links", topologies.MaxLinks)
 }
 
+// settleGroups makes a router of each group that an edge ends at, and drops the other groups.
 func (d *draft) settleGroups() error {
+	if len(d.groups) == 0 {
+		return nil
+	}
 	linked := make(map[string]bool, len(d.groups))
-	for i := 0; len(d.groups) > 0 && i < len(d.edges); i++ {
-		linked[d.edges[i].source], linked[d.edges[i].target] = true, true
+	for _, e := range d.edges {
+		linked[e.source] = true
+		linked[e.target] = true
 	}
 	for _, g := range d.groups {
 		if !linked[g.name] {
@@ -144,6 +151,7 @@ func (d *draft) settleGroups() error {
 	return nil
 }
 
+// finish turns the draft into a graph.
 func (d *draft) finish() (result Import, err error) {
 	if err := d.settleGroups(); err != nil {
 		return Import{}, err
@@ -165,12 +173,13 @@ func (d *draft) finish() (result Import, err error) {
 			result.AssumedDelays++
 		}
 	}
-	if result.Graph, err = topologies.New(d.routers, links); err != nil {
+	result.Graph, err = topologies.New(d.routers, links)
+	if err != nil {
 		return Import{}, d.at(0).Errorf("%v", err)
 	}
 	for _, e := range d.events {
-		var linked bool
-		if e.Link, linked = result.Graph.LinkBetween(d.ids[e.source], d.ids[e.target]); linked {
+		if link, linked := result.Graph.LinkBetween(d.ids[e.source], d.ids[e.target]); linked {
+			e.Link = link
 			result.Events = append(result.Events, e.Event)
 		}
 	}
@@ -201,30 +210,35 @@ func (d *draft) links() ([]topologies.Link, error) {
 		case link.A == link.B:
 			d.count("self loops dropped")
 		case !again:
-			seen[ends], links = kept{int32(len(links)), edge.directed}, append(links, link)
+			seen[ends] = kept{int32(len(links)), edge.directed}
+			links = append(links, link)
 		case k.oneWay && edge.directed && links[k.index].A == link.B:
 			d.count("pairs of opposite edges joined")
 			first := links[k.index]
-			if links[k.index], seen[ends] = first.With(first.Way, link.Way), (kept{index: k.index}); link.Cost != first.Cost {
+			links[k.index] = first.With(first.Way, link.Way)
+			seen[ends] = kept{index: k.index}
+			if link.Cost != first.Cost {
 				d.count("links whose directions differ in cost, given the lower")
 				links[k.index].Cost = min(link.Cost, first.Cost)
 			}
 		default:
 			d.count("parallel edges merged")
 			if preferred(link, links[k.index]) {
-				links[k.index], seen[ends] = link, kept{k.index, edge.directed}
+				links[k.index] = link
+				seen[ends] = kept{k.index, edge.directed}
 			}
 		}
 	}
 	return links, nil
 }
 
-// preferred reports whether a link is cheaper than another, or as cheap and faster. Most files that give no rate do not know it, so that comes last.
+// preferred reports whether a link is cheaper than another, or as cheap and faster.
+// A link with no rate counts as the slowest, because most files that give none do not know it.
 func preferred(l, to topologies.Link) bool {
 	return cmp.Or(cmp.Compare(l.Cost, to.Cost), cmp.Compare(to.Rate, l.Rate)) < 0
 }
 
-// resolve gives an edge's link its ends, and what follows from them.
+// resolve gives an edge's link its ends. Where the edge gives no delay or rate, it derives them from those ends.
 func (d *draft) resolve(edge draftEdge) (link topologies.Link, err error) {
 	link = edge.link
 	var declared [2]bool
@@ -232,22 +246,24 @@ func (d *draft) resolve(edge draftEdge) (link topologies.Link, err error) {
 	link.B, declared[1] = d.ids[edge.target]
 	if i := slices.Index(declared[:], false); i >= 0 {
 		place := input.Place{File: d.file, Line: edge.line, Column: edge.column}
-		return link, place.Errorf("the edge ends at %q, which is not a node; declare it or remove the edge", [2]string{edge.source, edge.target}[i])
+		name := [2]string{edge.source, edge.target}[i]
+		return link, place.Errorf("the edge ends at %q, which is not a node; declare it or remove the edge", name)
 	}
-	ways, ends := [2]topologies.Way{link.Way, link.Way}, [2]topologies.ID{link.A, link.B}
-	if link.Back != nil {
-		ways[1] = *link.Back
-	}
+	ends := [2]topologies.ID{link.A, link.B}
+	ways := link.Ways()
 	for i := range ways {
 		if ways[i].Delay == unknownDelay {
 			ways[i].Delay = fibreDelay(d.routers[link.A].Position, d.routers[link.B].Position)
 		}
-		if up, down := d.nodes[ends[i]].up, d.nodes[ends[1-i]].down; ways[i].Rate == 0 {
-			ways[i].Rate = min(cmp.Or(up, down), cmp.Or(down, up))
+		if ways[i].Rate == 0 {
+			ways[i].Rate = lowerRate(d.nodes[ends[i]].up, d.nodes[ends[1-i]].down)
 		}
 	}
 	return link.With(ways[0], ways[1]), nil
 }
+
+// lowerRate returns the lower of two rates, where 0 is unlimited.
+func lowerRate(a, b float64) float64 { return min(cmp.Or(a, b), cmp.Or(b, a)) }
 
 // fibreDelay is the time that light in glass takes along the great circle from a to b.
 func fibreDelay(a, b *topologies.Position) time.Duration {
@@ -262,13 +278,14 @@ func delayOver(kilometres float64) time.Duration {
 	return time.Duration(math.Round(kilometres*microsecondsPerKm)) * time.Microsecond
 }
 
-// greatCircle is in kilometres.
+// greatCircle returns the distance between two places on Earth, in kilometres.
 func greatCircle(a, b *topologies.Position) float64 {
 	const (
 		earthRadiusKm = 6371
 		radians       = math.Pi / 180
 	)
-	north, east := math.Sin((b.Y-a.Y)*radians/2), math.Sin((b.X-a.X)*radians/2)
+	north := math.Sin((b.Y - a.Y) * radians / 2)
+	east := math.Sin((b.X - a.X) * radians / 2)
 	haversine := north*north + math.Cos(a.Y*radians)*math.Cos(b.Y*radians)*east*east
 	return 2 * earthRadiusKm * math.Asin(math.Sqrt(min(1, max(0, haversine))))
 }

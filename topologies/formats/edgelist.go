@@ -2,7 +2,6 @@ package formats
 
 import (
 	"bytes"
-	"cmp"
 	"encoding/csv"
 	"fmt"
 	"io"
@@ -32,7 +31,8 @@ func readEdgeList(d *draft, text []byte) error {
 	start := text[:min(len(text), 64<<10)]
 	for name, mark := range lookalikes {
 		if mark().Match(start) {
-			return d.at(1).Errorf("this is a %s file, which byzlab does not read; save it as GraphML or as a list of edges", name)
+			return d.at(1).Errorf("this is a %s file, which byzlab does not read; "+
+				"save it as GraphML or as a list of edges", name)
 		}
 	}
 	if rocketfuelMap().Match(start) {
@@ -41,7 +41,8 @@ func readEdgeList(d *draft, text []byte) error {
 	t := sniffTable(text, extension(d.file) == ".csv")
 	switch {
 	case t.matrix:
-		return d.at(t.firstLine).Errorf("this is an adjacency matrix, which byzlab does not read; save it as a list of edges, under the header source,target")
+		return d.at(t.firstLine).Errorf("this is an adjacency matrix, which byzlab does not read; " +
+			"save it as a list of edges, under the header source,target")
 	case t.columns == nil:
 		t.columns = unnamedColumns(d, t)
 	case t.header == nil && t.width > 2:
@@ -52,10 +53,9 @@ func readEdgeList(d *draft, text []byte) error {
 	}
 	if t.guessed {
 		ends := []string{t.header[t.source], t.header[t.target]}
-		if slices.ContainsFunc(ends, func(name string) bool {
-			return meaningOf(name).quantity != 0 || slices.Contains(notEnds, squeezed(name))
-		}) {
-			return d.at(t.firstLine).Errorf("the header does not name the two ends of an edge; call their columns source and target")
+		if slices.ContainsFunc(ends, cannotNameAnEnd) {
+			return d.at(t.firstLine).Errorf("the header does not name the two ends of an edge; " +
+				"call their columns source and target")
 		}
 		d.note(fmt.Sprintf("line %d taken as a header, with the ends under %s", t.firstLine, input.Join(ends)))
 	}
@@ -76,6 +76,10 @@ func readEdgeList(d *draft, text []byte) error {
 // notEnds are columns of a list of nodes, or those that number the edges.
 var notEnds = []string{"id", "linkid", "edgeid", "index", "label"}
 
+func cannotNameAnEnd(column string) bool {
+	return meaningOf(column).quantity != 0 || slices.Contains(notEnds, normalised(column))
+}
+
 func (t *table) noteIgnored(d *draft) {
 	const mostListed = 8
 	var ignored []string
@@ -92,7 +96,7 @@ func (t *table) noteIgnored(d *draft) {
 	}
 }
 
-// unnamedColumns says what a table with no header has after its two ends.
+// unnamedColumns returns names for the columns of a table that has no header.
 func unnamedColumns(d *draft, t *table) []string {
 	third := "weight"
 	switch {
@@ -120,11 +124,13 @@ func (t *table) addRow(d *draft, line string, place input.Place) error {
 	case len(cells) == 0, slices.Equal(cells, t.header):
 		return nil
 	case len(cells) > len(t.columns):
-		return place.Errorf("this line has %d values, but the table has %d columns; put a name in quotes if it has the separator in it", len(cells), len(t.columns))
-	case strings.Count(line, `"`)%2 == 1 && slices.ContainsFunc(strings.Split(line, string(t.separator)), func(cell string) bool { return strings.HasPrefix(cell, `"`) }):
+		return place.Errorf("this line has %d values, but the table has %d columns; "+
+			"put a name in quotes if it has the separator in it", len(cells), len(t.columns))
+	case t.hasOpenQuote(line):
 		return place.Errorf("a quote on this line is not closed; a value cannot span lines")
-	case len(cells) < 2 && (t.header == nil || (t.separator != '\t' && !strings.ContainsRune(line, t.separator))):
-		return place.Errorf("an edge needs two routers, and this line has only %.40q; is this a topology file?", cells[0])
+	case len(cells) < 2 && !t.allowsLoneRouter(line):
+		return place.Errorf("an edge needs two routers, and this line has only %.40q; is this a topology file?",
+			cells[0])
 	}
 	cells = append(cells, make([]string, len(t.columns)-len(cells))...)
 	var a attributes
@@ -140,11 +146,12 @@ func (t *table) addRow(d *draft, line string, place input.Place) error {
 	if source == "" || (target == "" && len(a) > 0) {
 		return place.Errorf("the edge needs both a source and a target")
 	}
-	if err := d.mention(source, place); err != nil || target == "" {
-		if err == nil {
-			d.count("rows with no target, taken as a router alone")
-		}
+	if err := d.mention(source, place); err != nil {
 		return err
+	}
+	if target == "" {
+		d.count("rows with no target, taken as a router alone")
+		return nil
 	}
 	if err := d.mention(target, place); err != nil {
 		return err
@@ -152,7 +159,19 @@ func (t *table) addRow(d *draft, line string, place input.Place) error {
 	return d.addEdge(source, target, a, true, place)
 }
 
-// decimal turns the comma of 1,500 into a point where semicolons show that it is one.
+// hasOpenQuote reports whether a cell starts with a quote, and the line has an odd number of quotes.
+func (t *table) hasOpenQuote(line string) bool {
+	quoted := func(cell string) bool { return strings.HasPrefix(cell, `"`) }
+	return strings.Count(line, `"`)%2 == 1 && slices.ContainsFunc(strings.Split(line, string(t.separator)), quoted)
+}
+
+// allowsLoneRouter reports whether a line with one cell may be a router without links. That takes a header,
+// and a separator to show that the other cells are empty. Tabs are exempt, because lines are trimmed of them.
+func (t *table) allowsLoneRouter(line string) bool {
+	return t.header != nil && (t.separator == '\t' || strings.ContainsRune(line, t.separator))
+}
+
+// decimal turns a decimal comma into a point. Only a table that is separated by semicolons is taken to have them.
 func (t *table) decimal(cell string) string {
 	if t.separator == ';' && !strings.Contains(cell, ".") {
 		return strings.Replace(cell, ",", ".", 1)
@@ -163,7 +182,8 @@ func (t *table) decimal(cell string) string {
 // readRocketfuelMap reads a .cch file: "id @place [+] [bb] (degree) [&external] -> <id> … {-id} … =name rN".
 func readRocketfuelMap(d *draft, text []byte) error {
 	for number, line := range contentLines(text) {
-		words, place := strings.Fields(line), d.at(number)
+		words := strings.Fields(line)
+		place := d.at(number)
 		if len(words) == 0 || strings.HasPrefix(words[0], "-") {
 			d.count("external routers dropped")
 			continue
@@ -180,7 +200,10 @@ func readRocketfuelMap(d *draft, text []byte) error {
 			}
 			if neighbour, ok := strings.CutPrefix(word, "<"); ok {
 				neighbour = strings.TrimSuffix(neighbour, ">")
-				if err := cmp.Or(d.mention(neighbour, place), d.addEdge(words[0], neighbour, nil, true, place)); err != nil {
+				if err := d.mention(neighbour, place); err != nil {
+					return err
+				}
+				if err := d.addEdge(words[0], neighbour, nil, true, place); err != nil {
 					return err
 				}
 			}

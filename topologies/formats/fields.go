@@ -3,6 +3,7 @@ package formats
 import (
 	"slices"
 	"strconv"
+	"time"
 
 	"byzlab/internal/base/units"
 	"byzlab/topologies"
@@ -39,10 +40,15 @@ func routerFields(r topologies.Router) (f fields) {
 	return f
 }
 
+func milliseconds(d time.Duration) string {
+	return strconv.FormatFloat(float64(d)/1e6, 'f', -1, 64) + "ms"
+}
+
+// linkFields returns a link's settings. It leaves out defaults, and what the back direction shares with the forward.
 func linkFields(l topologies.Link) (f fields) {
 	way := func(prefix string, w, start topologies.Way) {
-		f.addText(w.Delay != start.Delay, prefix+"delay", strconv.FormatFloat(float64(w.Delay)/1e6, 'f', -1, 64)+"ms")
-		f.addText(w.Jitter != start.Jitter, prefix+"jitter", strconv.FormatFloat(float64(w.Jitter)/1e6, 'f', -1, 64)+"ms")
+		f.addText(w.Delay != start.Delay, prefix+"delay", milliseconds(w.Delay))
+		f.addText(w.Jitter != start.Jitter, prefix+"jitter", milliseconds(w.Jitter))
 		f.addNumber(w.Loss != start.Loss, prefix+"loss", w.Loss)
 		f.addText(w.Rate != start.Rate, prefix+"rate", units.FormatRate(w.Rate))
 		f.addNumber(w.Queue != start.Queue, prefix+"queue", float64(w.Queue))

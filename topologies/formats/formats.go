@@ -1,4 +1,3 @@
-// Package formats reads and writes topology files, as docs/topologies.md describes them.
 package formats
 
 import (
@@ -37,13 +36,13 @@ type Import struct {
 	Graph  *topologies.Graph
 	// Events are the changes that the file schedules for its links.
 	Events []Event
-	// Notes say what was merged, dropped or assumed, but for delays. AllNotes has those too.
+	// Notes say what was merged, dropped or assumed. They leave out assumed delays, which AllNotes adds.
 	Notes []string
 	// AssumedDelays counts the links that were given the default delay.
 	AssumedDelays int
 }
 
-// An Event is a time in which a link is not as the graph has it. One link's events do not overlap.
+// An Event is an interval in which a link differs from how the graph has it. One link's events do not overlap.
 type Event struct {
 	Link topologies.LinkID
 	At   time.Duration
@@ -58,47 +57,62 @@ func (i Import) AllNotes() []string {
 	if i.AssumedDelays == 0 {
 		return i.Notes
 	}
-	return append(slices.Clip(i.Notes), fmt.Sprintf("links with no delay or coordinates, taken as %v: %d", topologies.DefaultDelay, i.AssumedDelays))
+	note := fmt.Sprintf("links with no delay or coordinates, taken as %v: %d", topologies.DefaultDelay, i.AssumedDelays)
+	return append(slices.Clip(i.Notes), note)
 }
 
+// A codec is all that the package knows of one format.
 type codec struct {
 	format     Format
 	extensions []string
-	// mark is what gives the format away, once comments are gone.
-	mark  input.Pattern
-	read  func(d *draft, text []byte) error
-	write func(w io.Writer, g *topologies.Graph) error
+	// signature matches the start of a file in this format, once comments are removed.
+	signature input.Pattern
+	read      func(d *draft, text []byte) error
+	write     func(w io.Writer, g *topologies.Graph) error // nil if the format is only read
 }
 
-var gmlMark = input.NewPattern(`(?im)^[ \t]*graph\s*\[\s*([a-z\]]|\z)`)
+var (
+	graphMLSignature      = input.NewPattern(`(?i)\A\s*<(\?xml|!|\w*:?graphml|gexf|html)`)
+	nodeLinkSignature     = input.NewPattern(`\A\s*\{`)
+	dotSignature          = input.NewPattern(`(?i)\A\s*(strict\s+)?(di)?graph\b\s*("(\\.|[^"\\])*"|[^\s\[{,;]+)?\s*\{`)
+	gmlSignature          = input.NewPattern(`(?im)^[ \t]*graph\s*\[\s*([a-z\]]|\z)`)
+	containerlabSignature = input.NewPattern(`(?im)^topology\s*:`)
+	nsSignature           = input.NewPattern(`(?i)\[\s*new\s+Simulator\b|\bsource\s+tb_compat|\$ns\s+node\b`)
+)
 
+// codecs are tried in this order. The last is for a file that no other claims.
 var codecs = []codec{
-	{GraphML, []string{".graphml", ".xml"}, input.NewPattern(`(?i)\A\s*<(\?xml|!|\w*:?graphml|gexf|html)`), readGraphML, writeGraphML},
-	{NodeLink, []string{".json"}, input.NewPattern(`\A\s*\{`), readNodeLink, writeNodeLink},
-	{DOT, []string{".dot", ".gv"}, input.NewPattern(`(?i)\A\s*(strict\s+)?(di)?graph\b\s*("(\\.|[^"\\])*"|[^\s\[{,;]+)?\s*\{`), readDOT, writeDOT},
-	{GML, []string{".gml"}, gmlMark, readGML, nil},
-	{Containerlab, []string{".yml", ".yaml"}, input.NewPattern(`(?im)^topology\s*:`), readContainerlab, nil},
-	{NS, []string{".ns", ".tcl"}, input.NewPattern(`(?i)\[\s*new\s+Simulator\b|\bsource\s+tb_compat|\$ns\s+node\b`), readNS, writeNS},
+	{GraphML, []string{".graphml", ".xml"}, graphMLSignature, readGraphML, writeGraphML},
+	{NodeLink, []string{".json"}, nodeLinkSignature, readNodeLink, writeNodeLink},
+	{DOT, []string{".dot", ".gv"}, dotSignature, readDOT, writeDOT},
+	{GML, []string{".gml"}, gmlSignature, readGML, nil},
+	{Containerlab, []string{".yml", ".yaml"}, containerlabSignature, readContainerlab, nil},
+	{NS, []string{".ns", ".tcl"}, nsSignature, readNS, writeNS},
 	{EdgeList, []string{".csv"}, nil, readEdgeList, writeCSV},
 }
 
 var comments = input.NewPattern(`(?m)^[ \t]*(#|//).*$|\A(\s*/\*(?s:.*?)\*/)+`)
 
-// extension looks past that of a compressed file.
+// extension returns a file's extension in lower case. For a compressed file, it is the one before .gz or .bz2.
 func extension(path string) string {
 	return filepath.Ext(strings.TrimSuffix(strings.TrimSuffix(strings.ToLower(path), ".gz"), ".bz2"))
 }
 
-// detect goes by the content, then by the name. An edge list has no mark of its own.
+// detect finds a file's format by its content, or else by its name.
 func detect(path string, text []byte) codec {
 	const examined = 64 << 10
 	// A block comment may follow line comments, and so be at the start only once they are gone.
-	start := comments().ReplaceAll(comments().ReplaceAll(text[:min(len(text), examined)], nil), nil)
-	if i := slices.IndexFunc(codecs, func(c codec) bool { return c.mark != nil && c.mark().Match(start) }); i >= 0 {
-		return codecs[i]
+	start := comments().ReplaceAll(text[:min(len(text), examined)], nil)
+	start = comments().ReplaceAll(start, nil)
+	for _, c := range codecs {
+		if c.signature != nil && c.signature().Match(start) {
+			return c
+		}
 	}
-	if i := slices.IndexFunc(codecs, func(c codec) bool { return slices.Contains(c.extensions, extension(path)) }); i >= 0 {
-		return codecs[i]
+	for _, c := range codecs {
+		if slices.Contains(c.extensions, extension(path)) {
+			return c
+		}
 	}
 	return codecs[len(codecs)-1]
 }
@@ -120,10 +134,19 @@ func Parse(path string, text []byte) (Import, error) {
 	return detect(path, text).parse(path, text)
 }
 
-// These are counted first, since to parse a file that is too large would take many seconds.
+// These strings are counted before a file is parsed, because parsing one that is too large would take many seconds.
 var (
-	nodeMarks = map[Format][]string{GraphML: {"<node "}, GML: {"node [", "node\n"}}
-	edgeMarks = map[Format][]string{GraphML: {"<edge "}, GML: {"edge [", "edge\n"}, NodeLink: {`"source"`}, DOT: {" -- ", "->"}, EdgeList: {"\n"}}
+	nodeMarks = map[Format][]string{
+		GraphML: {"<node "},
+		GML:     {"node [", "node\n"},
+	}
+	edgeMarks = map[Format][]string{
+		GraphML:  {"<edge "},
+		GML:      {"edge [", "edge\n"},
+		NodeLink: {`"source"`},
+		DOT:      {" -- ", "->"},
+		EdgeList: {"\n"},
+	}
 )
 
 func occurrences(text []byte, marks []string) (count int) {

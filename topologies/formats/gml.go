@@ -25,16 +25,19 @@ type gmlToken struct {
 func (t gmlToken) is(mark string) bool { return !t.quoted && t.text == mark }
 
 func readGML(d *draft, text []byte) error {
-	r, graphs := &gmlReader{d, text, 1}, 0
+	r := &gmlReader{draft: d, rest: text, line: 1}
 	// A title before the graph need not be keys and values.
-	if start := gmlMark().FindIndex(text); start != nil {
-		r.rest, r.line = text[start[0]:], 1+bytes.Count(text[:start[0]], []byte("\n"))
+	if start := gmlSignature().FindIndex(text); start != nil {
+		r.rest = text[start[0]:]
+		r.line += bytes.Count(text[:start[0]], []byte("\n"))
 	}
+	graphs := 0
 	return r.list(0, 1, func(key string, value gmlToken) error {
 		if key != "graph" || !value.is("[") {
 			return r.skip(value, 1)
 		}
-		if graphs++; graphs > 1 {
+		graphs++
+		if graphs > 1 {
 			d.count("later graphs ignored")
 			return r.skip(value, 1)
 		}
@@ -42,7 +45,7 @@ func readGML(d *draft, text []byte) error {
 	})
 }
 
-// next returns a token that is("") at the end.
+// next returns the next token. At the end of the text, that token is empty.
 func (r *gmlReader) next() (gmlToken, error) {
 	for len(r.rest) > 0 && (r.rest[0] <= ' ' || r.rest[0] == '#') {
 		if r.rest[0] == '#' {
@@ -58,22 +61,26 @@ func (r *gmlReader) next() (gmlToken, error) {
 	if len(r.rest) == 0 {
 		return t, nil
 	}
-	length := max(1, lengthUpTo(r.rest, " \t\n[]\""))
-	if t.quoted = r.rest[0] == '"'; !t.quoted {
-		t.text, r.rest = string(r.rest[:length]), r.rest[length:]
+	t.quoted = r.rest[0] == '"'
+	if !t.quoted {
+		length := max(1, lengthUpTo(r.rest, " \t\n[]\""))
+		t.text = string(r.rest[:length])
+		r.rest = r.rest[length:]
 		return t, nil
 	}
 	content, rest, closed := bytes.Cut(r.rest[1:], []byte(`"`))
 	if !closed {
 		return t, r.at(t.line).Errorf("this string has no closing quote")
 	}
-	t.text, r.rest, r.line = unescapeGML(string(content)), rest, r.line+bytes.Count(content, []byte("\n"))
+	t.text = unescapeGML(string(content))
+	r.rest = rest
+	r.line += bytes.Count(content, []byte("\n"))
 	return t, nil
 }
 
 var entity = input.NewPattern(`&#?\w+;`)
 
-// unescapeGML wants the semicolon, which HTML does not: "R&copy" is a name.
+// unescapeGML replaces HTML entities. Unlike HTML, it requires the semicolon, so that "R&copy" stays as it is.
 func unescapeGML(text string) string {
 	if !strings.Contains(text, "&") {
 		return text
@@ -88,7 +95,8 @@ func lengthUpTo(text []byte, stops string) int {
 	return len(text)
 }
 
-// list passes on each key, in lower case, with its value. If that opens a list, take must read to its end.
+// list reads a list that was opened on a line, and calls take with each key, in lower case, and its value.
+// If the value opens a list, take must read to its end.
 func (r *gmlReader) list(depth, opened int, take func(key string, value gmlToken) error) error {
 	if depth > maxNesting {
 		return tooDeep(r.at(opened))
@@ -151,7 +159,10 @@ func (r *gmlReader) graph(opening gmlToken) error {
 	return err
 }
 
-// item reads a node or an edge. Its names are apart from its attributes, which are trimmed.
+// gmlDrawn maps what yEd draws, as "list key", to the attribute that it stands in for.
+var gmlDrawn = map[string]string{"graphics x": "x", "graphics y": "y", "labelgraphics text": "label"}
+
+// item reads a node or an edge. Its id, source and target are returned apart, because attributes are trimmed.
 func (r *gmlReader) item(opening gmlToken) (a attributes, names map[string]string, err error) {
 	var drawn attributes
 	names = map[string]string{}
@@ -160,7 +171,7 @@ func (r *gmlReader) item(opening gmlToken) (a attributes, names map[string]strin
 		switch {
 		case value.is("[") && (key == "graphics" || key == "labelgraphics"):
 			return r.list(3, value.line, func(inner string, value gmlToken) error {
-				if name := map[string]string{"graphics x": "x", "graphics y": "y", "labelgraphics text": "label"}[key+" "+inner]; name != "" {
+				if name := gmlDrawn[key+" "+inner]; name != "" {
 					drawn.set(name, value.text, place)
 				}
 				return r.skip(value, 4)
@@ -169,7 +180,8 @@ func (r *gmlReader) item(opening gmlToken) (a attributes, names map[string]strin
 			return r.skip(value, 3)
 		case key == "id", key == "source", key == "target", key == "isgroup":
 			names[key] = value.text
-		case key == "pos" && len(a) > 0 && a[len(a)-1].name == key && len(a[len(a)-1].text) < 64: // NetworkX repeats a key for a list
+		case key == "pos" && len(a) > 0 && a[len(a)-1].name == key && len(a[len(a)-1].text) < 64:
+			// NetworkX writes a list by repeating its key.
 			a[len(a)-1].text += "," + value.text
 		default:
 			a.set(key, value.text, place)

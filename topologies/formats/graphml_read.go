@@ -13,7 +13,7 @@ import (
 	"byzlab/internal/base/input"
 )
 
-// An element is one that is open. A node or an edge gathers attributes until it closes.
+// An element is an XML element that is still open. A node or an edge gathers attributes until it closes.
 type element struct {
 	name  string
 	start xml.StartElement
@@ -42,14 +42,20 @@ type graphMLReader struct {
 	open     []element
 }
 
-var detectedEncodings = input.NewPattern(`(?i)^(utf-?(8|16).*|iso[-_]?8859[-_]1|latin-?1|(windows-|cp)1252|(us-)?ascii)$`)
+// detectedEncodings are those that package input recognises and turns into UTF-8.
+var detectedEncodings = input.NewPattern(
+	`(?i)^(utf-?(8|16).*|iso[-_]?8859[-_]1|latin-?1|(windows-|cp)1252|(us-)?ascii)$`)
+
+// textElements are those whose text is read.
+var textElements = []string{"data", "default", "nodelabel"}
 
 func readGraphML(d *draft, text []byte) error {
 	r := &graphMLReader{draft: d, names: map[string]string{}, defaults: map[string]*attributes{"node": {}, "edge": {}}}
 	decoder := xml.NewDecoder(bytes.NewReader(text))
-	// The text is UTF-8 by now, but from any other encoding it would be garbled.
+	// The text is UTF-8 by now. If it was in an encoding that is not detected, only its ASCII has survived.
 	decoder.CharsetReader = func(declared string, in io.Reader) (io.Reader, error) {
-		if !detectedEncodings().MatchString(declared) && bytes.ContainsFunc(text, func(r rune) bool { return r > unicode.MaxASCII }) {
+		beyondASCII := func(r rune) bool { return r > unicode.MaxASCII }
+		if !detectedEncodings().MatchString(declared) && bytes.ContainsFunc(text, beyondASCII) {
 			return nil, d.at(1).Errorf("the encoding %q is not supported; save the file as UTF-8", declared)
 		}
 		return in, nil
@@ -63,7 +69,7 @@ func readGraphML(d *draft, text []byte) error {
 		case xml.StartElement:
 			err = r.start(token, place)
 		case xml.CharData:
-			if last := len(r.open) - 1; last >= 0 && slices.Contains([]string{"data", "default", "nodelabel"}, r.open[last].name) {
+			if last := len(r.open) - 1; last >= 0 && slices.Contains(textElements, r.open[last].name) {
 				r.open[last].text = append(r.open[last].text, token...)
 			}
 		case xml.EndElement:
@@ -98,7 +104,7 @@ func (r *graphMLReader) start(start xml.StartElement, place input.Place) error {
 		return tooDeep(place)
 	case len(r.open) == 0:
 	case r.innermost("data") != nil && e.name != "nodelabel" && e.name != "geometry":
-		e.name = "" // another program's own
+		e.name = "" // it is another program's extension, and is ignored whatever its name
 	case e.name == "hyperedge":
 		return place.Errorf("a link has two ends, so a hyperedge cannot be one; replace it with edges")
 	case e.name == "key":
@@ -142,7 +148,8 @@ func (r *graphMLReader) end(e *element) error {
 	case e.name == "data" && (parent.name == "node" || parent.name == "edge"):
 		name, declared := r.names[e.get("key")]
 		if !declared {
-			return e.place.Errorf("no <key> with the id %q comes before this value, so its meaning is unknown", e.get("key"))
+			return e.place.Errorf("no <key> with the id %q comes before this value, so its meaning is unknown",
+				e.get("key"))
 		}
 		parent.attributes.set(name, string(e.text), e.place)
 	case e.name == "nodelabel" && node != nil && node.drawn.text("label") == "":
@@ -155,11 +162,12 @@ func (r *graphMLReader) end(e *element) error {
 }
 
 func (r *graphMLReader) setDefault(key, value *element) error {
-	// Each node or edge gets a copy of them all.
+	// The number of defaults is limited, because each node or edge gets a copy of them all.
 	const most = 256
 	for domain, defaults := range r.defaults {
 		if scope := strings.ToLower(key.get("for")); scope == domain || scope == "all" || scope == "" {
-			if defaults.set(r.names[key.get("id")], string(value.text), key.place); len(*defaults) > most {
+			defaults.set(r.names[key.get("id")], string(value.text), key.place)
+			if len(*defaults) > most {
 				return key.place.Errorf("this is more than the limit of %d keys with a default", most)
 			}
 		}

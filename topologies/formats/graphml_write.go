@@ -41,7 +41,7 @@ type dataElement struct {
 	Value string `xml:",chardata"`
 }
 
-// data also declares the keys that are new.
+// data returns the elements for the fields of a node or an edge, and declares the keys that are new.
 func (d *graphMLDocument) data(domain string, all fields) (data []dataElement) {
 	for _, f := range all {
 		key := keyElement{f.name, domain, f.name, "string"}

@@ -54,12 +54,13 @@ func readNodeLink(d *draft, text []byte) error {
 	return err
 }
 
-// place is that of the next token.
+// place returns the place of the next token.
 func (r *nodeLinkReader) place() input.Place {
 	rest := r.text[r.decoder.InputOffset():]
 	next := len(r.text) - len(bytes.TrimLeft(rest, " \t\n,:"))
 	if next > r.counted {
-		r.line, r.counted = r.line+bytes.Count(r.text[r.counted:next], []byte("\n")), next
+		r.line += bytes.Count(r.text[r.counted:next], []byte("\n"))
+		r.counted = next
 	}
 	return r.at(r.line)
 }
@@ -79,7 +80,8 @@ func (r *nodeLinkReader) each(opening json.Delim, take func(key string) error) e
 		var key json.Token
 		if opening == '{' {
 			var err error
-			if key, err = r.decoder.Token(); err != nil {
+			key, err = r.decoder.Token()
+			if err != nil {
 				return err
 			}
 		}
@@ -135,7 +137,8 @@ func (r *nodeLinkReader) document() error {
 			}
 			return r.each('[', func(string) error { return r.item(key == "nodes") })
 		case "adjacency", "elements":
-			return r.place().Errorf("this JSON has %s, so it is not node-link data; in NetworkX, write it with node_link_data", key)
+			return r.place().Errorf("this JSON has %s, so it is not node-link data; "+
+				"in NetworkX, write it with node_link_data", key)
 		}
 		value, err := r.value(1)
 		directed = directed || (key == "directed" && value == "true")
@@ -171,49 +174,43 @@ func (r *nodeLinkReader) peek() byte {
 // attributeHolders are the keys under which Graphology, NetJSON and others keep an item's attributes.
 var attributeHolders = []string{"attributes", "properties", "metadata", "data"}
 
-// members reads an object that comes next.
+// members reads the object that comes next, as attributes.
 func (r *nodeLinkReader) members() (a attributes, err error) {
-	if err = r.expect('{', "this value"); err == nil {
-		err = r.each('{', func(key string) error {
-			at := r.place()
-			value, err := r.value(4)
-			a.set(key, value, at)
-			return err
-		})
+	if err := r.expect('{', "this value"); err != nil {
+		return nil, err
 	}
+	err = r.each('{', func(key string) error {
+		at := r.place()
+		value, err := r.value(4)
+		a.set(key, value, at)
+		return err
+	})
 	return a, err
 }
 
+// A nodeLinkItem is a node or an edge.
+type nodeLinkItem struct {
+	isNode bool
+	names  map[string]string // its id, its key or its ends
+	// own are its attributes. nested are those under one of attributeHolders, which count for less.
+	own, nested attributes
+}
+
 func (r *nodeLinkReader) item(isNode bool) error {
-	place, names := r.place(), map[string]string{}
-	var a, held attributes
-	err := r.expect('{', "a node or an edge")
-	if err == nil {
-		err = r.each('{', func(key string) error {
-			at, name, first := r.place(), strings.ToLower(key), r.peek()
-			isEnd := name == "source" || name == "target" || name == "from" || name == "to"
-			if first == '{' && (isEnd || slices.Contains(attributeHolders, name)) {
-				inner, err := r.members()
-				if isEnd { // D3 replaces an end with its node
-					names[name] = inner.text("id", "index")
-				} else {
-					held = append(held, inner...)
-				}
-				return err
-			}
-			value, err := r.value(3)
-			if r.numbered = r.numbered || (isEnd && !isNode && first != '"'); isEnd || name == "id" || name == "key" {
-				names[name] = value
-			} else {
-				a.set(key, value, at)
-			}
-			return err
-		})
-	}
-	a = append(held, a...)
-	switch {
-	case err != nil:
+	place := r.place()
+	if err := r.expect('{', "a node or an edge"); err != nil {
 		return err
+	}
+	item := nodeLinkItem{isNode: isNode, names: map[string]string{}}
+	if err := r.each('{', func(key string) error { return r.itemMember(&item, key) }); err != nil {
+		return err
+	}
+	names := item.names
+	a := item.own
+	if len(item.nested) > 0 {
+		a = slices.Concat(item.nested, item.own)
+	}
+	switch {
 	case !isNode:
 		return r.addEdge(cmp.Or(names["source"], names["from"]), cmp.Or(names["target"], names["to"]), a, false, place)
 	case names["id"] == "":
@@ -223,16 +220,47 @@ func (r *nodeLinkReader) item(isNode bool) error {
 	return r.addNode(names["id"], a, place)
 }
 
+// itemMember reads the value of one of an item's keys.
+func (r *nodeLinkReader) itemMember(item *nodeLinkItem, key string) error {
+	at := r.place()
+	first := r.peek()
+	name := strings.ToLower(key)
+	isEnd := name == "source" || name == "target" || name == "from" || name == "to"
+	if first == '{' && (isEnd || slices.Contains(attributeHolders, name)) {
+		inner, err := r.members()
+		if isEnd { // D3 replaces an end with its node
+			item.names[name] = inner.text("id", "index")
+		} else {
+			item.nested = append(item.nested, inner...)
+		}
+		return err
+	}
+	value, err := r.value(3)
+	if isEnd && !item.isNode && first != '"' {
+		r.numbered = true
+	}
+	if isEnd || name == "id" || name == "key" {
+		item.names[name] = value
+	} else {
+		item.own.set(key, value, at)
+	}
+	return err
+}
+
 // resolveIndices handles D3 and NetworkX 1, whose edges may give a node's place in the list, or its name.
 func (r *nodeLinkReader) resolveIndices() {
 	byLabel := map[string]string{}
-	for i := 0; r.unnamed > 0 && i < len(r.routers); i++ {
-		byLabel[r.routers[i].Label] = r.routers[i].Name
+	if r.unnamed > 0 {
+		for _, router := range r.routers {
+			byLabel[router.Label] = router.Name
+		}
 	}
-	// Names may look like places in the list, but are in quotes.
-	if r.unnamed > 0 && !r.numbered && !slices.ContainsFunc(r.edges, func(e draftEdge) bool { return byLabel[e.source] == "" || byLabel[e.target] == "" }) {
+	unlabelled := func(e draftEdge) bool { return byLabel[e.source] == "" || byLabel[e.target] == "" }
+	// A name may look like a place in the list. The quotes round it tell the two apart.
+	if r.unnamed > 0 && !r.numbered && !slices.ContainsFunc(r.edges, unlabelled) {
 		for i, e := range r.edges {
-			r.edges[i].source, r.edges[i].target = byLabel[e.source], byLabel[e.target]
+			r.edges[i].source = byLabel[e.source]
+			r.edges[i].target = byLabel[e.target]
 			r.note("the edges' ends taken as the nodes' names")
 		}
 		return
@@ -247,25 +275,29 @@ func (r *nodeLinkReader) resolveIndices() {
 		return
 	}
 	for i, e := range r.edges {
-		r.edges[i].source, r.edges[i].target = cmp.Or(byIndex(e.source), byLabel[e.source], e.source), cmp.Or(byIndex(e.target), byLabel[e.target], e.target)
+		r.edges[i].source = cmp.Or(byIndex(e.source), byLabel[e.source], e.source)
+		r.edges[i].target = cmp.Or(byIndex(e.target), byLabel[e.target], e.target)
 		r.note("the edges' ends taken as the nodes' places in their list, or as their names")
 	}
 }
 
-// recogniseCoordinates takes pos for longitude and latitude if the edges' distances are those of great circles, as in TopoHub.
+// recogniseCoordinates decides whether pos is a longitude and a latitude, as in TopoHub.
+// It is if the edges' stated distances are within a tenth of the great-circle distances between their ends.
 func (r *nodeLinkReader) recogniseCoordinates() {
 	var stated, measured float64
 	for _, e := range r.edges {
 		a, aKnown := r.ids[e.source]
 		b, bKnown := r.ids[e.target]
 		if aKnown && bKnown && r.routers[a].Position != nil && r.routers[b].Position != nil && e.link.Delay > 0 {
-			stated, measured = stated+float64(e.link.Delay), measured+float64(delayOver(greatCircle(r.routers[a].Position, r.routers[b].Position)))
+			stated += float64(e.link.Delay)
+			measured += float64(delayOver(greatCircle(r.routers[a].Position, r.routers[b].Position)))
 		}
 	}
 	offEarth := func(r topologies.Router) bool {
 		return r.Position != nil && (math.Abs(r.Position.X) > 180 || math.Abs(r.Position.Y) > 90)
 	}
-	if !slices.Contains(r.notes, fromDistances) || math.Abs(stated-measured) >= stated/10 || slices.ContainsFunc(r.routers, offEarth) {
+	distancesAgree := slices.Contains(r.notes, fromDistances) && math.Abs(stated-measured) < stated/10
+	if !distancesAgree || slices.ContainsFunc(r.routers, offEarth) {
 		return
 	}
 	for _, router := range r.routers {
@@ -274,6 +306,17 @@ func (r *nodeLinkReader) recogniseCoordinates() {
 		}
 	}
 }
+
+const nodeLinkLayout = `{
+  "directed": false,
+  "multigraph": false,
+  "graph": {},
+  "nodes": [%s
+  ],
+  "edges": [%s
+  ]
+}
+`
 
 func writeNodeLink(w io.Writer, g *topologies.Graph) error {
 	object := func(all fields) string {
@@ -292,9 +335,9 @@ func writeNodeLink(w io.Writer, g *topologies.Graph) error {
 		nodes = append(nodes, object(append(fields{{name: "id", value: r.Name}}, routerFields(r)...)))
 	}
 	for _, l := range g.Links() {
-		edges = append(edges, object(append(fields{{name: "source", value: g.Name(l.A)}, {name: "target", value: g.Name(l.B)}}, linkFields(l)...)))
+		ends := fields{{name: "source", value: g.Name(l.A)}, {name: "target", value: g.Name(l.B)}}
+		edges = append(edges, object(append(ends, linkFields(l)...)))
 	}
-	_, err := fmt.Fprintf(w, "{\n  \"directed\": false,\n  \"multigraph\": false,\n  \"graph\": {},\n  \"nodes\": [%s\n  ],\n  \"edges\": [%s\n  ]\n}\n",
-		strings.Join(nodes, ","), strings.Join(edges, ","))
+	_, err := fmt.Fprintf(w, nodeLinkLayout, strings.Join(nodes, ","), strings.Join(edges, ","))
 	return err
 }

@@ -19,7 +19,7 @@ type nsReader struct {
 	// objects has everything that the script can name, by each of its names.
 	objects map[string]nsObject
 	made    int // numbers the objects
-	// unnamed is the newest object that matters here, until a global variable is set.
+	// unnamed is the newest object that matters here. It is cleared when a global variable is set; see nameOnSet.
 	unnamed string
 
 	nodes    []*nsNode
@@ -37,10 +37,12 @@ type nsObject interface {
 	call(r *nsReader, method string, args []string) (string, error)
 }
 
-// nsPrelude sets the variables of Emulab's own that scripts read for paths and start commands, and says that there are no arguments.
-const nsPrelude = `set argc 0; set argv {}; set GLOBALS::pid project; set GLOBALS::gid group; set GLOBALS::eid experiment`
+// nsPrelude runs before each script. It says that there are no arguments, and sets
+// the variables of Emulab's own that scripts read for paths and start commands.
+const nsPrelude = `set argc 0; set argv {}; ` +
+	`set GLOBALS::pid project; set GLOBALS::gid group; set GLOBALS::eid experiment`
 
-// An nsBudget is the steps that a script starts with, and gets for a node.
+// An nsBudget limits a script's Tcl steps. It starts with atFirst, and gets perNode more for each node that it makes.
 type nsBudget struct{ atFirst, perNode int }
 
 func readNS(d *draft, text []byte) error {
@@ -48,7 +50,12 @@ func readNS(d *draft, text []byte) error {
 }
 
 func (b nsBudget) read(d *draft, text []byte) error {
-	r := &nsReader{draft: d, budget: b, objects: map[string]nsObject{nsIgnoredName: nsIgnored{}}, links: map[[2]*nsNode]*nsSegment{}}
+	r := &nsReader{
+		draft:   d,
+		budget:  b,
+		objects: map[string]nsObject{nsIgnoredName: nsIgnored{}},
+		links:   map[[2]*nsNode]*nsSegment{},
+	}
 	r.tcl = tcl.New(r.command)
 	r.tcl.Charge(tcl.MaxSteps - b.atFirst)
 	for _, script := range []string{nsPrelude, string(text)} {
@@ -68,7 +75,7 @@ func (b nsBudget) read(d *draft, text []byte) error {
 	return r.addEvents()
 }
 
-// locate turns the script's error into the user's.
+// locate gives a script's error its file and line.
 func (r *nsReader) locate(err error) error {
 	line := r.tcl.Line()
 	if failure, ok := errors.AsType[*tcl.Error](err); ok && failure.Line > 0 {
@@ -82,8 +89,12 @@ func nsLimit(most int, things string) error {
 }
 
 // nsClasses are those that scripts use as commands, to set defaults or to extend them.
-var nsClasses = []string{"Agent", "Application", "Class", "DelayLink", "ErrorModel", "LL", "Link", "Mac", "Node", "Program", "Queue", "Simulator"}
+var nsClasses = []string{
+	"Agent", "Application", "Class", "DelayLink", "ErrorModel", "LL",
+	"Link", "Mac", "Node", "Program", "Queue", "Simulator",
+}
 
+// command returns the command for a name that Tcl itself does not define, or nil.
 func (r *nsReader) command(name string) tcl.Command {
 	class, _, _ := strings.Cut(name, "/")
 	switch object := r.objects[name]; {
@@ -123,7 +134,7 @@ func (r *nsReader) construct(words []string) (string, error) {
 	return r.skip(words[1])
 }
 
-// source reads nothing. What tb_compat.tcl defines is built in, so it is not missed.
+// source never reads a file. What tb_compat.tcl defines is built in, so only other files are noted as skipped.
 func (r *nsReader) source(words []string) (string, error) {
 	file := words[len(words)-1]
 	if strings.HasSuffix(strings.ToLower(file), "tb_compat.tcl") {
@@ -150,8 +161,8 @@ func (r *nsReader) ignored() string {
 	return nsIgnoredName
 }
 
-// list adds to the one note of what was skipped.
-func (r *nsReader) list(what string) {
+// noteSkipped adds to the list of what was skipped, which becomes a single note.
+func (r *nsReader) noteSkipped(what string) {
 	const mostListed, longest = 40, 60
 	if len(what) > longest {
 		what = fmt.Sprintf("%.*s...", longest, what)
@@ -166,12 +177,13 @@ func (r *nsReader) list(what string) {
 	r.skipped = append(r.skipped, what)
 }
 
-// skip lists a command, whose result the script may use as an object.
+// skip notes a command as skipped. It returns an object, in case the script goes on to call methods of the result.
 func (r *nsReader) skip(what string) (string, error) {
-	r.list(what)
+	r.noteSkipped(what)
 	return r.ignored(), nil
 }
 
+// nsNeeds checks the number of a command's arguments.
 func nsNeeds(args []string, least, most int, usage string) error {
 	if len(args) < least || len(args) > most {
 		return fmt.Errorf("wrong number of arguments; write %s", usage)
@@ -179,6 +191,7 @@ func nsNeeds(args []string, least, most int, usage string) error {
 	return nil
 }
 
+// addNetwork hands the nodes and segments to the draft. A LAN becomes a link between every two of its members.
 func (r *nsReader) addNetwork() error {
 	for _, n := range r.nodes {
 		if err := r.draft.declare(topologies.Router{Name: n.name, Label: n.label}, r.draft.at(n.line)); err != nil {

@@ -18,6 +18,7 @@ type nsState struct {
 
 var nsEventRoles = map[string]string{"bandwidth": "BANDWIDTH", "delay": "DELAY", "plr": "LOSS"}
 
+// change records an event of a segment, at the time of the event that is being played.
 func (r *nsReader) change(s *nsSegment, method string, args []string) error {
 	state := s.stateAt(r.schedule.now)
 	switch method {
@@ -44,82 +45,96 @@ func (r *nsReader) change(s *nsSegment, method string, args []string) error {
 	return nil
 }
 
+// stateAt returns the last state that begins no later than at.
 func (s *nsSegment) stateAt(at time.Duration) nsState {
-	after, _ := slices.BinarySearchFunc(s.states, at+1, func(state nsState, at time.Duration) int { return cmp.Compare(state.at, at) })
+	byTime := func(state nsState, at time.Duration) int { return cmp.Compare(state.at, at) }
+	after, _ := slices.BinarySearchFunc(s.states, at+1, byTime)
 	if after == 0 {
 		return nsState{}
 	}
 	return s.states[after-1]
 }
 
-// An nsStrand is one of the segments that join two nodes.
-type nsStrand struct {
+// An nsEdge is a segment as it joins two of its nodes. Several may join the same two.
+type nsEdge struct {
 	segment *nsSegment
 	a, b    *nsPort
 }
 
-// bundles groups the strands of each pair of nodes that has events.
-func (r *nsReader) bundles() (bundles [][]nsStrand, err error) {
-	index, changes := map[[2]int]int{}, int64(0)
+// edgesWithEvents returns the parallel edges of each pair of nodes that any event affects.
+func (r *nsReader) edgesWithEvents() (groups [][]nsEdge, err error) {
+	index := map[[2]int]int{} // into groups, by the pair's IDs
+	var changes int64
 	ends := func(a, b *nsPort) [2]int { return [2]int{min(a.node.id, b.node.id), max(a.node.id, b.node.id)} }
 	for _, s := range r.segments {
 		if len(s.states) == 0 {
 			continue
 		}
-		if changes += int64(len(s.states)) * int64(len(s.ports)*(len(s.ports)-1)/2); changes > maxNSEvents {
+		changes += int64(len(s.states)) * int64(len(s.ports)*(len(s.ports)-1)/2)
+		if changes > maxNSEvents {
 			return nil, r.tooManyChanges(s)
 		}
 		for a, b := range s.pairs {
 			if _, known := index[ends(a, b)]; !known {
-				index[ends(a, b)], bundles = len(bundles), append(bundles, nil)
+				index[ends(a, b)] = len(groups)
+				groups = append(groups, nil)
 			}
 		}
 	}
-	if bundles == nil {
+	if groups == nil {
 		return nil, nil
 	}
 	for _, s := range r.segments {
 		for a, b := range s.pairs {
 			if i, wanted := index[ends(a, b)]; wanted {
-				bundles[i] = append(bundles[i], nsStrand{s, a, b})
+				groups[i] = append(groups[i], nsEdge{s, a, b})
 			}
 		}
 	}
-	return bundles, nil
+	return groups, nil
 }
 
 func (r *nsReader) tooManyChanges(s *nsSegment) error {
-	return r.draft.at(s.line).Errorf("this is more than the limit of %d link events; an event of a LAN counts for every pair of its members", maxNSEvents)
+	return r.draft.at(s.line).Errorf("this is more than the limit of %d link events; "+
+		"an event of a LAN counts for every pair of its members", maxNSEvents)
 }
 
+// addEvents turns the segments' changes of state into events of the graph's links.
 func (r *nsReader) addEvents() error {
-	bundles, err := r.bundles()
-	changes := int64(0)
-	for _, bundle := range bundles {
+	groups, err := r.edgesWithEvents()
+	if err != nil {
+		return err
+	}
+	var changes int64
+	for _, parallel := range groups {
 		var times []time.Duration
-		for _, strand := range bundle {
-			for _, state := range strand.segment.states {
+		for _, edge := range parallel {
+			for _, state := range edge.segment.states {
 				times = append(times, state.at)
 			}
 		}
-		if changes += int64(len(times)) * int64(len(bundle)); changes > maxNSEvents {
-			return r.tooManyChanges(bundle[0].segment)
+		changes += int64(len(times)) * int64(len(parallel))
+		if changes > maxNSEvents {
+			return r.tooManyChanges(parallel[0].segment)
 		}
 		slices.Sort(times)
-		r.addIntervals(bundle, slices.Compact(times))
+		r.addIntervals(parallel, slices.Compact(times))
 	}
-	return err
+	return nil
 }
 
-// nsCarrier returns the link that the draft would keep of those that are up at a time, with its ways in the order of the nodes.
-func nsCarrier(bundle []nsStrand, at time.Duration) (ways [2]topologies.Way, up bool) {
+// nsBestWays returns the two directions of the preferred edge among those that are up at a time.
+// The direction from the node with the lower ID comes first. up is false if all edges are down.
+func nsBestWays(parallel []nsEdge, at time.Duration) (ways [2]topologies.Way, up bool) {
 	var best topologies.Link
-	for _, strand := range bundle {
-		state := strand.segment.stateAt(at)
-		link := nsLink(strand.a, strand.b).Changed(func(w *topologies.Way) { state.changed.copy(w, state.way) })
+	for _, edge := range parallel {
+		state := edge.segment.stateAt(at)
+		link := nsLink(edge.a, edge.b).Changed(func(w *topologies.Way) { state.changed.copy(w, state.way) })
 		if !state.down && (!up || preferred(link, best)) {
-			best, ways, up = link, link.Ways(), true
-			if strand.a.node.id > strand.b.node.id {
+			best = link
+			up = true
+			ways = link.Ways()
+			if edge.a.node.id > edge.b.node.id {
 				slices.Reverse(ways[:])
 			}
 		}
@@ -127,13 +142,13 @@ func nsCarrier(bundle []nsStrand, at time.Duration) (ways [2]topologies.Way, up 
 	return ways, up
 }
 
-// addIntervals adds an event for each time in which two nodes are not joined as they were built.
-func (r *nsReader) addIntervals(bundle []nsStrand, times []time.Duration) {
+// addIntervals adds an event for each interval in which two nodes are not joined as they were built.
+func (r *nsReader) addIntervals(parallel []nsEdge, times []time.Duration) {
 	d := r.draft
-	usual, _ := nsCarrier(bundle, -1)
-	open := false
+	usual, _ := nsBestWays(parallel, -1)
+	open := false // the last event has no end yet
 	for _, at := range times {
-		ways, up := nsCarrier(bundle, at)
+		ways, up := nsBestWays(parallel, at)
 		unusual := !up || ways != usual
 		event := Event{At: at, Down: !up, Way: ways[0]}
 		if open {
@@ -143,11 +158,12 @@ func (r *nsReader) addIntervals(bundle []nsStrand, times []time.Duration) {
 			}
 			last.For = at - last.At
 		}
-		if open = unusual; open {
+		open = unusual
+		if open {
 			if ways[0] != ways[1] {
 				d.count("events that give both directions of a link the settings of one")
 			}
-			d.events = append(d.events, draftEvent{bundle[0].a.node.name, bundle[0].b.node.name, event})
+			d.events = append(d.events, draftEvent{parallel[0].a.node.name, parallel[0].b.node.name, event})
 		}
 	}
 }

@@ -23,6 +23,7 @@ func (r *nsReader) register(prefix string, object nsObject) string {
 	}
 }
 
+// create registers an object, and lets it take the name of the variable that it is stored in.
 func (r *nsReader) create(prefix string, object nsObject) string {
 	name := r.register(prefix, object)
 	r.nameOnSet(name, object)
@@ -30,8 +31,8 @@ func (r *nsReader) create(prefix string, object nsObject) string {
 	return name
 }
 
-// nameOnSet follows Emulab: if the next global variable to be set is given the
-// newest object, that takes the variable's name. Its first name goes on working.
+// nameOnSet names objects as Emulab does. If the next global variable to be set is given the
+// newest object, the object takes the variable's name. Its first name goes on working too.
 func (r *nsReader) nameOnSet(first string, object nsObject) {
 	r.tcl.OnNextGlobalSet(func(v tcl.Variable, text string) string {
 		newest := r.unnamed
@@ -47,6 +48,7 @@ func (r *nsReader) nameOnSet(first string, object nsObject) {
 	})
 }
 
+// rename gives an object the name of a variable, if that name is free. It returns the name to store in the variable.
 func (r *nsReader) rename(object nsObject, first string, v tcl.Variable) string {
 	name := v.Name
 	if v.IsElement {
@@ -56,16 +58,17 @@ func (r *nsReader) rename(object nsObject, first string, v tcl.Variable) string 
 		return first
 	}
 	node, isNode := object.(*nsNode)
-	switch holder := r.objects[name]; {
-	case holder == nil || holder == nsIgnored{} || name == first:
-	case isNode:
-		r.draft.count("nodes stored under a name in use, left with a generated one")
-		return first
-	default:
+	holder := r.objects[name]
+	free := holder == nil || holder == nsIgnored{} || name == first
+	if !free {
+		if isNode {
+			r.draft.count("nodes stored under a name in use, left with a generated one")
+		}
 		return first
 	}
 	r.tcl.Charge(nsObjectSteps)
-	if r.objects[name] = object; isNode {
+	r.objects[name] = object
+	if isNode {
 		node.name = name
 		return name
 	}
@@ -101,7 +104,8 @@ func (r *nsReader) addNode() (string, error) {
 		r.tcl.Grant(r.budget.perNode)
 	}
 	n := &nsNode{id: len(r.nodes), line: r.tcl.Line()}
-	r.nodes, n.name = append(r.nodes, n), r.create("tbnode-n", n)
+	r.nodes = append(r.nodes, n)
+	n.name = r.create("tbnode-n", n)
 	return n.name, nil
 }
 
@@ -115,7 +119,7 @@ func (n *nsNode) call(r *nsReader, method string, args []string) (string, error)
 	case sets(nsLabelAttribute) || (method == "label" && len(args) == 1):
 		n.label = args[len(args)-1]
 	default:
-		r.list("$node " + method)
+		r.noteSkipped("$node " + method)
 		return nsIgnored{}.call(r, method, args)
 	}
 	return "", nil

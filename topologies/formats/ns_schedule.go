@@ -45,16 +45,16 @@ func (r *nsReader) event(args []string) (nsEvent, error) {
 
 func (r *nsReader) at(args []string) error {
 	if len(args) > 0 && strings.EqualFold(args[0], "swapout") {
-		r.list("events at swapout")
+		r.noteSkipped("events at swapout")
 		return nil
 	}
 	e, err := r.event(args)
 	if err != nil {
 		return err
 	}
-	// A procedure that samples or logs schedules itself for ever.
+	// A procedure that samples or logs would schedule itself for ever, so an event may only schedule objects' methods.
 	if r.schedule.playing && r.subject(e) == nil {
-		r.list("events that schedule procedures")
+		r.noteSkipped("events that schedule procedures")
 		return nil
 	}
 	return r.enqueue(e)
@@ -62,14 +62,16 @@ func (r *nsReader) at(args []string) error {
 
 func (r *nsReader) enqueue(e nsEvent) error {
 	s := &r.schedule
-	if s.count++; s.count > maxNSEvents {
+	s.count++
+	if s.count > maxNSEvents {
 		return nsLimit(maxNSEvents, "events")
 	}
 	if e.at > units.MaxDuration {
 		return errors.New("the event is later than 30 days")
 	}
 	r.tcl.Charge(nsObjectSteps)
-	e.at, e.order = max(e.at, s.now), s.count
+	e.at = max(e.at, s.now)
+	e.order = s.count
 	s.pending.Push(e)
 	return nil
 }
@@ -77,7 +79,7 @@ func (r *nsReader) enqueue(e nsEvent) error {
 // failLinkAt is how ns-2 takes a link down and up.
 func (r *nsReader) failLinkAt(args []string) error {
 	if len(args) == 3 {
-		r.list("failures of nodes")
+		r.noteSkipped("failures of nodes")
 		return nil
 	}
 	if err := nsNeeds(args, 4, 4, "$ns rtmodel-at TIME down NODE NODE"); err != nil {
@@ -101,7 +103,8 @@ func (r *nsReader) subject(e nsEvent) nsObject {
 
 func (r *nsReader) playEvents() error {
 	s := &r.schedule
-	for s.playing = true; s.pending.Len() > 0; {
+	s.playing = true
+	for s.pending.Len() > 0 {
 		e := s.pending.Pop()
 		s.now = e.at
 		if err := r.play(e); err != nil {
@@ -109,11 +112,12 @@ func (r *nsReader) playEvents() error {
 		}
 	}
 	if s.idle > 0 {
-		r.list("timelines that no event starts")
+		r.noteSkipped("timelines that no event starts")
 	}
 	return nil
 }
 
+// play runs one event. It forgives the errors of events that cannot concern the network.
 func (r *nsReader) play(e nsEvent) error {
 	_, err := r.tcl.Eval(e.script, e.line)
 	failure, failed := errors.AsType[*tcl.Error](err)
@@ -127,7 +131,7 @@ func (r *nsReader) play(e nsEvent) error {
 	case nil:
 		// Procedures that end a run close files and start viewers.
 		if failure.Kind == tcl.UnknownCommand {
-			r.list(fmt.Sprintf("the rest of an event from line %d", failure.Line))
+			r.noteSkipped(fmt.Sprintf("the rest of an event from line %d", failure.Line))
 			return nil
 		}
 	}

@@ -1,7 +1,6 @@
 package formats
 
 import (
-	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -21,7 +20,8 @@ type nsSegment struct {
 	states  []nsState // in order of time
 }
 
-// An nsPort is a node's place on a segment. A link has all of a direction in out, so that nothing is rounded.
+// An nsPort is a node's place on a segment. On a LAN, out is the way to the switch and in the way from it.
+// A link keeps each direction whole in out, so that nothing is rounded.
 type nsPort struct {
 	node         *nsNode
 	out, in      topologies.Way
@@ -51,20 +51,23 @@ func (which nsSettings) copy(to *topologies.Way, from topologies.Way) {
 	}
 }
 
-// setAcross sets what holds from node to node. On a LAN, half of it is on the way to the switch and half on the way back.
+// setAcross sets the delay, the rate or the loss from node to node.
+// On a LAN, half of a delay or a loss lies on the way to the switch, and half on the way from it.
 func (p *nsPort) setAcross(which nsSettings, way topologies.Way, lan bool) {
 	if lan {
 		half := topologies.Way{Delay: way.Delay / 2, Rate: way.Rate, Loss: 1 - math.Sqrt(1-way.Loss)}
 		which.copy(&p.in, half)
-		way.Delay, way.Loss = way.Delay-half.Delay, half.Loss
+		way.Delay -= half.Delay
+		way.Loss = half.Loss
 	}
 	which.copy(&p.out, way)
 }
 
+// nsWay returns the way from one port of a segment to another.
 func nsWay(from, to *nsPort) topologies.Way {
 	way, in := from.out, to.in
 	way.Delay = min(way.Delay+in.Delay, units.MaxDuration)
-	way.Rate = min(cmp.Or(way.Rate, in.Rate), cmp.Or(in.Rate, way.Rate))
+	way.Rate = lowerRate(way.Rate, in.Rate)
 	if in.Loss > 0 {
 		// Rounding undoes the error of the square root, so a LAN has the loss that was written.
 		const precision = 1e14
@@ -202,7 +205,8 @@ func (r *nsReader) setLoss(name string, args []string) error {
 	return nil
 }
 
-// setPort reads a command by its usage: a segment and a node in either order, then the way out, then perhaps another way in.
+// setPort runs a command whose arguments are as usage lists them. First come a segment and a node, in either order.
+// Then come the settings of the way out, and perhaps different ones for the way in.
 func (r *nsReader) setPort(name string, args []string, usage string) error {
 	const settingsPerWay = 3
 	roles := strings.Fields(usage)
@@ -214,8 +218,9 @@ func (r *nsReader) setPort(name string, args []string, usage string) error {
 	if err != nil {
 		return err
 	}
-	if s.isLAN() != (roles[1-node] == "LAN") {
-		return fmt.Errorf("%s is for a %s, which %.80q is not", name, strings.Replace(roles[1-node], "LINK", "link", 1), args[1-node])
+	kind, segment := roles[1-node], args[1-node]
+	if s.isLAN() != (kind == "LAN") {
+		return fmt.Errorf("%s is for a %s, which %.80q is not", name, strings.Replace(kind, "LINK", "link", 1), segment)
 	}
 	changed := *port
 	for i, role := range roles[2:] {

@@ -76,14 +76,17 @@ func (r *nsReader) addLink(method string, args []string) (string, error) {
 	}
 	simplex := method == "simplex-link"
 	if s := r.links[ends]; simplex && s != nil && s.oneWay && s.ports[1].node == ends[0] {
-		s.oneWay, s.ports[1].out = false, way
+		// This is the way back of an earlier simplex link.
+		s.oneWay = false
+		s.ports[1].out = way
 		return r.create("tblink-l", s), nil
 	}
 	s := &nsSegment{oneWay: simplex}
 	if err := r.addSegment(s, ends[:], way); err != nil {
 		return "", err
 	}
-	r.links[ends], r.links[[2]*nsNode{ends[1], ends[0]}] = s, s
+	r.links[ends] = s
+	r.links[[2]*nsNode{ends[1], ends[0]}] = s
 	return r.create("tblink-l", s), nil
 }
 
@@ -103,7 +106,7 @@ func (r *nsReader) addLAN(args []string) (string, error) {
 	var nodes []*nsNode
 	for _, name := range names {
 		if r.objects[name] == (nsIgnored{}) {
-			r.list("links to what is no node")
+			r.noteSkipped("links to what is no node")
 			continue
 		}
 		n, err := r.node(name)
@@ -111,7 +114,8 @@ func (r *nsReader) addLAN(args []string) (string, error) {
 			return "", err
 		}
 		if _, again := s.members[n]; !again {
-			s.members[n], nodes = len(nodes), append(nodes, n)
+			s.members[n] = len(nodes)
+			nodes = append(nodes, n)
 		}
 	}
 	if err := r.addSegment(s, nodes, way); err != nil {
@@ -120,19 +124,21 @@ func (r *nsReader) addLAN(args []string) (string, error) {
 	return r.create("tblan-lan", s), nil
 }
 
-// addSegment counts the pairs of nodes, long before any is made.
+// addSegment connects some nodes. It checks the limit on links now, before a large LAN is expanded into its pairs.
 func (r *nsReader) addSegment(s *nsSegment, nodes []*nsNode, way topologies.Way) error {
 	pairs := int64(len(nodes)) * int64(len(nodes)-1) / 2
 	if pairs > int64(topologies.MaxLinks-r.pairs) {
 		return nsLimit(topologies.MaxLinks, "links; a LAN joins every pair of its members")
 	}
 	r.tcl.Charge(len(nodes) * nsObjectSteps / 2)
-	s.line, s.ports = r.tcl.Line(), make([]nsPort, len(nodes))
+	s.line = r.tcl.Line()
+	s.ports = make([]nsPort, len(nodes))
 	for i, n := range nodes {
 		s.ports[i] = nsPort{node: n, cost: 1}
 		s.ports[i].setAcross(nsDelay|nsRate, way, s.isLAN())
 	}
-	r.pairs, r.segments = r.pairs+int(pairs), append(r.segments, s)
+	r.pairs += int(pairs)
+	r.segments = append(r.segments, s)
 	return nil
 }
 
@@ -231,17 +237,18 @@ func (q nsQueue) call(r *nsReader, method string, args []string) (result string,
 	case method == "up" || method == "down":
 		return q.segment.call(r, method, args)
 	case r.schedule.playing:
-		r.list("events of queues")
+		r.noteSkipped("events of queues")
 	case method == "cost" && len(args) == 1:
 		q.port.cost, err = parseNSCost(args[0])
 	case sets("limit_"):
 		q.port.queue, err = parseNSQueue(args[1])
 	case sets("queue-in-bytes_"):
-		if q.port.queueInBytes = args[1] != "0" && args[1] != "false"; q.port.queueInBytes {
-			r.list("queue limits in bytes")
+		q.port.queueInBytes = args[1] != "0" && args[1] != "false"
+		if q.port.queueInBytes {
+			r.noteSkipped("queue limits in bytes")
 		}
 	default:
-		r.list("other settings of queues")
+		r.noteSkipped("other settings of queues")
 		return nsIgnored{}.call(r, method, args)
 	}
 	return "", err

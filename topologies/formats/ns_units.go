@@ -29,9 +29,10 @@ func (r *nsReader) setting(role, text string, way *topologies.Way) (which nsSett
 }
 
 func (r *nsReader) way(delay, bandwidth string) (way topologies.Way, err error) {
-	if _, err = r.setting("BANDWIDTH", bandwidth, &way); err == nil {
-		_, err = r.setting("DELAY", delay, &way)
+	if _, err := r.setting("BANDWIDTH", bandwidth, &way); err != nil {
+		return way, err
 	}
+	_, err = r.setting("DELAY", delay, &way)
 	return way, err
 }
 
@@ -74,7 +75,8 @@ func (r *nsReader) parseRate(text string) (float64, error) {
 		unit += "b"
 	case len(prefix) <= 1 && strings.HasPrefix(unit[len(prefix):], "B"):
 		r.draft.note("rates with a capital B taken as bytes a second")
-		unit, bits = prefix+"b", 8
+		unit = prefix + "b"
+		bits = 8
 	}
 	rate, err := units.ParseRate(number + unit)
 	if err != nil {

@@ -18,9 +18,13 @@ import (
 var (
 	// emulabName matches the names that Emulab allows, if they are short and do not look like an option.
 	emulabName = input.NewPattern(`^[0-9A-Za-z][-0-9A-Za-z]{0,31}$`)
-	// emulabReserved has the start of names that Emulab generates, and commands that it has and we lack.
-	emulabReserved = input.NewPattern(`^(tb(-|node-|link-|queue|null)|Simulator)|^(ns|new|source|after|apply|binary|case|cd|chan|clock|close|encoding|env|eof|exec|exit|` +
-		`file|flush|gets|glob|history|interp|load|namespace|open|package|perror|pid|pwd|read|rename|seek|socket|tell|time|trace|try|unknown|update|Lan)$`)
+	// emulabGenerated matches the start of the names that Emulab generates.
+	emulabGenerated = input.NewPattern(`^(tb(-|node-|link-|queue|null)|Simulator)`)
+	// emulabCommands are names that mean something to Emulab, although package tcl does not define them.
+	emulabCommands = strings.Fields(`
+		ns new source Lan after apply binary case cd chan clock close encoding env eof exec exit
+		file flush gets glob history interp load namespace open package perror pid pwd read
+		rename seek socket tell time trace try unknown update`)
 )
 
 // nsNamer hands out the names of variables, which become those of objects.
@@ -29,22 +33,29 @@ type nsNamer struct {
 	tcl   *tcl.Interp
 }
 
+// allows reports whether a router's name can be that of its variable.
 func (n nsNamer) allows(name string) bool {
-	return emulabName().MatchString(name) && !emulabReserved().MatchString(name) && !n.tcl.Defines(name) && !slices.Contains(nsClasses, name)
+	if !emulabName().MatchString(name) || emulabGenerated().MatchString(name) {
+		return false
+	}
+	return !slices.Contains(emulabCommands, name) && !n.tcl.Defines(name) && !slices.Contains(nsClasses, name)
 }
 
 // unused returns a name that no router has. Other numbers give other names.
 func (n nsNamer) unused(prefix string, number int) string {
 	base := prefix + strconv.Itoa(number)
-	for name, attempt := base, 1; ; name, attempt = base+"x"+strconv.Itoa(attempt), attempt+1 {
+	name := base
+	for attempt := 1; ; attempt++ {
 		if _, taken := n.graph.Named(name); !taken {
 			return name
 		}
+		name = base + "x" + strconv.Itoa(attempt)
 	}
 }
 
 func writeNS(w io.Writer, g *topologies.Graph) error {
-	out, namer := bufio.NewWriter(w), nsNamer{g, tcl.New(nil)}
+	out := bufio.NewWriter(w)
+	namer := nsNamer{g, tcl.New(nil)}
 	fmt.Fprint(out, "set ns [new Simulator]\nsource tb_compat.tcl\n\n")
 	nodes := make([]string, len(g.Routers()))
 	for id, router := range g.Routers() {
@@ -52,7 +63,8 @@ func writeNS(w io.Writer, g *topologies.Graph) error {
 		if !namer.allows(variable) {
 			variable = namer.unused("node", id)
 		}
-		if nodes[id] = "$" + variable; strings.Contains(variable, "-") {
+		nodes[id] = "$" + variable
+		if strings.Contains(variable, "-") {
 			nodes[id] = "${" + variable + "}"
 		}
 		fmt.Fprintf(out, "set %s [$ns node]\n", variable)
@@ -74,12 +86,14 @@ func writeNS(w io.Writer, g *topologies.Graph) error {
 func writeNSLink(out io.Writer, name string, ends [2]string, link topologies.Link) {
 	ways := link.Ways()
 	there, back := ways[0], ways[1]
-	fmt.Fprintf(out, "set %s [$ns duplex-link %s %s %s %s DropTail]\n", name, ends[0], ends[1], formatNSRate(there.Rate), formatNSDelay(there.Delay))
+	fmt.Fprintf(out, "set %s [$ns duplex-link %s %s %s %s DropTail]\n",
+		name, ends[0], ends[1], formatNSRate(there.Rate), formatNSDelay(there.Delay))
 	if there.Loss > 0 {
 		fmt.Fprintf(out, "tb-set-link-loss $%s %s\n", name, formatNSNumber(there.Loss))
 	}
 	if back.Delay != there.Delay || back.Rate != there.Rate || back.Loss != there.Loss {
-		fmt.Fprintf(out, "tb-set-link-simplex-params $%s %s %s %s %s\n", name, ends[1], formatNSDelay(back.Delay), formatNSRate(back.Rate), formatNSNumber(back.Loss))
+		fmt.Fprintf(out, "tb-set-link-simplex-params $%s %s %s %s %s\n",
+			name, ends[1], formatNSDelay(back.Delay), formatNSRate(back.Rate), formatNSNumber(back.Loss))
 	}
 	for i, way := range ways {
 		if way.Queue > 0 {

@@ -37,8 +37,12 @@ $ns run
 
 func TestWrittenNSReadsBackEqual(t *testing.T) {
 	name := rapid.OneOf(rapid.StringN(1, 8, -1), rapid.SampledFrom([]string{
-		"007", "1e3", "New York", "Zürich", "a/b", "$x", "[exit]", "a(1)", "a-1", "::a", "{", `\`, "a\r\nb", strings.Repeat("n", 200),
-		"ns", "NS", "set", "Set", "new", "source", "Node", "node0", "node1", "node1x1", "link0", "tbnode-n2", "tbnull", "tb-set-link-loss", "Simulator1",
+		"007", "1e3", "New York", "Zürich", "a/b", strings.Repeat("n", 200),
+		// These have a meaning in Tcl's syntax.
+		"$x", "[exit]", "a(1)", "a-1", "::a", "{", `\`, "a\r\nb",
+		// These are, or resemble, commands and generated names.
+		"ns", "NS", "set", "Set", "new", "source", "Node", "tb-set-link-loss",
+		"node0", "node1", "node1x1", "link0", "tbnode-n2", "tbnull", "Simulator1",
 	}))
 	way := rapid.Custom(func(t *rapid.T) topologies.Way {
 		return topologies.Way{
@@ -52,9 +56,11 @@ func TestWrittenNSReadsBackEqual(t *testing.T) {
 		var routers []topologies.Router
 		var links []topologies.Link
 		for id, text := range rapid.SliceOfNDistinct(name, 2, 10, rapid.ID).Draw(t, "names") {
-			routers = append(routers, topologies.Router{Name: text, Label: rapid.OneOf(rapid.Just(""), name).Draw(t, "label")})
+			label := rapid.OneOf(rapid.Just(""), name).Draw(t, "label")
+			routers = append(routers, topologies.Router{Name: text, Label: label})
 			if id > 0 {
-				link := topologies.Link{A: topologies.ID(id), B: topologies.ID(id / 2), Cost: float64(rapid.IntRange(0, 99).Draw(t, "cost")) / 4}
+				cost := float64(rapid.IntRange(0, 99).Draw(t, "cost")) / 4
+				link := topologies.Link{A: topologies.ID(id), B: topologies.ID(id / 2), Cost: cost}
 				there := way.Draw(t, "there")
 				links = append(links, link.With(there, rapid.OneOf(rapid.Just(there), way).Draw(t, "back")))
 			}

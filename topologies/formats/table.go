@@ -25,8 +25,12 @@ type table struct {
 	counted         bool // a line of counts was passed over
 }
 
+func hasAnyPrefix(text string, prefixes ...string) bool {
+	return slices.ContainsFunc(prefixes, func(prefix string) bool { return strings.HasPrefix(text, prefix) })
+}
+
 func isComment(line string) bool {
-	return strings.HasPrefix(line, "#") || strings.HasPrefix(line, "%") || strings.HasPrefix(line, "//") || strings.HasPrefix(line, "```")
+	return hasAnyPrefix(line, "#", "%", "//", "```")
 }
 
 // contentLines yields the lines that are neither blank nor comments, with their numbers.
@@ -44,8 +48,10 @@ func contentLines(text []byte) iter.Seq2[int, string] {
 	}
 }
 
+// cutDictionary splits off the Python dictionary with which NetworkX ends a line, if there is one.
 func cutDictionary(line string) (rest, dictionary string) {
-	if i := strings.Index(line, "{"); i > 0 && strings.HasSuffix(line, "}") && (line[i:] == "{}" || strings.HasPrefix(line[i:], "{'") || strings.HasPrefix(line[i:], `{"`)) {
+	i := strings.Index(line, "{")
+	if i > 0 && strings.HasSuffix(line, "}") && (line[i:] == "{}" || hasAnyPrefix(line[i:], "{'", `{"`)) {
 		return line[:i], line[i:]
 	}
 	return line, ""
@@ -67,7 +73,9 @@ func splitRow(line string, separator rune) (cells []string) {
 			line = strings.ReplaceAll(strings.TrimSpace(line), "\t", " ")
 		}
 		r := csv.NewReader(strings.NewReader(line))
-		r.Comma, r.LazyQuotes, r.TrimLeadingSpace = separator, true, separator != '\t'
+		r.Comma = separator
+		r.LazyQuotes = true
+		r.TrimLeadingSpace = separator != '\t'
 		cells, _ = r.Read() // lazy quotes leave no error
 	case separator == ' ':
 		cells = strings.Fields(line)
@@ -76,7 +84,8 @@ func splitRow(line string, separator rune) (cells []string) {
 	}
 	for i := len(cells) - 1; i >= 0; i-- {
 		cells[i] = strings.TrimSpace(cells[i])
-		if separator == ' ' && i > 2 && !startsWithDigit(cells[i]) && startsWithDigit(cells[i-1]) && unitAlone().MatchString(cells[i]) {
+		// Spaces split "10 ms" in two. Join them again, except in the columns of the two ends.
+		if separator == ' ' && i > 2 && isNumberAndUnit(cells[i-1], cells[i]) {
 			cells[i-1] += cells[i]
 			cells = slices.Delete(cells, i, i+1)
 		}
@@ -87,6 +96,11 @@ func splitRow(line string, separator rune) (cells []string) {
 	return cells
 }
 
+func isNumberAndUnit(number, unit string) bool {
+	return !startsWithDigit(unit) && startsWithDigit(number) && unitAlone().MatchString(unit)
+}
+
+// startsWithDigit reports whether a cell looks like a number. It looks past a sign and a decimal point.
 func startsWithDigit(cell string) bool {
 	cell = strings.TrimLeft(cell, "+-.")
 	return cell != "" && cell[0] >= '0' && cell[0] <= '9'
@@ -99,17 +113,27 @@ type sampledLine struct {
 
 const sampledLines = 200
 
-// sniffTable finds the layout from the first lines.
+// declaredSeparator reads a line such as "sep=;", with which Excel names the separator.
+func declaredSeparator(line string) (separator rune, ok bool) {
+	declared, ok := strings.CutPrefix(strings.ToLower(strings.Trim(line, `"`)), "sep=")
+	if !ok || len(declared) != 1 {
+		return 0, false
+	}
+	return rune(declared[0]), true
+}
+
+// sniffTable finds the layout from the first lines. It tries each separator, and keeps the likeliest result.
 func sniffTable(text []byte, namedCSV bool) *table {
 	var lines []sampledLine
 	separators := []rune{'|', '\t', ';', ',', ' '}
 	for number, line := range contentLines(text) {
-		if declared, ok := strings.CutPrefix(strings.ToLower(strings.Trim(line, `"`)), "sep="); ok && len(lines) == 0 && len(declared) == 1 && slices.Contains(separators, rune(declared[0])) {
-			separators = []rune{rune(declared[0])}
+		if declared, ok := declaredSeparator(line); ok && len(lines) == 0 && slices.Contains(separators, declared) {
+			separators = []rune{declared}
 			continue
 		}
 		line, _ = cutDictionary(line)
-		if lines = append(lines, sampledLine{number, line}); len(lines) == sampledLines {
+		lines = append(lines, sampledLine{number, line})
+		if len(lines) == sampledLines {
 			break
 		}
 	}
@@ -121,14 +145,16 @@ func sniffTable(text []byte, namedCSV bool) *table {
 			score *= 0.6
 		}
 		if score > bestScore {
-			best, bestScore = t, score
+			best = t
+			bestScore = score
 		}
 	}
 	best.refine(text, lines)
 	return best
 }
 
-// refine looks for what does not bear on the choice of a separator.
+// refine completes the layout once the separator is chosen.
+// It looks for a matrix, for a first line of counts, and for a header in a comment.
 func (t *table) refine(text []byte, lines []sampledLine) {
 	var rows [][]string
 	for _, line := range lines[t.titleLines:] {
@@ -153,51 +179,85 @@ func (t *table) refine(text []byte, lines []sampledLine) {
 	}
 }
 
-// layOut finds the header and the title if a separator is the right one, and says how likely that is.
+// layOut finds the title and the header, supposing that separator is the right one. The score says how likely that is.
 func layOut(lines []sampledLine, separator rune) (t *table, score float64) {
 	const longestTitle = 20
 	t = &table{separator: separator, target: 1}
-	rows, widths := make([][]string, len(lines)), map[int]int{}
+	rows := make([][]string, len(lines))
+	rowsOfWidth := map[int]int{}
 	for i, line := range lines {
 		rows[i] = splitRow(line.text, separator)
 		score += likeAnEdge(rows[i], separator) / float64(len(lines))
-		if widths[len(rows[i])]++; widths[len(rows[i])] >= widths[t.width] {
-			t.width = len(rows[i])
+		width := len(rows[i])
+		rowsOfWidth[width]++
+		if rowsOfWidth[width] >= rowsOfWidth[t.width] {
+			t.width = width
 		}
 	}
-	begin := func(i int) {
-		if t.titleLines = i; i < len(lines) {
-			t.firstLine = lines[i].number
-		}
-	}
-	first := 0
+	first := 0 // the first row after the title
 	for first < min(len(rows)-1, longestTitle) && isTitle(rows[first], t.width) {
 		first++
 	}
-	for i, cells := range rows[:min(len(rows), longestTitle)] {
-		source, target, strong := findEnds(cells, endNames)
-		// R and pandas number the rows, in a column with no name.
-		indexed := len(cells) > 2 && cells[0] == "" && i+1 < len(rows) && len(rows[i+1]) > 0 && slices.Contains([]string{"0", "1"}, rows[i+1][0])
-		// A title can have "from" and "to" in it too.
-		if strong = strong && (separator != ' ' || min(source, target) == 0 || len(cells) == t.width); strong || (i <= first && (indexed || isHeader(rows[i:]) || namesItsEnds(rows[i:]))) {
-			if !strong {
-				var named bool
-				if source, target, named = findEnds(cells, weakEndNames); !named && indexed {
-					source, target = 1, 2
-				}
-			}
-			t.header, t.columns, t.source, t.target, t.guessed = cells, cells, source, target, !strong
-			begin(i)
-			if strong {
-				score += 10
-			}
-			return t, score
+	for i := range min(len(rows), longestTitle) {
+		if t.takeUsualHeader(rows[i]) {
+			score += 10
+			first = i
+			break
+		}
+		if i <= first && t.guessHeader(rows[i:]) {
+			first = i
+			break
 		}
 	}
-	begin(first)
+	t.titleLines = first
+	if first < len(lines) {
+		t.firstLine = lines[first].number
+	}
 	return t, score
 }
 
+// takeUsualHeader makes a row the header if it has usual names for the two ends, and reports whether it did.
+func (t *table) takeUsualHeader(cells []string) bool {
+	source, target, found := findEnds(cells, endNames)
+	// A title can have "from" and "to" among its words too.
+	likeProse := t.separator == ' ' && min(source, target) != 0 && len(cells) != t.width
+	if !found || likeProse {
+		return false
+	}
+	t.setHeader(cells, source, target)
+	return true
+}
+
+// guessHeader makes the first of rows the header if it differs from those below, and reports whether it did.
+func (t *table) guessHeader(rows [][]string) bool {
+	indexed := hasIndexColumn(rows)
+	if !indexed && !isHeader(rows) && !namesItsEnds(rows) {
+		return false
+	}
+	source, target, named := findEnds(rows[0], weakEndNames)
+	if !named && indexed {
+		source, target = 1, 2
+	}
+	t.setHeader(rows[0], source, target)
+	t.guessed = true
+	return true
+}
+
+func (t *table) setHeader(cells []string, source, target int) {
+	t.header = cells
+	t.columns = cells
+	t.source, t.target = source, target
+}
+
+// hasIndexColumn reports whether the first column has no name and numbers the rows, as R and pandas write it.
+func hasIndexColumn(rows [][]string) bool {
+	if len(rows) < 2 || len(rows[0]) <= 2 || len(rows[1]) == 0 {
+		return false
+	}
+	return rows[0][0] == "" && (rows[1][0] == "0" || rows[1][0] == "1")
+}
+
+// likeAnEdge scores how much a row looks like an edge. Two names and a number score highest.
 func likeAnEdge(cells []string, separator rune) (score float64) {
 	switch {
 	case len(cells) < 2:
@@ -222,5 +282,13 @@ func likeAnEdge(cells []string, separator rune) (score float64) {
 
 // isTitle reports whether a row before the edges cannot be one of them.
 func isTitle(cells []string, width int) bool {
-	return len(cells) < 2 || (len(cells) != width && (len(cells) > max(width, 3) || (len(cells) == 3 && !startsWithDigit(cells[2]))))
+	switch {
+	case len(cells) < 2:
+		return true
+	case len(cells) == width:
+		return false
+	case len(cells) == 3:
+		return !startsWithDigit(cells[2])
+	}
+	return len(cells) > max(width, 3)
 }

@@ -7,21 +7,42 @@ import (
 	"strings"
 )
 
-// endNames are what headers call the two ends. The weak ones are also likely names of routers.
+// These pairs are what headers call the two ends of an edge, as normalised names. An earlier pair is preferred.
 var (
-	endNames = slices.Concat([][2]string{
-		{"source", "target"}, {"source", "destination"}, {"source", "dest"}, {"from", "to"}, {"src", "dst"}, {"src", "dest"}, {"src", "tgt"},
-		{"origin", "destination"}, {"endpoint1", "endpoint2"}, {"aend", "zend"}, {"id1", "id2"},
-	}, withNouns([][2]string{{"source", "target"}, {"source", "destination"}, {"source", "dest"}, {"from", "to"}, {"src", "dst"}, {"src", "dest"}}))
-	// wordyEndNames are weak, but unlikely among routers that are named in another way.
-	wordyEndNames = slices.Concat([][2]string{{"start", "end"}, {"tail", "head"}, {"sender", "receiver"}, {"parent", "child"}},
-		withNouns([][2]string{{"1", "2"}, {"a", "b"}, {"a", "z"}, {"start", "end"}, {"local", "remote"}}))
+	// endNames make a row a header on their own.
+	endNames = slices.Concat(
+		directionNames,
+		[][2]string{
+			{"src", "tgt"},
+			{"origin", "destination"},
+			{"endpoint1", "endpoint2"},
+			{"aend", "zend"},
+			{"id1", "id2"},
+		},
+		withNouns(directionNames),
+	)
+	directionNames = [][2]string{
+		{"source", "target"},
+		{"source", "destination"},
+		{"source", "dest"},
+		{"from", "to"},
+		{"src", "dst"},
+		{"src", "dest"},
+	}
+	// wordyEndNames could be routers' names too. They make a header if no later router is named in that way.
+	wordyEndNames = slices.Concat(
+		[][2]string{{"start", "end"}, {"tail", "head"}, {"sender", "receiver"}, {"parent", "child"}},
+		withNouns([][2]string{{"1", "2"}, {"a", "b"}, {"a", "z"}, {"start", "end"}, {"local", "remote"}}),
+	)
+	// weakEndNames only choose the columns, in a row that is a header for another reason.
 	weakEndNames = slices.Concat(wordyEndNames, [][2]string{{"a", "b"}, {"u", "v"}})
-
-	routerNouns = []string{"node", "nodeid", "router", "device", "switch", "host", "site", "city", "vertex", "as", "asn", "id", "name"}
 )
 
-// withNouns makes names such as src_node and "Device A", as squeezed leaves them.
+var routerNouns = []string{
+	"node", "nodeid", "router", "device", "switch", "host", "site", "city", "vertex", "as", "asn", "id", "name",
+}
+
+// withNouns makes the normalised forms of names such as src_node and "Device A".
 func withNouns(sides [][2]string) (names [][2]string) {
 	for _, noun := range routerNouns {
 		for _, side := range sides {
@@ -31,13 +52,15 @@ func withNouns(sides [][2]string) (names [][2]string) {
 	return names
 }
 
+// findEnds returns the columns of the first pair of names that a row has. Without one, it returns the first two.
 func findEnds(cells []string, among [][2]string) (source, target int, found bool) {
 	names := make([]string, len(cells))
 	for i, cell := range cells {
-		names[i] = squeezed(cell)
+		names[i] = normalised(cell)
 	}
 	for _, pair := range among {
-		if source, target = slices.Index(names, pair[0]), slices.Index(names, pair[1]); source >= 0 && target >= 0 {
+		source, target = slices.Index(names, pair[0]), slices.Index(names, pair[1])
+		if source >= 0 && target >= 0 {
 			return source, target, true
 		}
 	}
@@ -55,10 +78,14 @@ func isHeader(rows [][]string) bool {
 			return true
 		}
 	}
-	if slices.ContainsFunc(rows[1:], func(cells []string) bool {
-		return len(cells) > 1 && (slices.Contains(first[:2], cells[0]) || slices.Contains(first[:2], cells[1])) && !slices.Equal(cells, first)
-	}) {
-		return false // it names a router of another edge
+	sharesARouter := func(cells []string) bool {
+		if len(cells) < 2 || slices.Equal(cells, first) {
+			return false
+		}
+		return slices.Contains(first[:2], cells[0]) || slices.Contains(first[:2], cells[1])
+	}
+	if slices.ContainsFunc(rows[1:], sharesARouter) {
+		return false
 	}
 	isNumber := func(cell string) bool {
 		_, err := strconv.ParseFloat(cell, 64)
@@ -68,42 +95,49 @@ func isHeader(rows [][]string) bool {
 		return len(rows[1]) == len(first) && !startsWithDigit(first[2]) && startsWithDigit(rows[1][2])
 	}
 	// With two columns, a row of words above nothing but numbers names no routers.
-	return !slices.ContainsFunc(first, isNumber) && !slices.ContainsFunc(rows[1:], func(cells []string) bool { return len(cells) != 2 || !isNumber(cells[0]) || !isNumber(cells[1]) })
+	notTwoNumbers := func(cells []string) bool { return len(cells) != 2 || !isNumber(cells[0]) || !isNumber(cells[1]) }
+	return !slices.ContainsFunc(first, isNumber) && !slices.ContainsFunc(rows[1:], notTwoNumbers)
 }
 
-// namesItsEnds reports whether the first row is like node1,node2, and no later row has a router that is named in that way.
+// namesItsEnds reports whether the first row is like node1,node2, and no later row names a router in that way.
 func namesItsEnds(rows [][]string) bool {
 	source, target, found := findEnds(rows[0], wordyEndNames)
 	if !found {
 		return false
 	}
-	ends := []string{squeezed(rows[0][source]), squeezed(rows[0][target])}
+	ends := []string{normalised(rows[0][source]), normalised(rows[0][target])}
 	alike := func(cell string) bool {
-		name := squeezed(cell)
-		return slices.Contains(ends, name) || slices.ContainsFunc(routerNouns, func(noun string) bool { return strings.Contains(ends[0], noun) && strings.Contains(name, noun) })
+		name := normalised(cell)
+		sameNoun := func(noun string) bool { return strings.Contains(ends[0], noun) && strings.Contains(name, noun) }
+		return slices.Contains(ends, name) || slices.ContainsFunc(routerNouns, sameNoun)
 	}
-	return len(rows) > 1 && !slices.ContainsFunc(rows[1:], func(cells []string) bool { return slices.ContainsFunc(cells, alike) && !slices.Equal(cells, rows[0]) })
+	namedAlike := func(cells []string) bool {
+		return slices.ContainsFunc(cells, alike) && !slices.Equal(cells, rows[0])
+	}
+	return len(rows) > 1 && !slices.ContainsFunc(rows[1:], namedAlike)
 }
 
 // commentedHeader returns the last comment before a line, if that names the table's columns.
 func (t *table) commentedHeader(text []byte, before int) []string {
 	var last []byte
 	for line := range bytes.Lines(text) {
-		if before--; before <= 0 {
+		before--
+		if before <= 0 {
 			break
 		}
-		if line = bytes.TrimSpace(line); len(line) > 0 {
-			last = line
+		if trimmed := bytes.TrimSpace(line); len(trimmed) > 0 {
+			last = trimmed
 		}
 	}
 	cells := splitRow(strings.TrimLeft(string(last), "#%/ \t"), t.separator)
-	if source, target, found := findEnds(cells, slices.Concat(endNames, weakEndNames)); !found || source != 0 || target != 1 || len(cells) != t.width {
+	source, target, found := findEnds(cells, slices.Concat(endNames, weakEndNames))
+	if !found || source != 0 || target != 1 || len(cells) != t.width {
 		return nil
 	}
 	return cells
 }
 
-// isMatrix reports whether the rows have a column for each router. Those past the sample are not seen.
+// isMatrix reports whether the sampled rows are those of an adjacency matrix, with a column for each router.
 func isMatrix(rows [][]string) bool {
 	const smallest = 3
 	if len(rows) < smallest {
@@ -113,21 +147,41 @@ func isMatrix(rows [][]string) bool {
 	if len(rows) != min(width, sampledLines) {
 		return false
 	}
-	labelled, zeros := true, true
-	for i, cells := range rows {
-		// The header may have no cell above the rows' names.
-		column := i - (width - len(rows[0]))
-		labelled = labelled && (i == 0 || (len(cells) > 0 && column >= 0 && column < len(rows[0]) && cells[0] == rows[0][column] && len(cells) == width))
-		zeros = zeros && len(cells) == width && startsWithDigit(cells[i]) && strings.Trim(cells[i], "0.e+") == ""
-	}
-	return zeros || (labelled && width > smallest && !slices.ContainsFunc(rows[1:], func(cells []string) bool {
-		return slices.ContainsFunc(cells[1:], func(cell string) bool { return cell != "" && !startsWithDigit(cell) })
-	}) && !startsWithDigit(rows[0][0]))
+	return hasZeroDiagonal(rows, width) || (width > smallest && isLabelledMatrix(rows, width))
 }
 
-// countsTheRest reports whether the first of the rows gives the numbers of routers and of edges, which all have more columns.
+func hasZeroDiagonal(rows [][]string, width int) bool {
+	for i, cells := range rows {
+		if len(cells) != width || !startsWithDigit(cells[i]) || strings.Trim(cells[i], "0.e+") != "" {
+			return false
+		}
+	}
+	return true
+}
+
+// isLabelledMatrix reports whether each row after the header is the name of its column, followed by numbers.
+func isLabelledMatrix(rows [][]string, width int) bool {
+	header := rows[0]
+	notANumber := func(cell string) bool { return cell != "" && !startsWithDigit(cell) }
+	for i := 1; i < len(rows); i++ {
+		cells := rows[i]
+		// The header may have no cell above the rows' names.
+		column := i - (width - len(header))
+		if len(cells) != width || column < 0 || column >= len(header) || cells[0] != header[column] {
+			return false
+		}
+		if slices.ContainsFunc(cells[1:], notANumber) {
+			return false
+		}
+	}
+	return !startsWithDigit(header[0])
+}
+
+// countsTheRest reports whether the first row gives the numbers of routers and of edges.
+// It can tell that row from an edge only if every other row has more than two columns.
 func countsTheRest(rows [][]string, edges func() int) bool {
-	if len(rows) < 3 || len(rows[0]) != 2 || slices.ContainsFunc(rows[1:], func(cells []string) bool { return len(cells) < 3 }) {
+	narrow := func(cells []string) bool { return len(cells) < 3 }
+	if len(rows) < 3 || len(rows[0]) != 2 || slices.ContainsFunc(rows[1:], narrow) {
 		return false
 	}
 	_, err := strconv.Atoi(rows[0][0])

@@ -24,8 +24,9 @@ func Writable() (all []Format) {
 
 // WritableAs returns the format that a file's name calls for.
 func WritableAs(path string) (Format, bool) {
+	matches := func(extension string) bool { return strings.EqualFold(extension, filepath.Ext(path)) }
 	for _, c := range codecs {
-		if c.write != nil && slices.ContainsFunc(c.extensions, func(e string) bool { return strings.EqualFold(e, filepath.Ext(path)) }) {
+		if c.write != nil && slices.ContainsFunc(c.extensions, matches) {
 			return c.format, true
 		}
 	}
@@ -57,6 +58,8 @@ func Write(g *topologies.Graph, f Format) (text []byte, lost []string, err error
 	return out.Bytes(), lost, nil
 }
 
+// losses compares a graph with what was read back, and lists the kinds of detail that differ.
+// It fails if the routers or the links do.
 func losses(g, back *topologies.Graph) (lost []string, err error) {
 	check := func(what string, kept bool) {
 		if !kept && !slices.Contains(lost, what) {
@@ -66,7 +69,8 @@ func losses(g, back *topologies.Graph) (lost []string, err error) {
 	ids := make([]topologies.ID, len(g.Routers()))
 	for id, r := range g.Routers() {
 		var found bool
-		if ids[id], found = back.Named(r.Name); !found {
+		ids[id], found = back.Named(r.Name)
+		if !found {
 			return nil, fmt.Errorf("the name %q would change", r.Name)
 		}
 		other := back.Routers()[ids[id]]
