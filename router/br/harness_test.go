@@ -96,11 +96,13 @@ func (b *bench) roundTrip(t testkit.Failer, visit func(hop)) {
 	t.Helper()
 	message := router.Message{ID: router.MessageID{Stream: benchStream, Number: 1}, Payload: []byte("hello")}
 	b.nodes[0].Accept(b.envs[0], message)
-	packet, from := b.envs[0].sent[0], topologies.ID(0)
+	packet := b.envs[0].sent[0]
+	from := topologies.ID(0)
 	for _, to := range []topologies.ID{1, 2, 3, 4, 3, 2, 1, 0} {
 		visit(hop{to, from, packet})
 		var reason router.Reason
-		if packet, reason = b.give(to, from, packet); reason != "" {
+		packet, reason = b.give(to, from, packet)
+		if reason != "" {
 			t.Fatalf("router %d dropped a true packet as %s", to, reason)
 		}
 		from = to

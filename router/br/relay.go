@@ -55,7 +55,8 @@ func (r *relay) route(env router.Env, f *frame, at int) router.Reason {
 	payload := f.Payload
 	if r.variant.probing() {
 		var ok bool
-		if asked, payload, ok = splitProbes(f.Payload); !ok {
+		asked, payload, ok = splitProbes(f.Payload)
+		if !ok {
 			return router.Malformed
 		}
 	}

@@ -86,7 +86,8 @@ func (s *source) accept(env router.Env, m router.Message) {
 
 // try chooses the path for a loop's next attempt, and sends it. A loop keeps its path until that is marked.
 func (s *source) try(env router.Env, l *retryLoop) {
-	now, path := env.Now(), l.attempt.Path
+	now := env.Now()
+	path := l.attempt.Path
 	since := s.marks.cutoff(now, l.accepted)
 	if path == nil || s.marks.affect(path, since) {
 		// The loop ends with its path if the message has arrived, or if the other loop still carries it.
@@ -112,7 +113,8 @@ func (s *source) send(env router.Env, l *retryLoop, path topologies.Path) {
 		l.failedHere = false
 		l.losses = nil
 	}
-	mode, payload := router.HopByHop, l.Payload
+	mode := router.HopByHop
+	payload := l.Payload
 	if s.variant.hybrid() && !l.failedHere && now >= l.stream.history.of(path).hopByHopUntil {
 		mode = router.EndToEnd
 	}

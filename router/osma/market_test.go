@@ -68,12 +68,15 @@ func TestTheAssignmentLeavesNoCheaperWay(t *testing.T) {
 	testkit.Property(t, func(t *rapid.T) {
 		m := drawMarket(t)
 		a := m.Assign()
-		dearestUsed, cheapestFree, carried := 0.0, m.Reserve, 0.0
+		dearestUsed := 0.0
+		cheapestFree := m.Reserve
+		carried := 0.0
 		if a.NotCarried > 0 {
 			dearestUsed = m.Reserve
 		}
 		for i, p := range m.Paths {
-			marginal, room := 0.0, math.Inf(1)
+			marginal := 0.0
+			room := math.Inf(1)
 			for _, o := range p {
 				marginal += o.Marginal(a.Rates[i])
 				room = min(room, o.Available-a.Rates[i])

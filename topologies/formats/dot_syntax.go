@@ -28,7 +28,8 @@ var dotPosition = input.NewPattern(`^(\d+):(\d+): error: (?s:(.*))`)
 
 // locateDOT turns the parser's error into one with a place and a hint.
 func locateDOT(d *draft, err error) error {
-	place, cause := d.at(0), err.Error()
+	place := d.at(0)
+	cause := err.Error()
 	if parts := dotPosition().FindStringSubmatch(cause); parts != nil {
 		place.Line, _ = strconv.Atoi(parts[1])
 		cause = parts[3]

@@ -53,7 +53,8 @@ func describeNSLinks(g *topologies.Graph) string {
 func describeNSEvents(i Import) string {
 	var all []string
 	for _, e := range i.Events {
-		l, what := i.Graph.Links()[e.Link], "down"
+		l := i.Graph.Links()[e.Link]
+		what := "down"
 		if !e.Down {
 			what = describeNSWay(e.Way)
 		}

@@ -79,7 +79,8 @@ func Discard(env router.Env, reason router.Reason) {
 }
 
 func (n *node) receive(env router.Env, from topologies.ID, data []byte) router.Reason {
-	c, p := n.core, &n.packet
+	c := n.core
+	p := &n.packet
 	body, reason := c.codec.decode(data, p)
 	if reason != "" {
 		return reason
