@@ -30,7 +30,7 @@ var _ = Describe("The other protocols on Docker", SpecPriority(-1), func() {
 			o := variant(name, old, replacement)
 			Expect(simtest.Exceptions(&o.Result)).To(Equal(unpromised))
 			Expect(o.DeliveryRatio).To(Equal(1.0))
-			Expect(o.Result).To(particular)
+			Expect(o).To(particular)
 		},
 		Entry("ecmp", "ecmp.yaml", "", "",
 			HaveField("Games", ConsistOf(HaveField("Measured", BeNumerically("~", 3))))),

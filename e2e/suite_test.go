@@ -27,7 +27,6 @@ import (
 	"github.com/onsi/gomega/gexec"
 
 	"byzlab/internal/judge/check"
-	// These make go test run the suite again when the binaries' source changes.
 	_ "byzlab/lab"
 	_ "byzlab/lab/daemon"
 )
@@ -164,7 +163,17 @@ func traceOf(command *exec.Cmd) func() ([]byte, error) {
 type outcome struct {
 	check.Result
 	Error string `json:"error"`
-	code  int
+	// These are the families' own keys, as far as the specs read them.
+	Games  []struct{ Value, Measured float64 }
+	Market struct {
+		Accounts map[string]float64
+		Requests []struct {
+			Paths []struct{ Relays []struct{ Gain float64 } }
+		}
+	}
+	RouteChanges *int `json:"route_changes"`
+
+	code int
 }
 
 // finish waits for a command that was given --json, and decodes its output.

@@ -35,6 +35,13 @@ func (a *Adversary) Update(setup Setup) {
 	}
 }
 
+// Start tells the honest router of its start, if it wants to know.
+func (a *Adversary) Start(router.Env) {
+	if starter, ok := a.honest.(router.Starter); ok {
+		starter.Start(intercepted{a.host, a})
+	}
+}
+
 // Ready asks the honest router.
 func (a *Adversary) Ready(destination topologies.ID) bool { return a.honest.Ready(destination) }
 
@@ -56,7 +63,7 @@ func (a *Adversary) Receive(_ router.Env, from topologies.ID, data []byte) {
 // Tunnelled takes a packet from the side channel.
 func (a *Adversary) Tunnelled(t Tunnelled) {
 	i := slices.IndexFunc(a.stages, func(s *stage) bool { return s.ID == t.Fault })
-	if p := a.decode(t.Peer, t.Packet, false); p != nil && i >= 0 {
+	if p := a.read(t.Peer, t.Packet, false); p.Kind != 0 && i >= 0 {
 		a.stages[i].Behaviour.tunnelled(a.stages[i], p)
 	}
 }
@@ -90,34 +97,45 @@ type packet struct {
 // clone returns a copy whose fields can be set. No fault writes into a packet's slices.
 func (p *packet) clone() *packet { return new(*p) }
 
-func (a *Adversary) decode(peer topologies.ID, data []byte, outbound bool) *packet {
+// read decodes a packet. Its Kind is 0 if that fails.
+func (a *Adversary) read(peer topologies.ID, data []byte, outbound bool) *packet {
 	p := &packet{data: data, peer: peer, outbound: outbound}
 	if a.setup.Codec.Decode(data, &p.Packet) != "" {
-		return nil
+		p.Packet = router.Packet{}
 	}
 	p.at = p.Path.Index(a.self())
 	return p
 }
 
-// enter hands a packet to a stage, or to its destination after the last one.
-// Faults leave alone what is no packet of a path through this router. They spare
-// control packets too, so that a corrupt router keeps attracting traffic.
+// enter hands a packet to the first stage from index on that sees it, or else to its destination.
 func (a *Adversary) enter(index int, peer topologies.ID, data []byte, outbound bool) {
+	var p *packet
 	if index < len(a.stages) {
-		if s, p := a.stages[index], a.decode(peer, data, outbound); p != nil && p.at >= 0 && p.Kind != router.Control {
-			if outbound {
-				s.Behaviour.outbound(s, p)
-			} else {
-				s.Behaviour.inbound(s, p)
-			}
-			return
+		p = a.read(peer, data, outbound)
+	}
+	for _, s := range a.stages[index:] {
+		switch {
+		case !s.sees(p):
+			continue
+		case outbound:
+			s.Behaviour.outbound(s, p)
+		default:
+			s.Behaviour.inbound(s, p)
 		}
+		return
 	}
 	if outbound {
 		a.host.Send(peer, data)
 	} else {
 		a.honest.Receive(intercepted{a.host, a}, peer, data)
 	}
+}
+
+// sees reports whether a packet concerns the fault. The standard faults act only on packets whose path has this
+// router. They spare control packets, so that a corrupt router keeps attracting traffic.
+func (s *stage) sees(p *packet) bool {
+	_, seesAll := s.Behaviour.(*custom)
+	return seesAll || (p.at >= 0 && p.Kind != router.Control)
 }
 
 func (a *Adversary) self() topologies.ID { return a.setup.Config.Self }

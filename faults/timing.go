@@ -32,13 +32,16 @@ const maxHeld = 4096
 
 type holder struct{ holding int }
 
-func (h *holder) hold(s *stage, p *packet, delay time.Duration) {
+func (h *holder) hold(s *stage, p *packet, delay time.Duration) { h.holdAs(s, p, p, delay) }
+
+// holdAs records the deviation on the attempt of blamed.
+func (h *holder) holdAs(s *stage, p, blamed *packet, delay time.Duration) {
 	if h.holding == maxHeld {
-		s.deviate(dropped, p)
+		s.deviate(dropped, blamed)
 		return
 	}
 	h.holding++
-	s.deviate(held, p)
+	s.deviate(held, blamed)
 	s.host.After(delay, func() {
 		h.holding--
 		s.pass(p)

@@ -8,7 +8,7 @@ import (
 	"os/signal"
 	"syscall"
 
-	"byzlab/internal/protocols"
+	"byzlab/internal/family/builtin"
 	"byzlab/internal/ui/cli"
 	"byzlab/router"
 )
@@ -17,7 +17,7 @@ import (
 // built-in protocols, and those that it is given. Real routers are the main module's
 // cmd/router, which must pass the same ones to daemon.Main.
 func Main(own ...router.Definition) {
-	set, err := protocols.With(own...)
+	catalog, err := builtin.Catalog().With(own...)
 	if err != nil {
 		fmt.Fprintln(os.Stderr, "error:", err)
 		os.Exit(2)
@@ -25,7 +25,7 @@ func Main(own ...router.Definition) {
 	// Neither a second Ctrl-C nor a closed pipe may cut the clean-up short.
 	signal.Notify(make(chan os.Signal, 1), syscall.SIGPIPE)
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
-	code := cli.Run(ctx, set, os.Args[1:], os.Stdout, os.Stderr)
+	code := cli.Run(ctx, catalog, os.Args[1:], os.Stdout, os.Stderr)
 	stop()
 	os.Exit(int(code))
 }

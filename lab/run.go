@@ -12,8 +12,8 @@ import (
 	"byzlab/internal/backend/process"
 	"byzlab/internal/backend/sim"
 	"byzlab/internal/base/input"
+	"byzlab/internal/family/builtin"
 	"byzlab/internal/judge/check"
-	"byzlab/internal/protocols"
 	"byzlab/internal/spec/experiment"
 	"byzlab/internal/spec/expfile"
 	"byzlab/internal/study/run"
@@ -69,6 +69,8 @@ type Result struct {
 	Verdicts map[Property]Verdict
 	// Evidence has a sentence on each verdict.
 	Evidence map[Property]string
+	// Metrics are those of the protocol's Definition that the run had something to measure of.
+	Metrics map[string]float64
 	// Accepted and Delivered count messages.
 	Accepted, Delivered, FailedAttempts int
 	Accusations                         []Accusation
@@ -108,16 +110,16 @@ func RunText(ctx context.Context, experiment string, o Options) (*Result, error)
 }
 
 func (o Options) run(ctx context.Context, path string, text []byte) (*Result, error) {
-	set, err := protocols.With(o.Protocols...)
+	catalog, err := builtin.Catalog().With(o.Protocols...)
 	if err != nil {
 		return nil, err
 	}
-	file, err := expfile.Parse(path, text, set)
+	file, err := expfile.Parse(path, text, catalog)
 	if err != nil {
 		return nil, err
 	}
 	plan := run.Plan{Experiment: file.Experiment, Progress: backend.Silent{}}
-	if plan.Protocol, err = set.Find(file.Protocol.Name); err != nil {
+	if plan.Protocol, err = catalog.Find(file.Protocol.Name); err != nil {
 		return nil, err
 	}
 	if plan.Backend, err = o.backend(ctx); err != nil {
@@ -150,21 +152,17 @@ func (o Options) execute(ctx context.Context, plan run.Plan) (*check.Result, err
 	if err != nil {
 		return nil, fmt.Errorf("%s cannot be the run directory: %w", o.Out, err)
 	}
-	stored := report.Run{Experiment: plan.Experiment, History: report.NewHistory(plan.Experiment)}
-	plan.Watch = stored.History.Observe
-	if stored.Result, err = dir.Store(ctx, plan); stored.Result != nil {
-		err = errors.Join(err, stored.Write(dir.Path))
-	}
-	return stored.Result, err
+	return report.Store(ctx, dir, plan)
 }
 
 func newResult(judged *check.Result, outcome run.Outcome) *Result {
 	r := &Result{
 		Verdicts: map[Property]Verdict{}, Evidence: map[Property]string{}, Drops: map[router.Reason]int{},
 		Accepted: judged.Accepted, Delivered: judged.Delivered, FailedAttempts: judged.FailedAttempts,
+		Metrics:    judged.Metrics,
 		complaints: slices.Concat(outcome.Unexpected, outcome.Doubts),
 	}
-	for _, p := range experiment.Properties() {
+	for _, p := range judged.Details.Experiment().Properties() {
 		if verdict := judged.Verdicts[p]; verdict != "" {
 			r.Verdicts[Property(p)], r.Evidence[Property(p)] = Verdict(verdict), judged.Evidence[p].Summary
 		}

@@ -5,6 +5,7 @@ import (
 	"context"
 	"time"
 
+	"byzlab/internal/node"
 	"byzlab/internal/spec/experiment"
 	"byzlab/internal/spec/trace"
 	"byzlab/router"
@@ -42,7 +43,7 @@ type Reuser interface {
 // A Job is one run.
 type Job struct {
 	Experiment *experiment.Experiment
-	Protocol   router.Definition
+	Protocol   node.Code
 	Settings   router.Settings
 	Recorder   Recorder
 	Progress   Progress

@@ -11,7 +11,7 @@ import (
 // armFaults sets the timers of this router's crashes, but for the first few faults, and wraps it in its other faults.
 func (n *Node) armFaults(armed int) {
 	x := n.config.Experiment
-	setup := faults.Setup{Config: n.honest, Codec: n.config.Protocol.Codec, Partners: n.config.Partners}
+	setup := faults.Setup{Config: n.honest, Codec: n.codec, Partners: n.config.Partners}
 	for i, f := range x.Faults {
 		id := experiment.FaultID(i + 1)
 		if i >= armed && f.ByClock() {
@@ -20,7 +20,11 @@ func (n *Node) armFaults(armed int) {
 		switch {
 		case !f.Corrupts(n.config.Self), slices.Contains(n.config.Crashes, id):
 		case !slices.Contains(n.clocked, id):
-			setup.Faults = append(setup.Faults, faults.Fault{ID: int(id), Behaviour: behaviour(f), Schedule: schedule(x, id, n.config.Self), Members: f.Routers})
+			fault := faults.Fault{ID: int(id), Schedule: schedule(x, id, n.config.Self), Members: f.Routers}
+			if i >= armed { // the others keep the behaviour that they have
+				fault.Behaviour = n.behaviour(f)
+			}
+			setup.Faults = append(setup.Faults, fault)
 		case i >= armed:
 			n.timers.add(max(n.now, f.At), func() {
 				if n.config.Experiment.Fault(id).ByClock() { // it may have been called off since
@@ -81,9 +85,9 @@ var behaviours = map[behaviourName]func() faults.Behaviour{
 	{experiment.Rush, ""}:                         faults.Rush,
 }
 
-func behaviour(f experiment.Fault) faults.Behaviour {
-	if f.Kind == experiment.Misreport {
-		return faults.Misreport(f.Function, f.Cost, f.Bandwidth)
+func (n *Node) behaviour(f experiment.Fault) faults.Behaviour {
+	if added := n.config.Protocol.Behaviours[f.Kind]; added != nil {
+		return added(n.honest, f.Options)
 	}
 	if f.Kind == experiment.Byzantine {
 		return faults.Byzantine(f.Moves)

@@ -9,7 +9,7 @@ import (
 	"byzlab/internal/backend/sim"
 	"byzlab/internal/dev/simtest"
 	"byzlab/internal/dev/testkit"
-	"byzlab/internal/protocols"
+	"byzlab/internal/family/builtin"
 	"byzlab/internal/spec/experiment"
 	"byzlab/internal/spec/trace"
 )
@@ -43,11 +43,11 @@ func TestRoutersDoNotGrowWithTheMessagesThatTheyCarry(t *testing.T) {
 		x := simtest.Parse(t, simtest.TwoPaths+`protocol: {name: `+protocol+`, mark_lifetime: 100ms}
 flows: [{from: s, to: d, messages: 1000000, size: 0}]
 faults: [{kind: drop, router: b, probability: 0.2%}, {kind: replay, router: a, probability: 1%}, {kind: delay, router: c, by: within-deadline}]`)
-		definition, err := protocols.Builtin().Find(protocol)
+		definition, err := builtin.Catalog().Find(protocol)
 		testkit.Must(t, err)
 		watcher := &heapWatcher{every: 2000}
 		_, err = sim.Backend{}.Run(t.Context(), backend.Job{
-			Experiment: x, Protocol: definition, Settings: x.Settings(time.Millisecond), Recorder: watcher, Progress: backend.Silent{},
+			Experiment: x, Protocol: definition.Code, Settings: x.Settings(time.Millisecond), Recorder: watcher, Progress: backend.Silent{},
 		})
 		testkit.Must(t, err)
 		// Keeping just 8 bytes of each message would add 80 KB.

@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"byzlab/faults"
+	"byzlab/internal/node/adapter"
 	"byzlab/internal/spec/experiment"
 	"byzlab/internal/spec/trace"
 	"byzlab/keys"
@@ -32,7 +33,7 @@ type Host interface {
 // A Config is what a node starts with.
 type Config struct {
 	Experiment *experiment.Experiment
-	Protocol   router.Definition
+	Protocol   Code
 	Settings   router.Settings
 	Self       topologies.ID
 	Epoch      uint64
@@ -56,6 +57,8 @@ type Node struct {
 	honest    router.Config
 	clocked   []experiment.FaultID // the crashes that wait for no packet
 	protocol  router.Protocol
+	codec     router.Codec
+	forgets   bool              // the protocol keeps no packet that it receives
 	adversary *faults.Adversary // nil for an honest router
 	traffic   traffic
 	links     map[topologies.ID]*outlet
@@ -86,13 +89,26 @@ func Start(c Config, host Host, now time.Duration) *Node {
 			n.honest.Destinations = append(n.honest.Destinations, id)
 		}
 	}
-	n.protocol = c.Protocol.New(n.honest)
-	starter, starts := n.protocol.(router.Starter)
-	if n.armFaults(0); starts {
-		n.timers.add(now, func() { starter.Start(env{n}) })
-	}
+	n.startProtocol()
 	n.startTraffic()
 	return n
+}
+
+func (n *Node) startProtocol() {
+	code := &n.config.Protocol
+	n.protocol = code.New(n.honest)
+	n.codec = adapter.Codec(&code.Definition)
+	_, starts := n.protocol.(router.Starter)
+	_, forgets := n.protocol.(interface{ KeepsNoPacket() })
+	n.forgets = forgets && code.Codec != nil // an envelope's label keeps a part of the packet
+	if !code.Datagram {
+		n.protocol = adapter.Wrap(&code.Definition, n.honest, n.protocol)
+	}
+	n.armFaults(0)
+	if starts {
+		// Each wrapper passes Start on.
+		n.timers.add(n.now, func() { n.protocol.(router.Starter).Start(env{n}) })
+	}
 }
 
 // Crashed reports whether a fault has ended the router. It then does nothing more.
@@ -137,7 +153,7 @@ func (n *Node) Receive(now time.Duration, from topologies.ID, packet []byte) {
 	if !n.catchUp(now) {
 		return
 	}
-	if _, forgets := n.protocol.(interface{ KeepsNoPacket() }); n.config.Transient && !forgets {
+	if n.config.Transient && (!n.forgets || n.adversary != nil) {
 		packet = bytes.Clone(packet)
 	}
 	n.incoming = n.describe(trace.Receive, from, packet)
@@ -189,7 +205,7 @@ func (n *Node) record(e trace.Event) {
 func (n *Node) describe(kind trace.Kind, peer topologies.ID, packet []byte) trace.Event {
 	e := trace.Event{Kind: kind, Peer: peer, Bytes: len(packet)}
 	p, graph := &n.decoded, n.config.Experiment.Graph
-	if n.config.Protocol.Codec.Decode(packet, p) == "" && graph.Has(p.Attempt.Source) && graph.Has(p.Attempt.Destination) {
+	if n.codec.Decode(packet, p) == "" && graph.Has(p.Attempt.Source) && graph.Has(p.Attempt.Destination) {
 		e.Packet, e.Attempt = p.Kind, p.Attempt
 	}
 	return e

@@ -12,59 +12,52 @@ import (
 func (e env) Report(event router.Event) {
 	switch event := event.(type) {
 	case router.Attempted:
-		e.record(trace.Event{Kind: trace.Attempt, Attempt: event.Attempt, Message: event.Message, Path: slices.Clone(event.Path), Mode: event.Mode})
+		e.record(trace.Event{
+			Kind: trace.Attempt, Attempt: event.Attempt, Message: event.Message,
+			Path: slices.Clone(event.Path), Mode: event.Mode,
+		})
 	case router.Acknowledged:
 		e.record(trace.Event{Kind: trace.Ack, Attempt: event.Attempt})
 	case router.Accused:
-		accuse := trace.Event{Kind: trace.Accuse, Path: topologies.Path{event.Near, event.Far}, Evidence: slices.Clone(event.Evidence)}
-		if event.FarOnly {
-			accuse.Reason = trace.FarOnly
-		}
-		e.record(accuse)
+		e.record(accusation(event))
 	case router.Discarded:
-		discard := e.incoming
-		if discard.Kind == "" { // it is our own message, or a fault had held or tunnelled the packet
-			discard.Peer = e.config.Self
-		}
-		discard.Kind, discard.Reason, discard.Bytes = trace.Discard, trace.Reason(event.Reason), 0
-		e.record(discard)
+		e.record(e.discard(event.Reason))
 	case router.Planned:
-		plan := about(trace.Plan, router.Request{Stream: event.Stream})
-		plan.Value = event.Value
-		for _, h := range event.NextHops {
-			plan.Path, plan.Weights = append(plan.Path, h.Router), append(plan.Weights, h.Probability)
-		}
-		e.record(plan)
-	case router.Certified:
-		attack := about(trace.Attack, router.Request{Stream: event.Stream})
-		for _, t := range event.Attack {
-			attack.Path, attack.Weights = append(attack.Path, t.From, t.To), append(attack.Weights, t.Probability)
-		}
-		e.record(attack)
-	case router.Offered:
-		offer := about(trace.Offer, event.Request)
-		event.Declared.Cost.Coefficients = slices.Clone(event.Declared.Cost.Coefficients)
-		offer.Offer, offer.Value = &event.Declared, event.Available
-		e.record(offer)
-	case router.Reserved:
-		reserve := about(trace.Reserve, event.Request)
-		reserve.Value = event.Available
-		e.record(reserve)
-	case router.Assigned:
-		assign := about(trace.Assign, event.Request)
-		assign.Path, assign.Value = slices.Clone(event.Path), event.Rate
-		e.record(assign)
-	case router.Settled:
-		settle := about(trace.Settle, event.Request)
-		settle.Path, settle.Count, settle.Weights = slices.Clone(event.Path), event.Received, slices.Clone(event.Payments)
-		e.record(settle)
-	case router.Booked:
-		e.record(trace.Event{Kind: trace.Book, Peer: event.Account, Value: event.Balance})
-	case router.Advertised:
-		e.record(trace.Event{Kind: trace.Advertise, Weights: slices.Concat(event.True, event.Claimed)})
+		e.record(plan(event))
+	case router.Noted:
+		e.record(trace.Event{
+			Kind: trace.Note, Reason: trace.Reason(event.Name), Path: slices.Clone(event.Routers), Value: event.Value,
+		})
+	default:
+		e.record(e.config.Protocol.Record(event))
 	}
 }
 
-func about(kind trace.Kind, r router.Request) trace.Event {
-	return trace.Event{Kind: kind, Attempt: router.Attempt{Stream: r.Stream}, Flow: r.Flow}
+func accusation(a router.Accused) trace.Event {
+	e := trace.Event{Kind: trace.Accuse, Path: topologies.Path{a.Near, a.Far}, Evidence: slices.Clone(a.Evidence)}
+	if a.FarOnly {
+		e.Reason = trace.FarOnly
+	}
+	return e
+}
+
+// discard describes the packet that is being received.
+func (n *Node) discard(reason router.Reason) trace.Event {
+	e := n.incoming
+	if e.Kind == "" { // it is our own message, or a fault had held or tunnelled the packet
+		e.Peer = n.config.Self
+	}
+	e.Kind = trace.Discard
+	e.Reason = trace.Reason(reason)
+	e.Bytes = 0
+	return e
+}
+
+func plan(p router.Planned) trace.Event {
+	e := trace.Event{Kind: trace.Plan, Attempt: router.Attempt{Stream: p.Stream}, Value: p.Value}
+	for _, h := range p.NextHops {
+		e.Path = append(e.Path, h.Router)
+		e.Weights = append(e.Weights, h.Probability)
+	}
+	return e
 }

@@ -24,7 +24,7 @@ func (n *Node) Update(now time.Duration, x *experiment.Experiment, partners map[
 	n.startFlows(len(before.Flows))
 }
 
-// Drain ends every flow, so that what is on its way can settle. A market settles a flow after a message that is marked as its last.
+// Drain ends every flow, so that what is on its way can settle.
 func (n *Node) Drain(now time.Duration) {
 	if !n.catchUp(now) {
 		return
@@ -34,7 +34,7 @@ func (n *Node) Drain(now time.Duration) {
 		if f.ended && !f.IP {
 			continue
 		}
-		if f.next > 0 && n.config.Experiment.Protocol.Family() == experiment.Market && n.protocol.Ready(f.To) {
+		if f.next > 0 && n.config.Protocol.Reserves && n.protocol.Ready(f.To) {
 			n.accept(f.To, router.Flow{Number: f.number, Demand: f.Demand, Last: true}, nil)
 		}
 		n.end(f)

@@ -17,9 +17,10 @@ import (
 	"time"
 
 	"byzlab/internal/base/input"
+	"byzlab/internal/family"
+	"byzlab/internal/family/builtin"
 	"byzlab/internal/node/agent"
 	"byzlab/internal/node/serve"
-	"byzlab/internal/protocols"
 	"byzlab/router"
 )
 
@@ -35,9 +36,9 @@ Flags:
 
 // Main runs the router that the command line describes, and exits. It knows the built-in protocols, and those that it is given.
 func Main(own ...router.Definition) {
-	set, err := protocols.With(own...)
+	catalog, err := builtin.Catalog().With(own...)
 	if err == nil {
-		err = run(set)
+		err = run(catalog)
 	}
 	if err == nil {
 		return
@@ -49,7 +50,7 @@ func Main(own ...router.Definition) {
 	os.Exit(3)
 }
 
-func run(set protocols.Set) error {
+func run(catalog *family.Catalog) error {
 	flags := flag.NewFlagSet("router", flag.ExitOnError)
 	flags.Usage = func() {
 		fmt.Fprint(flags.Output(), usage)
@@ -75,7 +76,7 @@ func run(set protocols.Set) error {
 	runtime.GOMAXPROCS(1)
 	switch {
 	case controlled.IsValid():
-		return serve.Controlled(set, controlled, secret.Keys, os.Stdin, os.Stdout)
+		return serve.Controlled(catalog, controlled, secret.Keys, os.Stdin, os.Stdout)
 	case *gateway:
 		return agent.Gateway(context.Background(), standardStreams{os.Stdin, os.Stdout})
 	}
@@ -87,7 +88,7 @@ func run(set protocols.Set) error {
 	case *config == "", *keys == "", flags.NArg() > 0:
 		return input.Errorf("give --config FILE and --keys FILE, and nothing else (see router --help)")
 	}
-	return serve.ByHand(ctx, set, *config, *keys, os.Stdout)
+	return serve.ByHand(ctx, catalog, *config, *keys, os.Stdout)
 }
 
 type standardStreams struct {

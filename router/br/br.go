@@ -31,7 +31,7 @@ func define(name string, protocol wire.Protocol) router.Definition {
 		Claims:       v.claims(),
 		Codec:        v,
 		Retries:      true,
-		ChoosesPaths: true,
+		ChoosesPaths: protocol == wire.BR1 || protocol == wire.BR2 || protocol == wire.BR3,
 		New: func(c router.Config) router.Protocol {
 			shared := &common{Config: c, variant: v}
 			return &node{common: shared, source: newSource(shared), relay: newRelay(shared)}

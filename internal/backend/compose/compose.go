@@ -20,6 +20,7 @@ import (
 	"byzlab/internal/node/agent"
 	"byzlab/internal/spec/experiment"
 	"byzlab/internal/spec/expfile"
+	"byzlab/internal/spec/setting"
 	"byzlab/keys"
 	"byzlab/topologies"
 )
@@ -85,7 +86,7 @@ func project(g *topologies.Graph) []byte {
 	for id := range topologies.ID(len(g.Routers())) {
 		names = append(names, service(id))
 		// Compose would take a dollar sign for a variable.
-		label := expfile.Quote(strings.ReplaceAll(g.Name(id), "$", "$$"))
+		label := setting.Quote(strings.ReplaceAll(g.Name(id), "$", "$$"))
 		fmt.Fprintf(&routers, routerService, service(id), agent.Port, label)
 	}
 	for _, name := range append([]string{"controller"}, names...) {

@@ -11,8 +11,8 @@ import (
 	"sync/atomic"
 	"time"
 
-	"byzlab/internal/backend"
 	"byzlab/internal/base/input"
+	"byzlab/internal/base/panics"
 	"byzlab/internal/node/control"
 	"byzlab/topologies"
 )
@@ -106,7 +106,7 @@ func (s *session) died(err error) error {
 	if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
 		err = errors.New("it ended unasked")
 	}
-	if panicked := backend.ParsePanic(strings.Join(s.log.lines(), "\n")); panicked != nil {
+	if panicked := panics.Parse(strings.Join(s.log.lines(), "\n")); panicked != nil {
 		err = panicked
 	}
 	return s.failure(err)

@@ -13,6 +13,7 @@ import (
 	"byzlab/internal/backend/process"
 	"byzlab/internal/dev/simtest"
 	"byzlab/internal/dev/testkit"
+	"byzlab/internal/family"
 	"byzlab/internal/spec/experiment"
 	"byzlab/internal/spec/trace"
 	"byzlab/internal/study/run"
@@ -39,7 +40,7 @@ func plan(t *testing.T, text string) run.Plan {
 	}
 	return run.Plan{
 		Experiment: simtest.Parse(t, simtest.TwoPaths+"protocol: br1\n"+text),
-		Protocol:   br.BR1(),
+		Protocol:   family.Define(br.BR1()),
 		Backend:    process.Backend{RouterBinary: router},
 		Progress:   backend.Silent{},
 	}

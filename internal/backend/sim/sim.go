@@ -9,11 +9,11 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
-	"runtime/debug"
 	"time"
 
 	"byzlab/faults"
 	"byzlab/internal/backend"
+	"byzlab/internal/base/panics"
 	"byzlab/internal/base/pqueue"
 	"byzlab/internal/node"
 	"byzlab/internal/spec/experiment"
@@ -60,7 +60,8 @@ func (b Backend) Allowance() time.Duration {
 func (b Backend) Run(ctx context.Context, job backend.Job) (footer trace.Footer, err error) {
 	defer func() {
 		if cause := recover(); cause != nil {
-			footer, err = trace.Footer{Ending: trace.HostFailed}, backend.ParsePanic(fmt.Sprintf("panic: %v\n\n%s", cause, debug.Stack()))
+			footer = trace.Footer{Ending: trace.HostFailed}
+			err = panics.Recovered(fmt.Sprint(cause))
 		}
 	}()
 	began, x := time.Now(), job.Experiment

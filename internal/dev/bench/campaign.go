@@ -11,7 +11,7 @@ import (
 
 	"github.com/google/pprof/profile"
 
-	"byzlab/internal/protocols"
+	"byzlab/internal/family/builtin"
 	"byzlab/internal/ui/cli"
 )
 
@@ -50,7 +50,7 @@ func (b *bench) profileCampaign(scenarios int, all, cryptography *sample) error 
 	if err := errors.Join(os.WriteFile(b.file("input.yaml"), []byte(search(scenarios)), 0o644), pprof.StartCPUProfile(&recorded)); err != nil {
 		return err
 	}
-	code := cli.Run(b.ctx, protocols.Builtin(), []string{"campaign", b.file("input.yaml"), "--workers", "1", "--out", b.file("out")}, &output, &output)
+	code := cli.Run(b.ctx, builtin.Catalog(), []string{"campaign", b.file("input.yaml"), "--workers", "1", "--out", b.file("out")}, &output, &output)
 	if pprof.StopCPUProfile(); code != 0 {
 		return fmt.Errorf("the campaign did not pass:\n%s", &output)
 	}

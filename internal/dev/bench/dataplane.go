@@ -47,12 +47,11 @@ func (b *bench) throughput() error {
 		if err := b.inTurn(func(int) error {
 			var lastAck time.Duration
 			_, err := b.lab(b.onProcesses(), line(hops, "0", "br1", fmt.Sprintf("messages: %d, interval: 0", messages)), func(p *run.Plan) {
-				history := p.Watch
-				p.Watch = func(e *trace.Event) {
-					if history(e); e.Kind == trace.Ack {
+				p.Watchers = append(p.Watchers, func(e *trace.Event) {
+					if e.Kind == trace.Ack {
 						lastAck = e.Time
 					}
-				}
+				})
 			})
 			ours.add(float64(messages) / lastAck.Seconds())
 			return err

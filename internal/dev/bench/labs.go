@@ -14,8 +14,9 @@ import (
 	"byzlab/internal/backend"
 	"byzlab/internal/backend/docker"
 	"byzlab/internal/backend/process"
+	"byzlab/internal/family"
+	"byzlab/internal/family/builtin"
 	"byzlab/internal/judge/check"
-	"byzlab/internal/protocols"
 	"byzlab/internal/spec/experiment"
 	"byzlab/internal/spec/expfile"
 	"byzlab/internal/study/run"
@@ -69,7 +70,7 @@ func (b *bench) onDocker() (*docker.Backend, error) {
 }
 
 func parse(text string) (*experiment.Experiment, error) {
-	file, err := expfile.Parse("benchmark", []byte(text), protocols.Builtin())
+	file, err := expfile.Parse("benchmark", []byte(text), builtin.Catalog())
 	return file.Experiment, err
 }
 
@@ -108,11 +109,11 @@ func (b *bench) lab(on backend.Backend, text string, adjust ...func(*run.Plan)) 
 	if err != nil {
 		return finished{}, err
 	}
-	plan := run.Plan{Experiment: x, Backend: on, Progress: backend.Silent{}, Watch: report.NewHistory(x).Observe}
+	plan := run.Plan{Experiment: x, Backend: on, Progress: backend.Silent{}, Watchers: []run.Watcher{report.NewTimeline(x, family.Panel{}).Observe}}
 	for _, change := range adjust {
 		change(&plan)
 	}
-	if plan.Protocol, err = protocols.Builtin().Find(x.Protocol.Name); err != nil {
+	if plan.Protocol, err = builtin.Catalog().Find(x.Protocol.Name); err != nil {
 		return finished{}, err
 	}
 	dir, err := run.Claim(b.file("run"))

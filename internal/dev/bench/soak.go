@@ -49,18 +49,18 @@ func (b *bench) soak(span time.Duration) error {
 	deliveries, repeated := map[router.MessageID]bool{}, 0
 	f, err := b.lab(on, soakExperiment(span), func(p *run.Plan) {
 		p.Operate = func(ctx context.Context, lab backend.Lab) error { return watchUsage(ctx, lab, span) }
-		p.Watch = func(e *trace.Event) {
+		p.Watchers = []run.Watcher{func(e *trace.Event) {
 			if e.Kind == trace.Deliver && deliveries[e.MessageID()] {
 				repeated++
 			} else if e.Kind == trace.Deliver {
 				deliveries[e.MessageID()] = true
 			}
-		}
+		}}
 	})
 	if f.Result != nil {
 		fmt.Printf("\n%d messages accepted, %d lost, %d delivered twice; %d faults, %d failed attempts\n",
 			f.Accepted, f.Accepted-f.Delivered, repeated, len(f.Faults), f.FailedAttempts)
-		for _, p := range experiment.Properties()[:4] {
+		for _, p := range experiment.StandardProperties() {
 			fmt.Printf("%s %s: %s\n", p, f.Verdicts[p], f.Evidence[p].Summary)
 		}
 	}

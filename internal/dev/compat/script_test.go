@@ -10,8 +10,8 @@ import (
 
 	"github.com/rogpeppe/go-internal/testscript"
 
-	"byzlab/lab"        //nolint:depguard // These tests stand where a user's program does.
-	"byzlab/lab/daemon" //nolint:depguard // These tests stand where a user's program does.
+	"byzlab/lab"
+	"byzlab/lab/daemon"
 )
 
 // fixtures holds what the released binaries stored.

@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"byzlab/internal/dev/simtest"
+	judge "byzlab/internal/judge"
 	"byzlab/internal/judge/check"
 	"byzlab/internal/spec/experiment"
 )
@@ -37,7 +38,7 @@ func TestODSBRFindsOneFaultByBinarySearch(t *testing.T) {
 
 func TestTakingTurnsOutlastsODSBRsRoundsButNotItsProbes(t *testing.T) {
 	r := overLine(t, "odsbr", 7, "{kind: take-turns, routers: [r2, r5]}").Expect(t, "detection violated", "r4-r5")
-	if cause := r.Evidence[experiment.Detection].Findings[0].Cause; cause != check.Coalition || r.FailedAttempts != 6 {
+	if cause := r.Evidence[experiment.Detection].Findings[0].Cause; cause != judge.Coalition || r.FailedAttempts != 6 {
 		t.Errorf("got %s after %d failures", cause, r.FailedAttempts)
 	}
 }
@@ -52,8 +53,8 @@ func TestAKWKAndHKBlameTheRouterThatIsAccused(t *testing.T) {
 	for _, protocol := range []string{"akwk", "hk"} {
 		simulate(t, protocol, "messages: 3", "").Expect(t, "", "")
 		simulate(t, protocol, "messages: 3", "{kind: drop, router: c}").Expect(t, "", "c")
-		for fault, cause := range map[string]check.Cause{
-			"{kind: frame, router: b}": check.Framing, "{kind: tamper, router: b}": check.OneRouter, "{kind: cut, link: [b, c]}": check.FailedLink,
+		for fault, cause := range map[string]judge.Cause{
+			"{kind: frame, router: b}": judge.Framing, "{kind: tamper, router: b}": judge.OneRouter, "{kind: cut, link: [b, c]}": judge.FailedLink,
 		} {
 			r := simulate(t, protocol, "messages: 3", fault).Expect(t, "accuracy violated", "c")
 			if got := r.Evidence[experiment.Accuracy].Findings[0].Cause; got != cause {
@@ -100,7 +101,7 @@ func TestTheFirstFindingOfEachCauseIsKept(t *testing.T) {
 	r := simtest.Simulate(t, simtest.Parse(t, simtest.TwoPaths+`protocol: akwk
 flows: [{from: a, to: c, messages: 30, interval: 0}, {from: v1, to: v3, messages: 1, start: 1s}]
 faults: [{kind: frame, router: b}, {kind: cut, link: [v1, v2]}]`))
-	if found := r.Evidence[experiment.Accuracy].Findings; len(found) != 21 || found[0].Cause != check.Framing || found[20].Cause != check.FailedLink {
+	if found := r.Evidence[experiment.Accuracy].Findings; len(found) != 21 || found[0].Cause != judge.Framing || found[20].Cause != judge.FailedLink {
 		t.Errorf("got %+v", found)
 	}
 }

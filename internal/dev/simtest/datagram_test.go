@@ -12,7 +12,9 @@ import (
 
 	"byzlab/internal/dev/simtest"
 	"byzlab/internal/dev/testkit"
-	"byzlab/internal/protocols"
+	"byzlab/internal/family/builtin"
+	"byzlab/internal/judge/datagram"
+	gtsrjudge "byzlab/internal/judge/gtsr"
 	"byzlab/internal/spec/experiment"
 	"byzlab/internal/spec/expfile"
 	"byzlab/internal/spec/trace"
@@ -26,13 +28,18 @@ const unpromised = "liveness not-applicable, detection not-applicable, accuracy 
 // threePaths joins 7 to 9 over two, three and four hops.
 const threePaths = "topology: {links: [[7, 6], [6, 9], [7, 10], [10, 2], [2, 9], [7, 3], [3, 4], [4, 8], [8, 9]]}\n"
 
+func gamesOf(r simtest.Run) []gtsrjudge.Game {
+	games, _ := gtsrjudge.Games.Get(r.Figures)
+	return games
+}
+
 func overThreePaths(t *testing.T, protocol, faults string) *experiment.Experiment {
 	t.Helper()
 	return simtest.Parse(t, fmt.Sprintf("%sprotocol: %s\nflows: [{from: 7, to: 9, messages: 2000, size: 0, interval: 1ms}]\nfaults: [%s]", threePaths, protocol, faults))
 }
 
 func TestDatagramProtocolsKeepTheirPromisesOnRandomScenarios(t *testing.T) {
-	for _, protocol := range protocols.Builtin().Names()[7:] {
+	for _, protocol := range builtin.Catalog().Profiles().Names()[7:] {
 		t.Run(protocol, func(t *testing.T) {
 			testkit.Property(t, func(t *rapid.T) {
 				x := drawFeasible(t, protocol)
@@ -55,7 +62,7 @@ func TestDatagramProtocolsKeepTheirPromisesOnRandomScenarios(t *testing.T) {
 }
 
 func TestLiesAboutADatagramAreDropped(t *testing.T) {
-	for _, protocol := range protocols.Builtin().Names()[7:] {
+	for _, protocol := range builtin.Catalog().Profiles().Names()[7:] {
 		for fault, reason := range map[string]router.Reason{"replay": router.Duplicate, "tamper": router.BadTag, "forge": router.BadTag} {
 			r := simulate(t, protocol, "messages: 20", "{kind: "+fault+", routers: [b, v2]}")
 			// A market reads its note first, and tamper changes just that.
@@ -96,7 +103,7 @@ func TestEveryKindOfAttackHasItsValueMet(t *testing.T) {
 		"links: [{ends: [7, 6], scan: 0.25}, {ends: [6, 9], scan: 0.25}]": 1. / 6,
 		"epsilon: 1": 1 / (1./2 + 1./4 + 1./8),
 	} {
-		g := simtest.Simulate(t, overThreePaths(t, "{name: gtsr-offline, "+settings+"}", "")).Expect(t, unpromised, "").Games[0]
+		g := gamesOf(simtest.Simulate(t, overThreePaths(t, "{name: gtsr-offline, "+settings+"}", "")).Expect(t, unpromised, ""))[0]
 		if math.Abs(g.Value/value-1) > 1e-9 || math.Abs(g.Measured/value-1) > 0.15 {
 			t.Errorf("%s: got %+v, want %v", settings, g, value)
 		}
@@ -108,17 +115,17 @@ func TestDistanceVectorsConvergeAgainAfterACutAndARepair(t *testing.T) {
 		x := simtest.Parse(t, threePaths+"protocol: gtsr-online\nflows: [{from: 7, to: 9, messages: 900, size: 0}]\nfaults: ["+fault+"]")
 		r := simtest.Simulate(t, x).Expect(t, unpromised, "")
 		// Each hop with one way on costs 1 + 4.5. Without 6, the other two paths differ by more than a stake.
-		if len(r.Games) != 3 || r.Games[0].Value != 11 || r.Games[1].Value != 16.5 || r.Games[2].Value != 11 || r.DeliveryRatio < 0.85 {
-			t.Errorf("%s: delivered %v, games %+v", fault, r.DeliveryRatio, r.Games)
+		if len(gamesOf(r)) != 3 || gamesOf(r)[0].Value != 11 || gamesOf(r)[1].Value != 16.5 || gamesOf(r)[2].Value != 11 || r.DeliveryRatio < 0.85 {
+			t.Errorf("%s: delivered %v, games %+v", fault, r.DeliveryRatio, gamesOf(r))
 		}
 	}
 }
 
 func TestRoutersReachTheCentralSolution(t *testing.T) {
 	value := func(solve string) float64 {
-		return simtest.Simulate(t, simtest.Parse(t, `topology: {generate: {kind: regular, routers: 30}}
+		return gamesOf(simtest.Simulate(t, simtest.Parse(t, `topology: {generate: {kind: regular, routers: 30}}
 protocol: {name: gtsr-online, solve: `+solve+`, routers: [{name: r3, scan: 0}, {name: r4, scan: 1}]}
-flows: [{from: r0, to: r9, start: 1s}]`)).Expect(t, unpromised, "").Games[0].Measured
+flows: [{from: r0, to: r9, start: 1s}]`)).Expect(t, unpromised, ""))[0].Measured
 	}
 	if central, distributed := value("central"), value("distributed"); math.Abs(central/distributed-1) > 0.05 {
 		t.Errorf("measured %v and %v", central, distributed)
@@ -148,7 +155,7 @@ func TestABiasedRouterIsCaught(t *testing.T) {
 protocol: ecmp
 flows: [{from: r0, to: r8, messages: 2000, size: 0, interval: 1ms}]
 faults: [{kind: misroute, router: r2, probability: 2%}]`)
-	if r := simtest.Simulate(t, x); r.Verdicts[experiment.Policy] != experiment.Violated || r.Evidence[experiment.Policy].Findings[0].Routers[0] != "r2" {
+	if r := simtest.Simulate(t, x); r.Verdicts[datagram.Policy.Property] != experiment.Violated || r.Evidence[datagram.Policy.Property].Findings[0].Routers[0] != "r2" {
 		t.Errorf("got %+v", r.Evidence)
 	}
 }
@@ -215,8 +222,8 @@ func TestABrokenDatagramProtocolIsCaught(t *testing.T) {
 func TestANewConnectionAvoidsTheLoadedPathOnceItIsAdvertised(t *testing.T) {
 	for start, changes := range map[string]int{"1ms": 0, "1s": 1} {
 		r := simulate(t, "md", "messages: 200}, {from: s, to: d, start: "+start, "").Expect(t, unpromised, "")
-		if *r.RouteChanges != changes {
-			t.Errorf("with the second flow at %s, the route changed %d times", start, *r.RouteChanges)
+		if r.Metrics["route_changes"] != float64(changes) {
+			t.Errorf("with the second flow at %s, the route changed %v times", start, r.Metrics["route_changes"])
 		}
 	}
 }

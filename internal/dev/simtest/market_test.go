@@ -9,7 +9,7 @@ import (
 
 	"byzlab/internal/dev/simtest"
 	"byzlab/internal/dev/testkit"
-	"byzlab/internal/judge/check"
+	osmajudge "byzlab/internal/judge/osma"
 	"byzlab/internal/spec/experiment"
 	"byzlab/internal/spec/trace"
 	"byzlab/router"
@@ -26,8 +26,13 @@ faults: [%s]`, protocol, a1, flows, faults))
 
 const demandOfTwo = "{from: s, to: d, demand: 2}"
 
+func marketOf(r simtest.Run) osmajudge.Market {
+	market, _ := osmajudge.Section.Get(r.Figures)
+	return market
+}
+
 // outcome lists each path as rate×sent, and its relays' payments and utilities.
-func outcome(r check.Request) (text string) {
+func outcome(r osmajudge.Request) (text string) {
 	for _, p := range r.Paths {
 		text += fmt.Sprintf("%.4g×%d", p.Rate, p.Sent)
 		for _, relay := range p.Relays {
@@ -50,22 +55,22 @@ func TestMarketsPayWhatTheyShould(t *testing.T) {
 		{"cheapest", "capacity: 1", "", "", "0×0 a1:0/0 a2:0/0; 2×100 b:8/0; "},
 	} {
 		r := simtest.Simulate(t, twoPathMarket(t, c.protocol, c.a1, demandOfTwo, c.faults)).Expect(t, unpromised+c.exceptions, "")
-		if got := outcome(r.Market.Requests[0]); got != c.want {
+		if got := outcome(marketOf(r).Requests[0]); got != c.want {
 			t.Errorf("%s %s: got %q, want %q", c.protocol, c.faults, got, c.want)
 		}
-		if c.faults == together && math.Abs(r.Market.Requests[0].LiarsGain-2) > 1e-6 {
-			t.Errorf("the colluders gained %v", r.Market.Requests[0].LiarsGain)
+		if c.faults == together && math.Abs(marketOf(r).Requests[0].LiarsGain-2) > 1e-6 {
+			t.Errorf("the colluders gained %v", marketOf(r).Requests[0].LiarsGain)
 		}
 	}
 }
 
 func TestRequestsUseUpBandwidthUntilSomeIsNotCarried(t *testing.T) {
 	r := simtest.Simulate(t, twoPathMarket(t, "osma", "", "{from: s, to: d, demand: 12}, {from: s, to: d, demand: 10, start: 2s}", "")).Expect(t, unpromised, "")
-	first, second := r.Market.Requests[0], r.Market.Requests[1]
+	first, second := marketOf(r).Requests[0], marketOf(r).Requests[1]
 	if first.NotCarried != 0 || math.Abs(second.NotCarried-2) > 1e-9 || r.Drops[trace.Reason(router.NotCarried)] != 20 || r.Delivered != 180 {
 		t.Errorf("got %+v and %+v, drops %v", first, second, r.Drops)
 	}
-	if a := r.Market.Accounts; a["s"] >= 0 || math.Abs(a["s"]+a["a1"]+a["a2"]+a["b"]) > 1e-6 {
+	if a := marketOf(r).Accounts; a["s"] >= 0 || math.Abs(a["s"]+a["a1"]+a["a2"]+a["b"]) > 1e-6 {
 		t.Errorf("got accounts %v", a)
 	}
 }
@@ -97,7 +102,7 @@ func TestNoLoneLiePays(t *testing.T) {
 func TestOverstatingBandwidthPaysOnlyIfDeliveryIsNotEnforced(t *testing.T) {
 	const lie = "{kind: misreport, router: a1, bandwidth: 10}"
 	enforced := simtest.Simulate(t, twoPathMarket(t, "osma", "capacity: 0.2", demandOfTwo, lie)).Expect(t, unpromised, "")
-	if request := enforced.Market.Requests[0]; request.LiarsGain >= 0 || request.HonestLosses <= 0 || enforced.Drops[trace.Reason(router.NoBandwidth)] == 0 {
+	if request := marketOf(enforced).Requests[0]; request.LiarsGain >= 0 || request.HonestLosses <= 0 || enforced.Drops[trace.Reason(router.NoBandwidth)] == 0 {
 		t.Errorf("got %+v, drops %v", request, enforced.Drops)
 	}
 	simtest.Simulate(t, twoPathMarket(t, "osma, tolerance: 100%", "capacity: 0.2", demandOfTwo, lie)).Expect(t, unpromised+", truthfulness violated", "")
@@ -135,15 +140,15 @@ func TestQueueingDoesNotCostAPathItsPay(t *testing.T) {
 	r := simtest.Simulate(t, simtest.Parse(t, `topology: {links: [[s, a1], [a1, a2], [a2, d], [s, b], [b, d]], rate: 200kbps}
 protocol: osma
 flows: [{from: s, to: d, demand: 4}]`)).Expect(t, unpromised, "")
-	if r.Market.Accounts["b"] <= 0 {
-		t.Errorf("got accounts %v", r.Market.Accounts)
+	if marketOf(r).Accounts["b"] <= 0 {
+		t.Errorf("got accounts %v", marketOf(r).Accounts)
 	}
 }
 
 func TestSimultaneousRequestsShowTheirTrueCostAndAreNotJudged(t *testing.T) {
 	r := simtest.Simulate(t, twoPathMarket(t, "smr", "", "&f {from: s, to: d, demand: 8}, *f", "")).Expect(t, unpromised+", rationality not-applicable", "")
 	// It offered 4 units from 0, at 12, and carried them from 4, at 28.
-	if second := r.Market.Requests[1]; !second.Overlapped || second.Paths[0].Relays[0].Utility != -16 {
+	if second := marketOf(r).Requests[1]; !second.Overlapped || second.Paths[0].Relays[0].Utility != -16 {
 		t.Errorf("got %+v", second)
 	}
 }
@@ -152,14 +157,14 @@ func TestRequestsThatAllOverlapAreNotJudged(t *testing.T) {
 	r := simtest.Simulate(t, simtest.Parse(t, `topology: {links: [[s, a1], [a1, a2], [a2, d], [s, b1], [b1, b2], [b2, d]]}
 protocol: smr
 flows: [{from: s, to: d, demand: 2}, {from: d, to: s, demand: 2}]`)).Expect(t, unpromised+", rationality not-applicable", "")
-	if requests := r.Market.Requests; !requests[0].Overlapped || !requests[1].Overlapped {
+	if requests := marketOf(r).Requests; !requests[0].Overlapped || !requests[1].Overlapped {
 		t.Errorf("got %+v", requests)
 	}
 }
 
 func TestASliverOfBandwidthIsTestedToo(t *testing.T) {
 	r := simtest.Simulate(t, twoPathMarket(t, "osma, offer: {capacity: 100}", "capacity: 0.1", "{from: s, to: d, demand: 100, messages: 10}", "{kind: misreport, router: a1, bandwidth: 4}"))
-	if p := r.Expect(t, unpromised, "").Market.Requests[0].Paths[0]; p.Sent != 1 || p.Relays[0].Payment != 0 {
+	if p := marketOf(r.Expect(t, unpromised, "")).Requests[0].Paths[0]; p.Sent != 1 || p.Relays[0].Payment != 0 {
 		t.Errorf("got %+v", p)
 	}
 }

@@ -12,8 +12,8 @@ import (
 
 	"byzlab/internal/dev/simtest"
 	"byzlab/internal/dev/testkit"
+	"byzlab/internal/family/builtin"
 	"byzlab/internal/judge/check"
-	"byzlab/internal/protocols"
 	"byzlab/internal/spec/experiment"
 	"byzlab/internal/spec/expfile"
 	"byzlab/internal/spec/trace"
@@ -69,7 +69,7 @@ func onLikelyPaths(x *experiment.Experiment) (suspects []topologies.ID) {
 func needsNoMoves(kind experiment.FaultKind) bool { return kind != experiment.Byzantine }
 
 func drawFault(t *rapid.T, x *experiment.Experiment) (experiment.Fault, bool) {
-	f := experiment.NewFault(rapid.SampledFrom(experiment.FaultKinds()).Filter(needsNoMoves).Draw(t, "fault"))
+	f := x.Protocol.NewFault(rapid.SampledFrom(x.Protocol.Profile().FaultKinds()).Filter(needsNoMoves).Draw(t, "fault"))
 	candidates := onLikelyPaths(x)
 	// An end may crash. A destination may lie too, except against BR1, which does not claim to survive that.
 	if lyingDestination := x.Protocol.Name != "br1" && sometimes(t, "lying destination"); f.Kind != experiment.Crash && !f.Kind.OfLink() {
@@ -108,14 +108,16 @@ func drawFault(t *rapid.T, x *experiment.Experiment) (experiment.Fault, bool) {
 
 func drawExperiment(t *rapid.T, protocol string) *experiment.Experiment {
 	x := &experiment.Experiment{Graph: drawGraph(t)}
-	x.Seed, x.Protocol = rapid.Uint64().Draw(t, "seed"), experiment.NewProtocol(protocol)
-	if family := x.Protocol.Family(); (family == experiment.BR || family == experiment.Plain) && rapid.Bool().Draw(t, "unusual settings") {
+	profile := builtin.Catalog().Profiles().Find(protocol)
+	x.Seed = rapid.Uint64().Draw(t, "seed")
+	x.Protocol = profile.Protocol()
+	if profile.Retries && rapid.Bool().Draw(t, "unusual settings") {
 		x.Protocol.Threshold = rapid.IntRange(0, 2).Draw(t, "threshold")
 		x.Protocol.Window = rapid.SampledFrom([]int{256, 1, 2, 5}).Draw(t, "window")
 		x.Protocol.MarkLifetime = time.Millisecond + milliseconds(t, 200, "mark lifetime")
 		x.Protocol.WaitForTimer = rapid.Bool().Draw(t, "wait for timer")
 	}
-	if x.Protocol.Family() == experiment.BR && rapid.Bool().Draw(t, "combined") {
+	if profile.ChoosesPaths && rapid.Bool().Draw(t, "combined") {
 		x.Protocol.Paths.Policy = rapid.SampledFrom([]router.PathPolicy{router.ShortestPaths, router.DisjointPaths, router.GamePaths}).Draw(t, "policy")
 		x.Protocol.Game.Epsilon = rapid.SampledFrom([]float64{0, 0.1, 100}).Draw(t, "epsilon")
 		x.Protocol.Hedge = rapid.Bool().Draw(t, "hedge")
@@ -187,14 +189,14 @@ func TestOneMessageFailsAtMostBTimesRAttempts(t *testing.T) {
 }
 
 func drawAnyExperiment(t *rapid.T) *experiment.Experiment {
-	return drawFeasible(t, rapid.SampledFrom(protocols.Builtin().Names()).Draw(t, "protocol"))
+	return drawFeasible(t, rapid.SampledFrom(builtin.Catalog().Profiles().Names()).Draw(t, "protocol"))
 }
 
 // drawFeasible leaves out the flows that a protocol must refuse.
 func drawFeasible(t *rapid.T, protocol string) *experiment.Experiment {
 	x := drawExperiment(t, protocol)
 	for _, f := range x.Flows {
-		if protocols.Builtin().Feasible(x, f) != nil {
+		if x.Feasible(f) != nil {
 			t.Skip("infeasible")
 		}
 	}
@@ -218,9 +220,7 @@ func TestASeedGivesOneTraceAtAnyGOMAXPROCS(t *testing.T) {
 func freshChecker(t *rapid.T, r simtest.Run) *check.Checker {
 	reader, err := trace.NewReader(bytes.NewReader(r.Trace), "trace", r.Experiment)
 	testkit.Must(t, err)
-	checker, err := check.New(r.Experiment, reader.Header)
-	testkit.Must(t, err)
-	return checker
+	return check.New(r.Experiment, reader.Header, builtin.Catalog().Behind(&r.Experiment.Protocol).Judges)
 }
 
 func TestTheVerdictsDoNotDependOnTheOrderOfRoutersInTheTrace(t *testing.T) {

@@ -12,8 +12,8 @@ import (
 	"byzlab/internal/backend"
 	"byzlab/internal/backend/sim"
 	"byzlab/internal/dev/testkit"
+	"byzlab/internal/family/builtin"
 	"byzlab/internal/judge/check"
-	"byzlab/internal/protocols"
 	"byzlab/internal/spec/experiment"
 	"byzlab/internal/spec/expfile"
 	"byzlab/internal/spec/trace"
@@ -36,7 +36,7 @@ type Run struct {
 // Parse reads an experiment.
 func Parse(t testkit.Failer, text string) *experiment.Experiment {
 	t.Helper()
-	file, err := expfile.Parse("test.yaml", []byte(text), protocols.Builtin())
+	file, err := expfile.Parse("test.yaml", []byte(text), builtin.Catalog())
 	testkit.Must(t, err)
 	return file.Experiment
 }
@@ -44,7 +44,7 @@ func Parse(t testkit.Failer, text string) *experiment.Experiment {
 // Simulate runs an experiment. Each wrapper gets to change every router's protocol.
 func Simulate(t testkit.Failer, x *experiment.Experiment, wrappers ...func(router.Config, router.Protocol) router.Protocol) Run {
 	t.Helper()
-	definition, err := protocols.Builtin().Find(x.Protocol.Name)
+	definition, err := builtin.Catalog().Find(x.Protocol.Name)
 	testkit.Must(t, err)
 	for _, wrap := range wrappers {
 		inner := definition.New
@@ -84,7 +84,7 @@ func Accused(r *check.Result) string {
 // Exceptions lists the verdicts other than held, like "liveness violated, detection not-applicable".
 func Exceptions(r *check.Result) string {
 	var exceptions []string
-	for _, p := range experiment.Properties() {
+	for _, p := range builtin.Catalog().Profiles().Properties() {
 		if v := r.Verdicts[p]; v != experiment.Held && v != "" {
 			exceptions = append(exceptions, fmt.Sprintf("%s %s", p, r.Verdicts[p]))
 		}

@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"byzlab/internal/dev/simtest"
-	"byzlab/internal/judge/check"
+	judge "byzlab/internal/judge"
 	"byzlab/internal/spec/experiment"
 	"byzlab/router"
 	"byzlab/topologies"
@@ -15,9 +15,9 @@ import (
 
 func TestTamperingBreaksTheSafetyOfPlain(t *testing.T) {
 	r := simulate(t, "plain", "messages: 1", "{kind: tamper, router: b}").Expect(t, "liveness violated, safety violated, detection not-applicable", "")
-	want := check.Finding{
+	want := judge.Finding{
 		Text:   "message 1 from s to d, attempt 1: delivered with a changed payload; b deviated on the way",
-		Source: "s", Destination: "d", Epoch: 1, Message: 1, Attempt: 1, Routers: []string{"s", "d", "b"}, Cause: check.OneRouter,
+		Source: "s", Destination: "d", Epoch: 1, Message: 1, Attempt: 1, Routers: []string{"s", "d", "b"}, Cause: judge.OneRouter,
 	}
 	if got := r.Evidence[experiment.Safety].Findings[0]; !reflect.DeepEqual(got, want) {
 		t.Errorf("got %+v", got)

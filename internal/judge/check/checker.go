@@ -1,224 +1,133 @@
-// Package check judges a run from its experiment and its trace, as
-// docs/verdicts.md defines. It shares no code with the protocols or the faults,
-// and works out every deadline itself.
+// Package check judges a run from its experiment and its trace, as docs/verdicts.md defines.
 //
-// Observe files each event under its message, attempt or router. It relies on
-// the order of one router's events, and on no order between routers. Result
-// then judges what was filed.
+// A Checker passes each event to the history and then to the judges. It also tells the backend when the run is over,
+// and puts the result together.
 package check
 
 import (
 	"fmt"
-	"time"
 
+	judge "byzlab/internal/judge"
+	"byzlab/internal/judge/history"
+	"byzlab/internal/judge/standard"
 	"byzlab/internal/spec/experiment"
 	"byzlab/internal/spec/trace"
-	"byzlab/router"
-	"byzlab/topologies"
 )
 
-const recentAttempts = 2048
-
-// A Checker collects one run's events.
+// A Checker judges one run.
 type Checker struct {
-	x      *experiment.Experiment
-	header trace.Header
-	claims claims
-	// clockError widens each comparison of two routers' times.
-	clockError time.Duration
-
-	// A router is corrupt if a fault names it, and lying if that fault is no crash.
-	corrupt, lying map[topologies.ID]bool
-	// faulty holds the links that a fault names, or that were seen to fail.
-	faulty  map[topologies.LinkID]bool
-	spoiled map[topologies.LinkID]bool // B: the faulty links, and those that touch a corrupt router
-
-	routers  map[topologies.ID]*routerLog
-	messages map[router.MessageID]*message
-	attempts map[router.Attempt]*attempt
-	// recent is in front of attempts, which in a long run outgrows the processor's caches. Its length is a power of 2.
-	recent []*attempt
-	// spare has the memory of acknowledged attempts' crossings.
-	spare       [][]crossing
-	accepted    []*message
-	deliveries  []*delivery
-	accusations []*accusation
-	progress    progress
-	tally       tally
-	forwarding  forwarding
-	market      market
-	linkState   linkState
-	outside     *outside // nil for a built-in protocol
+	history   *history.History
+	judges    map[experiment.Property]judge.Judge
+	observers []judge.Observer
+	progress  progress
+	tally     tally
 }
 
-// A routerLog is one router's starts, and its doings as a source.
-type routerLog struct {
-	lives       []life
-	longestPath int           // in hops
-	advancedAt  time.Duration // when it last accepted a message or began to wait
-}
-
-// A life is the time from one start of a router to its crash or the end of the run.
-type life struct {
-	epoch      uint64
-	start, end time.Duration // timers due by end have fired
-	crash      experiment.FaultID
-	crashedAt  time.Duration
-}
-
-type message struct {
-	id         router.MessageID
-	flow       int
-	accepted   bool
-	acceptedAt time.Duration
-	digest     trace.Digest
-	acked      bool
-	ackedAt    time.Duration
-	attempts   []*attempt
-	deliveries []*delivery
-}
-
-type delivery struct {
-	message *message
-	attempt router.Attempt
-	router  topologies.ID
-	life    int
-	at      time.Duration
-	digest  trace.Digest
-}
-
-type attempt struct {
-	id      router.Attempt
-	message *message // nil if no source made this attempt
-	path    topologies.Path
-	mode    router.Mode
-	sent    time.Duration
-	late    time.Duration // how overdue the timer was that started it
-
-	acked      bool // by the deadline
-	ackedAt    time.Duration
-	answered   bool // the destination sent an ACK
-	answeredAt time.Duration
-	blamed     bool // an accusation rests on it
-	superseded bool // a retry has taken its place
-	tapped     bool
-	held       bool // a fault delayed it
-
-	deviants    []topologies.ID
-	framers     []topologies.ID // those whose keys signed an accusation that was not due
-	failedLinks []topologies.LinkID
-	crossings   []crossing // dropped once it is acknowledged
-	steps       []step     // if forwarding.wanted
-}
-
-// A crossing is one end of a packet's trip over a link, on that router's clock.
-type crossing struct {
-	router, peer  topologies.ID
-	sent, forward bool
-	at, due       time.Duration
-}
-
-type accusation struct {
-	by        topologies.ID
-	epoch     uint64
-	near, far topologies.ID
-	farOnly   bool // it is of the router, not the link
-	at, due   time.Duration
-	evidence  []*attempt
-}
-
-// New returns a checker for a run of x.
-func New(x *experiment.Experiment, header trace.Header) (*Checker, error) {
-	claimed, known := protocolClaims[x.Protocol.Name]
-	var own *outside
-	if x.Protocol.Family() == experiment.Outside {
-		claimed, own = claimsOf(x.Protocol.Claims), newOutside()
-	} else if !known {
-		return nil, fmt.Errorf("the checker does not know what protocol %q promises", x.Protocol.Name)
+// New returns a checker for a run of x. own makes the protocol's own judges and meters, and may be nil.
+func New(x *experiment.Experiment, header trace.Header, own judge.Maker) *Checker {
+	h := history.New(x, header)
+	var kit judge.Kit
+	if own != nil {
+		kit = own(h)
 	}
-	c := &Checker{
-		x: x, header: header, claims: claimed, outside: own,
-		corrupt: map[topologies.ID]bool{}, lying: map[topologies.ID]bool{},
-		faulty: map[topologies.LinkID]bool{}, spoiled: map[topologies.LinkID]bool{},
-		routers: map[topologies.ID]*routerLog{}, messages: map[router.MessageID]*message{}, attempts: map[router.Attempt]*attempt{},
-		progress: newProgress(), tally: newTally(), forwarding: newForwarding(claimed), market: newMarket(), linkState: newLinkState(),
-	}
-	c.Extend(x)
-	// These links do not work, even if no packet ever shows it.
-	for id, l := range x.Graph.Links() {
-		if there, back := l.Way, l.From(l.B); max(there.Loss, back.Loss) == 1 || max(there.Delay, back.Delay) > header.Delta {
-			c.markFaulty(topologies.LinkID(id))
+	c := &Checker{history: h, judges: map[experiment.Property]judge.Judge{}, observers: kit.Others, tally: newTally()}
+	for _, p := range x.Protocol.Claimed() {
+		j := standard.New(p)
+		if j == nil {
+			j = kit.Judges[p]
 		}
+		if j == nil {
+			j = absentJudge{}
+		}
+		c.judges[p] = j
+		c.observers = append(c.observers, j)
 	}
-	return c, nil
+	c.progress = newProgress(h, c.observers)
+	c.extend(x)
+	return c
 }
 
-// Extend takes the experiment of a lab that has been changed while it runs. It has more flows or faults, or faults that end sooner.
+// An absentJudge stands for one that a stored run claims and this orchestrator does not have.
+type absentJudge struct{}
+
+func (absentJudge) Observe(*history.History, *trace.Event) {}
+
+func (absentJudge) Ruling(h *history.History) (r judge.Ruling) {
+	text := fmt.Sprintf("this orchestrator has no judge for it; check the run with one that was built with %s",
+		h.Protocol().Name)
+	r.Undecided.Add(judge.About(h, nil, text))
+	return r
+}
+
+// StayOpen prepares for a lab that can be changed. An eavesdropper may be added to it at any time, and its exposure is
+// of all packets.
+func (c *Checker) StayOpen() { c.history.FollowPackets() }
+
+// Extend takes the experiment of a lab that has been changed. It has more flows or faults, or faults that end sooner.
 func (c *Checker) Extend(x *experiment.Experiment) {
-	c.x = x
+	c.history.Extend(x)
+	c.extend(x)
+}
+
+func (c *Checker) extend(x *experiment.Experiment) {
 	c.progress.extend(x)
-	c.forwarding.extend(x)
-	c.tally.fired = append(c.tally.fired, make([]int, len(x.Faults)-len(c.tally.fired))...)
-	for _, f := range x.Faults {
-		if f.Kind.OfLink() {
-			if id, _ := x.Graph.LinkBetween(f.Routers[0], f.Routers[1]); f.Kind != experiment.Eavesdrop {
-				c.markFaulty(id)
-			}
-			continue
-		}
-		for _, id := range f.Routers {
-			c.corrupt[id], c.lying[id] = true, c.lying[id] || f.Kind != experiment.Crash
-			for _, n := range x.Graph.Neighbours(id) {
-				c.spoiled[n.Link] = true
-			}
-		}
+	c.tally.extend(x)
+}
+
+// Observe takes an event that trace.Event.Validate accepts.
+func (c *Checker) Observe(e *trace.Event) {
+	c.history.Observe(e)
+	c.tally.count(e)
+	c.progress.observe(e)
+	for _, o := range c.observers {
+		o.Observe(c.history, e)
 	}
 }
 
-func (c *Checker) markFaulty(id topologies.LinkID) { c.faulty[id], c.spoiled[id] = true, true }
-
-func (c *Checker) router(id topologies.ID) *routerLog {
-	if c.routers[id] == nil {
-		c.routers[id] = &routerLog{}
+// Result judges the events observed. It may be called once. The gap is nil for a whole trace.
+func (c *Checker) Result(footer trace.Footer, gap *trace.Gap) Result {
+	h := c.history
+	h.Close(footer, gap == nil)
+	r := Result{
+		Version: resultVersion, Backend: h.Header.Backend, Protocol: h.Protocol().Name,
+		Delta: seconds(h.Header.Delta), SigningTime: seconds(h.Header.SigningTime),
+		End: footer.Ending, TraceDigest: footer.Digest, Seconds: footer.Seconds,
 	}
-	return c.routers[id]
-}
-
-// current returns the router's latest life.
-func (r *routerLog) current() *life {
-	if len(r.lives) == 0 {
-		r.lives = []life{{}}
-	}
-	return &r.lives[len(r.lives)-1]
-}
-
-// life returns the life of the source in which it sent a stream.
-func (c *Checker) life(s router.Stream) life {
-	for _, l := range c.router(s.Source).lives {
-		if l.epoch == s.Epoch {
-			return l
+	c.giveVerdicts(&r, gap)
+	for _, o := range c.observers {
+		if meter, measures := o.(judge.Meter); measures {
+			meter.Measure(h, &r.Figures)
 		}
 	}
-	return life{}
+	c.addFigures(&r)
+	return r
 }
 
-func (c *Checker) message(id router.MessageID) *message {
-	if c.messages[id] == nil {
-		c.messages[id] = &message{id: id}
-	}
-	return c.messages[id]
-}
-
-func (c *Checker) attempt(id router.Attempt) *attempt {
-	if len(c.recent) <= len(c.attempts) && len(c.recent) < recentAttempts {
-		c.recent = make([]*attempt, max(64, 2*len(c.recent)))
-	}
-	slot := &c.recent[(id.Sequence+uint64(id.Source)*613+uint64(id.Destination)*227)&uint64(len(c.recent)-1)]
-	if *slot == nil || (*slot).id != id {
-		if *slot = c.attempts[id]; *slot == nil {
-			*slot = &attempt{id: id}
-			c.attempts[id] = *slot
+func (c *Checker) giveVerdicts(r *Result, gap *trace.Gap) {
+	r.Verdicts = map[experiment.Property]experiment.Verdict{}
+	r.Evidence = map[experiment.Property]judge.Evidence{}
+	protocol := c.history.Protocol()
+	for _, p := range append(experiment.StandardProperties(), protocol.OwnClaims...) {
+		ruling := judge.Ruling{NotApplicable: protocol.Name + " does not claim it"}
+		if j := c.judges[p]; j != nil {
+			ruling = j.Ruling(c.history)
 		}
+		verdict, evidence := ruling.Verdict()
+		if gap != nil && !survives(gap, p, verdict) {
+			verdict = experiment.Inconclusive
+			evidence = judge.Summary(gap.Cause)
+		}
+		r.Verdicts[p] = verdict
+		r.Evidence[p] = evidence
 	}
-	return *slot
+	if gap != nil {
+		r.Gap = gap.Cause
+	}
+}
+
+// survives reports whether a verdict stands though events are missing. A wrong delivery is the one finding that no
+// missing event can explain.
+func survives(gap *trace.Gap, p experiment.Property, v experiment.Verdict) bool {
+	wrongDelivery := p == experiment.Safety && v == experiment.Violated && !gap.Altered
+	return wrongDelivery || v == experiment.NotApplicable
 }

@@ -4,6 +4,9 @@ import (
 	"slices"
 	"time"
 
+	judge "byzlab/internal/judge"
+	"byzlab/internal/judge/history"
+	"byzlab/internal/spec/experiment"
 	"byzlab/router"
 )
 
@@ -11,44 +14,47 @@ import (
 type Details struct {
 	// These are the samples behind Times. Accepted has the time of acceptance for each of Latency.
 	Accepted, Latency, RoundTrip, Detection, Recovery []time.Duration
-	// Undelivered has the time of acceptance of the other messages.
-	Undelivered []time.Duration
+	// These were sent over all links.
+	PacketsSent, BytesSent int
 
-	checker *Checker
-	firsts  []*accusation
+	history *history.History
+	// blamed has the first accusation behind each of the result's Blame.
+	blamed []*history.Accusation
 }
 
-func (c *Checker) details(firstAccusations []*accusation) *Details {
-	d := &Details{checker: c, firsts: firstAccusations}
-	for _, m := range c.accepted {
-		if at, delivered := m.deliveredAt(); delivered {
-			d.Accepted, d.Latency = append(d.Accepted, m.acceptedAt), append(d.Latency, max(0, at-m.acceptedAt))
-		} else {
-			d.Undelivered = append(d.Undelivered, m.acceptedAt)
+func details(h *history.History, blamed []*history.Accusation) *Details {
+	d := &Details{history: h, blamed: blamed}
+	for _, m := range h.Accepted {
+		if at, delivered := m.DeliveredAt(); delivered {
+			d.Accepted = append(d.Accepted, m.AcceptedAt)
+			d.Latency = append(d.Latency, max(0, at-m.AcceptedAt))
 		}
-		if m.acked {
-			d.RoundTrip = append(d.RoundTrip, m.ackedAt-m.acceptedAt)
-			if len(m.attempts) > 1 {
-				d.Recovery = append(d.Recovery, m.ackedAt-m.acceptedAt)
-			}
+		if m.Acked {
+			d.RoundTrip = append(d.RoundTrip, m.AckedAt-m.AcceptedAt)
+		}
+		if m.Acked && len(m.Attempts) > 1 {
+			d.Recovery = append(d.Recovery, m.AckedAt-m.AcceptedAt)
 		}
 	}
-	for _, made := range firstAccusations {
-		if len(made.evidence) > 0 {
-			tries := made.evidence[0].message.attempts
-			first := tries[slices.IndexFunc(tries, func(a *attempt) bool { return a.path.Crosses(made.near, made.far) })]
-			d.Detection = append(d.Detection, made.at-first.sent)
+	for _, made := range blamed {
+		if len(made.Evidence) > 0 {
+			tries := made.Evidence[0].Message.Attempts
+			first := slices.IndexFunc(tries, func(a *history.Attempt) bool { return a.Path.Crosses(made.Near, made.Far) })
+			d.Detection = append(d.Detection, made.At-tries[first].Sent)
 		}
 	}
 	return d
 }
 
+// Experiment returns the experiment as it was at the end of the run.
+func (d *Details) Experiment() *experiment.Experiment { return d.history.Experiment }
+
 // outline returns the first and the last few of some attempts.
-func outline(attempts []*attempt) (ids []router.Attempt) {
+func outline(attempts []*history.Attempt) (ids []router.Attempt) {
 	const atEachEnd = 2
 	for i, a := range attempts {
 		if i < atEachEnd || i >= len(attempts)-atEachEnd {
-			ids = append(ids, a.id)
+			ids = append(ids, a.ID)
 		}
 	}
 	return ids
@@ -56,35 +62,45 @@ func outline(attempts []*attempt) (ids []router.Attempt) {
 
 // BehindBlame returns the attempts that best explain one of the result's Blame.
 func (d *Details) BehindBlame(index int) []router.Attempt {
-	made := d.firsts[index]
-	if len(made.evidence) == 0 {
+	evidence := d.blamed[index].Evidence
+	if len(evidence) == 0 {
 		return nil
 	}
-	earlier := slices.DeleteFunc(slices.Clone(made.evidence[0].message.attempts), func(a *attempt) bool { return a.sent >= made.evidence[0].sent })
-	return outline(append(earlier, made.evidence...))
+	notEarlier := func(a *history.Attempt) bool { return a.Sent >= evidence[0].Sent }
+	earlier := slices.DeleteFunc(slices.Clone(evidence[0].Message.Attempts), notEarlier)
+	return outline(append(earlier, evidence...))
 }
 
 // BehindFinding returns the attempts that best explain a finding, or none if it is about no message.
-func (d *Details) BehindFinding(f Finding) (ids []router.Attempt) {
-	c := d.checker
-	source, _ := c.x.Graph.Named(f.Source)
-	destination, _ := c.x.Graph.Named(f.Destination)
+func (d *Details) BehindFinding(f judge.Finding) []router.Attempt {
+	h := d.history
+	source, _ := h.Graph.Named(f.Source)
+	destination, _ := h.Graph.Named(f.Destination)
 	stream := router.Stream{Source: source, Destination: destination, Epoch: f.Epoch}
-	m := c.messages[router.MessageID{Stream: stream, Number: f.Message}]
+	m := h.FindMessage(router.MessageID{Stream: stream, Number: f.Message})
 	if m == nil || f.Destination == "" {
 		return nil
 	}
-	// In a run so small, such as a shrunk one, every attempt is likely to matter.
-	const few = 6
-	if len(c.attempts) <= few {
-		for id := range c.attempts {
-			ids = append(ids, id)
-		}
-		return ids
+	if all, few := d.allIfFew(); few {
+		return all
 	}
-	ids = append(outline(m.attempts), router.Attempt{Stream: stream, Sequence: f.Attempt})
-	for _, delivered := range m.deliveries[:min(2, len(m.deliveries))] {
-		ids = append(ids, delivered.attempt)
+	ids := append(outline(m.Attempts), router.Attempt{Stream: stream, Sequence: f.Attempt})
+	for _, delivery := range m.Deliveries[:min(2, len(m.Deliveries))] {
+		ids = append(ids, delivery.Attempt)
 	}
 	return ids
+}
+
+// allIfFew returns every attempt of a run so small, such as a shrunk one, that each is likely to matter.
+func (d *Details) allIfFew() (ids []router.Attempt, few bool) {
+	const most = 6
+	for id := range d.history.AttemptIDs() {
+		if len(ids) == most {
+			return nil, false
+		}
+		if id.Epoch != 0 { // control packets in envelopes belong to none
+			ids = append(ids, id)
+		}
+	}
+	return ids, true
 }

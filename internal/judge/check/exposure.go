@@ -6,7 +6,7 @@ import (
 	"math/bits"
 	"slices"
 
-	"byzlab/internal/spec/experiment"
+	"byzlab/internal/judge/history"
 	"byzlab/topologies"
 )
 
@@ -42,28 +42,47 @@ type tappable struct {
 	size    int
 }
 
-func (c *Checker) exposure(journeys []journey) *Exposure {
-	if !c.forwarding.wanted {
-		return nil
+func exposure(h *history.History) *Exposure {
+	var attempts []*history.Attempt
+	for _, m := range h.Accepted {
+		attempts = append(attempts, m.Attempts...)
 	}
-	none, seen, tapped := make(packetSet, (len(journeys)+63)/64), map[topologies.LinkID]packetSet{}, 0
-	for i, j := range journeys {
-		for _, s := range j.steps {
-			link, _ := c.x.Graph.LinkBetween(s.from, s.to)
+	e, packets := &Exposure{}, float64(max(1, len(attempts)))
+	if h.Experiment.Tapped() {
+		tapped := 0
+		for _, a := range attempts {
+			if a.Tapped {
+				tapped++
+			}
+		}
+		e.Tapped = new(float64(tapped) / packets)
+	}
+	none := make(packetSet, (len(attempts)+63)/64)
+	candidates := tappableLinks(h.Graph, attempts, none)
+	for i := range e.Worst {
+		search := coverSearch{packets: len(attempts)}
+		search.extend(nil, none, 0, candidates, i+1)
+		e.Worst[i] = Tap{float64(search.most) / packets, [][2]string{}}
+		for _, id := range search.best {
+			l := h.Graph.Links()[id]
+			e.Worst[i].Links = append(e.Worst[i].Links, [2]string{h.Graph.Name(l.A), h.Graph.Name(l.B)})
+		}
+	}
+	return e
+}
+
+// tappableLinks returns the links that carried packets, the busiest first.
+func tappableLinks(g *topologies.Graph, attempts []*history.Attempt, none packetSet) (candidates []tappable) {
+	seen := map[topologies.LinkID]packetSet{}
+	for i, a := range attempts {
+		for _, s := range a.Steps {
+			link, _ := g.LinkBetween(s.From, s.To)
 			if seen[link] == nil {
 				seen[link] = slices.Clone(none)
 			}
 			seen[link][i/64] |= 1 << (i % 64)
 		}
-		if j.tapped {
-			tapped++
-		}
 	}
-	e, packets := &Exposure{}, float64(max(1, len(journeys)))
-	if slices.ContainsFunc(c.x.Faults, func(f experiment.Fault) bool { return f.Kind == experiment.Eavesdrop }) {
-		e.Tapped = new(float64(tapped) / packets)
-	}
-	var candidates []tappable
 	for _, link := range slices.Sorted(maps.Keys(seen)) {
 		// Links in a row see the same packets, and one of them is enough.
 		if !slices.ContainsFunc(candidates, func(t tappable) bool { return slices.Equal(t.packets, seen[link]) }) {
@@ -72,16 +91,7 @@ func (c *Checker) exposure(journeys []journey) *Exposure {
 		}
 	}
 	slices.SortStableFunc(candidates, func(a, b tappable) int { return cmp.Compare(b.size, a.size) })
-	for i := range e.Worst {
-		search := coverSearch{packets: len(journeys)}
-		search.extend(nil, none, 0, candidates, i+1)
-		e.Worst[i] = Tap{float64(search.most) / packets, [][2]string{}}
-		for _, id := range search.best {
-			l := c.x.Graph.Links()[id]
-			e.Worst[i].Links = append(e.Worst[i].Links, [2]string{c.x.Graph.Name(l.A), c.x.Graph.Name(l.B)})
-		}
-	}
-	return e
+	return candidates
 }
 
 // A coverSearch finds the links that see the most packets, exactly, by branch and bound.
@@ -93,7 +103,8 @@ type coverSearch struct {
 // extend tries up to left more of the candidates, which are in order of falling size.
 func (s *coverSearch) extend(chosen []topologies.LinkID, covered packetSet, size int, candidates []tappable, left int) {
 	if size > s.most {
-		s.most, s.best = size, slices.Clone(chosen)
+		s.most = size
+		s.best = slices.Clone(chosen)
 	}
 	for i, t := range candidates {
 		if min(s.packets, size+left*t.size) <= s.most {

@@ -5,7 +5,6 @@ import (
 	"testing"
 
 	"byzlab/internal/dev/simtest"
-	"byzlab/internal/dev/testkit"
 	"byzlab/internal/judge/check"
 	"byzlab/internal/spec/experiment"
 	"byzlab/internal/spec/trace"
@@ -23,8 +22,7 @@ faults: [{kind: drop, router: b}, {kind: crash, router: b, at: 9ms, for: 1ms}]`)
 		if err != nil {
 			return
 		}
-		checker, err := check.New(r.Experiment, reader.Header)
-		testkit.Must(t, err)
+		checker := check.New(r.Experiment, reader.Header, nil)
 		result := checker.Result(reader.Replay(checker.Observe))
 		if held := result.Verdicts[experiment.Safety] == experiment.Held; held && result.TraceDigest != r.TraceDigest {
 			t.Fatalf("a changed trace passes:\n%s", text)

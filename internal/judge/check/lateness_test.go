@@ -10,8 +10,8 @@ import (
 	"byzlab/internal/backend/sim"
 	"byzlab/internal/dev/simtest"
 	"byzlab/internal/dev/testkit"
+	"byzlab/internal/family/builtin"
 	"byzlab/internal/judge/check"
-	"byzlab/internal/protocols"
 	"byzlab/internal/spec/experiment"
 	"byzlab/internal/spec/trace"
 	"byzlab/internal/study/run"
@@ -45,8 +45,7 @@ const line = "topology: {links: [[s, a], [a, b], [b, d]]}\nflows: [{from: s, to:
 // replay checks a run of 500 ms with Δ = 10 ms and δ = 1 ms. BR1's timers are then 62, 41 and 20 ms.
 func replay(t *testing.T, x *experiment.Experiment, parts ...[]trace.Event) *check.Result {
 	t.Helper()
-	checker, err := check.New(x, trace.Header{Delta: 10 * ms, SigningTime: ms})
-	testkit.Must(t, err)
+	checker := check.New(x, trace.Header{Delta: 10 * ms, SigningTime: ms}, nil)
 	for id := s; id <= d; id++ {
 		checker.Observe(&trace.Event{Router: id, Kind: trace.Start, Attempt: first})
 	}
@@ -189,7 +188,7 @@ func TestEachOfHKsReceiptsHasItsOwnDeadline(t *testing.T) {
 func TestANoisyHostGivesNoProtocolAViolation(t *testing.T) {
 	for _, protocol := range []string{"br1", "br2", "br3", "odsbr", "akwk", "hk"} {
 		x := simtest.Parse(t, simtest.TwoPaths+"flows: [{from: s, to: d, messages: 20, interval: 2ms}]\nduration: 400ms\nprotocol: "+protocol)
-		definition, err := protocols.Builtin().Find(protocol)
+		definition, err := builtin.Catalog().Find(protocol)
 		testkit.Must(t, err)
 		doubted := 0
 		for seed := range uint64(12) {

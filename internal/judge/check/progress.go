@@ -1,8 +1,12 @@
 package check
 
 import (
+	"slices"
 	"time"
 
+	judge "byzlab/internal/judge"
+	"byzlab/internal/judge/datagram"
+	"byzlab/internal/judge/history"
 	"byzlab/internal/spec/experiment"
 	"byzlab/internal/spec/trace"
 	"byzlab/router"
@@ -12,142 +16,144 @@ import (
 // healingWait is how long a run goes on for overdue messages, to see a fault end.
 const healingWait = time.Minute
 
-// progress is what tells a backend that its run is over.
+// progress tells a backend that its run is over.
 type progress struct {
-	flows     []flowProgress
-	unsettled map[*message]struct{}
-	settled   int
-	// lingering holds hedged attempts, which can outlive their message's acknowledgement.
-	lingering map[*attempt]struct{}
+	history *history.History
+	waiters []judge.Waiter
+	// lastActivity is when a message was last accepted, or a packet of an attempt last moved.
+	lastActivity time.Duration
+	// hedged holds attempts that can outlive their message's acknowledgement.
+	hedged map[*history.Attempt]struct{}
 	// down holds each crashed router's time of restart, or 0 for none.
-	down    map[topologies.ID]time.Duration
-	heals   []time.Duration // when faults end
+	down map[topologies.ID]time.Duration
+	// heals are the times at which faults end.
+	heals   []time.Duration
 	drained bool
 }
 
-type flowProgress struct {
-	accepted       int
-	waiting, ended bool
-	transfer       *Transfer
-}
-
-func newProgress() progress {
-	return progress{unsettled: map[*message]struct{}{}, lingering: map[*attempt]struct{}{}, down: map[topologies.ID]time.Duration{}}
+func newProgress(h *history.History, observers []judge.Observer) progress {
+	p := progress{history: h, hedged: map[*history.Attempt]struct{}{}, down: map[topologies.ID]time.Duration{}}
+	for _, o := range observers {
+		if w, waits := o.(judge.Waiter); waits {
+			p.waiters = append(p.waiters, w)
+		}
+	}
+	return p
 }
 
 func (p *progress) extend(x *experiment.Experiment) {
-	p.flows = append(p.flows, make([]flowProgress, len(x.Flows)-len(p.flows))...)
 	for _, f := range x.Faults {
-		if f.For > 0 && f.Kind != experiment.Crash {
-			p.heals = appendNew(p.heals, f.At+f.For)
+		if end := f.At + f.For; f.For > 0 && f.Kind != experiment.Crash && !slices.Contains(p.heals, end) {
+			p.heals = append(p.heals, end)
 		}
 	}
 }
 
-func (p *progress) crashed(e *trace.Event, x *experiment.Experiment) {
-	p.down[e.Router] = 0
-	if downtime := x.Fault(e.Fault).For; downtime > 0 {
-		p.down[e.Router] = e.Time + downtime
+func (p *progress) observe(e *trace.Event) {
+	h := p.history
+	if e.Kind == trace.Accept || (e.Packet != 0 && e.Packet != router.Control) {
+		p.lastActivity = max(p.lastActivity, e.Time)
 	}
-	for i, f := range x.Flows {
-		p.flows[i].waiting = p.flows[i].waiting && f.From != e.Router
-	}
-	for m := range p.unsettled {
-		if m.id.Source == e.Router {
-			delete(p.unsettled, m)
+	switch {
+	case h.Latest.Attempt != nil && h.Protocol().Hedge:
+		p.hedged[h.Latest.Attempt] = struct{}{}
+	case e.Kind == trace.Crash:
+		p.down[e.Router] = 0
+		if downtime := h.Experiment.Fault(e.Fault).For; downtime > 0 {
+			p.down[e.Router] = e.Time + downtime
 		}
+	case e.Kind == trace.Start && len(h.Router(e.Router).Lives) > 1:
+		delete(p.down, e.Router)
+		p.heals = append(p.heals, e.Time)
 	}
 }
-
-func (p *progress) restarted(e *trace.Event) {
-	delete(p.down, e.Router)
-	p.heals = append(p.heals, e.Time)
-}
-
-// settle does not take an ACK alone for delivery, as a protocol may believe a false one.
-func (c *Checker) settle(m *message) {
-	_, open := c.progress.unsettled[m]
-	if _, delivered := m.deliveredAt(); open && ((m.acked && (delivered || c.lying[m.id.Destination])) || (c.claims.datagram && delivered)) {
-		delete(c.progress.unsettled, m)
-		if c.outbound(m) {
-			c.progress.settled++
-		}
-	}
-}
-
-// outbound is false for a transfer's acknowledgements, which go against their flow.
-func (c *Checker) outbound(m *message) bool { return m.id.Source == c.x.Flows[m.flow-1].From }
 
 // Settled returns how many messages are delivered, and acknowledged if the protocol does that.
-func (c *Checker) Settled() int { return c.progress.settled }
+func (c *Checker) Settled() int { return c.history.Settled() }
 
 // Drain says that no flow is to go on, so a source that is down need not be waited for.
 func (c *Checker) Drain() { c.progress.drained = true }
 
-// Finished reports whether every message is settled or past its deadline, given
-// that all events up to now have been observed.
+// Finished reports whether every message is settled or past its deadline. All events up to now must have been observed.
 func (c *Checker) Finished(now time.Duration) bool {
-	if c.awaitsMessages(now) {
+	p := &c.progress
+	if p.awaitsMessages(now) {
 		return false
 	}
-	for i, f := range c.x.Flows {
-		restart, down := c.progress.down[f.From]
-		switch p := c.progress.flows[i]; {
-		case p.ended:
-		case down && (restart == 0 || c.progress.drained || max(now, restart) > f.Due(f.Messages-1)):
-		case p.waiting && c.hopeless(c.router(f.From).advancedAt, c.longestWait(f.From), now): // the source is stuck
-		default:
+	for _, w := range p.waiters {
+		if w.Awaits(p.history, now) {
+			return false
+		}
+	}
+	for i := range p.history.Flows {
+		if !p.flowIsOver(i, now) {
 			return false
 		}
 	}
 	return true
 }
 
-func (c *Checker) awaitsMessages(now time.Duration) bool {
-	if c.claims.datagram {
-		silence := now - c.forwarding.lastActivity
-		return (len(c.progress.unsettled) > 0 && silence <= c.forwarding.longestHop+4*c.header.Delta) ||
-			(c.market.open() && silence <= c.longestWait(0))
+func (p *progress) flowIsOver(index int, now time.Duration) bool {
+	h := p.history
+	f, state := h.Experiment.Flows[index], h.Flows[index]
+	restart, down := p.down[f.From]
+	switch {
+	case state.Ended:
+		return true
+	case down && (restart == 0 || p.drained || max(now, restart) > f.Due(f.Messages-1)):
+		return true
+	case !state.Waiting:
+		return false
 	}
-	for m := range c.progress.unsettled {
-		if !c.hopeless(m.firstSent(), c.allowed(m), now) && !c.fellSilent(m, now) {
+	allowed := h.AllowedIdle(f.From)
+	if h.Protocol().Datagram() {
+		allowed = datagram.IdleAllowed(h)
+	}
+	return p.hopeless(h.Router(f.From).AdvancedAt, allowed, now) // the source is stuck
+}
+
+func (p *progress) awaitsMessages(now time.Duration) bool {
+	h := p.history
+	if h.Protocol().Datagram() {
+		return h.Unsettled() > 0 && now-p.lastActivity <= datagram.Lull(h)
+	}
+	for m := range h.UnsettledMessages() {
+		if !p.hopeless(m.FirstSent(), h.Allowed(m), now) && !p.fellSilent(m, now) {
 			return true
 		}
 	}
-	for a := range c.progress.lingering {
-		if a.acked || a.blamed || a.superseded || now > c.deadline(a) {
-			delete(c.progress.lingering, a)
-		} else if a.message.acked {
+	for a := range p.hedged {
+		if a.Acked || a.Blamed || a.Superseded || now > h.Deadline(a) {
+			delete(p.hedged, a)
+		} else if a.Message.Acked {
 			return true
 		}
 	}
 	return false
 }
 
-// longestWait is how long a source may do nothing and still be at work. A datagram
-// protocol may be waiting for a route, or for answers along the longest path.
-func (c *Checker) longestWait(source topologies.ID) time.Duration {
-	if c.outside != nil {
-		return c.unexplainedWait()
-	} else if !c.claims.datagram {
-		return c.deliveryBound(source)
+// fellSilent reports whether a protocol with no ACKs has delivered a message, and has sent nothing for longer than
+// any timer or fault would wait.
+func (p *progress) fellSilent(m *history.Message, now time.Duration) bool {
+	h := p.history
+	if h.Acknowledges() || !m.Delivered() {
+		return false
 	}
-	hops := time.Duration(min(len(c.x.Graph.Routers()), router.MaxHops))
-	return 20*hops*(c.header.Delta+c.header.SigningTime) + 4*c.x.Protocol.LinkState.Update
+	return now-p.lastActivity > h.Timer(router.HopByHop, h.MostHops())+h.LongestHop+2*h.Header.Delta
 }
 
 // hopeless reports whether a wait has outlasted its bound, and one more bound after any fault that ends soon.
-func (c *Checker) hopeless(since, bound, now time.Duration) bool {
+func (p *progress) hopeless(since, bound, now time.Duration) bool {
 	deadline := since + bound
 	if now <= deadline {
 		return false
 	}
-	for _, restart := range c.progress.down {
+	for _, restart := range p.down {
 		if restart > 0 && max(restart, now) <= deadline+healingWait {
 			return false
 		}
 	}
-	for _, heal := range c.progress.heals {
+	for _, heal := range p.heals {
 		if heal <= deadline+healingWait && now <= heal+bound {
 			return false
 		}

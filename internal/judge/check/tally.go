@@ -4,6 +4,8 @@ import (
 	"maps"
 	"slices"
 
+	"byzlab/internal/judge/history"
+	"byzlab/internal/spec/experiment"
 	"byzlab/internal/spec/trace"
 	"byzlab/router"
 	"byzlab/topologies"
@@ -14,14 +16,26 @@ const hostOverflow trace.Reason = "host-overflow"
 
 // A tally is the counts that need no judgement.
 type tally struct {
-	fired   []int // by fault
-	packets map[[2]topologies.ID]int
-	drops   map[trace.Reason]int
-	handled map[topologies.ID]RouterLoad
+	fired                  []int // by fault
+	packets                map[[2]topologies.ID]int
+	drops                  map[trace.Reason]int
+	handled                map[topologies.ID]*RouterLoad
+	packetsSent, bytesSent int
+	// transfers has the event that ended each reliable transfer, by flow.
+	transfers map[int]trace.Event
 }
 
 func newTally() tally {
-	return tally{nil, map[[2]topologies.ID]int{}, map[trace.Reason]int{}, map[topologies.ID]RouterLoad{}}
+	return tally{
+		packets:   map[[2]topologies.ID]int{},
+		drops:     map[trace.Reason]int{},
+		handled:   map[topologies.ID]*RouterLoad{},
+		transfers: map[int]trace.Event{},
+	}
+}
+
+func (t *tally) extend(x *experiment.Experiment) {
+	t.fired = append(t.fired, make([]int, len(x.Faults)-len(t.fired))...)
 }
 
 func (t *tally) count(e *trace.Event) {
@@ -30,7 +44,16 @@ func (t *tally) count(e *trace.Event) {
 	}
 	if e.Kind == trace.Send || e.Kind == trace.Receive {
 		load := t.handled[e.Router]
-		t.handled[e.Router] = RouterLoad{Packets: load.Packets + 1, Bytes: load.Bytes + e.Bytes}
+		if load == nil {
+			load = &RouterLoad{}
+			t.handled[e.Router] = load
+		}
+		load.Packets++
+		load.Bytes += e.Bytes
+	}
+	if e.Kind == trace.Send {
+		t.packetsSent++
+		t.bytesSent += e.Bytes
 	}
 	switch {
 	case e.Kind == trace.Send && e.Packet == router.Route:
@@ -39,6 +62,8 @@ func (t *tally) count(e *trace.Event) {
 		t.drops[e.Reason]++
 	case e.Kind == trace.Deviate && e.Reason == trace.Dropped:
 		t.drops[trace.Injected]++
+	case e.Kind == trace.Transfer:
+		t.transfers[e.Flow] = *e
 	case e.Kind == trace.Overflow:
 		t.drops[hostOverflow] += e.Count
 	}
@@ -46,7 +71,7 @@ func (t *tally) count(e *trace.Event) {
 
 func (t *tally) links(g *topologies.Graph) []LinkLoad {
 	loads := []LinkLoad{}
-	for _, ends := range slices.SortedFunc(maps.Keys(t.packets), compareTargets) {
+	for _, ends := range slices.SortedFunc(maps.Keys(t.packets), history.CompareEnds) {
 		loads = append(loads, LinkLoad{g.Name(ends[0]), g.Name(ends[1]), t.packets[ends]})
 	}
 	return loads
@@ -71,9 +96,11 @@ func (t *tally) load(g *topologies.Graph) Load {
 	l := Load{Routers: []RouterLoad{}}
 	var sum, squares float64
 	for _, id := range slices.Sorted(maps.Keys(t.handled)) {
-		r := t.handled[id]
+		r := *t.handled[id]
 		r.Router = g.Name(id)
-		l.Routers, sum, squares = append(l.Routers, r), sum+float64(r.Bytes), squares+float64(r.Bytes)*float64(r.Bytes)
+		l.Routers = append(l.Routers, r)
+		sum += float64(r.Bytes)
+		squares += float64(r.Bytes) * float64(r.Bytes)
 	}
 	if squares > 0 {
 		l.Fairness = sum * sum / squares / float64(len(g.Routers()))

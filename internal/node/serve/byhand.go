@@ -9,7 +9,6 @@ import (
 	"byzlab/internal/base/input"
 	"byzlab/internal/node/control"
 	"byzlab/internal/node/udp"
-	"byzlab/internal/protocols"
 	"byzlab/internal/spec/trace"
 	"byzlab/keys"
 )
@@ -18,8 +17,8 @@ import (
 var ErrCrashed = errors.New("crashed, as the experiment asks")
 
 // ByHand runs a router from a config and a key file until ctx ends, and writes its events to out.
-func ByHand(ctx context.Context, set protocols.Set, configPath, keysPath string, out io.Writer) error {
-	config, err := ReadConfig(configPath, set)
+func ByHand(ctx context.Context, catalog Catalog, configPath, keysPath string, out io.Writer) error {
+	config, err := ReadConfig(configPath, catalog)
 	if err != nil {
 		return err
 	}
@@ -37,11 +36,11 @@ func ByHand(ctx context.Context, set protocols.Set, configPath, keysPath string,
 		return err
 	}
 	settings := x.Settings(control.Allowance)
-	events := trace.NewWriter(out, x.Graph, trace.Header{Backend: "by-hand", Delta: settings.Delta, SigningTime: settings.SigningTime})
+	events := trace.NewWriter(out, x, trace.Header{Backend: "by-hand", Delta: settings.Delta, SigningTime: settings.SigningTime})
 
 	ctx, stop := context.WithCancelCause(ctx)
 	defer stop(nil)
-	l := newLoop(set, socket, func(r control.Report) {
+	l := newLoop(catalog, socket, func(r control.Report) {
 		err := r.Events.Each(func(e *trace.Event) error {
 			e.Router = config.Router
 			events.Write(e)

@@ -13,9 +13,9 @@ import (
 	"testing"
 
 	"byzlab/internal/dev/testkit"
+	"byzlab/internal/family/builtin"
 	"byzlab/internal/node/serve"
 	"byzlab/internal/node/udp"
-	"byzlab/internal/protocols"
 )
 
 var loopback = netip.MustParseAddr("127.0.0.1")
@@ -51,7 +51,7 @@ func TestARouterCountsBadPacketsByReasonAndRunsOn(t *testing.T) {
 	ctx, stop := context.WithCancel(t.Context())
 	defer stop()
 	output, writer := io.Pipe()
-	go func() { writer.CloseWithError(serve.ByHand(ctx, protocols.Builtin(), config, keys, writer)) }()
+	go func() { writer.CloseWithError(serve.ByHand(ctx, builtin.Catalog(), config, keys, writer)) }()
 	lines := bufio.NewScanner(output)
 	await := func(want string) {
 		t.Helper()
@@ -83,7 +83,7 @@ func TestACrashFaultEndsARouterStartedByHand(t *testing.T) {
 	reserved, address := socket(t)
 	reserved.Close()
 	config, keys := lab(t, "127.0.0.1:7001", address.String(), "topology:", "faults: [{kind: crash, router: d}]\ntopology:")
-	if err := serve.ByHand(t.Context(), protocols.Builtin(), config, keys, io.Discard); !errors.Is(err, serve.ErrCrashed) {
+	if err := serve.ByHand(t.Context(), builtin.Catalog(), config, keys, io.Discard); !errors.Is(err, serve.ErrCrashed) {
 		t.Errorf("got %v", err)
 	}
 }
@@ -98,7 +98,7 @@ func TestMistakesInAConfigGetTheirPlace(t *testing.T) {
 		{"peers", "peer", `5:1: unknown key "peer"`},
 	} {
 		config, _ := lab(t, c[0], c[1])
-		if _, err := serve.ReadConfig(config, protocols.Builtin()); err == nil || !strings.HasPrefix(err.Error(), fmt.Sprintf("%s:%s", config, c[2])) {
+		if _, err := serve.ReadConfig(config, builtin.Catalog()); err == nil || !strings.HasPrefix(err.Error(), fmt.Sprintf("%s:%s", config, c[2])) {
 			t.Errorf("got %v, want %s", err, c[2])
 		}
 	}

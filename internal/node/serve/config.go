@@ -11,6 +11,7 @@ import (
 	"byzlab/internal/base/yamldoc"
 	"byzlab/internal/spec/experiment"
 	"byzlab/internal/spec/expfile"
+	"byzlab/internal/spec/setting"
 	"byzlab/topologies"
 )
 
@@ -42,18 +43,18 @@ func (c Config) Format(experimentPath string) []byte {
 	g := c.Experiment.Graph
 	var out bytes.Buffer
 	fmt.Fprintf(&out, "version: %d\nexperiment: %s\nrouter: %s\nlisten: \"%v\"\npeers:",
-		configVersion, expfile.Quote(experimentPath), expfile.Quote(g.Name(c.Router)), c.Listen)
+		configVersion, setting.Quote(experimentPath), setting.Quote(g.Name(c.Router)), c.Listen)
 	if len(c.Peers) == 0 {
 		out.WriteString(" {}")
 	}
 	for _, n := range g.Neighbours(c.Router) {
-		fmt.Fprintf(&out, "\n  %s: \"%v\"", expfile.Quote(g.Name(n.Router)), c.Peers[n.Router])
+		fmt.Fprintf(&out, "\n  %s: \"%v\"", setting.Quote(g.Name(n.Router)), c.Peers[n.Router])
 	}
 	return append(out.Bytes(), '\n')
 }
 
 // ReadConfig reads a config, and the experiment that it names.
-func ReadConfig(path string, protocols expfile.Protocols) (Config, error) {
+func ReadConfig(path string, catalog experiment.Catalog) (Config, error) {
 	text, err := input.ReadText(path)
 	if err != nil {
 		return Config{}, err
@@ -69,7 +70,7 @@ func ReadConfig(path string, protocols expfile.Protocols) (Config, error) {
 		if !filepath.IsAbs(name) {
 			name = filepath.Join(filepath.Dir(path), name)
 		}
-		file, err := expfile.Read(name, protocols)
+		file, err := expfile.Read(name, catalog)
 		if err != nil {
 			return nil, err
 		}

@@ -9,13 +9,12 @@ import (
 
 	"byzlab/internal/node/control"
 	"byzlab/internal/node/udp"
-	"byzlab/internal/protocols"
 	"byzlab/keys"
 )
 
 // Controlled runs a router for an orchestrator, until it says Exit or its channel closes.
 // A secret, if there is one, has its keys and then its partners'.
-func Controlled(set protocols.Set, listen netip.AddrPort, secret []keys.Bundle, in io.Reader, out io.Writer) error {
+func Controlled(catalog Catalog, listen netip.AddrPort, secret []keys.Bundle, in io.Reader, out io.Writer) error {
 	socket, err := udp.Listen(listen)
 	if err != nil {
 		return err
@@ -29,7 +28,7 @@ func Controlled(set protocols.Set, listen netip.AddrPort, secret []keys.Bundle, 
 	go func() { written <- writeReports(out, reports) }()
 	reports <- control.Report{Verb: control.Hello, Port: socket.Port(), Namespace: control.Namespace("/proc/self/ns/net")}
 
-	l := newLoop(set, socket, func(r control.Report) { reports <- r })
+	l := newLoop(catalog, socket, func(r control.Report) { reports <- r })
 	l.secret, l.inLab = secret, true
 	go func() {
 		for decoder := gob.NewDecoder(bufio.NewReader(in)); ; {

@@ -18,7 +18,6 @@ import (
 	"byzlab/internal/node"
 	"byzlab/internal/node/control"
 	"byzlab/internal/node/udp"
-	"byzlab/internal/protocols"
 	"byzlab/internal/spec/trace"
 	"byzlab/keys"
 	"byzlab/topologies"
@@ -35,7 +34,7 @@ const (
 )
 
 type loop struct {
-	protocols protocols.Set
+	catalog   Catalog
 	socket    *udp.Socket
 	commands  chan control.Command
 	commanded chan struct{} // holds a token while there may be commands
@@ -79,8 +78,8 @@ func (f flight) Before(g flight) bool {
 	return f.arrival < g.arrival || (f.arrival == g.arrival && f.order < g.order)
 }
 
-func newLoop(set protocols.Set, socket *udp.Socket, report func(control.Report)) *loop {
-	return &loop{protocols: set, socket: socket, commands: make(chan control.Command, 64), commanded: make(chan struct{}, 1), report: report}
+func newLoop(catalog Catalog, socket *udp.Socket, report func(control.Report)) *loop {
+	return &loop{catalog: catalog, socket: socket, commands: make(chan control.Command, 64), commanded: make(chan struct{}, 1), report: report}
 }
 
 func (l *loop) now() time.Duration { return time.Since(l.origin) }

@@ -27,7 +27,7 @@ func (l *loop) boot(s *control.Setup) error {
 		return errors.New("its keys were made for another experiment")
 	}
 	l.config = node.Config{Experiment: x, Settings: s.Settings, Self: s.Keys.Owner, Epoch: s.Epoch, Crashes: s.Crashes, Open: s.Open, Capture: s.Capture, Transient: true}
-	if l.config.Protocol, err = l.protocols.Find(x.Protocol.Name); err != nil {
+	if l.config.Protocol, err = l.catalog.Code(x.Protocol.Name); err != nil {
 		return err
 	}
 	if l.config.Keys, err = s.Keys.Ring(); err != nil {
@@ -82,4 +82,10 @@ func (l *loop) openTUN() error {
 		}
 	}()
 	return nil
+}
+
+// A Catalog has the protocols that a router can run.
+type Catalog interface {
+	experiment.Catalog
+	Code(name string) (node.Code, error)
 }

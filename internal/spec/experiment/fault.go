@@ -13,7 +13,7 @@ import (
 // A FaultKind names a fault.
 type FaultKind string
 
-// The kinds of fault.
+// The standard kinds of fault. Families and users add others.
 const (
 	Crash     FaultKind = "crash"
 	Drop      FaultKind = "drop"
@@ -25,7 +25,6 @@ const (
 	Forge     FaultKind = "forge"
 	Misroute  FaultKind = "misroute"
 	BadAck    FaultKind = "bad-ack"
-	Misreport FaultKind = "misreport"
 	TakeTurns FaultKind = "take-turns"
 	Cover     FaultKind = "cover"
 	Wormhole  FaultKind = "wormhole"
@@ -37,10 +36,10 @@ const (
 	Eavesdrop FaultKind = "eavesdrop"
 )
 
-// FaultKinds lists the kinds of fault.
-func FaultKinds() []FaultKind {
+// StandardFaultKinds lists the kinds of fault that need no family.
+func StandardFaultKinds() []FaultKind {
 	return []FaultKind{
-		Crash, Drop, Delay, Evade, Frame, Tamper, Replay, Forge, Misroute, BadAck, Misreport,
+		Crash, Drop, Delay, Evade, Frame, Tamper, Replay, Forge, Misroute, BadAck,
 		TakeTurns, Cover, Wormhole, Rush, Byzantine, Cut, Loss, Reshape, Eavesdrop,
 	}
 }
@@ -117,10 +116,8 @@ type Fault struct {
 	Variant Variant
 	// By is a fixed delay, which takes the place of a variant.
 	By time.Duration
-	// Cost and Bandwidth are the factors by which a misreport lies.
-	Cost, Bandwidth float64
-	// Function, if it is set, is the cost function that it declares.
-	Function *router.CostFunction
+	// Options are the settings of an added kind. The map may be shared, so it is replaced and never changed.
+	Options router.Values
 	// Way is what a reshaped link is like in both directions.
 	Way topologies.Way
 	// Optional says that the run is whole even if the fault never fires.
@@ -132,13 +129,26 @@ type Fault struct {
 // NewFault returns a fault that is always active.
 func NewFault(kind FaultKind, routers ...topologies.ID) Fault {
 	f := Fault{Kind: kind, Routers: routers, Probability: 1, Direction: Both}
-	if kind == Misreport {
-		f.Cost, f.Bandwidth = 1.5, 1
-	}
 	if _, choices := kind.Variants(); choices != nil {
 		f.Variant = choices[0]
 	}
 	return f
+}
+
+// NewFault is the function NewFault for any kind that the protocol can meet.
+func (p *Protocol) NewFault(kind FaultKind, routers ...topologies.ID) Fault {
+	f := NewFault(kind, routers...)
+	if attack, added := p.Profile().Attack(kind); added {
+		f.Options = attack.Defaults
+	}
+	return f
+}
+
+// Forges reports whether a fault must know how a protocol's packets are made.
+func (f Fault) Forges() bool {
+	return slices.Contains([]FaultKind{Frame, Forge, Wormhole, Rush}, f.Kind) ||
+		slices.Contains([]Variant{Path, Tag, Replace}, f.Variant) ||
+		slices.ContainsFunc(f.Moves, move.Move.Forges)
 }
 
 // Corrupts reports whether id is one of the routers that misbehave.
@@ -215,4 +225,9 @@ func (s *Script) Actors() []topologies.ID {
 	}
 	slices.Sort(actors)
 	return slices.Compact(actors)
+}
+
+// Tapped reports whether any link has an eavesdropper.
+func (s *Script) Tapped() bool {
+	return slices.ContainsFunc(s.Faults, func(f Fault) bool { return f.Kind == Eavesdrop })
 }

@@ -1,34 +1,56 @@
 package experiment
 
+import (
+	"maps"
+	"slices"
+
+	"byzlab/router"
+)
+
 // A Property is something that a protocol promises.
 type Property string
 
-// The four properties that every run has a verdict on, and those of particular protocols.
+// The standard properties. Every run has a verdict on each.
 const (
 	Liveness  Property = "liveness"
 	Safety    Property = "safety"
 	Detection Property = "detection"
 	Accuracy  Property = "accuracy"
-
-	LoopFreedom  Property = "loop-freedom"
-	Policy       Property = "policy"
-	Interception Property = "interception"
-	Cost         Property = "cost"
-	Disjointness Property = "disjointness"
-	Optimality   Property = "optimality"
-	Rationality  Property = "rationality"
-	Truthfulness Property = "truthfulness"
-	Accounts     Property = "accounts"
-	Pinning      Property = "pinning"
-	Advertising  Property = "advertising"
 )
 
-// Properties lists the properties in the order in which they are reported.
-func Properties() []Property {
-	return []Property{
-		Liveness, Safety, Detection, Accuracy, LoopFreedom, Policy, Interception, Cost, Disjointness,
-		Optimality, Rationality, Truthfulness, Accounts, Pinning, Advertising,
+// A Promise is a property, and what it means to a reader who has not seen the papers.
+type Promise struct {
+	Property Property
+	Meaning  string
+}
+
+// StandardPromises lists the standard properties, in the order in which they are reported.
+func StandardPromises() []Promise {
+	return []Promise{
+		{Liveness, "Every message arrives in time, as long as some path of honest routers is left."},
+		{Safety, "Nothing arrives that was changed, repeated or never sent."},
+		{Detection, "When a path keeps failing, the source blames a part of it."},
+		{Accuracy, "Only the guilty are blamed: a link that failed, or one with a router that misbehaved."},
 	}
+}
+
+// StandardProperties is StandardPromises without the meanings.
+func StandardProperties() []Property { return []Property{Liveness, Safety, Detection, Accuracy} }
+
+// ClaimFlags returns the field of some claims for each standard property.
+func ClaimFlags(c *router.Claims) map[Property]*bool {
+	return map[Property]*bool{Liveness: &c.Liveness, Safety: &c.Safety, Detection: &c.Detection, Accuracy: &c.Accuracy}
+}
+
+// Properties lists what a run has a verdict on or an expectation of, in the order in which they are reported.
+func (s *Script) Properties() []Property {
+	all := append(StandardProperties(), s.Protocol.OwnClaims...)
+	for _, p := range slices.Sorted(maps.Keys(s.Expect)) {
+		if !slices.Contains(all, p) {
+			all = append(all, p)
+		}
+	}
+	return all
 }
 
 // A Verdict says whether a property held in a run.

@@ -1,74 +1,67 @@
 package experiment
 
 import (
+	"cmp"
+	"regexp"
+	"slices"
 	"time"
 
 	"byzlab/keys"
 	"byzlab/router"
 )
 
-// A Protocol is a protocol's name and settings. A Delta or SigningTime of 0 is derived.
+// A Protocol is a protocol as one experiment has set it up: its name, its settings and what it is judged by.
 type Protocol struct {
 	Name      string
 	Signature keys.Scheme
-	// Claims are set for a user's protocol only. Opaque says that faults cannot forge its packets.
-	Claims router.Claims
-	Opaque bool
+	// Settings may have a Delta or a SigningTime of 0. Experiment.Settings derives those.
 	router.Settings
+
+	// Claims has its defaults filled in.
+	Claims router.Claims
+	// OwnClaims are the properties that are judged beside the standard ones.
+	OwnClaims []Property
+	// Exact says that each packet can be attributed to its attempt. The judges are then strict.
+	Exact bool
+	// HasAcks says that the protocol is known to acknowledge attempts. Otherwise the judges go by what they see.
+	HasAcks bool
+	// WarmsUp says that a source may need time to learn its routes before it sends.
+	WarmsUp bool
+
+	// profile does not travel to the routers, which have no use for it.
+	profile *Profile
 }
 
-// A Family is the protocols that share their settings.
-type Family int
+// MaxClaim bounds the numbers in a protocol's claims, which keeps its timers far from overflow.
+const MaxClaim = 100
 
-// The families.
-const (
-	Plain Family = iota
-	BR
-	ECMP
-	OfflineGame
-	OnlineGame
-	DisjointPaths
-	Market
-	LinkState
-	Outside // a user's
-)
+// ValidName matches the names that users may give to protocols, attacks, properties and notes.
+var ValidName = regexp.MustCompile(`^[a-z][a-z0-9-]{0,39}$`)
 
-var families = map[string]Family{
-	"br1": BR, "br2": BR, "br3": BR, "ecmp": ECMP, "gtsr-offline": OfflineGame, "gtsr-online": OnlineGame,
-	"irpr": DisjointPaths, "dprrs": DisjointPaths, "osma": Market, "smr": Market, "cheapest": Market, "md": LinkState, "die": LinkState,
-}
+// NameRule says in words what ValidName matches.
+const NameRule = "a name starts with a letter, and has at most 40 of a–z, digits and -"
 
-// Family returns the protocol's family.
-func (p Protocol) Family() Family {
-	if p.Claims != (router.Claims{}) {
-		return Outside
-	}
-	return families[p.Name]
-}
-
-// Acknowledges reports whether the protocol is judged by the four properties, and not as one that sends datagrams.
-func (p Protocol) Acknowledges() bool {
-	return p.Family() == Plain || p.Family() == BR || p.Family() == Outside
-}
-
-// NewProtocol returns a protocol with the default settings.
+// NewProtocol returns the defaults that all protocols share.
 func NewProtocol(name string) Protocol {
-	p := Protocol{Name: name, Signature: keys.ECDSAP256, Settings: router.Settings{Window: 256, MarkLifetime: 30 * time.Second}}
-	switch p.Family() {
-	case BR:
-		p.Paths = router.Paths{Policy: router.ShortestPaths, K: 2}
-	case OfflineGame:
-		p.Game = router.Game{Attack: router.LinkAttack, Scan: 1}
-	case OnlineGame:
-		p.Game, p.LinkState.Update = router.Game{Scan: 0.1, Penalty: 45}, 200*time.Millisecond
-	case DisjointPaths:
-		p.Paths = router.Paths{K: 2, HopLimit: 64}
-	case Market:
-		p.Paths.K, p.Market.Reserve = 8, 1000
-		p.Market.Offer = router.Offer{Capacity: 10, Available: 10, Cost: router.CostFunction{Kind: router.Polynomial, Coefficients: []float64{1, 1}}}
-	case LinkState:
-		p.LinkState = router.LinkState{Update: 2 * time.Second, Poll: 250 * time.Millisecond, Lifetime: 6 * time.Second, Trigger: 0.9, Alpha: 0.99, Beta: 0.9}
-	case Plain, ECMP, Outside:
+	return Protocol{
+		Name:      name,
+		Signature: keys.ECDSAP256,
+		Settings:  router.Settings{Window: 256, MarkLifetime: 30 * time.Second},
+		Claims:    router.Claims{Rounds: 1, DeltasPerHop: 2},
 	}
-	return p
+}
+
+var noProfile Profile
+
+// Profile returns what is known of the protocol in general. It is never nil.
+func (p *Protocol) Profile() *Profile { return cmp.Or(p.profile, &noProfile) }
+
+// Datagram reports whether the protocol sends each message once, and acknowledges nothing.
+func (p *Protocol) Datagram() bool { return p.Profile().Datagram }
+
+// Claimed lists the properties that the protocol is judged by.
+func (p *Protocol) Claimed() []Property {
+	flags := ClaimFlags(&p.Claims)
+	standard := slices.DeleteFunc(StandardProperties(), func(property Property) bool { return !*flags[property] })
+	return append(standard, p.OwnClaims...)
 }

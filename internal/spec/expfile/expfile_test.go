@@ -2,7 +2,6 @@ package expfile_test
 
 import (
 	"fmt"
-	"math"
 	"os"
 	"path/filepath"
 	"reflect"
@@ -13,7 +12,7 @@ import (
 
 	"byzlab/internal/dev/simtest"
 	"byzlab/internal/dev/testkit"
-	"byzlab/internal/protocols"
+	"byzlab/internal/family/builtin"
 	"byzlab/internal/spec/experiment"
 	"byzlab/internal/spec/expfile"
 	"byzlab/topologies"
@@ -38,7 +37,7 @@ expect: {accuracy: violated, liveness: not-applicable}
 `
 
 func parse(text string) (expfile.File, error) {
-	return expfile.Parse("f.yaml", []byte(text), protocols.Builtin())
+	return expfile.Parse("f.yaml", []byte(text), builtin.Catalog())
 }
 
 func TestDefaults(t *testing.T) {
@@ -126,7 +125,7 @@ func TestAnImportedTopologyIsFoundBesideTheExperiment(t *testing.T) {
 	testkit.Must(t, err)
 	path := filepath.Join(filepath.Dir(testkit.File(t, "cities.graphml", string(graph))), "f.yaml")
 	read := func(to string) (expfile.File, error) {
-		return expfile.Parse(path, []byte("topology: {file: cities.graphml, delay: 1ms}\nprotocol: br1\nflows: [{from: London, to: "+to+"}]"), protocols.Builtin())
+		return expfile.Parse(path, []byte("topology: {file: cities.graphml, delay: 1ms}\nprotocol: br1\nflows: [{from: London, to: "+to+"}]"), builtin.Catalog())
 	}
 	file, err := read("3")
 	testkit.Must(t, err)
@@ -169,7 +168,7 @@ func TestMistakesGetTheirPlaceAndCause(t *testing.T) {
 		{links + flows + "protocol: {name: ecmp, k: 2}", `f.yaml:3:24: unknown key "k"`},
 		{links + flows + "protocol: osma", "f.yaml:2:10: osma cannot carry this flow: a market needs two node-disjoint paths"},
 		{links + flows + "protocol: {name: osma, offer: {cost: {kind: polynomial, coefficients: [3]}}}", "f.yaml:3:39: the cost does not rise"},
-		{links + protocol + "flows: [{from: s, to: d, demand: 2}]", "f.yaml:3:34: only osma, smr and cheapest take a demand"},
+		{links + protocol + "flows: [{from: s, to: d, demand: 2}]", "f.yaml:3:34: br1 reserves no bandwidth, so it takes no demand"},
 		{"topology: {links: [{ends: [s, d], cost: 0}]}\nprotocol: ecmp\n" + flows, `f.yaml:3:10: ecmp cannot carry this flow: the link from "s" to "d" costs nothing`},
 		{links + flows, `f.yaml:1:1: the key "protocol" is missing`},
 		{protocol + flows, `f.yaml:1:1: the key "topology" is missing`},
@@ -242,45 +241,6 @@ protocol:
 		written := expfile.Format(file.Experiment)
 		if back, err := parse(string(written)); err != nil || !reflect.DeepEqual(back.Experiment, file.Experiment) {
 			t.Fatalf("%s\nreads back as %+v, %v", written, back.Experiment, err)
-		}
-	})
-}
-
-const market = `demand: 2
-paths:
-  - [{router: a, capacity: 10, available: 8, cost: {kind: polynomial, coefficients: [1, 0, 1]}}]
-  - [{router: b, capacity: 10, cost: {kind: reciprocal, coefficients: [100]}}]
-`
-
-func TestMistakesInAMarketGetTheirPlaceAndCause(t *testing.T) {
-	for _, c := range [][3]string{
-		{"demand: 2", "demand: -2", "m:1:9: demand: -2 is not between"},
-		{"router: b", "router: a", `m:4:15: router "a" is listed twice, but the paths must be node-disjoint`},
-		{"  - [{router: b", "#", "m:3:3: OSMA needs at least two node-disjoint paths"},
-		{"available: 8", "available: 11", "m:3:43: available: 11 is not between 0 and 10"},
-		{"[1, 0, 1]", "[1]", "m:3:53: the cost does not rise"},
-		{"[1, 0, 1]", "[1, 2, -1]", "m:3:53: the cost does not rise: it falls before x = 1.0"},
-		{"[100]", "[100, 5]", "m:4:39: the cost a / (b − x) does not rise past"},
-		{"reciprocal, coefficients: [100]", "exponential, coefficients: [1, -1]", "m:4:39: the exponential cost needs two coefficients above 0"},
-		{"reciprocal, coefficients: [100]", "piecewise-linear, points: [[0, 2], [1, 2]]", "m:4:39: the cost does not rise from point 1 to point 2"},
-	} {
-		if _, err := expfile.ParseMarket("m", []byte(strings.Replace(market, c[0], c[1], 1))); err == nil || !strings.HasPrefix(err.Error(), c[2]) {
-			t.Errorf("got  %v\nwant %s", err, c[2])
-		}
-	}
-}
-
-func FuzzMarket(f *testing.F) {
-	f.Add(market)
-	f.Fuzz(func(t *testing.T, text string) {
-		m, err := expfile.ParseMarket("m", []byte(text))
-		if err != nil {
-			return
-		}
-		for _, offer := range slices.Concat(m.Offers...) {
-			if cost := offer.Total(offer.Available); offer.Check() != nil || math.IsNaN(cost) || math.IsInf(cost, 0) {
-				t.Fatalf("%+v was taken, and costs %v", offer, cost)
-			}
 		}
 	})
 }

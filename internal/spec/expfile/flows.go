@@ -7,6 +7,7 @@ import (
 	"byzlab/internal/base/units"
 	"byzlab/internal/base/yamldoc"
 	"byzlab/internal/spec/experiment"
+	"byzlab/internal/spec/setting"
 	"byzlab/router"
 	"byzlab/topologies"
 )
@@ -18,7 +19,7 @@ func (r *reader) flow(n yamldoc.Node) {
 	yamldoc.Read(n.Get("size"), &f.Size, yamldoc.Between(0, router.MaxPayload))
 	yamldoc.Read(n.Get("interval"), &f.Interval, units.ParseDuration)
 	yamldoc.Read(n.Get("start"), &f.Start, units.ParseDuration)
-	yamldoc.Read(n.Get("demand"), &f.Demand, amount)
+	yamldoc.Read(n.Get("demand"), &f.Demand, setting.ParseAmount)
 	yamldoc.Read(n.Get("transfer"), &f.Transfer, yamldoc.OneOf(experiment.SACK, experiment.TimersOnly))
 	if yamldoc.Read(n.Get("ip"), &f.IP, yamldoc.Bool); n.Err() != nil {
 		return
@@ -35,10 +36,10 @@ func (r *reader) flow(n yamldoc.Node) {
 		n.Failf("no path leads from %q to %q; they are in different parts of %s", from, to, r.topologyName)
 	case hops > router.MaxHops:
 		n.Failf("the path from %q to %q has %d hops, more than the limit of %d", from, to, hops, router.MaxHops)
-	case n.Get("demand").Present() && r.Protocol.Family() != experiment.Market:
-		n.Get("demand").Failf("only osma, smr and cheapest take a demand; remove it")
-	case f.Transfer != "" && r.Protocol.Family() == experiment.Market:
-		n.Get("transfer").Failf("a transfer sets its own rate, which a market does not allow; remove it")
+	case n.Get("demand").Present() && !r.Protocol.Profile().Reserves:
+		n.Get("demand").Failf("%s reserves no bandwidth, so it takes no demand; remove it", r.Protocol.Name)
+	case f.Transfer != "" && r.Protocol.Profile().Reserves:
+		n.Get("transfer").Failf("a transfer sets its own rate, but %s reserves one; remove it", r.Protocol.Name)
 	case f.Interval > units.MaxDuration/time.Duration(max(1, f.Messages)):
 		n.Failf("the flow would last more than the limit of 30 days; lower its messages or interval")
 	}

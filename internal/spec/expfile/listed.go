@@ -4,6 +4,7 @@ import (
 	"byzlab/internal/base/input"
 	"byzlab/internal/base/units"
 	"byzlab/internal/base/yamldoc"
+	"byzlab/internal/spec/setting"
 	"byzlab/topologies"
 )
 
@@ -77,7 +78,7 @@ func listed(topology yamldoc.Node) ([]topologies.Router, []topologies.Link) {
 			link = link.With(link.Way, back)
 			yamldoc.Read(n.Get("cost"), &link.Cost, units.NumberWithin(0, topologies.MaxCost))
 		}
-		link.A, link.B = readEnds(ends, all.find)
+		link.A, link.B = setting.ReadEnds(ends, all.find)
 		key := [2]topologies.ID{min(link.A, link.B), max(link.A, link.B)}
 		if seen[key] {
 			ends.Failf("these two routers are already linked; remove one of the links")
@@ -88,19 +89,4 @@ func listed(topology yamldoc.Node) ([]topologies.Router, []topologies.Link) {
 		seen[key], links = true, append(links, link)
 	}
 	return all.routers, links
-}
-
-func readEnds(n yamldoc.Node, find func(yamldoc.Node) topologies.ID) (a, b topologies.ID) {
-	var ends []yamldoc.Node
-	if n.IsList() {
-		ends = n.Items()
-	}
-	if len(ends) != 2 {
-		n.Failf("a link is a list of its two routers, like [a, b]")
-		return 0, 0
-	}
-	if a, b = find(ends[0]), find(ends[1]); a == b {
-		n.Failf("a link needs two different routers")
-	}
-	return a, b
 }

@@ -10,6 +10,7 @@ import (
 	"byzlab/internal/base/units"
 	"byzlab/internal/base/yamldoc"
 	"byzlab/internal/spec/move"
+	"byzlab/internal/spec/setting"
 	"byzlab/router"
 	"byzlab/topologies"
 )
@@ -63,7 +64,7 @@ func (r *reader) move(n yamldoc.Node, members []topologies.ID) move.Move {
 	switch by := n.Get("by"); m.Do {
 	case move.Delay:
 		if strings.ContainsFunc(by.Text(), unicode.IsDigit) {
-			yamldoc.Read(by, &m.By, PositiveDuration)
+			yamldoc.Read(by, &m.By, setting.PositiveDuration)
 		} else {
 			m.Timing = move.PastDeadline
 			yamldoc.Read(by, &m.Timing, yamldoc.OneOf(move.Timings()...))
@@ -96,17 +97,17 @@ func (r *reader) move(n yamldoc.Node, members []topologies.ID) move.Move {
 	return m
 }
 
-func formatMove(g *topologies.Graph, m move.Move) fields {
-	out := fields{"router: " + Quote(g.Name(m.Router)), "on: " + m.On.String()}
-	out.addIf(m.Attempt > 0, "attempt", strconv.FormatUint(m.Attempt, 10))
+func formatMove(g *topologies.Graph, m move.Move) setting.Fields {
+	out := setting.Fields{"router: " + setting.Quote(g.Name(m.Router)), "on: " + m.On.String()}
+	out.AddIf(m.Attempt > 0, "attempt", strconv.FormatUint(m.Attempt, 10))
 	out = append(out, "do: "+string(m.Do))
-	out.addIf(m.Packet != 0, "packet", m.Packet.String())
-	out.addIf(m.Field != "", "field", string(m.Field))
-	out.addIf(m.Field == move.Tag, "position", strconv.Itoa(m.Position))
-	out.addIf(m.Back > 0, "back", strconv.Itoa(m.Back))
-	out.addIf(m.Timing != "", "by", string(m.Timing))
-	out.addIf(m.By > 0, "by", m.By.String())
-	out.addIf(m.Do == move.Sign && m.Partner != m.Router, "as", Quote(g.Name(m.Partner)))
-	out.addIf(m.Do == move.Hand, "to", Quote(g.Name(m.Partner)))
+	out.AddIf(m.Packet != 0, "packet", m.Packet.String())
+	out.AddIf(m.Field != "", "field", string(m.Field))
+	out.AddIf(m.Field == move.Tag, "position", strconv.Itoa(m.Position))
+	out.AddIf(m.Back > 0, "back", strconv.Itoa(m.Back))
+	out.AddIf(m.Timing != "", "by", string(m.Timing))
+	out.AddIf(m.By > 0, "by", m.By.String())
+	out.AddIf(m.Do == move.Sign && m.Partner != m.Router, "as", setting.Quote(g.Name(m.Partner)))
+	out.AddIf(m.Do == move.Hand, "to", setting.Quote(g.Name(m.Partner)))
 	return out
 }

@@ -1,205 +1,134 @@
 package expfile
 
 import (
-	"maps"
-	"slices"
-	"strconv"
-	"strings"
+	"fmt"
 	"time"
 
 	"byzlab/internal/base/units"
 	"byzlab/internal/base/yamldoc"
 	"byzlab/internal/spec/experiment"
+	"byzlab/internal/spec/setting"
 	"byzlab/keys"
 	"byzlab/router"
 	"byzlab/topologies"
 )
 
-// A setting is one key of a protocol, tied to the field that holds it.
-type setting struct {
-	key  string
-	read func(yamldoc.Node)
-	// format returns "" to leave the key out.
-	format func() string
+// ProtocolSettings lists the keys that a protocol takes beside its name, in the order in which they are written.
+func ProtocolSettings(p *experiment.Protocol, network setting.Network) []setting.Setting {
+	return protocolSettings(p, network, false)
 }
 
-func scalar[T any](key string, field *T, parse func(string) (T, error), format func(T) string) setting {
-	return setting{key, func(n yamldoc.Node) { yamldoc.Read(n, field, parse) }, func() string { return format(*field) }}
-}
-
-func count(key string, field *int, least, most int) setting {
-	return scalar(key, field, yamldoc.Between(least, most), strconv.Itoa)
-}
-
-func span(key string, field *time.Duration, parse func(string) (time.Duration, error)) setting {
-	return scalar(key, field, parse, func(d time.Duration) string {
-		if d == 0 {
-			return ""
-		}
-		return d.String()
-	})
-}
-
-func keyword[S ~string](key string, field *S, choices ...S) setting {
-	return scalar(key, field, yamldoc.OneOf(choices...), func(s S) string { return string(s) })
-}
-
-// either is a choice of two words, the first of which is the default.
-func either(key string, field *bool, off, on string) setting {
-	return scalar(key, field, func(text string) (bool, error) {
-		word, err := yamldoc.OneOf(off, on)(text)
-		return word == on, err
-	}, func(set bool) string { return map[bool]string{true: on}[set] })
-}
-
-func flag(key string, field *bool) setting {
-	return scalar(key, field, yamldoc.Bool, func(set bool) string { return map[bool]string{true: "true"}[set] })
-}
-
-// The parsers of the games' numbers, for flags as well as files.
-var (
-	ParseEpsilon = units.NumberWithin(0, 1e12)
-	ParseScan    = units.ZeroOrSizeable(units.ParseProbability)
-	ParsePenalty = units.ZeroOrSizeable(units.NumberWithin(0, 1e12))
-)
-
-// amount parses a bandwidth or a price.
-var amount = units.NumberWithin(1e-12, 1e15)
-
-// settings lists the keys that r.Protocol takes.
-func (r *reader) settings() []setting {
-	p := &r.Protocol
-	all := []setting{keyword("signature", &p.Signature, keys.Schemes()...), count("window", &p.Window, 1, 1<<16)}
-	k, disjoint := count("k", &p.Paths.K, 1, 1000), either("disjoint", &p.Paths.NodeDisjoint, "link", "node")
-	exponent, scan := scalar("epsilon", &p.Game.Epsilon, ParseEpsilon, number), scalar("scan", &p.Game.Scan, ParseScan, number)
-	routerScans := perRouter(r, "routers", "name", &p.Game.RouterScan, numberKey("scan", ParseScan))
-	update := span("update", &p.LinkState.Update, period)
-	switch p.Family() {
-	case experiment.BR:
-		all = append(all, keyword("paths", &p.Paths.Policy, router.ShortestPaths, router.DisjointPaths, router.GamePaths), k, disjoint, exponent, flag("hedge", &p.Hedge))
-		fallthrough
-	case experiment.Plain:
-		all = append(all, count("threshold", &p.Threshold, 0, 1000), span("mark_lifetime", &p.MarkLifetime, PositiveDuration), flag("wait_for_timer", &p.WaitForTimer))
-	case experiment.OfflineGame:
-		all = append(all, exponent, keyword("attack", &p.Game.Attack, router.LinkAttack, router.NodeAttack, router.MixedAttack),
-			scan, routerScans, r.perLink(&p.Game.LinkScan, "scan", ParseScan))
-	case experiment.OnlineGame:
-		all = append(all, scan, scalar("penalty", &p.Game.Penalty, ParsePenalty, number), either("solve", &p.Game.Central, "distributed", "central"),
-			update, routerScans, r.perLink(&p.Game.LinkPenalty, "penalty", ParsePenalty))
-	case experiment.DisjointPaths:
-		all = append(all, k, disjoint, flag("optimal", &p.Paths.Optimal), either("choice", &p.Paths.PerHop, "source", "per-hop"),
-			count("hop_limit", &p.Paths.HopLimit, 1, router.MaxHops-1))
-	case experiment.Market:
-		all = append(all, count("k", &p.Paths.K, 2, 1000), scalar("reserve", &p.Market.Reserve, amount, number),
-			scalar("tolerance", &p.Market.Tolerance, units.ParseProbability, number),
-			setting{"centre", func(n yamldoc.Node) { p.Market.Centre = r.router(n) }, func() string { return Quote(r.Graph.Name(p.Market.Centre)) }},
-			setting{"offer", func(n yamldoc.Node) { p.Market.Offer = readOffer(n.Keys(offerKeys...), p.Market.Offer) }, func() string { return formatOffer(p.Market.Offer).String() }},
-			perRouter(r, "offers", "router", &p.Market.Offers, entry[router.Offer]{offerKeys, func(n yamldoc.Node) router.Offer { return readOffer(n, p.Market.Offer) }, formatOffer}))
-	case experiment.LinkState:
-		s := &p.LinkState
-		all = append(all, update, span("poll", &s.Poll, period), span("lifetime", &s.Lifetime, PositiveDuration),
-			scalar("trigger", &s.Trigger, units.ParseProbability, number), scalar("alpha", &s.Alpha, units.ParseProbability, number), scalar("beta", &s.Beta, units.ParseProbability, number))
-	case experiment.Outside:
-		all = append(all, r.claims(), count("rounds", &p.Claims.Rounds, 1, experiment.MaxClaim), count("deltas_per_hop", &p.Claims.DeltasPerHop, 1, experiment.MaxClaim),
-			count("signings_per_hop", &p.Claims.SigningsPerHop, 0, experiment.MaxClaim), r.parameters())
-	case experiment.ECMP:
+// protocolSettings is ProtocolSettings for a file that may be stored. A user's protocol then takes whatever the
+// orchestrator that ran it may have written.
+func protocolSettings(p *experiment.Protocol, network setting.Network, stored bool) []setting.Setting {
+	profile := p.Profile()
+	all := []setting.Setting{
+		setting.Of("signature", &p.Signature, setting.Word(keys.Schemes()...), "The signature scheme."),
+		setting.Of("window", &p.Window, setting.Count(1, 1<<16),
+			"How many message numbers may be unacknowledged. Default 256."),
 	}
-	return append(all, span("delta", &p.Delta, timerBound), span("signing_time", &p.SigningTime, timerBound))
+	// A user's protocol with a Codec may be a copy of a built-in one, so it takes the same settings.
+	mayBeCopy := profile.FromUser && (profile.Defaults.Exact || stored)
+	if profile.ChoosesPaths || mayBeCopy {
+		all = append(all, pathSettings(p)...)
+	}
+	if profile.Retries || mayBeCopy {
+		all = append(all, retrySettings(p)...)
+	}
+	if profile.Settings != nil {
+		all = append(all, profile.Settings(p, network)...)
+	}
+	if profile.FromUser {
+		all = append(all, userSettings(p, stored)...)
+	}
+	bound := setting.Duration(timerBound)
+	return append(all,
+		setting.Of("delta", &p.Delta, bound, "The bound on one hop. By default it follows from the slowest link."),
+		setting.Of("signing_time", &p.SigningTime, bound, "The bound on signing and verifying."))
+}
+
+func pathSettings(p *experiment.Protocol) []setting.Setting {
+	policies := setting.Word(router.ShortestPaths, router.DisjointPaths, router.GamePaths)
+	return []setting.Setting{
+		setting.Of("paths", &p.Paths.Policy, policies, "How the source picks a path."),
+		PathCount(p, 1),
+		Disjointness(p),
+		Epsilon(p),
+		setting.Of("hedge", &p.Hedge, setting.Flag(), "Resend a late message on another path."),
+	}
+}
+
+func retrySettings(p *experiment.Protocol) []setting.Setting {
+	return []setting.Setting{
+		setting.Of("threshold", &p.Threshold, setting.Count(0, 1000),
+			"Lost attempts tolerated before an accusation. Default 0."),
+		setting.Of("mark_lifetime", &p.MarkLifetime, setting.Duration(setting.PositiveDuration),
+			"How long an accusation counts. Default 30s."),
+		setting.Of("wait_for_timer", &p.WaitForTimer, setting.Flag(), "Collect SUSPECTs until the source's own timer."),
+	}
+}
+
+// PathCount is the setting k, which several families share.
+func PathCount(p *experiment.Protocol, least int) setting.Setting {
+	return setting.Of("k", &p.Paths.K, setting.Count(least, 1000), "The most disjoint paths to use.")
+}
+
+// Disjointness is the setting disjoint.
+func Disjointness(p *experiment.Protocol) setting.Setting {
+	return setting.Of("disjoint", &p.Paths.NodeDisjoint, setting.Switch("link", "node"), "What paths may not share.")
+}
+
+// Epsilon is the setting epsilon.
+func Epsilon(p *experiment.Protocol) setting.Setting {
+	return setting.Of("epsilon", &p.Game.Epsilon, setting.Number(ParseEpsilon), "The penalty for each further hop.")
+}
+
+// ParseEpsilon parses the penalty for a hop.
+func ParseEpsilon(text string) (float64, error) { return units.NumberWithin(0, 1e12)(text) }
+
+func timerBound(text string) (time.Duration, error) {
+	d, err := setting.PositiveDuration(text)
+	if err == nil && d > experiment.MaxDelta {
+		err = fmt.Errorf("%v is more than the limit of %v", d, experiment.MaxDelta)
+	}
+	return d, err
 }
 
 // DecodeProtocol reads a protocol whose settings name no router.
-func DecodeProtocol(n yamldoc.Node, protocols Protocols) experiment.Protocol {
-	r := newReader()
-	r.Graph, r.topologyName = &topologies.Graph{}, "a campaign, whose topologies vary"
-	r.protocol(n, protocols)
+func DecodeProtocol(n yamldoc.Node, catalog experiment.Catalog) experiment.Protocol {
+	r := newReader(catalog)
+	r.Graph = &topologies.Graph{}
+	r.topologyName = "a campaign, whose topologies vary"
+	r.protocol(n)
 	return r.Protocol
 }
 
-func (r *reader) protocol(n yamldoc.Node, protocols Protocols) {
+func (r *reader) protocol(n yamldoc.Node) {
 	name := n
 	if n.IsMapping() {
 		name = n.Get("name").Required()
 	}
-	// What a run claimed then counts, whatever this binary knows by that name.
-	if r.stored && n.IsMapping() && n.Get("claims").Present() && experiment.OutsideName.MatchString(name.Text()) {
-		r.Protocol = experiment.NewOutside(name.Text(), router.Claims{}, nil)
+	if r.stored && n.Get("claims").Present() && experiment.ValidName.MatchString(name.Text()) {
+		r.Protocol = storedProtocol(name.Text(), r.profiles)
 	} else {
-		yamldoc.Read(name, &r.Protocol.Name, yamldoc.OneOf(protocols.Names()...))
-		r.Protocol = protocols.Default(r.Protocol.Name)
+		yamldoc.Read(name, &r.Protocol.Name, yamldoc.OneOf(r.profiles.Names()...))
+		if profile := r.profiles.Find(r.Protocol.Name); profile != nil {
+			r.Protocol = profile.Protocol()
+		}
 	}
 	if !n.IsMapping() || n.Err() != nil {
 		return
 	}
-	settings, names := r.settings(), []string{"name"}
-	for _, s := range settings {
-		names = append(names, s.key)
+	settings := protocolSettings(&r.Protocol, r.network(), r.stored)
+	if !r.stored {
+		// A user's options may stand beside the name. They are written under parameters, apart from byzlab's keys.
+		settings = append(settings, setting.Options(r.Protocol.Profile().Options, &r.Protocol.Options)...)
 	}
-	n.Keys(names...)
-	for _, s := range settings {
-		if n.Get(s.key).Present() {
-			s.read(n.Get(s.key))
-		}
-	}
-	if s := &r.Protocol.LinkState; s.Lifetime > 0 && !n.Get("lifetime").Present() {
-		s.Lifetime = min(3*s.Update, units.MaxDuration)
-	}
+	n.Keys(append([]string{"name"}, setting.Keys(settings)...)...)
+	setting.ReadAll(n, settings)
 }
 
-func formatProtocol(e *experiment.Experiment) fields {
-	out := fields{"name: " + Quote(e.Protocol.Name)}
-	for _, s := range (&reader{File: File{Experiment: e}}).settings() {
-		out.addIf(s.format() != "", s.key, s.format())
-	}
-	return out
-}
-
-// An entry is what a list of exceptions says of each router or link.
-type entry[V any] struct {
-	keys   []string
-	read   func(yamldoc.Node) V
-	format func(V) fields
-}
-
-func numberKey(key string, parse func(string) (float64, error)) entry[float64] {
-	return entry[float64]{[]string{key}, func(n yamldoc.Node) (value float64) {
-		yamldoc.Read(n.Get(key).Required(), &value, parse)
-		return value
-	}, func(value float64) fields { return fields{key + ": " + number(value)} }}
-}
-
-func exceptions[K topologies.ID | topologies.LinkID, V any](
-	key, idKey string, field *map[K]V, e entry[V], find func(yamldoc.Node) K, name func(K) string,
-) setting {
-	return setting{key, func(list yamldoc.Node) {
-		for _, n := range list.Items() {
-			id := find(n.Keys(append([]string{idKey}, e.keys...)...).Get(idKey).Required())
-			if _, twice := (*field)[id]; twice {
-				n.Failf("this is listed twice in %s; remove one", key)
-			}
-			if *field == nil {
-				*field = map[K]V{}
-			}
-			(*field)[id] = e.read(n)
-		}
-	}, func() string {
-		var items []string
-		for _, id := range slices.Sorted(maps.Keys(*field)) {
-			items = append(items, append(fields{idKey + ": " + name(id)}, e.format((*field)[id])...).String())
-		}
-		if items == nil {
-			return ""
-		}
-		return "[" + strings.Join(items, ", ") + "]"
-	}}
-}
-
-func perRouter[V any](r *reader, key, idKey string, field *map[topologies.ID]V, e entry[V]) setting {
-	return exceptions(key, idKey, field, e, r.router, func(id topologies.ID) string { return Quote(r.Graph.Name(id)) })
-}
-
-func (r *reader) perLink(field *map[topologies.LinkID]float64, key string, parse func(string) (float64, error)) setting {
-	return exceptions("links", "ends", field, numberKey(key, parse), func(n yamldoc.Node) topologies.LinkID {
-		id, _ := r.link(n)
-		return id
-	}, func(id topologies.LinkID) string { return names(r.Graph, r.Graph.Links()[id].A, r.Graph.Links()[id].B) })
+func formatProtocol(e *experiment.Experiment) setting.Fields {
+	settings := ProtocolSettings(&e.Protocol, setting.Network{Graph: e.Graph})
+	return append(setting.Fields{"name: " + setting.Quote(e.Protocol.Name)}, setting.FormatAll(settings)...)
 }

@@ -32,7 +32,7 @@ type Topology func(seed uint64) (*topologies.Graph, error)
 
 // DecodeTopology reads a topology, and returns its network for one seed and the notes on it as well.
 func DecodeTopology(n yamldoc.Node, seed uint64) (Topology, File) {
-	r := newReader()
+	r := newReader(nil)
 	r.Seed = seed
 	return r.topology(n), r.File
 }

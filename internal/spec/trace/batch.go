@@ -61,10 +61,7 @@ func (b Batch) Append(e *Event) Batch {
 	for _, a := range e.Evidence {
 		b = b.attempt(a)
 	}
-	if e.Offer == nil {
-		return b.floats()
-	}
-	return b.floats(e.Offer.Capacity, e.Offer.Available).text(string(e.Offer.Cost.Kind)).floats(e.Offer.Cost.Coefficients...)
+	return b.bytes(e.Detail)
 }
 
 var errBrokenBatch = errors.New("a batch of its events is broken")
@@ -150,7 +147,5 @@ func (r *batchReader) event(e *Event) {
 	e.Count, e.Flow, e.Fault = int(r.number()), int(r.number()), experiment.FaultID(r.number())
 	copy(e.Digest[:], r.bytes())
 	e.Data, e.Value, e.Weights, e.Path, e.Evidence = r.bytes(), r.float(), list(r, r.float), list(r, r.id), list(r, r.attempt)
-	if bandwidth := list(r, r.float); len(bandwidth) == 2 {
-		e.Offer = &router.Offer{Capacity: bandwidth[0], Available: bandwidth[1], Cost: router.CostFunction{Kind: router.CostKind(r.bytes()), Coefficients: list(r, r.float)}}
-	}
+	e.Detail = r.bytes()
 }

@@ -15,7 +15,7 @@ func examples() []Event {
 	received.Kind = Receive
 	whole.Message, whole.Mode, whole.Count, whole.Flow, whole.Fault, whole.Reason, whole.Digest = 5, router.HopByHop, 6, 7, 8, Lost, Digest{1, 15: 2}
 	whole.Path, whole.Evidence, whole.Value, whole.Weights, whole.Data = topologies.Path{1, 200}, []router.Attempt{attempt}, -0.5, []float64{0, 1e-300}, []byte("data")
-	whole.Offer = &router.Offer{Capacity: 2, Available: 1, Cost: router.CostFunction{Kind: router.Polynomial, Coefficients: []float64{3}}}
+	whole.Detail = []byte(`{"capacity":2}`)
 	return []Event{packet, whole, received, {Kind: Stop}}
 }
 

@@ -13,7 +13,7 @@ import (
 // A Kind says what an event is.
 type Kind string
 
-// The kinds of event, each with the fields that it sets.
+// The standard kinds of event, each with the fields that it sets. A family adds others, by experiment.EventShape.
 const (
 	Start    Kind = "start"     // the router begins, with no state: Epoch
 	Stop     Kind = "stop"      // the run is over; no timer of the router fires after this
@@ -36,14 +36,8 @@ const (
 	Reshape  Kind = "reshape"   // a fault changes the link for a packet just sent: Peer, Attempt, Packet, Fault
 	Transfer Kind = "transfer"  // a reliable transfer is over: Flow, Count (segments acknowledged), Weights (resent, needlessly)
 
-	Plan      Kind = "plan"      // Stream, Path (next hops), Weights, Value
-	Attack    Kind = "attack"    // Stream, Path (two routers for each target), Weights
-	Offer     Kind = "offer"     // Stream, Flow, Offer, Value (the bandwidth really available)
-	Reserve   Kind = "reserve"   // Stream, Flow, Value (the bandwidth available at the first packet)
-	Assign    Kind = "assign"    // Stream, Flow, Path, Value (its rate)
-	Settle    Kind = "settle"    // Stream, Flow, Path, Count (on the receipt), Weights (payments)
-	Book      Kind = "book"      // Peer, Value (its balance)
-	Advertise Kind = "advertise" // Weights (the true loads, then the advertised ones)
+	Plan Kind = "plan" // the router's next hops from now on: Stream, Path (next hops), Weights, Value
+	Note Kind = "note" // for a protocol's own judges: Reason (its name), Path, Value
 )
 
 // A Reason says why a packet was dropped, or what a fault did.
@@ -104,7 +98,8 @@ type Event struct {
 	Evidence []router.Attempt
 	Value    float64
 	Weights  []float64
-	Offer    *router.Offer
+	// Detail is a JSON object in a family's event. The file has it under the name of the event.
+	Detail []byte
 	// Data is a Send's packet, if the run is captured. It is not in the trace's file.
 	Data []byte
 }
@@ -117,8 +112,25 @@ func (e *Event) MessageID() router.MessageID {
 	return router.MessageID{Stream: e.Attempt.Stream, Number: e.Message}
 }
 
-func (k Kind) hasPeer() bool {
-	return k == Send || k == Receive || k == Discard || k == LinkDrop || k == LinkLate || k == Deviate || k == Tap || k == Reshape || k == Book
+// shapeOf returns what an event of some kind must have, in a run of a protocol.
+func shapeOf(kind Kind, protocol *experiment.Profile) experiment.EventShape {
+	switch kind {
+	case Send, Receive, Discard, LinkDrop, LinkLate, Deviate, Tap, Reshape:
+		return experiment.EventShape{Peer: true}
+	case Accept, Wait, FlowEnd:
+		return experiment.EventShape{Flow: true}
+	case Transfer:
+		return experiment.EventShape{Flow: true, Fits: func(_, weights, _ int) bool { return weights == 2 }}
+	case Attempt:
+		return experiment.EventShape{Fits: func(path, _, _ int) bool { return path >= 2 && path <= router.MaxHops+1 }}
+	case Accuse:
+		return experiment.EventShape{Fits: func(path, _, _ int) bool { return path == 2 }}
+	case Plan:
+		return experiment.EventShape{Fits: func(path, weights, _ int) bool { return path == weights }}
+	default:
+		own, _ := protocol.Event(string(kind))
+		return own
+	}
 }
 
 // Version is that of the trace file.

@@ -176,14 +176,6 @@ type eventJSON struct {
 	Evidence []attemptJSON      `json:"evidence"`
 	Value    float64            `json:"value"`
 	Weights  []float64          `json:"weights"`
-	Offer    *offerJSON         `json:"offer"`
-}
-
-type offerJSON struct {
-	Capacity     float64         `json:"capacity"`
-	Available    float64         `json:"available"`
-	Kind         router.CostKind `json:"kind"`
-	Coefficients []float64       `json:"coefficients"`
 }
 
 func (r *Reader) parse(line []byte) (*Event, error) {
@@ -210,10 +202,11 @@ func (r *Reader) parse(line []byte) (*Event, error) {
 		Time: j.Time, Late: j.Late, Timer: j.Timer, Router: id(j.Router), Kind: j.Kind, Attempt: attempt(j.attemptJSON), Message: j.Message,
 		Mode: j.Mode, Bytes: j.Bytes, Count: j.Count, Flow: j.Flow, Fault: j.Fault, Reason: j.Reason, Value: j.Value, Weights: j.Weights,
 	}
-	if o := j.Offer; o != nil {
-		e.Offer = &router.Offer{Capacity: o.Capacity, Available: o.Available, Cost: router.CostFunction{Kind: o.Kind, Coefficients: o.Coefficients}}
+	wanted := shapeOf(e.Kind, r.experiment.Protocol.Profile())
+	if wanted.Detail {
+		e.Detail = detailOf(line, e.Kind)
 	}
-	if e.Kind.hasPeer() {
+	if wanted.Peer {
 		e.Peer = id(j.Peer)
 	}
 	for kind := range router.Receipt + 1 {
@@ -234,4 +227,13 @@ func (r *Reader) parse(line []byte) (*Event, error) {
 		return nil, err
 	}
 	return e, e.Validate(r.experiment)
+}
+
+// detailOf returns the object that a line has under the name of its event, or nil.
+func detailOf(line []byte, kind Kind) []byte {
+	var fields map[Kind]json.RawMessage
+	if json.Unmarshal(line, &fields) != nil {
+		return nil
+	}
+	return fields[kind]
 }

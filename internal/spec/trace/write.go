@@ -1,7 +1,6 @@
 package trace
 
 import (
-	"cmp"
 	"crypto/sha256"
 	"encoding/hex"
 	"encoding/json"
@@ -9,23 +8,28 @@ import (
 	"io"
 	"strconv"
 
+	"byzlab/internal/spec/experiment"
 	"byzlab/router"
 	"byzlab/topologies"
 )
 
 // A Writer writes a trace. It keeps its first error, for Flush and Close to return.
 type Writer struct {
-	out    io.Writer
-	graph  *topologies.Graph
-	quoted [][]byte // routers' names as JSON, made on first use
-	lines  []byte
-	digest hash.Hash
-	err    error
+	out      io.Writer
+	graph    *topologies.Graph
+	protocol *experiment.Profile
+	quoted   [][]byte // routers' names as JSON, made on first use
+	lines    []byte
+	digest   hash.Hash
+	err      error
 }
 
 // NewWriter starts a trace with its header.
-func NewWriter(out io.Writer, graph *topologies.Graph, h Header) *Writer {
-	w := &Writer{out: out, graph: graph, quoted: make([][]byte, len(graph.Routers())), digest: sha256.New()}
+func NewWriter(out io.Writer, x *experiment.Experiment, h Header) *Writer {
+	w := &Writer{
+		out: out, graph: x.Graph, protocol: x.Protocol.Profile(),
+		quoted: make([][]byte, len(x.Graph.Routers())), digest: sha256.New(),
+	}
 	h.Version = Version
 	w.lines, w.err = json.Marshal(h)
 	w.lines = append(w.lines, '\n')
@@ -40,7 +44,7 @@ func (w *Writer) Write(e *Event) {
 	w.number("timer", uint64(e.Timer))
 	w.router("router", e.Router)
 	w.text("event", string(e.Kind))
-	if e.Kind.hasPeer() {
+	if shapeOf(e.Kind, w.protocol).Peer {
 		w.router("peer", e.Peer)
 	}
 	w.text("packet", e.Packet.String())
@@ -70,10 +74,9 @@ func (w *Writer) Write(e *Event) {
 		w.float(e.Value)
 	}
 	w.list("weights", len(e.Weights), func(i int) { w.float(e.Weights[i]) })
-	if o := e.Offer; o != nil {
-		text, err := json.Marshal(offerJSON{o.Capacity, o.Available, o.Cost.Kind, o.Cost.Coefficients})
-		w.key("offer")
-		w.lines, w.err = append(w.lines, text...), cmp.Or(w.err, err)
+	if e.Detail != nil {
+		w.key(string(e.Kind))
+		w.lines = append(w.lines, e.Detail...)
 	}
 	w.lines = append(w.lines, '}', '\n')
 	if len(w.lines) >= flushAt {

@@ -16,11 +16,6 @@ type watcher struct {
 	x      *experiment.Experiment
 	lying  []topologies.ID
 	points []point
-	// packets and bytes are those sent over links.
-	packets, bytes int
-	// offerBytes is what the first flow's source received before it had divided a demand.
-	offerBytes int
-	divided    bool
 
 	routers  map[topologies.ID]*handling
 	messages map[router.MessageID]lastAttempt
@@ -59,14 +54,7 @@ func (w *watcher) note(p point) {
 }
 
 func (w *watcher) watch(e *trace.Event) {
-	switch {
-	case e.Kind == trace.Send:
-		w.packets, w.bytes = w.packets+1, w.bytes+e.Bytes
-	case e.Kind == trace.Assign && e.Flow == 1:
-		w.divided = true
-	case e.Kind == trace.Receive && !w.divided && e.Router == w.x.Flows[0].From:
-		w.offerBytes += e.Bytes
-	case e.Kind == trace.Deviate && w.x.Fault(e.Fault).Kind == experiment.Byzantine:
+	if e.Kind == trace.Deviate && w.x.Fault(e.Fault).Kind == experiment.Byzantine {
 		w.note(point{class: moveMade, name: string(e.Reason)})
 	}
 	if slices.Contains(w.lying, e.Router) {

@@ -15,7 +15,7 @@ import (
 
 	"byzlab/internal/backend"
 	"byzlab/internal/base/input"
-	"byzlab/internal/judge/check"
+	judge "byzlab/internal/judge"
 	"byzlab/internal/spec/experiment"
 )
 
@@ -93,7 +93,7 @@ func (s Shard) String() string { return fmt.Sprintf("%d/%d", s.Index, s.Count) }
 type Symptom struct {
 	Protocol string              `json:"protocol"`
 	Property experiment.Property `json:"property"`
-	Cause    check.Cause         `json:"cause,omitempty"`
+	Cause    judge.Cause         `json:"cause,omitempty"`
 }
 
 func (s Symptom) String() string {

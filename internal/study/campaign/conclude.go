@@ -15,14 +15,14 @@ import (
 
 	"byzlab/internal/backend"
 	"byzlab/internal/base/input"
-	"byzlab/internal/protocols"
+	"byzlab/internal/family"
 	"byzlab/internal/spec/expfile"
 	"byzlab/internal/study/run"
 )
 
 // A Conclusion says how to finish a campaign.
 type Conclusion struct {
-	Protocols protocols.Set
+	Catalog *family.Catalog
 	// Replay, if it is set, runs each counterexample again.
 	Replay   backend.Backend
 	Progress backend.Progress
@@ -86,7 +86,7 @@ func (d *Dir) shrinkAll(ctx context.Context, how Conclusion) (map[Symptom]*count
 			alike := func(q point) bool {
 				return q == p || (q.name == p.name && s.Property != Panic && d.manifest.expects(q.symptom(s.Protocol)) == d.manifest.expects(s))
 			}
-			found[i], err = reducer{ctx, how.Protocols}.reduceSome(d.tally.byProtocol[s.Protocol].examples[p], p, alike)
+			found[i], err = reducer{ctx, how.Catalog}.reduceSome(d.tally.byProtocol[s.Protocol].examples[p], p, alike)
 			return err
 		})
 	}
@@ -153,7 +153,7 @@ func (c *counterexample) replay(ctx context.Context, how Conclusion) (*Replay, e
 	if c.where == SimOnly {
 		return nil, nil
 	}
-	t, err := try(ctx, how.Protocols, how.Replay, c.Experiment)
+	t, err := try(ctx, how.Catalog, how.Replay, c.Experiment)
 	if err != nil {
 		return nil, err
 	}

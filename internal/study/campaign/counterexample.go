@@ -8,8 +8,8 @@ import (
 	"time"
 
 	"byzlab/internal/backend/sim"
+	"byzlab/internal/family"
 	"byzlab/internal/node/control"
-	"byzlab/internal/protocols"
 	"byzlab/internal/spec/experiment"
 	"byzlab/internal/spec/expfile"
 	"byzlab/internal/study/campaign/shrink"
@@ -44,12 +44,12 @@ func (c *counterexample) compare(d *counterexample) int {
 
 // A reducer shrinks in the simulator, wherever the scenario ran.
 type reducer struct {
-	ctx       context.Context
-	protocols protocols.Set
+	ctx     context.Context
+	catalog *family.Catalog
 }
 
 func (r reducer) find(x *experiment.Experiment, on sim.Backend, wanted func(point) bool) (finding, bool) {
-	if t, err := try(r.ctx, r.protocols, on, x); err == nil {
+	if t, err := try(r.ctx, r.catalog, on, x); err == nil {
 		for _, f := range t.findings() {
 			if wanted(f.point) {
 				return f, true
@@ -61,7 +61,7 @@ func (r reducer) find(x *experiment.Experiment, on sim.Backend, wanted func(poin
 
 func (r reducer) shrink(x *experiment.Experiment, wanted func(point) bool) *experiment.Experiment {
 	return shrink.Shrink(x, func(x *experiment.Experiment) bool {
-		feasible := !slices.ContainsFunc(x.Flows, func(f experiment.Flow) bool { return r.protocols.Feasible(x, f) != nil })
+		feasible := !slices.ContainsFunc(x.Flows, func(f experiment.Flow) bool { return x.Feasible(f) != nil })
 		if !feasible || r.ctx.Err() != nil {
 			return false
 		}
@@ -73,7 +73,7 @@ func (r reducer) shrink(x *experiment.Experiment, wanted func(point) bool) *expe
 // reduce shrinks an example for as long as it has the same cause, and then for as
 // long as it has one that alike allows. A scenario with two deviants, say, often needs only one.
 func (r reducer) reduce(e example, p point, alike func(point) bool) (*counterexample, error) {
-	file, err := expfile.Parse(fmt.Sprintf("scenario %d", e.number), []byte(e.experiment), r.protocols)
+	file, err := expfile.Parse(fmt.Sprintf("scenario %d", e.number), []byte(e.experiment), r.catalog)
 	if err != nil {
 		return nil, err
 	}

@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"byzlab/internal/dev/simtest"
-	"byzlab/internal/protocols"
+	"byzlab/internal/family/builtin"
 )
 
 func TestARaceIsSlowedDownOrSaidToBeOne(t *testing.T) {
@@ -18,7 +18,7 @@ protocol: akwk
 flows: [{from: s, to: d, messages: 1}]
 faults: [{kind: frame, router: a, %s}]`, window))
 		c := &counterexample{Experiment: x, finding: finding{point: point{violation, "accuracy", "framing"}}}
-		reducer{t.Context(), protocols.Builtin()}.coarsen(c)
+		reducer{t.Context(), builtin.Catalog()}.coarsen(c)
 		if slowed := c.Graph.Links()[0].Delay > 4*time.Millisecond; c.where != want || slowed != (want == Everywhere) {
 			t.Errorf("with %s: it shows on %s, with links of %v", window, c.where, c.Graph.Links()[0].Delay)
 		}

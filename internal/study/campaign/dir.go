@@ -152,19 +152,16 @@ func (d *Dir) resume() (err error) {
 	if d.file, err = os.OpenFile(d.in(journalFile), os.O_RDWR|os.O_CREATE|os.O_APPEND, 0o644); err != nil {
 		return err
 	}
-	length, err := d.count()
+	length, err := d.journal.read(d.file, d.file.Name(), d.manifest, d.count)
 	if err != nil {
 		return err
 	}
 	return d.file.Truncate(length)
 }
 
-// count adds the journal to the tally, and returns the length of its whole lines.
-func (d *Dir) count() (int64, error) {
-	return d.journal.read(d.file, d.file.Name(), d.manifest, func(r record) error {
-		d.tally.add(r)
-		return nil
-	})
+func (d *Dir) count(r record) error {
+	d.tally.add(r)
+	return nil
 }
 
 // Done returns how many scenarios have finished.

@@ -10,7 +10,7 @@ import (
 	"byzlab/internal/backend/sim"
 	"byzlab/internal/dev/simtest"
 	"byzlab/internal/dev/testkit"
-	"byzlab/internal/protocols"
+	"byzlab/internal/family/builtin"
 	"byzlab/internal/spec/experiment"
 	"byzlab/internal/spec/expfile"
 	"byzlab/internal/spec/move"
@@ -20,7 +20,7 @@ import (
 
 func example(t *testing.T, name string, scenarios int) *campaign.Campaign {
 	t.Helper()
-	file, err := campfile.Read(filepath.Join("../../../experiments/campaigns", name), protocols.Builtin(), campfile.Overrides{Scenarios: scenarios})
+	file, err := campfile.Read(filepath.Join("../../../experiments/campaigns", name), builtin.Catalog(), campfile.Overrides{Scenarios: scenarios})
 	testkit.Must(t, err)
 	return &file.Campaign
 }
@@ -30,8 +30,8 @@ func carryOut(t *testing.T, c *campaign.Campaign) *campaign.Result {
 	dir, err := campaign.Open(t.TempDir(), c.Manifest)
 	testkit.Must(t, err)
 	defer dir.Close()
-	testkit.Must(t, c.Run(t.Context(), dir, campaign.Lab{Protocols: protocols.Builtin(), Backend: sim.Backend{}, Workers: 4, Report: func(campaign.Progress) {}}))
-	r, err := dir.Conclude(t.Context(), campaign.Conclusion{Protocols: protocols.Builtin(), Progress: backend.Silent{}})
+	testkit.Must(t, c.Run(t.Context(), dir, campaign.Lab{Catalog: builtin.Catalog(), Backend: sim.Backend{}, Workers: 4, Report: func(campaign.Progress) {}}))
+	r, err := dir.Conclude(t.Context(), campaign.Conclusion{Catalog: builtin.Catalog(), Progress: backend.Silent{}})
 	testkit.Must(t, err)
 	return r
 }
@@ -70,7 +70,7 @@ func TestASliceOfTheExhaustiveCampaignFindsNothingUnexpected(t *testing.T) {
 }
 
 func TestTheMenuFindsTheFaultyDestinationAgainstBR1Only(t *testing.T) {
-	file, err := campfile.Parse("c.yaml", []byte("{protocols: [br1, br2, br3], exhaustive: {hops: 3, corrupt: 1}, adversary: {destination: always}}"), protocols.Builtin(), campfile.Overrides{})
+	file, err := campfile.Parse("c.yaml", []byte("{protocols: [br1, br2, br3], exhaustive: {hops: 3, corrupt: 1}, adversary: {destination: always}}"), builtin.Catalog(), campfile.Overrides{})
 	testkit.Must(t, err)
 	if found := carryOut(t, &file.Campaign).Violations; len(found) != 1 || found[0].String() != "br1 accuracy (destination)" {
 		t.Errorf("got %+v", found)
@@ -78,7 +78,7 @@ func TestTheMenuFindsTheFaultyDestinationAgainstBR1Only(t *testing.T) {
 }
 
 func TestEachCombinationIsDistinctAndTheCountIsRight(t *testing.T) {
-	file, err := campfile.Parse("c.yaml", []byte("{protocols: br1, exhaustive: [{hops: 2, corrupt: 1, actions: 3, menu: core}, {hops: 3, corrupt: 2, menu: core}]}"), protocols.Builtin(), campfile.Overrides{})
+	file, err := campfile.Parse("c.yaml", []byte("{protocols: br1, exhaustive: [{hops: 2, corrupt: 1, actions: 3, menu: core}, {hops: 3, corrupt: 2, menu: core}]}"), builtin.Catalog(), campfile.Overrides{})
 	testkit.Must(t, err)
 	// Seven actions on each of three packets: a lone relay on two hops; on three hops each alone, and both.
 	if want := 8*8*8 + 2*22 + 22*22; file.Rounds != want {
@@ -106,7 +106,7 @@ func TestTheSearchFindsThePapersAttacksAndShrinksThem(t *testing.T) {
 	var found []string
 	for _, v := range r.Violations {
 		found = append(found, v.String())
-		file, err := expfile.Read(v.Experiment, protocols.Builtin())
+		file, err := expfile.Read(v.Experiment, builtin.Catalog())
 		testkit.Must(t, err)
 		again := simtest.Simulate(t, file.Experiment)
 		if again.Verdicts[v.Property] != experiment.Violated || again.Evidence[v.Property].Summary != v.Summary || file.Expect != nil ||
@@ -140,7 +140,7 @@ func TestEveryScenarioOfASearchIsAnOrdinaryExperiment(t *testing.T) {
 }
 
 func TestAWeakerStageDoesNotCancelAStrongerOne(t *testing.T) {
-	file, err := campfile.Parse("c.yaml", []byte("{protocols: br1, exhaustive: [{hops: 2, corrupt: 1, menu: core}, {hops: 2, corrupt: 1, menu: core, actions: 3}]}"), protocols.Builtin(), campfile.Overrides{})
+	file, err := campfile.Parse("c.yaml", []byte("{protocols: br1, exhaustive: [{hops: 2, corrupt: 1, menu: core}, {hops: 2, corrupt: 1, menu: core, actions: 3}]}"), builtin.Catalog(), campfile.Overrides{})
 	if err != nil || file.Rounds != 22+8*8*8 {
 		t.Errorf("got %d combinations, %v", file.Rounds, err)
 	}

@@ -7,6 +7,8 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"os"
+	"path/filepath"
 	"time"
 
 	"byzlab/internal/base/input"
@@ -102,4 +104,16 @@ func (j *journal) parse(text []byte, m *Manifest) (record, error) {
 		r.points = append(r.points, j.points[n])
 	}
 	return r, nil
+}
+
+// readJournal passes on each record of a campaign's directory, and changes nothing.
+func readJournal(dir string, m *Manifest, take func(record) error) error {
+	path := filepath.Join(dir, journalFile)
+	file, err := os.Open(path)
+	if err != nil {
+		return input.FileError(path, err)
+	}
+	defer file.Close()
+	_, err = new(journal).read(file, path, m, take)
+	return err
 }

@@ -2,8 +2,6 @@ package campaign
 
 import (
 	"errors"
-	"os"
-	"path/filepath"
 	"time"
 
 	"byzlab/internal/base/input"
@@ -26,7 +24,7 @@ func Merge(path string, shards []string) (d *Dir, err error) {
 		return nil, err
 	}
 	for i, dir := range shards {
-		if err = d.copyFrom(filepath.Join(dir, journalFile), manifests[i]); err == nil {
+		if err = d.copyFrom(dir, manifests[i]); err == nil {
 			err = d.finish(manifests[i].Finished...)
 		}
 		if err != nil {
@@ -36,19 +34,15 @@ func Merge(path string, shards []string) (d *Dir, err error) {
 	return d, nil
 }
 
-func (d *Dir) copyFrom(path string, m *Manifest) error {
-	file, err := os.Open(path)
-	if err != nil {
-		return input.FileError(path, err)
-	}
-	defer file.Close()
+func (d *Dir) copyFrom(dir string, m *Manifest) error {
 	var previous time.Duration
-	_, err = new(journal).read(file, path, m, func(r record) error {
-		r.elapsed, previous = d.tally.elapsed+r.elapsed-previous, r.elapsed
+	return readJournal(dir, m, func(r record) error {
+		took := r.elapsed - previous
+		previous = r.elapsed
+		r.elapsed = d.tally.elapsed + took
 		if d.tally.has(r.number) {
 			return nil
 		}
 		return d.commit(r)
 	})
-	return err
 }

@@ -3,7 +3,6 @@ package campaign
 import (
 	"bytes"
 	"encoding/csv"
-	"fmt"
 	"maps"
 	"math"
 	"math/big"
@@ -14,7 +13,6 @@ import (
 
 	"byzlab/internal/base/input"
 	"byzlab/internal/judge/check"
-	"byzlab/internal/spec/experiment"
 )
 
 // A Metric names a figure of a run. Times are in seconds.
@@ -29,50 +27,14 @@ const (
 )
 
 // OfFlow names a metric of one flow, from 1.
-func OfFlow(flow int, m Metric) Metric { return Metric(fmt.Sprintf("flow_%d_%s", flow, m)) }
+func OfFlow(flow int, m Metric) Metric { return Metric(check.FlowMetric(flow, string(m))) }
 
-// metrics leaves out what the run had nothing to measure of.
-func (t trial) metrics(x *experiment.Experiment) map[Metric]float64 {
-	m := map[Metric]float64{
-		"delivery_ratio": t.DeliveryRatio, FailedAttempts: float64(t.FailedAttempts), "undetected_failures": float64(t.UndetectedFailures),
-		"accusations": float64(len(t.Accusations)), "fairness": t.Load.Fairness,
+func asMetrics(measured map[string]float64) map[Metric]float64 {
+	metrics := map[Metric]float64{}
+	for name, value := range measured {
+		metrics[Metric(name)] = value
 	}
-	if t.Accepted > 0 {
-		m[PacketsPerMessage], m[BytesPerMessage] = float64(t.watcher.packets)/float64(t.Accepted), float64(t.watcher.bytes)/float64(t.Accepted)
-	}
-	for name, s := range map[Metric]*check.Spread{"latency": t.Latency, "round_trip": t.RoundTrip, "detection_time": t.Detection, "recovery_time": t.Recovery} {
-		if s != nil {
-			m[name+"_mean"], m[name+"_p50"], m[name+"_max"] = float64(s.Mean), float64(s.P50), float64(s.Max)
-		}
-	}
-	for i, f := range t.Flows {
-		m["throughput"] += f.Throughput
-		if s := f.RoundTrip; s != nil && len(t.Flows) > 1 {
-			m[OfFlow(i+1, "round_trip_p50")], m[OfFlow(i+1, "round_trip_max")] = float64(s.P50), float64(s.Max)
-		}
-	}
-	if x.Protocol.Family() == experiment.Market {
-		m["offer_bytes"] = float64(t.watcher.offerBytes)
-	}
-	if t.Exposure != nil {
-		for i, tap := range t.Exposure.Worst {
-			m[Metric(fmt.Sprint("worst_share_", i+1))] = tap.Share
-		}
-	}
-	for property, verdict := range t.Verdicts {
-		if name := Metric("violated_" + property); verdict == experiment.Violated {
-			m[name] = 1
-		} else if verdict == experiment.Held {
-			m[name] = 0
-		}
-	}
-	if t.Exposure != nil && t.Exposure.Tapped != nil {
-		m["tapped"] = *t.Exposure.Tapped
-	}
-	if t.RouteChanges != nil {
-		m["route_changes"] = float64(*t.RouteChanges)
-	}
-	return m
+	return metrics
 }
 
 // A sample keeps exact sums, so that the order of its values cannot change a digit.

@@ -5,12 +5,12 @@ import (
 	"errors"
 	"fmt"
 
-	"byzlab/internal/study/campaign/model"
+	"byzlab/internal/family"
 )
 
 // Models make a sweep's repetitions, where those are no experiments. They are safe for concurrent use.
 type Models interface {
-	Model(group, round int) (model.Model, error)
+	Model(group, round int) (family.Model, error)
 }
 
 func (r *runner) measure(ctx context.Context, number int) error {
@@ -18,15 +18,11 @@ func (r *runner) measure(ctx context.Context, number int) error {
 	if err != nil {
 		return r.commitImpossible(number, err)
 	}
-	measured, err := m.Measure(ctx, r.Protocols)
-	if errors.Is(err, model.ErrUnsuitable) {
+	measured, err := m.Measure(ctx)
+	if errors.Is(err, family.ErrUnsuitable) {
 		return r.commitImpossible(number, err)
 	} else if err != nil {
 		return fmt.Errorf("scenario %d: %w", number, err)
 	}
-	rec := record{number: number, metrics: map[Metric]float64{}}
-	for name, value := range measured {
-		rec.metrics[Metric(name)] = value
-	}
-	return r.commit(rec, nil)
+	return r.commit(record{number: number, metrics: asMetrics(measured)}, nil)
 }

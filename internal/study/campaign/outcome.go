@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"byzlab/internal/base/input"
+	"byzlab/internal/base/units"
 )
 
 // judge goes by the violations as they were found, so that no fault of the shrinker can hide one.
@@ -41,6 +42,11 @@ func (d *Dir) judge(r *Result) {
 		}
 	}
 	for _, c := range r.Protocols {
+		counted := d.tally.byProtocol[c.Protocol]
+		for _, p := range counted.sorted(unmeasured) {
+			o.Doubts = append(o.Doubts, fmt.Sprintf("in %s of %s, %s",
+				units.Counted(counted.points[p], "scenario"), c.Protocol, input.Printable(p.name+" "+p.detail)))
+		}
 		if m.Kind == Search && c.TestedNothing == c.Scenarios && (m.Rounds == 0 || r.Planned > 0) {
 			o.Doubts = append(o.Doubts, "no fault fired in any scenario of "+c.Protocol+", so it was not tested")
 		}

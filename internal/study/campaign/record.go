@@ -5,7 +5,7 @@ import (
 	"strings"
 	"time"
 
-	"byzlab/internal/judge/check"
+	judge "byzlab/internal/judge"
 	"byzlab/internal/spec/experiment"
 )
 
@@ -21,6 +21,7 @@ const (
 	verdictGiven class = "verdict"    // of a property
 	violation    class = "violation"  // of a property, with its cause
 	unmet        class = "unmet"      // a property's verdict is not what a sweep's experiment expects, and is no violation
+	unmeasured   class = "unmeasured" // a meter failed; the name and the detail together are the reason
 	impossible   class = "impossible" // the scenario's seed gives no experiment; its example is the reason
 )
 
@@ -47,7 +48,7 @@ func (p point) compare(q point) int {
 func (p point) property() experiment.Property { return experiment.Property(p.name) }
 
 func (p point) symptom(protocol string) Symptom {
-	return Symptom{protocol, p.property(), check.Cause(p.detail)}
+	return Symptom{protocol, p.property(), judge.Cause(p.detail)}
 }
 
 // wantsExample reports whether a person will want to run a scenario with this point.

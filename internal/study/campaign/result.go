@@ -1,6 +1,8 @@
 package campaign
 
 import (
+	"maps"
+	"slices"
 	"strings"
 
 	"byzlab/internal/backend"
@@ -115,4 +117,25 @@ func (c *counts) coverage(protocol string) Coverage {
 		}
 	}
 	return cover
+}
+
+// Properties lists the standard properties and then the others that any scenario had, in the catalog's order. Those
+// that the catalog does not know come last.
+func (r *Result) Properties(catalog experiment.Catalog) []experiment.Property {
+	own := map[experiment.Property]bool{}
+	for _, c := range r.Protocols {
+		for p := range c.Verdicts {
+			own[p] = true
+		}
+	}
+	for _, e := range r.Missed {
+		own[e.Property] = true
+	}
+	all := experiment.StandardProperties()
+	for _, p := range slices.Concat(catalog.Profiles().Properties(), slices.Sorted(maps.Keys(own))) {
+		if own[p] && !slices.Contains(all, p) {
+			all = append(all, p)
+		}
+	}
+	return all
 }

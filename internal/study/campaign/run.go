@@ -12,7 +12,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"byzlab/internal/backend"
-	"byzlab/internal/protocols"
+	"byzlab/internal/family"
 	"byzlab/internal/spec/experiment"
 	"byzlab/internal/spec/expfile"
 	"byzlab/internal/study/campaign/scenario"
@@ -20,9 +20,9 @@ import (
 
 // A Lab is what scenarios run with.
 type Lab struct {
-	Protocols protocols.Set
-	Backend   backend.Backend
-	Workers   int
+	Catalog *family.Catalog
+	Backend backend.Backend
+	Workers int
 	// Report hears of each scenario that finishes, from one goroutine at a time.
 	Report func(Progress)
 }
@@ -93,13 +93,13 @@ func (r *runner) run(ctx context.Context, number int) error {
 	if err != nil {
 		return r.commitImpossible(number, err)
 	}
-	t, err := try(ctx, r.Protocols, r.Backend, x)
+	t, err := try(ctx, r.Catalog, r.Backend, x)
 	if err != nil {
 		return fmt.Errorf("scenario %d: %w", number, err)
 	}
 	rec := record{number: number, points: t.points(x)}
 	if r.Kind == Sweep && t.panicked == nil {
-		rec.metrics = t.metrics(x)
+		rec.metrics = asMetrics(t.AllMetrics())
 	}
 	return r.commit(rec, x)
 }

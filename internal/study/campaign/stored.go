@@ -30,11 +30,7 @@ func ReadResult(path string) (*Result, error) {
 	if err := json.Unmarshal(text, r); err != nil || r.Version != version {
 		return nil, input.Place{File: d.in(run.ResultFile)}.Errorf("this is not the result of a campaign of version %d", version)
 	}
-	if d.file, err = os.Open(d.in(journalFile)); err != nil {
-		return nil, input.FileError(d.in(journalFile), err)
-	}
-	defer d.file.Close()
-	if _, err := d.count(); err != nil {
+	if err := readJournal(path, m, d.count); err != nil {
 		return nil, err
 	}
 	if d.tally.scenarios != r.Scenarios {

@@ -6,8 +6,9 @@ import (
 	"slices"
 
 	"byzlab/internal/backend"
+	"byzlab/internal/base/panics"
+	"byzlab/internal/family"
 	"byzlab/internal/judge/check"
-	"byzlab/internal/protocols"
 	"byzlab/internal/spec/experiment"
 	"byzlab/internal/study/run"
 )
@@ -15,19 +16,19 @@ import (
 // A trial is one run, of which no trace is kept.
 type trial struct {
 	*check.Result // nil if it panicked
-	panicked      *backend.Panic
+	panicked      *panics.Panic
 	watcher       *watcher
 }
 
 // try returns an error if the host failed the run.
-func try(ctx context.Context, set protocols.Set, on backend.Backend, x *experiment.Experiment) (trial, error) {
-	definition, err := set.Find(x.Protocol.Name)
+func try(ctx context.Context, catalog *family.Catalog, on backend.Backend, x *experiment.Experiment) (trial, error) {
+	definition, err := catalog.Find(x.Protocol.Name)
 	if err != nil {
 		return trial{}, err
 	}
 	w := newWatcher(x)
-	result, err := run.Plan{Experiment: x, Protocol: definition, Backend: on, Progress: backend.Silent{}, Watch: w.watch}.Execute(ctx, nil, nil)
-	if panicked, ok := errors.AsType[*backend.Panic](err); ok {
+	result, err := run.Plan{Experiment: x, Protocol: definition, Backend: on, Progress: backend.Silent{}, Watchers: []run.Watcher{w.watch}}.Execute(ctx, nil, nil)
+	if panicked, ok := errors.AsType[*panics.Panic](err); ok {
 		return trial{panicked: panicked}, nil
 	}
 	return trial{Result: result, watcher: w}, err
@@ -44,7 +45,7 @@ func (t trial) findings() (all []finding) {
 	if t.panicked != nil {
 		return []finding{{point{violation, string(Panic), t.panicked.Function}, t.panicked.Error()}}
 	}
-	for _, property := range experiment.Properties() {
+	for _, property := range t.Details.Experiment().Properties() {
 		if t.Verdicts[property] != experiment.Violated {
 			continue
 		}
@@ -82,6 +83,9 @@ func (t trial) points(x *experiment.Experiment) (points []point) {
 	}
 	if !slices.ContainsFunc(t.Faults, func(f check.FaultCount) bool { return f.Fired > 0 }) {
 		points = append(points, point{class: testedNone})
+	}
+	for _, text := range t.Errors {
+		points = append(points, parsePoint(string(unmeasured)+" "+text))
 	}
 	for reason := range t.Drops {
 		points = append(points, point{class: dropReason, name: string(reason)})

@@ -22,9 +22,11 @@ import (
 	"byzlab/internal/backend"
 	"byzlab/internal/base/input"
 	"byzlab/internal/base/owner"
+	"byzlab/internal/family"
 	"byzlab/internal/node/control"
 	"byzlab/internal/spec/experiment"
 	"byzlab/internal/spec/expfile"
+	"byzlab/internal/spec/setting"
 	"byzlab/internal/study/run"
 	"byzlab/topologies"
 )
@@ -38,11 +40,11 @@ const (
 
 // A Console serves one lab. Its methods with two arguments are for net/rpc.
 type Console struct {
-	dir       *run.Dir
-	protocols expfile.Protocols
-	backend   backend.Name
-	view      *view
-	home      string
+	dir     *run.Dir
+	catalog *family.Catalog
+	backend backend.Name
+	view    *view
+	home    string
 	// firstDelta is the Δ that the routers keep, less the allowance.
 	firstDelta time.Duration
 
@@ -56,9 +58,10 @@ type Console struct {
 }
 
 // Attach makes a plan one that stays up, and calls ready once commands can reach it. Close the console after the run.
-func Attach(p *run.Plan, dir *run.Dir, protocols expfile.Protocols, ready func() error) *Console {
-	c := &Console{dir: dir, protocols: protocols, backend: p.Backend.Name(), view: newView(p.Experiment), x: p.Experiment, down: make(chan struct{})}
-	c.firstDelta, p.Watch = c.x.Settings(0).Delta, c.view.watch
+func Attach(p *run.Plan, dir *run.Dir, catalog *family.Catalog, ready func() error) *Console {
+	c := &Console{dir: dir, catalog: catalog, backend: p.Backend.Name(), view: newView(p.Experiment), x: p.Experiment, down: make(chan struct{})}
+	c.firstDelta = c.x.Settings(0).Delta
+	p.Watchers = append(p.Watchers, c.view.watch)
 	p.Operate = func(ctx context.Context, lab backend.Lab) error {
 		c.ctx, c.lab = ctx, lab
 		listener, err := c.listen()
@@ -115,7 +118,7 @@ func (c *Console) change(refusal *Refusal, edit func(x *experiment.Experiment, n
 	x, now := c.x.Clone(), c.lab.Now().Round(time.Millisecond)
 	what, err := edit(x, now)
 	if err == nil {
-		_, err = expfile.ParseOpen("", expfile.Format(x), c.protocols)
+		_, err = expfile.ParseOpen("", expfile.Format(x), c.catalog)
 	}
 	if c.ending {
 		err = errors.New("the lab is going down")
@@ -181,7 +184,7 @@ func chooseFaults(x *experiment.Experiment, targets []string) ([]bool, error) {
 			chosen[number-1] = true
 			continue
 		}
-		id, err := expfile.FindRouter(x.Graph, target, "the lab")
+		id, err := setting.Network{Graph: x.Graph, Where: "the lab"}.Find(target)
 		if err != nil {
 			return chosen, fmt.Errorf("there is no such fault, and %w", err)
 		}
@@ -232,7 +235,7 @@ type Logs struct {
 }
 
 func (c *Console) router(name string, refusal *Refusal) (topologies.ID, bool) {
-	id, err := expfile.FindRouter(c.view.graph, name, "the lab")
+	id, err := setting.Network{Graph: c.view.graph, Where: "the lab"}.Find(name)
 	if err != nil {
 		refusal.Reason = err.Error()
 	}

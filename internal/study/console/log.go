@@ -85,7 +85,12 @@ func (v *view) describe(e *trace.Event) string {
 		text = fmt.Sprintf("discards %s: %s", packet, input.Printable(string(e.Reason)))
 	case trace.LinkDrop:
 		text = fmt.Sprintf("loses %s on the link to %s: %s", packet, name(e.Peer), input.Printable(string(e.Reason)))
+	case trace.Note:
+		text = strings.TrimSpace(fmt.Sprintf("notes %s %s", input.Printable(string(e.Reason)), strings.Join(path, ", ")))
 	case trace.Deviate:
+		if e.Attempt.Epoch == 0 {
+			attempt = "a control packet"
+		}
 		text = fmt.Sprintf("has %s %s", input.Printable(string(e.Reason)), attempt)
 	default:
 	}

@@ -113,10 +113,8 @@ func (v *view) watch(e *trace.Event) {
 	case trace.Start:
 		notable = e.Attempt.Epoch > 1
 	case trace.Accuse:
-		made := Accusation{check.Accusation{Router: v.graph.Name(e.Path[1])}, v.graph.Name(e.Router), check.Seconds(e.Time.Seconds())}
-		if e.Reason != trace.FarOnly {
-			made.Accusation = check.Accusation{Link: [2]string{v.graph.Name(e.Path[0]), made.Router}}
-		}
+		accused := check.NameAccused(v.graph, e.Path[0], e.Path[1], e.Reason == trace.FarOnly)
+		made := Accusation{accused, v.graph.Name(e.Router), check.Seconds(e.Time.Seconds())}
 		if notable = !slices.ContainsFunc(v.accusations, func(a Accusation) bool { return a.Accusation == made.Accusation && a.By == made.By }); notable {
 			v.accusations = append(v.accusations, made)
 		}

@@ -2,13 +2,13 @@ package reproduce
 
 import (
 	"cmp"
+	"fmt"
 	"math"
 	"slices"
 	"strings"
 
 	"byzlab/internal/base/plot"
 	"byzlab/internal/study/campaign"
-	"byzlab/internal/study/campaign/model"
 )
 
 // The points of load.yaml that the paper's text speaks of.
@@ -83,7 +83,7 @@ func dieFlapping(s *study, load, link grid) {
 	for i, routing := range link.axis(0) {
 		series, figure := plot.Series{Name: strings.ToUpper(routing) + " 200/65 s"}, []string{"4", "5"}[i]
 		for n := 1; ; n++ {
-			count := link.of(campaign.Metric(model.LinkSample(n)), routing).known()
+			count := link.of(campaign.Metric(fmt.Sprintf("link_connections_%04d", n)), routing).known()
 			if len(count) == 0 {
 				break
 			}

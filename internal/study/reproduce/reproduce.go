@@ -10,11 +10,12 @@ import (
 	"path"
 	"path/filepath"
 	"regexp"
+	"slices"
 
 	"byzlab/experiments"
 	"byzlab/internal/base/input"
 	"byzlab/internal/base/plot"
-	"byzlab/internal/spec/expfile"
+	"byzlab/internal/family"
 	"byzlab/internal/study/campaign"
 	"byzlab/internal/study/campaign/campfile"
 )
@@ -55,7 +56,7 @@ const (
 
 // A Lab runs the papers' campaigns.
 type Lab struct {
-	Protocols expfile.Protocols
+	Catalog *family.Catalog
 	// Dir gets a copy of each file that is run.
 	Dir   string
 	Quick bool
@@ -64,17 +65,27 @@ type Lab struct {
 	CarryOut  func(name string, c *campaign.Campaign, need Need) (*campaign.Result, error)
 }
 
-// Names lists the papers.
-func Names() []string { return []string{"br", "gtsr", "osma", "irpr", "die"} }
+// papers has the study of each family's paper.
+var papers = map[string]func(*study){"br": br, "gtsr": gtsr, "osma": osma, "irpr": irpr, "die": die}
+
+// Names lists the papers of a catalog's families.
+func Names(catalog *family.Catalog) (names []string) {
+	for _, f := range catalog.Families() {
+		if papers[f.Name] != nil {
+			names = append(names, f.Name)
+		}
+	}
+	return names
+}
 
 // Reproduce measures the claims of a paper.
 func (l Lab) Reproduce(name string) (*Paper, error) {
-	measure := map[string]func(*study){"br": br, "gtsr": gtsr, "osma": osma, "irpr": irpr, "die": die}[name]
-	if measure == nil {
-		return nil, input.Errorf("no paper %q%s", name, input.Hint(name, Names()))
+	if names := Names(l.Catalog); !slices.Contains(names, name) {
+		return nil, input.Errorf("no paper %q%s", name, input.Hint(name, names))
 	}
 	s := &study{lab: l, Paper: Paper{Name: name}}
-	if measure(s); s.err != nil {
+	papers[name](s)
+	if s.err != nil {
 		return nil, s.err
 	}
 	return &s.Paper, nil
@@ -119,7 +130,7 @@ func (s *study) carryOut(name string, need Need) (*campaign.Campaign, *campaign.
 	text, copied, err := s.file(name)
 	var file campfile.File
 	if err == nil {
-		file, err = campfile.Parse(copied, text, s.lab.Protocols, campfile.Overrides{})
+		file, err = campfile.Parse(copied, text, s.lab.Catalog, campfile.Overrides{})
 	}
 	if s.err = err; err != nil {
 		return nil, nil

@@ -2,18 +2,14 @@ package run
 
 import (
 	"context"
-	"encoding/json"
 	"errors"
-	"fmt"
 	"io/fs"
 	"os"
 	"path/filepath"
 
-	"byzlab/internal/base/input"
 	"byzlab/internal/judge/check"
 	"byzlab/internal/spec/experiment"
 	"byzlab/internal/spec/expfile"
-	"byzlab/internal/spec/trace"
 	"byzlab/internal/study/capture"
 )
 
@@ -82,16 +78,15 @@ func (d *Dir) Store(ctx context.Context, p Plan) (result *check.Result, err erro
 		d.abandon(p.Capture)
 		return nil, err
 	}
-	return result, errors.Join(err, d.Save(result))
+	return result, errors.Join(err, d.save(result))
 }
 
-// Save writes the result.
-func (d *Dir) Save(result *check.Result) error {
-	text, err := json.MarshalIndent(result, "", "  ")
+func (d *Dir) save(result *check.Result) error {
+	text, err := result.JSON(nil)
 	if err != nil {
 		return err
 	}
-	return os.WriteFile(d.file(ResultFile), append(text, '\n'), 0o644)
+	return Replace(d.file(ResultFile), text)
 }
 
 // Revise stores the experiment of a lab that is being changed, so that the trace so far can be judged at any time.
@@ -99,12 +94,18 @@ func (d *Dir) Revise(x *experiment.Experiment) error {
 	return Replace(d.file(ExperimentFile), expfile.Format(x))
 }
 
-// Replace writes a file whole, so that a kill leaves the old one or the new.
+// Replace writes a file whole, so that a kill or a loss of power leaves the old one or the new.
 func Replace(path string, content []byte) error {
-	if err := os.WriteFile(path+".new", content, 0o644); err != nil {
+	file, err := os.OpenFile(path+".new", os.O_WRONLY|os.O_CREATE|os.O_TRUNC, 0o644)
+	if err != nil {
 		return err
 	}
-	return os.Rename(path+".new", path)
+	_, err = file.Write(content)
+	if err = errors.Join(err, file.Sync(), file.Close()); err != nil {
+		_ = os.Remove(file.Name()) // the first error is the one to report
+		return err
+	}
+	return os.Rename(file.Name(), path)
 }
 
 // abandon ignores errors, which would only hide the one that ended the run.
@@ -117,42 +118,4 @@ func (d *Dir) abandon(captured bool) {
 	if d.made {
 		_ = os.Remove(d.Path)
 	}
-}
-
-// Judge checks a stored run again, from its experiment and its trace. It changes nothing.
-// watch returns a function that sees each event too.
-func Judge(dir string, protocols expfile.Protocols, watch func(*experiment.Experiment) func(*trace.Event)) (expfile.File, *check.Result, error) {
-	experimentPath, tracePath := filepath.Join(dir, ExperimentFile), filepath.Join(dir, TraceFile)
-	if _, err := os.Stat(experimentPath); err != nil {
-		return expfile.File{}, nil, input.Place{File: dir}.Errorf("this is no run directory, as it has no %s; give the directory that `run` printed", ExperimentFile)
-	}
-	resolved, err := input.ReadText(experimentPath)
-	if err != nil {
-		return expfile.File{}, nil, err
-	}
-	file, err := expfile.ParseStored(experimentPath, resolved, protocols)
-	if err != nil {
-		return file, nil, err
-	}
-	events, err := os.Open(tracePath)
-	if err != nil {
-		return file, nil, input.FileError(tracePath, err)
-	}
-	defer events.Close()
-	reader, err := trace.NewReader(events, tracePath, file.Experiment)
-	if err != nil {
-		return file, nil, err
-	}
-	if digest := reader.Header.Experiment; digest != "" && digest != digestOf(resolved) {
-		file.Notes = append(file.Notes, fmt.Sprintf("%s has been edited since the run; the verdicts are for it as it is now", ExperimentFile))
-	}
-	checker, err := check.New(file.Experiment, reader.Header)
-	if err != nil {
-		return file, nil, err
-	}
-	also := watch(file.Experiment)
-	return file, new(checker.Result(reader.Replay(func(e *trace.Event) {
-		checker.Observe(e)
-		also(e)
-	}))), nil
 }

@@ -30,7 +30,7 @@ func Complaint(p experiment.Property, got, want experiment.Verdict) string {
 // Compare returns a run's outcome.
 func Compare(x *experiment.Experiment, r *check.Result) Outcome {
 	var o Outcome
-	for _, p := range experiment.Properties() {
+	for _, p := range x.Properties() {
 		if complaint := Complaint(p, r.Verdicts[p], x.Expect[p]); complaint != "" {
 			o.Unexpected = append(o.Unexpected, complaint)
 		} else if r.Verdicts[p] == experiment.Inconclusive {
@@ -41,6 +41,7 @@ func Compare(x *experiment.Experiment, r *check.Result) Outcome {
 		o.Doubts = []string{r.Gap}
 		return o
 	}
+	o.Doubts = append(o.Doubts, r.Errors...)
 	for i, f := range r.Faults {
 		if f.Fired == 0 && !x.Faults[i].Optional {
 			o.Doubts = append(o.Doubts, fmt.Sprintf("fault %d (%s) never fired, so it tested nothing", i+1, x.Faults[i].Describe(x.Graph)))

@@ -10,21 +10,20 @@ import (
 	"time"
 
 	"byzlab/internal/backend"
+	"byzlab/internal/family"
 	"byzlab/internal/judge/check"
 	"byzlab/internal/spec/experiment"
 	"byzlab/internal/spec/trace"
 	"byzlab/internal/study/capture"
-	"byzlab/router"
 )
 
 // A Plan is an experiment, and where and with what code to run it.
 type Plan struct {
 	Experiment *experiment.Experiment
-	Protocol   router.Definition
+	Protocol   family.Protocol
 	Backend    backend.Backend
 	Progress   backend.Progress
-	// Watch, if it is set, sees each event too.
-	Watch func(*trace.Event)
+	Watchers   []Watcher
 	// Capture has a run directory keep the packets.
 	Capture bool
 	// Operate is as in backend.Job.
@@ -33,6 +32,9 @@ type Plan struct {
 	packets *capture.Writer
 }
 
+// A Watcher sees each event of a run. It may keep the event's slices, but not the event.
+type Watcher func(*trace.Event)
+
 // Execute runs a plan and writes its trace. resolved is the experiment's file,
 // for the trace to name. With no out, the events are neither written nor digested.
 // The result is nil only if no router ever ran.
@@ -40,22 +42,20 @@ func (p Plan) Execute(ctx context.Context, resolved []byte, out io.Writer) (*che
 	x := p.Experiment
 	settings := x.Settings(p.Backend.Allowance())
 	header := trace.Header{Backend: string(p.Backend.Name()), Delta: settings.Delta, SigningTime: settings.SigningTime, Experiment: digestOf(resolved)}
+	checker := check.New(x, header, p.Protocol.Judges)
 	if p.Operate != nil {
 		header.Experiment = "" // it is yet to be changed
+		checker.StayOpen()
 	}
-	checker, err := check.New(x, header)
-	if err != nil {
-		return nil, err
-	}
-	r := &recorder{checker: checker, progress: p.Progress, watch: p.Watch, packets: p.packets, discard: out == nil}
+	r := &recorder{checker: checker, progress: p.Progress, watchers: p.Watchers, packets: p.packets, discard: out == nil}
 	if r.discard {
 		out = io.Discard
 	}
-	r.writer = trace.NewWriter(out, x.Graph, header)
+	r.writer = trace.NewWriter(out, x, header)
 	if err := r.writer.Flush(); err != nil {
 		return nil, traceError(err)
 	}
-	footer, err := p.Backend.Run(ctx, backend.Job{Experiment: x, Protocol: p.Protocol, Settings: settings, Recorder: r, Progress: p.Progress, Capture: p.Capture, Operate: p.Operate})
+	footer, err := p.Backend.Run(ctx, backend.Job{Experiment: x, Protocol: p.Protocol.Code, Settings: settings, Recorder: r, Progress: p.Progress, Capture: p.Capture, Operate: p.Operate})
 	if err != nil && !r.began {
 		return nil, err
 	}
@@ -81,7 +81,7 @@ type recorder struct {
 	writer   *trace.Writer
 	checker  *check.Checker
 	progress backend.Progress
-	watch    func(*trace.Event)
+	watchers []Watcher
 	discard  bool
 	packets  *capture.Writer
 	began    bool
@@ -97,8 +97,8 @@ func (r *recorder) Record(e *trace.Event) {
 	if r.packets != nil {
 		r.packets.Write(e)
 	}
-	if r.watch != nil {
-		r.watch(e)
+	for _, watch := range r.watchers {
+		watch(e)
 	}
 	r.checker.Observe(e)
 }

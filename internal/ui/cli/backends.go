@@ -54,8 +54,8 @@ func (a *app) chooseBackend(ctx context.Context, flags runFlags) (backend.Backen
 		secret, err := agent.ReadSecret(flags.secret)
 		return compose.Controller{Secret: secret}, err
 	}
-	name, nameErr := choose("backend", flags.backend, autoBackend, backend.Docker, backend.Process, backend.Sim, backend.Swarm)
-	wiring, wiringErr := choose("wiring", flags.wiring, docker.AutoWiring, docker.VethWiring, docker.NetworkWiring)
+	name, nameErr := input.Choose("backend", flags.backend, autoBackend, backend.Docker, backend.Process, backend.Sim, backend.Swarm)
+	wiring, wiringErr := input.Choose("wiring", flags.wiring, docker.AutoWiring, docker.VethWiring, docker.NetworkWiring)
 	processes := process.Backend{RouterBinary: flags.routerBinary}
 	switch err := errors.Join(nameErr, wiringErr); {
 	case err != nil:

@@ -20,6 +20,7 @@ import (
 	"byzlab/internal/backend"
 	"byzlab/internal/base/input"
 	"byzlab/internal/spec/expfile"
+	"byzlab/internal/spec/setting"
 	"byzlab/internal/study/campaign"
 	"byzlab/internal/study/campaign/campfile"
 	"byzlab/internal/study/campaign/scenario"
@@ -80,11 +81,11 @@ func parseShard(text string) (campaign.Shard, error) {
 
 func (a *app) readCampaign(path string, f campaignFlags) (c *campaign.Campaign, err error) {
 	if f.budget != "" {
-		if f.Time, err = expfile.PositiveDuration(f.budget); err != nil {
+		if f.Time, err = setting.PositiveDuration(f.budget); err != nil {
 			return nil, input.Errorf("--time: %v", err)
 		}
 	}
-	file, err := campfile.Read(path, a.protocols, f.Overrides)
+	file, err := campfile.Read(path, a.catalog, f.Overrides)
 	if err != nil {
 		return nil, err
 	}
@@ -105,9 +106,9 @@ func (a *app) campaign(ctx context.Context, path string, f campaignFlags) error 
 	if f.show > 0 {
 		return a.show(c, f.show, on)
 	}
-	how := campaign.Conclusion{Protocols: a.protocols}
+	how := campaign.Conclusion{Catalog: a.catalog}
 	if f.replay != "" {
-		if _, err := choose("replay", f.replay, backend.Docker, backend.Process); err != nil {
+		if _, err := input.Choose("replay", f.replay, backend.Docker, backend.Process); err != nil {
 			return err
 		}
 		f.backend, f.registry, f.engines = f.replay, "", nil
@@ -154,7 +155,7 @@ func (a *app) carryOut(ctx context.Context, c *campaign.Campaign, path string, o
 	if reuser, can := on.(backend.Reuser); can {
 		on, release = reuser.Reusing()
 	}
-	err = c.Run(ctx, dir, campaign.Lab{Protocols: a.protocols, Backend: on, Workers: min(max(1, workers), maxWorkers), Report: progress.campaign})
+	err = c.Run(ctx, dir, campaign.Lab{Catalog: a.catalog, Backend: on, Workers: min(max(1, workers), maxWorkers), Report: progress.campaign})
 	err = errors.Join(err, release(ctx, progress))
 	var result *campaign.Result
 	if how.Progress = progress; err == nil {
@@ -211,9 +212,10 @@ func (a *app) show(c *campaign.Campaign, number int, on backend.Backend) error {
 
 func (a *app) concludeCampaign(ctx context.Context, r *campaign.Result) error {
 	a.settle(r.Outcome)
-	written := errors.Join(report.WriteCampaign(ctx, r, a.protocols), a.writeJUnit(campaignSuites(r)...))
+	properties := r.Properties(a.catalog)
+	written := errors.Join(report.WriteCampaign(ctx, r, a.catalog), a.writeJUnit(campaignSuites(r, properties)...))
 	if a.json {
 		return errors.Join(answer(a, r), written)
 	}
-	return errors.Join(printCampaign(a.stdout, r), written)
+	return errors.Join(printCampaign(a.stdout, r, properties), written)
 }

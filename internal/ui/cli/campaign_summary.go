@@ -19,7 +19,7 @@ import (
 	"byzlab/internal/study/run"
 )
 
-func printCampaign(out io.Writer, r *campaign.Result) error {
+func printCampaign(out io.Writer, r *campaign.Result, properties []experiment.Property) error {
 	w := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
 	fmt.Fprintf(w, "%s on %s: %s in %v", r.Kind, r.Backend, units.Counted(r.Scenarios, "scenario"), check.Seconds(r.Seconds))
 	if r.Shard != campaign.Whole() {
@@ -27,7 +27,7 @@ func printCampaign(out io.Writer, r *campaign.Result) error {
 	}
 	fmt.Fprint(w, "\n\n")
 	if slices.ContainsFunc(r.Protocols, func(c campaign.Coverage) bool { return len(c.Verdicts) > 0 || c.Panics > 0 }) || r.Kind != campaign.Sweep {
-		printVerdicts(w, r)
+		printVerdicts(w, r, properties)
 	}
 	for _, text := range r.Covers {
 		fmt.Fprintln(w, wrap("  ", input.Printable(text)))
@@ -47,8 +47,9 @@ func printCampaign(out io.Writer, r *campaign.Result) error {
 }
 
 // printVerdicts has a column for each of the four properties, and a line for any other.
-func printVerdicts(w io.Writer, r *campaign.Result) {
-	common, own := experiment.Properties()[:4], experiment.Properties()[4:]
+func printVerdicts(w io.Writer, r *campaign.Result, properties []experiment.Property) {
+	common := experiment.StandardProperties()
+	own := properties[len(common):]
 	fmt.Fprint(w, "  \tscenarios\tno fault fired")
 	for _, p := range common {
 		fmt.Fprintf(w, "\t%s", p)

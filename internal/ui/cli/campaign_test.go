@@ -18,11 +18,13 @@ import (
 
 	"byzlab/internal/base/junit"
 	"byzlab/internal/dev/testkit"
+	"byzlab/internal/family"
+	"byzlab/internal/family/builtin"
 	"byzlab/internal/judge/check"
-	"byzlab/internal/protocols"
 	"byzlab/internal/study/campaign"
 	"byzlab/internal/ui/cli"
 	"byzlab/router"
+	"byzlab/router/br"
 	"byzlab/topologies"
 )
 
@@ -184,9 +186,9 @@ func (f fragile) Receive(env router.Env, from topologies.ID, packet []byte) {
 }
 
 func TestAPanicIsAFindingAndTheCampaignGoesOn(t *testing.T) {
-	set := protocols.Builtin()
-	sound := set[1].New
-	set[1].New = func(c router.Config) router.Protocol { return fragile{sound(c)} }
+	d := br.BR1()
+	d.New = func(c router.Config) router.Protocol { return fragile{br.BR1().New(c)} }
+	set := family.NewCatalog(family.Family{Protocols: []family.Protocol{family.Define(d)}})
 	var out, log bytes.Buffer
 	code := cli.Run(t.Context(), set, []string{"campaign", testkit.File(t, "c.yaml", "{protocols: br1, scenarios: 20}"), "--json", "--out", t.TempDir()}, &out, &log)
 	r := decode[campaign.Result](t, out.String())
@@ -275,7 +277,7 @@ func TestAMergePassesOnlyIfEveryShardSpentItsTime(t *testing.T) {
 	runCampaign(t, text, first, 0, "--shard", "1/2")
 	interrupted, cancel := context.WithCancel(t.Context())
 	cancel()
-	cli.Run(interrupted, protocols.Builtin(), []string{"campaign", testkit.File(t, "c.yaml", text), "--shard", "2/2", "--out", second}, io.Discard, io.Discard)
+	cli.Run(interrupted, builtin.Catalog(), []string{"campaign", testkit.File(t, "c.yaml", text), "--shard", "2/2", "--out", second}, io.Discard, io.Discard)
 	call(t, "merge", first, second, "--out", whole).expect(t, 3, "cut short")
 	call(t, "merge", whole, "--out", t.TempDir()).expect(t, 3, "cut short")
 	runCampaign(t, text, second, 0, "--shard", "2/2")

@@ -12,7 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"byzlab/internal/base/input"
-	"byzlab/internal/protocols"
+	"byzlab/internal/family"
 )
 
 // An ExitCode is what scripts see.
@@ -26,7 +26,7 @@ const (
 )
 
 type app struct {
-	protocols      protocols.Set
+	catalog        *family.Catalog
 	args           []string
 	stdout, stderr io.Writer
 	json           bool
@@ -39,8 +39,8 @@ type app struct {
 }
 
 // Run carries out a command line.
-func Run(ctx context.Context, set protocols.Set, args []string, stdout, stderr io.Writer) ExitCode {
-	a := &app{protocols: set, args: args, stdout: stdout, stderr: stderr}
+func Run(ctx context.Context, catalog *family.Catalog, args []string, stdout, stderr io.Writer) ExitCode {
+	a := &app{catalog: catalog, args: args, stdout: stdout, stderr: stderr}
 	root := &cobra.Command{
 		Use:              "orchestrator",
 		Short:            "Tests whether a routing protocol keeps its promises when routers lie",
@@ -108,12 +108,4 @@ func needs(what string) cobra.PositionalArgs {
 		}
 		return nil
 	}
-}
-
-// choose checks a flag's value.
-func choose[S ~string](flag, value string, choices ...S) (S, error) {
-	if !slices.Contains(choices, S(value)) {
-		return "", input.Errorf("--%s cannot be %q%s", flag, value, input.Hint(value, choices))
-	}
-	return S(value), nil
 }

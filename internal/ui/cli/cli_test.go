@@ -12,8 +12,8 @@ import (
 
 	"byzlab/internal/dev/simtest"
 	"byzlab/internal/dev/testkit"
+	"byzlab/internal/family/builtin"
 	"byzlab/internal/judge/check"
-	"byzlab/internal/protocols"
 	"byzlab/internal/ui/cli"
 )
 
@@ -25,7 +25,7 @@ type reply struct {
 func call(t *testing.T, args ...string) reply {
 	t.Helper()
 	var stdout, stderr bytes.Buffer
-	code := cli.Run(t.Context(), protocols.Builtin(), args, &stdout, &stderr)
+	code := cli.Run(t.Context(), builtin.Catalog(), args, &stdout, &stderr)
 	return reply{code, stdout.String(), stderr.String()}
 }
 

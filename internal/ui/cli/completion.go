@@ -6,7 +6,6 @@ import (
 	"byzlab/internal/backend"
 	"byzlab/internal/backend/docker"
 	"byzlab/internal/base/input"
-	"byzlab/router/irpr"
 	"byzlab/topologies"
 	"byzlab/topologies/formats"
 )
@@ -21,20 +20,14 @@ func words[S ~string](choices ...S) []string {
 
 // addCompletions teaches the shell the values of flags, for a command and all below it.
 func (a *app) addCompletions(command *cobra.Command) {
-	complete := func(flag string, choices cobra.CompletionFunc) {
-		if command.Flags().Lookup(flag) != nil {
-			_ = command.RegisterFlagCompletionFunc(flag, choices) // it fails only for a flag that is not there
-		}
-	}
 	for flag, choices := range map[string][]string{
 		"backend": words(autoBackend, backend.Docker, backend.Process, backend.Sim, backend.Swarm), "replay": words(backend.Docker, backend.Process),
 		"wiring": words(docker.AutoWiring, docker.VethWiring, docker.NetworkWiring), "format": words(formats.Writable()...),
-		"method": words(irpr.Optimal, irpr.IRPR, irpr.DPRRS),
 	} {
-		complete(flag, cobra.FixedCompletions(choices, cobra.ShellCompDirectiveNoFileComp))
+		complete(command, flag, cobra.FixedCompletions(choices, cobra.ShellCompDirectiveNoFileComp))
 	}
-	complete("from", a.completeRouter)
-	complete("to", a.completeRouter)
+	complete(command, "from", a.completeRouter)
+	complete(command, "to", a.completeRouter)
 	if command.Name() == "generate" {
 		command.ValidArgs = words(topologies.Kinds()...)
 	}
@@ -46,7 +39,7 @@ func (a *app) addCompletions(command *cobra.Command) {
 // completeRouter offers the names that a terminal would not act on.
 func (a *app) completeRouter(_ *cobra.Command, args []string, _ string) (names []string, _ cobra.ShellCompDirective) {
 	if len(args) > 0 {
-		if n, err := a.readNetwork(args[0], ""); err == nil {
+		if n, err := a.readNetwork(args[0]); err == nil {
 			for _, r := range n.Routers() {
 				if input.ShellWord(r.Name) == r.Name {
 					names = append(names, r.Name)
@@ -55,4 +48,11 @@ func (a *app) completeRouter(_ *cobra.Command, args []string, _ string) (names [
 		}
 	}
 	return names, cobra.ShellCompDirectiveNoFileComp
+}
+
+// complete does nothing if the command has no such flag.
+func complete(command *cobra.Command, flag string, choices cobra.CompletionFunc) {
+	if command.Flags().Lookup(flag) != nil {
+		_ = command.RegisterFlagCompletionFunc(flag, choices) // it fails only for a flag that is not there
+	}
 }

@@ -3,6 +3,7 @@ package cli
 import (
 	"context"
 	"errors"
+	"io/fs"
 	"os"
 	"path/filepath"
 	"strings"
@@ -22,7 +23,7 @@ func (a *app) downCommand() *cobra.Command {
 	return command
 }
 
-// down also judges a named lab that has ended by itself.
+// down prints the result that the lab's orchestrator has saved. It also takes a named lab that has ended by itself.
 func (a *app) down(ctx context.Context, dir string) error {
 	lab, err := console.Dial(ctx, dir)
 	if err == nil {
@@ -37,7 +38,14 @@ func (a *app) down(ctx context.Context, dir string) error {
 	if err != nil {
 		return err
 	}
-	judged, err := a.judge(dir)
+	stored, err := run.Open(dir, a.catalog)
+	if err != nil {
+		return err
+	}
+	result, err := stored.Result()
+	if errors.Is(err, fs.ErrNotExist) { // the orchestrator was killed before it had judged the run
+		result, err = stored.Judge(nil)
+	}
 	if err != nil {
 		return err
 	}
@@ -46,5 +54,5 @@ func (a *app) down(ctx context.Context, dir string) error {
 	if _, cause, failed := strings.Cut(string(log), "\nerror: "); failed {
 		err = errors.New(strings.TrimSpace(cause))
 	}
-	return errors.Join(err, a.conclude(judged.Experiment, judged.Result, shortPath(dir), err))
+	return errors.Join(err, a.conclude(stored.Experiment, result, shortPath(dir), err))
 }

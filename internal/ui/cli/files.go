@@ -3,11 +3,14 @@ package cli
 import (
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 
 	"byzlab/internal/base/input"
+	"byzlab/internal/family"
 	"byzlab/internal/spec/experiment"
 	"byzlab/internal/spec/expfile"
+	"byzlab/internal/spec/shape"
 	"byzlab/topologies"
 	"byzlab/topologies/formats"
 )
@@ -18,26 +21,53 @@ type fileKind string
 const (
 	experimentFile fileKind = "experiment"
 	campaignFile   fileKind = "campaign"
-	marketFile     fileKind = "market"
 	topologyFile   fileKind = "topology"
 )
 
 // kindOf goes by the keys at the top of a YAML or JSON file. It looks for them in
 // the text, so that a large topology is not parsed twice and a broken file still has a kind.
-func kindOf(text []byte) fileKind {
+func (a *app) kindOf(text []byte) fileKind {
 	keys := topKeys(text)
+	familyKind := a.familyKind(keys)
 	switch {
 	case keys["nodes"]:
 	case keys["protocols"], keys["experiment"], keys["model"], keys["sweep"], keys["scenarios"], keys["exhaustive"]:
 		return campaignFile
 	case keys["protocol"], keys["flows"], keys["faults"]:
 		return experimentFile
-	case keys["demand"], keys["reserve"], keys["paths"]:
-		return marketFile
+	case familyKind != "":
+		return familyKind
 	case keys["topology"] && !keys["name"] && !nodesKey.Match(text):
 		return experimentFile
 	}
 	return topologyFile
+}
+
+// fileTypes lists the kinds of file that families have registered.
+func (a *app) fileTypes() (types []family.FileType) {
+	for _, f := range a.catalog.Families() {
+		types = append(types, f.Files...)
+	}
+	return types
+}
+
+func (a *app) fileType(kind fileKind) (family.FileType, bool) {
+	for _, t := range a.fileTypes() {
+		if fileKind(t.Kind) == kind {
+			return t, true
+		}
+	}
+	return family.FileType{}, false
+}
+
+// familyKind returns the family's kind of file that has one of these keys, or "".
+func (a *app) familyKind(keys map[string]bool) fileKind {
+	for _, t := range a.fileTypes() {
+		if slices.ContainsFunc(t.Fields, func(f shape.Field) bool { return f.Key != "version" && keys[f.Key] }) {
+			return fileKind(t.Kind)
+		}
+	}
+	return ""
 }
 
 var (
@@ -81,22 +111,22 @@ type network struct {
 	*topologies.Graph
 	file, format string
 	events       int
-	// protocol has the experiment's settings if the file is one for that protocol, and else the defaults.
+	// protocol is set if the file is an experiment.
 	protocol experiment.Protocol
 }
 
 // readNetwork takes a topology, or an experiment for its topology and settings.
-func (a *app) readNetwork(path, protocol string) (network, error) {
+func (a *app) readNetwork(path string) (network, error) {
 	text, err := input.ReadText(path)
 	if err != nil {
 		return network{}, err
 	}
-	return a.parseNetwork(path, text, protocol)
+	return a.parseNetwork(path, text)
 }
 
-func (a *app) parseNetwork(path string, text []byte, protocol string) (network, error) {
-	n := network{file: input.Printable(filepath.Base(path)), protocol: experiment.NewProtocol(protocol)}
-	switch kind := kindOf(text); kind {
+func (a *app) parseNetwork(path string, text []byte) (network, error) {
+	n := network{file: input.Printable(filepath.Base(path))}
+	switch kind := a.kindOf(text); kind {
 	case topologyFile:
 		imported, err := formats.Parse(path, text)
 		if notes := imported.AllNotes(); len(notes) > 0 {
@@ -105,28 +135,17 @@ func (a *app) parseNetwork(path string, text []byte, protocol string) (network, 
 		n.Graph, n.format, n.events = imported.Graph, string(imported.Format), len(imported.Events)
 		return n, err
 	case experimentFile:
-		x, err := a.noting(expfile.ParseOpen(path, text, a.protocols))
+		x, err := a.noting(expfile.ParseOpen(path, text, a.catalog))
 		if err != nil {
 			return n, err
 		}
-		if n.Graph, n.format = x.Graph, string(kind); x.Protocol.Family() == n.protocol.Family() {
-			n.protocol = x.Protocol
-		}
+		n.Graph = x.Graph
+		n.format = string(kind)
+		n.protocol = x.Protocol
 		return n, nil
 	default:
 		return n, input.Place{File: path}.Errorf("this is a %s, not a topology or an experiment", kind)
 	}
-}
-
-func (n network) router(flag, name string) (topologies.ID, error) {
-	if name == "" {
-		return 0, input.Errorf("name a router with --%s", flag)
-	}
-	id, err := expfile.FindRouter(n.Graph, name, n.file)
-	if err != nil {
-		return 0, input.Errorf("--%s: %v", flag, err)
-	}
-	return id, nil
 }
 
 func (a *app) readExperiment(path string) (*experiment.Experiment, error) {
@@ -134,11 +153,11 @@ func (a *app) readExperiment(path string) (*experiment.Experiment, error) {
 	if err != nil {
 		return nil, err
 	}
-	x, err := a.noting(expfile.Parse(path, text, a.protocols))
-	if err != nil && kindOf(text) == campaignFile {
+	x, err := a.noting(expfile.Parse(path, text, a.catalog))
+	if err != nil && a.kindOf(text) == campaignFile {
 		return nil, input.Place{File: path}.Errorf("this is a campaign, not an experiment; use `campaign`")
 	}
-	if err != nil && kindOf(text) == topologyFile {
+	if err != nil && a.kindOf(text) == topologyFile {
 		if _, notTopology := formats.Parse(path, text); notTopology == nil {
 			return nil, input.Place{File: path}.Errorf("this is a topology, not an experiment; `init --topology` writes an experiment for it")
 		}

@@ -7,7 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"byzlab/internal/base/input"
-	"byzlab/internal/spec/expfile"
+	"byzlab/internal/spec/setting"
 	"byzlab/router"
 )
 
@@ -76,7 +76,7 @@ func (a *app) writeStarter(path, topology string) (err error) {
 }
 
 func (a *app) starterOn(topology, dir string) (string, error) {
-	n, err := a.readNetwork(topology, "")
+	n, err := a.readNetwork(topology)
 	switch {
 	case err != nil:
 		return "", err
@@ -96,5 +96,5 @@ func (a *app) starterOn(topology, dir string) (string, error) {
 	if err == nil {
 		topology, err = filepath.Rel(dir, topology)
 	}
-	return fmt.Sprintf(starter, "  file: "+expfile.Quote(topology), expfile.Quote(n.Name(from)), expfile.Quote(n.Name(path[path.Hops()])), fault), err
+	return fmt.Sprintf(starter, "  file: "+setting.Quote(topology), setting.Quote(n.Name(from)), setting.Quote(n.Name(path[path.Hops()])), fault), err
 }

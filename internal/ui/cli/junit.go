@@ -54,7 +54,7 @@ func overall(o run.Outcome) junit.Case {
 
 func runSuite(x *experiment.Experiment, r *check.Result, o run.Outcome) junit.Suite {
 	s := junit.Suite{Name: r.Protocol, Seconds: r.Seconds.Up + r.Seconds.Run + r.Seconds.Down}
-	for _, p := range experiment.Properties() {
+	for _, p := range x.Properties() {
 		verdict, evidence := r.Verdicts[p], r.Evidence[p]
 		if verdict == "" {
 			continue
@@ -78,10 +78,10 @@ func runSuite(x *experiment.Experiment, r *check.Result, o run.Outcome) junit.Su
 	return s
 }
 
-func campaignSuites(r *campaign.Result) (suites []junit.Suite) {
+func campaignSuites(r *campaign.Result, properties []experiment.Property) (suites []junit.Suite) {
 	for _, cover := range r.Protocols {
 		s := junit.Suite{Name: cover.Protocol}
-		for _, p := range append(experiment.Properties(), campaign.Panic) {
+		for _, p := range append(slices.Clip(properties), campaign.Panic) {
 			if c := propertyCase(r, cover, p); cover.Verdicts[p] != nil || c.Failure != nil {
 				s.Add(c)
 			}

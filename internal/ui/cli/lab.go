@@ -12,7 +12,7 @@ import (
 	"byzlab/internal/base/input"
 	"byzlab/internal/base/units"
 	"byzlab/internal/spec/experiment"
-	"byzlab/internal/spec/expfile"
+	"byzlab/internal/spec/setting"
 	"byzlab/internal/study/console"
 )
 
@@ -46,7 +46,7 @@ func keyFlags(command *cobra.Command, usages map[string]string) func() []string 
 	return func() (pairs []string) {
 		for key := range usages {
 			if flag := command.Flags().Lookup(key); flag.Changed {
-				pairs = append(pairs, key+": "+expfile.Quote(flag.Value.String()))
+				pairs = append(pairs, key+": "+setting.Quote(flag.Value.String()))
 			}
 		}
 		return pairs
@@ -67,7 +67,7 @@ func (a *app) injectCommand() *cobra.Command {
 		Short:     "Make routers of a lab misbehave, or the link between two",
 		Example:   "  orchestrator inject drop b\n  orchestrator inject loss a b --probability 10% --for 30s\n  orchestrator inject '{kind: cover, routers: [a, c], suspect: replace}'",
 		Args:      cobra.MinimumNArgs(1),
-		ValidArgs: words(experiment.FaultKinds()...),
+		ValidArgs: words(a.catalog.Profiles().FaultKinds()...),
 	}
 	settings := keyFlags(command, map[string]string{
 		"at": "begin after this `duration`", "for": "end after this `duration` (default: at heal)", "probability": "the `probability` of acting on a packet",
@@ -82,9 +82,9 @@ func (a *app) injectCommand() *cobra.Command {
 				key = "link"
 			}
 			for i, name := range args[1:] {
-				names[i] = expfile.Quote(name)
+				names[i] = setting.Quote(name)
 			}
-			fault = "{" + strings.Join(append(settings(), "kind: "+expfile.Quote(fault), key+": ["+strings.Join(names, ", ")+"]"), ", ") + "}"
+			fault = "{" + strings.Join(append(settings(), "kind: "+setting.Quote(fault), key+": ["+strings.Join(names, ", ")+"]"), ", ") + "}"
 		} else if len(args) > 1 || len(settings()) > 0 {
 			return input.Errorf("a fault in braces is whole; put its routers and settings inside them")
 		}
@@ -130,7 +130,7 @@ func (a *app) sendCommand() *cobra.Command {
 		if err != nil {
 			return input.Errorf("--wait: %v", err)
 		}
-		pairs := append(settings(), "from: "+expfile.Quote(args[0]), "to: "+expfile.Quote(args[1]))
+		pairs := append(settings(), "from: "+setting.Quote(args[0]), "to: "+setting.Quote(args[1]))
 		if !command.Flags().Changed("messages") {
 			pairs = append(pairs, "messages: 1")
 		}

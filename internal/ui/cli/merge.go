@@ -33,7 +33,7 @@ func (a *app) merge(ctx context.Context, out string, shards []string) error {
 	}
 	defer dir.Close()
 	progress := newProgress(a)
-	result, err := dir.Conclude(ctx, campaign.Conclusion{Protocols: a.protocols, Progress: progress})
+	result, err := dir.Conclude(ctx, campaign.Conclusion{Catalog: a.catalog, Progress: progress})
 	if progress.end(); err != nil {
 		return err
 	}

@@ -8,8 +8,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"byzlab/internal/spec/experiment"
-	"byzlab/internal/spec/trace"
 	"byzlab/internal/study/campaign"
 	"byzlab/internal/study/run"
 	"byzlab/internal/ui/report"
@@ -40,25 +38,13 @@ func (a *app) report(ctx context.Context, dir string) error {
 		if err != nil {
 			return err
 		}
-		return report.WriteCampaign(ctx, result, a.protocols)
+		return report.WriteCampaign(ctx, result, a.catalog)
 	}
-	judged, err := a.judge(dir)
+	stored, err := run.Open(dir, a.catalog)
 	if err != nil {
 		return err
 	}
-	return judged.Write(dir)
-}
-
-// judge reads a stored run.
-func (a *app) judge(dir string) (r report.Run, err error) {
-	file, result, err := run.Judge(dir, a.protocols, func(x *experiment.Experiment) func(*trace.Event) {
-		r.History = report.NewHistory(x)
-		return r.History.Observe
-	})
-	if err != nil {
-		return r, err
-	}
-	a.note(file.Notes...)
-	r.Experiment, r.Result = file.Experiment, result
-	return r, nil
+	err = report.Rewrite(stored)
+	a.note(stored.Notes...)
+	return err
 }

@@ -29,11 +29,11 @@ type reproduceFlags struct {
 func (a *app) reproduceCommand() *cobra.Command {
 	var f reproduceFlags
 	command := &cobra.Command{
-		Use:       "reproduce [" + strings.Join(reproduce.Names(), "|") + "]",
+		Use:       "reproduce [" + strings.Join(reproduce.Names(a.catalog), "|") + "]",
 		Short:     "Measure what the papers claim, and say whether the two agree",
 		Example:   "  orchestrator reproduce --quick\n  orchestrator reproduce br --backend docker",
 		Args:      cobra.MaximumNArgs(1),
-		ValidArgs: reproduce.Names(),
+		ValidArgs: reproduce.Names(a.catalog),
 		RunE: func(command *cobra.Command, papers []string) error {
 			if command.Flags().Changed("scenarios") && (f.scenarios < 1 || f.scenarios > scenario.MaxRounds) {
 				return input.Errorf("--scenarios must be from 1 to %d", scenario.MaxRounds)
@@ -42,7 +42,7 @@ func (a *app) reproduceCommand() *cobra.Command {
 				f.backend = string(backend.Sim)
 			}
 			if len(papers) == 0 {
-				papers = reproduce.Names()
+				papers = reproduce.Names(a.catalog)
 			}
 			f.out = cmp.Or(f.out, filepath.Join(defaultRuns, "reproduce"))
 			return a.reproduce(command.Context(), papers, f)
@@ -118,7 +118,7 @@ func (a *app) paperLab(ctx context.Context, names []string, f reproduceFlags) (l
 		a.note("--backend is for BR's figures 5 and 6; all else runs in the simulator or a model")
 	}
 	build, err := buildID(f.routerBinary)
-	lab = reproduce.Lab{Protocols: a.protocols, Dir: filepath.Join(f.out, "files"), Quick: f.quick, Scenarios: f.scenarios}
+	lab = reproduce.Lab{Catalog: a.catalog, Dir: filepath.Join(f.out, "files"), Quick: f.quick, Scenarios: f.scenarios}
 	lab.CarryOut = func(name string, c *campaign.Campaign, need reproduce.Need) (*campaign.Result, error) {
 		on, workers := backend.Backend(sim.Backend{}), 0
 		switch need {
@@ -130,11 +130,11 @@ func (a *app) paperLab(ctx context.Context, names []string, f reproduceFlags) (l
 		}
 		c.Backend, c.Build = on.Name(), build
 		fmt.Fprintf(a.stderr, "%s: %s on %s\n", name, units.Counted(c.Planned(), "scenario"), c.Backend)
-		result, err := a.carryOut(ctx, c, filepath.Join(f.out, "campaigns", name+"-"+c.Fingerprint()), on, workers, campaign.Conclusion{Protocols: a.protocols})
+		result, err := a.carryOut(ctx, c, filepath.Join(f.out, "campaigns", name+"-"+c.Fingerprint()), on, workers, campaign.Conclusion{Catalog: a.catalog})
 		if err != nil {
 			return nil, err
 		}
-		return result, report.WriteCampaign(ctx, result, a.protocols)
+		return result, report.WriteCampaign(ctx, result, a.catalog)
 	}
 	return lab, err
 }

@@ -3,6 +3,7 @@ package cli
 import (
 	"cmp"
 	"context"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"path/filepath"
@@ -45,22 +46,20 @@ func (a *app) run(ctx context.Context, path string, flags runFlags) error {
 	if x.HasIP() {
 		a.note("only a lab that stays up has programs whose IP packets it could carry; see `up`")
 	}
-	history := report.NewHistory(x)
-	dir, result, err := a.execute(ctx, path, x, flags, func(plan *run.Plan, _ *run.Dir, _ *progress) { plan.Watch = history.Observe })
+	dir, result, err := a.execute(ctx, path, x, flags, func(*run.Plan, *run.Dir, *progress) {})
 	if result == nil {
 		return err
 	}
-	err = errors.Join(err, report.Run{Experiment: x, Result: result, History: history}.Write(dir.Path))
 	return errors.Join(err, a.conclude(x, result, dir.Path, err))
 }
 
-// execute runs an experiment into a new run directory. adjust sees the plan first.
+// execute runs an experiment into a new run directory, with its report. adjust sees the plan first.
 func (a *app) execute(
 	ctx context.Context, path string, x *experiment.Experiment, flags runFlags, adjust func(*run.Plan, *run.Dir, *progress),
 ) (dir *run.Dir, result *check.Result, err error) {
 	progress := newProgress(a)
 	plan := run.Plan{Experiment: x, Progress: progress, Capture: flags.capture}
-	if plan.Protocol, err = a.protocols.Find(x.Protocol.Name); err != nil {
+	if plan.Protocol, err = a.catalog.Find(x.Protocol.Name); err != nil {
 		return nil, nil, err
 	}
 	if plan.Backend, err = a.chooseBackend(ctx, flags); err != nil {
@@ -70,7 +69,7 @@ func (a *app) execute(
 		return nil, nil, err
 	}
 	adjust(&plan, dir, progress)
-	result, err = dir.Store(ctx, plan)
+	result, err = report.Store(ctx, dir, plan)
 	progress.end()
 	if err != nil && ctx.Err() != nil && (result == nil || result.Gap != "") {
 		err = fmt.Errorf("interrupted: %w", err)
@@ -106,16 +105,23 @@ func (a *app) checkCommand() *cobra.Command {
 		Use:   "check DIR",
 		Short: "Judge a stored run again, from its trace",
 		Args:  needs("the run directory"),
-		RunE: func(_ *cobra.Command, args []string) error {
-			judged, err := a.judge(args[0])
-			if err != nil {
-				return err
-			}
-			return a.conclude(judged.Experiment, judged.Result, args[0], nil)
-		},
+		RunE:  func(_ *cobra.Command, args []string) error { return a.check(args[0]) },
 	}
 	a.addJUnitFlag(command)
 	return command
+}
+
+func (a *app) check(dir string) error {
+	stored, err := run.Open(dir, a.catalog)
+	if err != nil {
+		return err
+	}
+	result, err := stored.Judge(nil)
+	if err != nil {
+		return err
+	}
+	a.note(stored.Notes...)
+	return a.conclude(stored.Experiment, result, dir, nil)
 }
 
 // settle sets the exit code. With --json there is no summary, so notes give the reasons.
@@ -138,15 +144,16 @@ func (a *app) conclude(x *experiment.Experiment, result *check.Result, dir strin
 	a.settle(outcome)
 	written := a.writeJUnit(runSuite(x, result, outcome))
 	if !a.json {
-		return errors.Join(summary{x, result, outcome, dir}.print(a.stdout), written)
+		panel := a.catalog.Behind(&x.Protocol).Panel
+		return errors.Join(summary{x, result, outcome, dir, panel}.print(a.stdout), written)
 	}
-	object := struct {
-		*check.Result
-		Directory string `json:"directory"`
-		failure
-	}{Result: result, Directory: dir}
+	extra := map[string]string{"directory": dir}
 	if hostErr != nil {
-		object.Error = hostErr.Error()
+		extra["error"] = hostErr.Error()
 	}
-	return errors.Join(answer(a, object), written)
+	object, err := result.JSON(extra)
+	if err == nil {
+		err = answer(a, json.RawMessage(object))
+	}
+	return errors.Join(err, written)
 }

@@ -1,6 +1,8 @@
 package cli
 
 import (
+	"strings"
+
 	"github.com/google/jsonschema-go/jsonschema"
 	"github.com/spf13/cobra"
 
@@ -8,20 +10,31 @@ import (
 )
 
 func (a *app) schemaCommand() *cobra.Command {
-	schemas := map[fileKind]func([]string) (*jsonschema.Schema, error){
-		experimentFile: schema.Experiment, campaignFile: schema.Campaign, marketFile: schema.Market,
+	kinds := words(experimentFile, campaignFile)
+	for _, t := range a.fileTypes() {
+		kinds = append(kinds, t.Kind)
 	}
 	return &cobra.Command{
-		Use:       "schema [experiment|campaign|market]",
+		Use:       "schema [" + strings.Join(kinds, "|") + "]",
 		Short:     "Print a file's JSON Schema, for editors (default: experiment)",
 		Args:      cobra.MatchAll(cobra.MaximumNArgs(1), cobra.OnlyValidArgs),
-		ValidArgs: words(experimentFile, campaignFile, marketFile),
+		ValidArgs: kinds,
 		RunE: func(_ *cobra.Command, args []string) error {
-			s, err := schemas[fileKind(append(args, string(experimentFile))[0])](a.protocols.Names())
+			s, err := a.schemaOf(fileKind(append(args, string(experimentFile))[0]))
 			if err != nil {
 				return err
 			}
 			return answer(a, s)
 		},
 	}
+}
+
+func (a *app) schemaOf(kind fileKind) (*jsonschema.Schema, error) {
+	if t, registered := a.fileType(kind); registered {
+		return schema.File(t), nil
+	}
+	if kind == campaignFile {
+		return schema.Campaign(a.catalog)
+	}
+	return schema.Experiment(a.catalog)
 }

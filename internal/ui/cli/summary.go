@@ -11,6 +11,8 @@ import (
 	"text/tabwriter"
 
 	"byzlab/internal/base/input"
+	"byzlab/internal/base/units"
+	"byzlab/internal/family"
 	"byzlab/internal/judge/check"
 	"byzlab/internal/spec/experiment"
 	"byzlab/internal/study/run"
@@ -25,20 +27,21 @@ type summary struct {
 	result  *check.Result
 	outcome run.Outcome
 	dir     string
+	panel   family.Panel
 }
 
 func (s summary) print(out io.Writer) error {
 	r, g := s.result, s.x.Graph
 	w := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
 	fmt.Fprintf(w, "%s on %s: %d routers, %d links, Δ = %v\n\n", r.Protocol, r.Backend, len(g.Routers()), len(g.Links()), r.Delta)
-	for _, p := range experiment.Properties() {
+	for _, p := range s.x.Properties() {
 		if r.Verdicts[p] != "" {
 			fmt.Fprintf(w, "  %s\t%s\t%s\n", p, s.verdict(p), s.evidence(p))
 		}
 	}
 	fmt.Fprintln(w)
 	list(w, "faults", s.faults())
-	if !s.datagram() {
+	if !s.x.Protocol.Datagram() {
 		list(w, "accused", s.accused())
 	}
 	list(w, "messages", []string{s.messages()})
@@ -135,8 +138,8 @@ func (s summary) accused() (lines []string) {
 func (s summary) messages() string {
 	r := s.result
 	text := fmt.Sprintf("%d of %d delivered; failed attempts: %d", r.Delivered, r.Accepted, r.FailedAttempts)
-	if s.datagram() {
-		text = fmt.Sprintf("%d of %d delivered (%s)", r.Delivered, r.Accepted, percent(r.DeliveryRatio))
+	if s.x.Protocol.Datagram() {
+		text = fmt.Sprintf("%d of %d delivered (%s)", r.Delivered, r.Accepted, units.Percent(r.DeliveryRatio))
 	}
 	if r.UndetectedFailures > 0 {
 		text += fmt.Sprintf(", %d of them undetected", r.UndetectedFailures)

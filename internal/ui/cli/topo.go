@@ -43,7 +43,7 @@ func infoOf(g *topologies.Graph) topologyInfo {
 }
 
 func (a *app) topoInfo(path string) error {
-	n, err := a.readNetwork(path, "")
+	n, err := a.readNetwork(path)
 	if err != nil {
 		return err
 	}

@@ -26,7 +26,7 @@ func (a *app) writeTopology(g *topologies.Graph, out output) (err error) {
 	format, known := formats.WritableAs(out.path)
 	switch {
 	case out.format != "":
-		if format, err = choose("format", strings.ToLower(out.format), formats.Writable()...); err != nil {
+		if format, err = input.Choose("format", strings.ToLower(out.format), formats.Writable()...); err != nil {
 			return err
 		}
 	case out.path == "":
@@ -73,7 +73,7 @@ func (a *app) convertCommand() *cobra.Command {
 			} else if len(args) == 2 {
 				out.path = args[1]
 			}
-			n, err := a.readNetwork(args[0], "")
+			n, err := a.readNetwork(args[0])
 			if err != nil {
 				return err
 			}

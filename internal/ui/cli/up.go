@@ -86,7 +86,7 @@ func (a *app) up(ctx context.Context, path string, flags runFlags, detached bool
 	if err != nil {
 		return err
 	}
-	x, err := a.noting(expfile.ParseOpen(path, text, a.protocols))
+	x, err := a.noting(expfile.ParseOpen(path, text, a.catalog))
 	switch {
 	case err != nil:
 		return err
@@ -95,7 +95,7 @@ func (a *app) up(ctx context.Context, path string, flags runFlags, detached bool
 	}
 	var lab *console.Console
 	dir, result, err := a.execute(ctx, path, x, flags, func(plan *run.Plan, dir *run.Dir, shown *progress) {
-		lab = console.Attach(plan, dir, a.protocols, func() error { return a.announce(x, dir, shown, detached) })
+		lab = console.Attach(plan, dir, a.catalog, func() error { return a.announce(x, dir, shown, detached) })
 	})
 	if lab != nil {
 		err = errors.Join(err, lab.Close())
@@ -103,15 +103,8 @@ func (a *app) up(ctx context.Context, path string, flags runFlags, detached bool
 	if result == nil {
 		return err
 	}
-	// The experiment has grown, and a fault that came late may bear on earlier events.
-	judged, judgeErr := a.judge(dir.Path)
-	if judgeErr == nil {
-		judgeErr = errors.Join(dir.Save(judged.Result), judged.Write(dir.Path))
-	}
-	if judgeErr != nil {
-		return errors.Join(err, judgeErr)
-	}
-	return errors.Join(err, a.conclude(judged.Experiment, judged.Result, dir.Path, err))
+	// The experiment has grown with each fault and flow that was added.
+	return errors.Join(err, a.conclude(result.Details.Experiment(), result, dir.Path, err))
 }
 
 // announce tells the user that the lab is up. A detached orchestrator then lets go of the terminal.

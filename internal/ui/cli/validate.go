@@ -23,7 +23,7 @@ type validity struct {
 func (a *app) validateCommand() *cobra.Command {
 	return &cobra.Command{
 		Use:   "validate FILE...",
-		Short: "Check experiments, campaigns, markets and topologies, and run nothing",
+		Short: "Check experiments, campaigns, topologies and other input files, and run nothing",
 		Args:  cobra.MinimumNArgs(1),
 		RunE:  func(_ *cobra.Command, paths []string) error { return a.validate(paths) },
 	}
@@ -39,7 +39,7 @@ func (a *app) validate(paths []string) error {
 		v := validity{File: path}
 		text, err := input.ReadText(path)
 		if err == nil {
-			v.Kind = kindOf(text)
+			v.Kind = a.kindOf(text)
 			v.Summary, err = a.describe(path, text, v.Kind)
 		}
 		if v.Valid = err == nil; !v.Valid {
@@ -60,9 +60,12 @@ func (a *app) validate(paths []string) error {
 }
 
 func (a *app) describe(path string, text []byte, kind fileKind) (string, error) {
+	if t, registered := a.fileType(kind); registered {
+		return t.Describe(path, text)
+	}
 	switch kind {
 	case experimentFile:
-		x, err := a.noting(expfile.ParseOpen(path, text, a.protocols))
+		x, err := a.noting(expfile.ParseOpen(path, text, a.catalog))
 		if err != nil {
 			return "", err
 		}
@@ -71,7 +74,7 @@ func (a *app) describe(path string, text []byte, kind fileKind) (string, error) 
 		}
 		return fmt.Sprintf("%s on %s, %s, %s", x.Protocol.Name, units.Counted(len(x.Graph.Routers()), "router"), units.Counted(x.Messages(), "message"), units.Counted(len(x.Faults), "fault")), nil
 	case campaignFile:
-		c, err := campfile.Parse(path, text, a.protocols, campfile.Overrides{})
+		c, err := campfile.Parse(path, text, a.catalog, campfile.Overrides{})
 		if err != nil {
 			return "", err
 		}
@@ -80,14 +83,8 @@ func (a *app) describe(path string, text []byte, kind fileKind) (string, error) 
 			return fmt.Sprintf("%s, for %v", c.Kind, c.Time), nil
 		}
 		return fmt.Sprintf("%s, %s", c.Kind, units.Counted(c.Planned(), "scenario")), nil
-	case marketFile:
-		m, err := expfile.ParseMarket(path, text)
-		if err != nil {
-			return "", err
-		}
-		return units.Counted(len(m.Relays), "path"), nil
 	default:
-		n, err := a.parseNetwork(path, text, "")
+		n, err := a.parseNetwork(path, text)
 		if err != nil {
 			return "", err
 		}

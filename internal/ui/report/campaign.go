@@ -12,8 +12,9 @@ import (
 	"byzlab/internal/backend/sim"
 	"byzlab/internal/base/input"
 	"byzlab/internal/base/units"
+	"byzlab/internal/family"
+	judge "byzlab/internal/judge"
 	"byzlab/internal/judge/check"
-	"byzlab/internal/protocols"
 	"byzlab/internal/spec/experiment"
 	"byzlab/internal/spec/expfile"
 	"byzlab/internal/study/campaign"
@@ -69,8 +70,8 @@ type counterexample struct {
 }
 
 // WriteCampaign saves a concluded campaign's report and plots in its directory. It simulates each counterexample to draw it.
-func WriteCampaign(ctx context.Context, r *campaign.Result, set protocols.Set) (err error) {
-	body := campaignPage{Result: r, Properties: propertyRows(r), ByFault: faultRows(r)}
+func WriteCampaign(ctx context.Context, r *campaign.Result, catalog *family.Catalog) (err error) {
+	body := campaignPage{Result: r, Properties: propertyRows(r, catalog), ByFault: faultRows(r)}
 	if r.Kind != campaign.Sweep {
 		body.Coverage = coverages(r)
 	}
@@ -85,7 +86,7 @@ func WriteCampaign(ctx context.Context, r *campaign.Result, set protocols.Set) (
 		}
 		c.Size = fmt.Sprintf("%s (%d corrupt), %s and %s", units.Counted(v.Routers, "router"), v.Corrupt, units.Counted(v.Faults, "fault"), units.Counted(v.Messages, "message"))
 		if i < maxDrawn {
-			if err := c.draw(ctx, set); ctx.Err() != nil {
+			if err := c.draw(ctx, catalog); ctx.Err() != nil {
 				return context.Cause(ctx)
 			} else if err != nil {
 				c.Undrawn = "It has no chart: " + clip(err.Error()) + "."
@@ -103,7 +104,7 @@ func WriteCampaign(ctx context.Context, r *campaign.Result, set protocols.Set) (
 	})
 }
 
-func (c *counterexample) draw(ctx context.Context, set protocols.Set) error {
+func (c *counterexample) draw(ctx context.Context, catalog *family.Catalog) error {
 	const longestFile, mostRouters = 16 << 10, 60
 	text, err := input.ReadText(c.Experiment)
 	if err != nil {
@@ -112,20 +113,26 @@ func (c *counterexample) draw(ctx context.Context, set protocols.Set) error {
 	if len(text) <= longestFile {
 		c.File = string(text)
 	}
-	file, err := expfile.ParseStored(filepath.Base(c.Experiment), text, set)
+	file, err := expfile.ParseStored(filepath.Base(c.Experiment), text, catalog)
 	if err != nil {
 		return err
 	}
-	r, events := Run{Experiment: file.Experiment, History: NewHistory(file.Experiment)}, &bytes.Buffer{}
-	plan := run.Plan{Experiment: r.Experiment, Backend: sim.Backend{}, Progress: backend.Silent{}, Watch: r.History.Observe}
-	if plan.Protocol, err = set.Find(file.Protocol.Name); err != nil {
+	protocol, err := catalog.Find(file.Protocol.Name)
+	if err != nil {
 		return err
 	}
-	if r.Result, err = plan.Execute(ctx, text, events); err != nil {
+	timeline, events := NewTimeline(file.Experiment, protocol.Panel), &bytes.Buffer{}
+	plan := run.Plan{
+		Experiment: file.Experiment, Protocol: protocol, Backend: sim.Backend{}, Progress: backend.Silent{},
+		Watchers: []run.Watcher{timeline.Observe},
+	}
+	result, err := plan.Execute(ctx, text, events)
+	if err != nil {
 		return err
 	}
+	r := newRun(result, timeline)
 	findings := r.Result.Evidence[c.Property].Findings
-	i := slices.IndexFunc(findings, func(f check.Finding) bool { return f.Cause == c.Symptom.Cause })
+	i := slices.IndexFunc(findings, func(f judge.Finding) bool { return f.Cause == c.Symptom.Cause })
 	if i < 0 || r.Result.Verdicts[c.Property] != experiment.Violated {
 		return fmt.Errorf("this build's simulator does not show the violation")
 	}
@@ -138,9 +145,9 @@ func (c *counterexample) draw(ctx context.Context, set protocols.Set) error {
 	return err
 }
 
-func propertyRows(r *campaign.Result) (rows []propertyRow) {
-	for _, p := range append(experiment.Properties(), campaign.Panic) {
-		row, judged := propertyRow{Property: p, Meaning: meanings[p]}, false
+func propertyRows(r *campaign.Result, catalog *family.Catalog) (rows []propertyRow) {
+	for _, p := range append(r.Properties(catalog), campaign.Panic) {
+		row, judged := propertyRow{Property: p, Meaning: catalog.Profiles().Meaning(p)}, false
 		for _, c := range r.Protocols {
 			counts := c.Verdicts[p]
 			if p == campaign.Panic {

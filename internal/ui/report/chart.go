@@ -78,7 +78,7 @@ type flight struct {
 }
 
 type charter struct {
-	Run
+	runReport
 	chart
 	column  map[topologies.ID]int
 	spacing float64
@@ -92,12 +92,12 @@ type charter struct {
 }
 
 // chart draws those of some events that concern the attempts. It returns nil if there are none.
-func (r Run) chart(events []trace.Event, attempts []router.Attempt) *chart {
+func (r runReport) chart(events []trace.Event, attempts []router.Attempt) *chart {
 	events = concerning(events, attempts)
 	if len(events) == 0 {
 		return nil
 	}
-	c := &charter{Run: r, y: chartTop, flying: map[flight][]int{}}
+	c := &charter{runReport: r, y: chartTop, flying: map[flight][]int{}}
 	c.streams = len(slices.CompactFunc(slices.Clone(attempts), func(a, b router.Attempt) bool { return a.Stream == b.Stream }))
 	c.addLifelines(events)
 	events = slices.DeleteFunc(events, c.hidden)
@@ -260,3 +260,6 @@ func (c *charter) receive(e *trace.Event) {
 	}
 	a.Label.X, a.Label.Y = tenths(a.X1+along*(a.X2-a.X1)), tenths(a.Y1+along*(a.Y2-a.Y1)-7)
 }
+
+// A way is one direction of a link.
+type way struct{ from, to topologies.ID }

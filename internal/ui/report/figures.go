@@ -1,16 +1,12 @@
 package report
 
 import (
-	"cmp"
 	"fmt"
-	"maps"
 	"slices"
 	"time"
 
 	"byzlab/internal/base/plot"
 )
-
-const maxBars = 20
 
 func inMilliseconds(durations []time.Duration) []float64 {
 	values := make([]float64, len(durations))
@@ -21,7 +17,7 @@ func inMilliseconds(durations []time.Duration) []float64 {
 }
 
 // timePlots are those of every run. Some may be empty.
-func (r Run) timePlots() []plot.Plot {
+func (r runReport) timePlots() []plot.Plot {
 	d, drops := r.Result.Details, map[string][]float64{}
 	for reason, count := range r.Result.Drops {
 		drops[string(reason)] = []float64{float64(count)}
@@ -34,8 +30,8 @@ func (r Run) timePlots() []plot.Plot {
 		distributions("detection-recovery", "Detection and recovery times",
 			"Detection is from a message's first attempt over a link to its first accusation. Recovery is the round trip of a message that needed a retry.",
 			plot.Cumulative("detection", inMilliseconds(d.Detection)), plot.Cumulative("recovery", inMilliseconds(d.Recovery))),
-		bars(plot.Plot{Name: "drops", Title: "Drops by reason", Note: "A fault's drops are “injected”. Routers give the reason for which they rejected a packet.",
-			X: plot.Axis{Label: "reason"}, Y: plot.Axis{Label: "packets"}}, drops, "dropped"),
+		plot.Plot{Name: "drops", Title: "Drops by reason", Note: "A fault's drops are “injected”. Routers give the reason for which they rejected a packet.",
+			X: plot.Axis{Label: "reason"}, Y: plot.Axis{Label: "packets"}}.WithBars(drops, "dropped"),
 	}
 }
 
@@ -48,12 +44,12 @@ func distributions(name, title, note string, series ...plot.Series) plot.Plot {
 }
 
 // latencyOverTime has a point for each message of a short run, and else for each hundredth of it.
-func (r Run) latencyOverTime() plot.Plot {
+func (r runReport) latencyOverTime() plot.Plot {
 	const few, parts = 400, 100
 	d := r.Result.Details
 	p := plot.Plot{Name: "latency-over-time", Title: "Latency over time", Kind: plot.Scatter, X: plot.Axis{Label: "accepted at (ms)"}, Y: plot.Axis{Label: "latency (ms)"}}
-	if len(d.Undelivered) > 0 {
-		p.Note = fmt.Sprintf("Messages that were never delivered (%d) are not shown. ", len(d.Undelivered))
+	if lost := r.Result.Accepted - r.Result.Delivered; lost > 0 {
+		p.Note = fmt.Sprintf("Messages that were never delivered (%d) are not shown. ", lost)
 	}
 	if len(d.Latency) <= few {
 		p.Series, p.Note = []plot.Series{{Name: "message"}}, p.Note+"Each point is a message."
@@ -77,21 +73,10 @@ func (r Run) latencyOverTime() plot.Plot {
 	return p
 }
 
-// bars fills a plot with the largest of some rows, each of which has a value for each series.
-func bars(p plot.Plot, rows map[string][]float64, series ...string) plot.Plot {
-	names := slices.SortedFunc(maps.Keys(rows), func(a, b string) int {
-		return cmp.Or(cmp.Compare(slices.Max(rows[b]), slices.Max(rows[a])), cmp.Compare(a, b))
-	})
-	most := maxBars * 2 / (len(series) + 1)
-	if p.Kind, p.Categories = plot.Bars, names[:min(len(names), most)]; len(names) > most {
-		p.Note += fmt.Sprintf(" These are the %d largest of %d.", most, len(names))
+// protocolPlots are those of the run's own family of protocols.
+func (r runReport) protocolPlots() []plot.Plot {
+	if r.timeline.plotter == nil {
+		return nil
 	}
-	for i, name := range series {
-		s := plot.Series{Name: name}
-		for place, category := range p.Categories {
-			s.Points = append(s.Points, plot.At(float64(place), rows[category][i]))
-		}
-		p.Series = append(p.Series, s)
-	}
-	return p
+	return r.timeline.plotter.Plots(r.Result)
 }

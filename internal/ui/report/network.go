@@ -80,7 +80,7 @@ func tenths(v float64) float64 { return math.Round(10*v) / 10 }
 
 // A mapper draws one run's network.
 type mapper struct {
-	Run
+	runReport
 	graph   *topologies.Graph
 	at      map[topologies.ID]point
 	totals  map[topologies.LinkID]int
@@ -88,9 +88,9 @@ type mapper struct {
 	network
 }
 
-func (r Run) network(tallest float64) *network {
-	m := &mapper{Run: r, graph: r.Experiment.Graph, totals: map[topologies.LinkID]int{}, corrupt: r.Experiment.Corrupt()}
-	for link, counts := range r.History.traffic {
+func (r runReport) network(tallest float64) *network {
+	m := &mapper{runReport: r, graph: r.Experiment.Graph, totals: map[topologies.LinkID]int{}, corrupt: r.Experiment.Corrupt()}
+	for link, counts := range r.timeline.traffic {
 		for _, count := range counts {
 			m.totals[link] += int(count)
 		}
@@ -182,10 +182,10 @@ func (m *mapper) addRouter(id topologies.ID, labelled bool, accused string) {
 	if r.Crowded = (!labelled && !r.End && !r.Corrupt) || slices.ContainsFunc(m.Routers, r.collides); r.Crowded && len(m.Routers) > maxZoomedLabels {
 		r.Label = ""
 	}
-	if at, deviated := m.History.deviated[id]; deviated {
+	if at, deviated := m.timeline.deviated[id]; deviated {
 		r.Deviated, r.Title = instant(at), fmt.Sprintf("%s, first deviated at %v", r.Title, units.Round(at))
 	}
-	for _, o := range m.History.outages[id] {
+	for _, o := range m.timeline.outages[id] {
 		r.Down += instant(o.from) + " " + instant(cmp.Or(o.until, math.MaxInt64)) + " "
 	}
 	m.Has.Corrupt, m.Has.Down = m.Has.Corrupt || r.Corrupt, m.Has.Down || r.Down != ""
@@ -205,24 +205,24 @@ func (m *mapper) addLinks(accused map[topologies.LinkID]string) {
 		return cmp.Or(min(1, len(accused[b]))-min(1, len(accused[a])), m.busiestFirst(a, b))
 	})
 	links = links[:min(len(links), maxLinks)]
-	busiest, joined, used := 1, 1, int(m.History.end/m.History.width)+1
+	busiest, joined, used := 1, 1, int(m.timeline.end/m.timeline.width)+1
 	for _, link := range links {
 		busiest = max(busiest, m.totals[link])
 	}
 	for min(len(m.totals), maxLinks)*used/joined*len(strconv.Itoa(busiest/used*joined)+" ") > maxTrafficBytes {
 		joined *= 2
 	}
-	m.Steps, m.Step = (used+joined-1)/joined, milliseconds(m.History.width)*float64(joined)
+	m.Steps, m.Step = (used+joined-1)/joined, milliseconds(m.timeline.width)*float64(joined)
 	for _, link := range slices.Backward(links) {
 		ends := m.graph.Links()[link]
 		a, b := m.at[ends.A], m.at[ends.B]
 		l := mapLink{X1: real(a), Y1: imag(a), X2: real(b), Y2: imag(b), Accused: accused[link]}
-		if at, lost := m.History.lost[link]; lost {
+		if at, lost := m.timeline.lost[link]; lost {
 			l.Faulty, m.Has.Faulty = instant(at), true
 		}
 		if total := m.totals[link]; total > 0 {
 			l.Title = fmt.Sprintf("%s–%s: %s", m.name(ends.A), m.name(ends.B), units.Counted(total, "data packet"))
-			l.Width, l.Traffic = tenths(1.5+4.5*math.Sqrt(float64(total)/float64(busiest))), joinBins(m.History.traffic[link][:used], joined)
+			l.Width, l.Traffic = tenths(1.5+4.5*math.Sqrt(float64(total)/float64(busiest))), joinBins(m.timeline.traffic[link][:used], joined)
 		}
 		m.Links = append(m.Links, l)
 	}
@@ -241,7 +241,7 @@ func joinBins(counts []uint32, joined int) string {
 }
 
 func (m *mapper) addPaths() {
-	uses := slices.SortedFunc(maps.Values(m.History.paths), func(a, b *pathUse) int {
+	uses := slices.SortedFunc(maps.Values(m.timeline.paths), func(a, b *pathUse) int {
 		return cmp.Or(b.attempts-a.attempts, cmp.Compare(a.first, b.first), slices.Compare(a.path, b.path))
 	})
 	uses, m.MorePaths = uses[:min(len(uses), pathsShown)], max(0, len(uses)-pathsShown)

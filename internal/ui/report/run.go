@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"io"
+	"maps"
 	"os"
 	"path/filepath"
 	"slices"
@@ -12,6 +13,7 @@ import (
 	"byzlab/internal/base/input"
 	"byzlab/internal/base/plot"
 	"byzlab/internal/base/units"
+	judge "byzlab/internal/judge"
 	"byzlab/internal/judge/check"
 	"byzlab/internal/spec/experiment"
 	"byzlab/internal/spec/trace"
@@ -20,11 +22,15 @@ import (
 	"byzlab/topologies"
 )
 
-// A Run is a judged run, and the History of its events.
-type Run struct {
+// A runReport is a judged run, and the timeline of its events.
+type runReport struct {
 	Experiment *experiment.Experiment
 	Result     *check.Result
-	History    *History
+	timeline   *Timeline
+}
+
+func newRun(result *check.Result, timeline *Timeline) runReport {
+	return runReport{result.Details.Experiment(), result, timeline}
 }
 
 // maxStories keeps a page that has the largest charts under its size.
@@ -64,8 +70,8 @@ type story struct {
 	attempts    []router.Attempt
 }
 
-// Write saves the report and its plots in the run's directory.
-func (r Run) Write(dir string) error {
+// write saves the report and its plots in the run's directory.
+func (r runReport) write(dir string) error {
 	x, result := r.Experiment, r.Result
 	body := runPage{Verdicts: r.verdicts(), Facts: r.facts(), Network: r.network(min(800, 300+10*float64(len(x.Graph.Routers()))))}
 	for i, f := range x.Faults[:min(len(x.Faults), maxRows)] {
@@ -94,17 +100,19 @@ func (r Run) Write(dir string) error {
 	})
 }
 
-func (r Run) name(id topologies.ID) string { return plot.Shorten(r.Experiment.Graph.Name(id), 24) }
+func (r runReport) name(id topologies.ID) string {
+	return plot.Shorten(r.Experiment.Graph.Name(id), 24)
+}
 
 // label adds a router's label, such as its city, to its name.
-func (r Run) label(id topologies.ID) string {
+func (r runReport) label(id topologies.ID) string {
 	if described := r.Experiment.Graph.Routers()[id]; described.Label != "" && described.Label != described.Name {
 		return r.name(id) + " " + plot.Shorten(described.Label, 24)
 	}
 	return r.name(id)
 }
 
-func (r Run) describe(path topologies.Path) string {
+func (r runReport) describe(path topologies.Path) string {
 	const atEachEnd = 10
 	var names []string
 	for i, id := range path {
@@ -117,10 +125,10 @@ func (r Run) describe(path topologies.Path) string {
 	return strings.Join(names, " – ")
 }
 
-func (r Run) verdicts() (rows []verdictRow) {
-	for _, p := range experiment.Properties() {
+func (r runReport) verdicts() (rows []verdictRow) {
+	for _, p := range r.Experiment.Properties() {
 		if v, e := r.Result.Verdicts[p], r.Result.Evidence[p]; v != "" {
-			row := verdictRow{p, v, v == experiment.Violated && r.Experiment.Expect[p] == v, meanings[p], sentence(e.Summary)}
+			row := verdictRow{p, v, v == experiment.Violated && r.Experiment.Expect[p] == v, experiment.Profiles{r.Experiment.Protocol.Profile()}.Meaning(p), sentence(e.Summary)}
 			if e.Count > 1 {
 				row.Evidence += fmt.Sprintf(" There are %d more such findings.", e.Count-1)
 			}
@@ -135,10 +143,10 @@ func (r Run) verdicts() (rows []verdictRow) {
 	return rows
 }
 
-func (r Run) facts() []fact {
+func (r runReport) facts() []fact {
 	result := r.Result
 	facts := []fact{{fmt.Sprintf("%d of %d", result.Delivered, result.Accepted), "messages delivered"}}
-	if r.Experiment.Protocol.Acknowledges() {
+	if !r.Experiment.Protocol.Datagram() {
 		facts = append(facts, fact{fmt.Sprint(result.FailedAttempts), "failed attempts"}, fact{fmt.Sprint(len(result.Accusations)), "accused"})
 	}
 	for _, t := range []struct {
@@ -149,14 +157,17 @@ func (r Run) facts() []fact {
 			facts = append(facts, fact{t.P50.String(), "median " + t.name})
 		}
 	}
+	for _, name := range slices.Sorted(maps.Keys(result.Metrics)) {
+		facts = append(facts, fact{fmt.Sprintf("%.6g", result.Metrics[name]), strings.ReplaceAll(name, "_", " ")})
+	}
 	return facts
 }
 
 // stories has the first finding of each cause, then the accusations, then the other findings. It also counts those that did not fit.
-func (r Run) stories() (stories []*story, more int) {
+func (r runReport) stories() (stories []*story, more int) {
 	var others []*story
-	for _, p := range experiment.Properties() {
-		e, seen := r.Result.Evidence[p], map[check.Cause]bool{}
+	for _, p := range r.Experiment.Properties() {
+		e, seen := r.Result.Evidence[p], map[judge.Cause]bool{}
 		more += e.Count - len(e.Findings)
 		for _, f := range e.Findings {
 			s := r.findingStory(p, f)
@@ -177,7 +188,7 @@ func (r Run) stories() (stories []*story, more int) {
 	return stories[:min(len(stories), maxStories)], more + max(0, len(stories)-maxStories)
 }
 
-func (r Run) findingStory(p experiment.Property, f check.Finding) *story {
+func (r runReport) findingStory(p experiment.Property, f judge.Finding) *story {
 	return &story{Verdict: r.Result.Verdicts[p], Title: clip(string(p) + ": " + f.Text), Text: causes[f.Cause], attempts: r.Result.Details.BehindFinding(f)}
 }
 
@@ -196,7 +207,7 @@ func truthBehind(b check.Blame) string {
 }
 
 // illustrate gives stories their charts, from one more look at the trace.
-func (r Run) illustrate(stories []*story, from io.Reader) error {
+func (r runReport) illustrate(stories []*story, from io.Reader) error {
 	const eventsPerAttempt = 2000
 	wanted := map[router.Attempt]bool{}
 	for _, s := range stories {

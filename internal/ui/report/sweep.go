@@ -10,6 +10,7 @@ import (
 
 	"byzlab/internal/base/plot"
 	"byzlab/internal/base/units"
+	"byzlab/internal/judge/check"
 	"byzlab/internal/study/campaign"
 )
 
@@ -65,7 +66,7 @@ func chooseAxis(r *campaign.Result) (best sweepAxis) {
 
 var unfitForFileName = regexp.MustCompile(`[^a-z0-9]+`)
 
-// sweepPlots has a plot for each metric that differs between points.
+// sweepPlots has a plot for each metric that differs between points. A protocol's own come first, so that the limit spares them.
 func sweepPlots(r *campaign.Result) (plots []plot.Plot) {
 	if len(r.Keys) == 0 {
 		return nil
@@ -74,12 +75,19 @@ func sweepPlots(r *campaign.Result) (plots []plot.Plot) {
 	for _, row := range r.Rows {
 		byMetric[row.Metric] = append(byMetric[row.Metric], row)
 	}
+	var standard []plot.Plot
 	for _, metric := range slices.Sorted(maps.Keys(byMetric)) {
 		rows := byMetric[metric]
-		if metric == "delivery_ratio" || slices.ContainsFunc(rows, func(row campaign.Row) bool { return row.Mean != rows[0].Mean }) {
+		varies := slices.ContainsFunc(rows, func(row campaign.Row) bool { return row.Mean != rows[0].Mean })
+		switch {
+		case !varies && metric != "delivery_ratio":
+		case check.IsStandardMetric(string(metric)):
+			standard = append(standard, axis.plot(r.Keys, metric, rows))
+		default:
 			plots = append(plots, axis.plot(r.Keys, metric, rows))
 		}
 	}
+	plots = append(plots, standard...)
 	return plots[:min(len(plots), maxSweepPlots)]
 }
 
@@ -90,11 +98,11 @@ func (a sweepAxis) plot(keys []string, metric campaign.Metric, rows []campaign.R
 		X: plot.Axis{Label: keys[a.key] + a.unit}, Y: plot.Axis{Label: title},
 	}
 	factor, most, partial := 1.0, maxPoints, false
-	if strings.HasSuffix(title, " p50") || strings.HasSuffix(title, " max") {
+	if check.IsTimeMetric(string(metric)) && !strings.HasSuffix(title, " mean") {
 		factor, p.Y.Label = 1000, title+" (ms)"
 	}
 	if a.number == nil {
-		most = maxBars
+		most = plot.MaxBars
 		p.Kind, p.Categories = plot.Bars, a.values[:min(most, len(a.values))]
 	}
 	for _, row := range rows {

@@ -1,14 +1,11 @@
 package schema
 
 import (
-	"byzlab/internal/judge/check"
+	judge "byzlab/internal/judge"
 	"byzlab/internal/spec/experiment"
 	"byzlab/internal/spec/move"
-	"byzlab/internal/study/campaign/model"
 	"byzlab/internal/study/campaign/scenario"
-	"byzlab/keys"
 	"byzlab/router"
-	"byzlab/router/die"
 	"byzlab/topologies"
 )
 
@@ -74,75 +71,6 @@ type routerSettings struct {
 	Latitude  float64 `json:"latitude,omitempty"`
 }
 
-type protocolSettings struct {
-	Name         protocolName      `json:"name"`
-	Delta        duration          `json:"delta,omitempty" jsonschema:"The bound on one hop. By default it follows from the slowest link."`
-	SigningTime  duration          `json:"signing_time,omitempty" jsonschema:"The bound on signing and verifying."`
-	Signature    keys.Scheme       `json:"signature,omitempty"`
-	Window       int               `json:"window,omitempty" jsonschema:"How many message numbers may be unacknowledged. Default 256."`
-	Threshold    int               `json:"threshold,omitempty" jsonschema:"Lost attempts tolerated before an accusation. Default 0."`
-	MarkLifetime duration          `json:"mark_lifetime,omitempty" jsonschema:"How long an accusation counts. Default 30s."`
-	WaitForTimer bool              `json:"wait_for_timer,omitempty" jsonschema:"Collect SUSPECTs until the source's own timer."`
-	Hedge        bool              `json:"hedge,omitempty" jsonschema:"BR: resend a late message on another path."`
-	Paths        router.PathPolicy `json:"paths,omitempty" jsonschema:"BR: how a path is picked."`
-	K            int               `json:"k,omitempty" jsonschema:"The most disjoint paths to use."`
-	Disjoint     disjointness      `json:"disjoint,omitempty"`
-	Optimal      bool              `json:"optimal,omitempty" jsonschema:"IRPR: use min-cost flow."`
-	Choice       chooser           `json:"choice,omitempty" jsonschema:"IRPR: who picks the path."`
-	HopLimit     int               `json:"hop_limit,omitempty"`
-	Epsilon      float64           `json:"epsilon,omitempty" jsonschema:"GTSR: the penalty for each further hop."`
-	Attack       router.Attack     `json:"attack,omitempty" jsonschema:"GTSR: what may be scanned."`
-	Scan         probability       `json:"scan,omitempty" jsonschema:"GTSR: the share of packets that a scan sees."`
-	Penalty      float64           `json:"penalty,omitempty" jsonschema:"GTSR: the delay that an interception costs."`
-	Solve        solver            `json:"solve,omitempty"`
-	Routers      []routerScan      `json:"routers,omitempty" jsonschema:"GTSR: exceptions to scan."`
-	Links        []linkStake       `json:"links,omitempty" jsonschema:"GTSR: exceptions to scan or penalty."`
-	Reserve      float64           `json:"reserve,omitempty" jsonschema:"OSMA: the price of a unit that no path carries."`
-	Tolerance    probability       `json:"tolerance,omitempty" jsonschema:"OSMA: the share that a path may lose and still be paid."`
-	Centre       name              `json:"centre,omitempty" jsonschema:"OSMA: the router of the clearance centre."`
-	Offer        offer             `json:"offer,omitempty" jsonschema:"OSMA: each relay's true type."`
-	Offers       []relayOffer      `json:"offers,omitempty" jsonschema:"OSMA: exceptions to offer."`
-	Claims       []claim           `json:"claims,omitempty" jsonschema:"Your own protocol: the properties to judge it by."`
-	Rounds       int               `json:"rounds,omitempty" jsonschema:"Your own protocol: attempts that may fail in a row before it must react."`
-	Deltas       int               `json:"deltas_per_hop,omitempty" jsonschema:"Your own protocol: how many times delta an attempt may take for each hop."`
-	Signings     int               `json:"signings_per_hop,omitempty" jsonschema:"Your own protocol: the same for signing_time."`
-	Parameters   parameters        `json:"parameters,omitempty" jsonschema:"Your own protocol: the numbers that it defines."`
-	Update       duration          `json:"update,omitempty" jsonschema:"Between routing updates."`
-	Poll         duration          `json:"poll,omitempty" jsonschema:"DIE: between looks for a change of load."`
-	Lifetime     duration          `json:"lifetime,omitempty" jsonschema:"DIE: how long an advertisement counts."`
-	Trigger      probability       `json:"trigger,omitempty" jsonschema:"DIE: the change of load that causes an update."`
-	Alpha        probability       `json:"alpha,omitempty" jsonschema:"DIE: the memory of its average."`
-	Beta         probability       `json:"beta,omitempty" jsonschema:"DIE: the strength of its deception."`
-}
-
-type routerScan struct {
-	Name name        `json:"name"`
-	Scan probability `json:"scan"`
-}
-
-type linkStake struct {
-	Ends    ends        `json:"ends"`
-	Scan    probability `json:"scan,omitempty"`
-	Penalty float64     `json:"penalty,omitempty"`
-}
-
-type offer struct {
-	Capacity  float64      `json:"capacity,omitempty"`
-	Available float64      `json:"available,omitempty" jsonschema:"The part of the capacity that is not in use. Default: all."`
-	Cost      costFunction `json:"cost,omitempty" jsonschema:"The cost of one more unit, as a rising function of the units in use."`
-}
-
-type relayOffer struct {
-	Router name `json:"router"`
-	offer
-}
-
-type costFunction struct {
-	Kind         router.CostKind `json:"kind"`
-	Coefficients []float64       `json:"coefficients,omitempty"`
-	Points       [][2]float64    `json:"points,omitempty" jsonschema:"For piecewise-linear."`
-}
-
 type flow struct {
 	From     name                `json:"from"`
 	To       name                `json:"to"`
@@ -150,12 +78,13 @@ type flow struct {
 	Size     int                 `json:"size,omitempty" jsonschema:"Bytes in each message. Default 1000."`
 	Interval duration            `json:"interval,omitempty" jsonschema:"Between messages. Default 10ms."`
 	Start    duration            `json:"start,omitempty"`
-	Demand   float64             `json:"demand,omitempty" jsonschema:"The bandwidth asked of a market."`
+	Demand   float64             `json:"demand,omitempty" jsonschema:"The bandwidth to reserve, under a protocol that does so."`
 	Transfer experiment.Detector `json:"transfer,omitempty" jsonschema:"Makes the flow a reliable transfer."`
 	IP       bool                `json:"ip,omitempty" jsonschema:"Makes the flow carry IP packets."`
 }
 
-type fault struct {
+// faultKeys are those that no attack adds.
+type faultKeys struct {
 	Kind        experiment.FaultKind `json:"kind"`
 	Router      routerChoice         `json:"router,omitempty" jsonschema:"A name, or a place like {relay: 2}."`
 	Routers     routerChoices        `json:"routers,omitempty" jsonschema:"Names and places, or {random: 2}."`
@@ -169,8 +98,6 @@ type fault struct {
 	By          lateness             `json:"by,omitempty" jsonschema:"For delay."`
 	Part        tamperedPart         `json:"part,omitempty" jsonschema:"For tamper."`
 	Suspect     concealment          `json:"suspect,omitempty" jsonschema:"For cover."`
-	Cost        claimedCost          `json:"cost,omitempty" jsonschema:"For misreport: a factor, or a whole function."`
-	Bandwidth   float64              `json:"bandwidth,omitempty" jsonschema:"For misreport: a factor."`
 	Moves       []byzantineMove      `json:"moves,omitempty" jsonschema:"For byzantine."`
 	way
 }
@@ -200,13 +127,6 @@ type byzantineMove struct {
 	To       name              `json:"to,omitempty" jsonschema:"For hand: which partner."`
 }
 
-type marketFile struct {
-	Version int            `json:"version,omitempty"`
-	Demand  float64        `json:"demand"`
-	Reserve float64        `json:"reserve,omitempty" jsonschema:"The price of a unit that no path carries."`
-	Paths   [][]relayOffer `json:"paths" jsonschema:"Each path lists its relays."`
-}
-
 type campaignFile struct {
 	Version     int          `json:"version,omitempty"`
 	Seed        uint64       `json:"seed,omitempty"`
@@ -224,32 +144,11 @@ type campaignFile struct {
 	Repetitions int          `json:"repetitions,omitempty"`
 }
 
-type sweptModel struct {
-	Kind            model.Kind     `json:"kind"`
-	Topology        topology       `json:"topology,omitempty" jsonschema:"For all but handling."`
-	K               int            `json:"k,omitempty" jsonschema:"For paths and market: the most disjoint paths."`
-	LeastK          int            `json:"least_k,omitempty" jsonschema:"For market: each request draws its k from this up."`
-	From            name           `json:"from,omitempty" jsonschema:"For market. Default: drawn."`
-	To              name           `json:"to,omitempty" jsonschema:"For market. Default: drawn."`
-	Offers          []offer        `json:"offers,omitempty" jsonschema:"For market: each relay draws one."`
-	Demand          float64        `json:"demand,omitempty" jsonschema:"For market: the mean of a normal distribution."`
-	DemandDeviation float64        `json:"demand_deviation,omitempty" jsonschema:"For market: its standard deviation."`
-	Reserve         float64        `json:"reserve,omitempty" jsonschema:"For market: the price of a unit that no path carries."`
-	Lie             float64        `json:"lie,omitempty" jsonschema:"For market: the largest factor by which a relay misstates its cost."`
-	Routing         routing        `json:"routing,omitempty" jsonschema:"For connections: a name, or a mapping of name and its settings."`
-	Load            rate           `json:"load,omitempty" jsonschema:"For connections: what each router offers."`
-	Duration        duration       `json:"duration,omitempty" jsonschema:"For connections: the time to measure."`
-	Samples         int            `json:"samples,omitempty" jsonschema:"For connections: how often to count those on the first link."`
-	Experiment      experimentFile `json:"experiment,omitempty" jsonschema:"For handling."`
-}
-
-type routingSettings struct {
-	Name    die.Routing `json:"name"`
-	Update  duration    `json:"update,omitempty"`
-	Poll    duration    `json:"poll,omitempty"`
-	Trigger probability `json:"trigger,omitempty"`
-	Alpha   probability `json:"alpha,omitempty"`
-	Beta    probability `json:"beta,omitempty"`
+// modelKeys are those that no family adds.
+type modelKeys struct {
+	Kind       modelKind      `json:"kind"`
+	Topology   topology       `json:"topology,omitempty" jsonschema:"For all but handling."`
+	Experiment experimentFile `json:"experiment,omitempty" jsonschema:"For handling."`
 }
 
 type adversary struct {
@@ -267,7 +166,7 @@ type traffic struct {
 type expected struct {
 	Protocol string              `json:"protocol"`
 	Property experiment.Property `json:"property"`
-	Cause    check.Cause         `json:"cause,omitempty"`
+	Cause    judge.Cause         `json:"cause,omitempty"`
 }
 
 type stage struct {

@@ -2,6 +2,7 @@ package schema_test
 
 import (
 	"encoding/json"
+	"errors"
 	"fmt"
 	"maps"
 	"os"
@@ -15,8 +16,8 @@ import (
 	"github.com/google/jsonschema-go/jsonschema"
 
 	"byzlab/internal/dev/testkit"
-	"byzlab/internal/protocols"
-	"byzlab/internal/spec/experiment"
+	"byzlab/internal/family"
+	"byzlab/internal/family/builtin"
 	"byzlab/internal/spec/expfile"
 	"byzlab/internal/spec/move"
 	"byzlab/internal/study/campaign/campfile"
@@ -25,11 +26,20 @@ import (
 	"byzlab/router/baseline"
 )
 
-type generator func([]string) (*jsonschema.Schema, error)
+type generator func(*family.Catalog) (*jsonschema.Schema, error)
+
+func marketSchema(catalog *family.Catalog) (*jsonschema.Schema, error) {
+	for _, f := range catalog.Families() {
+		if len(f.Files) > 0 {
+			return schema.File(f.Files[0]), nil
+		}
+	}
+	return nil, errors.New("no family has a kind of file")
+}
 
 func validator(t *testing.T, generate generator) func(text []byte) error {
 	t.Helper()
-	s, err := generate(protocols.Builtin().Names())
+	s, err := generate(builtin.Catalog())
 	testkit.Must(t, err)
 	resolved, err := s.Resolve(nil)
 	testkit.Must(t, err)
@@ -43,7 +53,7 @@ func validator(t *testing.T, generate generator) func(text []byte) error {
 }
 
 func TestEveryExampleFitsItsSchema(t *testing.T) {
-	for pattern, generate := range map[string]generator{"*": schema.Experiment, "campaigns/*": schema.Campaign, "papers/*/*": schema.Campaign, "markets/*": schema.Market} {
+	for pattern, generate := range map[string]generator{"*": schema.Experiment, "campaigns/*": schema.Campaign, "papers/*/*": schema.Campaign, "markets/*": marketSchema} {
 		paths, _ := filepath.Glob("../../../experiments/" + pattern + ".yaml")
 		if len(paths) == 0 {
 			t.Errorf("no file is like %s", pattern)
@@ -59,9 +69,9 @@ func TestEveryExampleFitsItsSchema(t *testing.T) {
 }
 
 func TestWhatByzlabWritesFitsTheSchema(t *testing.T) {
-	names := protocols.Builtin().Names()
+	names := builtin.Catalog().Profiles().Names()
 	file, err := campfile.Parse("c.yaml", fmt.Appendf(nil, "protocols: [%s]\nadversary: {faults: %s}", strings.Join(names, ", "),
-		strings.ReplaceAll(fmt.Sprint(experiment.FaultKinds()), " ", ", ")), protocols.Builtin(), campfile.Overrides{})
+		strings.ReplaceAll(fmt.Sprint(builtin.Catalog().Profiles().FaultKinds()), " ", ", ")), builtin.Catalog(), campfile.Overrides{})
 	testkit.Must(t, err)
 	validate := validator(t, schema.Experiment)
 	for round := range 100 {
@@ -105,12 +115,12 @@ var offeredKeys = regexp.MustCompile(`unknown key "\?" .*\(choose from (.*)\)`)
 func TestTheSchemaHasTheKeysThatTheReadersHave(t *testing.T) {
 	const sound = "topology: {links: [[a, b]]}, protocol: br1, flows: [{from: a, to: b}]"
 	var ofProtocols, ofFaults, ofMoves []string
-	set, err := protocols.With(router.Definition{Name: "own", New: baseline.Plain().New, Claims: router.Claims{Safety: true}})
+	set, err := builtin.Catalog().With(router.Definition{Name: "own", New: baseline.Plain().New, Claims: router.Claims{Safety: true}})
 	testkit.Must(t, err)
-	for _, name := range set.Names() {
+	for _, name := range set.Profiles().Names() {
 		ofProtocols = append(ofProtocols, "{topology: {links: [[a, b]]}, protocol: {name: "+name+`, "?": 1}}`)
 	}
-	for _, kind := range experiment.FaultKinds() {
+	for _, kind := range builtin.Catalog().Profiles().FaultKinds() {
 		ofFaults = append(ofFaults, "{"+sound+", faults: [{kind: "+string(kind)+`, "?": 1}]}`)
 	}
 	for _, action := range move.Actions() {
@@ -121,7 +131,7 @@ func TestTheSchemaHasTheKeysThatTheReadersHave(t *testing.T) {
 		"topology links": {`topology: {links: [{"?": 1}]}`}, "topology routers": {`topology: {links: [], routers: [{"?": 1}]}`},
 		"flows": {`{topology: {links: [[a, b]]}, protocol: br1, flows: [{"?": 1}]}`}, "protocol": ofProtocols, "faults": ofFaults, "faults moves": ofMoves,
 	}
-	compareKeys(t, schema.Experiment, experiments, func(text []byte) error {
+	compareKeys(t, set, schema.Experiment, experiments, func(text []byte) error {
 		_, err := expfile.Parse("f", text, set)
 		return err
 	})
@@ -129,15 +139,15 @@ func TestTheSchemaHasTheKeysThatTheReadersHave(t *testing.T) {
 		"": {`{"?": 1}`, `{exhaustive: true, "?": 1}`, `{sweep: {}, "?": 1}`}, "adversary": {`{protocols: br1, adversary: {"?": 1}}`},
 		"traffic": {`{protocols: br1, traffic: {"?": 1}}`}, "expect": {`{protocols: br1, expect: {"?": 1}}`}, "exhaustive": {`{protocols: br1, exhaustive: {"?": 1}}`},
 	}
-	compareKeys(t, schema.Campaign, campaigns, func(text []byte) error {
-		_, err := campfile.Parse("f", text, protocols.Builtin(), campfile.Overrides{})
+	compareKeys(t, set, schema.Campaign, campaigns, func(text []byte) error {
+		_, err := campfile.Parse("f", text, builtin.Catalog(), campfile.Overrides{})
 		return err
 	})
 }
 
-func compareKeys(t *testing.T, generate generator, probes map[string][]string, read func([]byte) error) {
+func compareKeys(t *testing.T, catalog *family.Catalog, generate generator, probes map[string][]string, read func([]byte) error) {
 	t.Helper()
-	s, err := generate(nil)
+	s, err := generate(catalog)
 	testkit.Must(t, err)
 	for path, texts := range probes {
 		var known []string

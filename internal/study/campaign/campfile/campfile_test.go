@@ -9,12 +9,12 @@ import (
 
 	"byzlab/internal/base/input"
 	"byzlab/internal/dev/testkit"
-	"byzlab/internal/protocols"
+	"byzlab/internal/family/builtin"
 	"byzlab/internal/study/campaign/campfile"
 )
 
 func parse(text string) (campfile.File, error) {
-	return campfile.Parse("c.yaml", []byte(text), protocols.Builtin(), campfile.Overrides{})
+	return campfile.Parse("c.yaml", []byte(text), builtin.Catalog(), campfile.Overrides{})
 }
 
 const base = "experiment: {topology: {links: [[s, d]]}, protocol: br1, flows: [{from: s, to: d}]}\n"
@@ -56,7 +56,7 @@ func TestTheDigestCoversTheFilesThatACampaignNames(t *testing.T) {
 	for _, c := range [][2]string{{"1", "1"}, {"2", "1"}, {"1", "2"}, {"1 # a comment", "1"}} {
 		testkit.Must(t, os.WriteFile(filepath.Join(dir, "lab.yaml"), []byte("topology: {file: net.graphml}\nprotocol: br1\nflows: [{from: s, to: d}]\nseed: "+c[0]), 0o600))
 		testkit.Must(t, os.WriteFile(filepath.Join(dir, "net.graphml"), []byte(`<graphml><node id="s"/><node id="d"/><node id="`+c[1]+`"/><edge source="s" target="d"/></graphml>`), 0o600))
-		file, err := campfile.Read(path, protocols.Builtin(), campfile.Overrides{})
+		file, err := campfile.Read(path, builtin.Catalog(), campfile.Overrides{})
 		testkit.Must(t, err)
 		digests[file.Digest] = true
 	}

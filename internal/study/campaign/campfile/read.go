@@ -13,9 +13,10 @@ import (
 
 	"byzlab/internal/base/input"
 	"byzlab/internal/base/yamldoc"
-	"byzlab/internal/judge/check"
-	"byzlab/internal/spec/experiment"
+	"byzlab/internal/family"
+	judge "byzlab/internal/judge"
 	"byzlab/internal/spec/expfile"
+	"byzlab/internal/spec/setting"
 	"byzlab/internal/study/campaign"
 	"byzlab/internal/study/campaign/scenario"
 )
@@ -37,18 +38,18 @@ type Overrides struct {
 
 type reader struct {
 	File
-	protocols expfile.Protocols
-	digest    hash.Hash
-	hashed    map[string]bool // files
+	catalog *family.Catalog
+	digest  hash.Hash
+	hashed  map[string]bool // files
 }
 
 // Read reads a campaign.
-func Read(path string, protocols expfile.Protocols, o Overrides) (File, error) {
+func Read(path string, catalog *family.Catalog, o Overrides) (File, error) {
 	text, err := input.ReadText(path)
 	if err != nil {
 		return File{}, err
 	}
-	return Parse(path, text, protocols, o)
+	return Parse(path, text, catalog, o)
 }
 
 var keysOf = map[campaign.Kind][]string{
@@ -58,12 +59,12 @@ var keysOf = map[campaign.Kind][]string{
 }
 
 // Parse is Read for text that is already in memory.
-func Parse(path string, text []byte, protocols expfile.Protocols, o Overrides) (File, error) {
+func Parse(path string, text []byte, catalog *family.Catalog, o Overrides) (File, error) {
 	root, err := yamldoc.Parse(path, text)
 	if err != nil {
 		return File{}, err
 	}
-	r := &reader{protocols: protocols, digest: sha256.New(), hashed: map[string]bool{}}
+	r := &reader{catalog: catalog, digest: sha256.New(), hashed: map[string]bool{}}
 	r.Kind, r.Seed, r.Shard = campaign.Search, 1, campaign.Whole()
 	yamldoc.Read(root.Get("version"), new(int), yamldoc.Version(version))
 	switch {
@@ -76,7 +77,7 @@ func Parse(path string, text []byte, protocols expfile.Protocols, o Overrides) (
 	}
 	root.Keys(append([]string{"version", "seed", "time"}, keysOf[r.Kind]...)...)
 	yamldoc.Read(root.Get("seed"), &r.Seed, yamldoc.Unsigned)
-	yamldoc.Read(root.Get("time"), &r.Time, expfile.PositiveDuration)
+	yamldoc.Read(root.Get("time"), &r.Time, setting.PositiveDuration)
 	if o.Seed != nil {
 		r.Seed = *o.Seed
 	}
@@ -142,7 +143,7 @@ func oneOrMore(n yamldoc.Node) []yamldoc.Node {
 func (r *reader) protocolList(list yamldoc.Node) (all []scenario.Protocol) {
 	counts := map[string]int{}
 	for _, n := range oneOrMore(list.Required()) {
-		p := scenario.Protocol{Protocol: expfile.DecodeProtocol(n, r.protocols), Fixed: n.IsMapping()}
+		p := scenario.Protocol{Protocol: expfile.DecodeProtocol(n, r.catalog), Fixed: n.IsMapping()}
 		label := p.Name
 		if counts[p.Name]++; counts[p.Name] > 1 {
 			label += fmt.Sprintf("-%d", counts[p.Name])
@@ -161,8 +162,8 @@ func (r *reader) expectations(list yamldoc.Node) {
 		var e campaign.Expectation
 		n.Keys("protocol", "property", "cause")
 		yamldoc.Read(n.Get("protocol").Required(), &e.Protocol, yamldoc.OneOf(labels...))
-		yamldoc.Read(n.Get("property").Required(), &e.Property, yamldoc.OneOf(experiment.Properties()...))
-		yamldoc.Read(n.Get("cause"), &e.Cause, yamldoc.OneOf(check.Causes()...))
+		yamldoc.Read(n.Get("property").Required(), &e.Property, yamldoc.OneOf(r.catalog.Profiles().Properties()...))
+		yamldoc.Read(n.Get("cause"), &e.Cause, yamldoc.OneOf(judge.Causes()...))
 		r.Expect = append(r.Expect, e)
 	}
 }

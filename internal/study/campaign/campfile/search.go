@@ -23,9 +23,10 @@ func (r *reader) search(root yamldoc.Node, scenarios int) {
 		r.Rounds = defaultScenarios
 	}
 	yamldoc.Read(root.Get("scenarios"), &r.Rounds, yamldoc.Between(1, scenario.MaxRounds))
+	protocols := r.protocolList(root.Get("protocols"))
 	s := &scenario.Search{
-		Seed: r.Seed, Protocols: r.protocolList(root.Get("protocols")), Adversary: adversary(root.Get("adversary")),
-		MaxFlows: 3, MaxMessages: 12, Feasible: r.protocols.Feasible,
+		Seed: r.Seed, Protocols: protocols, Adversary: adversary(root.Get("adversary"), protocols),
+		MaxFlows: 3, MaxMessages: 12,
 	}
 	r.Rounds, r.Source = cmp.Or(scenarios, r.Rounds), s
 	traffic := root.Get("traffic").Keys("max_flows", "max_messages")
@@ -54,14 +55,18 @@ func (r *reader) search(root yamldoc.Node, scenarios int) {
 		if _, err := s.Scenario(i, 0, sim.Backend{}.Allowance()); err != nil {
 			n.Failf("%v", err)
 		}
-		if p := s.Protocols[i]; p.Opaque {
+		if p := s.Protocols[i]; p.Profile().Opaque {
 			r.note(p.Name + " has no Forger, so the faults and moves that forge packets are left out")
 		}
 	}
 }
 
-func adversary(n yamldoc.Node) scenario.Adversary {
-	a := scenario.Adversary{MaxCorrupt: 3, Faults: scenario.Faults(), Restarts: true}
+func adversary(n yamldoc.Node, protocols []scenario.Protocol) scenario.Adversary {
+	var profiles experiment.Profiles
+	for _, p := range protocols {
+		profiles = append(profiles, p.Profile())
+	}
+	a := scenario.Adversary{MaxCorrupt: 3, Faults: scenario.Faults(profiles), Restarts: true}
 	n.Keys("max_corrupt", "destination", "faults", "restarts")
 	yamldoc.Read(n.Get("max_corrupt"), &a.MaxCorrupt, yamldoc.Between(0, 100))
 	yamldoc.Read(n.Get("destination"), &a.Destination, destination)
@@ -69,7 +74,7 @@ func adversary(n yamldoc.Node) scenario.Adversary {
 	if kinds := oneOrMore(n.Get("faults")); kinds != nil {
 		a.Faults = make([]experiment.FaultKind, len(kinds))
 		for i, kind := range kinds {
-			yamldoc.Read(kind, &a.Faults[i], yamldoc.OneOf(experiment.FaultKinds()...))
+			yamldoc.Read(kind, &a.Faults[i], yamldoc.OneOf(profiles.FaultKinds()...))
 		}
 	}
 	if a.MaxCorrupt == 0 && a.Destination != scenario.Never {
@@ -83,9 +88,9 @@ func (r *reader) exhaustive(root yamldoc.Node) {
 	yamldoc.Read(root.Get("adversary").Keys("destination").Get("destination"), &corrupt, destination)
 	protocols, n := r.protocolList(root.Get("protocols")), root.Get("exhaustive")
 	for i, p := range protocols {
-		if item := oneOrMore(root.Get("protocols"))[i]; !p.Acknowledges() {
+		if item := oneOrMore(root.Get("protocols"))[i]; p.Datagram() {
 			item.Failf("the menu is of actions on ROUTE, ACK and SUSPECT, and %s acknowledges nothing; use a search", p.Name)
-		} else if p.Opaque {
+		} else if p.Profile().Opaque {
 			item.Failf("the menu forges packets, and %s has no Forger to make them; give it one, or use a search", p.Name)
 		}
 	}

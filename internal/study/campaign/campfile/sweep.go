@@ -24,7 +24,7 @@ func (r *reader) sweep(root yamldoc.Node) error {
 	if err = cmp.Or(err, root.Err()); err != nil {
 		return err
 	}
-	s := &scenario.Sweep{Points: []yamldoc.Node{base}, Protocols: r.protocols, Offset: r.Seed - 1}
+	s := &scenario.Sweep{Points: []yamldoc.Node{base}, Catalog: r.catalog, Offset: r.Seed - 1}
 	r.Source, r.Models, r.Groups = s, s, []campaign.Group{{}}
 	for key, values := range root.Get("sweep").Pairs {
 		r.addAxis(s, key, oneOrMore(values))
@@ -45,10 +45,10 @@ func (r *reader) sweep(root yamldoc.Node) error {
 // checkPoint returns the name of a point's protocol or model.
 func (r *reader) checkPoint(point yamldoc.Node, offset uint64) (string, error) {
 	if r.Modelled {
-		kind, _, err := model.Decode(point.Apart(), r.protocols, offset)
-		return string(kind), err
+		kind, _, err := model.Decode(point.Apart(), r.catalog, offset)
+		return kind, err
 	}
-	file, err := expfile.Decode(point.Apart(), r.protocols, offset)
+	file, err := expfile.Decode(point.Apart(), r.catalog, offset)
 	if err != nil {
 		return "", err
 	}
@@ -64,7 +64,7 @@ func (r *reader) base(root yamldoc.Node) (yamldoc.Node, error) {
 	case root.Get("experiment").Present():
 		n.Failf("a sweep has an experiment or a model, not both")
 	case !n.IsMapping():
-		n.Failf("model must be a mapping with a kind: %s", input.Join(model.Kinds()))
+		n.Failf("model must be a mapping with a kind: %s", input.Join(model.Kinds(r.catalog)))
 	}
 	return n, n.Err()
 }

@@ -8,7 +8,7 @@ import (
 	"byzlab/internal/backend"
 	"byzlab/internal/backend/sim"
 	"byzlab/internal/base/yamldoc"
-	"byzlab/internal/protocols"
+	"byzlab/internal/family"
 	"byzlab/internal/spec/experiment"
 	"byzlab/internal/spec/expfile"
 	"byzlab/internal/study/run"
@@ -17,19 +17,22 @@ import (
 )
 
 // handling simulates an experiment, and times the protocol's code at the ends of its first flow by the host's clock.
-type handling struct{ x *experiment.Experiment }
+type handling struct {
+	x       *experiment.Experiment
+	catalog *family.Catalog
+}
 
-func decodeHandling(n yamldoc.Node, known expfile.Protocols, offset uint64) handling {
+func decodeHandling(n yamldoc.Node, catalog *family.Catalog, offset uint64) handling {
 	if n.Keys("kind", "experiment").Get("experiment").Required(); n.Err() != nil {
 		return handling{}
 	}
 	// The document keeps the error.
-	file, _ := expfile.Decode(n.Get("experiment"), known, offset)
-	return handling{file.Experiment}
+	file, _ := expfile.Decode(n.Get("experiment"), catalog, offset)
+	return handling{file.Experiment, catalog}
 }
 
-func (m handling) Measure(ctx context.Context, set protocols.Set) (Metrics, error) {
-	definition, err := set.Find(m.x.Protocol.Name)
+func (m handling) Measure(ctx context.Context) (family.Metrics, error) {
+	definition, err := m.catalog.Find(m.x.Protocol.Name)
 	if err != nil {
 		return nil, err
 	}
@@ -45,7 +48,7 @@ func (m handling) Measure(ctx context.Context, set protocols.Set) (Metrics, erro
 		return untimed(c)
 	}
 	_, err = run.Plan{Experiment: m.x, Protocol: definition, Backend: sim.Backend{}, Progress: backend.Silent{}}.Execute(ctx, nil, nil)
-	metrics := Metrics{}
+	metrics := family.Metrics{}
 	// A median leaves out the few control packets, and the moments in which the host was busy.
 	for name, times := range map[string][]time.Duration{"source_time": accepting, "destination_time": receiving} {
 		if slices.Sort(times); len(times) > 0 {

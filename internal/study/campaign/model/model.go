@@ -1,59 +1,55 @@
-// Package model measures the protocols' own code where a run of packets would
-// be too slow or beside the point. A sweep may have a model in place of an experiment.
+// Package model reads the model of a sweep. A model measures the protocols' own code, where a run of packets would be
+// too slow or beside the point. Families register their models, and handling serves any protocol.
 package model
 
 import (
-	"context"
-	"errors"
-
 	"byzlab/internal/base/yamldoc"
-	"byzlab/internal/protocols"
+	"byzlab/internal/family"
 	"byzlab/internal/spec/expfile"
 	"byzlab/topologies"
 )
 
-// A Kind names a model.
-type Kind string
+// Handling is the kind of model that times a protocol's code.
+const Handling = "handling"
 
-// The kinds.
-const (
-	Paths       Kind = "paths"
-	Market      Kind = "market"
-	Connections Kind = "connections"
-	Handling    Kind = "handling"
-)
-
-// Kinds lists the kinds.
-func Kinds() []Kind { return []Kind{Paths, Market, Connections, Handling} }
-
-// Metrics are what a model measured, by name. Each is finite.
-type Metrics map[string]float64
-
-// A Model is one repetition at one point of a sweep.
-type Model interface {
-	Measure(ctx context.Context, set protocols.Set) (Metrics, error)
+// Types lists the families' models.
+func Types(catalog *family.Catalog) (types []family.ModelType) {
+	for _, f := range catalog.Families() {
+		types = append(types, f.Models...)
+	}
+	return types
 }
 
-// Decode reads a model. The offset is added to its seed, which is 1.
-func Decode(n yamldoc.Node, known expfile.Protocols, offset uint64) (Kind, Model, error) {
-	var kind Kind
-	var m Model
-	yamldoc.Read(n.Get("kind").Required(), &kind, yamldoc.OneOf(Kinds()...))
-	switch seed := 1 + offset; kind {
-	case Paths:
-		m = decodePaths(n, seed)
-	case Market:
-		m = decodeMarket(n, seed)
-	case Connections:
-		m = decodeConnections(n, seed)
-	case Handling:
-		m = decodeHandling(n, known, offset)
+// Kinds lists the kinds of model.
+func Kinds(catalog *family.Catalog) (kinds []string) {
+	for _, t := range Types(catalog) {
+		kinds = append(kinds, t.Kind)
+	}
+	return append(kinds, Handling)
+}
+
+// Decode reads a model, and returns its kind too. The offset is added to its seed, which is 1.
+func Decode(n yamldoc.Node, catalog *family.Catalog, offset uint64) (kind string, m family.Model, err error) {
+	yamldoc.Read(n.Get("kind").Required(), &kind, yamldoc.OneOf(Kinds(catalog)...))
+	if kind == Handling {
+		m = decodeHandling(n, catalog, offset)
+	}
+	for _, t := range Types(catalog) {
+		if t.Kind == kind {
+			m = decode(n, t, 1+offset)
+		}
 	}
 	return kind, m, n.Err()
 }
 
-// ErrUnsuitable marks a seed whose network has nothing for the model to measure.
-var ErrUnsuitable = errors.New("the network does not suit the model")
+func decode(n yamldoc.Node, t family.ModelType, seed uint64) family.Model {
+	keys := []string{"kind", "topology"}
+	for _, f := range t.Fields {
+		keys = append(keys, f.Key)
+	}
+	n.Keys(keys...)
+	return t.Decode(n, network(n, seed), seed)
+}
 
 // network returns nil if the document has an error.
 func network(model yamldoc.Node, seed uint64) *topologies.Graph {

@@ -8,26 +8,61 @@ import (
 	"byzlab/topologies"
 )
 
-// Faults lists the kinds that a search uses unless it is told others. The rest break no promise, or do as these do.
-func Faults() []experiment.FaultKind {
-	return slices.DeleteFunc(experiment.FaultKinds(), func(k experiment.FaultKind) bool {
-		return k == experiment.Eavesdrop || k == experiment.Misreport || k == experiment.Reshape
+// Faults lists the kinds that a search of some protocols uses unless it is told others. The rest break no promise, or
+// do as these do.
+func Faults(protocols experiment.Profiles) []experiment.FaultKind {
+	kinds := slices.DeleteFunc(experiment.StandardFaultKinds(), func(k experiment.FaultKind) bool {
+		return k == experiment.Eavesdrop || k == experiment.Reshape
 	})
+	for _, p := range protocols {
+		for _, attack := range p.Attacks {
+			if attack.Searched && !slices.Contains(kinds, attack.Kind) {
+				kinds = append(kinds, attack.Kind)
+			}
+		}
+	}
+	return kinds
+}
+
+// A choice is the adversary's kinds of fault that suit one scenario.
+type choice struct {
+	ofLinks, ofRouters []experiment.FaultKind
+	// own are those of ofRouters that were written for the protocol.
+	own       []experiment.FaultKind
+	byzantine bool
+}
+
+func (d *drawing) choice(corrupt int) (c choice) {
+	profile := d.x.Protocol.Profile()
+	known := profile.FaultKinds()
+	for _, kind := range d.Adversary.Faults {
+		switch {
+		case !slices.Contains(known, kind), profile.Opaque && experiment.NewFault(kind).Forges():
+		case kind.OfLink():
+			c.ofLinks = append(c.ofLinks, kind)
+		case kind.FewestRouters() > corrupt:
+		case kind == experiment.Byzantine:
+			c.byzantine = true
+		default:
+			c.ofRouters = append(c.ofRouters, kind)
+			if attack, _ := profile.Attack(kind); attack.Searched {
+				c.own = append(c.own, kind)
+			}
+		}
+	}
+	return c
 }
 
 func (d *drawing) faults() {
 	corrupt := d.coalition()
-	var ofLinks, named []experiment.FaultKind
-	for _, kind := range d.Adversary.Faults {
-		switch {
-		case d.x.Protocol.Opaque && experiment.NewFault(kind).Forges():
-		case kind.OfLink():
-			ofLinks = append(ofLinks, kind)
-		case kind != experiment.Byzantine && kind.FewestRouters() <= len(corrupt):
-			named = append(named, kind)
-		}
+	c := d.choice(len(corrupt))
+	// Among so many standard faults, a protocol's own would seldom be drawn.
+	if len(c.own) > 0 && d.oneIn(2) {
+		c.ofRouters = c.own
+		c.byzantine = false
 	}
-	byPacket := len(corrupt) > 0 && slices.Contains(d.Adversary.Faults, experiment.Byzantine) && (len(named) == 0 || !d.oneIn(3))
+	named, ofLinks := c.ofRouters, c.ofLinks
+	byPacket := c.byzantine && (len(named) == 0 || !d.oneIn(3))
 	if byPacket {
 		f := experiment.NewFault(experiment.Byzantine, corrupt...)
 		f.Moves = d.moves(corrupt)
@@ -99,9 +134,12 @@ func (d *drawing) pathAround(avoided []topologies.ID) topologies.Path {
 }
 
 func (d *drawing) addFault(kind experiment.FaultKind, routers ...topologies.ID) {
-	f := experiment.NewFault(kind, routers...)
+	f := d.x.Protocol.NewFault(kind, routers...)
+	if attack, _ := d.x.Protocol.Profile().Attack(kind); len(attack.Options) > 0 {
+		f.Options = d.options(attack.Options)
+	}
 	if _, variants := kind.Variants(); variants != nil {
-		if f.Variant = pick(d, variants...); d.x.Protocol.Opaque && f.Forges() {
+		if f.Variant = pick(d, variants...); d.x.Protocol.Profile().Opaque && f.Forges() {
 			f.Variant = variants[0]
 		}
 	}

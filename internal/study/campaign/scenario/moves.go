@@ -29,7 +29,7 @@ func (d *drawing) moves(corrupt []topologies.ID) (moves []move.Move) {
 		some(d, router.Route, router.Route, router.Ack, router.Ack, router.Suspect, router.Receipt),
 		some(d, move.Sign, move.Reuse, move.Replay, move.Hand), some(d, move.Drop, move.Delay, move.Corrupt),
 	}
-	if d.x.Protocol.Opaque {
+	if d.x.Protocol.Profile().Opaque {
 		d.repertoire.additions = []move.Action{move.Replay}
 	}
 	// An accusation comes only after some other trouble.
@@ -71,11 +71,11 @@ func (d *drawing) packet(kinds ...router.PacketKind) router.PacketKind {
 
 // inDialect replaces a kind of answer that a protocol lacks with the one that it has.
 func inDialect(p experiment.Protocol, kind router.PacketKind) router.PacketKind {
-	switch protocol := p.Name; {
-	case p.Family() == experiment.Outside: // it may have any
-	case kind == router.Suspect && protocol == "odsbr":
+	switch dialect := p.Profile().Dialect; {
+	case dialect == nil, dialect.Has(kind):
+	case kind == router.Suspect && dialect.Has(router.Receipt):
 		return router.Receipt
-	case kind == router.Receipt && protocol != "odsbr" && protocol != "hk":
+	case kind == router.Receipt:
 		return router.Suspect
 	}
 	return kind
@@ -100,7 +100,7 @@ func (d *drawing) addition(m move.Move, corrupt []topologies.ID) move.Move {
 func (d *drawing) fate(m move.Move) move.Move {
 	switch m.Do = pick(d, d.repertoire.fates...); {
 	case m.Do == move.Corrupt:
-		if m.Field = pick(d, append(move.Fields(), move.Tag, move.Tag)...); d.x.Protocol.Opaque && m.Forges() {
+		if m.Field = pick(d, append(move.Fields(), move.Tag, move.Tag)...); d.x.Protocol.Profile().Opaque && m.Forges() {
 			m.Field = pick(d, move.Payload, move.Signature)
 		} else if m.Field == move.Tag {
 			m.Position = d.IntN(d.hops + 1)

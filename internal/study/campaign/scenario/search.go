@@ -23,7 +23,6 @@ type Search struct {
 	Adversary  Adversary
 	// MaxFlows is for each scenario, and MaxMessages for each flow.
 	MaxFlows, MaxMessages int
-	Feasible              func(*experiment.Experiment, experiment.Flow) error
 }
 
 // A Protocol is one that a campaign tests. Unless it is Fixed, a search varies its settings.
@@ -96,11 +95,9 @@ func (d *drawing) draw(p Protocol, allowance time.Duration) (err error) {
 	if settings := d.settings(); !p.Fixed {
 		x.Protocol.Settings = settings
 	}
-	if x.Protocol.Family() == experiment.Market {
-		x.Protocol.Market.Centre = x.Flows[0].To
-	}
+	x.SettleDefaults(func(string) bool { return false })
 	for _, f := range x.Flows {
-		if err := d.Feasible(x, f); err != nil {
+		if err := x.Feasible(f); err != nil {
 			return err
 		}
 	}
@@ -189,16 +186,16 @@ func (d *drawing) timing(allowance time.Duration) (err error) {
 
 // settings draws the same numbers for every protocol, and returns those that this one takes.
 func (d *drawing) settings() router.Settings {
-	s, family := d.x.Protocol.Settings, d.x.Protocol.Family()
+	s, profile := d.x.Protocol.Settings, d.x.Protocol.Profile()
 	unusual, combined := s, s
 	unusual.Threshold, unusual.Window, unusual.WaitForTimer = pick(d, 0, 0, 1, 2), pick(d, s.Window, 1, 2, 5), d.oneIn(4)
 	unusual.MarkLifetime = pick(d, s.MarkLifetime, d.delta+d.upTo(d.span))
-	if d.oneIn(3) && (family == experiment.BR || family == experiment.Plain) {
+	if d.oneIn(3) && profile.Retries {
 		s = unusual
 	}
 	combined.Paths.Policy = pick(d, router.ShortestPaths, router.DisjointPaths, router.GamePaths)
 	combined.Game.Epsilon, combined.Hedge = pick(d, 0, 0.1, 100), d.oneIn(2)
-	if d.oneIn(5) && family == experiment.BR {
+	if d.oneIn(5) && profile.ChoosesPaths {
 		s.Paths, s.Game, s.Hedge = combined.Paths, combined.Game, combined.Hedge
 	}
 	return s

@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"byzlab/internal/base/yamldoc"
+	"byzlab/internal/family"
 	"byzlab/internal/spec/experiment"
 	"byzlab/internal/spec/expfile"
 	"byzlab/internal/study/campaign/model"
@@ -11,20 +12,20 @@ import (
 
 // A Sweep repeats an experiment at each point of a grid.
 type Sweep struct {
-	Points    []yamldoc.Node
-	Protocols expfile.Protocols
+	Points  []yamldoc.Node
+	Catalog *family.Catalog
 	// Offset is added to the seed of the first repetition.
 	Offset uint64
 }
 
 // Scenario returns a repetition of a point. It has the same seed at every point, which makes differences less noisy.
 func (s *Sweep) Scenario(point, repetition int, _ time.Duration) (*experiment.Experiment, error) {
-	file, err := expfile.Decode(s.Points[point].Apart(), s.Protocols, s.Offset+uint64(repetition))
+	file, err := expfile.Decode(s.Points[point].Apart(), s.Catalog, s.Offset+uint64(repetition))
 	return file.Experiment, err
 }
 
 // Model is Scenario for points that are models.
-func (s *Sweep) Model(point, repetition int) (model.Model, error) {
-	_, m, err := model.Decode(s.Points[point].Apart(), s.Protocols, s.Offset+uint64(repetition))
+func (s *Sweep) Model(point, repetition int) (family.Model, error) {
+	_, m, err := model.Decode(s.Points[point].Apart(), s.Catalog, s.Offset+uint64(repetition))
 	return m, err
 }

@@ -22,13 +22,21 @@ func spare(x *experiment.Experiment) (ids []topologies.ID) {
 
 // named reports whether a fault or a setting names a router.
 func named(x *experiment.Experiment, id topologies.ID) bool {
-	return slices.ContainsFunc(x.Faults, func(f experiment.Fault) bool { return slices.Contains(f.Routers, id) }) ||
-		(x.Protocol.Family() == experiment.Market && id == x.Protocol.Market.Centre)
+	inFault := slices.ContainsFunc(x.Faults, func(f experiment.Fault) bool { return slices.Contains(f.Routers, id) })
+	return inFault || slices.ContainsFunc(routerSettings(&x.Protocol), func(named *topologies.ID) bool { return *named == id })
+}
+
+// routerSettings returns the protocol's settings that hold a router.
+func routerSettings(p *experiment.Protocol) []*topologies.ID {
+	if list := p.Profile().NamedRouters; list != nil {
+		return list(p)
+	}
+	return nil
 }
 
 func pinned(x *experiment.Experiment) bool {
-	g := x.Protocol.Game
-	return len(g.LinkScan)+len(g.RouterScan)+len(g.LinkPenalty)+len(x.Protocol.Market.Offers) > 0
+	isPinned := x.Protocol.Profile().Pinned
+	return isPinned != nil && isPinned(&x.Protocol)
 }
 
 // rebuild gives x these links, and takes out some routers, which are in order. Of parallel links it keeps the cheapest.
@@ -65,7 +73,9 @@ func rebuild(x *experiment.Experiment, links []topologies.Link, removed ...topol
 	for i := range x.Faults {
 		renumber(&x.Faults[i], to)
 	}
-	x.Protocol.Market.Centre = to(x.Protocol.Market.Centre)
+	for _, id := range routerSettings(&x.Protocol) {
+		*id = to(*id)
+	}
 }
 
 func fewerRouters(x *experiment.Experiment, try func(change)) {

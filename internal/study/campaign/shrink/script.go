@@ -158,13 +158,22 @@ func plainerMoves(x *experiment.Experiment, try func(change)) {
 	}
 }
 
-func plainerSettings(x *experiment.Experiment, try func(change)) {
-	plain := experiment.NewProtocol(x.Protocol.Name)
-	if p := x.Protocol; p.Family() == experiment.Outside {
-		plain = experiment.NewOutside(p.Name, p.Claims, p.Parameters)
-		plain.Opaque = p.Opaque
+// plainProtocol returns a protocol with the default settings. What it is judged by stays, and so do a user's settings
+// and the routers that settings name.
+func plainProtocol(p experiment.Protocol) experiment.Protocol {
+	usual, plain := p.Profile().Protocol(), p
+	plain.Signature = usual.Signature
+	plain.Settings = usual.Settings
+	plain.Options = p.Options
+	plain.Parameters = p.Parameters
+	for i, id := range routerSettings(&p) {
+		*routerSettings(&plain)[i] = *id
 	}
-	plain.Market.Centre = x.Protocol.Market.Centre
+	return plain
+}
+
+func plainerSettings(x *experiment.Experiment, try func(change)) {
+	plain := plainProtocol(x.Protocol)
 	if !reflect.DeepEqual(plain, x.Protocol) {
 		try(func(x *experiment.Experiment) { x.Protocol = plain })
 	}

@@ -24,7 +24,8 @@ type step func(x *experiment.Experiment, try func(change))
 
 var steps = []step{
 	fewerFlows, fewerMessages, fewerFaults, fewerMoves, fewerCorrupt,
-	plainerFaults, plainerMoves, plainerSettings, plainerLinks, fewerRouters, fewerLinks, shorterPaths, muchShorterPaths,
+	plainerFaults, plainerOptions, plainerMoves, plainerSettings, plainerLinks,
+	fewerRouters, fewerLinks, shorterPaths, muchShorterPaths,
 }
 
 // Shrink returns the simplest experiment that it finds for which shows is true, or x itself.

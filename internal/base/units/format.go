@@ -1,0 +1,9 @@
+package units
+
+import "fmt"
+
+// Percent writes a share for a person.
+func Percent(share float64) string { return fmt.Sprintf("%.3g%%", 100*share) }
+
+// Megabits writes a rate for a person.
+func Megabits(bitsPerSecond float64) string { return fmt.Sprintf("%.3g Mb/s", bitsPerSecond/1e6) }

@@ -1,0 +1,88 @@
+package family
+
+import (
+	"fmt"
+	"slices"
+
+	"byzlab/internal/node"
+	"byzlab/internal/spec/experiment"
+	"byzlab/router"
+)
+
+// A Catalog is the protocols that one binary knows. It never changes.
+type Catalog struct {
+	families  []Family
+	protocols []Protocol
+	profiles  experiment.Profiles
+}
+
+// NewCatalog takes over some families.
+func NewCatalog(families ...Family) *Catalog {
+	c := &Catalog{families: families}
+	for _, f := range families {
+		for _, p := range f.Protocols {
+			c.register(p)
+		}
+	}
+	return c
+}
+
+func (c *Catalog) register(p Protocol) {
+	for _, f := range c.families {
+		for _, a := range f.Attacks {
+			p.add(a)
+		}
+	}
+	c.protocols = append(c.protocols, p)
+	c.profiles = append(c.profiles, p.Profile)
+}
+
+// With returns a catalog that has users' protocols too. An error says what is wrong with a definition.
+func (c *Catalog) With(own ...router.Definition) (*Catalog, error) {
+	larger := &Catalog{c.families, slices.Clone(c.protocols), slices.Clone(c.profiles)}
+	for _, d := range own {
+		if larger.profiles.Find(d.Name) != nil {
+			return nil, fmt.Errorf("there are two protocols named %q; rename one", d.Name)
+		}
+		if err := c.validate(d); err != nil {
+			return nil, fmt.Errorf("protocol %q: %w", d.Name, err)
+		}
+		p := Define(d)
+		p.Profile.FromUser = true
+		larger.register(p)
+	}
+	return larger, nil
+}
+
+// Families lists the families, in order.
+func (c *Catalog) Families() []Family { return c.families }
+
+// Profiles makes a Catalog an experiment.Catalog.
+func (c *Catalog) Profiles() experiment.Profiles { return c.profiles }
+
+// Find returns the protocol with a name.
+func (c *Catalog) Find(name string) (Protocol, error) {
+	for _, p := range c.protocols {
+		if p.Name == name {
+			return p, nil
+		}
+	}
+	return Protocol{}, fmt.Errorf(
+		"this binary has no protocol %q; a protocol of your own must be passed to both lab.Main and daemon.Main", name)
+}
+
+// Code returns what a router needs of a protocol.
+func (c *Catalog) Code(name string) (node.Code, error) {
+	p, err := c.Find(name)
+	return p.Code, err
+}
+
+// Behind returns the protocol that a stored run had. If this binary lacks it, that is the zero Protocol, which has no
+// judges of its own.
+func (c *Catalog) Behind(stored *experiment.Protocol) Protocol {
+	p, err := c.Find(stored.Name)
+	if err != nil || p.Profile.FromUser != stored.Profile().FromUser {
+		return Protocol{}
+	}
+	return p
+}

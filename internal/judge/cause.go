@@ -1,0 +1,55 @@
+package judge
+
+import (
+	"slices"
+
+	"byzlab/internal/judge/history"
+	"byzlab/topologies"
+)
+
+// A Cause says what kind of trouble lay behind a violation. A campaign tells violations apart by it.
+type Cause string
+
+// The causes. The first that fits is given.
+const (
+	Framing           Cause = "framing"     // a router signed a false accusation of its successor
+	FaultyDestination Cause = "destination" // the destination deviated
+	Coalition         Cause = "coalition"   // two or more routers deviated
+	OneRouter         Cause = "one-router"
+	FailedLink        Cause = "link"
+	Crash             Cause = "crash"    // a router of the path was down, or had been
+	NoFault           Cause = "no-fault" // nothing was done to the attempts concerned
+)
+
+// Causes lists the causes.
+func Causes() []Cause {
+	return []Cause{Framing, FaultyDestination, Coalition, OneRouter, FailedLink, Crash, NoFault}
+}
+
+// CauseOf returns the trouble that some attempts met.
+func CauseOf(h *history.History, attempts ...*history.Attempt) Cause {
+	deviants := map[topologies.ID]bool{}
+	var failedLink, crash bool
+	for _, a := range attempts {
+		if slices.Contains(a.Deviants, a.ID.Destination) {
+			return FaultyDestination
+		}
+		for _, id := range h.Deviants(a, h.Deadline(a)) {
+			deviants[id] = true
+		}
+		hadCrashed := func(id topologies.ID) bool { return h.WasDown(id, 0, h.Deadline(a)) }
+		failedLink = failedLink || len(a.FailedLinks) > 0
+		crash = crash || slices.ContainsFunc(a.Path, hadCrashed)
+	}
+	switch {
+	case len(deviants) > 1:
+		return Coalition
+	case len(deviants) == 1:
+		return OneRouter
+	case failedLink:
+		return FailedLink
+	case crash:
+		return Crash
+	}
+	return NoFault
+}

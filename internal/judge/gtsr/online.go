@@ -1,0 +1,149 @@
+package gtsr
+
+import (
+	"math"
+	"slices"
+	"time"
+
+	"byzlab/internal/judge/history"
+	"byzlab/internal/spec/experiment"
+	"byzlab/topologies"
+)
+
+// An onlineGame finds the true costs-to-go of a run.
+type onlineGame struct {
+	*history.History
+	adapts bool
+}
+
+// A phase is a time in which the same links are down.
+type phase struct {
+	start, end time.Duration
+}
+
+// holds reports whether a packet left its source and ended its journey within the phase.
+func (p phase) holds(h *history.History, j *history.Journey) bool {
+	longest := time.Duration(len(j.Trail)) * h.Header.Delta
+	return len(j.Trail) > 0 && j.Sent >= p.start+h.ClockError && j.Sent < p.end-longest-h.ClockError
+}
+
+// phases divides the run at each cut, crash and recovery. Routers that solve the game once know of none.
+func (g onlineGame) phases() (phases []phase) {
+	changes := []time.Duration{0, math.MaxInt64}
+	if g.adapts {
+		changes = append(changes, g.changes()...)
+	}
+	slices.Sort(changes)
+	changes = slices.Compact(changes)
+	for i := range changes[1:] {
+		phases = append(phases, phase{changes[i], changes[i+1]})
+	}
+	return phases
+}
+
+func (g onlineGame) changes() (times []time.Duration) {
+	for _, f := range g.Experiment.Faults {
+		if f.Severs() {
+			times = append(times, f.At, f.At+f.For)
+		}
+	}
+	for id, r := range g.Routers() {
+		for i, l := range r.Lives {
+			if g.Corrupt(id) && i > 0 {
+				times = append(times, l.Start)
+			}
+			if l.Crashed {
+				times = append(times, l.CrashedAt)
+			}
+		}
+	}
+	return times
+}
+
+func (g onlineGame) isDown(l topologies.Link, p phase) bool {
+	if !g.adapts {
+		return false
+	}
+	inside := p.start + 1
+	severs := func(f experiment.Fault) bool {
+		active := p.start >= f.At && (f.For == 0 || p.start < f.At+f.For)
+		return active && f.Severs() && topologies.Path(f.Routers).Crosses(l.A, l.B)
+	}
+	return l.Loss == 1 || l.From(l.B).Loss == 1 ||
+		g.WasDown(l.A, inside, inside) || g.WasDown(l.B, inside, inside) ||
+		slices.ContainsFunc(g.Experiment.Faults, severs)
+}
+
+// costsToGo iterates the paper's equation 5 to its fixed point, and solves each router's game from the attacker's side.
+func (g onlineGame) costsToGo(to topologies.ID, p phase) []float64 {
+	down := make([]bool, len(g.Graph.Links()))
+	for id, l := range g.Graph.Links() {
+		down[id] = g.isDown(l, p)
+	}
+	costs := slices.Repeat([]float64{math.Inf(1)}, len(g.Graph.Routers()))
+	costs[to] = 0
+	for changed := []topologies.ID{to}; len(changed) > 0; changed = changed[1:] {
+		for _, n := range g.Graph.Neighbours(changed[0]) {
+			if costs[n.Router] <= costs[changed[0]] {
+				continue
+			}
+			if value := g.attackersBest(n.Router, costs, down); value < costs[n.Router]*(1-1e-12) {
+				costs[n.Router] = value
+				changed = append(changed, n.Router)
+			}
+		}
+	}
+	return costs
+}
+
+// attackersBest is the highest cost to which one unit of scanning can raise all of a router's links.
+func (g onlineGame) attackersBest(id topologies.ID, costs []float64, down []bool) float64 {
+	type choice struct{ cost, stake float64 }
+	var choices []choice
+	low, high := 0.0, math.Inf(1)
+	for _, n := range g.Graph.Neighbours(id) {
+		if !down[n.Link] {
+			c := choice{costs[n.Router] + g.Graph.Links()[n.Link].Cost, g.Protocol().Game.Stake(id, n.Link)}
+			choices = append(choices, c)
+			high = min(high, c.cost+c.stake)
+		}
+	}
+	for i := 0; i < 100 && !math.IsInf(high, 1) && high-low > 1e-14*high; i++ {
+		level, needed := (low+high)/2, 0.0
+		for _, c := range choices {
+			if level > c.cost {
+				needed += (level - c.cost) / c.stake
+			}
+		}
+		if needed > 1 {
+			high = level
+		} else {
+			low = level
+		}
+	}
+	return high
+}
+
+// settledBy bounds how long distance vectors take after a change: the time to miss a neighbour, and rounds in which
+// a wrong cost moves by at least one link.
+func (g onlineGame) settledBy(p phase, costs []float64) time.Duration {
+	const (
+		missedUpdates = 5
+		triggerDelay  = 5 * time.Millisecond
+	)
+	if !g.adapts {
+		return p.start
+	}
+	cheapest, highest := math.Inf(1), 0.0
+	for _, l := range g.Graph.Links() {
+		cheapest = min(cheapest, l.Cost)
+	}
+	for _, cost := range costs {
+		if !math.IsInf(cost, 1) {
+			highest = max(highest, cost)
+		}
+	}
+	rounds := time.Duration(min(1e6, 2*highest/cheapest+4))
+	round := max(g.Header.Delta, g.Experiment.SlowestHop()) + triggerDelay
+	return p.start + missedUpdates*g.Protocol().LinkState.Update + rounds*round + g.ClockError
+}

@@ -1,0 +1,39 @@
+package history
+
+import (
+	"time"
+
+	"byzlab/internal/spec/trace"
+	"byzlab/topologies"
+)
+
+// An attribution ties what happened to packets to the attempts that it bears on. It is all that differs between
+// strict and lenient judgement: exact is for packets that name their attempt, and inferred for those in envelopes.
+type attribution interface {
+	linkFailed(link topologies.LinkID, e *trace.Event)
+	deviated(e *trace.Event)
+	close()
+
+	// genuineAck reports whether the destination really answered an attempt whose ACK the source took.
+	genuineAck(a *Attempt) bool
+	guiltBehind(made *Accusation) Guilt
+	hostCaused(made *Accusation) bool
+	hostDelayed(m *Message, deadline time.Duration) bool
+	hostFailed(attempts []*Attempt, by time.Duration) bool
+}
+
+// GuiltBehind returns what went wrong at an accused link, as far as it can have caused the accusation.
+func (h *History) GuiltBehind(made *Accusation) Guilt { return h.attribution.guiltBehind(made) }
+
+// HostCaused reports whether an accusation can be put down to the host's lateness. It needs a closed history.
+func (h *History) HostCaused(made *Accusation) bool { return h.attribution.hostCaused(made) }
+
+// HostDelayed reports whether the host broke Δ on a message before its deadline. It needs a closed history.
+func (h *History) HostDelayed(m *Message, deadline time.Duration) bool {
+	return h.attribution.hostDelayed(m, deadline)
+}
+
+// HostFailed reports whether the host broke Δ on a hop of some attempts that ended by a time. It needs a closed history.
+func (h *History) HostFailed(attempts []*Attempt, by time.Duration) bool {
+	return h.attribution.hostFailed(attempts, by)
+}

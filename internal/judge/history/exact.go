@@ -1,0 +1,89 @@
+package history
+
+import (
+	"slices"
+	"time"
+
+	"byzlab/internal/spec/trace"
+	"byzlab/router"
+	"byzlab/topologies"
+)
+
+// exact is the attribution for packets that name their attempt. Guilt and lateness count for that attempt alone.
+type exact struct{ *History }
+
+func (x exact) linkFailed(link topologies.LinkID, e *trace.Event) {
+	if e.Packet != router.Control {
+		a := x.attempts.get(e.Attempt)
+		a.FailedLinks = appendNew(a.FailedLinks, link)
+	}
+}
+
+func (exact) deviated(*trace.Event) {}
+
+func (exact) close() {}
+
+// genuineAck allows for a forged ACK that came first: where a router deviated, the true one must have been sent too.
+func (x exact) genuineAck(a *Attempt) bool {
+	undisturbed := x.closed && len(a.Deviants) == 0
+	return a.answered && (undisturbed || a.answeredAt <= a.AckedAt+x.Header.Delta+x.ClockError)
+}
+
+func (x exact) guiltBehind(made *Accusation) (g Guilt) {
+	for _, a := range made.Evidence {
+		g.Add(x.guilt(a, made.Near, made.Far, min(made.At, x.Deadline(a))))
+	}
+	return g
+}
+
+// guilt returns what went wrong at a link from the start of an attempt until a time.
+func (x exact) guilt(a *Attempt, near, far topologies.ID, until time.Duration) Guilt {
+	link, _ := x.Graph.LinkBetween(near, far)
+	g := Guilt{LinkFailed: slices.Contains(a.FailedLinks, link)}
+	deviants := x.Deviants(a, until)
+	for _, id := range [...]topologies.ID{near, far} {
+		if slices.Contains(deviants, id) || x.wasDownFor(a, id, until) {
+			g.Deviants = append(g.Deviants, id)
+		}
+	}
+	return g
+}
+
+// wasDownFor is WasDown for clocks that may differ. Where they leave a doubt, the router's silence settles it.
+func (x exact) wasDownFor(a *Attempt, id topologies.ID, until time.Duration) bool {
+	if id == a.ID.Source || x.ClockError == 0 {
+		return x.WasDown(id, a.Sent, until)
+	}
+	surely := x.WasDown(id, a.Sent+x.ClockError, until-x.ClockError)
+	return surely || (x.mayHaveBeenDown(a, id, until) && a.metSilence(id))
+}
+
+// metSilence reports whether a router was sent the attempt's ROUTE, and sent nothing for it.
+func (a *Attempt) metSilence(id topologies.ID) bool {
+	asked := slices.ContainsFunc(a.crossings, func(c crossing) bool { return c.peer == id && c.sent && c.forward })
+	spoke := slices.ContainsFunc(a.crossings, func(c crossing) bool { return c.router == id && c.sent })
+	return asked && !spoke
+}
+
+// hostCaused reports whether the accuser waited out its timer on a hop that the host made late.
+func (x exact) hostCaused(made *Accusation) bool {
+	return slices.ContainsFunc(made.Evidence, func(a *Attempt) bool {
+		position := min(a.Path.Index(made.Near), a.Path.Index(made.Far))
+		awaited := a.Path.Hops() - position
+		if x.Protocol().Claims.Receipts {
+			awaited = 1
+		}
+		hop := x.measureHop(a, position)
+		return hop.late && hop.starved && made.At-a.Sent >= x.Timer(a.Mode, awaited)
+	})
+}
+
+func (x exact) hostDelayed(m *Message, deadline time.Duration) bool {
+	return slices.ContainsFunc(m.Attempts, func(a *Attempt) bool {
+		return a.Sent-a.late <= deadline && (x.hadLateHop(a) || a.late > x.Header.Delta)
+	})
+}
+
+func (x exact) hostFailed(attempts []*Attempt, _ time.Duration) bool {
+	return slices.ContainsFunc(attempts, x.hadLateHop)
+}

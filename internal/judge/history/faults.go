@@ -1,0 +1,107 @@
+package history
+
+import (
+	"slices"
+	"time"
+
+	"byzlab/internal/spec/experiment"
+	"byzlab/internal/spec/trace"
+	"byzlab/topologies"
+)
+
+// A faultMap says which routers and links cannot be relied on. It only ever grows.
+type faultMap struct {
+	corrupt, lying map[topologies.ID]bool
+	// broken holds the links that a fault names, or that were seen to fail.
+	broken map[topologies.LinkID]bool
+	// bad is B: the broken links, and those that touch a corrupt router.
+	bad map[topologies.LinkID]bool
+	// misleading has the time at which each router first deviated on a packet that belongs to no attempt.
+	misleading map[topologies.ID]time.Duration
+}
+
+func newFaultMap(g *topologies.Graph, delta time.Duration) faultMap {
+	m := faultMap{
+		corrupt: map[topologies.ID]bool{}, lying: map[topologies.ID]bool{},
+		broken: map[topologies.LinkID]bool{}, bad: map[topologies.LinkID]bool{},
+		misleading: map[topologies.ID]time.Duration{},
+	}
+	// These links do not work, even if no packet ever shows it.
+	for id, l := range g.Links() {
+		there, back := l.Way, l.From(l.B)
+		if max(there.Loss, back.Loss) == 1 || max(there.Delay, back.Delay) > delta {
+			m.breakLink(topologies.LinkID(id))
+		}
+	}
+	return m
+}
+
+func (m faultMap) breakLink(id topologies.LinkID) {
+	m.broken[id] = true
+	m.bad[id] = true
+}
+
+func (m faultMap) extend(x *experiment.Experiment) {
+	for _, f := range x.Faults {
+		switch {
+		case f.Kind == experiment.Eavesdrop:
+		case f.Kind.OfLink():
+			id, _ := x.Graph.LinkBetween(f.Routers[0], f.Routers[1])
+			m.breakLink(id)
+		default:
+			for _, id := range f.Routers {
+				m.corrupt[id] = true
+				m.lying[id] = m.lying[id] || f.Kind != experiment.Crash
+				for _, n := range x.Graph.Neighbours(id) {
+					m.bad[n.Link] = true
+				}
+			}
+		}
+	}
+}
+
+// Corrupt reports whether any fault names a router, even a crash.
+func (h *History) Corrupt(id topologies.ID) bool { return h.faults.corrupt[id] }
+
+// Honest reports whether no fault but a crash names a router. In a lab that stays up, that can change until Close.
+func (h *History) Honest(id topologies.ID) bool { return !h.faults.lying[id] }
+
+// Working reports whether no fault names a link, it has never failed, and its settings let a packet through within Δ.
+func (h *History) Working(id topologies.LinkID) bool { return !h.faults.broken[id] }
+
+func (h *History) observeLinkFailure(e *trace.Event) {
+	if id, linked := h.Graph.LinkBetween(e.Router, e.Peer); linked {
+		h.faults.breakLink(id)
+		h.attribution.linkFailed(id, e)
+	}
+}
+
+func (h *History) observeDeviation(e *trace.Event) {
+	h.attribution.deviated(e)
+	if e.Attempt.Epoch == 0 {
+		keepFirst(h.faults.misleading, e.Router, e.Due())
+		return
+	}
+	a := h.attempts.get(e.Attempt)
+	// A partner that lends its keys deviates too.
+	a.Deviants = appendNew(appendNew(a.Deviants, e.Router), e.Peer)
+	switch e.Reason {
+	case trace.Held:
+		a.Held = true
+	case trace.Accused:
+		a.Framers = appendNew(a.Framers, e.Peer)
+	default:
+	}
+}
+
+// Deviants lists the routers that deviated on an attempt. It adds those that had deviated on a control packet by some
+// time, as that can bear on any attempt.
+func (h *History) Deviants(a *Attempt, until time.Duration) []topologies.ID {
+	deviants := slices.Clip(a.Deviants)
+	for id, since := range h.faults.misleading {
+		if since <= until+h.ClockError {
+			deviants = appendNew(deviants, id)
+		}
+	}
+	return deviants
+}

@@ -1,0 +1,24 @@
+package node
+
+import (
+	"byzlab/faults"
+	"byzlab/internal/spec/experiment"
+	"byzlab/internal/spec/trace"
+	"byzlab/router"
+)
+
+// Code is all that a router needs to run one protocol.
+type Code struct {
+	router.Definition
+	// Datagram says that an attempt names only as much of its path as the source knows. No guard checks such a protocol.
+	Datagram bool
+	// Reserves says that each flow must end with a message that is marked as its last.
+	Reserves bool
+	// Record, if it is set, turns one of a family's own events into the trace's.
+	Record func(router.Event) trace.Event
+	// Behaviours carry out the kinds of fault that families and users have added.
+	Behaviours map[experiment.FaultKind]Behaviour
+}
+
+// A Behaviour makes one corrupt router's part in a fault.
+type Behaviour func(c router.Config, options router.Values) faults.Behaviour
