@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"fmt"
 	"slices"
+	"time"
 
 	"byzlab/router"
 	"byzlab/topologies"
@@ -12,6 +13,9 @@ import (
 // Custom carries out an attack that was written for one protocol. Unlike the other behaviours it sees control packets
 // too. It records as a deviation whatever the attacker does to a packet.
 func Custom(attacker router.Attacker) Behaviour { return &custom{attacker: attacker} }
+
+// longestHold outlasts any run, and is safe to add to a time.
+const longestHold = 365 * 24 * time.Hour
 
 type custom struct {
 	faithful
@@ -104,7 +108,7 @@ func (b *custom) release(s *stage, given *packet, t router.Transit, action Actio
 	}
 	switch {
 	case t.Delay > 0:
-		b.holdAs(s, p, s.blamed(p), t.Delay)
+		b.holdAs(s, p, s.blamed(p), min(t.Delay, longestHold))
 	case given.outbound && !p.outbound:
 		// The protocol is still sending, and must not be entered twice.
 		s.host.After(0, func() { s.pass(p) })
@@ -122,7 +126,8 @@ func (s *stage) wrap(given *packet, t router.Transit) *packet {
 		panic(fmt.Sprintf("the attack returned a packet for router %d, which is no neighbour of %d", t.Peer, s.self()))
 	}
 	if len(t.Packet) > largest {
-		panic(fmt.Sprintf("the attack returned a packet of %d bytes, more than the limit of %d", len(t.Packet), largest))
+		panic(fmt.Sprintf("the attack returned a packet of %d bytes, more than the limit of %d",
+			len(t.Packet), largest))
 	}
 	data := bytes.Clone(t.Packet)
 	if wrapper, enveloped := s.setup.Codec.(envelope); enveloped {

@@ -31,7 +31,7 @@ type Definition struct {
 	ReportsAttempts bool
 	// Retries says that it obeys Threshold, MarkLifetime and WaitForTimer. A search then varies them, and Window.
 	Retries bool
-	// ChoosesPaths says that it obeys Paths and Hedge. A search then varies them.
+	// ChoosesPaths says that it obeys Paths, Game.Epsilon and Hedge. A search then varies the policy and those two.
 	ChoosesPaths bool
 
 	// Forger is optional. Without it, faults can lose, hold, repeat, misdirect and damage packets, but make none.
@@ -69,7 +69,8 @@ const (
 	HopByHopSigned                // every router after the source, but only in mode HopByHop
 )
 
-// Timer returns the longest that an attempt over that many hops may take.
+// Timer returns the longest that an attempt over that many hops may take. With HopByHopSigned, one in mode
+// EndToEnd may take only what SigningsPerHop of 0 gives.
 func (c Claims) Timer(s Settings, hops int) time.Duration {
 	signers := hops
 	if c.Signers == RelaysSign {

@@ -33,7 +33,8 @@ func (c *Catalog) validate(d router.Definition) error {
 	case d.Codec != nil && d.Forger != nil:
 		return errors.New("a Codec does all that a Forger does; give one of them")
 	}
-	return cmp.Or(validateClaims(d), validateSettings(d), c.validateAttacks(d), validateProperties(d), validateMetrics(d))
+	return cmp.Or(
+		validateClaims(d), validateSettings(d), c.validateAttacks(d), validateProperties(d), validateMetrics(d))
 }
 
 func validateClaims(d router.Definition) error {

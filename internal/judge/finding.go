@@ -68,7 +68,9 @@ func AboutStream(h *history.History, s router.Stream, routers []topologies.ID, t
 }
 
 // AboutMessage returns a finding whose text starts with the message, and with the attempt unless sequence is 0.
-func AboutMessage(h *history.History, m router.MessageID, sequence uint64, routers []topologies.ID, what string) Finding {
+func AboutMessage(
+	h *history.History, m router.MessageID, sequence uint64, routers []topologies.ID, what string,
+) Finding {
 	subject := fmt.Sprintf("message %d %s", m.Number, h.DescribeEnds(history.EndsOf(m.Stream)))
 	if sequence > 0 {
 		subject += fmt.Sprintf(", attempt %d", sequence)

@@ -11,7 +11,8 @@ import (
 // Family returns the protocols that acknowledge their messages.
 func Family() family.Family {
 	f := family.Family{Name: "br"}
-	for _, d := range []router.Definition{baseline.Plain(), br.BR1(), br.BR2(), br.BR3(), br.ODSBR(), br.AKWK(), br.HK()} {
+	definitions := []router.Definition{baseline.Plain(), br.BR1(), br.BR2(), br.BR3(), br.ODSBR(), br.AKWK(), br.HK()}
+	for _, d := range definitions {
 		f.Protocols = append(f.Protocols, family.Define(d))
 	}
 	return f

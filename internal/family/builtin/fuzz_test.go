@@ -55,7 +55,9 @@ func FuzzDatagrams(f *testing.F) {
 	}
 	var experiments []*experiment.Experiment
 	for i, d := range definitions {
-		x := simtest.Parse(f, "topology: {links: [[s, a], [a, d], [s, b], [b, d]]}\nflows: [{from: s, to: d, messages: 2, size: 0, interval: 300ms}]\nprotocol: "+d.Name)
+		x := simtest.Parse(f, `topology: {links: [[s, a], [a, d], [s, b], [b, d]]}
+flows: [{from: s, to: d, messages: 2, size: 0, interval: 300ms}]
+protocol: `+d.Name)
 		kept := 0
 		simtest.Simulate(f, x, func(c router.Config, p router.Protocol) router.Protocol {
 			return tap{p, func(from topologies.ID, packet []byte) {

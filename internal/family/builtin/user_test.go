@@ -3,6 +3,7 @@ package builtin_test
 import (
 	"encoding/json"
 	"fmt"
+	"math"
 	"strings"
 	"testing"
 	"time"
@@ -42,7 +43,8 @@ func simulate(t *testing.T, d router.Definition, rest string, on sim.Backend) (*
 	t.Helper()
 	set, err := builtin.Catalog().With(d)
 	testkit.Must(t, err)
-	file, err := expfile.Parse("test.yaml", []byte(simtest.TwoPaths+"flows: [{from: s, to: d, messages: 5}]\n"+rest), set)
+	text := simtest.TwoPaths + "flows: [{from: s, to: d, messages: 5}]\n" + rest
+	file, err := expfile.Parse("test.yaml", []byte(text), set)
 	if err != nil {
 		return nil, err
 	}
@@ -54,14 +56,17 @@ func expect(t *testing.T, d router.Definition, rest string, exceptions, accused 
 	r, err := simulate(t, d, rest, sim.Backend{})
 	testkit.Must(t, err)
 	if simtest.Exceptions(r) != exceptions || simtest.Accused(r) != accused {
-		t.Errorf("%s: got %q and %q, want %q and %q\n%+v", rest, simtest.Exceptions(r), simtest.Accused(r), exceptions, accused, r.Evidence)
+		t.Errorf("%s: got %q and %q, want %q and %q\n%+v",
+			rest, simtest.Exceptions(r), simtest.Accused(r), exceptions, accused, r.Evidence)
 	}
 }
 
 func TestFaultsNeedNotReadAProtocolsPackets(t *testing.T) {
 	for fault, accused := range map[string]string{
-		"drop, router: b": "a-b", "drop, router: b, direction: backward": "a-b", "delay, router: b": "a-b", "crash, router: b": "a-b",
-		"tamper, router: b": "b-c", "bad-ack, router: b": "a-b", "misroute, router: c, direction: forward": "c-e", "replay, router: b": "",
+		"drop, router: b": "a-b", "drop, router: b, direction: backward": "a-b",
+		"delay, router: b": "a-b", "crash, router: b": "a-b",
+		"tamper, router: b": "b-c", "bad-ack, router: b": "a-b",
+		"misroute, router: c, direction: forward": "c-e", "replay, router: b": "",
 		"cut, link: [b, c]": "b-c", "cover, routers: [a, c]": "s-a",
 	} {
 		expect(t, stranger(br.BR2()), "protocol: own\nfaults: [{kind: "+fault+"}]", "", accused)
@@ -72,7 +77,8 @@ func TestBrokenClaimsAreViolatedAndOthersAreNotJudged(t *testing.T) {
 	const tampered = "\nfaults: [{kind: tamper, router: b}]"
 	plain := stranger(baseline.Plain())
 	expect(t, plain, "protocol: own"+tampered, "liveness violated, safety violated, detection violated", "")
-	expect(t, plain, "protocol: {name: own, claims: [accuracy]}"+tampered, "liveness not-applicable, safety not-applicable, detection not-applicable", "")
+	expect(t, plain, "protocol: {name: own, claims: [accuracy]}"+tampered,
+		"liveness not-applicable, safety not-applicable, detection not-applicable", "")
 	// AKWK accuses the router beyond a failed link.
 	expect(t, stranger(br.AKWK()), "protocol: own\nfaults: [{kind: cut, link: [b, c]}]", "accuracy violated", "c")
 }
@@ -81,7 +87,8 @@ func TestAHostThatBreaksDeltaCondemnsNobody(t *testing.T) {
 	slow := sim.Backend{Host: &sim.Host{Allowance: time.Millisecond, Noise: 30 * time.Millisecond}}
 	r, err := simulate(t, stranger(br.BR2()), "protocol: own", slow)
 	testkit.Must(t, err)
-	if r.Verdicts[experiment.Accuracy] != experiment.Inconclusive || strings.Contains(simtest.Exceptions(r), "violated") {
+	condemned := strings.Contains(simtest.Exceptions(r), "violated")
+	if condemned || r.Verdicts[experiment.Accuracy] != experiment.Inconclusive {
 		t.Errorf("got %+v", r.Evidence)
 	}
 }
@@ -91,10 +98,14 @@ func TestASearchFindsNothingInASoundProtocolThatItCannotRead(t *testing.T) {
 	withCodec.Name, withCodec.Claims = "read", everything
 	set, err := builtin.Catalog().With(stranger(br.BR2()), withCodec)
 	testkit.Must(t, err)
-	c, err := campfile.Parse("c.yaml", []byte("{protocols: [own, read], adversary: {destination: true}}"), set, campfile.Overrides{})
+	const search = "{protocols: [own, read], adversary: {destination: true}}"
+	c, err := campfile.Parse("c.yaml", []byte(search), set, campfile.Overrides{})
 	testkit.Must(t, err)
-	accusing := 0
-	for number := 1; number <= 600; number++ {
+	scenarios, accusing := 600, 0
+	if testing.Short() {
+		scenarios = 120
+	}
+	for number := 1; number <= scenarios; number++ {
 		x, err := c.Scenario(number, time.Millisecond)
 		testkit.Must(t, err)
 		file, err := expfile.Parse("scenario", expfile.Format(x), set) // which refuses a fault that forges
@@ -106,16 +117,19 @@ func TestASearchFindsNothingInASoundProtocolThatItCannotRead(t *testing.T) {
 		}
 		accusing += min(1, len(r.Accusations))
 	}
-	if accusing < 200 {
+	if accusing < scenarios/3 {
 		t.Errorf("only %d scenarios had an accusation", accusing)
 	}
 }
 
 func TestAFaultThatForgesIsRefusedWithoutAForger(t *testing.T) {
-	for _, fault := range []string{"frame, router: a", "tamper, router: a, part: tag", "byzantine, router: a, moves: [{on: route, do: sign, packet: ack}]"} {
-		if _, err := simulate(t, stranger(br.BR2()), "protocol: own\nfaults: [{kind: "+fault+"}]", sim.Backend{}); !strings.Contains(fmt.Sprint(err), "test.yaml:5:11: this fault forges packets") {
-			t.Errorf("%s: got %v", fault, err)
-		}
+	for _, fault := range []string{
+		"frame, router: a",
+		"tamper, router: a, part: tag",
+		"byzantine, router: a, moves: [{on: route, do: sign, packet: ack}]",
+	} {
+		_, err := simulate(t, stranger(br.BR2()), "protocol: own\nfaults: [{kind: "+fault+"}]", sim.Backend{})
+		expectError(t, err, "test.yaml:5:11: this fault forges packets")
 	}
 }
 
@@ -133,23 +147,31 @@ func (s scripted) definition(claims router.Claims) router.Definition {
 
 func TestMisuseOfTheEnvironmentNamesTheCaller(t *testing.T) {
 	for want, s := range map[string]scripted{
-		"no link of the network": func(env router.Env, _ router.Message) { env.Report(router.Accused{Near: 0, Far: 99}) },
-		"not its own":            func(env router.Env, _ router.Message) { env.Report(router.Attempted{}) },
-		"only the built-in":      func(env router.Env, _ router.Message) { env.Report(router.Booked{}) },
-		"more than the limit":    func(env router.Env, _ router.Message) { env.Send(1, make([]byte, 1<<16)) },
+		"no link of the network": func(env router.Env, _ router.Message) {
+			env.Report(router.Accused{Near: 0, Far: 99})
+		},
+		"a note named": func(env router.Env, _ router.Message) { env.Report(router.Noted{Name: "A b"}) },
+		"not finite": func(env router.Env, _ router.Message) {
+			env.Report(router.Noted{Name: "a", Value: math.NaN()})
+		},
+		"not its own":         func(env router.Env, _ router.Message) { env.Report(router.Attempted{}) },
+		"only the built-in":   func(env router.Env, _ router.Message) { env.Report(router.Booked{}) },
+		"more than the limit": func(env router.Env, _ router.Message) { env.Send(1, make([]byte, 1<<16)) },
 		"claims detection": func(env router.Env, m router.Message) {
 			env.Report(router.Attempted{Attempt: router.Attempt{Stream: m.ID.Stream, Sequence: 1}})
 		},
 		"attempt 1 after 1": func(env router.Env, m router.Message) {
-			env.Report(router.Attempted{Attempt: router.Attempt{Stream: m.ID.Stream, Sequence: 1}, Path: topologies.Path{0, 1, 2, 3, 4, 5}})
+			first := router.Attempt{Stream: m.ID.Stream, Sequence: 1}
+			env.Report(router.Attempted{Attempt: first, Path: topologies.Path{0, 1, 2, 3, 4, 5}})
 		},
 		"which is no path": func(env router.Env, m router.Message) {
-			env.Report(router.Attempted{Attempt: router.Attempt{Stream: m.ID.Stream, Sequence: 1}, Path: topologies.Path{m.ID.Source, m.ID.Destination}})
+			first := router.Attempt{Stream: m.ID.Stream, Sequence: 1}
+			env.Report(router.Attempted{Attempt: first, Path: topologies.Path{m.ID.Source, m.ID.Destination}})
 		},
 	} {
-		if _, err := simulate(t, s.definition(everything), "protocol: own", sim.Backend{}); !strings.Contains(fmt.Sprint(err), want) || !strings.Contains(fmt.Sprint(err), "user_test.go") {
-			t.Errorf("got %v, want %q", err, want)
-		}
+		_, err := simulate(t, s.definition(everything), "protocol: own", sim.Backend{})
+		expectError(t, err, want)
+		expectError(t, err, "user_test.go")
 	}
 }
 
@@ -158,7 +180,8 @@ func TestADeliveryFromNoRouterViolatesSafety(t *testing.T) {
 		m.ID.Source = -7
 		env.Deliver(m)
 	})
-	expect(t, s.definition(router.Claims{Safety: true}), "protocol: own", "liveness not-applicable, safety violated, detection not-applicable, accuracy not-applicable", "")
+	expect(t, s.definition(router.Claims{Safety: true}), "protocol: own",
+		"liveness not-applicable, safety violated, detection not-applicable, accuracy not-applicable", "")
 }
 
 // sluggish sends each message along the shortest path, with no ACK, some time after it has accepted it.
@@ -197,9 +220,13 @@ func (s *sluggish) Receive(env router.Env, _ topologies.ID, packet []byte) {
 func TestASourceMayTakeItsTimeButNotStall(t *testing.T) {
 	const unclaimed = "safety not-applicable, detection not-applicable, accuracy not-applicable"
 	like := func(s sluggish) router.Definition {
-		return router.Definition{Name: "own", Claims: router.Claims{Liveness: true}, New: func(c router.Config) router.Protocol {
-			return &sluggish{Config: c, warmUp: s.warmUp, pause: s.pause, most: s.most, held: map[router.Timer]router.Message{}}
-		}}
+		start := func(c router.Config) router.Protocol {
+			started := s
+			started.Config = c
+			started.held = map[router.Timer]router.Message{}
+			return &started
+		}
+		return router.Definition{Name: "own", Claims: router.Claims{Liveness: true}, New: start}
 	}
 	slow := like(sluggish{warmUp: 20 * time.Second, pause: 5 * time.Second, most: 5})
 	expect(t, slow, "protocol: own", unclaimed, "")
@@ -220,9 +247,8 @@ func TestParametersReachTheProtocol(t *testing.T) {
 	if seen["fanout"] != -3 || seen["bias"] != 0.5 || d.Parameters["fanout"] != 2 {
 		t.Errorf("got %v, and the defaults are %v", seen, d.Parameters)
 	}
-	if _, err := simulate(t, d, "protocol: {name: own, parameters: {fanot: 1}}", sim.Backend{}); !strings.Contains(fmt.Sprint(err), `did you mean "fanout"`) {
-		t.Errorf("got %v", err)
-	}
+	_, err := simulate(t, d, "protocol: {name: own, parameters: {fanot: 1}}", sim.Backend{})
+	expectError(t, err, `did you mean "fanout"`)
 }
 
 func TestABadDefinitionIsRefused(t *testing.T) {

@@ -76,7 +76,8 @@ func configure(call plan.Call, n plan.Network) (die.Model, error) {
 	case m.Load == 0:
 		return m, input.Errorf("--load must be above 0")
 	case n.Graph.Components() > 1 || len(n.Graph.Links()) == 0:
-		return m, input.Errorf("the model joins random routers, so %s must be one connected network of two or more", n.Where)
+		return m, input.Errorf("the model joins random routers, so %s must be one connected network of two or more",
+			n.Where)
 	}
 	m.Lifetime = 3 * m.Update
 	m.Graph, err = withRates(n.Graph, rate)

@@ -72,7 +72,7 @@ func connectionsModel() family.ModelType {
 			{Key: "routing", Shape: routing, Help: "For connections: a name, or a mapping of name and its settings."},
 			{Key: "load", Shape: shape.Quantity, Help: "For connections: what each router offers."},
 			{Key: "duration", Shape: shape.Quantity, Help: "For connections: the time to measure."},
-			{Key: "samples", Shape: shape.Integer, Help: "For connections: how often to count those on the first link."},
+			{Key: "samples", Shape: shape.Integer, Help: "For connections: how often to count the first link's."},
 		},
 		Decode: decodeConnections,
 	}

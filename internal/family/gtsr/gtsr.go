@@ -31,7 +31,9 @@ func Family() family.Family {
 }
 
 // protocol has what the three share. Each has one more promise, with its judge.
-func protocol(d router.Definition, own experiment.Promise, newJudge func(*history.History) judge.Judge) family.Protocol {
+func protocol(
+	d router.Definition, own experiment.Promise, newJudge func(*history.History) judge.Judge,
+) family.Protocol {
 	p := family.Datagram(d, datagram.LoopFreedom, datagram.Policy, own)
 	p.Judges = func(h *history.History) judge.Kit {
 		return judge.Kit{Judges: map[experiment.Property]judge.Judge{

@@ -104,7 +104,9 @@ func settings(p *experiment.Protocol, network setting.Network) []setting.Setting
 			"OSMA: the share that a path may lose and still be paid."),
 		setting.Of("centre", &m.Centre, network.RouterType(), "OSMA: the router of the clearance centre."),
 		{
-			Field:  shape.Field{Key: "offer", Help: "OSMA: each relay's true type.", Shape: shape.Object(offerFields()...)},
+			Field: shape.Field{
+				Key: "offer", Help: "OSMA: each relay's true type.", Shape: shape.Object(offerFields()...),
+			},
 			Read:   func(n yamldoc.Node) { m.Offer = readOffer(n.Keys(offerKeys...), m.Offer) },
 			Format: func() string { return formatOffer(m.Offer).String() },
 		},
@@ -115,8 +117,8 @@ func settings(p *experiment.Protocol, network setting.Network) []setting.Setting
 func feasible(x *experiment.Experiment, f experiment.Flow) error {
 	paths := osma.Paths(x.Graph, f.From, f.To, x.Protocol.Paths.K)
 	if len(paths) < 2 {
-		return fmt.Errorf("a market needs two node-disjoint paths with relays between the flow's ends, and there are %d",
-			len(paths))
+		return fmt.Errorf(
+			"a market needs two node-disjoint paths with relays between the flow's ends, and there are %d", len(paths))
 	}
 	if x.Graph.ShortestPath(f.From, x.Protocol.Market.Centre) == nil {
 		return errors.New("no path leads from the source to the clearance centre; choose another with centre")

@@ -39,7 +39,8 @@ func details(h *history.History, blamed []*history.Accusation) *Details {
 	for _, made := range blamed {
 		if len(made.Evidence) > 0 {
 			tries := made.Evidence[0].Message.Attempts
-			first := slices.IndexFunc(tries, func(a *history.Attempt) bool { return a.Path.Crosses(made.Near, made.Far) })
+			overTheLink := func(a *history.Attempt) bool { return a.Path.Crosses(made.Near, made.Far) }
+			first := slices.IndexFunc(tries, overTheLink)
 			d.Detection = append(d.Detection, made.At-tries[first].Sent)
 		}
 	}

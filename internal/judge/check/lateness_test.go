@@ -53,7 +53,8 @@ func replay(t *testing.T, x *experiment.Experiment, parts ...[]trace.Event) *che
 		checker.Observe(&e)
 	}
 	for id := s; id <= d; id++ {
-		if !slices.ContainsFunc(slices.Concat(parts...), func(e trace.Event) bool { return e.Kind == trace.Stop && e.Router == id }) {
+		stops := func(e trace.Event) bool { return e.Kind == trace.Stop && e.Router == id }
+		if !slices.ContainsFunc(slices.Concat(parts...), stops) {
 			checker.Observe(&trace.Event{Time: 500 * ms, Router: id, Kind: trace.Stop})
 		}
 	}
@@ -74,7 +75,10 @@ func falseAccusation(suspectedAt time.Duration) []trace.Event {
 	return slices.Concat(sent(router.HopByHop), relayed(4*ms, s, a, b, router.Route, router.Route), []trace.Event{
 		packet(trace.Send, suspectedAt, a, s, router.Suspect),
 		packet(trace.Receive, suspectedAt+4*ms, s, a, router.Suspect),
-		{Time: suspectedAt + 4*ms, Router: s, Kind: trace.Accuse, Path: topologies.Path{a, b}, Evidence: []router.Attempt{first}},
+		{
+			Time: suspectedAt + 4*ms, Router: s, Kind: trace.Accuse,
+			Path: topologies.Path{a, b}, Evidence: []router.Attempt{first},
+		},
 	})
 }
 
@@ -112,11 +116,14 @@ func TestOnlyMeasuredLatenessOnTheAccusedHopExcusesAnAccusation(t *testing.T) {
 		{"b's clock is wrong as well", excused, 45 * ms, [][]trace.Event{answeredFrom(ms), ackReachesA(62 * ms)}},
 		{"the host lost the ACK", excused, 45 * ms, [][]trace.Event{answeredFrom(8 * ms)}},
 		{"the ACK came in time", guilty, 45 * ms, [][]trace.Event{answeredFrom(8 * ms), ackReachesA(20 * ms)}},
-		{"only b's clock says that it was late", guilty, 45 * ms, [][]trace.Event{answeredFrom(50 * ms), ackReachesA(20 * ms)}},
-		{"the hop was late, but the ACK still in time", guilty, 45 * ms, [][]trace.Event{answeredFrom(30 * ms), ackReachesA(45 * ms)}},
+		{"only b's clock says that it was late", guilty, 45 * ms,
+			[][]trace.Event{answeredFrom(50 * ms), ackReachesA(20 * ms)}},
+		{"the hop was late, but the ACK still in time", guilty, 45 * ms,
+			[][]trace.Event{answeredFrom(30 * ms), ackReachesA(45 * ms)}},
 		{"a did not wait for its timer", guilty, 20 * ms, [][]trace.Event{answeredFrom(50 * ms), ackReachesA(62 * ms)}},
 		{"the host lost ROUTE", "liveness inconclusive, " + excused, 45 * ms, nil},
-		{"b got ROUTE just before the end", "liveness inconclusive, " + excused, 45 * ms, [][]trace.Event{heardOnly(490 * ms)}},
+		{"b got ROUTE just before the end", "liveness inconclusive, " + excused, 45 * ms,
+			[][]trace.Event{heardOnly(490 * ms)}},
 		{"b got ROUTE and kept silent", "liveness violated, " + guilty, 45 * ms, [][]trace.Event{heardOnly(8 * ms)}},
 	} {
 		if got := simtest.Exceptions(judge(t, c.suspectedAt, c.middle...)); got != c.want {
@@ -126,13 +133,20 @@ func TestOnlyMeasuredLatenessOnTheAccusedHopExcusesAnAccusation(t *testing.T) {
 }
 
 func TestARouterThatWasStoppedBeforeItsTimerIsNotBlamedForALateAnswer(t *testing.T) {
-	slow := slices.Concat(relayed(8*ms, a, b, d, router.Route, router.Route), relayed(70*ms, d, b, a, router.Ack, router.Ack))
+	slow := slices.Concat(
+		relayed(8*ms, a, b, d, router.Route, router.Route),
+		relayed(70*ms, d, b, a, router.Ack, router.Ack))
 	for _, protocol := range []string{"br1", "hk"} {
-		for stoppedAt, want := range map[time.Duration]experiment.Verdict{20 * ms: experiment.Inconclusive, 400 * ms: experiment.Violated} {
+		for stoppedAt, want := range map[time.Duration]experiment.Verdict{
+			20 * ms:  experiment.Inconclusive,
+			400 * ms: experiment.Violated,
+		} {
 			stop := []trace.Event{{Time: stoppedAt, Router: b, Kind: trace.Stop}}
-			r := replay(t, simtest.Parse(t, line+"protocol: "+protocol), falseAccusation(45*ms), slow, stop, ackReachesA(74*ms))
+			x := simtest.Parse(t, line+"protocol: "+protocol)
+			r := replay(t, x, falseAccusation(45*ms), slow, stop, ackReachesA(74*ms))
 			if r.Verdicts[experiment.Accuracy] != want {
-				t.Errorf("%s, stopped at %v: got %s, want %s", protocol, stoppedAt, r.Verdicts[experiment.Accuracy], want)
+				t.Errorf("%s, stopped at %v: got %s, want %s",
+					protocol, stoppedAt, r.Verdicts[experiment.Accuracy], want)
 			}
 		}
 	}
@@ -141,7 +155,10 @@ func TestARouterThatWasStoppedBeforeItsTimerIsNotBlamedForALateAnswer(t *testing
 func TestALateTimerCountsAsLateness(t *testing.T) {
 	suspect := packet(trace.Send, 58*ms, b, a, router.Suspect)
 	rest := []trace.Event{packet(trace.Receive, 62*ms, a, b, router.Suspect)}
-	for late, want := range map[time.Duration]string{30 * ms: "liveness inconclusive, accuracy inconclusive", 0: "liveness violated, accuracy violated"} {
+	for late, want := range map[time.Duration]string{
+		30 * ms: "liveness inconclusive, accuracy inconclusive",
+		0:       "liveness violated, accuracy violated",
+	} {
 		suspect.Late = late
 		heard := []trace.Event{packet(trace.Receive, 8*ms, b, a, router.Route), suspect}
 		if got := simtest.Exceptions(judge(t, 45*ms, heard, rest)); got != want {
@@ -152,7 +169,8 @@ func TestALateTimerCountsAsLateness(t *testing.T) {
 
 func TestLatenessNeverExcusesSafety(t *testing.T) {
 	again := []trace.Event{{Time: 55 * ms, Router: d, Kind: trace.Deliver, Attempt: first, Message: 1}}
-	if got := simtest.Exceptions(judge(t, 45*ms, answeredFrom(50*ms), again)); got != "safety violated, accuracy inconclusive" {
+	got := simtest.Exceptions(judge(t, 45*ms, answeredFrom(50*ms), again))
+	if got != "safety violated, accuracy inconclusive" {
 		t.Errorf("got %q", got)
 	}
 }
@@ -160,7 +178,8 @@ func TestLatenessNeverExcusesSafety(t *testing.T) {
 func TestACrashAfterTheAccusationNeitherJustifiesItNorRemovesItsExcuse(t *testing.T) {
 	x := simtest.Parse(t, line+"protocol: br1\nfaults: [{kind: crash, router: b}]")
 	crash := []trace.Event{{Time: 60 * ms, Router: b, Kind: trace.Crash, Fault: 1}}
-	if got := simtest.Exceptions(replay(t, x, falseAccusation(45*ms), answeredFrom(50*ms), crash)); got != "liveness not-applicable, accuracy inconclusive" {
+	got := simtest.Exceptions(replay(t, x, falseAccusation(45*ms), answeredFrom(50*ms), crash))
+	if got != "liveness not-applicable, accuracy inconclusive" {
 		t.Errorf("got %q", got)
 	}
 }
@@ -176,10 +195,14 @@ func TestARelayThatIsStalledToTheEndDoesNotBreakLiveness(t *testing.T) {
 func TestEachOfHKsReceiptsHasItsOwnDeadline(t *testing.T) {
 	// a hears b's receipt at 12 ms, and waits for d's ACK until 46 ms.
 	for ackAt, want := range map[time.Duration]string{47 * ms: "accuracy inconclusive", 20 * ms: "accuracy violated"} {
-		receipt := []trace.Event{packet(trace.Send, 8*ms, b, a, router.Receipt), packet(trace.Receive, 12*ms, a, b, router.Receipt)}
+		receipt := []trace.Event{
+			packet(trace.Send, 8*ms, b, a, router.Receipt),
+			packet(trace.Receive, 12*ms, a, b, router.Receipt),
+		}
 		events := falseAccusation(46 * ms)
 		events[len(events)-1].Reason = trace.FarOnly
-		if got := simtest.Exceptions(replay(t, simtest.Parse(t, line+"protocol: hk"), events, receipt, answeredFrom(8*ms), ackReachesA(ackAt))); got != want {
+		r := replay(t, simtest.Parse(t, line+"protocol: hk"), events, receipt, answeredFrom(8*ms), ackReachesA(ackAt))
+		if got := simtest.Exceptions(r); got != want {
 			t.Errorf("with the ACK at %v: got %q, want %q", ackAt, got, want)
 		}
 	}
@@ -187,15 +210,18 @@ func TestEachOfHKsReceiptsHasItsOwnDeadline(t *testing.T) {
 
 func TestANoisyHostGivesNoProtocolAViolation(t *testing.T) {
 	for _, protocol := range []string{"br1", "br2", "br3", "odsbr", "akwk", "hk"} {
-		x := simtest.Parse(t, simtest.TwoPaths+"flows: [{from: s, to: d, messages: 20, interval: 2ms}]\nduration: 400ms\nprotocol: "+protocol)
+		const traffic = "flows: [{from: s, to: d, messages: 20, interval: 2ms}]\nduration: 400ms\n"
+		x := simtest.Parse(t, simtest.TwoPaths+traffic+"protocol: "+protocol)
 		definition, err := builtin.Catalog().Find(protocol)
 		testkit.Must(t, err)
 		doubted := 0
 		for seed := range uint64(12) {
 			host := sim.Backend{Host: &sim.Host{Allowance: ms / 2, Noise: ms + time.Duration(seed)*ms/4, Seed: seed}}
-			r, err := run.Plan{Experiment: x, Protocol: definition, Backend: host, Progress: backend.Silent{}}.Execute(t.Context(), nil, nil)
+			plan := run.Plan{Experiment: x, Protocol: definition, Backend: host, Progress: backend.Silent{}}
+			r, err := plan.Execute(t.Context(), nil, nil)
 			testkit.Must(t, err)
-			if doubted += strings.Count(simtest.Exceptions(r), "inconclusive"); strings.Contains(simtest.Exceptions(r), "violated") {
+			doubted += strings.Count(simtest.Exceptions(r), "inconclusive")
+			if strings.Contains(simtest.Exceptions(r), "violated") {
 				t.Errorf("%s with seed %d: %s", protocol, seed, simtest.Exceptions(r))
 			}
 		}
@@ -208,13 +234,22 @@ func TestANoisyHostGivesNoProtocolAViolation(t *testing.T) {
 func TestLatenessExcusesOnlyASearchForTheFault(t *testing.T) {
 	// failures are three attempts that get no answer. If the host lost them, a never heard of them.
 	failures := func(heard bool) []trace.Event {
-		events := []trace.Event{{Router: s, Kind: trace.Accept, Attempt: first, Message: 1, Flow: 1}, {Router: s, Kind: trace.FlowEnd, Flow: 1}}
+		events := []trace.Event{
+			{Router: s, Kind: trace.Accept, Attempt: first, Message: 1, Flow: 1},
+			{Router: s, Kind: trace.FlowEnd, Flow: 1},
+		}
 		for i := range time.Duration(3) {
 			id, at := router.Attempt{Stream: first.Stream, Sequence: uint64(i + 1)}, i*70*ms
-			events = append(events, trace.Event{Time: at, Router: s, Kind: trace.Attempt, Attempt: id, Message: 1, Path: topologies.Path{s, a, b, d}, Mode: router.HopByHop},
+			attempt := trace.Event{
+				Time: at, Router: s, Kind: trace.Attempt, Attempt: id, Message: 1,
+				Path: topologies.Path{s, a, b, d}, Mode: router.HopByHop,
+			}
+			events = append(events, attempt,
 				trace.Event{Time: at, Router: s, Kind: trace.Send, Attempt: id, Peer: a, Packet: router.Route})
 			if heard {
-				events = append(events, trace.Event{Time: at + 4*ms, Router: a, Kind: trace.Receive, Attempt: id, Peer: s, Packet: router.Route})
+				events = append(events, trace.Event{
+					Time: at + 4*ms, Router: a, Kind: trace.Receive, Attempt: id, Peer: s, Packet: router.Route,
+				})
 			}
 		}
 		return events
@@ -223,8 +258,13 @@ func TestLatenessExcusesOnlyASearchForTheFault(t *testing.T) {
 		protocol string
 		heard    bool
 		want     experiment.Verdict
-	}{{"odsbr", false, experiment.Inconclusive}, {"odsbr", true, experiment.Violated}, {"br1", false, experiment.Violated}} {
-		if got := replay(t, simtest.Parse(t, line+"protocol: "+c.protocol), failures(c.heard)).Verdicts[experiment.Detection]; got != c.want {
+	}{
+		{"odsbr", false, experiment.Inconclusive},
+		{"odsbr", true, experiment.Violated},
+		{"br1", false, experiment.Violated},
+	} {
+		r := replay(t, simtest.Parse(t, line+"protocol: "+c.protocol), failures(c.heard))
+		if got := r.Verdicts[experiment.Detection]; got != c.want {
 			t.Errorf("%+v: got %s", c, got)
 		}
 	}

@@ -5,7 +5,7 @@ import "math"
 // falseAlarm bounds the probability that a statistical verdict fails on a sound run.
 const falseAlarm = 1e-4
 
-// A Confidence holds for all of some binomial counts at once. It rests on Chernoff's bound, so it needs no large sample.
+// A Confidence holds for all of some binomial counts at once. It rests on Chernoff's bound, so a small sample will do.
 type Confidence float64
 
 // NewConfidence returns the Confidence for that many counts.

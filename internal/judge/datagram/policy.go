@@ -67,7 +67,8 @@ func (p *policy) Ruling(h *history.History) judge.Ruling {
 		choices += s.total
 	}
 	r := Begin(h, p.packets)
-	r.Held = fmt.Sprintf("%d choices of next hop fit the routers' probabilities (false alarms: %g)", choices, falseAlarm)
+	r.Held = fmt.Sprintf("%d choices of next hop fit the routers' probabilities (false alarms: %g)",
+		choices, falseAlarm)
 	if choices == 0 && p.packets > 0 {
 		r.Undecided.Add(judge.About(h, nil, "no packet left a router that had given its probabilities"))
 	}

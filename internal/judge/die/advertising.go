@@ -11,7 +11,8 @@ import (
 	"byzlab/topologies"
 )
 
-// Advertise is the event in which a router advertises its links. Its weights are the true loads, and then those advertised.
+// Advertise is the event in which a router advertises its links. Its weights are the true loads, and then those
+// advertised.
 const Advertise trace.Kind = "advertise"
 
 // Advertising is the promise that NewAdvertising judges.

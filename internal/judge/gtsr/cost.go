@@ -65,7 +65,9 @@ func (c *cost) Ruling(h *history.History) judge.Ruling {
 	sure := datagram.NewConfidence(len(c.journeys) * len(phases) * 2 * len(h.Graph.Links()))
 	for _, ends := range slices.SortedFunc(maps.Keys(c.journeys), history.CompareEnds) {
 		journeys := c.journeys[ends]
-		slices.SortFunc(journeys, func(a, b *history.Journey) int { return history.CompareAttempts(a.Attempt, b.Attempt) })
+		slices.SortFunc(journeys, func(a, b *history.Journey) int {
+			return history.CompareAttempts(a.Attempt, b.Attempt)
+		})
 		for _, p := range phases {
 			sent := slices.DeleteFunc(slices.Clone(journeys), func(j *history.Journey) bool { return !p.holds(h, j) })
 			if len(sent) == 0 {

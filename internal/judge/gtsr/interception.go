@@ -102,7 +102,8 @@ func (c *interception) Ruling(h *history.History) judge.Ruling {
 			t.Measured = min(max(t.Measured, measured), math.MaxFloat64)
 			if judge.Exceeds(atLeast, t.Value) {
 				scanned := slices.Compact(at[:])
-				text := fmt.Sprintf("scanning %s would catch %.4g of each packet %s, more than the game's value of %.4g",
+				text := fmt.Sprintf(
+					"scanning %s would catch %.4g of each packet %s, more than the game's value of %.4g",
 					h.DescribePath(scanned), measured, h.DescribeEnds(ends), t.Value)
 				r.Violated.Add(judge.About(h, scanned, text))
 			}

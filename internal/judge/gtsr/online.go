@@ -49,7 +49,7 @@ func (g onlineGame) changes() (times []time.Duration) {
 	}
 	for id, r := range g.Routers() {
 		for i, l := range r.Lives {
-			if g.Corrupt(id) && i > 0 {
+			if g.Unreliable(id) && i > 0 {
 				times = append(times, l.Start)
 			}
 			if l.Crashed {

@@ -33,7 +33,7 @@ func (h *History) HostDelayed(m *Message, deadline time.Duration) bool {
 	return h.attribution.hostDelayed(m, deadline)
 }
 
-// HostFailed reports whether the host broke Δ on a hop of some attempts that ended by a time. It needs a closed history.
+// HostFailed reports whether the host broke Δ on some attempts that ended by a time. It needs a closed history.
 func (h *History) HostFailed(attempts []*Attempt, by time.Duration) bool {
 	return h.attribution.hostFailed(attempts, by)
 }

@@ -60,8 +60,8 @@ func (m faultMap) extend(x *experiment.Experiment) {
 	}
 }
 
-// Corrupt reports whether any fault names a router, even a crash.
-func (h *History) Corrupt(id topologies.ID) bool { return h.faults.corrupt[id] }
+// Unreliable reports whether any fault names a router, even a crash.
+func (h *History) Unreliable(id topologies.ID) bool { return h.faults.corrupt[id] }
 
 // Honest reports whether no fault but a crash names a router. In a lab that stays up, that can change until Close.
 func (h *History) Honest(id topologies.ID) bool { return !h.faults.lying[id] }

@@ -41,12 +41,12 @@ type planKey struct {
 	ends   Ends
 }
 
+// A journeyState is 0 until a packet has been sent to its destination.
 type journeyState uint8
 
 const (
-	travelling journeyState = iota
 	// A step leads to the destination, but earlier ones may be yet to be observed.
-	nearlyKnown
+	nearlyKnown journeyState = iota + 1
 	arrived
 )
 
@@ -137,7 +137,7 @@ func (j *Journey) Routers() topologies.Path {
 	return path
 }
 
-// CompareAttempts orders attempts of accepted messages in a way that does not depend on how the routers' events were interleaved.
+// CompareAttempts orders the attempts of accepted messages, however the routers' events were interleaved.
 func CompareAttempts(a, b *Attempt) int {
 	return cmp.Or(
 		cmp.Compare(a.ID.Source, b.ID.Source),

@@ -33,7 +33,8 @@ func (a accounts) Ruling(h *history.History) judge.Ruling {
 	})
 	r.Held = "the payments match what was delivered, and the balances match the payments"
 	if centre := h.Protocol().Market.Centre; len(h.Router(centre).Lives) > 1 {
-		r.Undecided.Add(judge.About(h, []topologies.ID{centre}, "the clearance centre restarted, and lost its accounts"))
+		const why = "the clearance centre restarted, and lost its accounts"
+		r.Undecided.Add(judge.About(h, []topologies.ID{centre}, why))
 	} else {
 		a.checkBalances(h, &r)
 	}
@@ -46,7 +47,7 @@ func audit(h *history.History, d *deal, p *dealPath, r *judge.Ruling) {
 	switch {
 	case p.bookings != 1:
 		r.Violated.Add(d.finding(h, p.path, fmt.Sprintf("%s was settled %d times", name, p.bookings)))
-	case p.receipted > p.Delivered && !h.Corrupt(d.Stream.Destination):
+	case p.receipted > p.Delivered && !h.Unreliable(d.Stream.Destination):
 		what := fmt.Sprintf("%s was paid on %d packets, but delivered %d", name, p.receipted, p.Delivered)
 		r.Violated.Add(d.finding(h, p.path, what))
 	}

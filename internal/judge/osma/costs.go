@@ -82,7 +82,8 @@ func (d *deal) saving(of basis, p *dealPath) float64 {
 	return max(0, d.leastCost(of, p)-d.leastCost(of, nil))
 }
 
-// slack is the rounding that sums of money may differ by. Payments are differences of whole costs, so it scales with those.
+// slack is the rounding that sums of money may differ by. It scales with whole costs, since payments are their
+// differences.
 func (d *deal) slack(p *dealPath) float64 {
 	return 1e-7 * max(d.leastCost(declarations, p), d.leastCost(truth, p))
 }

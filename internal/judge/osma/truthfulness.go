@@ -58,7 +58,8 @@ func (t truthfulness) Ruling(h *history.History) judge.Ruling {
 	r.Held = "no relay lied"
 	if alone > 0 {
 		r.Held = fmt.Sprintf(
-			"no lone liar (%d) gained in the request that it lied in; the best changed its utility by %+.4g", alone, best)
+			"no lone liar (%d) gained in the request that it lied in; the best changed its utility by %+.4g",
+			alone, best)
 	} else if together > 0 {
 		r.NotApplicable = "several relays lied at once, and OSMA promises nothing against that"
 	}

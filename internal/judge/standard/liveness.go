@@ -112,12 +112,12 @@ func (l *liveness) Ruling(h *history.History) judge.Ruling {
 // goodPathExists counts only a path that is short enough for a packet to name.
 func goodPathExists(h *history.History, source, destination topologies.ID) bool {
 	path := h.Graph.BestPath(source, destination, func(step topologies.Neighbour) topologies.Penalty {
-		if h.Corrupt(step.Router) || !h.Working(step.Link) {
+		if h.Unreliable(step.Router) || !h.Working(step.Link) {
 			return topologies.Forbidden
 		}
 		return 1
 	})
-	return !h.Corrupt(source) && path != nil && path.Hops() <= router.MaxHops
+	return !h.Unreliable(source) && path != nil && path.Hops() <= router.MaxHops
 }
 
 // judgeMessage is given the false accusations that the host's lateness caused.
@@ -185,7 +185,8 @@ func (l *liveness) summary(h *history.History, applies map[history.Ends]bool) st
 
 func messageFinding(h *history.History, m *history.Message, what string) judge.Finding {
 	if len(m.Attempts) == 0 {
-		return judge.AboutMessage(h, m.ID, 0, []topologies.ID{m.ID.Source, m.ID.Destination}, what+"; no attempt was made")
+		ends := history.EndsOf(m.ID.Stream)
+		return judge.AboutMessage(h, m.ID, 0, ends[:], what+"; no attempt was made")
 	}
 	last := m.Attempts[len(m.Attempts)-1]
 	if last.NamesPath() {

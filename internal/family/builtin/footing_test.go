@@ -1,0 +1,180 @@
+package builtin_test
+
+import (
+	"flag"
+	"fmt"
+	"strings"
+	"testing"
+	"time"
+
+	"byzlab/internal/backend"
+	"byzlab/internal/backend/sim"
+	"byzlab/internal/dev/testkit"
+	"byzlab/internal/family"
+	"byzlab/internal/family/builtin"
+	"byzlab/internal/spec/expfile"
+	"byzlab/internal/spec/trace"
+	"byzlab/internal/study/campaign/campfile"
+	"byzlab/internal/study/run"
+	"byzlab/router"
+	"byzlab/router/br"
+	"byzlab/topologies"
+)
+
+var footingScenarios = flag.Int("footing", 60, "how many `scenarios` compare a user's copy of BR with the built-in one")
+
+// A bug changes what a sound protocol does to its environment.
+type bug struct {
+	name    string
+	ignores func(router.Message) bool
+	deliver func(router.Env, router.Message)
+	report  func(router.Env, router.Event)
+}
+
+type buggy struct {
+	router.Protocol
+	bug
+}
+
+type buggyEnv struct {
+	router.Env
+	bug
+}
+
+func (b bug) in(sound func(router.Config) router.Protocol) func(router.Config) router.Protocol {
+	return func(c router.Config) router.Protocol { return buggy{sound(c), b} }
+}
+
+func (b buggy) Accept(env router.Env, m router.Message) {
+	if b.ignores == nil || !b.ignores(m) {
+		b.Protocol.Accept(buggyEnv{env, b.bug}, m)
+	}
+}
+
+func (b buggy) Receive(env router.Env, from topologies.ID, packet []byte) {
+	b.Protocol.Receive(buggyEnv{env, b.bug}, from, packet)
+}
+
+func (b buggy) Timeout(env router.Env, t router.Timer) { b.Protocol.Timeout(buggyEnv{env, b.bug}, t) }
+
+func (e buggyEnv) Deliver(m router.Message) {
+	if e.deliver == nil {
+		e.Env.Deliver(m)
+	} else {
+		e.deliver(e.Env, m)
+	}
+}
+
+func (e buggyEnv) Report(event router.Event) {
+	if e.report == nil {
+		e.Env.Report(event)
+	} else {
+		e.report(e.Env, event)
+	}
+}
+
+// withoutEvidence is a bug that only exact attribution can see, since the accused link is still the guilty one.
+func withoutEvidence(env router.Env, event router.Event) {
+	if accused, is := event.(router.Accused); is {
+		accused.Evidence = nil
+		event = accused
+	}
+	env.Report(event)
+}
+
+func neverAccusing(env router.Env, event router.Event) {
+	if _, accuses := event.(router.Accused); !accuses {
+		env.Report(event)
+	}
+}
+
+func twice(env router.Env, m router.Message) {
+	env.Deliver(m)
+	env.Deliver(m)
+}
+
+// outcomeOf runs a scenario of a search with a bug in its protocol. It returns the result as JSON, without the
+// protocol's name and the host's times.
+func outcomeOf(t *testing.T, catalog *family.Catalog, search campfile.File, number int, b bug) string {
+	t.Helper()
+	drawn, err := search.Scenario(number, time.Millisecond)
+	testkit.Must(t, err)
+	file, err := expfile.Parse("scenario", expfile.Format(drawn), catalog)
+	testkit.Must(t, err)
+	protocol, err := catalog.Find(file.Protocol.Name)
+	testkit.Must(t, err)
+	protocol.New = b.in(protocol.New)
+	plan := run.Plan{
+		Experiment: file.Experiment, Protocol: protocol, Backend: sim.Backend{}, Progress: backend.Silent{},
+	}
+	r, err := plan.Execute(t.Context(), nil, nil)
+	testkit.Must(t, err)
+	r.Protocol = ""
+	r.Seconds = trace.Seconds{}
+	text, err := r.JSON(nil)
+	testkit.Must(t, err)
+	return string(text)
+}
+
+// compareWithCopy counts the scenarios that had a violation.
+func compareWithCopy(t *testing.T, original router.Definition, b bug, scenarios int) (violating int) {
+	t.Helper()
+	copied := original
+	copied.Name = "copy"
+	catalog, err := builtin.Catalog().With(copied)
+	testkit.Must(t, err)
+	text := fmt.Sprintf("{protocols: [%s, copy], adversary: {destination: true}, time: 1h}", original.Name)
+	search, err := campfile.Parse("c.yaml", []byte(text), catalog, campfile.Overrides{})
+	testkit.Must(t, err)
+	for round := range scenarios {
+		want := outcomeOf(t, catalog, search, 2*round+1, b)
+		if got := outcomeOf(t, catalog, search, 2*round+2, b); got != want {
+			t.Fatalf("in round %d the copy got\n%s\nand %s got\n%s", round, got, original.Name, want)
+		}
+		if strings.Contains(want, `"violated"`) {
+			violating++
+		}
+	}
+	return violating
+}
+
+func TestACopyOfBR2WithItsCodecGetsTheSameResults(t *testing.T) {
+	scenarios := *footingScenarios
+	if testing.Short() {
+		scenarios = 15
+	}
+	for _, b := range []bug{
+		{name: "sound"},
+		{name: "it forgets a message", ignores: func(m router.Message) bool { return m.ID.Number == 2 }},
+		{name: "it delivers twice", deliver: twice},
+		{name: "it never accuses", report: neverAccusing},
+		{name: "it gives no evidence", report: withoutEvidence},
+	} {
+		t.Run(b.name, func(t *testing.T) {
+			violating := compareWithCopy(t, br.BR2(), b, scenarios)
+			t.Logf("%d of %d scenarios had a violation", violating, scenarios)
+			if sound := b.name == "sound"; sound != (violating == 0) {
+				t.Errorf("%d scenarios had a violation", violating)
+			}
+		})
+	}
+}
+
+func TestClaimsCanSayAllThatTheOtherProtocolsOfBRPromise(t *testing.T) {
+	for _, d := range []router.Definition{br.BR1(), br.BR3(), br.ODSBR(), br.HK()} {
+		compareWithCopy(t, d, bug{}, 10)
+	}
+}
+
+func TestOnlyAttributionDecidesHowStrictlyAProtocolIsJudged(t *testing.T) {
+	const dropper = "\nfaults: [{kind: drop, router: b}]"
+	careless := router.Definition{
+		Name: "own", Claims: everything, Codec: br.BR2().Codec, New: bug{report: withoutEvidence}.in(br.BR2().New),
+	}
+	expect(t, careless, "protocol: {name: own, threshold: 1}"+dropper, "accuracy violated", "a-b")
+	expect(t, careless, "protocol: {name: own, attribution: inferred}"+dropper, "", "a-b")
+	careless.Codec = nil
+	expect(t, careless, "protocol: own"+dropper, "", "a-b")
+	_, err := simulate(t, careless, "protocol: {name: own, attribution: exact}", sim.Backend{})
+	expectError(t, err, "only a protocol with a Codec")
+}
