@@ -23,7 +23,8 @@ func Corrupt(honest router.Protocol, host Host, setup Setup) *Adversary {
 	return a
 }
 
-// Update takes a setup with more faults at the end of its list. Those that it has already keep their state, and get their new schedules.
+// Update takes a setup with more faults at the end of its list.
+// The faults that the router already has keep their state, and get their new schedules.
 func (a *Adversary) Update(setup Setup) {
 	a.setup = setup
 	for i, f := range setup.Faults {
@@ -63,12 +64,13 @@ func (a *Adversary) Receive(_ router.Env, from topologies.ID, data []byte) {
 // Tunnelled takes a packet from the side channel.
 func (a *Adversary) Tunnelled(t Tunnelled) {
 	i := slices.IndexFunc(a.stages, func(s *stage) bool { return s.ID == t.Fault })
-	if p := a.read(t.Peer, t.Packet, false); p.Kind != 0 && i >= 0 {
+	p := a.read(t.Peer, t.Packet, false)
+	if p.Kind != 0 && i >= 0 {
 		a.stages[i].Behaviour.tunnelled(a.stages[i], p)
 	}
 }
 
-// intercepted is the honest router's environment, with the faults in the way of what it sends.
+// intercepted is the honest router's environment. What the router sends through it goes to the faults first.
 type intercepted struct {
 	router.Env
 	adversary *Adversary
@@ -107,7 +109,8 @@ func (a *Adversary) read(peer topologies.ID, data []byte, outbound bool) *packet
 	return p
 }
 
-// enter hands a packet to the first stage from index on that sees it, or else to its destination.
+// enter hands a packet to the first stage, from index on, that sees it.
+// After the last stage, an outbound packet goes to the link and an inbound one to the honest router.
 func (a *Adversary) enter(index int, peer topologies.ID, data []byte, outbound bool) {
 	var p *packet
 	if index < len(a.stages) {
@@ -144,7 +147,7 @@ func (a *Adversary) self() topologies.ID { return a.setup.Config.Self }
 type stage struct {
 	Fault
 	*Adversary
-	next int
+	next int // the index of the stage after this one
 }
 
 func (s *stage) picks(p *packet) bool { return s.Schedule.Picks(s.host.Now(), p.Kind, p.Attempt) }
@@ -174,16 +177,21 @@ func (s *stage) ring(member topologies.ID) *keys.Ring {
 	return s.setup.Partners[member]
 }
 
-// onItsWay reports whether this is the one time that a fault which acts once
-// sees a packet: ROUTE as it arrives and an answer as it leaves, so that the
-// predecessor alone notices. A source has no predecessor and does the opposite.
-func (p *packet) onItsWay() bool {
-	return p.outbound == (p.Kind != router.Route) != (p.at == 0)
+// atActingPoint reports whether a fault that acts once on each packet should act now.
+//
+// A relay sees a packet twice, arriving and leaving. It acts on a ROUTE that arrives and on an answer that leaves, so
+// that only its predecessor notices. A source has no predecessor, and does the opposite.
+func (p *packet) atActingPoint() bool {
+	isRoute := p.Kind == router.Route
+	if p.at == 0 {
+		return p.outbound == isRoute
+	}
+	return p.outbound != isRoute
 }
 
 func (p *packet) atRelay() bool { return p.at > 0 && p.at < p.Path.Hops() }
 
-// answer returns the start of an answer to p.
+// answer returns a packet of another kind about p's attempt, with no payload or proof yet.
 func (p *packet) answer(kind router.PacketKind) router.Packet {
 	return router.Packet{Kind: kind, Mode: p.Mode, Attempt: p.Attempt, Message: p.Message, Path: p.Path}
 }
@@ -195,28 +203,28 @@ func (faithful) inbound(s *stage, p *packet)  { s.pass(p) }
 func (faithful) outbound(s *stage, p *packet) { s.pass(p) }
 func (faithful) tunnelled(*stage, *packet)    {}
 
-// once is a Behaviour that sees each picked packet one time, whichever way it goes.
-type once func(s *stage, p *packet)
+// oncePerPacket is a Behaviour that sees each picked packet one time, whichever way it goes.
+type oncePerPacket func(s *stage, p *packet)
 
-func (o once) inbound(s *stage, p *packet) {
-	if p.onItsWay() && s.picks(p) {
+func (o oncePerPacket) inbound(s *stage, p *packet) {
+	if p.atActingPoint() && s.picks(p) {
 		o(s, p)
 	} else {
 		s.pass(p)
 	}
 }
 
-func (o once) outbound(s *stage, p *packet) { o.inbound(s, p) }
-func (once) tunnelled(*stage, *packet)      {}
+func (o oncePerPacket) outbound(s *stage, p *packet) { o.inbound(s, p) }
+func (oncePerPacket) tunnelled(*stage, *packet)      {}
 
-// leaving is a Behaviour that sees each picked packet as it leaves. It reports
+// onSend is a Behaviour that sees each picked packet as it leaves. It reports
 // whether it took the packet; if not, the packet is passed.
-type leaving func(s *stage, p *packet) bool
+type onSend func(s *stage, p *packet) bool
 
-func (leaving) inbound(s *stage, p *packet) { s.pass(p) }
-func (leaving) tunnelled(*stage, *packet)   {}
+func (onSend) inbound(s *stage, p *packet) { s.pass(p) }
+func (onSend) tunnelled(*stage, *packet)   {}
 
-func (l leaving) outbound(s *stage, p *packet) {
+func (l onSend) outbound(s *stage, p *packet) {
 	if !s.picks(p) || !l(s, p) {
 		s.pass(p)
 	}

@@ -8,9 +8,10 @@ import (
 	"byzlab/router"
 )
 
-// Byzantine has a router follow those of the moves that are its own. Of the moves
-// that match a packet, those that add something come first, once for each
-// attempt. The first of the others then decides the packet's fate.
+// Byzantine has a router follow a script of moves. It ignores the moves of other routers.
+//
+// Several moves may match one packet. Those that send something extra are made first, once for each attempt.
+// Of the others, the first that can be made decides what happens to the packet.
 func Byzantine(moves []move.Move) Behaviour {
 	return &byzantine{moves: moves, sent: map[router.PacketKind][]*packet{}}
 }
@@ -18,70 +19,89 @@ func Byzantine(moves []move.Move) Behaviour {
 type byzantine struct {
 	holder
 	moves    []move.Move
-	attempts recent[*dealings]
+	attempts recent[*attemptState]
 	sent     map[router.PacketKind][]*packet // what the honest router wanted to send, the latest last
 }
 
-// dealings are what a router knows of one attempt.
-type dealings struct {
+// An attemptState is what a Byzantine router remembers of one attempt.
+type attemptState struct {
 	arrived time.Duration
-	made    []int // the moves that have added something; made twice, a replay could feed on its own answer
-	// reopened says that ROUTE was replayed after its answer, so the honest router would refuse the next one.
-	answered, reopened bool
+	// made lists the moves that have sent something extra. Each is made once, or a replay could trigger itself.
+	made []int
+	// answered says that the honest router has sent an ACK or a SUSPECT.
+	answered bool
+	// reopened says that ROUTE was replayed after that. The honest router would refuse a second answer.
+	reopened bool
 }
 
 func (b *byzantine) inbound(s *stage, p *packet) {
-	if known, ok := b.attempts.get(p.Attempt); !ok || !known.reopened || p.Kind == router.Route || !p.atRelay() {
-		b.play(s, p)
-		return
+	state, known := b.attempts.get(p.Attempt)
+	if known && state.reopened && p.Kind != router.Route && p.atRelay() {
+		s.bypassProtocol(p)
 	}
+	b.play(s, p)
+}
+
+// bypassProtocol turns an answer that has arrived into the one that leaves for the predecessor.
+func (s *stage) bypassProtocol(p *packet) {
 	p.stripOwnTag()
 	s.deviate(replayed, p)
-	p.peer, p.outbound = p.Path[p.at-1], true
+	p.peer = p.Path[p.at-1]
+	p.outbound = true
 	p.data = s.setup.Codec.Encode(&p.Packet, s.self(), p.peer, s.ring(s.self()))
-	b.play(s, p)
 }
 
 func (b *byzantine) outbound(s *stage, p *packet) {
-	kept := b.sent[p.Kind]
-	b.sent[p.Kind] = append(kept[max(0, len(kept)+1-move.Remembered):], p.clone())
+	b.sent[p.Kind] = appendBounded(b.sent[p.Kind], p.clone(), move.Remembered)
 	b.play(s, p)
 }
 
-func (b *byzantine) tunnelled(s *stage, p *packet) { s.emerge(p) }
+func (b *byzantine) tunnelled(s *stage, p *packet) { s.receiveTunnelled(p) }
 
-// sees reports whether a move acts at this point. A ROUTE that is to be changed or repeated must have been made first.
-func sees(m move.Move, p *packet) bool {
-	if m.Do == move.Corrupt || m.Do == move.Replay {
-		return p.outbound
+// matches reports whether this router is to make a move on a packet now.
+func (s *stage) matches(m move.Move, p *packet) bool {
+	switch {
+	case m.Router != s.self(), m.On != p.Kind:
+		return false
+	case m.Attempt != 0 && m.Attempt != p.Attempt.Sequence:
+		return false
+	case m.Do == move.Corrupt, m.Do == move.Replay:
+		// These need the packet as the honest router sends it.
+		return p.outbound && s.picks(p)
 	}
-	return p.onItsWay()
+	return p.atActingPoint() && s.picks(p)
 }
 
+// play makes the moves that match a packet, and passes the packet on unless one of them takes it.
 func (b *byzantine) play(s *stage, p *packet) {
-	known, ok := b.attempts.get(p.Attempt)
-	if !ok {
-		known = &dealings{arrived: s.host.Now()}
-		b.attempts.put(p.Attempt, known)
+	state, known := b.attempts.get(p.Attempt)
+	if !known {
+		state = &attemptState{arrived: s.host.Now()}
+		b.attempts.put(p.Attempt, state)
 	}
-	known.answered = known.answered || (p.outbound && (p.Kind == router.Ack || p.Kind == router.Suspect))
-	var fates []move.Move
+	if p.outbound && (p.Kind == router.Ack || p.Kind == router.Suspect) {
+		state.answered = true
+	}
+	var deciding []move.Move
 	for i, m := range b.moves {
 		switch {
-		case m.Router != s.self(), m.On != p.Kind, m.Attempt != 0 && m.Attempt != p.Attempt.Sequence, !sees(m, p), !s.picks(p):
+		case !s.matches(m, p):
 		case !m.Do.Adds():
-			fates = append(fates, m)
-		case !slices.Contains(known.made, i):
-			known.made = append(known.made, i)
+			deciding = append(deciding, m)
+		case !slices.Contains(state.made, i):
+			state.made = append(state.made, i)
 			b.add(s, m, p.clone())
 		}
 	}
-	if !slices.ContainsFunc(fates, func(m move.Move) bool { return b.decide(s, m, p, known.arrived) }) {
-		s.pass(p)
+	for _, m := range deciding {
+		if b.decide(s, m, p, state.arrived) {
+			return
+		}
 	}
+	s.pass(p)
 }
 
-// decide reports whether the move could be made, and so has taken the packet.
+// decide drops, delays or corrupts a packet. It reports false if the move cannot be made on this packet.
 func (b *byzantine) decide(s *stage, m move.Move, p *packet, arrived time.Duration) bool {
 	switch m.Do {
 	case move.Corrupt:
@@ -89,7 +109,7 @@ func (b *byzantine) decide(s *stage, m move.Move, p *packet, arrived time.Durati
 	case move.Delay:
 		delay := m.By
 		if m.Timing != "" {
-			delay = arrived + s.leeway(m.Timing, p) - s.host.Now()
+			delay = arrived + s.releaseTime(m.Timing, p) - s.host.Now()
 		}
 		if delay <= 0 {
 			return false
@@ -101,11 +121,11 @@ func (b *byzantine) decide(s *stage, m move.Move, p *packet, arrived time.Durati
 	return true
 }
 
-// leeway returns when to let a packet go, counted from the arrival of its attempt's ROUTE.
-func (s *stage) leeway(timing move.Timing, p *packet) time.Duration {
+// releaseTime returns when to let a packet go, counted from the arrival of its attempt's ROUTE.
+func (s *stage) releaseTime(timing move.Timing, p *packet) time.Duration {
 	graph, delta := s.setup.Config.Graph, s.setup.Config.Delta
 	if timing == move.PastDeadline {
-		return s.patience(p, 0) + delta
+		return s.timeout(p, 0) + delta
 	}
 	if p.at == 0 {
 		return 0
@@ -114,7 +134,8 @@ func (s *stage) leeway(timing move.Timing, p *packet) time.Duration {
 	if p.Kind == router.Route {
 		ahead = p.Path[p.at-1:]
 	}
-	switch timer := s.patience(p, p.at-1); timing {
+	timer := s.timeout(p, p.at-1)
+	switch timing {
 	case move.WithinDeadline:
 		return timer - 2*time.Duration(ahead.Hops())*delta
 	case move.JustLate:
@@ -124,6 +145,7 @@ func (s *stage) leeway(timing move.Timing, p *packet) time.Duration {
 	}
 }
 
+// add makes a move that sends something extra.
 func (b *byzantine) add(s *stage, m move.Move, p *packet) {
 	switch m.Do {
 	case move.Sign:
@@ -137,7 +159,7 @@ func (b *byzantine) add(s *stage, m move.Move, p *packet) {
 	}
 }
 
-// reuse answers p with the proof of another attempt's answer: one with the same sequence number, if it has seen any.
+// reuse answers p with the proof from another attempt's answer. It prefers one with the same sequence number.
 func (b *byzantine) reuse(s *stage, kind router.PacketKind, p *packet) {
 	var old *packet
 	for _, q := range b.sent[kind] {
@@ -149,26 +171,42 @@ func (b *byzantine) reuse(s *stage, kind router.PacketKind, p *packet) {
 		return
 	}
 	answer := p.answer(kind)
-	answer.Author, answer.Tags, answer.Signature = old.Author, old.Tags, old.Signature
+	answer.Author = old.Author
+	answer.Tags = old.Tags
+	answer.Signature = old.Signature
 	s.deviate(reused, p)
 	s.send(&answer, p.Path[p.at-1])
 }
 
+// replay sends an earlier packet again, after the move's delay.
 func (b *byzantine) replay(s *stage, m move.Move, p *packet) {
-	back := m.Back
+	old := b.findSent(m, p.Attempt)
+	if old == nil {
+		return
+	}
+	s.host.After(m.By, func() {
+		if state, known := b.attempts.get(old.Attempt); known && old.Kind == router.Route {
+			state.reopened = state.answered
+		}
+		s.deviate(replayed, old)
+		s.pass(old)
+	})
+}
+
+// findSent returns the packet that a replay asks for, or nil.
+// A Back of 0 asks for the current attempt's latest packet. Any other counts back through those of other attempts.
+func (b *byzantine) findSent(m move.Move, current router.Attempt) *packet {
+	wantsCurrent := m.Back == 0
+	seen := 0
 	for _, old := range slices.Backward(b.sent[m.Packet]) {
-		if (old.Attempt == p.Attempt) != (m.Back == 0) {
+		isCurrent := old.Attempt == current
+		if isCurrent != wantsCurrent {
 			continue
 		}
-		if back--; back <= 0 {
-			s.host.After(m.By, func() {
-				if known, ok := b.attempts.get(old.Attempt); ok && old.Kind == router.Route {
-					known.reopened = known.answered
-				}
-				s.deviate(replayed, old)
-				s.pass(old)
-			})
-			return
+		seen++
+		if seen >= m.Back {
+			return old
 		}
 	}
+	return nil
 }

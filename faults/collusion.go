@@ -21,7 +21,7 @@ func (s *stage) membersOn(p *packet) []int {
 
 // TakeTurns has the colluders on a path drop in rotation, one for each attempt.
 func TakeTurns() Behaviour {
-	return once(func(s *stage, p *packet) {
+	return oncePerPacket(func(s *stage, p *packet) {
 		members := s.membersOn(p)
 		if len(members) > 0 && members[(p.Attempt.Sequence-1)%uint64(len(members))] == p.at {
 			s.deviate(dropped, p)
@@ -50,16 +50,16 @@ type cover struct {
 }
 
 func (b *cover) inbound(s *stage, p *packet) {
-	if p.Kind == router.Route && p.at > 0 {
-		if members := s.membersOn(p); p.at == members[len(members)-1] {
-			if s.picks(p) {
-				s.deviate(dropped, p)
-				return
-			}
-		} else if s.picks(p) {
-			b.covered.add(p.Attempt)
-		}
+	if p.Kind != router.Route || p.at <= 0 || !s.picks(p) {
+		s.pass(p)
+		return
 	}
+	members := s.membersOn(p)
+	if p.at == members[len(members)-1] {
+		s.deviate(dropped, p)
+		return
+	}
+	b.covered.add(p.Attempt)
 	s.pass(p)
 }
 
@@ -96,8 +96,10 @@ func (b *wormhole) outbound(s *stage, p *packet) {
 	case len(members) > 1:
 		exit := members[len(members)-1]
 		s.tunnelAlong(p, exit, exit-1)
-	case !s.tunnelAhead(p):
-		s.pass(p)
+	default:
+		if sent := s.tunnelAhead(p); !sent {
+			s.pass(p)
+		}
 	}
 }
 
@@ -105,11 +107,12 @@ func (b *wormhole) tunnelled(s *stage, p *packet) {
 	if p.at >= 0 && p.Kind == router.Route {
 		b.diverted.add(p.Attempt)
 	}
-	s.emerge(p)
+	s.receiveTunnelled(p)
 }
 
-// emerge takes a packet from a partner: as if from a neighbour if this router is on its path, or else to inject.
-func (s *stage) emerge(p *packet) {
+// receiveTunnelled takes a packet from a partner. A router on the packet's path treats it as if a neighbour had sent
+// it. A router off the path injects it.
+func (s *stage) receiveTunnelled(p *packet) {
 	if p.at < 0 {
 		s.inject(p)
 		return
@@ -121,9 +124,12 @@ func (s *stage) emerge(p *packet) {
 // hand gives a copy of p to a partner that lies ahead of it on the path. A partner
 // off the path sends it to the farthest router ahead that it is next to.
 func (s *stage) hand(partner topologies.ID, p *packet) {
-	step, end := -1, 0
+	// An answer travels towards the source, and a ROUTE towards the destination.
+	step := -1
+	end := 0
 	if p.Kind == router.Route {
-		step, end = 1, p.Path.Hops()
+		step = 1
+		end = p.Path.Hops()
 	}
 	if !p.outbound {
 		p.stripOwnTag()
@@ -142,6 +148,7 @@ func (s *stage) hand(partner topologies.ID, p *packet) {
 	}
 }
 
+// stripOwnTag removes the last tag of the MAC chain, as the honest router would before it passed the packet on.
 func (p *packet) stripOwnTag() { p.Tags = p.Tags.First(max(0, p.Tags.Len()-1)) }
 
 // skipTo strips the tags of the routers between this one and a position.
@@ -150,16 +157,19 @@ func (p *packet) skipTo(position int) {
 	p.Tags = p.Tags.First(max(0, p.Tags.Len()-max(0, skipped)))
 }
 
-// tunnelAlong sends p to the partner at a position, as if from its neighbour at another.
-func (s *stage) tunnelAlong(p *packet, position, seeming int) {
-	if position == p.at || seeming > p.Path.Hops() {
+// tunnelAlong sends p to the partner at a position on the path.
+// The partner is to treat it as coming from the router at position claimedSender.
+func (s *stage) tunnelAlong(p *packet, position, claimedSender int) {
+	if position == p.at || claimedSender > p.Path.Hops() {
 		s.pass(p)
 		return
 	}
-	partner, sender := p.Path[position], p.Path[seeming]
+	partner := p.Path[position]
+	sender := p.Path[claimedSender]
 	p.skipTo(position)
 	s.deviateAs(partner, tunnelled, p)
-	s.host.Tunnel(partner, Tunnelled{s.ID, sender, s.setup.Codec.Encode(&p.Packet, sender, partner, s.ring(partner))})
+	data := s.setup.Codec.Encode(&p.Packet, sender, partner, s.ring(partner))
+	s.host.Tunnel(partner, Tunnelled{Fault: s.ID, Peer: sender, Packet: data})
 }
 
 // Rush has the first colluder on a path pass ROUTE on as it should, and also
@@ -170,7 +180,8 @@ type rush struct{ faithful }
 
 func (rush) outbound(s *stage, p *packet) {
 	s.pass(p)
-	if members := s.membersOn(p); p.Kind == router.Route && len(members) > 0 && p.at == members[0] && s.picks(p) {
+	members := s.membersOn(p)
+	if p.Kind == router.Route && len(members) > 0 && p.at == members[0] && s.picks(p) {
 		s.tunnelAhead(p)
 	}
 }
@@ -178,6 +189,7 @@ func (rush) outbound(s *stage, p *packet) {
 func (rush) tunnelled(s *stage, p *packet) { s.inject(p) }
 
 // tunnelAhead has a partner send p to a later router, as if from that router's predecessor.
+// It reports false if no partner is next to a later router.
 func (s *stage) tunnelAhead(p *packet) bool {
 	partner, victim, found := s.shortcut(p)
 	if found {
@@ -186,27 +198,29 @@ func (s *stage) tunnelAhead(p *packet) bool {
 	return found
 }
 
-// tunnelTo has a partner send p to the router at a position, as if from the one at another.
-func (s *stage) tunnelTo(p *packet, partner topologies.ID, victim, seeming int) {
+// tunnelTo has a partner send p to the router at position victim, as if from the one at position claimedSender.
+func (s *stage) tunnelTo(p *packet, partner topologies.ID, victim, claimedSender int) {
 	p.skipTo(victim)
 	s.deviateAs(partner, tunnelled, p)
-	data := s.setup.Codec.Encode(&p.Packet, p.Path[seeming], p.Path[victim], s.ring(partner))
-	s.host.Tunnel(partner, Tunnelled{s.ID, p.Path[victim], data})
+	data := s.setup.Codec.Encode(&p.Packet, p.Path[claimedSender], p.Path[victim], s.ring(partner))
+	s.host.Tunnel(partner, Tunnelled{Fault: s.ID, Peer: p.Path[victim], Packet: data})
 }
 
-// shortcut finds a later router next to a partner. The best has an honest
-// predecessor, which would accuse it of ignoring the true copy.
+// shortcut finds a later router on the path that is next to a partner.
+// It prefers a victim with an honest predecessor, which will accuse the victim when it ignores the true copy.
 func (s *stage) shortcut(p *packet) (partner topologies.ID, victim int, found bool) {
 	for position := p.at + 1; position < len(p.Path); position++ {
 		for _, member := range s.Members {
-			if _, adjacent := s.setup.Config.Graph.LinkBetween(member, p.Path[position]); !adjacent || member == s.self() {
+			_, adjacent := s.setup.Config.Graph.LinkBetween(member, p.Path[position])
+			if !adjacent || member == s.self() {
 				continue
 			}
 			if !slices.Contains(s.Members, p.Path[position-1]) {
 				return member, position, true
 			}
 			if !found {
-				partner, victim, found = member, position, true
+				partner, victim = member, position
+				found = true
 			}
 		}
 	}

@@ -1,12 +1,3 @@
-// Package faults makes an honest router misbehave.
-//
-// Corrupt puts a router's faults, in order, between its protocol and its links:
-//
-//	neighbours ──▶ fault 1 ──▶ fault 2 ──▶ protocol ──▶ fault 1 ──▶ fault 2 ──▶ neighbours
-//
-// The protocol inside stays honest and knows nothing. A fault holds the keys of
-// its own coalition and no others. It reports each real deviation to its Host,
-// and those reports are the ground truth that accusations are judged against.
 package faults
 
 import (
@@ -53,8 +44,9 @@ type Host interface {
 
 // A Tunnelled is a packet in the side channel.
 type Tunnelled struct {
-	Fault  int
-	Peer   topologies.ID // the neighbour that the partner is to send it to, or to pretend that it came from
+	Fault int
+	// Peer is the neighbour that the partner is to send the packet to, or to pretend that it came from.
+	Peer   topologies.ID
 	Packet []byte
 }
 
@@ -63,7 +55,7 @@ type Deviation struct {
 	Fault   int
 	Action  Action
 	Attempt router.Attempt
-	// Lender is the router whose keys were used: the deviant itself, or a partner.
+	// Lender is the router whose keys were used: the corrupt router itself, or a partner.
 	Lender topologies.ID
 }
 

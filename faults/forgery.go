@@ -9,15 +9,18 @@ import (
 	"byzlab/topologies"
 )
 
-// sign makes a packet about p's attempt with a member's keys, whether or not they are the right ones.
-// A ROUTE is the source's next attempt, and goes on. Anything else goes back.
+// sign forges a packet about p's attempt with a member's keys, whether or not they are the right ones.
+// A forged ROUTE poses as the source's next attempt and goes to the successor. Any other kind goes to the predecessor.
 func (s *stage) sign(kind router.PacketKind, signer topologies.ID, p *packet) {
-	made, receiver, action := p.answer(kind), p.at-1, forged
+	made := p.answer(kind)
+	receiver := p.at - 1
+	action := forged
 	switch kind {
 	case router.Route:
 		made.Attempt.Sequence++
 		made.Message++
-		made.Payload, receiver = []byte("forged"), p.at+1
+		made.Payload = []byte("forged")
+		receiver = p.at + 1
 	case router.Suspect:
 		action = accused
 	default:
@@ -25,7 +28,8 @@ func (s *stage) sign(kind router.PacketKind, signer topologies.ID, p *packet) {
 	if receiver < 0 || receiver > p.Path.Hops() {
 		return
 	}
-	if made.Author = p.Path.Index(signer); made.Author < 0 {
+	made.Author = p.Path.Index(signer)
+	if made.Author < 0 {
 		made.Author = p.at
 	}
 	s.setup.Codec.Prove(&made, receiver, s.ring(signer))
@@ -33,14 +37,15 @@ func (s *stage) sign(kind router.PacketKind, signer topologies.ID, p *packet) {
 	s.send(&made, p.Path[receiver])
 }
 
-// corrupt changes a field of a packet that is leaving, and reports whether it has one.
-// If the coalition has the author's keys, it proves the lie as far as they allow.
+// corrupt changes a field of a packet that is leaving. It reports false if the packet has no such field.
+// If the coalition has the author's keys, the changed packet gets a new proof.
 func (s *stage) corrupt(m move.Move, p *packet) bool {
-	attempt, author := p.Attempt, p.author()
+	attempt := p.Attempt
+	author := p.author()
 	ring := s.ring(author)
 	if m.Field == move.HopMAC {
 		s.deviate(altered, p)
-		p.data = spoil(p.data, len(p.data)-1)
+		p.data = corruptByte(p.data, len(p.data)-1)
 		s.pass(p)
 		return true
 	}
@@ -48,7 +53,8 @@ func (s *stage) corrupt(m move.Move, p *packet) bool {
 		return false
 	}
 	lender := s.self()
-	if receiver := p.Path.Index(p.peer); ring != nil && receiver >= 0 && m.Field != move.Signature {
+	receiver := p.Path.Index(p.peer)
+	if ring != nil && receiver >= 0 && m.Field != move.Signature {
 		if m.Field != move.Tag {
 			p.Tags, p.Signature = nil, nil
 		}
@@ -75,19 +81,21 @@ func (p *packet) author() topologies.ID {
 	return p.Attempt.Destination
 }
 
+// change alters the move's field, and reports whether p has one. provable says that the caller can make a new proof.
 func (s *stage) change(m move.Move, p *packet, provable bool) bool {
 	switch m.Field {
 	case move.Payload:
-		p.Payload = spoil(p.Payload, len(p.Payload)-1)
+		p.Payload = corruptByte(p.Payload, len(p.Payload)-1)
 		return p.Kind == router.Route
 	case move.Kind:
-		if p.Author = p.at; p.Kind == router.Ack {
+		p.Author = p.at
+		if p.Kind == router.Ack {
 			p.Kind = router.Suspect
 		} else {
 			p.Kind = router.Ack
 		}
 	case move.Mode:
-		p.Mode = router.EndToEnd + router.HopByHop - p.Mode
+		p.Mode = router.EndToEnd + router.HopByHop - p.Mode // the other mode
 	case move.Epoch:
 		p.Attempt.Epoch++
 	case move.Sequence:
@@ -100,18 +108,18 @@ func (s *stage) change(m move.Move, p *packet, provable bool) bool {
 		p.Author++
 		return p.hasAuthor()
 	case move.Tag:
-		return p.spoilTag(m.Position, provable)
+		return p.corruptTag(m.Position, provable)
 	default:
 		hadOne := len(p.Signature) > 0
-		p.Signature = spoil(p.Signature, len(p.Signature)/2)
+		p.Signature = corruptByte(p.Signature, len(p.Signature)/2)
 		return hadOne
 	}
 	return true
 }
 
-// spoilTag changes the tag for a position, or the nearest to it that is left. With
-// dropLater the tags that cover it are taken off, for their author to make anew.
-func (p *packet) spoilTag(position int, dropLater bool) bool {
+// corruptTag changes the tag of the router at a position, or the nearest tag that is left.
+// dropLater also removes the tags that cover it, so that their author can make them anew.
+func (p *packet) corruptTag(position int, dropLater bool) bool {
 	if p.Tags.Len() == 0 {
 		return false
 	}
@@ -122,17 +130,18 @@ func (p *packet) spoilTag(position int, dropLater bool) bool {
 	if dropLater {
 		p.Tags = p.Tags.First(index + 1)
 	}
-	p.Tags = spoil(p.Tags, index*keys.TagSize)
+	p.Tags = corruptByte(p.Tags, index*keys.TagSize)
 	return true
 }
 
-// rewritePath changes the way that a packet's ROUTE has come to another real one,
-// which only cryptography can tell. Where there is none, this router claims to be the source.
+// rewritePath replaces the travelled part of a packet's path with another real path, so that only cryptography can
+// expose the lie. If there is no other path, this router claims to be the source.
 func (s *stage) rewritePath(p *packet) bool {
 	if p.at == 0 {
 		return false
 	}
-	graph, ahead := s.setup.Config.Graph, p.Path[p.at+1:]
+	graph := s.setup.Config.Graph
+	ahead := p.Path[p.at+1:]
 	arrivedBy, _ := graph.LinkBetween(p.Path[p.at-1], s.self())
 	detour := graph.BestPath(p.Path[0], s.self(), func(step topologies.Neighbour) topologies.Penalty {
 		if step.Link == arrivedBy || ahead.Index(step.Router) >= 0 {

@@ -18,6 +18,7 @@ type frame struct {
 func (b *frame) outbound(s *stage, p *packet) {
 	switch {
 	case p.Kind != router.Route && b.framed.has(p.Attempt):
+		// The true answer goes no further.
 	case p.Kind == router.Route && p.atRelay() && s.picks(p):
 		b.framed.add(p.Attempt)
 		s.pass(p)
@@ -27,9 +28,10 @@ func (b *frame) outbound(s *stage, p *packet) {
 	}
 }
 
-// tamper alters each ROUTE that change can, and sends it under a valid hop MAC.
+// tamper applies change to each ROUTE, and sends the result under a valid hop MAC.
+// change reports false if the packet has nothing for it to change.
 func tamper(change func(s *stage, p *packet) bool) Behaviour {
-	return leaving(func(s *stage, p *packet) bool {
+	return onSend(func(s *stage, p *packet) bool {
 		if p.Kind != router.Route || !change(s, p) {
 			return false
 		}
@@ -39,8 +41,8 @@ func tamper(change func(s *stage, p *packet) bool) Behaviour {
 	})
 }
 
-// spoil returns data with one byte changed. It adds to the byte, so that two faults do not cancel out.
-func spoil(data []byte, at int) []byte {
+// corruptByte returns data with one byte changed. It adds to the byte, so that two faults do not cancel out.
+func corruptByte(data []byte, at int) []byte {
 	if len(data) == 0 {
 		return []byte{1}
 	}
@@ -52,7 +54,7 @@ func spoil(data []byte, at int) []byte {
 // TamperPayload changes the message in a ROUTE.
 func TamperPayload() Behaviour {
 	return tamper(func(_ *stage, p *packet) bool {
-		p.Payload = spoil(p.Payload, 0)
+		p.Payload = corruptByte(p.Payload, 0)
 		return true
 	})
 }
@@ -63,12 +65,12 @@ func TamperTag() Behaviour {
 		if p.Tags.Len() == 0 {
 			return false
 		}
-		p.Tags = spoil(p.Tags, 0)
+		p.Tags = corruptByte(p.Tags, 0)
 		return true
 	})
 }
 
-// TamperPath rewrites the way that a ROUTE has come.
+// TamperPath rewrites the part of a ROUTE's path that the packet has already travelled.
 func TamperPath() Behaviour { return tamper((*stage).rewritePath) }
 
 // Replay sends each packet twice, and after it an older one of its kind. It
@@ -77,7 +79,7 @@ func Replay() Behaviour {
 	const remembered = 16
 	older := map[router.PacketKind][]*packet{}
 	var seen [router.Receipt + 1]attemptSet
-	return leaving(func(s *stage, p *packet) bool {
+	return onSend(func(s *stage, p *packet) bool {
 		if seen[p.Kind].has(p.Attempt) {
 			return false
 		}
@@ -89,7 +91,7 @@ func Replay() Behaviour {
 			s.deviate(replayed, earlier[0])
 			s.pass(earlier[0])
 		}
-		older[p.Kind] = append(older[p.Kind][max(0, len(older[p.Kind])+1-remembered):], p)
+		older[p.Kind] = appendBounded(older[p.Kind], p, remembered)
 		return true
 	})
 }
@@ -98,19 +100,20 @@ func Replay() Behaviour {
 // destination's, for each ROUTE that it passes on. It has only its own keys for that.
 func Forge() Behaviour {
 	const unused = 1 << 32 // beyond the numbers of any real attempt or message
-	return leaving(func(s *stage, p *packet) bool {
+	return onSend(func(s *stage, p *packet) bool {
 		if p.Kind != router.Route || !p.atRelay() || p.Attempt.Sequence >= unused {
 			return false
 		}
 		s.pass(p)
 		s.deviate(forged, p)
-		route, ack := p.answer(router.Route), p.answer(router.Ack)
+		route := p.answer(router.Route)
 		route.Attempt.Sequence += unused
 		route.Message += unused
 		route.Payload = []byte("forged")
 		s.deviate(forged, &packet{Packet: route})
 		s.setup.Codec.Prove(&route, p.at+1, s.ring(s.self()))
 		s.send(&route, p.peer)
+		ack := p.answer(router.Ack)
 		s.setup.Codec.Prove(&ack, p.at-1, s.ring(s.self()))
 		s.send(&ack, p.Path[p.at-1])
 		return true
@@ -119,7 +122,7 @@ func Forge() Behaviour {
 
 // Misroute sends packets to the wrong neighbour: one off the path, if there is any.
 func Misroute() Behaviour {
-	return leaving(func(s *stage, p *packet) bool {
+	return onSend(func(s *stage, p *packet) bool {
 		wrong := p.peer
 		for _, n := range s.setup.Config.Graph.Neighbours(s.self()) {
 			if n.Router != p.peer && (wrong == p.peer || p.Path.Index(wrong) >= 0) {
@@ -135,19 +138,19 @@ func Misroute() Behaviour {
 	})
 }
 
-// BadAck spoils an ACK. In a MAC chain it spoils the first relay's tag and makes
-// the later tags anew, so that a destination's lie passes the relays near it.
+// BadAck corrupts an ACK. In a MAC chain it corrupts the first relay's tag and makes the later tags anew.
+// A destination's lie then passes the relays near it, and is noticed far away.
 func BadAck() Behaviour {
-	return leaving(func(s *stage, p *packet) bool {
+	return onSend(func(s *stage, p *packet) bool {
 		if p.Kind != router.Ack || p.at == 0 {
 			return false
 		}
 		s.deviate(altered, p)
 		switch {
-		case p.spoilTag(1, true):
+		case p.corruptTag(1, true):
 			s.setup.Codec.Prove(&p.Packet, p.at-1, s.ring(s.self()))
 		case len(p.Signature) > 0:
-			p.Signature = spoil(p.Signature, len(p.Signature)/2)
+			p.Signature = corruptByte(p.Signature, len(p.Signature)/2)
 		default:
 			p.Message++
 		}

@@ -2,8 +2,8 @@ package faults
 
 import "byzlab/router"
 
-// Misreport makes a relay in a market declare its cost and its available bandwidth multiplied by two
-// factors. A function that is not nil takes the place of its own first.
+// Misreport makes a relay in a market lie about its offer. It multiplies its cost and its available bandwidth by the
+// two factors. If function is not nil, it replaces the relay's cost function before that.
 func Misreport(function *router.CostFunction, cost, bandwidth float64) Behaviour {
 	return misreport{function: function, cost: cost, bandwidth: bandwidth}
 }
@@ -23,6 +23,7 @@ func (m misreport) declare(s *stage, request router.Attempt, offer router.Offer)
 		offer.Cost = *m.function
 	}
 	offer.Available *= m.bandwidth
-	offer.Capacity, offer.Cost = max(offer.Capacity, offer.Available), offer.Cost.Times(m.cost)
+	offer.Capacity = max(offer.Capacity, offer.Available)
+	offer.Cost = offer.Cost.Times(m.cost)
 	return offer
 }

@@ -17,7 +17,8 @@ func (r *recent[V]) get(a router.Attempt) (V, bool) {
 
 func (r *recent[V]) put(a router.Attempt, value V) {
 	if r.newer == nil || len(r.newer) == maxHeld {
-		r.newer, r.older = map[router.Attempt]V{}, r.newer
+		r.older = r.newer
+		r.newer = map[router.Attempt]V{}
 	}
 	r.newer[a] = value
 }
@@ -29,4 +30,10 @@ func (s *attemptSet) add(a router.Attempt) { s.put(a, struct{}{}) }
 func (s *attemptSet) has(a router.Attempt) bool {
 	_, ok := s.get(a)
 	return ok
+}
+
+// appendBounded appends a packet, and forgets the oldest ones if there are more than limit.
+func appendBounded(packets []*packet, p *packet, limit int) []*packet {
+	excess := max(0, len(packets)+1-limit)
+	return append(packets[excess:], p)
 }

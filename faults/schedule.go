@@ -22,9 +22,10 @@ type Schedule struct {
 	Seed uint64
 }
 
-// Picks reports whether the fault applies to a packet now. The draw depends on
-// the attempt and the direction alone, so colluders agree on it without a word,
-// and so do backends.
+// Picks reports whether the fault applies to a packet now.
+//
+// The random draw depends only on the seed, the attempt and the direction. Colluders therefore pick the same packets
+// without talking to each other, and every backend picks the same ones too.
 func (s Schedule) Picks(now time.Duration, kind router.PacketKind, a router.Attempt) bool {
 	forward := kind == router.Route
 	switch {
@@ -45,5 +46,6 @@ func (s Schedule) Picks(now time.Duration, kind router.PacketKind, a router.Atte
 	for _, part := range [...]uint64{uint64(a.Source), uint64(a.Destination), a.Epoch, a.Sequence, direction} {
 		draw = rand.NewPCG(draw, part).Uint64()
 	}
-	return float64(draw>>11)/(1<<53) < s.Probability
+	uniform := float64(draw>>11) / (1 << 53) // the top 53 bits, as a number in [0, 1)
+	return uniform < s.Probability
 }

@@ -8,12 +8,12 @@ import (
 
 // Drop discards packets.
 func Drop() Behaviour {
-	return once(func(s *stage, p *packet) { s.deviate(dropped, p) })
+	return oncePerPacket(func(s *stage, p *packet) { s.deviate(dropped, p) })
 }
 
 // Evade discards only the packets that no relay is waiting on.
 func Evade() Behaviour {
-	return once(func(s *stage, p *packet) {
+	return oncePerPacket(func(s *stage, p *packet) {
 		if p.Mode == router.EndToEnd {
 			s.deviate(dropped, p)
 		} else {
@@ -24,12 +24,13 @@ func Evade() Behaviour {
 
 // CrashOnPacket ends the router at the first packet that its schedule picks.
 func CrashOnPacket() Behaviour {
-	return once(func(s *stage, _ *packet) { s.host.Crash(s.ID) })
+	return oncePerPacket(func(s *stage, _ *packet) { s.host.Crash(s.ID) })
 }
 
 // maxHeld bounds the memory of a fault that holds packets. It drops any more.
 const maxHeld = 4096
 
+// A holder delays packets, and counts those that it has not yet released.
 type holder struct{ holding int }
 
 func (h *holder) hold(s *stage, p *packet, delay time.Duration) { h.holdAs(s, p, p, delay) }
@@ -48,37 +49,39 @@ func (h *holder) holdAs(s *stage, p, blamed *packet, delay time.Duration) {
 	})
 }
 
-func (s *stage) patience(p *packet, position int) time.Duration {
+// timeout returns how long the router at a position on p's path waits for an answer.
+func (s *stage) timeout(p *packet, position int) time.Duration {
 	return s.setup.Codec.Patience(s.setup.Config.Settings, p.Mode, p.Path.Hops()-position)
 }
 
 // DelayBy holds packets for a fixed time.
 func DelayBy(delay time.Duration) Behaviour {
 	var h holder
-	return once(func(s *stage, p *packet) { h.hold(s, p, delay) })
+	return oncePerPacket(func(s *stage, p *packet) { h.hold(s, p, delay) })
 }
 
 // DelayPastDeadline holds packets until every router before this one has given up.
 func DelayPastDeadline() Behaviour {
 	var h holder
-	return once(func(s *stage, p *packet) { h.hold(s, p, s.patience(p, 0)+s.setup.Config.Delta) })
+	return oncePerPacket(func(s *stage, p *packet) { h.hold(s, p, s.timeout(p, 0)+s.setup.Config.Delta) })
 }
 
 // DelayWithinDeadline holds each ACK for as long as it can without being
 // suspected, if the link to its predecessor takes all of Δ both ways.
 func DelayWithinDeadline() Behaviour {
-	return &stall{latest: map[router.Attempt]time.Duration{}}
+	return &ackDelayer{latest: map[router.Attempt]time.Duration{}}
 }
 
-type stall struct {
+type ackDelayer struct {
 	faithful
 	holder
 	latest map[router.Attempt]time.Duration // when the answer must leave
 }
 
-func (b *stall) inbound(s *stage, p *packet) {
-	if _, known := b.latest[p.Attempt]; p.Kind == router.Route && p.at > 0 && !known && len(b.latest) < maxHeld {
-		slack := max(0, s.patience(p, p.at-1)-2*s.setup.Config.Delta)
+func (b *ackDelayer) inbound(s *stage, p *packet) {
+	_, known := b.latest[p.Attempt]
+	if p.Kind == router.Route && p.at > 0 && !known && len(b.latest) < maxHeld {
+		slack := max(0, s.timeout(p, p.at-1)-2*s.setup.Config.Delta)
 		attempt := p.Attempt
 		b.latest[attempt] = s.host.Now() + slack
 		s.host.After(slack, func() { delete(b.latest, attempt) })
@@ -86,8 +89,9 @@ func (b *stall) inbound(s *stage, p *packet) {
 	s.pass(p)
 }
 
-func (b *stall) outbound(s *stage, p *packet) {
-	if left := b.latest[p.Attempt] - s.host.Now(); p.Kind == router.Ack && left > 0 && s.picks(p) {
+func (b *ackDelayer) outbound(s *stage, p *packet) {
+	left := b.latest[p.Attempt] - s.host.Now()
+	if p.Kind == router.Ack && left > 0 && s.picks(p) {
 		b.hold(s, p, left)
 	} else {
 		s.pass(p)

@@ -57,7 +57,7 @@ type Certified struct {
 	Attack []Target
 }
 
-// A Request is one flow's business in a market.
+// A Request identifies one flow's request for bandwidth in a market.
 type Request struct {
 	Stream Stream
 	Flow   int
@@ -129,7 +129,7 @@ const (
 	BadHopMAC      Reason = "bad-hop-mac"     // the neighbour did not send it
 	BadTag         Reason = "bad-tag"         // this router's tag in the MAC chain is wrong
 	BadSignature   Reason = "bad-signature"   // on an answer
-	BadAccuser     Reason = "bad-accuser"     // a SUSPECT or a RECEIPT names an author who is no relay beyond this router
+	BadAccuser     Reason = "bad-accuser"     // the author of a SUSPECT or RECEIPT is no relay beyond this router
 	OldEpoch       Reason = "old-epoch"       // the source has restarted since
 	TooOld         Reason = "too-old"         // it is behind the replay window
 	Duplicate      Reason = "duplicate"       // its attempt was seen before

@@ -7,7 +7,7 @@ import (
 	"slices"
 )
 
-// An Offer is a relay's type in OSMA: what it can carry, and at what cost.
+// An Offer is what a relay in a market can carry, and at what cost. OSMA calls it the relay's type.
 type Offer struct {
 	Capacity  float64
 	Available float64 // the part of the capacity that is not in use
@@ -60,19 +60,23 @@ func (f CostFunction) at(x float64) (value float64) {
 	return value
 }
 
-// integral runs from x over a width. It subtracts no two large numbers, so a small width keeps its digits.
+// integral returns the area under the function from x to x + width.
+// It never subtracts two large numbers, so a small width loses no precision.
 func (f CostFunction) integral(x, width float64) (sum float64) {
 	c := f.Coefficients
 	switch f.Kind {
 	case Polynomial:
-		quotient, power := 0.0, 1.0 // ((x + width)ⁿ − xⁿ) / width, and xⁿ
+		quotient := 0.0 // ((x + width)ⁿ − xⁿ) / width
+		power := 1.0    // xⁿ
 		for n, coefficient := range c {
-			quotient, power = quotient*(x+width)+power, power*x
+			quotient = quotient*(x+width) + power
+			power *= x
 			sum += coefficient * quotient * width / float64(n+1)
 		}
 	case Reciprocal:
 		rising := max(0, min(width, c[1]*nearPole-x))
-		if sum = (width - rising) * f.at(x+width); rising > 0 {
+		sum = (width - rising) * f.at(x+width)
+		if rising > 0 {
 			sum -= c[0] * math.Log1p(-rising/(c[1]-x))
 		}
 	case Exponential:
@@ -83,7 +87,9 @@ func (f CostFunction) integral(x, width float64) (sum float64) {
 			if i+2 < len(c) {
 				part = max(0, min(width, c[i]-x))
 			}
-			sum, x, width = sum+part*f.at(x+part/2), x+part, width-part
+			sum += part * f.at(x+part/2)
+			x += part
+			width -= part
 		}
 	}
 	return sum
@@ -93,11 +99,23 @@ func (f CostFunction) integral(x, width float64) (sum float64) {
 func (f CostFunction) Times(factor float64) CostFunction {
 	f.Coefficients = slices.Clone(f.Coefficients)
 	for i := range f.Coefficients {
-		if f.Kind == Polynomial || (f.Kind == Piecewise && i%2 == 1) || (f.Kind != Piecewise && i == 0) {
+		if f.Kind.scales(i) {
 			f.Coefficients[i] *= factor
 		}
 	}
 	return f
+}
+
+// scales reports whether the coefficient at an index grows in proportion to the cost.
+func (k CostKind) scales(index int) bool {
+	switch k {
+	case Polynomial:
+		return true
+	case Piecewise:
+		return index%2 == 1 // the second coordinate of each point
+	default:
+		return index == 0
+	}
 }
 
 // Marginal returns the cost of one more unit when the relay has taken on rate.
@@ -105,33 +123,50 @@ func (o Offer) Marginal(rate float64) float64 {
 	return o.Cost.at(o.Capacity - o.Available + rate)
 }
 
-// Total returns the cost of taking on rate: equation 3.
+// Total returns the cost of taking on rate. It is equation 3 of the OSMA paper.
 func (o Offer) Total(rate float64) float64 {
 	return o.Cost.integral(o.Capacity-o.Available, rate)
 }
 
-// Check returns why the offer is no valid type, or nil.
+// Check returns why the offer is not valid, or nil.
 func (o Offer) Check() error {
-	c := o.Cost.Coefficients
-	finite := func(v float64) bool { return math.Abs(v) <= 1e100 }
-	switch kind := o.Cost.Kind; {
-	case !finite(o.Capacity) || o.Capacity <= 0 || !finite(o.Available) || o.Available < 0 || o.Available > o.Capacity:
+	if !finite(o.Capacity) || o.Capacity <= 0 || !finite(o.Available) || o.Available < 0 || o.Available > o.Capacity {
 		return errors.New("capacity must be above 0, and available between 0 and the capacity")
-	case !slices.Contains(CostKinds(), kind), len(c) == 0, len(c) > maxCoefficients, slices.ContainsFunc(c, func(v float64) bool { return !finite(v) }):
+	}
+	if err := o.Cost.checkCoefficients(); err != nil {
+		return err
+	}
+	return o.checkRising()
+}
+
+// finite also refuses numbers so large that arithmetic on them could overflow.
+func finite(v float64) bool { return math.Abs(v) <= 1e100 }
+
+func (f CostFunction) checkCoefficients() error {
+	c := f.Coefficients
+	allFinite := !slices.ContainsFunc(c, func(v float64) bool { return !finite(v) })
+	switch kind := f.Kind; {
+	case !slices.Contains(CostKinds(), kind), len(c) == 0, len(c) > maxCoefficients, !allFinite:
 		return fmt.Errorf("a cost needs a kind and 1 to %d finite coefficients", maxCoefficients)
 	case (kind == Reciprocal || kind == Exponential) && (len(c) != 2 || c[0] <= 0 || c[1] <= 0):
 		return fmt.Errorf("the %s cost needs two coefficients above 0, or it does not rise", kind)
 	case kind == Piecewise:
-		if len(c) < 4 || len(c)%2 != 0 || c[0] != 0 {
-			return errors.New("a piecewise-linear cost needs two or more points, the first at x = 0")
-		}
-		for i := 2; i < len(c); i++ {
-			if c[i] <= c[i-2] {
-				return fmt.Errorf("the cost does not rise from point %d to point %d", i/2, i/2+1)
-			}
+		return checkPoints(c)
+	}
+	return nil
+}
+
+// checkPoints checks that both coordinates of a piecewise-linear cost rise from each point to the next.
+func checkPoints(c []float64) error {
+	if len(c) < 4 || len(c)%2 != 0 || c[0] != 0 {
+		return errors.New("a piecewise-linear cost needs two or more points, the first at x = 0")
+	}
+	for i := 2; i < len(c); i++ {
+		if c[i] <= c[i-2] {
+			return fmt.Errorf("the cost does not rise from point %d to point %d", i/2, i/2+1)
 		}
 	}
-	return o.checkRising()
+	return nil
 }
 
 // checkRising samples the function, since a polynomial with negative coefficients may or may not rise.
@@ -145,7 +180,7 @@ func (o Offer) checkRising() error {
 		if value < previous {
 			return fmt.Errorf("the cost does not rise: it falls before x = %.3g", x)
 		}
-		if finite := value < 1e200; !finite {
+		if value >= 1e200 || math.IsNaN(value) {
 			return fmt.Errorf("the cost is too large for a number at x = %.3g", x)
 		}
 		previous = value

@@ -15,7 +15,7 @@ const (
 	Route   PacketKind = iota + 1 // carries a message towards the destination
 	Ack                           // tells the source that it arrived
 	Suspect                       // tells the source where it was lost
-	Control                       // carries routing information, or a market's business
+	Control                       // carries routing information, or a market's offers and payments
 	Receipt                       // tells the source that it got as far as a relay
 )
 

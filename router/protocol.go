@@ -40,7 +40,8 @@ type Env interface {
 	CancelTimer(t Timer)
 	// Report adds an event to the trace.
 	Report(e Event)
-	// Declare asks the router's owner what to say of its true type, for a request.
+	// Declare returns the offer that the router is to make for a request in a market.
+	// That is the true one, unless a fault misreports it.
 	Declare(request Attempt, truth Offer) Offer
 }
 

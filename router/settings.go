@@ -73,7 +73,7 @@ type Game struct {
 	LinkScan      map[topologies.LinkID]float64
 	RouterScan    map[topologies.ID]float64
 	LinkPenalty   map[topologies.LinkID]float64
-	// Central has each router solve the on-line game from the topology, once, in place of exchanging distance vectors.
+	// Central has each router solve the on-line game once, from the topology. It then exchanges no distance vectors.
 	Central bool
 }
 
@@ -100,7 +100,8 @@ func (g Game) ScanOfRouter(id topologies.ID) float64 {
 	return exceptionOr(g.RouterScan, id, g.Scan)
 }
 
-// Stake returns p × T for a router's link in the on-line game.
+// Stake returns the expected penalty for using a scanned link in the on-line game.
+// That is p × T: the router's scan probability times the link's penalty.
 func (g Game) Stake(from topologies.ID, link topologies.LinkID) float64 {
 	return exceptionOr(g.RouterScan, from, g.Scan) * exceptionOr(g.LinkPenalty, link, g.Penalty)
 }
