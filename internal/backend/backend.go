@@ -49,14 +49,15 @@ type Job struct {
 	Progress   Progress
 	// Capture has each Send carry its packet.
 	Capture bool
-	// Operate, if it is set, keeps a real lab up until it returns. The flows then end, and the run ends as any other.
+	// Operate, if it is set, keeps a real lab up until it returns. Then the flows end, and the run ends as usual.
 	Operate func(ctx context.Context, lab Lab) error
 }
 
 // A Lab is a running network that a person can change. Its methods are safe for concurrent use.
 type Lab interface {
 	Now() time.Duration
-	// Update gives the routers and the Recorder an experiment with more flows or faults, or with faults that end sooner.
+	// Update gives the routers and the Recorder a changed experiment.
+	// It may have more flows or faults, and its faults may end sooner.
 	Update(ctx context.Context, x *experiment.Experiment) error
 	// Log returns the end of a router's standard error, and whether it is up.
 	Log(id topologies.ID) (lines []string, up bool)
@@ -70,9 +71,9 @@ type Recorder interface {
 	Record(e *trace.Event)
 	// Finished reports whether the run may end, if all events up to now have been recorded.
 	Finished(now time.Duration) (bool, error)
-	// Extend takes what Lab.Update does.
+	// Extend takes the changed experiment that Lab.Update was given.
 	Extend(x *experiment.Experiment)
-	// Drain says that no flow is to go on.
+	// Drain says that every flow is being ended early.
 	Drain()
 }
 

@@ -10,7 +10,8 @@ import (
 // Code is all that a router needs to run one protocol.
 type Code struct {
 	router.Definition
-	// Datagram says that an attempt names only as much of its path as the source knows. No guard checks such a protocol.
+	// Datagram says that an attempt names only as much of its path as the source knows.
+	// Such a protocol runs without the adapter's guard, which would refuse a partial path.
 	Datagram bool
 	// Reserves says that each flow must end with a message that is marked as its last.
 	Reserves bool

@@ -17,7 +17,8 @@ func (e env) Now() time.Duration { return e.now }
 
 func (e env) Send(to topologies.ID, packet []byte) { e.send(to, packet) }
 
-// Spare lends the memory for one packet until it is sent. Faults keep packets, so they do not pass this on to the protocol.
+// Spare lends a buffer in which the protocol can build its next packet. The loan ends when the packet is sent.
+// A corrupt router's protocol does not get this method, because faults keep packets.
 func (e env) Spare() []byte {
 	const usualPacket = 2 << 10
 	if e.config.Transient && e.spare == nil {
@@ -31,7 +32,12 @@ func (e env) Deliver(m router.Message) {
 	if e.incoming.Attempt.Stream == m.ID.Stream {
 		attempt = e.incoming.Attempt
 	}
-	e.record(trace.Event{Kind: trace.Deliver, Attempt: attempt, Message: m.ID.Number, Digest: trace.DigestOf(m.Payload)})
+	e.record(trace.Event{
+		Kind:    trace.Deliver,
+		Attempt: attempt,
+		Message: m.ID.Number,
+		Digest:  trace.DigestOf(m.Payload),
+	})
 	e.emit(m)
 	if s, ok := parseSegment(m, e.config.Experiment); ok {
 		e.traffic.arrived = append(e.traffic.arrived, s)
@@ -55,7 +61,13 @@ func (e env) Tunnel(partner topologies.ID, t faults.Tunnelled) {
 }
 
 func (e env) Deviate(d faults.Deviation) {
-	e.record(trace.Event{Kind: trace.Deviate, Fault: experiment.FaultID(d.Fault), Attempt: d.Attempt, Reason: trace.Reason(d.Action), Peer: d.Lender})
+	e.record(trace.Event{
+		Kind:    trace.Deviate,
+		Fault:   experiment.FaultID(d.Fault),
+		Attempt: d.Attempt,
+		Reason:  trace.Reason(d.Action),
+		Peer:    d.Lender,
+	})
 }
 
 func (e env) Crash(fault int) {

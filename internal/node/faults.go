@@ -2,35 +2,35 @@ package node
 
 import (
 	"slices"
+	"time"
 
 	"byzlab/faults"
 	"byzlab/internal/spec/experiment"
 	"byzlab/topologies"
 )
 
-// armFaults sets the timers of this router's crashes, but for the first few faults, and wraps it in its other faults.
+// armFaults wraps the router in its faults, and sets a timer for each crash that waits for no packet.
+// armed counts the faults at the start of the experiment's list that an earlier call has dealt with.
 func (n *Node) armFaults(armed int) {
 	x := n.config.Experiment
-	setup := faults.Setup{Config: n.honest, Codec: n.codec, Partners: n.config.Partners}
+	setup := faults.Setup{Config: n.routerConfig, Codec: n.codec, Partners: n.config.Partners}
 	for i, f := range x.Faults {
 		id := experiment.FaultID(i + 1)
-		if i >= armed && f.ByClock() {
-			n.clocked = append(n.clocked, id)
+		isNew := i >= armed
+		if isNew && f.ByClock() {
+			n.timedCrashes = append(n.timedCrashes, id)
 		}
 		switch {
 		case !f.Corrupts(n.config.Self), slices.Contains(n.config.Crashes, id):
-		case !slices.Contains(n.clocked, id):
+			// It is another router's fault, or a crash that has already happened.
+		case !slices.Contains(n.timedCrashes, id):
 			fault := faults.Fault{ID: int(id), Schedule: schedule(x, id, n.config.Self), Members: f.Routers}
-			if i >= armed { // the others keep the behaviour that they have
+			if isNew { // an older fault keeps the behaviour that it has
 				fault.Behaviour = n.behaviour(f)
 			}
 			setup.Faults = append(setup.Faults, fault)
-		case i >= armed:
-			n.timers.add(max(n.now, f.At), func() {
-				if n.config.Experiment.Fault(id).ByClock() { // it may have been called off since
-					env{n}.Crash(int(id))
-				}
-			})
+		case isNew:
+			n.crashAt(f.At, id)
 		}
 	}
 	if n.adversary != nil {
@@ -41,17 +41,29 @@ func (n *Node) armFaults(armed int) {
 	}
 }
 
+func (n *Node) crashAt(at time.Duration, id experiment.FaultID) {
+	n.timers.add(max(n.now, at), func() {
+		if n.config.Experiment.Fault(id).ByClock() { // an update may have called it off
+			env{n}.Crash(int(id))
+		}
+	})
+}
+
 func schedule(x *experiment.Experiment, id experiment.FaultID, self topologies.ID) faults.Schedule {
 	f := x.Fault(id)
 	s := faults.Schedule{
-		At: f.At, For: f.For, Probability: f.Probability, Seed: mix(x.Seed, uint64(id)),
-		SpareForward: f.Direction == experiment.Backward, SpareBackward: f.Direction == experiment.Forward,
+		At:            f.At,
+		For:           f.For,
+		Probability:   f.Probability,
+		Seed:          mix(x.Seed, uint64(id)),
+		SpareForward:  f.Direction == experiment.Backward,
+		SpareBackward: f.Direction == experiment.Forward,
 	}
 	if !f.Kind.Colludes() {
-		s.Seed = mix(s.Seed, uint64(self)) // routers that only share a fault draw apart
+		s.Seed = mix(s.Seed, uint64(self)) // routers that do not collude draw independently
 	}
 	if f.Kind == experiment.Crash {
-		s.For = 0 // it is the time until the restart
+		s.For = 0 // a crash's For is the time until the restart
 	}
 	if f.Flow > 0 {
 		s.Flow = &[2]topologies.ID{x.Flows[f.Flow-1].From, x.Flows[f.Flow-1].To}
@@ -87,7 +99,7 @@ var behaviours = map[behaviourName]func() faults.Behaviour{
 
 func (n *Node) behaviour(f experiment.Fault) faults.Behaviour {
 	if added := n.config.Protocol.Behaviours[f.Kind]; added != nil {
-		return added(n.honest, f.Options)
+		return added(n.routerConfig, f.Options)
 	}
 	if f.Kind == experiment.Byzantine {
 		return faults.Byzantine(f.Moves)

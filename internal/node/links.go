@@ -11,11 +11,12 @@ import (
 	"byzlab/topologies"
 )
 
-// An outlet is the sending end of a link.
-type outlet struct {
-	shaper                 *link.Shaper
-	way                    topologies.Way
-	faults, taps, reshapes []linkFault
+// An outLink is the sending end of a link.
+type outLink struct {
+	shaper *link.Shaper
+	way    topologies.Way
+	// The link's faults, by what they do to a packet: lose it, overhear it, or carry it differently.
+	drops, taps, reshapes []linkFault
 }
 
 type linkFault struct {
@@ -23,36 +24,40 @@ type linkFault struct {
 	schedule faults.Schedule
 }
 
-func (n *Node) outlet(to topologies.ID) *outlet {
+// outLink returns the link to a neighbour, or nil if the router is no neighbour. It makes each link on first use.
+func (n *Node) outLink(to topologies.ID) *outLink {
 	if o := n.links[to]; o != nil {
 		return o
 	}
-	x, self := n.config.Experiment, n.config.Self
+	x := n.config.Experiment
+	self := n.config.Self
 	id, linked := x.Graph.LinkBetween(self, to)
 	if !linked {
 		return nil
 	}
 	random := rand.NewPCG(mix(x.Seed, n.config.Epoch), mix(uint64(self), uint64(to)))
-	o := &outlet{shaper: link.NewShaper(random), way: x.Graph.Links()[id].From(self)}
+	o := &outLink{shaper: link.NewShaper(random), way: x.Graph.Links()[id].From(self)}
 	n.findLinkFaults(o, to)
 	n.links[to] = o
 	return o
 }
 
-func (n *Node) findLinkFaults(o *outlet, to topologies.ID) {
-	x, self := n.config.Experiment, n.config.Self
-	o.faults, o.taps, o.reshapes = nil, nil, nil
+func (n *Node) findLinkFaults(o *outLink, to topologies.ID) {
+	x := n.config.Experiment
+	o.drops, o.taps, o.reshapes = nil, nil, nil
 	for i, f := range x.Faults {
-		if f.Kind.OfLink() && topologies.Path(f.Routers).Crosses(self, to) {
-			list, fault := &o.faults, experiment.FaultID(i+1)
-			switch f.Kind {
-			case experiment.Eavesdrop:
-				list = &o.taps
-			case experiment.Reshape:
-				list = &o.reshapes
-			default:
-			}
-			*list = append(*list, linkFault{fault, schedule(x, fault, 0)})
+		if !f.Kind.OfLink() || !topologies.Path(f.Routers).Crosses(n.config.Self, to) {
+			continue
+		}
+		id := experiment.FaultID(i + 1)
+		fault := linkFault{id, schedule(x, id, 0)}
+		switch f.Kind {
+		case experiment.Eavesdrop:
+			o.taps = append(o.taps, fault)
+		case experiment.Reshape:
+			o.reshapes = append(o.reshapes, fault)
+		default:
+			o.drops = append(o.drops, fault)
 		}
 	}
 }
@@ -60,12 +65,14 @@ func (n *Node) findLinkFaults(o *outlet, to topologies.ID) {
 // mix derives a seed from two numbers.
 func mix(a, b uint64) uint64 { return rand.NewPCG(a, b).Uint64() }
 
+// send records a packet, and takes it through its link's faults and the link model to the Host.
 func (n *Node) send(to topologies.ID, packet []byte) {
-	o := n.outlet(to)
+	o := n.outLink(to)
 	if o == nil {
 		n.record(trace.Event{Kind: trace.Discard, Peer: n.config.Self, Reason: trace.NoLink})
+		return
 	}
-	if o == nil || n.crashed {
+	if n.crashed {
 		return
 	}
 	e := n.describe(trace.Send, to, packet)
@@ -73,15 +80,19 @@ func (n *Node) send(to topologies.ID, packet []byte) {
 		e.Data = packet
 	}
 	n.record(e)
-	e.Bytes, e.Data = 0, nil
+	// The link's own events describe the same packet, without its size and content.
+	e.Bytes = 0
+	e.Data = nil
 	for _, f := range o.taps {
 		if e.Packet == router.Route && f.schedule.Picks(n.now, e.Packet, e.Attempt) {
 			n.record(trace.Event{Kind: trace.Tap, Peer: to, Packet: e.Packet, Attempt: e.Attempt, Fault: f.id})
 		}
 	}
-	for _, f := range o.faults {
+	for _, f := range o.drops {
 		if f.schedule.Picks(n.now, e.Packet, e.Attempt) {
-			e.Kind, e.Reason, e.Fault = trace.LinkDrop, trace.Injected, f.id
+			e.Kind = trace.LinkDrop
+			e.Reason = trace.Injected
+			e.Fault = f.id
 			n.record(e)
 			return
 		}
@@ -95,7 +106,8 @@ func (n *Node) send(to topologies.ID, packet []byte) {
 	}
 	arrival, dropped := o.shaper.Carry(way, n.now, len(packet))
 	if dropped != "" {
-		e.Kind, e.Reason = trace.LinkDrop, dropped
+		e.Kind = trace.LinkDrop
+		e.Reason = dropped
 		n.record(e)
 		return
 	}

@@ -42,9 +42,12 @@ type Config struct {
 	Partners map[topologies.ID]*keys.Ring
 	// Crashes lists the faults that have ended this router before, and so are spent.
 	Crashes []experiment.FaultID
-	// Open says that flows may come later, between any routers. Capture has each Send carry its packet.
-	Open, Capture bool
-	// Transient says that the Host copies each packet that it is to transmit, and reuses the memory of each that it passes to Receive.
+	// Open says that flows may come later, between any routers.
+	Open bool
+	// Capture has each Send event carry its packet.
+	Capture bool
+	// Transient says that the Host reuses packets' memory.
+	// It copies each packet given to Transmit, and may overwrite a packet once Receive returns.
 	Transient bool
 	// Emit, if it is set, takes the IP packets that arrive.
 	Emit func(packet []byte)
@@ -52,41 +55,49 @@ type Config struct {
 
 // A Node is one start of one router.
 type Node struct {
-	config    Config
-	host      Host
-	honest    router.Config
-	clocked   []experiment.FaultID // the crashes that wait for no packet
-	protocol  router.Protocol
-	codec     router.Codec
-	forgets   bool              // the protocol keeps no packet that it receives
-	adversary *faults.Adversary // nil for an honest router
-	traffic   traffic
-	links     map[topologies.ID]*outlet
-	timers    timers
+	config        Config
+	host          Host
+	routerConfig  router.Config        // what the protocol and its faults are started with
+	timedCrashes  []experiment.FaultID // the crashes that wait for no packet
+	protocol      router.Protocol
+	codec         router.Codec
+	keepsNoPacket bool              // the protocol is done with a packet when Receive returns
+	adversary     *faults.Adversary // nil for an honest router
+	traffic       traffic
+	links         map[topologies.ID]*outLink
+	timers        timers
 
-	now, late time.Duration
-	expired   time.Duration // the length of the protocol's timer that is being handled
-	crashed   bool
-	stopped   bool
-	updated   bool
-	incoming  trace.Event   // the Receive being handled
-	decoded   router.Packet // reused
-	event     trace.Event   // reused
-	spare     []byte        // for a Transient host
+	now      time.Duration
+	late     time.Duration // how overdue the timer is that is being handled
+	expired  time.Duration // the length of that timer, if it is the protocol's
+	crashed  bool
+	stopped  bool
+	updated  bool        // the experiment has changed since the start
+	incoming trace.Event // the Receive being handled
+
+	// These are reused, so that handling a packet allocates nothing.
+	decoded router.Packet
+	event   trace.Event
+	spare   []byte // for a Transient host
 }
 
 // Start boots a router at a time.
 func Start(c Config, host Host, now time.Duration) *Node {
-	n := &Node{config: c, host: host, now: now, links: map[topologies.ID]*outlet{}, timers: newTimers()}
+	n := &Node{config: c, host: host, now: now, links: map[topologies.ID]*outLink{}, timers: newTimers()}
 	n.record(trace.Event{Kind: trace.Start, Attempt: router.Attempt{Stream: router.Stream{Epoch: c.Epoch}}})
-	n.honest = router.Config{
-		Self: c.Self, Epoch: c.Epoch, Graph: c.Experiment.Graph, Keys: c.Keys, Settings: c.Settings,
-		Random: rand.New(rand.NewPCG(mix(c.Experiment.Seed, c.Epoch), uint64(c.Self))), Destinations: c.Experiment.Destinations(),
+	n.routerConfig = router.Config{
+		Self:         c.Self,
+		Epoch:        c.Epoch,
+		Graph:        c.Experiment.Graph,
+		Keys:         c.Keys,
+		Settings:     c.Settings,
+		Random:       rand.New(rand.NewPCG(mix(c.Experiment.Seed, c.Epoch), uint64(c.Self))),
+		Destinations: c.Experiment.Destinations(),
 	}
 	if c.Open {
-		n.honest.Destinations = nil
+		n.routerConfig.Destinations = nil
 		for id := range topologies.ID(len(c.Experiment.Graph.Routers())) {
-			n.honest.Destinations = append(n.honest.Destinations, id)
+			n.routerConfig.Destinations = append(n.routerConfig.Destinations, id)
 		}
 	}
 	n.startProtocol()
@@ -96,13 +107,13 @@ func Start(c Config, host Host, now time.Duration) *Node {
 
 func (n *Node) startProtocol() {
 	code := &n.config.Protocol
-	n.protocol = code.New(n.honest)
+	n.protocol = code.New(n.routerConfig)
 	n.codec = adapter.Codec(&code.Definition)
 	_, starts := n.protocol.(router.Starter)
-	_, forgets := n.protocol.(interface{ KeepsNoPacket() })
-	n.forgets = forgets && code.Codec != nil // an envelope's label keeps a part of the packet
+	_, keepsNoPacket := n.protocol.(interface{ KeepsNoPacket() })
+	n.keepsNoPacket = keepsNoPacket && code.Codec != nil // an envelope's label keeps a part of the packet
 	if !code.Datagram {
-		n.protocol = adapter.Wrap(&code.Definition, n.honest, n.protocol)
+		n.protocol = adapter.Wrap(&code.Definition, n.routerConfig, n.protocol)
 	}
 	n.armFaults(0)
 	if starts {
@@ -125,11 +136,13 @@ func (n *Node) NextDue() (time.Duration, bool) {
 // Advance fires the timers that are due by now.
 func (n *Node) Advance(now time.Duration) { n.fire(now, now) }
 
+// fire sets the clock to now, and fires the timers that are due by dueBy.
 func (n *Node) fire(now, dueBy time.Duration) {
 	n.now = now
 	for due, ok := n.NextDue(); ok && due <= dueBy; due, ok = n.NextDue() {
 		n.late = now - due
-		if t := n.timers.pop(); t.do != nil {
+		t := n.timers.pop()
+		if t.do != nil {
 			t.do()
 		} else {
 			n.expired = t.length
@@ -153,7 +166,7 @@ func (n *Node) Receive(now time.Duration, from topologies.ID, packet []byte) {
 	if !n.catchUp(now) {
 		return
 	}
-	if n.config.Transient && (!n.forgets || n.adversary != nil) {
+	if n.config.Transient && (!n.keepsNoPacket || n.adversary != nil) {
 		packet = bytes.Clone(packet)
 	}
 	n.incoming = n.describe(trace.Receive, from, packet)
@@ -193,20 +206,28 @@ func (n *Node) Stop(now time.Duration) {
 	n.stopped = true
 }
 
+// record stamps an event with the time and the router, and hands it to the Host.
 func (n *Node) record(e trace.Event) {
-	if !n.crashed {
-		n.event = e
-		n.event.Time, n.event.Late, n.event.Timer, n.event.Router = n.now, n.late, n.expired, n.config.Self
-		n.host.Record(&n.event)
+	if n.crashed {
+		return
 	}
+	n.event = e
+	n.event.Time = n.now
+	n.event.Late = n.late
+	n.event.Timer = n.expired
+	n.event.Router = n.config.Self
+	n.host.Record(&n.event)
 }
 
 // describe returns an event about a packet, with as much as can be read of it.
 func (n *Node) describe(kind trace.Kind, peer topologies.ID, packet []byte) trace.Event {
 	e := trace.Event{Kind: kind, Peer: peer, Bytes: len(packet)}
-	p, graph := &n.decoded, n.config.Experiment.Graph
-	if n.codec.Decode(packet, p) == "" && graph.Has(p.Attempt.Source) && graph.Has(p.Attempt.Destination) {
-		e.Packet, e.Attempt = p.Kind, p.Attempt
+	p := &n.decoded
+	graph := n.config.Experiment.Graph
+	reason := n.codec.Decode(packet, p)
+	if reason == "" && graph.Has(p.Attempt.Source) && graph.Has(p.Attempt.Destination) {
+		e.Packet = p.Kind
+		e.Attempt = p.Attempt
 	}
 	return e
 }

@@ -33,12 +33,13 @@ func (t *timers) add(due time.Duration, do func()) router.Timer {
 
 func (t *timers) start(made timer) router.Timer {
 	t.last++
-	t.running[t.last], made.id = struct{}{}, t.last
+	made.id = t.last
+	t.running[made.id] = struct{}{}
 	t.queue.Push(made)
 	return t.last
 }
 
-// cancel leaves the timer in the queue, until most of the queue is cancelled.
+// cancel only marks a timer as stopped, which is cheap. The queue is rebuilt once most of it is stopped timers.
 func (t *timers) cancel(id router.Timer) {
 	const tolerated = 256
 	delete(t.running, id)
@@ -52,11 +53,13 @@ func (t *timers) cancel(id router.Timer) {
 	t.queue = kept
 }
 
+// nextDue returns when the first running timer is due. It discards the cancelled ones before that.
 func (t *timers) nextDue() (time.Duration, bool) {
-	for ; t.queue.Len() > 0; t.queue.Pop() {
+	for t.queue.Len() > 0 {
 		if _, running := t.running[t.queue.Peek().id]; running {
 			return t.queue.Peek().due, true
 		}
+		t.queue.Pop()
 	}
 	return 0, false
 }

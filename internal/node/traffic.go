@@ -18,12 +18,14 @@ import (
 type traffic struct {
 	numbers map[topologies.ID]uint64 // the last message number for each destination
 	blocked []*flow                  // with a message due that the protocol is not ready for
-	// transfers and receivers are the two ends of reliable transfers, by flow. arrived holds what they have still to see.
+	flows   []*flow
+	ip      map[topologies.ID]*flow // by destination
+
+	// The two ends of reliable transfers, by flow number.
 	transfers map[int]*flow
 	receivers map[int]*transfer.Receiver
-	arrived   []segment
-	flows     []*flow
-	ip        map[topologies.ID]*flow // by destination
+	// arrived holds the segments that were delivered, until runApplication passes them to those ends.
+	arrived []segment
 }
 
 type flow struct {
@@ -37,25 +39,32 @@ type flow struct {
 
 // startTraffic schedules this router's flows. After a restart it skips the messages that fell due before it.
 func (n *Node) startTraffic() {
-	n.traffic = traffic{numbers: map[topologies.ID]uint64{}, transfers: map[int]*flow{}, receivers: map[int]*transfer.Receiver{}, ip: map[topologies.ID]*flow{}}
+	n.traffic = traffic{
+		numbers:   map[topologies.ID]uint64{},
+		transfers: map[int]*flow{},
+		receivers: map[int]*transfer.Receiver{},
+		ip:        map[topologies.ID]*flow{},
+	}
 	n.startFlows(0)
 }
 
-// startFlows leaves out the first few, which have been started.
+// startFlows schedules this router's flows. started counts those at the head of the list that an earlier call saw.
 func (n *Node) startFlows(started int) {
 	for i, spec := range n.config.Experiment.Flows {
 		if spec.From != n.config.Self || i < started {
 			continue
 		}
 		f := &flow{Flow: spec, number: i + 1}
-		if n.traffic.flows = append(n.traffic.flows, f); f.IP {
+		n.traffic.flows = append(n.traffic.flows, f)
+		if f.IP {
 			n.traffic.ip[f.To] = f
 		}
 		if len(n.config.Crashes) > 0 && !n.updated {
 			f.next = sort.Search(f.Messages, func(index int) bool { return f.Due(index) >= n.now })
 		}
 		if f.Transfer != "" && f.next == 0 {
-			f.sender, n.traffic.transfers[f.number] = transfer.NewSender(f.Transfer, f.Messages), f
+			f.sender = transfer.NewSender(f.Transfer, f.Messages)
+			n.traffic.transfers[f.number] = f
 			n.timers.add(max(n.now, f.Start), func() { n.offer(f) })
 			continue
 		}
@@ -66,7 +75,7 @@ func (n *Node) startFlows(started int) {
 	}
 }
 
-// offer gives the protocol a flow's messages until one is not due or not wanted.
+// offer gives the protocol a flow's messages, until the next is not yet due or the protocol is not ready.
 func (n *Node) offer(f *flow) {
 	if f.sender != nil {
 		n.offerSegments(f)
@@ -83,7 +92,8 @@ func (n *Node) offer(f *flow) {
 			n.block(f)
 			return
 		}
-		n.accept(f.To, router.Flow{Number: f.number, Demand: f.Demand, Last: f.next == f.Messages-1}, payload(n.config.Experiment.Seed, f))
+		about := router.Flow{Number: f.number, Demand: f.Demand, Last: f.next == f.Messages-1}
+		n.accept(f.To, about, payload(n.config.Experiment.Seed, f))
 	}
 	n.end(f)
 }
@@ -95,10 +105,12 @@ func (n *Node) block(f *flow) {
 	}
 }
 
-// runApplication comes after each call of the protocol, so that the protocol is never entered twice.
+// runApplication handles delivered segments, and resumes the flows that the protocol has become ready for.
+// It runs after each call of the protocol and never during one, because a protocol is not reentrant.
 func (n *Node) runApplication() {
-	for ; len(n.traffic.arrived) > 0; n.traffic.arrived = n.traffic.arrived[1:] {
+	for len(n.traffic.arrived) > 0 {
 		n.takeSegment(n.traffic.arrived[0])
+		n.traffic.arrived = n.traffic.arrived[1:]
 	}
 	for {
 		i := slices.IndexFunc(n.traffic.blocked, func(f *flow) bool { return n.protocol.Ready(f.To) })
@@ -114,13 +126,18 @@ func (n *Node) runApplication() {
 func (n *Node) accept(to topologies.ID, f router.Flow, content []byte) {
 	n.traffic.numbers[to]++
 	stream := router.Stream{Source: n.config.Self, Destination: to, Epoch: n.config.Epoch}
-	m := router.Message{ID: router.MessageID{Stream: stream, Number: n.traffic.numbers[to]}, Payload: content, Flow: f}
+	id := router.MessageID{Stream: stream, Number: n.traffic.numbers[to]}
 	n.record(trace.Event{
-		Kind: trace.Accept, Attempt: router.Attempt{Stream: stream}, Message: m.ID.Number, Flow: f.Number, Digest: trace.DigestOf(content),
+		Kind:    trace.Accept,
+		Attempt: router.Attempt{Stream: stream},
+		Message: id.Number,
+		Flow:    f.Number,
+		Digest:  trace.DigestOf(content),
 	})
-	n.protocol.Accept(env{n}, m)
+	n.protocol.Accept(env{n}, router.Message{ID: id, Payload: content, Flow: f})
 }
 
+// payload returns the content of a flow's next message. It follows from the seed, so every backend sends the same.
 func payload(seed uint64, f *flow) []byte {
 	random := rand.NewPCG(seed, mix(uint64(f.number), uint64(f.next)))
 	data := make([]byte, 0, f.Size+8)

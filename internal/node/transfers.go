@@ -13,7 +13,7 @@ import (
 // segmentMark starts a transfer's messages, to tell them from others between the same routers.
 const segmentMark = "transfer"
 
-// A segment is the start of a transfer's message, in either direction.
+// A segment is the header of a transfer's message, in either direction.
 type segment struct {
 	Flow, Number, Cumulative uint32
 	Ack, Duplicate           bool
@@ -40,6 +40,7 @@ func parseSegment(m router.Message, x *experiment.Experiment) (s segment, ok boo
 	return s, f.Transfer != "" && f.From == m.ID.Source && f.To == m.ID.Destination
 }
 
+// offerSegments sends what a transfer's window allows, and then resets its retransmission timer or ends it.
 func (n *Node) offerSegments(f *flow) {
 	if n.traffic.transfers[f.number] == nil || n.crashed || n.stopped {
 		return
@@ -49,7 +50,8 @@ func (n *Node) offerSegments(f *flow) {
 			n.block(f)
 			break
 		}
-		n.accept(f.To, router.Flow{Number: f.number}, segment{Flow: uint32(f.number), Number: uint32(f.sender.Next(n.now))}.encode(f.Size))
+		next := segment{Flow: uint32(f.number), Number: uint32(f.sender.Next(n.now))}
+		n.accept(f.To, router.Flow{Number: f.number}, next.encode(f.Size))
 	}
 	n.timers.cancel(f.timer)
 	if due, running := f.sender.Deadline(); running {
@@ -58,17 +60,24 @@ func (n *Node) offerSegments(f *flow) {
 			n.offerSegments(f)
 		})
 	} else if s := f.sender; s.Over() {
-		n.record(trace.Event{Kind: trace.Transfer, Flow: f.number, Count: s.Acknowledged(), Weights: []float64{float64(s.Retransmitted), float64(s.Needless)}})
+		n.record(trace.Event{
+			Kind:    trace.Transfer,
+			Flow:    f.number,
+			Count:   s.Acknowledged(),
+			Weights: []float64{float64(s.Retransmitted), float64(s.Needless)},
+		})
 		n.end(f)
 	}
 }
 
-// takeSegment loses an acknowledgement that the protocol is not ready for, as a full queue would.
+// takeSegment passes a segment to its end of the transfer, and acknowledges data.
+// If the protocol is not ready, the acknowledgement is lost, as it would be at a full queue.
 func (n *Node) takeSegment(s segment) {
 	number := int(s.Flow)
 	if s.Ack {
 		if f := n.traffic.transfers[number]; f != nil {
-			f.sender.Acknowledge(n.now, transfer.Ack{Segment: int(s.Number), Cumulative: int(s.Cumulative), Duplicate: s.Duplicate})
+			ack := transfer.Ack{Segment: int(s.Number), Cumulative: int(s.Cumulative), Duplicate: s.Duplicate}
+			f.sender.Acknowledge(n.now, ack)
 			n.offerSegments(f)
 		}
 		return
@@ -76,8 +85,16 @@ func (n *Node) takeSegment(s segment) {
 	if n.traffic.receivers[number] == nil {
 		n.traffic.receivers[number] = &transfer.Receiver{}
 	}
-	ack, sender := n.traffic.receivers[number].Receive(int(s.Number)), n.config.Experiment.Flows[number-1].From
+	ack := n.traffic.receivers[number].Receive(int(s.Number))
+	sender := n.config.Experiment.Flows[number-1].From
 	if !n.stopped && n.protocol.Ready(sender) {
-		n.accept(sender, router.Flow{Number: number}, segment{s.Flow, s.Number, uint32(ack.Cumulative), true, ack.Duplicate}.encode(0))
+		reply := segment{
+			Flow:       s.Flow,
+			Number:     s.Number,
+			Cumulative: uint32(ack.Cumulative),
+			Ack:        true,
+			Duplicate:  ack.Duplicate,
+		}
+		n.accept(sender, router.Flow{Number: number}, reply.encode(0))
 	}
 }

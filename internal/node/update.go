@@ -10,13 +10,16 @@ import (
 	"byzlab/topologies"
 )
 
-// Update takes the experiment as it now is: with more flows or faults at the end of their lists, or with faults that end sooner.
+// Update takes a changed experiment. It may have more flows or faults at the end of their lists, and its faults may
+// end sooner.
 func (n *Node) Update(now time.Duration, x *experiment.Experiment, partners map[topologies.ID]*keys.Ring) {
 	if !n.catchUp(now) {
 		return
 	}
 	before := n.config.Experiment
-	n.config.Experiment, n.config.Partners, n.updated = x, partners, true
+	n.config.Experiment = x
+	n.config.Partners = partners
+	n.updated = true
 	n.armFaults(len(before.Faults))
 	for to, o := range n.links {
 		n.findLinkFaults(o, to)
@@ -29,7 +32,8 @@ func (n *Node) Drain(now time.Duration) {
 	if !n.catchUp(now) {
 		return
 	}
-	n.traffic.blocked, n.traffic.ip = nil, nil
+	n.traffic.blocked = nil
+	n.traffic.ip = nil
 	for _, f := range n.traffic.flows {
 		if f.ended && !f.IP {
 			continue
@@ -42,7 +46,8 @@ func (n *Node) Drain(now time.Duration) {
 }
 
 func (n *Node) end(f *flow) {
-	if delete(n.traffic.transfers, f.number); !f.ended {
+	delete(n.traffic.transfers, f.number)
+	if !f.ended {
 		f.ended = true
 		n.record(trace.Event{Kind: trace.FlowEnd, Flow: f.number})
 	}

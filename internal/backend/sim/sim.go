@@ -24,7 +24,7 @@ import (
 
 // Backend is the simulator.
 type Backend struct {
-	// Host, if it is set, has it imitate a real one.
+	// Host, if it is set, makes the simulator imitate the delays of a real machine.
 	Host *Host
 }
 
@@ -36,13 +36,15 @@ type Host struct {
 	Seed  uint64
 }
 
-// noise is the same for all that a router does at one instant, as a real one sends in order.
-func (r *simulated) noise() time.Duration {
+// noise returns the extra delay that the imitated host adds now.
+// It is the same for all that a router does at one instant, because a real router sends its packets in order.
+func (r *simRouter) noise() time.Duration {
 	h := r.sim.host
 	if h == nil {
 		return 0
 	}
-	return time.Duration(rand.NewPCG(h.Seed<<32|uint64(r.id), uint64(r.sim.now)).Uint64() % uint64(h.Noise+1))
+	draw := rand.NewPCG(h.Seed<<32|uint64(r.id), uint64(r.sim.now)).Uint64()
+	return time.Duration(draw % uint64(h.Noise+1))
 }
 
 // Name returns "sim".
@@ -64,17 +66,20 @@ func (b Backend) Run(ctx context.Context, job backend.Job) (footer trace.Footer,
 			err = panics.Recovered(fmt.Sprint(cause))
 		}
 	}()
-	began, x := time.Now(), job.Experiment
+	began := time.Now()
+	x := job.Experiment
 	dealer, err := keys.NewSeededDealer(x.Protocol.Signature, len(x.Graph.Routers()), x.Seed)
 	if err != nil {
 		return trace.Footer{Ending: trace.HostFailed}, err
 	}
-	s := &simulation{Job: job, host: b.Host, dealer: dealer, routers: map[topologies.ID]*simulated{}}
+	s := &simulation{Job: job, host: b.Host, dealer: dealer, routers: map[topologies.ID]*simRouter{}}
 	for _, id := range x.Actors() {
 		s.router(id)
 	}
-	for id := 0; job.Protocol.Proactive && id < len(x.Graph.Routers()); id++ {
-		s.router(topologies.ID(id))
+	if job.Protocol.Proactive {
+		for id := range x.Graph.Routers() {
+			s.router(topologies.ID(id))
+		}
 	}
 	job.Progress.Begin(backend.Traffic, x.Messages())
 	up := time.Now()
@@ -84,15 +89,16 @@ func (b Backend) Run(ctx context.Context, job backend.Job) (footer trace.Footer,
 			r.node.Stop(s.now)
 		}
 	}
-	return trace.Footer{Ending: ending, Seconds: trace.Seconds{Up: up.Sub(began).Seconds(), Run: time.Since(up).Seconds()}}, err
+	seconds := trace.Seconds{Up: up.Sub(began).Seconds(), Run: time.Since(up).Seconds()}
+	return trace.Footer{Ending: ending, Seconds: seconds}, err
 }
 
 type simulation struct {
 	backend.Job
 	host    *Host
 	dealer  *keys.Dealer
-	routers map[topologies.ID]*simulated
-	started []*simulated
+	routers map[topologies.ID]*simRouter
+	started []*simRouter
 	queue   pqueue.Queue[event]
 	now     time.Duration
 	events  uint64
@@ -130,10 +136,12 @@ func (s *simulation) schedule(e event) {
 	s.queue.Push(e)
 }
 
-// run asks whether it has finished every Δ, and at doubling intervals while nothing happens.
+// run handles events until the run is over. It asks the Recorder whether that is so once every Δ.
+// While nothing happens the interval doubles, so a long silence costs little.
 func (s *simulation) run(ctx context.Context) (trace.Ending, error) {
 	end := cmp.Or(s.Experiment.Duration, math.MaxInt64/4)
-	for step := s.Settings.Delta; ; {
+	step := s.Settings.Delta
+	for {
 		until := min(s.now+step, end)
 		step *= 2
 		for s.queue.Len() > 0 && s.queue.Peek().at <= until && ctx.Err() == nil {
@@ -142,7 +150,8 @@ func (s *simulation) run(ctx context.Context) (trace.Ending, error) {
 			until = min(until, s.now+step)
 		}
 		s.now = until
-		switch finished, err := s.Recorder.Finished(s.now); {
+		finished, err := s.Recorder.Finished(s.now)
+		switch {
 		case err != nil:
 			return trace.HostFailed, err
 		case ctx.Err() != nil:
@@ -167,17 +176,18 @@ func (s *simulation) handle(e event) {
 		r.node.Tunnelled(s.now, faults.Tunnelled{Fault: e.fault, Peer: e.from, Packet: e.packet})
 	case wake:
 		if e.at == r.wakeAt {
-			r.wakeAt = asleep
+			r.wakeAt = noAlarm
 		}
 		r.node.Advance(s.now)
 	}
 	r.setAlarm()
 }
 
-const asleep = math.MaxInt64
+// noAlarm is the wakeAt of a router that has no wake event in the queue.
+const noAlarm = math.MaxInt64
 
-// simulated is one router through all its starts. It is the node's Host.
-type simulated struct {
+// simRouter is one router through all its starts. It is the node's Host.
+type simRouter struct {
 	sim     *simulation
 	id      topologies.ID
 	node    *node.Node
@@ -185,45 +195,62 @@ type simulated struct {
 	wakeAt  time.Duration
 }
 
-func (s *simulation) router(id topologies.ID) *simulated {
+// router returns a router, and starts it on first use.
+func (s *simulation) router(id topologies.ID) *simRouter {
 	r := s.routers[id]
 	if r == nil {
-		r = &simulated{sim: s, id: id, wakeAt: asleep}
-		s.routers[id], s.started = r, append(s.started, r)
+		r = &simRouter{sim: s, id: id, wakeAt: noAlarm}
+		s.routers[id] = r
+		s.started = append(s.started, r)
 		r.start()
 		r.setAlarm()
 	}
 	return r
 }
 
-func (r *simulated) start() {
+func (r *simRouter) start() {
 	s := r.sim
 	partners := map[topologies.ID]*keys.Ring{}
 	for _, id := range s.Experiment.Partners(r.id) {
 		partners[id] = s.dealer.Ring(id)
 	}
 	r.node = node.Start(node.Config{
-		Experiment: s.Experiment, Protocol: s.Protocol, Settings: s.Settings, Self: r.id, Epoch: uint64(len(r.crashes) + 1),
-		Keys: s.dealer.Ring(r.id), Partners: partners, Crashes: r.crashes, Capture: s.Capture,
+		Experiment: s.Experiment,
+		Protocol:   s.Protocol,
+		Settings:   s.Settings,
+		Self:       r.id,
+		Epoch:      uint64(len(r.crashes) + 1),
+		Keys:       s.dealer.Ring(r.id),
+		Partners:   partners,
+		Crashes:    r.crashes,
+		Capture:    s.Capture,
 	}, r, s.now)
 }
 
-func (r *simulated) setAlarm() {
+// setAlarm schedules a wake event for the router's next timer, unless an earlier one is in the queue.
+func (r *simRouter) setAlarm() {
 	if due, ok := r.node.NextDue(); ok && due < r.wakeAt {
 		r.wakeAt = due
 		r.sim.schedule(event{at: due, action: wake, to: r.id})
 	}
 }
 
-func (r *simulated) Transmit(to topologies.ID, packet []byte, arrival time.Duration) {
+func (r *simRouter) Transmit(to topologies.ID, packet []byte, arrival time.Duration) {
 	r.sim.schedule(event{at: arrival + r.noise(), action: arrive, to: to, from: r.id, packet: packet})
 }
 
-func (r *simulated) Tunnel(partner topologies.ID, t faults.Tunnelled) {
-	r.sim.schedule(event{at: r.sim.now + r.noise(), action: tunnel, to: partner, from: t.Peer, fault: t.Fault, packet: t.Packet})
+func (r *simRouter) Tunnel(partner topologies.ID, t faults.Tunnelled) {
+	r.sim.schedule(event{
+		at:     r.sim.now + r.noise(),
+		action: tunnel,
+		to:     partner,
+		from:   t.Peer,
+		fault:  t.Fault,
+		packet: t.Packet,
+	})
 }
 
-func (r *simulated) Record(e *trace.Event) {
+func (r *simRouter) Record(e *trace.Event) {
 	r.sim.Recorder.Record(e)
 	if e.Kind == trace.Crash {
 		r.crashes = append(r.crashes, e.Fault)

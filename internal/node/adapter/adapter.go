@@ -17,9 +17,11 @@ import (
 // Wrap returns one router's protocol in its guard, and in a labeller if it needs one.
 func Wrap(d *router.Definition, c router.Config, p router.Protocol) router.Protocol {
 	g := &guard{
-		Protocol: p, config: c, claimsDetection: d.Claims.Detection,
-		reports: d.ReportsAttempts || d.Claims.Detection || d.Codec != nil,
-		latest:  map[topologies.ID]uint64{},
+		Protocol:        p,
+		config:          c,
+		claimsDetection: d.Claims.Detection,
+		reportsAttempts: d.ReportsAttempts || d.Claims.Detection || d.Codec != nil,
+		latest:          map[topologies.ID]uint64{},
 	}
 	g.env.guard = g
 	if d.Codec != nil {

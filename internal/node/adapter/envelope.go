@@ -12,27 +12,36 @@ import (
 	"byzlab/topologies"
 )
 
-// An envelope is the Codec of labelled packets, as docs/wire-format.md gives them.
-// To the faults, all of the protocol's own packet is the Signature. A Route's
-// Payload is the part of it that is the message, and its Author is where that starts.
+// An envelope is the Codec of labelled packets. docs/wire-format.md gives their layout.
+//
+// The faults work on a router.Packet, so the protocol's own packet is mapped onto one:
+//
+//   - Signature holds all of the protocol's packet.
+//   - A Route's Payload is the part of that packet which is the message.
+//   - A Route's Author is the offset at which the message starts.
 type envelope struct {
 	claims router.Claims
 	forger router.Forger
 }
 
-// mark is no version of the built-in protocols' wire format.
-const mark = 0xE1
+// envelopeMark is an envelope's first byte. It differs from every version of the built-in protocols' wire format.
+const envelopeMark = 0xE1
 
+// seal puts a protocol's packet in an envelope, with p as its label.
 func seal(p *router.Packet, packet []byte) []byte {
-	author, length := max(0, p.Author), 0
+	author := max(0, p.Author)
+	length := 0
 	if p.Kind == router.Route {
-		if author = max(0, bytes.Index(packet, p.Payload)); bytes.HasPrefix(packet[author:], p.Payload) {
-			length = len(p.Payload)
-		}
+		author, length = locate(p.Payload, packet)
 	}
-	data := append(make([]byte, 0, 32+2*len(p.Path)+len(packet)), mark, byte(p.Kind), byte(p.Mode))
+	data := make([]byte, 0, 32+2*len(p.Path)+len(packet))
+	data = append(data, envelopeMark, byte(p.Kind), byte(p.Mode))
 	a := p.Attempt
-	for _, n := range [...]uint64{uint64(a.Source), uint64(a.Destination), a.Epoch, a.Sequence, p.Message, uint64(author), uint64(length), uint64(len(p.Path))} {
+	header := [...]uint64{
+		uint64(a.Source), uint64(a.Destination), a.Epoch, a.Sequence,
+		p.Message, uint64(author), uint64(length), uint64(len(p.Path)),
+	}
+	for _, n := range header {
 		data = binary.AppendUvarint(data, n)
 	}
 	for _, id := range p.Path {
@@ -41,15 +50,25 @@ func seal(p *router.Packet, packet []byte) []byte {
 	return append(data, packet...)
 }
 
+// locate finds a message in a packet. Both results are 0 if the packet does not hold it byte for byte.
+func locate(message, packet []byte) (offset, length int) {
+	offset = bytes.Index(packet, message)
+	if offset < 0 {
+		return 0, 0
+	}
+	return offset, len(message)
+}
+
 func (envelope) Decode(data []byte, p *router.Packet) router.Reason {
-	if len(data) < 3 || data[0] != mark || data[1] == 0 || router.PacketKind(data[1]) > router.Receipt {
+	if len(data) < 3 || data[0] != envelopeMark || data[1] == 0 || router.PacketKind(data[1]) > router.Receipt {
 		return router.Malformed
 	}
-	rest, sound := data[3:], true
+	rest := data[3:]
+	valid := true
 	next := func(most uint64) uint64 {
 		n, size := binary.Uvarint(rest)
 		if size <= 0 || n > most {
-			sound = false
+			valid = false
 			return 0
 		}
 		rest = rest[size:]
@@ -57,23 +76,28 @@ func (envelope) Decode(data []byte, p *router.Packet) router.Reason {
 	}
 	id := func() topologies.ID { return topologies.ID(next(topologies.MaxRouters)) }
 	*p = router.Packet{Kind: router.PacketKind(data[1]), Mode: router.Mode(data[2]), Path: p.Path[:0]}
-	p.Attempt = router.Attempt{Stream: router.Stream{Source: id(), Destination: id(), Epoch: next(math.MaxUint64)}, Sequence: next(math.MaxUint64)}
-	p.Message, p.Author = next(math.MaxUint64), int(next(math.MaxUint16))
+	p.Attempt.Source = id()
+	p.Attempt.Destination = id()
+	p.Attempt.Epoch = next(math.MaxUint64)
+	p.Attempt.Sequence = next(math.MaxUint64)
+	p.Message = next(math.MaxUint64)
+	p.Author = int(next(math.MaxUint16))
 	length := int(next(math.MaxUint16))
 	for range next(router.MaxHops + 1) {
 		p.Path = append(p.Path, id())
 	}
-	if !sound || (length > 0 && p.Author+length > len(rest)) || (p.Kind != router.Control && len(p.Path) < 2) {
+	if !valid || (length > 0 && p.Author+length > len(rest)) || (p.Kind != router.Control && len(p.Path) < 2) {
 		return router.Malformed
 	}
-	if p.Signature = rest; length > 0 {
+	p.Signature = rest
+	if length > 0 {
 		p.Payload = rest[p.Author : p.Author+length]
 	}
 	return ""
 }
 
-// shown returns what a Forger is to see of a packet.
-func shown(p *router.Packet) router.Packet {
+// forgerView returns what a Forger is to see of a packet.
+func forgerView(p *router.Packet) router.Packet {
 	q := router.Packet{Kind: p.Kind, Attempt: p.Attempt, Message: p.Message, Path: p.Path}
 	if p.Kind == router.Route {
 		q.Payload = p.Payload
@@ -85,17 +109,17 @@ func shown(p *router.Packet) router.Packet {
 
 func (e envelope) Prove(p *router.Packet, _ int, author *keys.Ring) {
 	if e.forger != nil {
-		p.Signature = e.forger.Forge(shown(p), author)
+		p.Signature = e.forger.Forge(forgerView(p), author)
 	}
 }
 
 func (e envelope) Encode(p *router.Packet, from, to topologies.ID, ring *keys.Ring) []byte {
 	packet := p.Signature
 	switch {
-	case len(packet) == 0:
+	case len(packet) == 0: // the protocol has no such packet
 	case e.forger != nil:
-		packet = e.forger.Rewrite(packet, shown(p), from, to, ring)
-	case p.Kind != router.Route || len(p.Payload) == 0:
+		packet = e.forger.Rewrite(packet, forgerView(p), from, to, ring)
+	case p.Kind != router.Route || len(p.Payload) == 0: // there is no message to write back
 	case p.Author > 0 || len(p.Payload) > 1:
 		packet = slices.Clone(packet)
 		copy(packet[min(p.Author, len(packet)):], p.Payload)
@@ -116,7 +140,7 @@ func (envelope) Open(p *router.Packet) []byte { return p.Signature }
 // Reseal puts what such an attack has made under the label of the packet that it was given.
 func (envelope) Reseal(p router.Packet, neighbour topologies.ID, packet []byte) []byte {
 	if p.Kind != router.Control {
-		p.Path = through(p.Path, neighbour)
+		p.Path = withRouter(p.Path, neighbour)
 	}
 	return seal(&p, packet)
 }

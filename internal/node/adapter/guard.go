@@ -18,29 +18,29 @@ type guard struct {
 	router.Protocol
 	config          router.Config
 	claimsDetection bool
-	reports         bool                     // its own attempts
+	reportsAttempts bool                     // the protocol reports its own attempts
 	latest          map[topologies.ID]uint64 // the last Sequence for each destination
 	env             guardedEnv               // reused, so that a call allocates nothing
 }
 
-func (g *guard) over(env router.Env) router.Env {
+func (g *guard) guarded(env router.Env) router.Env {
 	g.env.Env = env
 	return &g.env
 }
 
 func (g *guard) Start(env router.Env) {
 	if starter, ok := g.Protocol.(router.Starter); ok {
-		starter.Start(g.over(env))
+		starter.Start(g.guarded(env))
 	}
 }
 
-func (g *guard) Accept(env router.Env, m router.Message) { g.Protocol.Accept(g.over(env), m) }
+func (g *guard) Accept(env router.Env, m router.Message) { g.Protocol.Accept(g.guarded(env), m) }
 
 func (g *guard) Receive(env router.Env, from topologies.ID, packet []byte) {
-	g.Protocol.Receive(g.over(env), from, packet)
+	g.Protocol.Receive(g.guarded(env), from, packet)
 }
 
-func (g *guard) Timeout(env router.Env, t router.Timer) { g.Protocol.Timeout(g.over(env), t) }
+func (g *guard) Timeout(env router.Env, t router.Timer) { g.Protocol.Timeout(g.guarded(env), t) }
 
 type guardedEnv struct {
 	router.Env
@@ -62,7 +62,8 @@ func (e *guardedEnv) Send(to topologies.ID, packet []byte) {
 	e.Env.Send(to, packet)
 }
 
-// Deliver files a message that no source could have made under this router. It never accepted that, so safety is violated.
+// Deliver lets the trace record a message that no source could have made, by naming this router as its source.
+// This router never accepted that message, so the judges find safety violated.
 func (e *guardedEnv) Deliver(m router.Message) {
 	if c := &e.guard.config; !e.guard.knows(m.ID.Stream) {
 		m.ID.Stream = router.Stream{Source: c.Self, Destination: c.Self, Epoch: c.Epoch}
@@ -98,6 +99,7 @@ func (e *guardedEnv) Report(event router.Event) {
 	e.Env.Report(event)
 }
 
+// knows reports whether a stream could exist in this network.
 func (g *guard) knows(s router.Stream) bool {
 	return g.config.Graph.Has(s.Source) && g.config.Graph.Has(s.Destination) && s.Epoch != 0
 }
@@ -114,7 +116,7 @@ func (g *guard) linked(a, b topologies.ID) bool {
 func (g *guard) checkAttempt(a router.Attempted) {
 	stream := a.Attempt.Stream
 	switch latest := g.latest[stream.Destination]; {
-	case !g.reports:
+	case !g.reportsAttempts:
 		panic("the protocol reported an attempt, so its Definition needs ReportsAttempts")
 	case stream.Source != g.config.Self || stream.Epoch != g.config.Epoch || !g.knows(stream):
 		panic("the protocol reported an attempt that is not its own; give it the Stream of the message's ID")
@@ -131,13 +133,14 @@ func (g *guard) checkAttempt(a router.Attempted) {
 	g.latest[stream.Destination] = a.Attempt.Sequence
 }
 
-// pathless gives an attempt its two ends and no mode, as the trace has one with no path.
+// pathless returns an attempt in the form that the trace has for an unknown path: its two ends, and no mode.
 func pathless(a router.Attempted) router.Attempted {
 	a.Path = topologies.Path{a.Attempt.Source, a.Attempt.Destination}
 	a.Mode = 0
 	return a
 }
 
+// joins reports whether a path leads over real links from a stream's source to its destination.
 func (g *guard) joins(path topologies.Path, s router.Stream) bool {
 	if len(path) < 2 || path.Hops() > router.MaxHops || path[0] != s.Source || path[path.Hops()] != s.Destination {
 		return false
@@ -153,7 +156,8 @@ func (g *guard) joins(path topologies.Path, s router.Stream) bool {
 func (g *guard) checkAccusation(a router.Accused) router.Accused {
 	if !g.linked(a.Near, a.Far) {
 		if !a.FarOnly || !g.config.Graph.Has(a.Far) {
-			panic(fmt.Sprintf("the protocol accused routers %d and %d, which are no link of the network", a.Near, a.Far))
+			panic(fmt.Sprintf(
+				"the protocol accused routers %d and %d, which are no link of the network", a.Near, a.Far))
 		}
 		a.Near = a.Far
 	}

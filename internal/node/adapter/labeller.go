@@ -13,15 +13,22 @@ import (
 // A label identifies the attempt that caused the event being handled. Its Kind is 0 if no attempt did.
 type label struct {
 	router.Packet
-	from  topologies.ID // the neighbour that the packet came from
-	timed bool          // a timer has come between
-	// unsent is true until a packet has followed from a message, if its protocol reports no attempts. Timers share it.
+	from       topologies.ID // the neighbour that the packet came from
+	afterTimer bool          // the event is a timer that was set under this label
+	// unsent is for a protocol that reports no attempts. It is true until the message's first packet is sent.
+	// It is a pointer because the copies of the label that timers hold must share it.
 	unsent *bool
 }
 
-// of returns the label of an attempt that is made under this one.
-func (l label) of(a router.Attempted) label {
-	p := router.Packet{Kind: router.Route, Mode: cmp.Or(a.Mode, router.EndToEnd), Attempt: a.Attempt, Message: a.Message, Path: slices.Clone(a.Path)}
+// forAttempt returns the label of an attempt that the protocol starts while l is in force.
+func (l label) forAttempt(a router.Attempted) label {
+	p := router.Packet{
+		Kind:    router.Route,
+		Mode:    cmp.Or(a.Mode, router.EndToEnd),
+		Attempt: a.Attempt,
+		Message: a.Message,
+		Path:    slices.Clone(a.Path),
+	}
 	if l.Attempt.Stream == a.Attempt.Stream && l.Message == a.Message {
 		p.Payload = l.Payload
 	}
@@ -37,16 +44,19 @@ type labeller struct {
 
 func (l *labeller) Start(env router.Env) {
 	l.cause = label{}
-	l.guard.Start(labelling{env, l})
+	l.guard.Start(labellingEnv{env, l})
 }
 
 func (l *labeller) Accept(env router.Env, m router.Message) {
-	l.cause = label{Packet: router.Packet{Attempt: router.Attempt{Stream: m.ID.Stream}, Message: m.ID.Number, Payload: m.Payload}}
-	if !l.reports {
-		l.cause = l.cause.of(pathless(router.Attempted{Attempt: router.Attempt{Stream: m.ID.Stream, Sequence: m.ID.Number}, Message: m.ID.Number}))
+	attempt := router.Attempt{Stream: m.ID.Stream}
+	l.cause = label{Packet: router.Packet{Attempt: attempt, Message: m.ID.Number, Payload: m.Payload}}
+	if !l.reportsAttempts {
+		// The message then has one attempt, with the message's own number.
+		attempt.Sequence = m.ID.Number
+		l.cause = l.cause.forAttempt(pathless(router.Attempted{Attempt: attempt, Message: m.ID.Number}))
 		l.cause.unsent = new(true)
 	}
-	l.guard.Accept(labelling{env, l}, m)
+	l.guard.Accept(labellingEnv{env, l}, m)
 }
 
 func (l *labeller) Receive(env router.Env, from topologies.ID, data []byte) {
@@ -55,29 +65,30 @@ func (l *labeller) Receive(env router.Env, from topologies.ID, data []byte) {
 		env.Report(router.Discarded{Reason: reason})
 		return
 	}
-	l.guard.Receive(labelling{env, l}, from, l.cause.Signature)
+	l.guard.Receive(labellingEnv{env, l}, from, l.cause.Signature)
 }
 
 func (l *labeller) Timeout(env router.Env, t router.Timer) {
 	l.cause = l.timers[t]
-	l.cause.timed = true
+	l.cause.afterTimer = true
 	delete(l.timers, t)
-	l.guard.Timeout(labelling{env, l}, t)
+	l.guard.Timeout(labellingEnv{env, l}, t)
 }
 
-type labelling struct {
+// A labellingEnv seals what the protocol sends, and has each timer remember the label in force.
+type labellingEnv struct {
 	router.Env
 	labeller *labeller
 }
 
-func (e labelling) Report(event router.Event) {
+func (e labellingEnv) Report(event router.Event) {
 	if a, ok := event.(router.Attempted); ok {
-		e.labeller.cause = e.labeller.cause.of(a)
+		e.labeller.cause = e.labeller.cause.forAttempt(a)
 	}
 	e.Env.Report(event)
 }
 
-func (e labelling) Send(to topologies.ID, packet []byte) {
+func (e labellingEnv) Send(to topologies.ID, packet []byte) {
 	l := e.labeller
 	if c := l.cause; c.unsent != nil && *c.unsent {
 		*c.unsent = false
@@ -86,8 +97,10 @@ func (e labelling) Send(to topologies.ID, packet []byte) {
 	p := router.Packet{Kind: router.Control}
 	if l.cause.Kind != 0 && l.cause.Kind != router.Control && l.config.Graph.Has(to) {
 		p = l.cause.Packet
-		p.Path = through(through(p.Path, l.config.Self), to)
-		if p.Kind = l.kind(to, packet); p.Kind != l.cause.Kind {
+		p.Path = withRouter(p.Path, l.config.Self)
+		p.Path = withRouter(p.Path, to)
+		p.Kind = l.kind(to, packet)
+		if p.Kind != l.cause.Kind {
 			p.Author = p.Path.Index(l.config.Self)
 		}
 	}
@@ -96,35 +109,42 @@ func (e labelling) Send(to topologies.ID, packet []byte) {
 
 // kind guesses the role of a packet from who sends it where.
 func (l *labeller) kind(to topologies.ID, packet []byte) router.PacketKind {
-	const telling = 8 // bytes of payload that no packet holds by chance
 	switch c := l.cause; {
-	case l.config.Self == c.Attempt.Source, len(c.Payload) >= telling && to != c.from && bytes.Contains(packet, c.Payload):
+	case l.config.Self == c.Attempt.Source, to != c.from && carries(packet, c.Payload):
 		return router.Route
 	case l.config.Self == c.Attempt.Destination:
 		return router.Ack
 	case c.Kind != router.Route || to != c.from:
 		return c.Kind
-	case c.timed:
+	case c.afterTimer:
 		return router.Suspect
 	}
 	return router.Receipt
 }
 
-// through adds a router that a packet strays to, since a fault acts only on a path through its router.
-func through(path topologies.Path, id topologies.ID) topologies.Path {
+// carries reports whether a packet holds a message that is too long to be there by chance.
+func carries(packet, message []byte) bool {
+	const shortest = 8
+	return len(message) >= shortest && bytes.Contains(packet, message)
+}
+
+// withRouter returns a path that has a router, by inserting it before the destination if need be.
+// A fault acts only on packets whose path has its router, and a packet may stray from the path in its label.
+func withRouter(path topologies.Path, id topologies.ID) topologies.Path {
 	if path.Index(id) >= 0 {
 		return path
 	}
-	return slices.Concat(path[:min(path.Hops(), router.MaxHops-1)], topologies.Path{id}, path[path.Hops():])
+	before := path[:min(path.Hops(), router.MaxHops-1)]
+	return slices.Concat(before, topologies.Path{id}, path[path.Hops():])
 }
 
-func (e labelling) SetTimer(after time.Duration) router.Timer {
+func (e labellingEnv) SetTimer(after time.Duration) router.Timer {
 	t := e.Env.SetTimer(after)
 	e.labeller.timers[t] = e.labeller.cause
 	return t
 }
 
-func (e labelling) CancelTimer(t router.Timer) {
+func (e labellingEnv) CancelTimer(t router.Timer) {
 	delete(e.labeller.timers, t)
 	e.Env.CancelTimer(t)
 }

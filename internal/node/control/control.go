@@ -71,8 +71,10 @@ type Setup struct {
 	Settings router.Settings
 	Epoch    uint64
 	Crashes  []experiment.FaultID
-	// Open says that flows may come later, between any routers. Capture has each Send carry its packet.
-	Open, Capture bool
+	// Open says that flows may come later, between any routers.
+	Open bool
+	// Capture has each Send event carry its packet.
+	Capture bool
 	// Keys is empty for a router that has a secret file.
 	Keys keys.Bundle
 	// Partners has the keys of this router's colluders.

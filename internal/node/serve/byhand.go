@@ -27,8 +27,10 @@ func ByHand(ctx context.Context, catalog Catalog, configPath, keysPath string, o
 	if err != nil {
 		return err
 	}
-	if bundle.Owner != config.Router || len(bundle.Public) != len(x.Graph.Routers()) || bundle.Scheme != x.Protocol.Signature {
-		return input.Place{File: keysPath}.Errorf("these are not the keys of router %q in this experiment; use the file that was provisioned with the config",
+	fits := len(bundle.Public) == len(x.Graph.Routers()) && bundle.Scheme == x.Protocol.Signature
+	if bundle.Owner != config.Router || !fits {
+		return input.Place{File: keysPath}.Errorf(
+			"these are not the keys of router %q in this experiment; use the file that was provisioned with the config",
 			x.Graph.Name(config.Router))
 	}
 	socket, err := udp.Listen(config.Listen)
@@ -36,7 +38,8 @@ func ByHand(ctx context.Context, catalog Catalog, configPath, keysPath string, o
 		return err
 	}
 	settings := x.Settings(control.Allowance)
-	events := trace.NewWriter(out, x, trace.Header{Backend: "by-hand", Delta: settings.Delta, SigningTime: settings.SigningTime})
+	header := trace.Header{Backend: "by-hand", Delta: settings.Delta, SigningTime: settings.SigningTime}
+	events := trace.NewWriter(out, x, header)
 
 	ctx, stop := context.WithCancelCause(ctx)
 	defer stop(nil)
@@ -46,7 +49,8 @@ func ByHand(ctx context.Context, catalog Catalog, configPath, keysPath string, o
 			events.Write(e)
 			return nil
 		})
-		if err = errors.Join(err, events.Flush()); err != nil {
+		err = errors.Join(err, events.Flush())
+		if err != nil {
 			stop(err)
 		} else if r.Verb == control.Halted {
 			stop(ErrCrashed)
@@ -55,7 +59,11 @@ func ByHand(ctx context.Context, catalog Catalog, configPath, keysPath string, o
 	now := time.Now().UnixNano()
 	// Nothing else outlives the process, so the wall clock supplies an epoch that is higher at each start.
 	l.command(control.Command{Verb: control.Boot, Setup: &control.Setup{
-		Network: control.Pack(x.Graph), Script: x.Script, Settings: settings, Epoch: uint64(now / int64(time.Millisecond)), Keys: bundle,
+		Network:  control.Pack(x.Graph),
+		Script:   x.Script,
+		Settings: settings,
+		Epoch:    uint64(now / int64(time.Millisecond)),
+		Keys:     bundle,
 	}})
 	l.command(control.Command{Verb: control.Peers, Peers: config.Peers})
 	l.command(control.Command{Verb: control.Start, Origin: now})
@@ -63,8 +71,10 @@ func ByHand(ctx context.Context, catalog Catalog, configPath, keysPath string, o
 		l.command(control.Command{Verb: control.Stop})
 		l.command(control.Command{Verb: control.Exit})
 	})
-	if err := errors.Join(l.run(), events.Flush()); err != nil || !errors.Is(context.Cause(ctx), ErrCrashed) {
-		return err
+	err = l.run()
+	err = errors.Join(err, events.Flush())
+	if err == nil && errors.Is(context.Cause(ctx), ErrCrashed) {
+		return ErrCrashed
 	}
-	return ErrCrashed
+	return err
 }

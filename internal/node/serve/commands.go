@@ -9,17 +9,18 @@ import (
 	"byzlab/topologies"
 )
 
-// command may be called from any goroutine.
+// command queues a command and wakes the loop. It may be called from any goroutine.
 func (l *loop) command(c control.Command) {
 	l.commands <- c
 	select {
-	case l.commanded <- struct{}{}:
+	case l.commandsReady <- struct{}{}:
 	default:
 	}
 	l.socket.Wake()
 }
 
-func (l *loop) obey(c control.Command) error {
+// execute carries out a command. It answers with Done, except to Start, Tunnel and Carry.
+func (l *loop) execute(c control.Command) error {
 	switch c.Verb {
 	case control.Boot:
 		if err := l.boot(c.Setup); err != nil {
@@ -29,7 +30,8 @@ func (l *loop) obey(c control.Command) error {
 			l.prepare()
 		}
 	case control.Peers:
-		l.addresses, l.senders = c.Peers, make(map[netip.AddrPort]topologies.ID, len(c.Peers))
+		l.addresses = c.Peers
+		l.senders = make(map[netip.AddrPort]topologies.ID, len(c.Peers))
 		for id, address := range c.Peers {
 			l.senders[address] = id
 		}
@@ -62,7 +64,7 @@ func (l *loop) obey(c control.Command) error {
 		}
 	case control.Rest:
 		l.flush()
-		l.life = life{}
+		l.runState = runState{}
 	case control.Exit:
 	default:
 		return fmt.Errorf("command %d is not for a router", c.Verb)

@@ -117,7 +117,8 @@ func (c Config) readPeers(peers yamldoc.Node) {
 		case address.Addr().Is4() != c.Listen.Addr().Is4():
 			value.Failf("%v and listen must be both IPv4 or both IPv6", address)
 		}
-		c.Peers[peer], taken[address] = address, true
+		c.Peers[peer] = address
+		taken[address] = true
 	}
 	for _, n := range g.Neighbours(c.Router) {
 		if _, given := c.Peers[n.Router]; !given {

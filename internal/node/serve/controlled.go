@@ -13,7 +13,7 @@ import (
 )
 
 // Controlled runs a router for an orchestrator, until it says Exit or its channel closes.
-// A secret, if there is one, has its keys and then its partners'.
+// secret, if it is not empty, holds the router's own keys and then those of its partners.
 func Controlled(catalog Catalog, listen netip.AddrPort, secret []keys.Bundle, in io.Reader, out io.Writer) error {
 	socket, err := udp.Listen(listen)
 	if err != nil {
@@ -24,22 +24,16 @@ func Controlled(catalog Catalog, listen netip.AddrPort, secret []keys.Bundle, in
 		return err
 	}
 	// The buffer keeps a slow orchestrator from delaying packets, and bounds the memory that it costs.
-	reports, written := make(chan control.Report, 32), make(chan error)
+	reports := make(chan control.Report, 32)
+	written := make(chan error)
 	go func() { written <- writeReports(out, reports) }()
-	reports <- control.Report{Verb: control.Hello, Port: socket.Port(), Namespace: control.Namespace("/proc/self/ns/net")}
+	namespace := control.Namespace("/proc/self/ns/net")
+	reports <- control.Report{Verb: control.Hello, Port: socket.Port(), Namespace: namespace}
 
 	l := newLoop(catalog, socket, func(r control.Report) { reports <- r })
-	l.secret, l.inLab = secret, true
-	go func() {
-		for decoder := gob.NewDecoder(bufio.NewReader(in)); ; {
-			var c control.Command
-			if decoder.Decode(&c) != nil {
-				l.command(control.Command{Verb: control.Exit})
-				return
-			}
-			l.command(c)
-		}
-	}()
+	l.secret = secret
+	l.inLab = true
+	go l.readCommands(in)
 	err = l.run()
 	close(reports)
 	if writeErr := <-written; err == nil && writeErr != nil {
@@ -48,6 +42,20 @@ func Controlled(catalog Catalog, listen netip.AddrPort, secret []keys.Bundle, in
 	return err
 }
 
+// readCommands passes the orchestrator's commands to the loop. The end of the channel counts as Exit.
+func (l *loop) readCommands(in io.Reader) {
+	decoder := gob.NewDecoder(bufio.NewReader(in))
+	for {
+		var c control.Command
+		if decoder.Decode(&c) != nil {
+			l.command(control.Command{Verb: control.Exit})
+			return
+		}
+		l.command(c)
+	}
+}
+
+// writeReports drains the channel even after an error, so that the loop never blocks on it.
 func writeReports(out io.Writer, reports <-chan control.Report) (err error) {
 	encoder := gob.NewEncoder(out)
 	for r := range reports {

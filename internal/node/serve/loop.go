@@ -25,29 +25,30 @@ import (
 
 const (
 	bytesPerReport = 32 << 10
-	// packetsPerTurn keeps a flood from starving timers and commands.
-	packetsPerTurn = 256
-	// A router keeps the memory of that many sent packets, of up to that size, for the next ones.
-	spareBuffers, largestSpare = 512, 2 << 10
+	// packetsPerPoll keeps a flood from starving timers and commands.
+	packetsPerPoll = 256
+	// The buffers of sent packets are reused. These bound how many are kept, and how large each may be.
+	spareBuffers = 512
+	largestSpare = 2 << 10
 	// longestHold is how long a packet that is due may wait for others to be sent with.
 	longestHold = 200 * time.Microsecond
 )
 
 type loop struct {
-	catalog   Catalog
-	socket    *udp.Socket
-	commands  chan control.Command
-	commanded chan struct{} // holds a token while there may be commands
-	report    func(control.Report)
+	catalog       Catalog
+	socket        *udp.Socket
+	commands      chan control.Command
+	commandsReady chan struct{} // holds a token while there may be commands
+	report        func(control.Report)
 
 	// secret has the router's own keys and its first partners', if they are not in its Setup.
 	secret []keys.Bundle
 	inLab  bool // it starts together with others
-	life
+	runState
 }
 
-// A life is all that a router knows of one run.
-type life struct {
+// A runState is all that a router knows of one run.
+type runState struct {
 	config    node.Config
 	addresses map[topologies.ID]netip.AddrPort
 	senders   map[netip.AddrPort]topologies.ID
@@ -55,31 +56,38 @@ type life struct {
 	node      *node.Node
 	halted    bool
 
-	inFlight pqueue.Queue[flight]
-	flights  uint64
-	buffers  [][]byte // of flights that have landed
-	// prompt says that no other packet is waiting, so the next one need not wait for the protocol's bookkeeping.
-	prompt   bool
-	sentAt   time.Duration // when the socket was last flushed
-	events   trace.Batch
-	keptBack trace.Batch
-	reportBy time.Duration // when the first of events is due
+	inFlight    pqueue.Queue[delayedPacket]
+	transmitted uint64   // counts packets, to keep those with one arrival time in order
+	buffers     [][]byte // of sent packets, for reuse
+	// sendAtOnce says that the packet being handled is the only one waiting, so batching would gain nothing.
+	// The first packet that the protocol sends then leaves before the protocol has finished its bookkeeping.
+	sendAtOnce  bool
+	sentAt      time.Duration // when the socket was last flushed
+	events      trace.Batch
+	startEvents trace.Batch   // held back by prepare
+	reportBy    time.Duration // when the first of events is due
 }
 
-// A flight is a packet on its link.
-type flight struct {
+// A delayedPacket is waiting out its link's delay.
+type delayedPacket struct {
 	arrival time.Duration
 	order   uint64
 	to      topologies.ID
 	packet  []byte
 }
 
-func (f flight) Before(g flight) bool {
+func (f delayedPacket) Before(g delayedPacket) bool {
 	return f.arrival < g.arrival || (f.arrival == g.arrival && f.order < g.order)
 }
 
 func newLoop(catalog Catalog, socket *udp.Socket, report func(control.Report)) *loop {
-	return &loop{catalog: catalog, socket: socket, commands: make(chan control.Command, 64), commanded: make(chan struct{}, 1), report: report}
+	return &loop{
+		catalog:       catalog,
+		socket:        socket,
+		commands:      make(chan control.Command, 64),
+		commandsReady: make(chan struct{}, 1),
+		report:        report,
+	}
 }
 
 func (l *loop) now() time.Duration { return time.Since(l.origin) }
@@ -89,12 +97,12 @@ func (l *loop) run() error {
 	for {
 		for range len(l.commands) {
 			c := <-l.commands
-			if err := l.obey(c); err != nil || c.Verb == control.Exit {
+			if err := l.execute(c); err != nil || c.Verb == control.Exit {
 				return err
 			}
 		}
 		if l.running() {
-			l.turn()
+			l.poll()
 		}
 		if err := l.idle(); err != nil {
 			return err
@@ -102,7 +110,8 @@ func (l *loop) run() error {
 	}
 }
 
-// idle leaves the socket alone until the node has started and knows the time, so that an early packet waits there for it.
+// idle waits until there is something to do.
+// It ignores the socket until the node has started and knows the time, so an early packet stays queued there.
 func (l *loop) idle() error {
 	if l.node != nil && !l.origin.IsZero() {
 		deadline := l.deadline()
@@ -112,21 +121,22 @@ func (l *loop) idle() error {
 		return l.socket.Wait(deadline)
 	}
 	if l.origin.IsZero() {
-		<-l.commanded
+		<-l.commandsReady
 		return nil
 	}
 	select {
-	case <-l.commanded:
+	case <-l.commandsReady:
 	case <-time.After(time.Until(l.origin)):
 	}
 	return nil
 }
 
-// prepare starts the node ahead of time 0, and keeps its first event back until there are
-// others. Else all of a large lab's routers would want the processor as the traffic begins.
+// prepare starts the node ahead of time 0, and holds its first events back until there are others to report.
+// Otherwise every router of a large lab would need the processor just as the traffic begins.
 func (l *loop) prepare() {
 	l.node = node.Start(l.config, l, 0)
-	l.keptBack, l.events = l.events, nil
+	l.startEvents = l.events
+	l.events = nil
 }
 
 // running reports whether time 0 has come. A router that restarts begins only then.
@@ -140,30 +150,31 @@ func (l *loop) running() bool {
 	return true
 }
 
-func (l *loop) turn() {
+// poll handles the packets that have arrived and the timers that are due, and then sends and reports the results.
+func (l *loop) poll() {
 	l.sentAt = l.now()
-	for i := range packetsPerTurn {
+	for i := range packetsPerPoll {
 		d, ok := l.socket.Receive()
 		if !ok {
 			break
 		}
 		now := l.now()
 		if now-l.sentAt > longestHold {
-			l.land()
+			l.sendDue()
 		}
 		if d.Missed > 0 {
 			l.node.Overflowed(now, d.Missed)
 		}
-		l.prompt = i == 0 && d.Last
+		l.sendAtOnce = i == 0 && d.Last
 		if from, known := l.senders[d.From]; known {
 			l.node.Receive(now, from, d.Data)
 		} else {
 			l.node.Stray(now)
 		}
 	}
-	l.prompt = false
+	l.sendAtOnce = false
 	l.node.Advance(l.now())
-	l.land()
+	l.sendDue()
 	if len(l.events) > 0 && l.sentAt >= l.reportBy {
 		l.flush()
 	}
@@ -175,10 +186,11 @@ func (l *loop) turn() {
 	}
 }
 
-// land sends the packets that have waited out their link's delay.
-func (l *loop) land() {
+// sendDue sends the packets that have waited out their link's delay.
+func (l *loop) sendDue() {
 	spare := l.buffers
-	for l.sentAt = l.now(); l.inFlight.Len() > 0 && l.inFlight.Peek().arrival <= l.sentAt; {
+	l.sentAt = l.now()
+	for l.inFlight.Len() > 0 && l.inFlight.Peek().arrival <= l.sentAt {
 		f := l.inFlight.Pop()
 		if address, up := l.addresses[f.to]; up {
 			l.socket.Queue(address, f.packet)
@@ -195,10 +207,12 @@ func (l *loop) land() {
 func (l *loop) deadline() time.Time {
 	next, busy := l.node.NextDue()
 	if l.inFlight.Len() > 0 && (!busy || l.inFlight.Peek().arrival < next) {
-		next, busy = l.inFlight.Peek().arrival, true
+		next = l.inFlight.Peek().arrival
+		busy = true
 	}
 	if len(l.events) > 0 && (!busy || l.reportBy < next) {
-		next, busy = l.reportBy, true
+		next = l.reportBy
+		busy = true
 	}
 	if !busy {
 		return time.Time{}
@@ -218,13 +232,14 @@ func (l *loop) flush() {
 func (l *loop) Transmit(to topologies.ID, packet []byte, arrival time.Duration) {
 	var buffer []byte
 	if last := len(l.buffers) - 1; last >= 0 {
-		buffer, l.buffers = l.buffers[last], l.buffers[:last]
+		buffer = l.buffers[last]
+		l.buffers = l.buffers[:last]
 	}
-	l.flights++
-	l.inFlight.Push(flight{arrival, l.flights, to, append(buffer, packet...)})
-	if l.prompt {
-		l.prompt = false
-		l.land()
+	l.transmitted++
+	l.inFlight.Push(delayedPacket{arrival, l.transmitted, to, append(buffer, packet...)})
+	if l.sendAtOnce {
+		l.sendAtOnce = false
+		l.sendDue()
 	}
 }
 
@@ -234,9 +249,12 @@ func (l *loop) Tunnel(partner topologies.ID, t faults.Tunnelled) {
 
 func (l *loop) Record(e *trace.Event) {
 	if len(l.events) == 0 {
-		l.events, l.keptBack, l.reportBy = append(l.events, l.keptBack...), nil, e.Time+control.FlushInterval
+		l.events = append(l.events, l.startEvents...)
+		l.startEvents = nil
+		l.reportBy = e.Time + control.FlushInterval
 	}
-	if l.events = l.events.Append(e); len(l.events) >= bytesPerReport {
+	l.events = l.events.Append(e)
+	if len(l.events) >= bytesPerReport {
 		l.flush()
 	}
 }

@@ -20,23 +20,36 @@ func (l *loop) boot(s *control.Setup) error {
 	}
 	l.socket.Discard() // what is left of an earlier run
 	if len(l.secret) > 0 {
-		s.Keys, s.Partners = l.secret[0], append(s.Partners, l.secret[1:]...)
+		s.Keys = l.secret[0]
+		s.Partners = append(s.Partners, l.secret[1:]...)
 	}
 	x := &experiment.Experiment{Graph: graph, Script: s.Script}
 	if len(s.Keys.Public) != len(graph.Routers()) || s.Keys.Scheme != x.Protocol.Signature {
 		return errors.New("its keys were made for another experiment")
 	}
-	l.config = node.Config{Experiment: x, Settings: s.Settings, Self: s.Keys.Owner, Epoch: s.Epoch, Crashes: s.Crashes, Open: s.Open, Capture: s.Capture, Transient: true}
+	l.config = node.Config{
+		Experiment: x,
+		Settings:   s.Settings,
+		Self:       s.Keys.Owner,
+		Epoch:      s.Epoch,
+		Crashes:    s.Crashes,
+		Open:       s.Open,
+		Capture:    s.Capture,
+		Transient:  true,
+	}
 	if l.config.Protocol, err = l.catalog.Code(x.Protocol.Name); err != nil {
 		return err
 	}
 	if l.config.Keys, err = s.Keys.Ring(); err != nil {
 		return err
 	}
-	if err := l.addPartners(s.Partners); err != nil || !x.CarriesIP(l.config.Self) {
+	if err := l.addPartners(s.Partners); err != nil {
 		return err
 	}
-	return l.openTUN()
+	if x.CarriesIP(l.config.Self) {
+		return l.openTUN()
+	}
+	return nil
 }
 
 func (l *loop) addPartners(bundles []keys.Bundle) (err error) {
@@ -74,10 +87,15 @@ func (l *loop) openTUN() error {
 	if err != nil {
 		return err
 	}
-	l.config.Emit = func(packet []byte) { _, _ = device.Write(packet) } // the kernel refuses what is no packet, as it would from a wire
+	// A failed write means that the kernel refused a malformed packet, as it would refuse one from a wire.
+	l.config.Emit = func(packet []byte) { _, _ = device.Write(packet) }
 	go func() {
 		packet := make([]byte, mtu)
-		for n, err := device.Read(packet); err == nil; n, err = device.Read(packet) {
+		for {
+			n, err := device.Read(packet)
+			if err != nil {
+				return
+			}
 			l.command(control.Command{Verb: control.Carry, IP: bytes.Clone(packet[:n])})
 		}
 	}()
