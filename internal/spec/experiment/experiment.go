@@ -53,9 +53,11 @@ func (f Flow) Due(index int) time.Duration { return f.Start + time.Duration(inde
 // Clone returns a copy whose flows, faults and moves can be changed.
 func (e *Experiment) Clone() *Experiment {
 	c := *e
-	c.Flows, c.Faults = slices.Clone(e.Flows), slices.Clone(e.Faults)
+	c.Flows = slices.Clone(e.Flows)
+	c.Faults = slices.Clone(e.Faults)
 	for i, f := range c.Faults {
-		c.Faults[i].Routers, c.Faults[i].Moves = slices.Clone(f.Routers), slices.Clone(f.Moves)
+		c.Faults[i].Routers = slices.Clone(f.Routers)
+		c.Faults[i].Moves = slices.Clone(f.Moves)
 	}
 	return &c
 }
@@ -113,7 +115,8 @@ func (s *Script) Messages() (total int) {
 // Destinations lists, in order, the routers that messages are for. A transfer's acknowledgements are messages too.
 func (s *Script) Destinations() (destinations []topologies.ID) {
 	for _, f := range s.Flows {
-		if destinations = append(destinations, f.To); f.Transfer != "" {
+		destinations = append(destinations, f.To)
+		if f.Transfer != "" {
 			destinations = append(destinations, f.From)
 		}
 	}

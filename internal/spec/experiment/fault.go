@@ -158,7 +158,8 @@ func (f Fault) Corrupts(id topologies.ID) bool {
 
 // Tunnels reports whether the fault's routers use their side channel.
 func (f Fault) Tunnels() bool {
-	return f.Kind == Wormhole || f.Kind == Rush || slices.ContainsFunc(f.Moves, func(m move.Move) bool { return m.Do == move.Hand })
+	handsOver := func(m move.Move) bool { return m.Do == move.Hand }
+	return f.Kind == Wormhole || f.Kind == Rush || slices.ContainsFunc(f.Moves, handsOver)
 }
 
 // ByClock reports whether f is a crash that comes at its time, without waiting for a packet.

@@ -18,7 +18,9 @@ const (
 
 // IPAddress returns the address of a router's TUN device.
 func IPAddress(id topologies.ID) netip.Prefix {
-	return netip.PrefixFrom(netip.AddrFrom4([4]byte(binary.BigEndian.AppendUint32(nil, ipBase+uint32(id)))), ipBits)
+	var address [4]byte
+	binary.BigEndian.PutUint32(address[:], ipBase+uint32(id))
+	return netip.PrefixFrom(netip.AddrFrom4(address), ipBits)
 }
 
 // RouterAt undoes IPAddress. The result may be no router of the graph.
@@ -49,8 +51,8 @@ func (e *Experiment) overhead() int {
 // IPMark starts a message that is an IP packet, to tell it from others between the same routers.
 const IPMark = "ipv4pkt:"
 
-// MTU is that of the TUN devices. On a path through every router, a packet then still fits
-// an Ethernet frame, unless that would leave less than IPv4 needs.
+// MTU returns the MTU of the TUN devices. It leaves room for the protocol's overhead on a path through every router,
+// so that a packet fits an Ethernet frame. It is never less than the minimum of IPv4.
 func (e *Experiment) MTU() int {
 	const ethernet, ipAndUDP, least = 1500, 28, 576
 	return max(least, ethernet-ipAndUDP-e.overhead()-len(IPMark))

@@ -43,7 +43,8 @@ func (c *chooser) ends(n yamldoc.Node) []topologies.ID {
 		_, ends := c.network().Link(n)
 		return ends
 	}
-	path, hop := c.path(n.Keys("hop", "flow")), 1
+	path := c.path(n.Keys("hop", "flow"))
+	hop := 1
 	yamldoc.Read(n.Get("hop").Required(), &hop, yamldoc.Between(1, path.Hops()))
 	return path[hop-1 : hop+1]
 }
@@ -78,21 +79,23 @@ func (c *chooser) read(n yamldoc.Node) {
 		return
 	}
 	path := c.path(n.Keys("relay", "random", "flow"))
-	relays, number := path[1:path.Hops()], 1
+	relays := path[1:path.Hops()]
+	number := 1
 	if n.Get("relay").Present() == n.Get("random").Present() {
 		n.Failf("choose with one of relay and random, like {relay: 3} or {random: 2}")
 	}
 	yamldoc.Read(n.Get("relay"), &number, yamldoc.Between(1, router.MaxHops))
 	yamldoc.Read(n.Get("random"), &number, yamldoc.Between(1, router.MaxHops))
 	if n.Get("random").Present() {
-		// A corrupt end would put its flow beyond judgement.
+		// The properties of a flow with a corrupt end cannot be judged, so ends are never drawn.
 		relays = slices.DeleteFunc(relays, func(id topologies.ID) bool {
 			return slices.Contains(c.chosen, id) || c.IsEnd(id)
 		})
 	}
 	switch {
 	case number > len(relays):
-		n.Failf("the relays to choose from on the flow's path are %d, not %d; ask for fewer or use ends that are farther apart", len(relays), number)
+		n.Failf("the relays to choose from on the flow's path are %d, not %d; "+
+			"ask for fewer or use ends that are farther apart", len(relays), number)
 	case n.Get("relay").Present():
 		c.add(n, relays[number-1])
 	default:

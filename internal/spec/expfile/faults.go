@@ -114,16 +114,16 @@ func (r *reader) schedule(n yamldoc.Node, f *experiment.Fault) {
 	yamldoc.Read(n.Get("optional"), &f.Optional, yamldoc.Bool)
 	yamldoc.Read(n.Get("flow"), &f.Flow, yamldoc.Between(1, len(r.Flows)))
 	if f.Flow > 0 {
-		r.checkFlowStandsAlone(n.Get("flow"), f.Flow)
+		r.checkFlowHasUniqueEnds(n.Get("flow"), f.Flow)
 	}
 }
 
-func (r *reader) checkFlowStandsAlone(n yamldoc.Node, number int) {
+func (r *reader) checkFlowHasUniqueEnds(n yamldoc.Node, number int) {
 	f := r.Flows[number-1]
 	for i, other := range r.Flows {
 		if i+1 != number && other.From == f.From && other.To == f.To {
-			n.Failf("flows %d and %d have the same ends, so no router can tell them apart; remove flow, or use at and for",
-				number, i+1)
+			n.Failf("flows %d and %d have the same ends, so no router can tell them apart; "+
+				"remove flow, or use at and for", number, i+1)
 		}
 	}
 }
@@ -151,7 +151,7 @@ func (r *reader) reshaped(n yamldoc.Node, ends []topologies.ID) topologies.Way {
 	return way
 }
 
-// eventFault is what a topology file's event does. It may well lie beyond the end of the run.
+// eventFault turns an event of a topology file into a fault. It is optional, since the run may end before the event.
 func (r *reader) eventFault(e formats.Event) experiment.Fault {
 	l := r.Graph.Links()[e.Link]
 	f := experiment.NewFault(experiment.Reshape, l.A, l.B)

@@ -21,7 +21,8 @@ func (r *reader) flow(n yamldoc.Node) {
 	yamldoc.Read(n.Get("start"), &f.Start, units.ParseDuration)
 	yamldoc.Read(n.Get("demand"), &f.Demand, setting.ParseAmount)
 	yamldoc.Read(n.Get("transfer"), &f.Transfer, yamldoc.OneOf(experiment.SACK, experiment.TimersOnly))
-	if yamldoc.Read(n.Get("ip"), &f.IP, yamldoc.Bool); n.Err() != nil {
+	yamldoc.Read(n.Get("ip"), &f.IP, yamldoc.Bool)
+	if n.Err() != nil {
 		return
 	}
 	if f.IP {
@@ -57,7 +58,8 @@ func (r *reader) ipFlows(list yamldoc.Node) {
 		}
 		for i := 0; i < len(ids) && n.Err() == nil; i++ {
 			if hops := r.Graph.ShortestPath(ids[i], id).Hops(); hops < 0 || hops > router.MaxHops {
-				n.Failf("no path of up to %d hops leads from %q to %q", router.MaxHops, r.Graph.Name(ids[i]), r.Graph.Name(id))
+				from, to := r.Graph.Name(ids[i]), r.Graph.Name(id)
+				n.Failf("no path of up to %d hops leads from %q to %q", router.MaxHops, from, to)
 			}
 			r.Flows = append(r.Flows, r.IPFlow(ids[i], id), r.IPFlow(id, ids[i]))
 		}

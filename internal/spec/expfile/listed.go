@@ -8,15 +8,16 @@ import (
 	"byzlab/topologies"
 )
 
-// A roster numbers the routers of a listed topology in the order in which they appear.
-type roster struct {
+// A routerList numbers the routers of a listed topology in the order in which they appear.
+type routerList struct {
 	routers []topologies.Router
 	ids     map[string]topologies.ID
 	closed  bool // the file declares its routers, so links may name no others
 }
 
-func (r *roster) add(name yamldoc.Node, router topologies.Router) topologies.ID {
-	if router.Name = name.Text(); router.Name == "" {
+func (r *routerList) add(name yamldoc.Node, router topologies.Router) topologies.ID {
+	router.Name = name.Text()
+	if router.Name == "" {
 		name.Failf("a router needs a name")
 	}
 	if _, taken := r.ids[router.Name]; taken {
@@ -27,7 +28,7 @@ func (r *roster) add(name yamldoc.Node, router topologies.Router) topologies.ID 
 	return r.ids[router.Name]
 }
 
-func (r *roster) declare(n yamldoc.Node) {
+func (r *routerList) declare(n yamldoc.Node) {
 	if !n.IsMapping() {
 		r.add(n, topologies.Router{})
 		return
@@ -44,7 +45,7 @@ func (r *roster) declare(n yamldoc.Node) {
 	r.add(n.Get("name").Required(), router)
 }
 
-func (r *roster) find(name yamldoc.Node) topologies.ID {
+func (r *routerList) find(name yamldoc.Node) topologies.ID {
 	if id, known := r.ids[name.Text()]; known {
 		return id
 	}
@@ -58,8 +59,9 @@ func (r *roster) find(name yamldoc.Node) topologies.ID {
 	return r.add(name, topologies.Router{})
 }
 
+// listed reads a topology whose links are written out in the file.
 func listed(topology yamldoc.Node) ([]topologies.Router, []topologies.Link) {
-	all := &roster{ids: map[string]topologies.ID{}, closed: topology.Get("routers").Present()}
+	all := &routerList{ids: map[string]topologies.ID{}, closed: topology.Get("routers").Present()}
 	for _, n := range topology.Get("routers").Items() {
 		all.declare(n)
 	}
@@ -69,7 +71,8 @@ func listed(topology yamldoc.Node) ([]topologies.Router, []topologies.Link) {
 	var links []topologies.Link
 	seen := map[[2]topologies.ID]bool{}
 	for _, n := range topology.Get("links").Items() {
-		link, ends := standard, n
+		link := standard
+		ends := n
 		if n.IsMapping() {
 			ends = n.Keys(known...).Get("ends").Required()
 			readWay(n, &link.Way)
@@ -86,7 +89,8 @@ func listed(topology yamldoc.Node) ([]topologies.Router, []topologies.Link) {
 		if n.Err() != nil {
 			break
 		}
-		seen[key], links = true, append(links, link)
+		seen[key] = true
+		links = append(links, link)
 	}
 	return all.routers, links
 }

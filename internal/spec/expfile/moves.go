@@ -15,9 +15,14 @@ import (
 	"byzlab/topologies"
 )
 
+// actionKeys lists the keys that each action takes, beside those of every move.
 var actionKeys = map[move.Action][]string{
-	move.Delay: {"by"}, move.Corrupt: {"field", "position"}, move.Sign: {"packet", "as"},
-	move.Reuse: {"packet"}, move.Replay: {"packet", "back", "by"}, move.Hand: {"to"},
+	move.Delay:   {"by"},
+	move.Corrupt: {"field", "position"},
+	move.Sign:    {"packet", "as"},
+	move.Reuse:   {"packet"},
+	move.Replay:  {"packet", "back", "by"},
+	move.Hand:    {"to"},
 }
 
 func packetKind(kinds []router.PacketKind) func(string) (router.PacketKind, error) {
@@ -60,8 +65,10 @@ func (r *reader) move(n yamldoc.Node, members []topologies.ID) move.Move {
 	yamldoc.Read(n.Get("on").Required(), &m.On, packetKind(move.Packets()))
 	var attempt int
 	yamldoc.Read(n.Get("attempt"), &attempt, yamldoc.Between(1, math.MaxInt32))
-	m.Attempt, m.Partner = uint64(attempt), m.Router
-	switch by := n.Get("by"); m.Do {
+	m.Attempt = uint64(attempt)
+	m.Partner = m.Router
+	by := n.Get("by")
+	switch m.Do {
 	case move.Delay:
 		if strings.ContainsFunc(by.Text(), unicode.IsDigit) {
 			yamldoc.Read(by, &m.By, setting.PositiveDuration)
@@ -89,7 +96,8 @@ func (r *reader) move(n yamldoc.Node, members []topologies.ID) move.Move {
 		yamldoc.Read(n.Get("back"), &m.Back, yamldoc.Between(0, move.Remembered))
 		yamldoc.Read(by, &m.By, units.ParseDuration)
 	case move.Hand:
-		if m.Partner = member(n.Get("to")); m.Partner == m.Router {
+		m.Partner = member(n.Get("to"))
+		if m.Partner == m.Router {
 			n.Get("to").Failf("a router cannot hand a packet to itself; name a partner")
 		}
 	case move.Drop:

@@ -5,7 +5,11 @@ import (
 	"byzlab/internal/spec/experiment"
 )
 
-func parsePart(text string, x *experiment.Experiment, read func(*reader, yamldoc.Node)) (*experiment.Experiment, error) {
+// A partReader reads one item, such as a flow, into the reader's experiment.
+type partReader func(*reader, yamldoc.Node)
+
+// parsePart returns a copy of an experiment, with the item that a text describes added to it.
+func parsePart(text string, x *experiment.Experiment, read partReader) (*experiment.Experiment, error) {
 	root, err := yamldoc.Parse("", []byte(text))
 	if err != nil {
 		return nil, err

@@ -32,9 +32,11 @@ type reader struct {
 	profiles experiment.Profiles
 	// topologyName says in messages where the routers come from.
 	topologyName string
-	// open allows an experiment with no flow. stored says that it comes from a run that is over.
-	open, stored bool
-	events       []formats.Event
+	// open allows an experiment with no flow.
+	open bool
+	// stored says that the experiment comes from a run that is over.
+	stored bool
+	events []formats.Event
 }
 
 // newReader takes a nil catalog for a part of a file that names no protocol.
@@ -135,7 +137,8 @@ func (r *reader) flows(root yamldoc.Node) {
 	}
 	r.ipFlows(root.Get("ip"))
 	if len(r.Flows) == 0 && !r.open {
-		root.Get("flows").Required().Failf("there is no flow, so nothing would be tested; add one like {from: a, to: b}")
+		list := root.Get("flows").Required()
+		list.Failf("there is no flow, so nothing would be tested; add one like {from: a, to: b}")
 	}
 }
 

@@ -39,16 +39,18 @@ func DecodeTopology(n yamldoc.Node, seed uint64) (Topology, File) {
 
 func (r *reader) topology(n yamldoc.Node) Topology {
 	n.Keys(append([]string{"file", "generate", "links", "routers", "events"}, linkKeys...)...)
-	sources := slices.DeleteFunc([]string{"file", "generate", "links"}, func(key string) bool { return !n.Get(key).Present() })
+	absent := func(key string) bool { return !n.Get(key).Present() }
+	sources := slices.DeleteFunc([]string{"file", "generate", "links"}, absent)
 	switch {
 	case len(sources) != 1:
 		n.Failf("topology needs exactly one of file, generate and links")
 	case sources[0] != "links" && n.Get("routers").Present():
-		n.Get("routers").Failf("routers goes with links; a generator takes its own, as in generate: {kind: ring, routers: 8}")
+		n.Get("routers").Failf(
+			"routers goes with links; a generator takes its own, as in generate: {kind: ring, routers: 8}")
 	case sources[0] != "file" && n.Get("events").Present():
 		n.Get("events").Failf("only a file has events; remove this")
 	}
-	readWay(n, &topologies.Way{})
+	readWay(n, &topologies.Way{}) // only to report mistakes before a graph is built
 	if n.Err() != nil {
 		return nil
 	}
@@ -66,7 +68,8 @@ func (r *reader) topology(n yamldoc.Node) Topology {
 		return nil
 	}
 	var err error
-	if r.Graph, err = build(r.Seed); err != nil {
+	r.Graph, err = build(r.Seed)
+	if err != nil {
 		n.Get(sources[0]).Failf("%v", err)
 	} else if len(r.Graph.Routers()) == 0 {
 		n.Get(sources[0]).Failf("the topology has no routers; list links, as in [[a, b], [b, c]]")
@@ -116,16 +119,18 @@ func (r *reader) imported(topology yamldoc.Node) (*topologies.Graph, error) {
 		r.Notes = append(r.Notes, fmt.Sprintf("%s: %s", r.topologyName, strings.Join(notes, "; ")))
 	}
 	wanted := true
-	if yamldoc.Read(topology.Get("events"), &wanted, yamldoc.Bool); wanted {
+	yamldoc.Read(topology.Get("events"), &wanted, yamldoc.Bool)
+	if wanted {
 		r.events = imported.Events
 	}
-	// What an event leaves as it was is overridden too.
 	for i, e := range r.events {
 		r.events[i].Way = keepChanges(imported.Graph.Links()[e.Link].Way, e.Way, topology)
 	}
 	return imported.Graph, nil
 }
 
+// keepChanges returns a link as an event leaves it. The settings beside the file override it as they do every link,
+// except for the delay, rate or loss that the event itself changes.
 func keepChanges(before, after topologies.Way, topology yamldoc.Node) topologies.Way {
 	way := after
 	readWay(topology, &way)

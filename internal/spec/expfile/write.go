@@ -17,14 +17,7 @@ func Format(e *experiment.Experiment) []byte {
 	var out bytes.Buffer
 	fmt.Fprintf(&out, "version: %d\nseed: %d\nprotocol: %s\nflows:\n", version, e.Seed, formatProtocol(e))
 	for _, f := range e.Flows {
-		flow := setting.Fields{fmt.Sprintf("from: %s, to: %s, messages: %d, size: %d, interval: %v, start: %v",
-			setting.Quote(e.Graph.Name(f.From)), setting.Quote(e.Graph.Name(f.To)), f.Messages, f.Size, f.Interval, f.Start)}
-		flow.AddIf(e.Protocol.Profile().Reserves, "demand", setting.FormatNumber(f.Demand))
-		flow.AddIf(f.Transfer != "", "transfer", string(f.Transfer))
-		if f.IP {
-			flow = setting.Fields{fmt.Sprintf("from: %s, to: %s, ip: true", setting.Quote(e.Graph.Name(f.From)), setting.Quote(e.Graph.Name(f.To)))}
-		}
-		fmt.Fprintf(&out, "  - %s\n", flow)
+		fmt.Fprintf(&out, "  - %s\n", formatFlow(e, f))
 	}
 	if len(e.Faults) > 0 {
 		out.WriteString("faults:\n")
@@ -58,6 +51,23 @@ func Format(e *experiment.Experiment) []byte {
 		fmt.Fprintf(&out, "    - %s\n", formatLink(e.Graph, l))
 	}
 	return out.Bytes()
+}
+
+func formatFlow(e *experiment.Experiment, f experiment.Flow) setting.Fields {
+	var out setting.Fields
+	out.Add("from", setting.Quote(e.Graph.Name(f.From)))
+	out.Add("to", setting.Quote(e.Graph.Name(f.To)))
+	if f.IP {
+		out.Add("ip", "true")
+		return out
+	}
+	out.Add("messages", strconv.Itoa(f.Messages))
+	out.Add("size", strconv.Itoa(f.Size))
+	out.Add("interval", f.Interval.String())
+	out.Add("start", f.Start.String())
+	out.AddIf(e.Protocol.Profile().Reserves, "demand", setting.FormatNumber(f.Demand))
+	out.AddIf(f.Transfer != "", "transfer", string(f.Transfer))
+	return out
 }
 
 func formatFault(e *experiment.Experiment, f experiment.Fault) setting.Fields {
@@ -110,7 +120,7 @@ func formatLink(g *topologies.Graph, l topologies.Link) string {
 	return out.String()
 }
 
-// formatWay gives the delay, and whatever else differs from the way that a reader starts with.
+// formatWay writes the delay, and each other field that differs from start. The reader takes the rest from start.
 func formatWay(w, start topologies.Way) setting.Fields {
 	out := setting.Fields{"delay: " + w.Delay.String()}
 	out.AddIf(w.Jitter != start.Jitter, "jitter", w.Jitter.String())

@@ -33,13 +33,17 @@ type Move struct {
 
 // Forges reports whether the move must know how a protocol's packets are made.
 func (m Move) Forges() bool {
-	return m.Do == Sign || m.Do == Reuse || m.Do == Hand || (m.Do == Corrupt && m.Field != Payload && m.Field != Signature && m.Field != HopMAC)
+	if m.Do == Corrupt {
+		// These three can be damaged without knowing the format.
+		return m.Field != Payload && m.Field != Signature && m.Field != HopMAC
+	}
+	return m.Do == Sign || m.Do == Reuse || m.Do == Hand
 }
 
 // An Action is what a move does.
 type Action string
 
-// The first three change the packet's fate. The others send something as well.
+// The first three decide what happens to the packet. The others leave it alone, and send something extra.
 const (
 	Drop    Action = "drop"
 	Delay   Action = "delay"

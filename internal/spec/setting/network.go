@@ -79,7 +79,8 @@ func ReadEnds(n yamldoc.Node, find func(yamldoc.Node) topologies.ID) (a, b topol
 		n.Failf("a link is a list of its two routers, like [a, b]")
 		return 0, 0
 	}
-	a, b = find(ends[0]), find(ends[1])
+	a = find(ends[0])
+	b = find(ends[1])
 	if a == b {
 		n.Failf("a link needs two different routers")
 	}

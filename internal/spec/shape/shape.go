@@ -86,7 +86,11 @@ type Field struct {
 func Object(fields ...Field) Shape {
 	return func() *jsonschema.Schema {
 		nothing := &jsonschema.Schema{Not: &jsonschema.Schema{}}
-		s := &jsonschema.Schema{Type: "object", Properties: map[string]*jsonschema.Schema{}, AdditionalProperties: nothing}
+		s := &jsonschema.Schema{
+			Type:                 "object",
+			Properties:           map[string]*jsonschema.Schema{},
+			AdditionalProperties: nothing,
+		}
 		Extend(s, fields...)
 		return s
 	}
@@ -95,7 +99,8 @@ func Object(fields ...Field) Shape {
 // Extend adds fields to a mapping's schema. A key that it has already may then have either form.
 func Extend(s *jsonschema.Schema, fields ...Field) {
 	for _, f := range fields {
-		added, known := f.Shape(), s.Properties[f.Key]
+		added := f.Shape()
+		known := s.Properties[f.Key]
 		if known == nil {
 			added.Description = f.Help
 			s.Properties[f.Key] = added
@@ -108,6 +113,7 @@ func Extend(s *jsonschema.Schema, fields ...Field) {
 	}
 }
 
+// merge returns a schema that allows both forms of a key, with the help of both.
 func merge(known, added *jsonschema.Schema, help string) *jsonschema.Schema {
 	description := known.Description
 	if !strings.Contains(description, help) {

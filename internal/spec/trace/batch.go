@@ -11,8 +11,8 @@ import (
 	"byzlab/topologies"
 )
 
-// A Batch is one router's events on their way to the orchestrator. Nearly all are a
-// packet sent or received, which takes a few varints and no allocation at either end.
+// A Batch is one router's events, encoded for their way to the orchestrator.
+// Nearly all events are a packet sent or received. Those take a few varints, and no allocation at either end.
 type Batch []byte
 
 // The first byte of an event says which form it has.
@@ -48,12 +48,28 @@ func (b Batch) Append(e *Event) Batch {
 	} else if e.Kind == Receive {
 		form = receivedForm
 	}
-	b = append(b, form, byte(e.Packet)).number(uint64(e.Time)).number(uint64(e.Late)).number(uint64(e.Timer))
-	if b = b.number(uint64(e.Peer)).attempt(e.Attempt).number(uint64(e.Bytes)); form != wholeForm {
+	b = append(b, form, byte(e.Packet))
+	b = b.number(uint64(e.Time))
+	b = b.number(uint64(e.Late))
+	b = b.number(uint64(e.Timer))
+	b = b.number(uint64(e.Peer))
+	b = b.attempt(e.Attempt)
+	b = b.number(uint64(e.Bytes))
+	if form != wholeForm {
 		return b
 	}
-	b = b.text(string(e.Kind)).text(string(e.Reason)).number(e.Message).number(uint64(e.Mode)).number(uint64(e.Count)).number(uint64(e.Flow)).number(uint64(e.Fault))
-	b = b.bytes(e.Digest[:]).bytes(e.Data).number(math.Float64bits(e.Value)).floats(e.Weights...).number(uint64(len(e.Path)))
+	b = b.text(string(e.Kind))
+	b = b.text(string(e.Reason))
+	b = b.number(e.Message)
+	b = b.number(uint64(e.Mode))
+	b = b.number(uint64(e.Count))
+	b = b.number(uint64(e.Flow))
+	b = b.number(uint64(e.Fault))
+	b = b.bytes(e.Digest[:])
+	b = b.bytes(e.Data)
+	b = b.number(math.Float64bits(e.Value))
+	b = b.floats(e.Weights...)
+	b = b.number(uint64(len(e.Path)))
 	for _, id := range e.Path {
 		b = b.number(uint64(id))
 	}
@@ -68,9 +84,11 @@ var errBrokenBatch = errors.New("a batch of its events is broken")
 
 // Each passes on the events in order, until take fails. take may keep an event's slices, but not the event.
 func (b Batch) Each(take func(*Event) error) error {
-	r, e := &batchReader{rest: b}, &Event{}
+	r := &batchReader{rest: b}
+	e := &Event{}
 	for len(r.rest) > 0 {
-		if r.event(e); r.broken {
+		r.event(e)
+		if r.broken {
 			return errBrokenBatch
 		}
 		if err := take(e); err != nil {
@@ -93,32 +111,39 @@ func (r *batchReader) number() uint64 {
 	}
 	n, size := binary.Uvarint(r.rest)
 	if size <= 0 {
-		r.broken, size = true, len(r.rest)
+		r.broken = true
+		size = len(r.rest)
 	}
 	r.rest = r.rest[size:]
 	return n
 }
 
-// length reads the number of some things that take at least a byte each.
+// length reads the length of a list. Each item takes at least a byte, which bounds what a broken batch can claim.
 func (r *batchReader) length() int {
 	n := r.number()
 	if n > uint64(len(r.rest)) {
-		r.broken, n = true, 0
+		r.broken = true
+		return 0
 	}
 	return int(n)
 }
 
 func (r *batchReader) bytes() (data []byte) {
 	if n := r.length(); n > 0 {
-		data, r.rest = r.rest[:n:n], r.rest[n:]
+		data = r.rest[:n:n]
+		r.rest = r.rest[n:]
 	}
 	return data
 }
 
 func (r *batchReader) id() topologies.ID { return topologies.ID(r.number()) }
 
-func (r *batchReader) attempt() router.Attempt {
-	return router.Attempt{Stream: router.Stream{Source: r.id(), Destination: r.id(), Epoch: r.number()}, Sequence: r.number()}
+func (r *batchReader) attempt() (a router.Attempt) {
+	a.Source = r.id()
+	a.Destination = r.id()
+	a.Epoch = r.number()
+	a.Sequence = r.number()
+	return a
 }
 
 func (r *batchReader) float() float64 { return math.Float64frombits(r.number()) }
@@ -133,19 +158,35 @@ func list[T any](r *batchReader, item func() T) (items []T) {
 	return items
 }
 
+// event reads the fields in the order in which Append writes them.
 func (r *batchReader) event(e *Event) {
 	form := r.number()
 	*e = Event{Kind: Send}
-	e.Packet, e.Time, e.Late, e.Timer = router.PacketKind(r.number()), time.Duration(r.number()), time.Duration(r.number()), time.Duration(r.number())
-	if e.Peer, e.Attempt, e.Bytes = r.id(), r.attempt(), int(r.number()); form == receivedForm {
+	if form == receivedForm {
 		e.Kind = Receive
 	}
+	e.Packet = router.PacketKind(r.number())
+	e.Time = time.Duration(r.number())
+	e.Late = time.Duration(r.number())
+	e.Timer = time.Duration(r.number())
+	e.Peer = r.id()
+	e.Attempt = r.attempt()
+	e.Bytes = int(r.number())
 	if form < wholeForm {
 		return
 	}
-	e.Kind, e.Reason, e.Message, e.Mode = Kind(r.bytes()), Reason(r.bytes()), r.number(), router.Mode(r.number())
-	e.Count, e.Flow, e.Fault = int(r.number()), int(r.number()), experiment.FaultID(r.number())
+	e.Kind = Kind(r.bytes())
+	e.Reason = Reason(r.bytes())
+	e.Message = r.number()
+	e.Mode = router.Mode(r.number())
+	e.Count = int(r.number())
+	e.Flow = int(r.number())
+	e.Fault = experiment.FaultID(r.number())
 	copy(e.Digest[:], r.bytes())
-	e.Data, e.Value, e.Weights, e.Path, e.Evidence = r.bytes(), r.float(), list(r, r.float), list(r, r.id), list(r, r.attempt)
+	e.Data = r.bytes()
+	e.Value = r.float()
+	e.Weights = list(r, r.float)
+	e.Path = list(r, r.id)
+	e.Evidence = list(r, r.attempt)
 	e.Detail = r.bytes()
 }

@@ -34,7 +34,10 @@ const (
 	Overflow Kind = "overflow"  // the host dropped packets before the router read them: Count
 	Tap      Kind = "tap"       // an eavesdropper sees a packet just sent: Peer, Attempt, Packet, Fault
 	Reshape  Kind = "reshape"   // a fault changes the link for a packet just sent: Peer, Attempt, Packet, Fault
-	Transfer Kind = "transfer"  // a reliable transfer is over: Flow, Count (segments acknowledged), Weights (resent, needlessly)
+
+	// Transfer says that a reliable transfer is over: Flow, Count (the segments acknowledged) and
+	// Weights (the segments resent, and those resent needlessly).
+	Transfer Kind = "transfer"
 
 	Plan Kind = "plan" // the router's next hops from now on: Stream, Path (next hops), Weights, Value
 	Note Kind = "note" // for a protocol's own judges: Reason (its name), Path, Value

@@ -45,13 +45,17 @@ func NewReader(in io.Reader, file string, e *experiment.Experiment) (*Reader, er
 	place := input.Place{File: file, Line: 1}
 	line, _ := r.next()
 	h := &r.Header
-	switch err := json.Unmarshal(line, h); {
+	err := json.Unmarshal(line, h)
+	boundsValid := min(h.Delta, h.SigningTime) > 0 && max(h.Delta, h.SigningTime) <= 2*experiment.MaxDelta
+	switch {
 	case err == nil && h.Version > Version:
-		return nil, place.Errorf("this release reads traces of version %d, not %d; a later version needs a later release", Version, h.Version)
-	case err != nil, h.Version < 1, min(h.Delta, h.SigningTime) <= 0, max(h.Delta, h.SigningTime) > 2*experiment.MaxDelta:
+		return nil, place.Errorf(
+			"this release reads traces of version %d, not %d; a later version needs a later release",
+			Version, h.Version)
+	case err != nil, h.Version < 1, !boundsValid:
 		return nil, place.Errorf("this is not the header of a trace")
 	}
-	r.count(line)
+	r.addToDigest(line)
 	return r, nil
 }
 
@@ -59,14 +63,16 @@ func NewReader(in io.Reader, file string, e *experiment.Experiment) (*Reader, er
 func (r *Reader) next() ([]byte, bool) {
 	for r.lines.Scan() {
 		r.line++
-		if line := bytes.TrimSpace(bytes.TrimPrefix(r.lines.Bytes(), []byte("\uFEFF"))); len(line) > 0 {
+		line := bytes.TrimPrefix(r.lines.Bytes(), []byte("\uFEFF"))
+		line = bytes.TrimSpace(line)
+		if len(line) > 0 {
 			return line, true
 		}
 	}
 	return nil, false
 }
 
-func (r *Reader) count(line []byte) {
+func (r *Reader) addToDigest(line []byte) {
 	r.digest.Write(line)
 	r.digest.Write([]byte{'\n'})
 }
@@ -74,36 +80,53 @@ func (r *Reader) count(line []byte) {
 // Replay passes each event to observe, and returns the footer with the digest
 // of what was read. The gap is nil only for a whole trace.
 func (r *Reader) Replay(observe func(*Event)) (footer Footer, gap *Gap) {
-	defer func() { footer.Digest = hex.EncodeToString(r.digest.Sum(nil)) }()
+	defer func() { footer.Digest = r.sum() }()
 	for {
 		line, ok := r.next()
 		if !ok {
-			return footer, &Gap{Cause: fmt.Sprintf("the trace is incomplete: it stops at line %d, before the end of the run", r.line)}
+			cause := fmt.Sprintf("the trace is incomplete: it stops at line %d, before the end of the run", r.line)
+			return footer, &Gap{Cause: cause}
 		}
 		if bytes.HasPrefix(line, []byte(`{"end":`)) && json.Unmarshal(line, &footer) == nil {
-			r.digest.Write([]byte(footer.Ending))
-			if _, more := r.next(); more || footer.Digest != hex.EncodeToString(r.digest.Sum(nil)) {
-				return footer, &Gap{"the trace does not match its digest, so lines were lost, added or changed", true}
-			}
-			return footer, footer.Gap()
+			return footer, r.checkFooter(footer)
 		}
 		event, err := r.parse(line)
 		if err != nil {
-			number := r.line
-			if _, more := r.next(); !more {
-				return footer, &Gap{Cause: fmt.Sprintf("the trace is incomplete: its last line, %d, is broken: %s", number, input.Printable(err.Error()))}
-			}
-			return footer, &Gap{fmt.Sprintf("line %d of the trace is broken: %s", number, input.Printable(err.Error())), true}
+			return footer, r.brokenLine(err)
 		}
-		r.count(line)
+		r.addToDigest(line)
 		observe(event)
 	}
+}
+
+func (r *Reader) sum() string { return hex.EncodeToString(r.digest.Sum(nil)) }
+
+// checkFooter checks that the footer is the last line, and that its digest is that of the lines before it.
+func (r *Reader) checkFooter(footer Footer) *Gap {
+	r.digest.Write([]byte(footer.Ending))
+	_, more := r.next()
+	if more || footer.Digest != r.sum() {
+		return &Gap{Cause: "the trace does not match its digest, so lines were lost, added or changed", Altered: true}
+	}
+	return footer.Gap()
+}
+
+// brokenLine explains a line that does not parse. A last line was probably cut short, but any other was changed.
+func (r *Reader) brokenLine(err error) *Gap {
+	number := r.line
+	cause := input.Printable(err.Error())
+	_, more := r.next()
+	if !more {
+		return &Gap{Cause: fmt.Sprintf("the trace is incomplete: its last line, %d, is broken: %s", number, cause)}
+	}
+	return &Gap{Cause: fmt.Sprintf("line %d of the trace is broken: %s", number, cause), Altered: true}
 }
 
 // Select returns the events of some attempts, and all starts, crashes and accusations, up to a number of each.
 // It parses no other line, so it is much faster than Replay.
 func (r *Reader) Select(attempts map[router.Attempt]bool, most int) (events []Event) {
-	sequences, counts := map[string]bool{}, map[router.Attempt]int{}
+	counts := map[router.Attempt]int{}
+	sequences := map[string]bool{}
 	for a := range attempts {
 		sequences[strconv.FormatUint(a.Sequence, 10)] = true
 	}
@@ -117,14 +140,17 @@ func (r *Reader) Select(attempts map[router.Attempt]bool, most int) (events []Ev
 		if err != nil {
 			break
 		}
+		// Events are counted by the attempt that they are about. General ones with no attempt are counted by router.
 		about := e.Attempt
 		if kind == Accuse && len(e.Evidence) > 0 {
-			about, general = e.Evidence[len(e.Evidence)-1], slices.ContainsFunc(e.Evidence, func(a router.Attempt) bool { return attempts[a] })
+			about = e.Evidence[len(e.Evidence)-1]
+			general = slices.ContainsFunc(e.Evidence, func(a router.Attempt) bool { return attempts[a] })
 		} else if general {
 			about = router.Attempt{Stream: router.Stream{Source: e.Router}}
 		}
 		if (general || attempts[about]) && counts[about] < most {
-			events, counts[about] = append(events, *e), counts[about]+1
+			events = append(events, *e)
+			counts[about]++
 		}
 	}
 	return events
@@ -194,13 +220,27 @@ func (r *Reader) parse(line []byte) (*Event, error) {
 	attempt := func(a attemptJSON) router.Attempt {
 		parsed := router.Attempt{Stream: router.Stream{Epoch: a.Epoch}, Sequence: a.Sequence}
 		if a.Source != "" {
-			parsed.Source, parsed.Destination = id(a.Source), id(a.Destination)
+			parsed.Source = id(a.Source)
+			parsed.Destination = id(a.Destination)
 		}
 		return parsed
 	}
 	e := &Event{
-		Time: j.Time, Late: j.Late, Timer: j.Timer, Router: id(j.Router), Kind: j.Kind, Attempt: attempt(j.attemptJSON), Message: j.Message,
-		Mode: j.Mode, Bytes: j.Bytes, Count: j.Count, Flow: j.Flow, Fault: j.Fault, Reason: j.Reason, Value: j.Value, Weights: j.Weights,
+		Time:    j.Time,
+		Late:    j.Late,
+		Timer:   j.Timer,
+		Router:  id(j.Router),
+		Kind:    j.Kind,
+		Attempt: attempt(j.attemptJSON),
+		Message: j.Message,
+		Mode:    j.Mode,
+		Bytes:   j.Bytes,
+		Count:   j.Count,
+		Flow:    j.Flow,
+		Fault:   j.Fault,
+		Reason:  j.Reason,
+		Value:   j.Value,
+		Weights: j.Weights,
 	}
 	wanted := shapeOf(e.Kind, r.experiment.Protocol.Profile())
 	if wanted.Detail {

@@ -11,7 +11,7 @@ import (
 	"byzlab/topologies"
 )
 
-// Validate checks that an event can be one of an experiment's, so that those who take it need not.
+// Validate checks that an event could belong to an experiment. The judges can then index by its fields safely.
 func (e *Event) Validate(x *experiment.Experiment) error {
 	wanted := shapeOf(e.Kind, x.Protocol.Profile())
 	needsFault := e.Kind == Crash || e.Kind == Deviate || e.Kind == Tap || e.Kind == Reshape

@@ -80,7 +80,7 @@ func (w *Writer) Write(e *Event) {
 	}
 	w.lines = append(w.lines, '}', '\n')
 	if len(w.lines) >= flushAt {
-		w.spill()
+		w.writeOut()
 	}
 }
 
@@ -88,7 +88,9 @@ func (w *Writer) key(key string) {
 	if w.lines[len(w.lines)-1] != '{' {
 		w.lines = append(w.lines, ',')
 	}
-	w.lines = append(append(append(w.lines, '"'), key...), '"', ':')
+	w.lines = append(w.lines, '"')
+	w.lines = append(w.lines, key...)
+	w.lines = append(w.lines, '"', ':')
 }
 
 func (w *Writer) number(key string, n uint64) {
@@ -114,7 +116,9 @@ func appendString(data []byte, text string) []byte {
 			return append(data, escaped...)
 		}
 	}
-	return append(append(append(data, '"'), text...), '"')
+	data = append(data, '"')
+	data = append(data, text...)
+	return append(data, '"')
 }
 
 func (w *Writer) name(id topologies.ID) {
@@ -143,13 +147,14 @@ func (w *Writer) list(key string, length int, item func(i int)) {
 	w.key(key)
 	separator := byte('[')
 	for i := range length {
-		w.lines, separator = append(w.lines, separator), ','
+		w.lines = append(w.lines, separator)
+		separator = ','
 		item(i)
 	}
 	w.lines = append(w.lines, ']')
 }
 
-func (w *Writer) spill() {
+func (w *Writer) writeOut() {
 	w.digest.Write(w.lines)
 	if w.err == nil && len(w.lines) > 0 {
 		_, w.err = w.out.Write(w.lines)
@@ -159,13 +164,13 @@ func (w *Writer) spill() {
 
 // Flush writes out the events so far.
 func (w *Writer) Flush() error {
-	w.spill()
+	w.writeOut()
 	return w.err
 }
 
 // Close ends the trace with its footer, and returns that with the digest filled in.
 func (w *Writer) Close(f Footer) (Footer, error) {
-	w.spill()
+	w.writeOut()
 	w.digest.Write([]byte(f.Ending))
 	f.Digest = hex.EncodeToString(w.digest.Sum(nil))
 	if w.err == nil {
