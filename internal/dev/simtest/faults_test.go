@@ -13,15 +13,10 @@ import (
 	"byzlab/router"
 )
 
-// scenario sends from s to d of simtest.TwoPaths.
-func scenario(t *testing.T, protocol, flow, faults string) *experiment.Experiment {
-	t.Helper()
-	return simtest.Parse(t, fmt.Sprintf("%sprotocol: %s\nflows: [{from: s, to: d, %s}]\nfaults: [%s]", simtest.TwoPaths, protocol, flow, faults))
-}
-
+// simulate runs one flow from s to d of simtest.TwoPaths.
 func simulate(t *testing.T, protocol, flow, faults string) simtest.Run {
 	t.Helper()
-	return simtest.Simulate(t, scenario(t, protocol, flow, faults))
+	return simtest.Simulate(t, simtest.OverTwoPaths(t, protocol, flow, faults))
 }
 
 func TestEachLieIsDroppedForItsOwnReason(t *testing.T) {
@@ -75,7 +70,8 @@ func TestAFaultKeepsToItsSchedule(t *testing.T) {
 }
 
 func TestAFaultFiresWithItsProbability(t *testing.T) {
-	r := simulate(t, "plain", "messages: 4000, size: 0", "{kind: delay, by: 1ns, router: a, direction: forward, probability: 25%}")
+	const fault = "{kind: delay, by: 1ns, router: a, direction: forward, probability: 25%}"
+	r := simulate(t, "plain", "messages: 4000, size: 0", fault)
 	// The standard deviation is 27.
 	if fired := r.Faults[0].Fired; fired < 890 || fired > 1110 {
 		t.Errorf("it fired on %d of 4000 packets", fired)
@@ -84,9 +80,9 @@ func TestAFaultFiresWithItsProbability(t *testing.T) {
 
 func TestAFaultCanSpareOtherFlows(t *testing.T) {
 	for _, fault := range []string{"kind: drop, router: b", "kind: cut, link: [b, c]"} {
-		r := simtest.Simulate(t, simtest.Parse(t, simtest.TwoPaths+`protocol: br1
+		r := simtest.SimulateYAML(t, simtest.TwoPaths+`protocol: br1
 flows: [{from: s, to: d, messages: 3}, {from: a, to: e, messages: 3}]
-faults: [{flow: 2, `+fault+`}]`))
+faults: [{flow: 2, `+fault+`}]`)
 		if len(r.Blame) != 1 || r.Blame[0].By != "a" || r.FailedAttempts == 0 || r.Delivered != 6 {
 			t.Errorf("%s: got %+v", fault, r.Result)
 		}
@@ -122,8 +118,11 @@ func TestAWormholeSkipsHonestRoutersWithThePartnersKeys(t *testing.T) {
 
 func TestDelayWithinTheDeadlineIsInvisibleButReported(t *testing.T) {
 	for _, protocol := range []string{"br1", "br2", "br3"} {
-		r := simulate(t, "{name: "+protocol+", delta: 50ms}", "messages: 5", "{kind: delay, router: b, by: within-deadline}").Expect(t, "", "")
-		if s := r.Slowdown; r.FailedAttempts > 0 || s == nil || s.Attempts != 5 || s.LinkDelays != 0.040 || s.RoundTrip < 0.316 {
+		const fault = "{kind: delay, router: b, by: within-deadline}"
+		r := simulate(t, "{name: "+protocol+", delta: 50ms}", "messages: 5", fault)
+		r.Expect(t, "", "")
+		s := r.Slowdown
+		if r.FailedAttempts > 0 || s == nil || s.Attempts != 5 || s.LinkDelays != 0.040 || s.RoundTrip < 0.316 {
 			t.Errorf("%s: %d attempts failed, slowdown %+v", protocol, r.FailedAttempts, s)
 		}
 	}
@@ -145,14 +144,16 @@ func TestACrashCanWaitForAPacket(t *testing.T) {
 }
 
 func TestARestartedDestinationMayDeliverAgain(t *testing.T) {
-	r := simulate(t, "br2", "messages: 1", "{kind: drop, router: e, direction: backward}, {kind: crash, router: d, at: 25ms, for: 1ms}")
+	const faults = "{kind: drop, router: e, direction: backward}, {kind: crash, router: d, at: 25ms, for: 1ms}"
+	r := simulate(t, "br2", "messages: 1", faults)
 	if deliveries := r.Expect(t, "liveness not-applicable", "c-e").Events(t, trace.Deliver); len(deliveries) != 2 {
 		t.Errorf("got %d deliveries", len(deliveries))
 	}
 }
 
 func TestARestartedSourceGoesOnInANewEpoch(t *testing.T) {
-	r := simulate(t, "br1", "messages: 20", "{kind: crash, router: s, at: 55ms, for: 50ms}, {kind: replay, router: a}").Expect(t, "liveness not-applicable", "")
+	r := simulate(t, "br1", "messages: 20", "{kind: crash, router: s, at: 55ms, for: 50ms}, {kind: replay, router: a}")
+	r.Expect(t, "liveness not-applicable", "")
 	if r.Accepted != 15 || r.Delivered != 15 || r.Drops[trace.Reason(router.OldEpoch)] == 0 {
 		t.Errorf("accepted %d, delivered %d, drops %v", r.Accepted, r.Delivered, r.Drops)
 	}
@@ -160,7 +161,10 @@ func TestARestartedSourceGoesOnInANewEpoch(t *testing.T) {
 
 func TestARunWaitsForItsOnlyPathToHeal(t *testing.T) {
 	for _, fault := range []string{"{kind: cut, link: [a, d], for: 2s}", "{kind: crash, router: a, for: 2s}"} {
-		r := simtest.Simulate(t, simtest.Parse(t, "topology: {links: [[s, a], [a, d]]}\nprotocol: br1\nflows: [{from: s, to: d, messages: 3}]\nfaults: ["+fault+"]"))
+		r := simtest.SimulateYAML(t, `topology: {links: [[s, a], [a, d]]}
+protocol: br1
+flows: [{from: s, to: d, messages: 3}]
+faults: [`+fault+`]`)
 		if r.Delivered != 3 || r.Verdicts[experiment.Liveness] != experiment.NotApplicable {
 			t.Errorf("%s: delivered %d, verdicts %v", fault, r.Delivered, r.Verdicts)
 		}
@@ -168,16 +172,17 @@ func TestARunWaitsForItsOnlyPathToHeal(t *testing.T) {
 }
 
 func TestARunEndsWhenOverdueMessagesFillTheWindow(t *testing.T) {
-	r := simulate(t, "{name: br1, window: 4}", "messages: 1000000", "{kind: crash, router: d}").Expect(t, "liveness not-applicable", "e-d v5-d")
+	r := simulate(t, "{name: br1, window: 4}", "messages: 1000000", "{kind: crash, router: d}")
+	r.Expect(t, "liveness not-applicable", "e-d v5-d")
 	if r.Accepted != 4 || r.End != trace.Settled {
 		t.Errorf("accepted %d, ended %s", r.Accepted, r.End)
 	}
 }
 
 func TestOverloadIsCountedApartFromInjectedDrops(t *testing.T) {
-	r := simtest.Simulate(t, simtest.Parse(t, `topology: {links: [[s, a], {ends: [a, d], rate: 1Mbps, queue: 2}]}
+	r := simtest.SimulateYAML(t, `topology: {links: [[s, a], {ends: [a, d], rate: 1Mbps, queue: 2}]}
 protocol: br1
-flows: [{from: s, to: d, messages: 8, interval: 0}]`)).Expect(t, "liveness not-applicable", "a-d")
+flows: [{from: s, to: d, messages: 8, interval: 0}]`).Expect(t, "liveness not-applicable", "a-d")
 	if r.Drops[trace.Overload] < 5 || r.Drops[trace.Injected] != 0 || !r.Blame[0].LinkFailed {
 		t.Errorf("got drops %v, blame %+v", r.Drops, r.Blame)
 	}
@@ -185,7 +190,8 @@ flows: [{from: s, to: d, messages: 8, interval: 0}]`)).Expect(t, "liveness not-a
 
 func TestEverySignatureSchemeSignsSuspectsAndAcks(t *testing.T) {
 	for _, scheme := range keys.Schemes() {
-		r := simulate(t, fmt.Sprintf("{name: br2, signature: %s}", scheme), "messages: 2", "{kind: drop, router: c}").Expect(t, "", "b-c")
+		r := simulate(t, fmt.Sprintf("{name: br2, signature: %s}", scheme), "messages: 2", "{kind: drop, router: c}")
+		r.Expect(t, "", "b-c")
 		if r.Delivered != 2 {
 			t.Errorf("%s: delivered %d", scheme, r.Delivered)
 		}
@@ -204,8 +210,17 @@ func TestAReplayedAckGoesNoFurtherThanTheNextHonestRouter(t *testing.T) {
 func TestRoutersDoNotMultiplyEachOthersLies(t *testing.T) {
 	// Each of four relays sees one ROUTE and one ACK, and forges one of each.
 	for kind, want := range map[string]int{"replay": 8, "forge": 8} {
-		if r := simulate(t, "plain", "messages: 1", "{kind: "+kind+", routers: [a, b, c, e]}"); r.Faults[0].Fired != want {
+		r := simulate(t, "plain", "messages: 1", "{kind: "+kind+", routers: [a, b, c, e]}")
+		if r.Faults[0].Fired != want {
 			t.Errorf("%s fired %d times, want %d", kind, r.Faults[0].Fired, want)
 		}
+	}
+}
+
+func TestAnEavesdropperDoesNotSpoilItsLink(t *testing.T) {
+	r := simulate(t, "br1", "messages: 5", "{kind: eavesdrop, link: [a, b]}, {kind: eavesdrop, link: [v1, v2]}")
+	r.Expect(t, "", "")
+	if *r.Exposure.Tapped != 1 || r.Faults[0].Fired != 5 {
+		t.Errorf("got %+v, %+v", r.Exposure, r.Faults)
 	}
 }

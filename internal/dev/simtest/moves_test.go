@@ -34,8 +34,10 @@ func TestEachMoveHasItsEffect(t *testing.T) {
 		{"br1", "{router: b, on: route, do: hand, to: x}", "", router.NotAdjacent},
 		{"br1", "{router: b, on: route, do: hand, to: e}, {router: e, on: ack, do: hand, to: b}", "", router.Duplicate},
 	} {
-		r := simulate(t, c.protocol, "messages: 2, interval: 1s", "{kind: byzantine, routers: [b, e, x], moves: ["+c.moves+"]}")
-		if r.Expect(t, "", c.accused); r.Faults[0].Fired == 0 || (c.reason != "" && r.Drops[trace.Reason(c.reason)] == 0) {
+		fault := "{kind: byzantine, routers: [b, e, x], moves: [" + c.moves + "]}"
+		r := simulate(t, c.protocol, "messages: 2, interval: 1s", fault)
+		r.Expect(t, "", c.accused)
+		if r.Faults[0].Fired == 0 || (c.reason != "" && r.Drops[trace.Reason(c.reason)] == 0) {
 			t.Errorf("%s: fired %d times, with drops %v", c.moves, r.Faults[0].Fired, r.Drops)
 		}
 	}
@@ -43,17 +45,24 @@ func TestEachMoveHasItsEffect(t *testing.T) {
 
 func TestAMoveProvesItsLieWithTheAuthorsKeys(t *testing.T) {
 	// The relay e holds the destination's keys, so it can do what bad-ack does.
-	simulate(t, "br1", "messages: 1", "{kind: byzantine, routers: [e, d], moves: [{router: e, on: ack, do: corrupt, field: tag, position: 2}]}").
-		Expect(t, "liveness not-applicable, safety not-applicable, accuracy violated", "b-c")
+	const move = "{router: e, on: ack, do: corrupt, field: tag, position: 2}"
+	r := simulate(t, "br1", "messages: 1", "{kind: byzantine, routers: [e, d], moves: ["+move+"]}")
+	r.Expect(t, "liveness not-applicable, safety not-applicable, accuracy violated", "b-c")
 }
 
 func TestAReplayDoesNotFeedOnItsOwnAnswer(t *testing.T) {
-	if r := simulate(t, "plain", "messages: 1", "{kind: byzantine, router: b, moves: [{on: ack, do: replay, packet: route}]}"); r.Faults[0].Fired != 1 {
+	const fault = "{kind: byzantine, router: b, moves: [{on: ack, do: replay, packet: route}]}"
+	r := simulate(t, "plain", "messages: 1", fault)
+	if r.Faults[0].Fired != 1 {
 		t.Errorf("it fired %d times", r.Faults[0].Fired)
 	}
 }
 
 func TestAMoveHasOnlyTheKeysOfItsOwnFault(t *testing.T) {
-	simulate(t, "br1", "messages: 1", "{kind: byzantine, router: e, moves: [{on: ack, do: corrupt, field: tag, position: 0}]}, {kind: take-turns, routers: [e, d], at: 1h}").
-		Expect(t, "liveness not-applicable, safety not-applicable", "c-e")
+	const (
+		liar           = "{kind: byzantine, router: e, moves: [{on: ack, do: corrupt, field: tag, position: 0}]}"
+		otherCoalition = "{kind: take-turns, routers: [e, d], at: 1h}"
+	)
+	r := simulate(t, "br1", "messages: 1", liar+", "+otherCoalition)
+	r.Expect(t, "liveness not-applicable, safety not-applicable", "c-e")
 }

@@ -27,20 +27,28 @@ func milliseconds(t *rapid.T, most int, label string) time.Duration {
 
 func sometimes(t *rapid.T, label string) bool { return rapid.IntRange(0, 3).Draw(t, label) == 3 }
 
+func oneOf[T any](t *rapid.T, label string, choices ...T) T {
+	return rapid.SampledFrom(choices).Draw(t, label)
+}
+
 func drawGraph(t *rapid.T) *topologies.Graph {
-	kinds := []topologies.Kind{topologies.Regular, topologies.Ring, topologies.Grid, topologies.ErdosRenyi, topologies.BarabasiAlbert, topologies.Geometric}
-	recipe := topologies.Recipe{Kind: rapid.SampledFrom(kinds).Draw(t, "kind"), Routers: 2 * rapid.IntRange(3, 12).Draw(t, "half the routers")}
+	kind := oneOf(t, "kind", topologies.Regular, topologies.Ring, topologies.Grid,
+		topologies.ErdosRenyi, topologies.BarabasiAlbert, topologies.Geometric)
+	recipe := topologies.Recipe{Kind: kind, Routers: 2 * rapid.IntRange(3, 12).Draw(t, "half the routers")}
 	g, err := topologies.Generate(recipe, rapid.Uint64().Draw(t, "graph seed"))
 	testkit.Must(t, err)
 	links := slices.Clone(g.Links())
 	if rapid.Bool().Draw(t, "uneven links") {
 		for i := range links {
-			links[i].Delay, links[i].Jitter = milliseconds(t, 9, "delay"), milliseconds(t, 3, "jitter")
+			links[i].Delay = milliseconds(t, 9, "delay")
+			links[i].Jitter = milliseconds(t, 3, "jitter")
 		}
 	}
 	if sometimes(t, "a poor link") {
 		poor := &links[rapid.IntRange(0, len(links)-1).Draw(t, "which")]
-		poor.Loss, poor.Rate, poor.Queue = 0.125, 1e6, 2
+		poor.Loss = 0.125
+		poor.Rate = 1e6
+		poor.Queue = 2
 	}
 	g, err = topologies.New(g.Routers(), links)
 	testkit.Must(t, err)
@@ -72,17 +80,22 @@ func drawFault(t *rapid.T, x *experiment.Experiment) (experiment.Fault, bool) {
 	f := x.Protocol.NewFault(rapid.SampledFrom(x.Protocol.Profile().FaultKinds()).Filter(needsNoMoves).Draw(t, "fault"))
 	candidates := onLikelyPaths(x)
 	// An end may crash. A destination may lie too, except against BR1, which does not claim to survive that.
-	if lyingDestination := x.Protocol.Name != "br1" && sometimes(t, "lying destination"); f.Kind != experiment.Crash && !f.Kind.OfLink() {
+	lyingDestination := x.Protocol.Name != "br1" && sometimes(t, "lying destination")
+	if f.Kind != experiment.Crash && !f.Kind.OfLink() {
 		candidates = slices.DeleteFunc(candidates, func(id topologies.ID) bool {
-			return slices.ContainsFunc(x.Flows, func(flow experiment.Flow) bool { return flow.From == id || (flow.To == id && !lyingDestination) })
+			return slices.ContainsFunc(x.Flows, func(flow experiment.Flow) bool {
+				return flow.From == id || (flow.To == id && !lyingDestination)
+			})
 		})
 	}
 	if len(candidates) < 2 {
 		return f, false
 	}
-	f.Routers = rapid.Permutation(candidates).Draw(t, "routers")[:rapid.IntRange(2, min(3, len(candidates))).Draw(t, "coalition")]
+	shuffled := rapid.Permutation(candidates).Draw(t, "routers")
+	f.Routers = shuffled[:rapid.IntRange(2, min(3, len(candidates))).Draw(t, "coalition")]
 	if f.Kind.OfLink() {
-		f.Routers = []topologies.ID{f.Routers[0], rapid.SampledFrom(x.Graph.Neighbours(f.Routers[0])).Draw(t, "neighbour").Router}
+		neighbour := oneOf(t, "neighbour", x.Graph.Neighbours(f.Routers[0])...)
+		f.Routers = []topologies.ID{f.Routers[0], neighbour.Router}
 	} else if !f.Kind.Colludes() {
 		f.Routers = f.Routers[:1]
 	}
@@ -90,16 +103,19 @@ func drawFault(t *rapid.T, x *experiment.Experiment) (experiment.Fault, bool) {
 		f.Variant = rapid.SampledFrom(variants).Draw(t, "variant")
 	}
 	if f.Kind == experiment.Delay && rapid.Bool().Draw(t, "fixed delay") {
-		f.Variant, f.By = "", time.Millisecond+milliseconds(t, 40, "by")
+		f.Variant = ""
+		f.By = time.Millisecond + milliseconds(t, 40, "by")
 	}
 	if rapid.Bool().Draw(t, "scheduled") {
-		f.At, f.For = milliseconds(t, 100, "at"), milliseconds(t, 100, "for")
+		f.At = milliseconds(t, 100, "at")
+		f.For = milliseconds(t, 100, "for")
 	}
 	if sometimes(t, "selective") {
 		f.Probability = rapid.SampledFrom([]float64{1, 0.5, 0.25}).Draw(t, "probability")
-		f.Direction = rapid.SampledFrom([]experiment.Direction{experiment.Both, experiment.Forward, experiment.Backward}).Draw(t, "direction")
+		f.Direction = oneOf(t, "direction", experiment.Both, experiment.Forward, experiment.Backward)
 		// A file cannot single out one of two flows with the same ends.
-		if first := x.Flows[0]; !slices.ContainsFunc(x.Flows[1:], func(o experiment.Flow) bool { return o.From == first.From && o.To == first.To }) {
+		likeFirst := func(o experiment.Flow) bool { return o.From == x.Flows[0].From && o.To == x.Flows[0].To }
+		if !slices.ContainsFunc(x.Flows[1:], likeFirst) {
 			f.Flow = rapid.IntRange(0, 1).Draw(t, "flow")
 		}
 	}
@@ -118,15 +134,18 @@ func drawExperiment(t *rapid.T, protocol string) *experiment.Experiment {
 		x.Protocol.WaitForTimer = rapid.Bool().Draw(t, "wait for timer")
 	}
 	if profile.ChoosesPaths && rapid.Bool().Draw(t, "combined") {
-		x.Protocol.Paths.Policy = rapid.SampledFrom([]router.PathPolicy{router.ShortestPaths, router.DisjointPaths, router.GamePaths}).Draw(t, "policy")
+		x.Protocol.Paths.Policy = oneOf(t, "policy", router.ShortestPaths, router.DisjointPaths, router.GamePaths)
 		x.Protocol.Game.Epsilon = rapid.SampledFrom([]float64{0, 0.1, 100}).Draw(t, "epsilon")
 		x.Protocol.Hedge = rapid.Bool().Draw(t, "hedge")
 	}
 	for range rapid.IntRange(1, 3).Draw(t, "flows") {
 		from := topologies.ID(rapid.IntRange(0, len(x.Graph.Routers())-1).Draw(t, "from"))
 		hops := x.Graph.HopsFrom(from)
-		f := experiment.NewFlow(from, topologies.ID(slices.Index(hops, max(1, slices.Max(hops)-rapid.IntRange(0, 1).Draw(t, "nearer")))))
-		f.Messages, f.Size, f.Interval = rapid.IntRange(1, 15).Draw(t, "messages"), rapid.IntRange(0, 64).Draw(t, "size"), milliseconds(t, 30, "interval")
+		distance := max(1, slices.Max(hops)-rapid.IntRange(0, 1).Draw(t, "nearer"))
+		f := experiment.NewFlow(from, topologies.ID(slices.Index(hops, distance)))
+		f.Messages = rapid.IntRange(1, 15).Draw(t, "messages")
+		f.Size = rapid.IntRange(0, 64).Draw(t, "size")
+		f.Interval = milliseconds(t, 30, "interval")
 		x.Flows = append(x.Flows, f)
 	}
 	if rapid.Bool().Draw(t, "no slack") {
@@ -169,20 +188,24 @@ func TestBRKeepsItsPromisesOnRandomScenarios(t *testing.T) {
 func TestOneMessageFailsAtMostBTimesRAttempts(t *testing.T) {
 	testkit.Property(t, func(t *rapid.T) {
 		x := drawExperiment(t, rapid.SampledFrom([]string{"br1", "br2"}).Draw(t, "protocol"))
-		x.Flows[0].Messages, x.Flows, x.Protocol.Hedge = 1, x.Flows[:1], false
+		x.Flows = x.Flows[:1]
+		x.Flows[0].Messages = 1
+		x.Protocol.Hedge = false
 		spoiled := map[topologies.LinkID]bool{}
 		for i := range x.Faults {
 			x.Faults[i].Flow = 0
 		}
 		for id, l := range x.Graph.Links() {
 			if l.Loss > 0 || slices.ContainsFunc(x.Faults, func(f experiment.Fault) bool {
-				return f.Corrupts(l.A) || f.Corrupts(l.B) || (f.Kind.OfLink() && topologies.Path(f.Routers).Crosses(l.A, l.B))
+				onLink := f.Kind.OfLink() && topologies.Path(f.Routers).Crosses(l.A, l.B)
+				return onLink || f.Corrupts(l.A) || f.Corrupts(l.B)
 			}) {
 				spoiled[topologies.LinkID(id)] = true
 			}
 		}
 		r := simtest.Simulate(t, x)
-		if most := len(spoiled) * (x.Protocol.Threshold + 1); r.Verdicts[experiment.Liveness] == experiment.Held && r.FailedAttempts > most {
+		most := len(spoiled) * (x.Protocol.Threshold + 1)
+		if r.Verdicts[experiment.Liveness] == experiment.Held && r.FailedAttempts > most {
 			t.Fatalf("%d attempts failed, more than %d\n%s", r.FailedAttempts, most, expfile.Format(x))
 		}
 	})
@@ -211,7 +234,7 @@ func TestASeedGivesOneTraceAtAnyGOMAXPROCS(t *testing.T) {
 		first := simtest.Simulate(t, x)
 		// The second run is of the experiment as a run directory would store it.
 		runtime.GOMAXPROCS(8)
-		if second := simtest.Simulate(t, simtest.Parse(t, string(expfile.Format(x)))); second.TraceDigest != first.TraceDigest {
+		if second := simtest.SimulateYAML(t, string(expfile.Format(x))); second.TraceDigest != first.TraceDigest {
 			t.Fatalf("two runs differ\n%s", expfile.Format(x))
 		}
 	})
@@ -238,7 +261,8 @@ func TestTheVerdictsDoNotDependOnTheOrderOfRoutersInTheTrace(t *testing.T) {
 				t.Fatalf("%s has %d findings, not %d", property, evidence.Count, r.Evidence[property].Count)
 			}
 		}
-		again.Evidence, again.Details = r.Evidence, r.Details
+		again.Evidence = r.Evidence
+		again.Details = r.Details
 		if !reflect.DeepEqual(&again, r.Result) {
 			t.Fatalf("got %+v\nwant %+v", again, r.Result)
 		}
@@ -260,7 +284,8 @@ func TestTheVerdictsDoNotDependOnRoutersClocksAgreeing(t *testing.T) {
 		again := checker.Result(trace.Footer{Ending: r.End, ClockError: clockError}, nil)
 		for property, verdict := range again.Verdicts {
 			if verdict != r.Verdicts[property] && verdict != experiment.Inconclusive {
-				t.Fatalf("%s is %s, not %s: %s; %s\n%s", property, verdict, r.Verdicts[property], again.Evidence[property].Summary, r.Evidence[property].Summary, expfile.Format(r.Experiment))
+				t.Fatalf("%s is %s, not %s: %s; %s\n%s", property, verdict, r.Verdicts[property],
+					again.Evidence[property].Summary, r.Evidence[property].Summary, expfile.Format(r.Experiment))
 			}
 		}
 	})

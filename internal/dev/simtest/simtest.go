@@ -1,4 +1,7 @@
-// Package simtest runs experiments in the simulator for tests. Its own tests are those of whole protocols.
+// Package simtest runs experiments in the simulator for tests.
+//
+// Its own tests are those that span families: the faults, the standard judges, and what every protocol must do.
+// A test of one family belongs in that family's package under internal/family.
 package simtest
 
 import (
@@ -6,6 +9,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
@@ -20,11 +24,6 @@ import (
 	"byzlab/internal/study/run"
 	"byzlab/router"
 )
-
-// TwoPaths is a topology with a path s–a–b–c–e–d, a longer one through v1…v5, and x next to c.
-const TwoPaths = `topology:
-  links: [[s, a], [a, b], [b, c], [c, e], [e, d], [s, v1], [v1, v2], [v2, v3], [v3, v4], [v4, v5], [v5, d], [x, c]]
-`
 
 // A Run is a finished simulation.
 type Run struct {
@@ -41,8 +40,17 @@ func Parse(t testkit.Failer, text string) *experiment.Experiment {
 	return file.Experiment
 }
 
+// A Wrapper changes a router's protocol as the router starts.
+type Wrapper = func(router.Config, router.Protocol) router.Protocol
+
+// SimulateYAML reads an experiment and runs it.
+func SimulateYAML(t testkit.Failer, text string) Run {
+	t.Helper()
+	return Simulate(t, Parse(t, text))
+}
+
 // Simulate runs an experiment. Each wrapper gets to change every router's protocol.
-func Simulate(t testkit.Failer, x *experiment.Experiment, wrappers ...func(router.Config, router.Protocol) router.Protocol) Run {
+func Simulate(t testkit.Failer, x *experiment.Experiment, wrappers ...Wrapper) Run {
 	t.Helper()
 	definition, err := builtin.Catalog().Find(x.Protocol.Name)
 	testkit.Must(t, err)
@@ -51,7 +59,8 @@ func Simulate(t testkit.Failer, x *experiment.Experiment, wrappers ...func(route
 		definition.New = func(c router.Config) router.Protocol { return wrap(c, inner(c)) }
 	}
 	var out bytes.Buffer
-	result, err := run.Plan{Experiment: x, Protocol: definition, Backend: sim.Backend{}, Progress: backend.Silent{}}.Execute(context.Background(), nil, &out)
+	plan := run.Plan{Experiment: x, Protocol: definition, Backend: sim.Backend{}, Progress: backend.Silent{}}
+	result, err := plan.Execute(context.Background(), nil, &out)
 	testkit.Must(t, err)
 	return Run{result, x, out.Bytes()}
 }
@@ -61,11 +70,12 @@ func (r Run) Events(t testkit.Failer, kind trace.Kind) (events []trace.Event) {
 	t.Helper()
 	reader, err := trace.NewReader(bytes.NewReader(r.Trace), "trace", r.Experiment)
 	testkit.Must(t, err)
-	if _, gap := reader.Replay(func(e *trace.Event) {
+	_, gap := reader.Replay(func(e *trace.Event) {
 		if kind == "" || e.Kind == kind {
 			events = append(events, *e)
 		}
-	}); gap != nil {
+	})
+	if gap != nil {
 		t.Fatalf("the trace has a gap: %s", gap.Cause)
 	}
 	return events
@@ -96,7 +106,29 @@ func Exceptions(r *check.Result) string {
 func (r Run) Expect(t testkit.Failer, exceptions, accused string) Run {
 	t.Helper()
 	if Exceptions(r.Result) != exceptions || Accused(r.Result) != accused {
-		t.Fatalf("got verdicts %q and accusations %q, want %q and %q\n%+v", Exceptions(r.Result), Accused(r.Result), exceptions, accused, r.Evidence)
+		t.Fatalf("got verdicts %q and accusations %q, want %q and %q\n%+v",
+			Exceptions(r.Result), Accused(r.Result), exceptions, accused, r.Evidence)
 	}
 	return r
+}
+
+// ExpectViolated checks that a property was violated, whatever the other verdicts are.
+func (r Run) ExpectViolated(t testkit.Failer, property experiment.Property) {
+	t.Helper()
+	if r.Verdicts[property] != experiment.Violated {
+		t.Fatalf("%s: %s is not violated: %s", r.Experiment.Protocol.Name, property, Exceptions(r.Result))
+	}
+}
+
+// ExpectExposure checks what share of a datagram protocol's packets eavesdroppers see on ThreePaths.
+// want has the share on the shortest path's last link, and then that of the best one, two and three taps.
+func ExpectExposure(t testkit.Failer, protocol string, want [4]float64) {
+	t.Helper()
+	x := OverThreePaths(t, protocol, "{kind: eavesdrop, link: [6, 9]}")
+	e := Simulate(t, x).Expect(t, Unpromised, "").Exposure
+	for i, got := range []float64{*e.Tapped, e.Worst[0].Share, e.Worst[1].Share, e.Worst[2].Share} {
+		if math.Abs(got-want[i]) > 0.035 {
+			t.Fatalf("%s: got %v and %+v, want %v", protocol, *e.Tapped, e.Worst, want)
+		}
+	}
 }

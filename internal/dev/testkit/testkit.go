@@ -5,6 +5,7 @@ import (
 	"flag"
 	"os"
 	"path/filepath"
+	"strconv"
 	"testing"
 
 	"pgregory.net/rapid"
@@ -18,6 +19,20 @@ func Property(t *testing.T, property func(*rapid.T)) {
 	}
 	Must(t, flag.Set("rapid.nofailfile", "true"))
 	rapid.Check(t, property)
+}
+
+// SlowProperty is Property for cases that take long. Under -short it checks a fifth as many as Property then does.
+func SlowProperty(t *testing.T, property func(*rapid.T)) {
+	t.Helper()
+	if testing.Short() {
+		usual := flag.Lookup("rapid.checks").Value.String()
+		checks, err := strconv.Atoi(usual)
+		Must(t, err)
+		// Under -short, rapid itself divides the number by 5, so fewer than that would check nothing.
+		Must(t, flag.Set("rapid.checks", strconv.Itoa(max(5, checks/5))))
+		defer func() { Must(t, flag.Set("rapid.checks", usual)) }()
+	}
+	Property(t, property)
 }
 
 // A Failer is a *testing.T or a *rapid.T.

@@ -14,7 +14,7 @@ paths:
 `
 
 func TestMistakesInAMarketGetTheirPlaceAndCause(t *testing.T) {
-	for _, c := range [][3]string{
+	for _, c := range []struct{ from, to, want string }{
 		{"demand: 2", "demand: -2", "m:1:9: demand: -2 is not between"},
 		{"router: b", "router: a", `m:4:15: router "a" is listed twice, but the paths must be node-disjoint`},
 		{"  - [{router: b", "#", "m:3:3: OSMA needs at least two node-disjoint paths"},
@@ -22,11 +22,18 @@ func TestMistakesInAMarketGetTheirPlaceAndCause(t *testing.T) {
 		{"[1, 0, 1]", "[1]", "m:3:53: the cost does not rise"},
 		{"[1, 0, 1]", "[1, 2, -1]", "m:3:53: the cost does not rise: it falls before x = 1.0"},
 		{"[100]", "[100, 5]", "m:4:39: the cost a / (b − x) does not rise past"},
-		{"reciprocal, coefficients: [100]", "exponential, coefficients: [1, -1]", "m:4:39: the exponential cost needs two coefficients above 0"},
-		{"reciprocal, coefficients: [100]", "piecewise-linear, points: [[0, 2], [1, 2]]", "m:4:39: the cost does not rise from point 1 to point 2"},
+		{
+			"reciprocal, coefficients: [100]", "exponential, coefficients: [1, -1]",
+			"m:4:39: the exponential cost needs two coefficients above 0",
+		},
+		{
+			"reciprocal, coefficients: [100]", "piecewise-linear, points: [[0, 2], [1, 2]]",
+			"m:4:39: the cost does not rise from point 1 to point 2",
+		},
 	} {
-		if _, err := parseMarket("m", []byte(strings.Replace(market, c[0], c[1], 1))); err == nil || !strings.HasPrefix(err.Error(), c[2]) {
-			t.Errorf("got  %v\nwant %s", err, c[2])
+		_, err := parseMarket("m", []byte(strings.Replace(market, c.from, c.to, 1)))
+		if err == nil || !strings.HasPrefix(err.Error(), c.want) {
+			t.Errorf("got  %v\nwant %s", err, c.want)
 		}
 	}
 }

@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
-	"reflect"
 	"slices"
 	"strings"
 	"testing"
@@ -24,8 +23,20 @@ duration: 1m30s
 topology:
   delay: 2ms
   routers: [s, {name: a, label: Zürich, longitude: 8.5, latitude: 47.4}, {name: b, x: 1, y: 2}, d, alone]
-  links: [[s, a], [a, b], [b, d], {ends: [s, d], delay: 8ms, jitter: 1ms, loss: 0.5%, rate: 10Mbps, queue: 9, cost: 7.5}]
-protocol: {name: br3, delta: 50ms, signing_time: 2ms, signature: ed448, threshold: 2, window: 9, mark_lifetime: 5s, wait_for_timer: true}
+  links:
+    - [s, a]
+    - [a, b]
+    - [b, d]
+    - {ends: [s, d], delay: 8ms, jitter: 1ms, loss: 0.5%, rate: 10Mbps, queue: 9, cost: 7.5}
+protocol:
+  name: br3
+  delta: 50ms
+  signing_time: 2ms
+  signature: ed448
+  threshold: 2
+  window: 9
+  mark_lifetime: 5s
+  wait_for_timer: true
 flows:
   - &flow {from: s, to: d, messages: 7, size: 0, interval: 1ms, start: 1s}
   - {<<: *flow, from: d, to: s}
@@ -36,16 +47,15 @@ faults:
 expect: {accuracy: violated, liveness: not-applicable}
 `
 
-func parse(text string) (expfile.File, error) {
-	return expfile.Parse("f.yaml", []byte(text), builtin.Catalog())
-}
-
 func TestDefaults(t *testing.T) {
-	x := simtest.Parse(t, `{"topology": {"links": [["s", "d"]]}, "protocol": "br1", "flows": [{"from": "s", "to": "d"}]}`)
-	if want := (experiment.Flow{To: 1, Messages: 100, Size: 1000, Interval: 10 * time.Millisecond, Demand: 1}); x.Seed != 1 || x.Flows[0] != want {
+	const asJSON = `{"topology": {"links": [["s", "d"]]}, "protocol": "br1", "flows": [{"from": "s", "to": "d"}]}`
+	x := simtest.Parse(t, asJSON)
+	flow := experiment.Flow{To: 1, Messages: 100, Size: 1000, Interval: 10 * time.Millisecond, Demand: 1}
+	if x.Seed != 1 || x.Flows[0] != flow {
 		t.Errorf("got %+v", x.Script)
 	}
-	if want := (topologies.Link{B: 1, Way: topologies.Way{Delay: 4 * time.Millisecond}, Cost: 1}); x.Graph.Links()[0] != want {
+	link := topologies.Link{B: 1, Way: topologies.Way{Delay: 4 * time.Millisecond}, Cost: 1}
+	if x.Graph.Links()[0] != link {
 		t.Errorf("got %+v", x.Graph.Links())
 	}
 }
@@ -53,7 +63,8 @@ func TestDefaults(t *testing.T) {
 func TestEveryKeyIsRead(t *testing.T) {
 	const want = `version: 1
 seed: 18446744073709551615
-protocol: {name: "br3", signature: ed448, window: 9, paths: shortest, k: 2, epsilon: 0, threshold: 2, mark_lifetime: 5s, wait_for_timer: true, delta: 50ms, signing_time: 2ms}
+protocol: {name: "br3", signature: ed448, window: 9, paths: shortest, k: 2, epsilon: 0, ` +
+		`threshold: 2, mark_lifetime: 5s, wait_for_timer: true, delta: 50ms, signing_time: 2ms}
 flows:
   - {from: "s", to: "d", messages: 7, size: 0, interval: 1ms, start: 1s}
   - {from: "d", to: "s", messages: 7, size: 0, interval: 1ms, start: 1s}
@@ -83,11 +94,26 @@ topology:
 
 func TestNamesStayAsWritten(t *testing.T) {
 	for written, want := range map[string]string{
-		"007": "007", "1e3": "1e3", "no": "no", "null": "null", "0x1F": "0x1F", "1_000": "1_000", "New York": "New York", "a/b": "a/b",
-		`"a: [b], #c"`: "a: [b], #c", `"\e[31m\n\"\\"`: "\x1b[31m\n\"\\", `' x '`: " x ", "東京🙂": "東京🙂", `"\u2028\u0085\0"`: "\u2028\u0085\x00",
+		"007":              "007",
+		"1e3":              "1e3",
+		"no":               "no",
+		"null":             "null",
+		"0x1F":             "0x1F",
+		"1_000":            "1_000",
+		"New York":         "New York",
+		"a/b":              "a/b",
+		`"a: [b], #c"`:     "a: [b], #c",
+		`"\e[31m\n\"\\"`:   "\x1b[31m\n\"\\",
+		`' x '`:            " x ",
+		"東京🙂":              "東京🙂",
+		`"\u2028\u0085\0"`: "\u2028\u0085\x00",
 	} {
-		x := simtest.Parse(t, fmt.Sprintf("topology: {links: [[%s, d]]}\nprotocol: br1\nflows: [{from: %[1]s, to: d}]", written))
-		if got, back := x.Graph.Name(0), simtest.Parse(t, string(expfile.Format(x))).Graph.Name(0); got != want || back != want {
+		x := simtest.Parse(t, fmt.Sprintf(`topology: {links: [[%s, d]]}
+protocol: br1
+flows: [{from: %[1]s, to: d}]`, written))
+		got := x.Graph.Name(0)
+		back := simtest.Parse(t, string(expfile.Format(x))).Graph.Name(0)
+		if got != want || back != want {
 			t.Errorf("%s was read as %q, and read back as %q", written, got, back)
 		}
 	}
@@ -95,7 +121,10 @@ func TestNamesStayAsWritten(t *testing.T) {
 
 func TestFaultsChooseTheirRouters(t *testing.T) {
 	chosen := func(seed int, fault string) string {
-		x := simtest.Parse(t, fmt.Sprintf("%sseed: %d\nprotocol: br1\nflows: [{from: s, to: d}, {from: v1, to: v5}]\nfaults: [%s]", simtest.TwoPaths, seed, fault))
+		x := simtest.Parse(t, simtest.TwoPaths+fmt.Sprintf(`seed: %d
+protocol: br1
+flows: [{from: s, to: d}, {from: v1, to: v5}]
+faults: [%s]`, seed, fault))
 		return x.Faults[0].Describe(x.Graph)
 	}
 	for fault, want := range map[string]string{
@@ -115,7 +144,9 @@ func TestFaultsChooseTheirRouters(t *testing.T) {
 	for seed := range 60 {
 		pairs = append(pairs, chosen(seed, "{kind: cover, routers: {random: 2}}"))
 	}
-	if slices.Sort(pairs); len(slices.Compact(pairs)) != 6 {
+	slices.Sort(pairs)
+	pairs = slices.Compact(pairs)
+	if len(pairs) != 6 {
 		t.Errorf("of the six pairs of relays, the seeds chose %q", pairs)
 	}
 }
@@ -125,11 +156,13 @@ func TestAnImportedTopologyIsFoundBesideTheExperiment(t *testing.T) {
 	testkit.Must(t, err)
 	path := filepath.Join(filepath.Dir(testkit.File(t, "cities.graphml", string(graph))), "f.yaml")
 	read := func(to string) (expfile.File, error) {
-		return expfile.Parse(path, []byte("topology: {file: cities.graphml, delay: 1ms}\nprotocol: br1\nflows: [{from: London, to: "+to+"}]"), builtin.Catalog())
+		text := "topology: {file: cities.graphml, delay: 1ms}\nprotocol: br1\nflows: [{from: London, to: " + to + "}]"
+		return expfile.Parse(path, []byte(text), builtin.Catalog())
 	}
 	file, err := read("3")
 	testkit.Must(t, err)
-	if l := file.Graph.Links()[0]; l.Delay != time.Millisecond || l.Rate != 1e10 || file.Flows[0].To != 3 || len(file.Notes) != 1 {
+	l := file.Graph.Links()[0]
+	if l.Delay != time.Millisecond || l.Rate != 1e10 || file.Flows[0].To != 3 || len(file.Notes) != 1 {
 		t.Errorf("got %+v, notes %q", l, file.Notes)
 	}
 	for to, want := range map[string]string{
@@ -150,7 +183,7 @@ func TestMistakesGetTheirPlaceAndCause(t *testing.T) {
 		flows    = "flows: [{from: s, to: d}]\n"
 		sound    = links + protocol + flows
 	)
-	for _, c := range [][2]string{
+	for _, c := range []struct{ text, want string }{
 		{"", "f.yaml:1: the file is empty"},
 		{"- a", "f.yaml:1:1: the file must be a mapping, not a list"},
 		{links + "protocol:\u00A0br1\n" + flows, "f.yaml:2: a no-break space"},
@@ -163,13 +196,14 @@ func TestMistakesGetTheirPlaceAndCause(t *testing.T) {
 		{sound + "seed: *x", `f.yaml:4:7: no anchor named "x"`},
 		{sound + "seed: -1", "f.yaml:4:7: seed:"},
 		{sound + "expect: {safey: held}", `f.yaml:4:10: unknown key "safey" in expect (did you mean "safety"?)`},
-		{sound + "expect: {safety: broken}", "f.yaml:4:18: safety: \"broken\" is not known (choose from held, violated, not-applicable)"},
-		{links + flows + "protocol: {name: gtsr-offline, epsilon: -1}", "f.yaml:3:41: epsilon: -1 is not between 0 and"},
-		{links + flows + "protocol: {name: ecmp, k: 2}", `f.yaml:3:24: unknown key "k"`},
-		{links + flows + "protocol: osma", "f.yaml:2:10: osma cannot carry this flow: a market needs two node-disjoint paths"},
-		{links + flows + "protocol: {name: osma, offer: {cost: {kind: polynomial, coefficients: [3]}}}", "f.yaml:3:39: the cost does not rise"},
-		{links + protocol + "flows: [{from: s, to: d, demand: 2}]", "f.yaml:3:34: br1 reserves no bandwidth, so it takes no demand"},
-		{"topology: {links: [{ends: [s, d], cost: 0}]}\nprotocol: ecmp\n" + flows, `f.yaml:3:10: ecmp cannot carry this flow: the link from "s" to "d" costs nothing`},
+		{
+			sound + "expect: {safety: broken}",
+			"f.yaml:4:18: safety: \"broken\" is not known (choose from held, violated, not-applicable)",
+		},
+		{
+			links + protocol + "flows: [{from: s, to: d, demand: 2}]",
+			"f.yaml:3:34: br1 reserves no bandwidth, so it takes no demand",
+		},
 		{links + flows, `f.yaml:1:1: the key "protocol" is missing`},
 		{protocol + flows, `f.yaml:1:1: the key "topology" is missing`},
 		{links + protocol, `f.yaml:1:1: the key "flows" is missing`},
@@ -177,70 +211,57 @@ func TestMistakesGetTheirPlaceAndCause(t *testing.T) {
 		{links + flows + "protocol: br4", `f.yaml:3:11: protocol: "br4" is not known (did you mean "br1"?)`},
 		{links + flows + "protocol: {name: br1, delta: 50}", "f.yaml:3:30: delta: 50 has no unit"},
 		{links + protocol + "flows: [{from: s, to: s}]", "f.yaml:3:10: the flow starts and ends"},
-		{links + protocol + "flows: [{from: s, to: d, size: 99999}]", `f.yaml:3:32: size: "99999" is not a whole number from 0 to 32768`},
+		{
+			links + protocol + "flows: [{from: s, to: d, size: 99999}]",
+			`f.yaml:3:32: size: "99999" is not a whole number from 0 to 32768`,
+		},
 		{links + protocol + "flows: [{from: s, to: d, messages: 1.5}]", "f.yaml:3:36: messages:"},
 		{links + protocol + "flows: [{from: s}]", `f.yaml:3:10: the key "to" is missing`},
-		{"topology: {links: [[s, d], [d, s]]}\n" + protocol + flows, "f.yaml:1:28: these two routers are already linked"},
+		{
+			"topology: {links: [[s, d], [d, s]]}\n" + protocol + flows,
+			"f.yaml:1:28: these two routers are already linked",
+		},
 		{"topology: {links: [[s, s]]}\n" + protocol + flows, "f.yaml:1:20: a link needs two different routers"},
 		{"topology: {links: [s, d]}\n" + protocol + flows, "f.yaml:1:20: a link is a list of its two routers"},
 		{"topology: {links: [[s, d]], file: x}\n" + protocol + flows, "f.yaml:1:12: topology needs exactly one"},
-		{"topology: {file: none.graphml}\n" + protocol + flows, "f.yaml:1:18: cannot use the topology: none.graphml: no such file"},
+		{
+			"topology: {file: none.graphml}\n" + protocol + flows,
+			"f.yaml:1:18: cannot use the topology: none.graphml: no such file",
+		},
 		{"topology: {generate: {kind: ring}}\n" + protocol + flows, "f.yaml:1:23: ring: routers must be at least 3"},
-		{"topology: {links: [[s, d]], delay: 1h}\n" + protocol + flows, "f.yaml:1:12: a link takes 1h0m0s over a packet"},
+		{
+			"topology: {links: [[s, d]], delay: 1h}\n" + protocol + flows,
+			"f.yaml:1:12: a link takes 1h0m0s over a packet",
+		},
 		{sound + "faults: [{kind: dorp, router: a}]", `f.yaml:4:17: kind: "dorp" is not known (did you mean "drop"?)`},
 		{sound + "faults: [{knd: drop, router: a}]", `f.yaml:4:11: unknown key "knd"`},
 		{sound + "faults: [{kind: drop}]", `f.yaml:4:11: the key "router" is missing`},
 		{sound + "faults: [{kind: drop, router: a, part: tag}]", `f.yaml:4:34: unknown key "part"`},
-		{sound + "faults: [{kind: drop, router: {relay: 2}}]", "f.yaml:4:32: the relays to choose from on the flow's path are 1, not 2"},
+		{
+			sound + "faults: [{kind: drop, router: {relay: 2}}]",
+			"f.yaml:4:32: the relays to choose from on the flow's path are 1, not 2",
+		},
 		{sound + "faults: [{kind: drop, router: a, flow: 2}]", "f.yaml:4:40: flow:"},
-		{links + protocol + "flows: [&f {from: s, to: d}, *f]\nfaults: [{kind: drop, router: a, flow: 2}]", "f.yaml:4:40: flows 2 and 1 have the same ends"},
+		{
+			links + protocol + "flows: [&f {from: s, to: d}, *f]\nfaults: [{kind: drop, router: a, flow: 2}]",
+			"f.yaml:4:40: flows 2 and 1 have the same ends",
+		},
 		{sound + "faults: [{kind: cover, routers: [a]}]", "f.yaml:4:33: cover needs at least two routers"},
 		{sound + "faults: [{kind: cover, routers: [a, a]}]", `f.yaml:4:37: router "a" is in this fault twice`},
 		{sound + "faults: [{kind: cut, link: [s, d]}]", `f.yaml:4:28: "s" and "d" are not linked`},
 	} {
-		if _, err := parse(c[0]); err == nil || !strings.HasPrefix(err.Error(), c[1]) {
-			t.Errorf("%s\ngot  %v\nwant %s", c[0], err, c[1])
-		}
+		simtest.ExpectMistake(t, c.text, c.want)
 	}
 }
 
-// sound makes sure that a seed gets as far as being written.
-func sound(f *testing.F, text string) string {
-	f.Helper()
-	simtest.Parse(f, text)
-	return text
-}
-
-// FuzzParse also checks that whatever is read can be written and read back equal.
+// FuzzParse starts from the keys that need no family. Each family fuzzes its own settings.
 func FuzzParse(f *testing.F) {
-	f.Add(everything)
-	for _, protocol := range []string{
-		"gtsr-offline, epsilon: 0.5, attack: mixed, scan: 50%, routers: [{name: a, scan: 0}], links: [{ends: [a, s], scan: 0.1}]",
-		"gtsr-online, penalty: 9, solve: central, update: 1s, routers: [{name: a, scan: 1}], links: [{ends: [a, s], penalty: 2}]",
-		"irpr, k: 3, disjoint: node, optimal: true, choice: per-hop, hop_limit: 9",
-		"die, update: 1s, poll: 1s, trigger: 50%, alpha: 0.5, beta: 0.5",
-		"br2, paths: gtsr, epsilon: 1, hedge: true",
-	} {
-		f.Add(sound(f, simtest.TwoPaths+"flows: [{from: s, to: d, transfer: sack}]\nprotocol: {name: "+protocol+"}"))
-	}
-	f.Add(sound(f, simtest.TwoPaths+`flows: [{from: s, to: d, demand: 2.5}]
-faults: [{kind: misreport, router: a, bandwidth: 2}, {kind: misreport, router: b, cost: {kind: exponential, coefficients: [1, 0.5]}}]
-protocol:
-  name: osma
-  centre: x
-  tolerance: 1%
-  offer: {capacity: 5, cost: {kind: reciprocal, coefficients: [9]}}
-  offers: [{router: a, available: 3, cost: {kind: piecewise-linear, points: [[0, 1], [2, 3], [4, 9]]}}]`))
-	f.Add("topology: {generate: {kind: grid, routers: 9}}\nprotocol: plain\nflows:\n- from: r0\n  to: r8\nfaults:\n- {kind: tamper, router: {relay: 1}, part: path}")
-	f.Fuzz(func(t *testing.T, text string) {
-		// Without the key "file" the fuzzer cannot wander over the disk.
-		file, err := parse(strings.ToValidUTF8(strings.ReplaceAll(strings.ToLower(text), "file", ""), ""))
-		if err != nil || len(file.Graph.Routers()) > 1000 {
-			return
-		}
-		written := expfile.Format(file.Experiment)
-		if back, err := parse(string(written)); err != nil || !reflect.DeepEqual(back.Experiment, file.Experiment) {
-			t.Fatalf("%s\nreads back as %+v, %v", written, back.Experiment, err)
-		}
-	})
+	const generated = `topology: {generate: {kind: grid, routers: 9}}
+protocol: plain
+flows:
+- from: r0
+  to: r8
+faults:
+- {kind: tamper, router: {relay: 1}, part: path}`
+	simtest.FuzzExperiments(f, everything, generated, simtest.WithProtocol("plain"))
 }

@@ -1,4 +1,4 @@
-package simtest_test
+package osma_test
 
 import (
 	"fmt"
@@ -54,7 +54,8 @@ func TestMarketsPayWhatTheyShould(t *testing.T) {
 		{"smr", "capacity: 0.5", "", "", "0.5×25 a1:0.625/0 a2:0.625/0; 1×50 b:3/0; "},
 		{"cheapest", "capacity: 1", "", "", "0×0 a1:0/0 a2:0/0; 2×100 b:8/0; "},
 	} {
-		r := simtest.Simulate(t, twoPathMarket(t, c.protocol, c.a1, demandOfTwo, c.faults)).Expect(t, unpromised+c.exceptions, "")
+		r := simtest.Simulate(t, twoPathMarket(t, c.protocol, c.a1, demandOfTwo, c.faults))
+		r.Expect(t, simtest.Unpromised+c.exceptions, "")
 		if got := outcome(marketOf(r).Requests[0]); got != c.want {
 			t.Errorf("%s %s: got %q, want %q", c.protocol, c.faults, got, c.want)
 		}
@@ -65,9 +66,12 @@ func TestMarketsPayWhatTheyShould(t *testing.T) {
 }
 
 func TestRequestsUseUpBandwidthUntilSomeIsNotCarried(t *testing.T) {
-	r := simtest.Simulate(t, twoPathMarket(t, "osma", "", "{from: s, to: d, demand: 12}, {from: s, to: d, demand: 10, start: 2s}", "")).Expect(t, unpromised, "")
+	const flows = "{from: s, to: d, demand: 12}, {from: s, to: d, demand: 10, start: 2s}"
+	r := simtest.Simulate(t, twoPathMarket(t, "osma", "", flows, ""))
+	r.Expect(t, simtest.Unpromised, "")
 	first, second := marketOf(r).Requests[0], marketOf(r).Requests[1]
-	if first.NotCarried != 0 || math.Abs(second.NotCarried-2) > 1e-9 || r.Drops[trace.Reason(router.NotCarried)] != 20 || r.Delivered != 180 {
+	refused := r.Drops[trace.Reason(router.NotCarried)]
+	if first.NotCarried != 0 || math.Abs(second.NotCarried-2) > 1e-9 || refused != 20 || r.Delivered != 180 {
 		t.Errorf("got %+v and %+v, drops %v", first, second, r.Drops)
 	}
 	if a := marketOf(r).Accounts; a["s"] >= 0 || math.Abs(a["s"]+a["a1"]+a["a2"]+a["b"]) > 1e-6 {
@@ -76,7 +80,8 @@ func TestRequestsUseUpBandwidthUntilSomeIsNotCarried(t *testing.T) {
 }
 
 func TestTheDestinationDeliversInOrder(t *testing.T) {
-	x := twoPathMarket(t, "osma", "", "{from: s, to: d, demand: 2, interval: 1ms}", "{kind: drop, router: b, probability: 10%}")
+	const flow = "{from: s, to: d, demand: 2, interval: 1ms}"
+	x := twoPathMarket(t, "osma", "", flow, "{kind: drop, router: b, probability: 10%}")
 	r := simtest.Simulate(t, x)
 	deliveries := r.Events(t, trace.Deliver)
 	for i := 1; i < len(deliveries); i++ {
@@ -90,63 +95,81 @@ func TestTheDestinationDeliversInOrder(t *testing.T) {
 }
 
 func TestNoLoneLiePays(t *testing.T) {
-	costs := []string{"polynomial, coefficients: [1, 0, 1]", "reciprocal, coefficients: [3]", "exponential, coefficients: [1, 0.5]", "piecewise-linear, points: [[0, 1], [0.5, 1.1], [1, 9]]"}
-	testkit.Property(t, func(t *rapid.T) {
-		a1 := fmt.Sprintf("capacity: 3, available: %g, cost: {kind: %s}", rapid.Float64Range(0.1, 3).Draw(t, "available"), rapid.SampledFrom(costs).Draw(t, "cost"))
-		lie := fmt.Sprintf("{kind: misreport, router: a1, cost: %g, bandwidth: %g}", rapid.Float64Range(0.1, 0.99).Draw(t, "factor")*float64(rapid.IntRange(1, 4).Draw(t, "times")), rapid.Float64Range(0.2, 4).Draw(t, "bandwidth"))
+	costs := []string{
+		"polynomial, coefficients: [1, 0, 1]",
+		"reciprocal, coefficients: [3]",
+		"exponential, coefficients: [1, 0.5]",
+		"piecewise-linear, points: [[0, 1], [0.5, 1.1], [1, 9]]",
+	}
+	testkit.SlowProperty(t, func(t *rapid.T) {
+		available := rapid.Float64Range(0.1, 3).Draw(t, "available")
+		cost := rapid.SampledFrom(costs).Draw(t, "cost")
+		a1 := fmt.Sprintf("capacity: 3, available: %g, cost: {kind: %s}", available, cost)
+		factor := rapid.Float64Range(0.1, 0.99).Draw(t, "factor")
+		factor *= float64(rapid.IntRange(1, 4).Draw(t, "times"))
+		bandwidth := rapid.Float64Range(0.2, 4).Draw(t, "bandwidth")
+		lie := fmt.Sprintf("{kind: misreport, router: a1, cost: %g, bandwidth: %g}", factor, bandwidth)
 		flow := fmt.Sprintf("{from: s, to: d, size: 0, demand: %g}", rapid.Float64Range(0.5, 14).Draw(t, "demand"))
-		simtest.Simulate(t, twoPathMarket(t, "osma", a1, flow, lie)).Expect(t, unpromised, "")
+		simtest.Simulate(t, twoPathMarket(t, "osma", a1, flow, lie)).Expect(t, simtest.Unpromised, "")
 	})
 }
 
 func TestOverstatingBandwidthPaysOnlyIfDeliveryIsNotEnforced(t *testing.T) {
 	const lie = "{kind: misreport, router: a1, bandwidth: 10}"
-	enforced := simtest.Simulate(t, twoPathMarket(t, "osma", "capacity: 0.2", demandOfTwo, lie)).Expect(t, unpromised, "")
-	if request := marketOf(enforced).Requests[0]; request.LiarsGain >= 0 || request.HonestLosses <= 0 || enforced.Drops[trace.Reason(router.NoBandwidth)] == 0 {
+	enforced := simtest.Simulate(t, twoPathMarket(t, "osma", "capacity: 0.2", demandOfTwo, lie))
+	enforced.Expect(t, simtest.Unpromised, "")
+	request := marketOf(enforced).Requests[0]
+	if request.LiarsGain >= 0 || request.HonestLosses <= 0 || enforced.Drops[trace.Reason(router.NoBandwidth)] == 0 {
 		t.Errorf("got %+v, drops %v", request, enforced.Drops)
 	}
-	simtest.Simulate(t, twoPathMarket(t, "osma, tolerance: 100%", "capacity: 0.2", demandOfTwo, lie)).Expect(t, unpromised+", truthfulness violated", "")
+	r := simtest.Simulate(t, twoPathMarket(t, "osma, tolerance: 100%", "capacity: 0.2", demandOfTwo, lie))
+	r.Expect(t, simtest.Unpromised+", truthfulness violated", "")
 }
 
 func TestABrokenMarketIsCaught(t *testing.T) {
+	shiftRate := simtest.Rewriting(func(e *router.Assigned) { e.Rate += 0.005 * (float64(e.Path.Hops()) - 2.5) })
+	payNothing := simtest.Rewriting(func(e *router.Settled) { e.Payments = make([]float64, len(e.Payments)) })
+	inflateBalance := simtest.Rewriting(func(e *router.Booked) { e.Balance *= 1.001 })
+	countOneMore := simtest.Rewriting(func(e *router.Settled) { e.Received++ })
+	countNone := simtest.Rewriting(func(e *router.Settled) { e.Received = 0 })
 	for _, c := range []struct {
-		violated, faults string
-		sabotage
+		sabotage simtest.Sabotage
+		faults   string
+		violated experiment.Property
 	}{
-		{"optimality", "", rewriting(func(e *router.Assigned) { e.Rate += 0.005 * (float64(e.Path.Hops()) - 2.5) })},
-		{"rationality", "", rewriting(func(e *router.Settled) { e.Payments = make([]float64, len(e.Payments)) })},
-		{"accounts", "", rewriting(func(e *router.Booked) { e.Balance *= 1.001 })},
-		{"accounts", "", rewriting(func(e *router.Settled) { e.Received++ })},
-		{"accounts", "{kind: drop, router: b, at: 500ms}", rewriting(func(e *router.Settled) { e.Received = 0 })},
+		{shiftRate, "", "optimality"},
+		{payNothing, "", "rationality"},
+		{inflateBalance, "", "accounts"},
+		{countOneMore, "", "accounts"},
+		{countNone, "{kind: drop, router: b, at: 500ms}", "accounts"},
 	} {
-		r := simtest.Simulate(t, twoPathMarket(t, "osma", "", demandOfTwo, c.faults), c.wrap)
-		if r.Verdicts[experiment.Property(c.violated)] != experiment.Violated {
-			t.Errorf("%s is not violated: %s", c.violated, simtest.Exceptions(r.Result))
-		}
+		x := twoPathMarket(t, "osma", "", demandOfTwo, c.faults)
+		simtest.Simulate(t, x, c.sabotage.Wrap).ExpectViolated(t, c.violated)
 	}
 }
 
 func TestARequestThatNeverReachesTheCentreIsInconclusive(t *testing.T) {
 	simtest.Simulate(t, twoPathMarket(t, "osma", "", demandOfTwo, "{kind: crash, router: d, at: 500ms}")).
-		Expect(t, unpromised+", rationality inconclusive, truthfulness inconclusive, accounts inconclusive", "")
+		Expect(t, simtest.Unpromised+", rationality inconclusive, truthfulness inconclusive, accounts inconclusive", "")
 }
 
 func TestAPathThatDeliversOnlyAfterTheReceiptLeavesItsPayInDoubt(t *testing.T) {
 	simtest.Simulate(t, twoPathMarket(t, "osma", "", demandOfTwo, "{kind: delay, router: a1, by: 200ms}")).
-		Expect(t, unpromised+", rationality inconclusive, accounts inconclusive", "")
+		Expect(t, simtest.Unpromised+", rationality inconclusive, accounts inconclusive", "")
 }
 
 func TestQueueingDoesNotCostAPathItsPay(t *testing.T) {
-	r := simtest.Simulate(t, simtest.Parse(t, `topology: {links: [[s, a1], [a1, a2], [a2, d], [s, b], [b, d]], rate: 200kbps}
+	r := simtest.SimulateYAML(t, `topology: {links: [[s, a1], [a1, a2], [a2, d], [s, b], [b, d]], rate: 200kbps}
 protocol: osma
-flows: [{from: s, to: d, demand: 4}]`)).Expect(t, unpromised, "")
+flows: [{from: s, to: d, demand: 4}]`).Expect(t, simtest.Unpromised, "")
 	if marketOf(r).Accounts["b"] <= 0 {
 		t.Errorf("got accounts %v", marketOf(r).Accounts)
 	}
 }
 
 func TestSimultaneousRequestsShowTheirTrueCostAndAreNotJudged(t *testing.T) {
-	r := simtest.Simulate(t, twoPathMarket(t, "smr", "", "&f {from: s, to: d, demand: 8}, *f", "")).Expect(t, unpromised+", rationality not-applicable", "")
+	r := simtest.Simulate(t, twoPathMarket(t, "smr", "", "&f {from: s, to: d, demand: 8}, *f", ""))
+	r.Expect(t, simtest.Unpromised+", rationality not-applicable", "")
 	// It offered 4 units from 0, at 12, and carried them from 4, at 28.
 	if second := marketOf(r).Requests[1]; !second.Overlapped || second.Paths[0].Relays[0].Utility != -16 {
 		t.Errorf("got %+v", second)
@@ -154,21 +177,29 @@ func TestSimultaneousRequestsShowTheirTrueCostAndAreNotJudged(t *testing.T) {
 }
 
 func TestRequestsThatAllOverlapAreNotJudged(t *testing.T) {
-	r := simtest.Simulate(t, simtest.Parse(t, `topology: {links: [[s, a1], [a1, a2], [a2, d], [s, b1], [b1, b2], [b2, d]]}
+	r := simtest.SimulateYAML(t, `topology: {links: [[s, a1], [a1, a2], [a2, d], [s, b1], [b1, b2], [b2, d]]}
 protocol: smr
-flows: [{from: s, to: d, demand: 2}, {from: d, to: s, demand: 2}]`)).Expect(t, unpromised+", rationality not-applicable", "")
+flows: [{from: s, to: d, demand: 2}, {from: d, to: s, demand: 2}]`)
+	r.Expect(t, simtest.Unpromised+", rationality not-applicable", "")
 	if requests := marketOf(r).Requests; !requests[0].Overlapped || !requests[1].Overlapped {
 		t.Errorf("got %+v", requests)
 	}
 }
 
 func TestASliverOfBandwidthIsTestedToo(t *testing.T) {
-	r := simtest.Simulate(t, twoPathMarket(t, "osma, offer: {capacity: 100}", "capacity: 0.1", "{from: s, to: d, demand: 100, messages: 10}", "{kind: misreport, router: a1, bandwidth: 4}"))
-	if p := marketOf(r.Expect(t, unpromised, "")).Requests[0].Paths[0]; p.Sent != 1 || p.Relays[0].Payment != 0 {
+	const (
+		flow = "{from: s, to: d, demand: 100, messages: 10}"
+		lie  = "{kind: misreport, router: a1, bandwidth: 4}"
+	)
+	r := simtest.Simulate(t, twoPathMarket(t, "osma, offer: {capacity: 100}", "capacity: 0.1", flow, lie))
+	r.Expect(t, simtest.Unpromised, "")
+	if p := marketOf(r).Requests[0].Paths[0]; p.Sent != 1 || p.Relays[0].Payment != 0 {
 		t.Errorf("got %+v", p)
 	}
 }
 
 func TestASmallDemandOnALargeLoadKeepsItsDigits(t *testing.T) {
-	simtest.Simulate(t, twoPathMarket(t, "osma, offer: {capacity: 1e9, available: 5e8}", "", "{from: s, to: d, demand: 0.001}", "")).Expect(t, unpromised, "")
+	const halfFull = "osma, offer: {capacity: 1e9, available: 5e8}"
+	r := simtest.Simulate(t, twoPathMarket(t, halfFull, "", "{from: s, to: d, demand: 0.001}", ""))
+	r.Expect(t, simtest.Unpromised, "")
 }
