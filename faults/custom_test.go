@@ -13,10 +13,10 @@ import (
 	"byzlab/topologies"
 )
 
-const (
-	corrupt topologies.ID = 1 // the middle of the line 0–1–2
-	faultID               = 7
-)
+// corrupt is the middle of the line 0–1–2.
+const corrupt topologies.ID = 1
+
+const faultID = 7
 
 // textCodec reads packets like "route 5 hello": a kind, a sequence number and any content.
 type textCodec struct{ router.Codec }

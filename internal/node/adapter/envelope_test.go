@@ -10,15 +10,22 @@ import (
 )
 
 func FuzzEnvelope(f *testing.F) {
-	f.Add(seal(&router.Packet{Kind: router.Route, Mode: router.EndToEnd, Path: topologies.Path{0, 300}, Payload: []byte("load")}, []byte("a load of bytes")))
+	route := router.Packet{
+		Kind:    router.Route,
+		Mode:    router.EndToEnd,
+		Path:    topologies.Path{0, 300},
+		Payload: []byte("load"),
+	}
+	f.Add(seal(&route, []byte("a load of bytes")))
 	f.Add(seal(&router.Packet{Kind: router.Control}, nil))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		var first, second router.Packet
 		if (envelope{}).Decode(data, &first) != "" {
 			return
 		}
-		if reason := (envelope{}).Decode(seal(&first, first.Signature), &second); reason != "" ||
-			!bytes.Equal(first.Signature, second.Signature) || first.Attempt != second.Attempt || !reflect.DeepEqual(first.Path, second.Path) {
+		reason := envelope{}.Decode(seal(&first, first.Signature), &second)
+		sameLabel := first.Attempt == second.Attempt && reflect.DeepEqual(first.Path, second.Path)
+		if reason != "" || !sameLabel || !bytes.Equal(first.Signature, second.Signature) {
 			t.Errorf("%+v comes back as %+v, %q", first, second, reason)
 		}
 	})
@@ -27,9 +34,16 @@ func FuzzEnvelope(f *testing.F) {
 func TestAChangedPayloadIsPutWhereTheMessageWas(t *testing.T) {
 	for packet, want := range map[string]string{"<load>": "<toad>", "load": "toad", "abc": "acc"} {
 		var p router.Packet
-		(envelope{}).Decode(seal(&router.Packet{Kind: router.Route, Path: topologies.Path{0, 1}, Payload: []byte("load")}, []byte(packet)), &p)
-		if p.Payload = map[bool][]byte{true: {1}, false: []byte("toad")}[p.Payload == nil]; !bytes.HasSuffix((envelope{}).Encode(&p, 0, 1, nil), []byte(want)) {
-			t.Errorf("%q becomes %q, want %q", packet, (envelope{}).Encode(&p, 0, 1, nil), want)
+		route := router.Packet{Kind: router.Route, Path: topologies.Path{0, 1}, Payload: []byte("load")}
+		envelope{}.Decode(seal(&route, []byte(packet)), &p)
+		if p.Payload == nil {
+			p.Payload = []byte{1} // what tampering makes of a message that was not found
+		} else {
+			p.Payload = []byte("toad")
+		}
+		got := envelope{}.Encode(&p, 0, 1, nil)
+		if !bytes.HasSuffix(got, []byte(want)) {
+			t.Errorf("%q becomes %q, want %q", packet, got, want)
 		}
 	}
 }

@@ -27,7 +27,8 @@ func lab(t *testing.T, replacements ...string) (config, keys string) {
 	for _, name := range []string{"experiment.resolved.yaml", "router-1.yaml", "router-1.keys"} {
 		text, err := os.ReadFile(filepath.Join("testdata/v1", name))
 		testkit.Must(t, err)
-		testkit.Must(t, os.WriteFile(filepath.Join(dir, name), []byte(strings.NewReplacer(replacements...).Replace(string(text))), 0o600))
+		replaced := strings.NewReplacer(replacements...).Replace(string(text))
+		testkit.Must(t, os.WriteFile(filepath.Join(dir, name), []byte(replaced), 0o600))
 	}
 	return filepath.Join(dir, "router-1.yaml"), filepath.Join(dir, "router-1.keys")
 }
@@ -82,14 +83,16 @@ func TestARouterCountsBadPacketsByReasonAndRunsOn(t *testing.T) {
 func TestACrashFaultEndsARouterStartedByHand(t *testing.T) {
 	reserved, address := socket(t)
 	reserved.Close()
-	config, keys := lab(t, "127.0.0.1:7001", address.String(), "topology:", "faults: [{kind: crash, router: d}]\ntopology:")
-	if err := serve.ByHand(t.Context(), builtin.Catalog(), config, keys, io.Discard); !errors.Is(err, serve.ErrCrashed) {
+	const crash = "faults: [{kind: crash, router: d}]\n"
+	config, keys := lab(t, "127.0.0.1:7001", address.String(), "topology:", crash+"topology:")
+	err := serve.ByHand(t.Context(), builtin.Catalog(), config, keys, io.Discard)
+	if !errors.Is(err, serve.ErrCrashed) {
 		t.Errorf("got %v", err)
 	}
 }
 
 func TestMistakesInAConfigGetTheirPlace(t *testing.T) {
-	for _, c := range [][3]string{
+	for _, c := range []struct{ from, to, want string }{
 		{`router: "d"`, `router: "e"`, `3:9: router: the experiment has no router "e"`},
 		{"127.0.0.1:7001", "localhost", `4:9: listen: "localhost" is not an IP address and a port`},
 		{"127.0.0.1:7000", "127.0.0.1:7001", "6:8: 127.0.0.1:7001 is used twice"},
@@ -97,9 +100,10 @@ func TestMistakesInAConfigGetTheirPlace(t *testing.T) {
 		{"\n  \"s\": \"127.0.0.1:7000\"", " {}", `5:8: the neighbour "s" has no address`},
 		{"peers", "peer", `5:1: unknown key "peer"`},
 	} {
-		config, _ := lab(t, c[0], c[1])
-		if _, err := serve.ReadConfig(config, builtin.Catalog()); err == nil || !strings.HasPrefix(err.Error(), fmt.Sprintf("%s:%s", config, c[2])) {
-			t.Errorf("got %v, want %s", err, c[2])
+		config, _ := lab(t, c.from, c.to)
+		_, err := serve.ReadConfig(config, builtin.Catalog())
+		if err == nil || !strings.HasPrefix(err.Error(), fmt.Sprintf("%s:%s", config, c.want)) {
+			t.Errorf("got %v, want %s", err, c.want)
 		}
 	}
 }

@@ -10,13 +10,33 @@ import (
 
 func examples() []Event {
 	attempt := router.Attempt{Stream: router.Stream{Source: 300, Destination: 2, Epoch: 1 << 60}, Sequence: 9}
-	packet := Event{Time: 1 << 40, Late: 2, Timer: 3, Kind: Send, Peer: 4, Attempt: attempt, Packet: router.Ack, Bytes: 1000}
-	received, whole := packet, packet
+	sent := Event{
+		Time:    1 << 40,
+		Late:    2,
+		Timer:   3,
+		Kind:    Send,
+		Peer:    4,
+		Attempt: attempt,
+		Packet:  router.Ack,
+		Bytes:   1000,
+	}
+	received := sent
 	received.Kind = Receive
-	whole.Message, whole.Mode, whole.Count, whole.Flow, whole.Fault, whole.Reason, whole.Digest = 5, router.HopByHop, 6, 7, 8, Lost, Digest{1, 15: 2}
-	whole.Path, whole.Evidence, whole.Value, whole.Weights, whole.Data = topologies.Path{1, 200}, []router.Attempt{attempt}, -0.5, []float64{0, 1e-300}, []byte("data")
+	whole := sent
+	whole.Message = 5
+	whole.Mode = router.HopByHop
+	whole.Count = 6
+	whole.Flow = 7
+	whole.Fault = 8
+	whole.Reason = Lost
+	whole.Digest = Digest{1, 15: 2}
+	whole.Path = topologies.Path{1, 200}
+	whole.Evidence = []router.Attempt{attempt}
+	whole.Value = -0.5
+	whole.Weights = []float64{0, 1e-300}
+	whole.Data = []byte("data")
 	whole.Detail = []byte(`{"capacity":2}`)
-	return []Event{packet, whole, received, {Kind: Stop}}
+	return []Event{sent, whole, received, {Kind: Stop}}
 }
 
 func unpack(b Batch) (events []Event, err error) {
