@@ -103,24 +103,29 @@ var _ = Describe("The manual", func() {
 		})
 	}
 
-	It("quotes the example's code as it is", func() {
-		var source string
-		for _, pattern := range []string{"../docs/flood/*.go", "../docs/flood/cmd/*/*.go"} {
-			paths, _ := filepath.Glob(pattern)
-			for _, path := range paths {
-				source += textOf(path)
+	DescribeTable("quotes the example's code as it is",
+		func(page, module string) {
+			var source string
+			for _, pattern := range []string{"*.go", "cmd/*/*.go"} {
+				paths, _ := filepath.Glob(filepath.Join("../docs", module, pattern))
+				for _, path := range paths {
+					source += textOf(path)
+				}
 			}
-		}
-		quoted := 0
-		for _, block := range codeBlock.FindAllStringSubmatch(textOf("../docs/own-protocol.md"), -1) {
-			language, code := block[2], block[3]
-			if language == "go" {
-				quoted++
-				Expect(strings.Contains(source, code)).To(BeTrue(), code)
+			quoted := 0
+			for _, block := range codeBlock.FindAllStringSubmatch(textOf(filepath.Join("../docs", page)), -1) {
+				language, code := block[2], block[3]
+				if language == "go" {
+					quoted++
+					Expect(strings.Contains(source, code)).To(BeTrue(), code)
+				}
 			}
-		}
-		Expect(quoted).To(BeNumerically(">", 3))
-	})
+			Expect(quoted).To(BeNumerically(">", 3))
+		},
+		EntryDescription("in %s, from docs/%s"),
+		Entry(nil, "own-protocol.md", "flood"),
+		Entry(nil, "extending.md", "dv"),
+	)
 
 	It("has links that lead somewhere, and lists each page in the README", func() {
 		readme := textOf("../README.md") + "(docs/README.md)" // it need not list itself
