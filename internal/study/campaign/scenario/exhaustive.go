@@ -29,10 +29,44 @@ type Stage struct {
 
 // Stages returns the default ones.
 func Stages() []Stage {
-	return []Stage{{8, 1, 3, Full}, {8, 2, 1, Full}, {4, 4, 1, Core}}
+	return []Stage{
+		{Hops: 8, Corrupt: 1, Actions: 3, Menu: Full},
+		{Hops: 8, Corrupt: 2, Actions: 1, Menu: Full},
+		{Hops: 4, Corrupt: 4, Actions: 1, Menu: Core},
+	}
 }
 
-// An Exhaustive numbers every combination of its stages. A stage leaves out the sets of routers for which an earlier one does as much.
+// covers reports whether s tries all that another stage would for some number of corrupt routers on a path.
+func (s Stage) covers(other Stage, hops, corrupt int) bool {
+	return hops <= s.Hops && corrupt <= s.Corrupt &&
+		s.Actions >= other.Actions && (s.Menu == Full || other.Menu == Core)
+}
+
+func (s Stage) describe(destination Destination, combinations int) string {
+	var who string
+	switch destination {
+	case Never:
+		who = "relays"
+	case Sometimes:
+		who = "routers, among the relays and the destination"
+	case Always:
+		who = "routers, one of them the destination"
+	}
+	const format = "On paths of 1 to %d hops, each set of up to %d corrupt %s, " +
+		"unless an earlier line does as much for it. " +
+		"Each router acts on up to %d of ROUTE, ACK and SUSPECT, from the %s menu: %d combinations."
+	return fmt.Sprintf(format, s.Hops, s.Corrupt, who, s.Actions, s.Menu, combinations)
+}
+
+// commonRules describes what all stages have in common.
+const commonRules = "Each scenario has one message, 4 ms links and an honest way round. " +
+	"An action holds for every attempt. " +
+	"A router signs with the keys of the farthest partner that could be the author. " +
+	"It hands a packet to the next partner on its way, " +
+	"or else to one more corrupt router that is next to the whole path. " +
+	"A destination has the actions on the packets that it sees."
+
+// An Exhaustive numbers every combination of its stages. A stage skips the sets of routers that an earlier one covers.
 type Exhaustive struct {
 	seed      uint64
 	protocols []Protocol
@@ -44,34 +78,21 @@ type Exhaustive struct {
 
 // A block is the combinations for one set of routers on one path.
 type block struct {
-	first, hops int
-	corrupt     []topologies.ID // a router's number is its position
-	choices     [][]strategy    // for each of them
+	first   int // the round of its first combination
+	hops    int
+	corrupt []topologies.ID // a router's number is its position
+	choices [][]strategy    // for each of them
 }
 
 // NewExhaustive counts the combinations.
 func NewExhaustive(seed uint64, protocols []Protocol, stages []Stage, destination Destination) (*Exhaustive, error) {
 	e := &Exhaustive{seed: seed, protocols: protocols}
-	who := map[Destination]string{Never: "relays", Sometimes: "routers, among the relays and the destination", Always: "routers, one of them the destination"}
 	for i, s := range stages {
-		before, choices := e.Rounds, map[bool][]strategy{false: s.Menu.strategies(s.Actions, false), true: s.Menu.strategies(s.Actions, true)}
-		for hops := 1; hops <= s.Hops; hops++ {
-			for set := uint(1); set < 1<<hops; set++ {
-				covers := func(other Stage) bool {
-					return hops <= other.Hops && bits.OnesCount(set) <= other.Corrupt && other.Actions >= s.Actions && (other.Menu == Full || s.Menu == Core)
-				}
-				last := set>>(hops-1) == 1
-				if slices.IndexFunc(stages, covers) != i || (last && destination == Never) || (!last && destination == Always) {
-					continue
-				}
-				if err := e.addBlock(hops, set, choices); err != nil {
-					return nil, err
-				}
-			}
+		before := e.Rounds
+		if err := e.addStage(s, stages[:i], destination); err != nil {
+			return nil, err
 		}
-		e.Covers = append(e.Covers, fmt.Sprintf(
-			"On paths of 1 to %d hops, each set of up to %d corrupt %s, unless an earlier line does as much for it. Each router acts on up to %d of ROUTE, ACK and SUSPECT, from the %s menu: %d combinations.",
-			s.Hops, s.Corrupt, who[destination], s.Actions, s.Menu, e.Rounds-before))
+		e.Covers = append(e.Covers, s.describe(destination, e.Rounds-before))
 	}
 	if e.Rounds == 0 {
 		return nil, fmt.Errorf("a path of one hop has no relay, so there is nothing to combine; raise hops")
@@ -81,24 +102,52 @@ func NewExhaustive(seed uint64, protocols []Protocol, stages []Stage, destinatio
 			e.Covers = append(e.Covers, menu.describe()...)
 		}
 	}
-	e.Covers = append(e.Covers, "Each scenario has one message, 4 ms links and an honest way round. An action holds for every attempt. "+
-		"A router signs with the keys of the farthest partner that could be the author. It hands a packet to the next partner on its way, "+
-		"or else to one more corrupt router that is next to the whole path. A destination has the actions on the packets that it sees.")
+	e.Covers = append(e.Covers, commonRules)
 	return e, nil
 }
 
-func (e *Exhaustive) addBlock(hops int, set uint, choices map[bool][]strategy) error {
-	b, count := block{first: e.Rounds, hops: hops}, 1
+// addStage adds a block for each set of corrupt routers on each path. Bit i of a set is the router at position i + 1.
+func (e *Exhaustive) addStage(s Stage, earlier []Stage, destination Destination) error {
+	ofRelay := s.Menu.strategies(s.Actions, false)
+	ofDestination := s.Menu.strategies(s.Actions, true)
+	for hops := 1; hops <= s.Hops; hops++ {
+		for set := uint(1); set < 1<<hops; set++ {
+			size := bits.OnesCount(set)
+			covered := slices.ContainsFunc(earlier, func(other Stage) bool { return other.covers(s, hops, size) })
+			hasDestination := set>>(hops-1) == 1
+			excluded := (hasDestination && destination == Never) || (!hasDestination && destination == Always)
+			if size > s.Corrupt || covered || excluded {
+				continue
+			}
+			if err := e.addBlock(hops, set, ofRelay, ofDestination); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+func (e *Exhaustive) addBlock(hops int, set uint, ofRelay, ofDestination []strategy) error {
+	b := block{first: e.Rounds, hops: hops}
+	count := 1
 	for position := 1; position <= hops; position++ {
 		if set>>(position-1)&1 == 0 {
 			continue
 		}
-		b.corrupt, b.choices = append(b.corrupt, topologies.ID(position)), append(b.choices, choices[position == hops])
-		if count *= len(choices[position == hops]); e.Rounds+count > MaxRounds {
-			return fmt.Errorf("this makes more than the limit of %d combinations; lower hops, corrupt or actions, or use the core menu", MaxRounds)
+		choices := ofRelay
+		if position == hops {
+			choices = ofDestination
+		}
+		b.corrupt = append(b.corrupt, topologies.ID(position))
+		b.choices = append(b.choices, choices)
+		count *= len(choices)
+		if e.Rounds+count > MaxRounds {
+			return fmt.Errorf("this makes more than the limit of %d combinations; "+
+				"lower hops, corrupt or actions, or use the core menu", MaxRounds)
 		}
 	}
-	e.blocks, e.Rounds = append(e.blocks, b), e.Rounds+count
+	e.blocks = append(e.blocks, b)
+	e.Rounds += count
 	return nil
 }
 
@@ -107,15 +156,21 @@ func (e *Exhaustive) Scenario(protocol, round int, _ time.Duration) (*experiment
 	b := e.blocks[sort.Search(len(e.blocks), func(i int) bool { return e.blocks[i].first > round })-1]
 	x := &experiment.Experiment{Script: experiment.Script{Seed: e.seed, Protocol: e.protocols[protocol].Protocol}}
 	flow := experiment.NewFlow(0, topologies.ID(b.hops))
-	flow.Messages, flow.Size = 1, 16
+	flow.Messages = 1
+	flow.Size = 16
 	x.Flows = []experiment.Flow{flow}
 
-	fault, digits := experiment.NewFault(experiment.Byzantine, slices.Clone(b.corrupt)...), round-b.first
+	fault := experiment.NewFault(experiment.Byzantine, slices.Clone(b.corrupt)...)
+	// The place in the block is a mixed-radix number. Each digit chooses one router's strategy.
+	digits := round - b.first
 	for i, id := range b.corrupt {
 		for _, m := range b.choices[i][digits%len(b.choices[i])] {
-			m.Router, m.Partner = id, b.partner(i, m)
-			m.On, m.Packet = inDialect(x.Protocol, m.On), inDialect(x.Protocol, m.Packet)
-			if fault.Moves = append(fault.Moves, m); !slices.Contains(fault.Routers, m.Partner) {
+			m.Router = id
+			m.Partner = b.partner(i, m)
+			m.On = inDialect(x.Protocol, m.On)
+			m.Packet = inDialect(x.Protocol, m.Packet)
+			fault.Moves = append(fault.Moves, m)
+			if !slices.Contains(fault.Routers, m.Partner) {
 				fault.Routers = append(fault.Routers, m.Partner)
 			}
 		}
@@ -129,10 +184,13 @@ func (e *Exhaustive) Scenario(protocol, round int, _ time.Duration) (*experiment
 	return x, err
 }
 
+// outsider is a corrupt router off the path. It takes the packets that are handed on when no partner is on their way.
 func (b block) outsider() topologies.ID { return topologies.ID(b.hops + 1) }
 
+// partner returns the router whose keys sign a move of the i-th corrupt router, or to which the move hands a packet.
 func (b block) partner(i int, m move.Move) topologies.ID {
-	last, next := len(b.corrupt)-1, i-1
+	last := len(b.corrupt) - 1
+	next := i - 1 // an answer travels towards the source
 	if m.On == router.Route {
 		next = i + 1
 	}
@@ -149,7 +207,7 @@ func (b block) partner(i int, m move.Move) topologies.ID {
 	return b.corrupt[next]
 }
 
-// graph is the path, a costly link round it, and if it is wanted the outsider.
+// graph returns the path, a costly link that bypasses it, and the outsider if it is wanted.
 func (b block) graph(withOutsider bool) (*topologies.Graph, error) {
 	var routers []topologies.Router
 	var links []topologies.Link
@@ -159,7 +217,8 @@ func (b block) graph(withOutsider bool) (*topologies.Graph, error) {
 		links = append(links, l)
 	}
 	for id := range b.outsider() {
-		if routers = append(routers, topologies.Router{Name: "p" + strconv.Itoa(int(id))}); id > 0 {
+		routers = append(routers, topologies.Router{Name: "p" + strconv.Itoa(int(id))})
+		if id > 0 {
 			links = append(links, topologies.NewLink(id-1, id))
 		}
 		if withOutsider {

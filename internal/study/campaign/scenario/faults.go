@@ -8,8 +8,8 @@ import (
 	"byzlab/topologies"
 )
 
-// Faults lists the kinds that a search of some protocols uses unless it is told others. The rest break no promise, or
-// do as these do.
+// Faults lists the kinds of fault that a search of some protocols uses by default. The other kinds either cannot
+// violate a property, or add nothing to these.
 func Faults(protocols experiment.Profiles) []experiment.FaultKind {
 	kinds := slices.DeleteFunc(experiment.StandardFaultKinds(), func(k experiment.FaultKind) bool {
 		return k == experiment.Eavesdrop || k == experiment.Reshape
@@ -24,18 +24,19 @@ func Faults(protocols experiment.Profiles) []experiment.FaultKind {
 	return kinds
 }
 
-// A choice is the adversary's kinds of fault that suit one scenario.
-type choice struct {
+// faultKinds are those of the adversary's kinds of fault that suit one scenario.
+type faultKinds struct {
 	ofLinks, ofRouters []experiment.FaultKind
 	// own are those of ofRouters that were written for the protocol.
 	own       []experiment.FaultKind
 	byzantine bool
 }
 
-func (d *drawing) choice(corrupt int) (c choice) {
-	profile := d.x.Protocol.Profile()
+// usableKinds leaves out the kinds that the protocol does not support, or that need more corrupt routers.
+func (g *generator) usableKinds(corrupt int) (c faultKinds) {
+	profile := g.x.Protocol.Profile()
 	known := profile.FaultKinds()
-	for _, kind := range d.Adversary.Faults {
+	for _, kind := range g.Adversary.Faults {
 		switch {
 		case !slices.Contains(known, kind), profile.Opaque && experiment.NewFault(kind).Forges():
 		case kind.OfLink():
@@ -53,79 +54,99 @@ func (d *drawing) choice(corrupt int) (c choice) {
 	return c
 }
 
-func (d *drawing) faults() {
-	corrupt := d.coalition()
-	c := d.choice(len(corrupt))
+// faults draws the corrupt routers and their faults. It may add a faulty link and a restart, and does so whenever
+// the scenario would otherwise have no fault.
+func (g *generator) faults() {
+	corrupt := g.coalition()
+	kinds := g.usableKinds(len(corrupt))
 	// Among so many standard faults, a protocol's own would seldom be drawn.
-	if len(c.own) > 0 && d.oneIn(2) {
-		c.ofRouters = c.own
-		c.byzantine = false
+	if len(kinds.own) > 0 && g.oneIn(2) {
+		kinds.ofRouters = kinds.own
+		kinds.byzantine = false
 	}
-	named, ofLinks := c.ofRouters, c.ofLinks
-	byPacket := c.byzantine && (len(named) == 0 || !d.oneIn(3))
-	if byPacket {
+	byzantine := kinds.byzantine && (len(kinds.ofRouters) == 0 || !g.oneIn(3))
+	if byzantine {
 		f := experiment.NewFault(experiment.Byzantine, corrupt...)
-		f.Moves = d.moves(corrupt)
-		d.x.Faults = append(d.x.Faults, f)
+		f.Moves = g.moves(corrupt)
+		g.x.Faults = append(g.x.Faults, f)
 	}
-	if len(named) > 0 && (!byPacket || d.oneIn(4)) {
-		for i := range 1 + d.IntN(len(corrupt)+1) {
-			kind := pick(d, named...)
-			if first := i % len(corrupt); kind.Colludes() {
-				d.addFault(kind, corrupt...)
-			} else {
-				d.addFault(kind, corrupt[first])
-			}
-		}
+	if len(kinds.ofRouters) > 0 && (!byzantine || g.oneIn(4)) {
+		g.addRouterFaults(kinds.ofRouters, corrupt)
 	}
-	if len(ofLinks) > 0 && (len(d.x.Faults) == 0 || d.oneIn(6)) {
-		path := d.pathAround(corrupt[:d.IntN(len(corrupt)+1)])
-		hop := d.IntN(path.Hops())
-		d.addFault(pick(d, ofLinks...), path[hop], path[hop+1])
+	if len(kinds.ofLinks) > 0 && (len(g.x.Faults) == 0 || g.oneIn(6)) {
+		g.addLinkFault(kinds.ofLinks, corrupt)
 	}
-	if d.Adversary.Restarts && (len(d.x.Faults) == 0 || d.oneIn(5)) {
-		flow := pick(d, d.x.Flows...)
-		restart := experiment.NewFault(experiment.Crash, pick(d, flow.From, flow.To))
-		restart.At, restart.For = d.upTo(d.span/2), time.Microsecond+d.upTo(pick(d, d.delta, d.timer))
-		d.x.Faults = append(d.x.Faults, restart)
+	if g.Adversary.Restarts && (len(g.x.Faults) == 0 || g.oneIn(5)) {
+		g.addRestart()
 	}
 }
 
-// coalition puts routers where traffic goes: on a flow's first path, on the path
-// that it takes once those so far are avoided, or beside a path, where they can inject.
-func (d *drawing) coalition() (corrupt []topologies.ID) {
-	a, destination := d.Adversary, d.x.Flows[0].To
+// addRouterFaults gives faults to the corrupt routers in turn. A fault that needs collusion goes to all of them.
+func (g *generator) addRouterFaults(kinds []experiment.FaultKind, corrupt []topologies.ID) {
+	for i := range 1 + g.IntN(len(corrupt)+1) {
+		kind := pick(g, kinds...)
+		next := corrupt[i%len(corrupt)]
+		if kind.Colludes() {
+			g.addFault(kind, corrupt...)
+		} else {
+			g.addFault(kind, next)
+		}
+	}
+}
+
+// addLinkFault puts a fault on the path that a flow takes once it avoids some of the corrupt routers.
+func (g *generator) addLinkFault(kinds []experiment.FaultKind, corrupt []topologies.ID) {
+	path := g.pathAround(corrupt[:g.IntN(len(corrupt)+1)])
+	hop := g.IntN(path.Hops())
+	g.addFault(pick(g, kinds...), path[hop], path[hop+1])
+}
+
+// addRestart crashes one end of a flow for a short time.
+func (g *generator) addRestart() {
+	flow := pick(g, g.x.Flows...)
+	restart := experiment.NewFault(experiment.Crash, pick(g, flow.From, flow.To))
+	restart.At = g.upTo(g.span / 2)
+	restart.For = time.Microsecond + g.upTo(pick(g, g.delta, g.timer))
+	g.x.Faults = append(g.x.Faults, restart)
+}
+
+// coalition draws the corrupt routers, in places where they meet traffic. Each is on a flow's first path, or on the
+// detour around those drawn so far, or beside a path, from where it can inject packets.
+func (g *generator) coalition() (corrupt []topologies.ID) {
+	const onDetour, besidePath = 0, 1 // of four places; the other two are on the first path
+	a := g.Adversary
+	destination := g.x.Flows[0].To
 	if a.MaxCorrupt == 0 {
 		return nil
 	}
-	isSource := slices.ContainsFunc(d.x.Flows, func(f experiment.Flow) bool { return f.From == destination })
-	if a.Destination == Always || (a.Destination == Sometimes && d.oneIn(3) && !isSource) {
+	isSource := slices.ContainsFunc(g.x.Flows, func(f experiment.Flow) bool { return f.From == destination })
+	if a.Destination == Always || (a.Destination == Sometimes && g.oneIn(3) && !isSource) {
 		corrupt = append(corrupt, destination)
 	}
-	size := 1 + d.IntN(a.MaxCorrupt)
+	size := 1 + g.IntN(a.MaxCorrupt)
 	for try := 0; len(corrupt) < size && try < 4*size; try++ {
 		var avoided []topologies.ID
-		place := d.IntN(4)
-		if place == 0 {
+		place := g.IntN(4)
+		if place == onDetour {
 			avoided = corrupt
 		}
-		// Near the source, a router has the most honest ones beyond it to mislead.
-		path := d.pathAround(avoided)
-		id := path[1+min(d.IntN(path.Hops()), d.IntN(path.Hops()))]
-		if place == 1 && len(corrupt) > 0 {
-			id = pick(d, d.x.Graph.Neighbours(pick(d, path...))...).Router
+		path := g.pathAround(avoided)
+		// The lesser of two draws favours routers near the source, which have more honest routers to mislead.
+		id := path[1+min(g.IntN(path.Hops()), g.IntN(path.Hops()))]
+		if place == besidePath && len(corrupt) > 0 {
+			id = pick(g, g.x.Graph.Neighbours(pick(g, path...))...).Router
 		}
-		if !d.x.IsEnd(id) && !slices.Contains(corrupt, id) {
+		if !g.x.IsEnd(id) && !slices.Contains(corrupt, id) {
 			corrupt = append(corrupt, id)
 		}
 	}
 	return corrupt
 }
 
-// pathAround returns the path of one of the flows that has the fewest of some routers.
-func (d *drawing) pathAround(avoided []topologies.ID) topologies.Path {
-	f := pick(d, d.x.Flows...)
-	return d.x.Graph.BestPath(f.From, f.To, func(step topologies.Neighbour) topologies.Penalty {
+// pathAround draws a flow, and returns its best path among those with the fewest avoided routers.
+func (g *generator) pathAround(avoided []topologies.ID) topologies.Path {
+	f := pick(g, g.x.Flows...)
+	return g.x.Graph.BestPath(f.From, f.To, func(step topologies.Neighbour) topologies.Penalty {
 		if slices.Contains(avoided, step.Router) {
 			return 1
 		}
@@ -133,34 +154,37 @@ func (d *drawing) pathAround(avoided []topologies.ID) topologies.Path {
 	})
 }
 
-func (d *drawing) addFault(kind experiment.FaultKind, routers ...topologies.ID) {
-	f := d.x.Protocol.NewFault(kind, routers...)
-	if attack, _ := d.x.Protocol.Profile().Attack(kind); len(attack.Options) > 0 {
-		f.Options = d.options(attack.Options)
+func (g *generator) addFault(kind experiment.FaultKind, routers ...topologies.ID) {
+	f := g.x.Protocol.NewFault(kind, routers...)
+	if attack, _ := g.x.Protocol.Profile().Attack(kind); len(attack.Options) > 0 {
+		f.Options = g.options(attack.Options)
 	}
 	if _, variants := kind.Variants(); variants != nil {
-		if f.Variant = pick(d, variants...); d.x.Protocol.Profile().Opaque && f.Forges() {
+		f.Variant = pick(g, variants...)
+		if g.x.Protocol.Profile().Opaque && f.Forges() {
 			f.Variant = variants[0]
 		}
 	}
-	if kind == experiment.Delay && d.oneIn(2) {
-		f.Variant, f.By = "", d.someDelay()
+	if kind == experiment.Delay && g.oneIn(2) {
+		f.Variant = ""
+		f.By = g.someDelay()
 	}
 	if kind == experiment.Reshape {
-		f.Way.Delay = d.someDelay()
+		f.Way.Delay = g.someDelay()
 	}
-	if d.oneIn(2) {
-		f.At, f.For = d.upTo(d.span/2), pick(d, 0, time.Microsecond+d.upTo(d.span))
+	if g.oneIn(2) {
+		f.At = g.upTo(g.span / 2)
+		f.For = pick(g, 0, time.Microsecond+g.upTo(g.span))
 	}
-	if kind == experiment.Loss || d.oneIn(3) {
-		f.Probability = pick(d, 0.25, 0.5, 0.75)
+	if kind == experiment.Loss || g.oneIn(3) {
+		f.Probability = pick(g, 0.25, 0.5, 0.75)
 	}
-	if d.oneIn(6) {
-		f.Direction = pick(d, experiment.Forward, experiment.Backward)
+	if g.oneIn(6) {
+		f.Direction = pick(g, experiment.Forward, experiment.Backward)
 	}
-	d.x.Faults = append(d.x.Faults, f)
+	g.x.Faults = append(g.x.Faults, f)
 }
 
-func (d *drawing) someDelay() time.Duration {
-	return time.Microsecond + d.upTo(pick(d, d.delta, 4*d.delta, d.timer, 3*d.timer))
+func (g *generator) someDelay() time.Duration {
+	return time.Microsecond + g.upTo(pick(g, g.delta, 4*g.delta, g.timer, 3*g.timer))
 }

@@ -17,52 +17,35 @@ const (
 	Core Menu = "core"
 )
 
-// An action is one entry of a menu. Its moves lack their routers.
+// An action is one entry of a menu. The routers of its moves are filled in for each scenario.
 type action struct {
 	name  string
 	moves []move.Move
-	core  bool
+	core  bool // it is on the core menu too
 	// atDestination says that the last router of a path can take it too.
 	atDestination bool
 }
 
+// actionsOn lists the full menu for a kind of packet. The order decides the numbers of the scenarios.
 func actionsOn(kind router.PacketKind) []action {
-	drop, answer := move.Move{Do: move.Drop}, kind != router.Route
-	sign := func(packet router.PacketKind) move.Move { return move.Move{Do: move.Sign, Packet: packet} }
-	corrupt := func(field move.Field, position int) move.Move {
-		return move.Move{Do: move.Corrupt, Field: field, Position: position}
-	}
-	actions := []action{
-		{"drop", []move.Move{drop}, true, true},
-		{"delay to the deadline", []move.Move{{Do: move.Delay, Timing: move.JustInTime}}, true, true},
-		{"delay just past it", []move.Move{{Do: move.Delay, Timing: move.JustLate}}, true, true},
-		{"replay", []move.Move{{Do: move.Replay, Packet: kind}}, true, answer},
-		{"hand to a partner instead", []move.Move{{Do: move.Hand}, drop}, true, answer},
-		{"hand to a partner as well", []move.Move{{Do: move.Hand}}, false, answer},
-		{"sign a SUSPECT", []move.Move{sign(router.Suspect)}, true, true},
-	}
+	actions := commonActions(kind)
 	fields := []move.Field{move.Kind, move.Mode, move.Epoch, move.Sequence, move.Message, move.Path, move.HopMAC}
 	switch kind {
 	case router.Route:
+		actions = append(actions, routeActions()...)
 		fields = append(fields, move.Payload)
-		actions = append(actions,
-			action{"sign an ACK", []move.Move{sign(router.Ack)}, false, true},
-			action{"sign a ROUTE", []move.Move{sign(router.Route)}, false, false},
-			action{"corrupt the destination's tag", []move.Move{corrupt(move.Tag, router.MaxHops)}, true, false})
 	case router.Ack:
-		actions = append(actions,
-			action{"replay ROUTE instead", []move.Move{{Do: move.Replay, Packet: router.Route}, drop}, false, false},
-			action{"corrupt the first relay's tag, or the signature", []move.Move{corrupt(move.Tag, 1), corrupt(move.Signature, 0)}, true, true},
-			action{"corrupt the source's tag", []move.Move{corrupt(move.Tag, 0)}, false, true})
+		actions = append(actions, ackActions()...)
 	default:
+		actions = append(actions, suspectActions()...)
 		fields = append(fields, move.Author)
-		actions = append(actions,
-			action{"replay ROUTE instead", []move.Move{{Do: move.Replay, Packet: router.Route}, drop}, false, false},
-			action{"sign an ACK instead", []move.Move{sign(router.Ack), drop}, false, false},
-			action{"corrupt the signature", []move.Move{corrupt(move.Signature, 0), corrupt(move.Tag, 0)}, true, false})
 	}
 	for _, field := range fields {
-		actions = append(actions, action{"corrupt " + string(field), []move.Move{corrupt(field, 0)}, false, answer})
+		actions = append(actions, action{
+			name:          "corrupt " + string(field),
+			moves:         []move.Move{corrupt(field, 0)},
+			atDestination: kind != router.Route,
+		})
 	}
 	for _, a := range actions {
 		for i := range a.moves {
@@ -70,6 +53,62 @@ func actionsOn(kind router.PacketKind) []action {
 		}
 	}
 	return actions
+}
+
+func commonActions(kind router.PacketKind) []action {
+	answer := kind != router.Route
+	hand := move.Move{Do: move.Hand}
+	return []action{
+		{name: "drop", moves: []move.Move{drop()}, core: true, atDestination: true},
+		{name: "delay to the deadline", moves: []move.Move{delay(move.JustInTime)}, core: true, atDestination: true},
+		{name: "delay just past it", moves: []move.Move{delay(move.JustLate)}, core: true, atDestination: true},
+		{name: "replay", moves: []move.Move{replay(kind)}, core: true, atDestination: answer},
+		{name: "hand to a partner instead", moves: []move.Move{hand, drop()}, core: true, atDestination: answer},
+		{name: "hand to a partner as well", moves: []move.Move{hand}, atDestination: answer},
+		{name: "sign a SUSPECT", moves: []move.Move{sign(router.Suspect)}, core: true, atDestination: true},
+	}
+}
+
+func routeActions() []action {
+	return []action{
+		{name: "sign an ACK", moves: []move.Move{sign(router.Ack)}, atDestination: true},
+		{name: "sign a ROUTE", moves: []move.Move{sign(router.Route)}},
+		{name: "corrupt the destination's tag", moves: []move.Move{corrupt(move.Tag, router.MaxHops)}, core: true},
+	}
+}
+
+func ackActions() []action {
+	return []action{
+		{name: "replay ROUTE instead", moves: []move.Move{replay(router.Route), drop()}},
+		{
+			name:          "corrupt the first relay's tag, or the signature",
+			moves:         []move.Move{corrupt(move.Tag, 1), corrupt(move.Signature, 0)},
+			core:          true,
+			atDestination: true,
+		},
+		{name: "corrupt the source's tag", moves: []move.Move{corrupt(move.Tag, 0)}, atDestination: true},
+	}
+}
+
+func suspectActions() []action {
+	return []action{
+		{name: "replay ROUTE instead", moves: []move.Move{replay(router.Route), drop()}},
+		{name: "sign an ACK instead", moves: []move.Move{sign(router.Ack), drop()}},
+		{
+			name:  "corrupt the signature",
+			moves: []move.Move{corrupt(move.Signature, 0), corrupt(move.Tag, 0)},
+			core:  true,
+		},
+	}
+}
+
+func drop() move.Move                           { return move.Move{Do: move.Drop} }
+func delay(timing move.Timing) move.Move        { return move.Move{Do: move.Delay, Timing: timing} }
+func replay(packet router.PacketKind) move.Move { return move.Move{Do: move.Replay, Packet: packet} }
+func sign(packet router.PacketKind) move.Move   { return move.Move{Do: move.Sign, Packet: packet} }
+
+func corrupt(field move.Field, position int) move.Move {
+	return move.Move{Do: move.Corrupt, Field: field, Position: position}
 }
 
 var menuPackets = []router.PacketKind{router.Route, router.Ack, router.Suspect}
@@ -84,14 +123,16 @@ func (m Menu) on(kind router.PacketKind, destination bool) []action {
 // A strategy is all that one router does. It passes the packets that it has no move for.
 type strategy []move.Move
 
-// strategies lists every way to act on up to some kinds of packet, with one action for each.
+// strategies lists every way to act on at most that many kinds of packet, with one action for each kind.
 func (m Menu) strategies(most int, destination bool) []strategy {
-	all, sizes := []strategy{nil}, []int{0}
+	all := []strategy{nil}
+	sizes := []int{0} // how many actions each of all has
 	for _, kind := range menuPackets {
 		for i, size := range slices.Clone(sizes) {
 			for _, a := range m.on(kind, destination) {
 				if size < most {
-					all, sizes = append(all, slices.Concat(all[i], a.moves)), append(sizes, size+1)
+					all = append(all, slices.Concat(all[i], a.moves))
+					sizes = append(sizes, size+1)
 				}
 			}
 		}
@@ -105,7 +146,8 @@ func (m Menu) describe() (lines []string) {
 		for _, a := range m.on(kind, false) {
 			names = append(names, a.name)
 		}
-		lines = append(lines, "The "+string(m)+" menu on "+strings.ToUpper(kind.String())+": "+strings.Join(names, "; ")+".")
+		packet := strings.ToUpper(kind.String())
+		lines = append(lines, "The "+string(m)+" menu on "+packet+": "+strings.Join(names, "; ")+".")
 	}
 	return lines
 }

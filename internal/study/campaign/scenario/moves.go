@@ -9,64 +9,74 @@ import (
 	"byzlab/topologies"
 )
 
-// A repertoire is what one scenario's routers choose from. With everything on
-// offer, some loud move would have the path avoided before a quiet one could tell.
-type repertoire struct {
-	packets          []router.PacketKind
+// A palette is the few kinds of move that one scenario's routers choose from. If all kinds were on offer, an obvious
+// move would make the source avoid the path before a subtle one had any effect.
+type palette struct {
+	packets []router.PacketKind
+	// An addition sends an extra packet. A fate is what happens to the packet itself.
 	additions, fates []move.Action
 }
 
-func some[T any](d *drawing, choices ...T) []T {
-	d.Shuffle(len(choices), func(i, j int) { choices[i], choices[j] = choices[j], choices[i] })
-	return choices[:pick(d, 1, 1, 2, len(choices))]
+// subset draws one, two or all of the choices, in random order.
+func subset[T any](g *generator, choices ...T) []T {
+	g.Shuffle(len(choices), func(i, j int) { choices[i], choices[j] = choices[j], choices[i] })
+	return choices[:pick(g, 1, 1, 2, len(choices))]
 }
 
-// moves decides, for each corrupt router and each packet of the first attempts,
-// what becomes of it. Some routers also have a habit, which holds for all attempts.
-func (d *drawing) moves(corrupt []topologies.ID) (moves []move.Move) {
+// moves draws what each corrupt router does to the packets of the first attempts. Some routers also get moves for
+// attempt 0, which apply to every attempt.
+func (g *generator) moves(corrupt []topologies.ID) (moves []move.Move) {
 	const retries, mostAttempts = 8, 32
-	d.repertoire = repertoire{
-		some(d, router.Route, router.Route, router.Ack, router.Ack, router.Suspect, router.Receipt),
-		some(d, move.Sign, move.Reuse, move.Replay, move.Hand), some(d, move.Drop, move.Delay, move.Corrupt),
-	}
-	if d.x.Protocol.Profile().Opaque {
-		d.repertoire.additions = []move.Action{move.Replay}
-	}
-	// An accusation comes only after some other trouble.
-	if !slices.Contains(d.repertoire.packets, router.Route) && !slices.Contains(d.repertoire.packets, router.Ack) {
-		d.repertoire.packets = append(d.repertoire.packets, pick(d, router.Route, router.Ack))
-	}
-	rarity := pick(d, 2, 4, 12)
+	g.palette = g.newPalette()
+	rarity := pick(g, 2, 4, 12)
 	for _, id := range corrupt {
-		for attempt := range uint64(min(d.x.Flows[0].Messages+retries, mostAttempts)) {
-			for _, kind := range d.repertoire.packets {
-				if d.oneIn(rarity) {
-					moves = append(moves, d.gambit(id, kind, attempt+1, corrupt)...)
+		for attempt := range uint64(min(g.x.Flows[0].Messages+retries, mostAttempts)) {
+			for _, kind := range g.palette.packets {
+				if g.oneIn(rarity) {
+					moves = append(moves, g.movesOn(id, kind, attempt+1, corrupt)...)
 				}
 			}
 		}
-		if len(moves) == 0 || d.oneIn(3) {
-			moves = append(moves, d.gambit(id, pick(d, d.repertoire.packets...), 0, corrupt)...)
+		if len(moves) == 0 || g.oneIn(3) {
+			moves = append(moves, g.movesOn(id, pick(g, g.palette.packets...), 0, corrupt)...)
 		}
 	}
 	return moves
 }
 
-// gambit is what a router does to one packet: it adds something, changes the packet's fate, or both.
-func (d *drawing) gambit(id topologies.ID, on router.PacketKind, attempt uint64, corrupt []topologies.ID) (moves []move.Move) {
-	base := move.Move{Router: id, Partner: id, Attempt: attempt, On: d.packet(on)}
-	adds := !d.oneIn(4)
-	if adds {
-		moves = append(moves, d.addition(base, corrupt))
+func (g *generator) newPalette() palette {
+	p := palette{
+		packets:   subset(g, router.Route, router.Route, router.Ack, router.Ack, router.Suspect, router.Receipt),
+		additions: subset(g, move.Sign, move.Reuse, move.Replay, move.Hand),
+		fates:     subset(g, move.Drop, move.Delay, move.Corrupt),
 	}
-	if !adds || d.oneIn(2) {
-		moves = append(moves, d.fate(base))
+	if g.x.Protocol.Profile().Opaque {
+		p.additions = []move.Action{move.Replay}
+	}
+	// A SUSPECT is sent only after a ROUTE or an ACK has gone wrong, so one of those must be attacked too.
+	if !slices.Contains(p.packets, router.Route) && !slices.Contains(p.packets, router.Ack) {
+		p.packets = append(p.packets, pick(g, router.Route, router.Ack))
+	}
+	return p
+}
+
+// movesOn draws what a router does to one packet: an addition, a fate, or both.
+func (g *generator) movesOn(
+	id topologies.ID, on router.PacketKind, attempt uint64, corrupt []topologies.ID,
+) (moves []move.Move) {
+	base := move.Move{Router: id, Partner: id, Attempt: attempt, On: g.packet(on)}
+	adds := !g.oneIn(4)
+	if adds {
+		moves = append(moves, g.addition(base, corrupt))
+	}
+	if !adds || g.oneIn(2) {
+		moves = append(moves, g.fate(base))
 	}
 	return moves
 }
 
-func (d *drawing) packet(kinds ...router.PacketKind) router.PacketKind {
-	return inDialect(d.x.Protocol, pick(d, kinds...))
+func (g *generator) packet(kinds ...router.PacketKind) router.PacketKind {
+	return inDialect(g.x.Protocol, pick(g, kinds...))
 }
 
 // inDialect replaces a kind of answer that a protocol lacks with the one that it has.
@@ -81,34 +91,40 @@ func inDialect(p experiment.Protocol, kind router.PacketKind) router.PacketKind 
 	return kind
 }
 
-func (d *drawing) addition(m move.Move, corrupt []topologies.ID) move.Move {
+func (g *generator) addition(m move.Move, corrupt []topologies.ID) move.Move {
 	partners := slices.DeleteFunc(slices.Clone(corrupt), func(id topologies.ID) bool { return id == m.Router })
-	switch m.Do = pick(d, d.repertoire.additions...); {
+	m.Do = pick(g, g.palette.additions...)
+	switch {
 	case m.Do == move.Sign:
-		m.Packet, m.Partner = d.packet(move.Packets()...), pick(d, corrupt...)
+		m.Packet = g.packet(move.Packets()...)
+		m.Partner = pick(g, corrupt...)
 	case m.Do == move.Reuse:
-		m.Packet = d.packet(router.Ack, router.Ack, router.Suspect, router.Receipt)
+		m.Packet = g.packet(router.Ack, router.Ack, router.Suspect, router.Receipt)
 	case m.Do == move.Hand && len(partners) > 0:
-		m.Partner = pick(d, partners...)
+		m.Partner = pick(g, partners...)
 	default:
-		m.Do, m.Packet = move.Replay, d.packet(m.On, router.Route, router.Route, router.Ack, router.Suspect)
-		m.Back, m.By = pick(d, 0, 0, 1, 1+d.IntN(move.Remembered)), pick(d, 0, d.someDelay())
+		m.Do = move.Replay
+		m.Packet = g.packet(m.On, router.Route, router.Route, router.Ack, router.Suspect)
+		m.Back = pick(g, 0, 0, 1, 1+g.IntN(move.Remembered))
+		m.By = pick(g, 0, g.someDelay())
 	}
 	return m
 }
 
-func (d *drawing) fate(m move.Move) move.Move {
-	switch m.Do = pick(d, d.repertoire.fates...); {
+func (g *generator) fate(m move.Move) move.Move {
+	m.Do = pick(g, g.palette.fates...)
+	switch {
 	case m.Do == move.Corrupt:
-		if m.Field = pick(d, append(move.Fields(), move.Tag, move.Tag)...); d.x.Protocol.Profile().Opaque && m.Forges() {
-			m.Field = pick(d, move.Payload, move.Signature)
+		m.Field = pick(g, append(move.Fields(), move.Tag, move.Tag)...)
+		if g.x.Protocol.Profile().Opaque && m.Forges() {
+			m.Field = pick(g, move.Payload, move.Signature)
 		} else if m.Field == move.Tag {
-			m.Position = d.IntN(d.hops + 1)
+			m.Position = g.IntN(g.hops + 1)
 		}
-	case m.Do == move.Delay && d.oneIn(2):
-		m.Timing = pick(d, move.Timings()...)
+	case m.Do == move.Delay && g.oneIn(2):
+		m.Timing = pick(g, move.Timings()...)
 	case m.Do == move.Delay:
-		m.By = d.someDelay()
+		m.By = g.someDelay()
 	}
 	return m
 }

@@ -8,41 +8,41 @@ import (
 )
 
 // options draws the settings of a user's attack.
-func (d *drawing) options(all []router.Option) router.Values {
+func (g *generator) options(all []router.Option) router.Values {
 	values := router.Values{}
 	for _, o := range all {
-		values[o.Name] = d.value(o)
+		values[o.Name] = g.value(o)
 	}
 	return values
 }
 
-// value prefers a number's default and its bounds, where bugs tend to be. Otherwise it draws near the default, as a
-// range may be too wide for a uniform draw to mean anything.
-func (d *drawing) value(o router.Option) router.Value {
+// value draws an option's value. A number is often its default or a bound, where bugs tend to be. Otherwise it is
+// near the default, because the range may be too wide for a uniform draw to be useful.
+func (g *generator) value(o router.Option) router.Value {
 	v := o.Default
 	switch v.Type {
 	case router.WordType:
-		v.Word = pick(d, o.Words...)
+		v.Word = pick(g, o.Words...)
 	case router.BoolType:
-		v.Bool = d.oneIn(2)
+		v.Bool = g.oneIn(2)
 	case router.IntType:
-		near := math.Round(d.near(float64(v.Int), float64(o.Least.Int), float64(o.Most.Int), 1))
-		v.Int = pick(d, v.Int, o.Least.Int, o.Most.Int, max(o.Least.Int, min(int(near), o.Most.Int)))
+		near := math.Round(g.near(float64(v.Int), float64(o.Least.Int), float64(o.Most.Int), 1))
+		v.Int = pick(g, v.Int, o.Least.Int, o.Most.Int, max(o.Least.Int, min(int(near), o.Most.Int)))
 	case router.NumberType:
 		least, most := max(o.Least.Number, -math.MaxFloat64), min(o.Most.Number, math.MaxFloat64)
-		v.Number = pick(d, v.Number, least, most, d.near(v.Number, least, most, 1))
+		v.Number = pick(g, v.Number, least, most, g.near(v.Number, least, most, 1))
 	case router.DurationType:
 		least, most := o.Least.Duration, o.Most.Duration
-		near := time.Duration(d.near(float64(v.Duration), float64(least), float64(most), float64(d.timer)))
-		v.Duration = pick(d, v.Duration, least, most, max(least, near.Truncate(time.Microsecond)))
+		near := time.Duration(g.near(float64(v.Duration), float64(least), float64(most), float64(g.timer)))
+		v.Duration = pick(g, v.Duration, least, most, max(least, near.Truncate(time.Microsecond)))
 	}
 	return v
 }
 
-// near draws within bounds, and no farther from a number than 16 times its size or some unit.
-func (d *drawing) near(usual, least, most, unit float64) float64 {
+// near draws a number within the bounds. Its distance from usual is at most 16 times the larger of |usual| and unit.
+func (g *generator) near(usual, least, most, unit float64) float64 {
 	reach := 16 * max(math.Abs(usual), unit)
 	low, high := max(least, usual-reach), min(most, usual+reach)
-	share := d.Float64()
+	share := g.Float64()
 	return max(least, min(most, low*(1-share)+high*share))
 }

@@ -1,5 +1,3 @@
-// Package scenario makes a campaign's experiments. Each follows from its number
-// alone, so they can be run in any order, by any number of workers.
 package scenario
 
 import (
@@ -21,7 +19,7 @@ type Search struct {
 	Protocols  []Protocol
 	Topologies []expfile.Topology // none is a mix of small generated ones
 	Adversary  Adversary
-	// MaxFlows is for each scenario, and MaxMessages for each flow.
+	// MaxFlows limits the flows of a scenario, and MaxMessages the messages of a flow.
 	MaxFlows, MaxMessages int
 }
 
@@ -55,44 +53,49 @@ func (s *Search) Scenario(protocol, round int, allowance time.Duration) (x *expe
 	const tries = 200
 	random := rand.New(rand.NewPCG(s.Seed, uint64(round)))
 	for range tries {
-		d := &drawing{Search: s, Rand: random, x: &experiment.Experiment{}}
-		if err = d.draw(s.Protocols[protocol], allowance); err == nil {
-			return d.x, nil
+		g := &generator{Search: s, Rand: random, x: &experiment.Experiment{}}
+		if err = g.generate(s.Protocols[protocol], allowance); err == nil {
+			return g.x, nil
 		}
 	}
-	return nil, fmt.Errorf("%d draws gave no scenario that %s can run; the last failed because %w", tries, s.Protocols[protocol].Name, err)
+	return nil, fmt.Errorf("%d draws gave no scenario that %s can run; the last failed because %w",
+		tries, s.Protocols[protocol].Name, err)
 }
 
-// A drawing is one scenario as it is being made.
-type drawing struct {
+// A generator draws one scenario, part by part.
+type generator struct {
 	*Search
 	*rand.Rand
 	x *experiment.Experiment
 	// Times are drawn in proportion to Δ, to the first flow's timer, and to how long the traffic lasts.
 	delta, timer, span time.Duration
 	hops               int // of the first flow
-	repertoire         repertoire
+	palette            palette
 }
 
-func (d *drawing) oneIn(n int) bool { return d.IntN(n) == 0 }
+func (g *generator) oneIn(n int) bool { return g.IntN(n) == 0 }
 
-func pick[T any](d *drawing, choices ...T) T { return choices[d.IntN(len(choices))] }
+func pick[T any](g *generator, choices ...T) T { return choices[g.IntN(len(choices))] }
 
-func (d *drawing) upTo(most time.Duration) time.Duration {
-	return time.Duration(d.Float64() * float64(most)).Truncate(time.Microsecond)
+func (g *generator) upTo(most time.Duration) time.Duration {
+	return time.Duration(g.Float64() * float64(most)).Truncate(time.Microsecond)
 }
 
-func (d *drawing) draw(p Protocol, allowance time.Duration) (err error) {
-	x := d.x
-	x.Seed, x.Protocol = uint64(d.Uint32()), p.Protocol
-	if x.Graph, err = d.graph(); err != nil {
+// generate fills in g.x. It returns an error if the protocol cannot run what was drawn.
+func (g *generator) generate(p Protocol, allowance time.Duration) (err error) {
+	x := g.x
+	x.Seed = uint64(g.Uint32())
+	x.Protocol = p.Protocol
+	if x.Graph, err = g.graph(); err != nil {
 		return err
 	}
-	d.flows()
-	if err := d.timing(allowance); err != nil {
+	g.flows()
+	if err := g.timing(allowance); err != nil {
 		return err
 	}
-	if settings := d.settings(); !p.Fixed {
+	// The settings are drawn even if they are not used, so that all protocols go on from the same random state.
+	settings := g.settings()
+	if !p.Fixed {
 		x.Protocol.Settings = settings
 	}
 	x.SettleDefaults(func(string) bool { return false })
@@ -101,102 +104,127 @@ func (d *drawing) draw(p Protocol, allowance time.Duration) (err error) {
 			return err
 		}
 	}
-	d.faults()
+	g.faults()
 	return nil
 }
 
-func (d *drawing) graph() (*topologies.Graph, error) {
-	seed := d.Uint64()
-	if len(d.Topologies) > 0 {
-		return pick(d, d.Topologies...)(seed)
+func (g *generator) graph() (*topologies.Graph, error) {
+	seed := g.Uint64()
+	if len(g.Topologies) > 0 {
+		return pick(g, g.Topologies...)(seed)
 	}
-	recipe := topologies.Recipe{Routers: 6 + 2*d.IntN(10), Kind: pick(d,
-		topologies.Regular, topologies.Ring, topologies.Grid, topologies.ErdosRenyi, topologies.BarabasiAlbert, topologies.Geometric, topologies.DisjointPaths)}
+	recipe := topologies.Recipe{Routers: 6 + 2*g.IntN(10)}
+	recipe.Kind = pick(g,
+		topologies.Regular, topologies.Ring, topologies.Grid, topologies.ErdosRenyi,
+		topologies.BarabasiAlbert, topologies.Geometric, topologies.DisjointPaths)
 	if recipe.Kind == topologies.DisjointPaths {
-		recipe = topologies.Recipe{Kind: recipe.Kind, Paths: 2 + d.IntN(3), Hops: 3 + d.IntN(6)}
+		recipe = topologies.Recipe{Kind: recipe.Kind, Paths: 2 + g.IntN(3), Hops: 3 + g.IntN(6)}
 	}
 	return topologies.Generate(recipe, seed)
 }
 
 // farFrom draws one of the routers that are farthest from another, or nearly.
-func (d *drawing) farFrom(from topologies.ID) topologies.ID {
-	hops := d.x.Graph.HopsFrom(from)
+func (g *generator) farFrom(from topologies.ID) topologies.ID {
+	hops := g.x.Graph.HopsFrom(from)
 	const longest = 64 // which leaves room for detours
-	wanted := max(1, min(slices.Max(hops), longest)-d.IntN(2))
+	wanted := max(1, min(slices.Max(hops), longest)-g.IntN(2))
 	var far []topologies.ID
 	for id, distance := range hops {
 		if distance == wanted {
 			far = append(far, topologies.ID(id))
 		}
 	}
-	return pick(d, far...)
+	return pick(g, far...)
 }
 
-// flows often share most of a path, so that a router sees packets that could be taken for each other.
-func (d *drawing) flows() {
-	for range 1 + min(d.IntN(d.MaxFlows), d.IntN(d.MaxFlows)) {
-		link := pick(d, d.x.Graph.Links()...)
-		from := pick(d, link.A, link.B)
-		to := d.farFrom(from)
-		if len(d.x.Flows) > 0 && d.oneIn(2) {
-			from, to = d.x.Flows[0].From, d.x.Flows[0].To
-			if near := pick(d, d.x.Graph.Neighbours(from)...).Router; near != to {
+// flows draws the traffic. Flows often share most of a path, so that a router has packets that it could confuse.
+func (g *generator) flows() {
+	for range 1 + min(g.IntN(g.MaxFlows), g.IntN(g.MaxFlows)) {
+		link := pick(g, g.x.Graph.Links()...)
+		from := pick(g, link.A, link.B)
+		to := g.farFrom(from)
+		if len(g.x.Flows) > 0 && g.oneIn(2) {
+			from, to = g.x.Flows[0].From, g.x.Flows[0].To
+			if near := pick(g, g.x.Graph.Neighbours(from)...).Router; near != to {
 				from = near
 			}
 		}
 		f := experiment.NewFlow(from, to)
-		f.Messages, f.Size = 1+d.IntN(d.MaxMessages), pick(d, 0, 16, 64)
-		d.x.Flows = append(d.x.Flows, f)
+		f.Messages = 1 + g.IntN(g.MaxMessages)
+		f.Size = pick(g, 0, 16, 64)
+		g.x.Flows = append(g.x.Flows, f)
 	}
 }
 
-// timing fixes Δ, and may give each link any delay up to it. Only the simulator can do without an allowance.
-func (d *drawing) timing(allowance time.Duration) (err error) {
-	x := d.x
-	if d.oneIn(2) && allowance <= time.Millisecond {
+// timing draws Δ and the times of the flows, and sometimes the links' delays.
+func (g *generator) timing(allowance time.Duration) (err error) {
+	x := g.x
+	// Only the simulator, whose allowance is tiny, can do without one.
+	if g.oneIn(2) && allowance <= time.Millisecond {
 		allowance = 0
 	}
 	// Some attacks need timers with no slack, and others timers with plenty.
-	sending, slack := x.SendingTime(), max(allowance, pick(d, 0, 10*x.SlowestHop()))
-	d.delta = cmp.Or(x.Protocol.Delta, max(time.Microsecond, min(experiment.MaxDelta, x.SlowestHop()+slack)))
-	x.Protocol.Delta = d.delta
-	if d.oneIn(3) {
-		links, jittery := slices.Clone(x.Graph.Links()), d.oneIn(2)
-		for i, l := range links {
-			room := max(0, d.delta-allowance-max(sending(l.Way), sending(l.From(l.B))))
-			longest, jitter := pick(d, room, d.upTo(room), d.upTo(room/4)), time.Duration(0)
-			if jittery {
-				jitter = d.upTo(longest)
-			}
-			links[i] = l.Changed(func(w *topologies.Way) { w.Delay, w.Jitter = longest-jitter, jitter })
-		}
+	sending := x.SendingTime()
+	slack := max(allowance, pick(g, 0, 10*x.SlowestHop()))
+	g.delta = cmp.Or(x.Protocol.Delta, max(time.Microsecond, min(experiment.MaxDelta, x.SlowestHop()+slack)))
+	x.Protocol.Delta = g.delta
+	if g.oneIn(3) {
+		links := g.linkDelays(g.delta-allowance, sending)
 		if x.Graph, err = topologies.New(x.Graph.Routers(), links); err != nil {
 			return err
 		}
 	}
-	d.hops = x.Graph.ShortestPath(x.Flows[0].From, x.Flows[0].To).Hops()
-	d.timer = 2 * d.delta * time.Duration(d.hops)
+	g.hops = x.Graph.ShortestPath(x.Flows[0].From, x.Flows[0].To).Hops()
+	g.timer = 2 * g.delta * time.Duration(g.hops)
 	for i := range x.Flows {
 		f := &x.Flows[i]
-		f.Start, f.Interval = pick(d, 0, d.upTo(d.timer)), d.upTo(pick(d, 0, d.delta, d.timer/2, 2*d.timer))
-		d.span = max(d.span, f.Due(f.Messages-1)+d.timer)
+		f.Start = pick(g, 0, g.upTo(g.timer))
+		f.Interval = g.upTo(pick(g, 0, g.delta, g.timer/2, 2*g.timer))
+		g.span = max(g.span, f.Due(f.Messages-1)+g.timer)
 	}
 	return nil
 }
 
-// settings draws the same numbers for every protocol, and returns those that this one takes.
-func (d *drawing) settings() router.Settings {
-	s, profile := d.x.Protocol.Settings, d.x.Protocol.Profile()
-	unusual, combined := s, s
-	unusual.Threshold, unusual.Window, unusual.WaitForTimer = pick(d, 0, 0, 1, 2), pick(d, s.Window, 1, 2, 5), d.oneIn(4)
-	unusual.MarkLifetime = pick(d, s.MarkLifetime, d.delta+d.upTo(d.span))
-	if d.oneIn(3) && profile.Retries {
-		s = unusual
+// linkDelays returns the links with random delays. Sending, delay and jitter together stay within the limit.
+func (g *generator) linkDelays(limit time.Duration, sending func(topologies.Way) time.Duration) []topologies.Link {
+	links := slices.Clone(g.x.Graph.Links())
+	jittery := g.oneIn(2)
+	for i, l := range links {
+		room := max(0, limit-max(sending(l.Way), sending(l.From(l.B))))
+		longest := pick(g, room, g.upTo(room), g.upTo(room/4))
+		var jitter time.Duration
+		if jittery {
+			jitter = g.upTo(longest)
+		}
+		links[i] = l.Changed(func(w *topologies.Way) {
+			w.Delay = longest - jitter
+			w.Jitter = jitter
+		})
 	}
-	combined.Paths.Policy = pick(d, router.ShortestPaths, router.DisjointPaths, router.GamePaths)
-	combined.Game.Epsilon, combined.Hedge = pick(d, 0, 0.1, 100), d.oneIn(2)
-	if d.oneIn(5) && profile.ChoosesPaths {
-		s.Paths, s.Game, s.Hedge = combined.Paths, combined.Game, combined.Hedge
+	return links
+}
+
+// settings varies the settings that the protocol obeys. It makes the same draws for every protocol.
+func (g *generator) settings() router.Settings {
+	s := g.x.Protocol.Settings
+	profile := g.x.Protocol.Profile()
+
+	retrying := s
+	retrying.Threshold = pick(g, 0, 0, 1, 2)
+	retrying.Window = pick(g, s.Window, 1, 2, 5)
+	retrying.WaitForTimer = g.oneIn(4)
+	retrying.MarkLifetime = pick(g, s.MarkLifetime, g.delta+g.upTo(g.span))
+	if g.oneIn(3) && profile.Retries {
+		s = retrying
+	}
+
+	policy := pick(g, router.ShortestPaths, router.DisjointPaths, router.GamePaths)
+	epsilon := pick(g, 0, 0.1, 100)
+	hedge := g.oneIn(2)
+	if g.oneIn(5) && profile.ChoosesPaths {
+		s.Paths.Policy = policy
+		s.Game.Epsilon = epsilon
+		s.Hedge = hedge
 	}
 	return s
 }

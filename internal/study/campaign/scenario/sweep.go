@@ -18,7 +18,8 @@ type Sweep struct {
 	Offset uint64
 }
 
-// Scenario returns a repetition of a point. It has the same seed at every point, which makes differences less noisy.
+// Scenario returns a repetition of a point. A repetition has the same seed at every point, which makes comparisons
+// between points less noisy.
 func (s *Sweep) Scenario(point, repetition int, _ time.Duration) (*experiment.Experiment, error) {
 	file, err := expfile.Decode(s.Points[point].Apart(), s.Catalog, s.Offset+uint64(repetition))
 	return file.Experiment, err
