@@ -7,7 +7,7 @@ import (
 	"byzlab/topologies"
 )
 
-// spare lists the routers that the experiment does not name. Settings for single routers or links pin them all.
+// spare lists the routers that may be removed, because the experiment does not name them.
 func spare(x *experiment.Experiment) (ids []topologies.ID) {
 	if pinned(x) {
 		return nil
@@ -23,7 +23,8 @@ func spare(x *experiment.Experiment) (ids []topologies.ID) {
 // named reports whether a fault or a setting names a router.
 func named(x *experiment.Experiment, id topologies.ID) bool {
 	inFault := slices.ContainsFunc(x.Faults, func(f experiment.Fault) bool { return slices.Contains(f.Routers, id) })
-	return inFault || slices.ContainsFunc(routerSettings(&x.Protocol), func(named *topologies.ID) bool { return *named == id })
+	isID := func(setting *topologies.ID) bool { return *setting == id }
+	return inFault || slices.ContainsFunc(routerSettings(&x.Protocol), isID)
 }
 
 // routerSettings returns the protocol's settings that hold a router.
@@ -34,12 +35,14 @@ func routerSettings(p *experiment.Protocol) []*topologies.ID {
 	return nil
 }
 
+// pinned reports whether the protocol has settings for single routers or links. The network must then stay as it is.
 func pinned(x *experiment.Experiment) bool {
 	isPinned := x.Protocol.Profile().Pinned
 	return isPinned != nil && isPinned(&x.Protocol)
 }
 
-// rebuild gives x these links, and takes out some routers, which are in order. Of parallel links it keeps the cheapest.
+// rebuild gives x a graph with these links and without the removed routers, which must be sorted. The other routers
+// are renumbered everywhere. Of parallel links, the cheapest is kept.
 func rebuild(x *experiment.Experiment, links []topologies.Link, removed ...topologies.ID) {
 	to := func(id topologies.ID) topologies.ID {
 		before, _ := slices.BinarySearch(removed, id)
@@ -61,7 +64,8 @@ func rebuild(x *experiment.Experiment, links []topologies.Link, removed ...topol
 		l.A, l.B = to(l.A), to(l.B)
 		ends := [2]topologies.ID{min(l.A, l.B), max(l.A, l.B)}
 		if i, twice := index[ends]; !twice {
-			index[ends], kept = len(kept), append(kept, l)
+			index[ends] = len(kept)
+			kept = append(kept, l)
 		} else if l.Cost < kept[i].Cost {
 			kept[i] = l
 		}
@@ -88,20 +92,24 @@ func fewerRouters(x *experiment.Experiment, try func(change)) {
 func fewerLinks(x *experiment.Experiment, try func(change)) {
 	for from, to := range chunks(len(x.Graph.Links())) {
 		if !pinned(x) {
-			try(func(x *experiment.Experiment) { rebuild(x, slices.Delete(slices.Clone(x.Graph.Links()), from, to)) })
+			try(func(x *experiment.Experiment) {
+				links := slices.Clone(x.Graph.Links())
+				rebuild(x, slices.Delete(links, from, to))
+			})
 		}
 	}
 }
 
-// merge gives a router's links, and its place in flows, to a neighbour. The links
-// keep the cost of the way through it, so that paths keep their order.
+// merge contracts the link from a router to a neighbour, which takes over the router's links and flows. The cost of
+// the contracted link is added to those links, so that the ranking of paths stays the same.
 func merge(x *experiment.Experiment, id topologies.ID, heir topologies.Neighbour) {
 	links := slices.Clone(x.Graph.Links())
 	extra := links[heir.Link].Cost
 	for _, n := range x.Graph.Neighbours(id) {
 		l := &links[n.Link]
 		*l = l.With(l.From(id), l.From(n.Router))
-		l.A, l.B, l.Cost = heir.Router, n.Router, l.Cost+extra
+		l.A, l.B = heir.Router, n.Router
+		l.Cost += extra
 	}
 	for i := range x.Flows {
 		for _, end := range []*topologies.ID{&x.Flows[i].From, &x.Flows[i].To} {
@@ -130,7 +138,8 @@ func shorterPaths(x *experiment.Experiment, try func(change)) {
 	}
 }
 
-// muchShorterPaths merges two routers at once, since a binary search, say, can fail on four hops and six but not on five.
+// muchShorterPaths merges two routers at once, to get past a length that hides the violation. A binary search, for
+// example, can fail on four hops and on six but not on five.
 func muchShorterPaths(x *experiment.Experiment, try func(change)) {
 	const most = 16
 	ids := spare(x)
@@ -149,25 +158,27 @@ func muchShorterPaths(x *experiment.Experiment, try func(change)) {
 	}
 }
 
+func withDefaultShape(l topologies.Link) topologies.Link {
+	usual := topologies.NewLink(l.A, l.B)
+	usual.Cost = l.Cost
+	return usual
+}
+
+func withUnitCost(l topologies.Link) topologies.Link {
+	l.Cost = 1
+	return l
+}
+
+func withoutJitter(l topologies.Link) topologies.Link {
+	if l.Back == nil {
+		l.Jitter = 0
+	}
+	return l
+}
+
 func plainerLinks(x *experiment.Experiment, try func(change)) {
-	for _, plain := range []func(topologies.Link) topologies.Link{
-		func(l topologies.Link) topologies.Link {
-			usual := topologies.NewLink(l.A, l.B)
-			usual.Cost = l.Cost
-			return usual
-		},
-		func(l topologies.Link) topologies.Link {
-			l.Cost = 1
-			return l
-		},
-		func(l topologies.Link) topologies.Link {
-			if l.Back == nil {
-				l.Jitter = 0
-			}
-			return l
-		},
-	} {
-		var odd []int
+	for _, plain := range []func(topologies.Link) topologies.Link{withDefaultShape, withUnitCost, withoutJitter} {
+		var odd []int // the links that are not plain yet
 		for i, l := range x.Graph.Links() {
 			if l != plain(l) {
 				odd = append(odd, i)

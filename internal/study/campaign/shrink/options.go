@@ -23,8 +23,8 @@ func plainerOptions(x *experiment.Experiment, try func(change)) {
 	}
 }
 
-// plainerValues lists values between two, the nearest to plain first. Fractions and durations move only by a large
-// step, so that shrinking ends.
+// plainerValues lists values from plain towards now. Fractions and durations move only by large steps, so that
+// shrinking ends.
 func plainerValues(now, plain router.Value) []router.Value {
 	if now == plain {
 		return nil

@@ -11,15 +11,18 @@ import (
 	"byzlab/topologies"
 )
 
+// A field finds one value in an experiment, or in any copy of it.
+type field[T any] = func(*experiment.Experiment) *T
+
 // reset proposes to give a field its plain value, if it has another.
-func reset[T comparable](x *experiment.Experiment, try func(change), plain T, field func(*experiment.Experiment) *T) {
+func reset[T comparable](x *experiment.Experiment, try func(change), plain T, field field[T]) {
 	if *field(x) != plain {
 		try(func(x *experiment.Experiment) { *field(x) = plain })
 	}
 }
 
 // lower proposes smaller values for a field, down to least.
-func lower[T ~int | ~int64 | ~uint64](x *experiment.Experiment, try func(change), least T, field func(*experiment.Experiment) *T) {
+func lower[T ~int | ~int64 | ~uint64](x *experiment.Experiment, try func(change), least T, field field[T]) {
 	now := *field(x)
 	for _, value := range slices.Compact([]T{least, least + (now-least)/2, now - 1}) {
 		if now > least {
@@ -32,7 +35,9 @@ func fewerFlows(x *experiment.Experiment, try func(change)) {
 	for from, to := range chunks(len(x.Flows)) {
 		try(func(x *experiment.Experiment) {
 			x.Flows = slices.Delete(x.Flows, from, to)
-			x.Faults = slices.DeleteFunc(x.Faults, func(f experiment.Fault) bool { return f.Flow > from && f.Flow <= to })
+			// A fault numbers its flow from 1.
+			ofRemovedFlow := func(f experiment.Fault) bool { return f.Flow > from && f.Flow <= to }
+			x.Faults = slices.DeleteFunc(x.Faults, ofRemovedFlow)
 			for i, f := range x.Faults {
 				if f.Flow > to {
 					x.Faults[i].Flow -= to - from
@@ -50,7 +55,8 @@ func fewerMessages(x *experiment.Experiment, try func(change)) {
 		}
 		// Leaving out the first message moves the others' attempts forward.
 		try(func(x *experiment.Experiment) {
-			x.Flows[i].Messages, x.Flows[i].Start = f.Messages-1, f.Due(1)
+			x.Flows[i].Messages = f.Messages - 1
+			x.Flows[i].Start = f.Due(1)
 			for _, fault := range x.Faults {
 				for j, m := range fault.Moves {
 					if m.Attempt > 1 {
@@ -83,7 +89,8 @@ func fewerCorrupt(x *experiment.Experiment, try func(change)) {
 			try(func(x *experiment.Experiment) {
 				f := &x.Faults[i]
 				f.Routers = slices.Delete(f.Routers, j, j+1)
-				f.Moves = slices.DeleteFunc(f.Moves, func(m move.Move) bool { return m.Router == id || m.Partner == id })
+				involved := func(m move.Move) bool { return m.Router == id || m.Partner == id }
+				f.Moves = slices.DeleteFunc(f.Moves, involved)
 			})
 		}
 	}
@@ -97,6 +104,7 @@ func fewerCorrupt(x *experiment.Experiment, try func(change)) {
 	}
 }
 
+// substitute moves the faults of one corrupt router to another.
 func substitute(x *experiment.Experiment, old, heir topologies.ID) {
 	for i := range x.Faults {
 		f := &x.Faults[i]
@@ -111,7 +119,8 @@ func substitute(x *experiment.Experiment, old, heir topologies.ID) {
 		})
 		slices.Sort(f.Routers)
 		f.Routers = slices.Compact(f.Routers)
-		f.Moves = slices.DeleteFunc(f.Moves, func(m move.Move) bool { return m.Do == move.Hand && m.Partner == m.Router })
+		handsToItself := func(m move.Move) bool { return m.Do == move.Hand && m.Partner == m.Router }
+		f.Moves = slices.DeleteFunc(f.Moves, handsToItself)
 	}
 }
 
@@ -127,12 +136,17 @@ func renumber(f *experiment.Fault, to func(topologies.ID) topologies.ID) {
 func plainerFaults(x *experiment.Experiment, try func(change)) {
 	for i, f := range x.Faults {
 		reset(x, try, 1, func(x *experiment.Experiment) *float64 { return &x.Faults[i].Probability })
-		reset(x, try, experiment.Both, func(x *experiment.Experiment) *experiment.Direction { return &x.Faults[i].Direction })
+		reset(x, try, experiment.Both, func(x *experiment.Experiment) *experiment.Direction {
+			return &x.Faults[i].Direction
+		})
 		reset(x, try, 0, func(x *experiment.Experiment) *int { return &x.Faults[i].Flow })
 		reset(x, try, 0, func(x *experiment.Experiment) *time.Duration { return &x.Faults[i].At })
 		reset(x, try, 0, func(x *experiment.Experiment) *time.Duration { return &x.Faults[i].For })
 		if plain := experiment.NewFault(f.Kind).Variant; f.Variant != plain {
-			try(func(x *experiment.Experiment) { x.Faults[i].Variant, x.Faults[i].By = plain, 0 })
+			try(func(x *experiment.Experiment) {
+				x.Faults[i].Variant = plain
+				x.Faults[i].By = 0
+			})
 		}
 	}
 }
@@ -143,7 +157,8 @@ func plainerMoves(x *experiment.Experiment, try func(change)) {
 		for j, m := range f.Moves {
 			at := func(x *experiment.Experiment) *move.Move { return &x.Faults[i].Moves[j] }
 			if !m.Do.Adds() {
-				reset(x, try, move.Move{Router: m.Router, Partner: m.Router, On: m.On, Attempt: m.Attempt, Do: move.Drop}, at)
+				drop := move.Move{Router: m.Router, Partner: m.Router, On: m.On, Attempt: m.Attempt, Do: move.Drop}
+				reset(x, try, drop, at)
 			}
 			lower(x, try, 0, func(x *experiment.Experiment) *uint64 { return &at(x).Attempt })
 			lower(x, try, 0, func(x *experiment.Experiment) *int { return &at(x).Position })
@@ -158,10 +173,11 @@ func plainerMoves(x *experiment.Experiment, try func(change)) {
 	}
 }
 
-// plainProtocol returns a protocol with the default settings. What it is judged by stays, and so do a user's settings
-// and the routers that settings name.
+// plainProtocol returns p with the default settings. It keeps what p is judged by, a user's own settings, and the
+// routers that settings name.
 func plainProtocol(p experiment.Protocol) experiment.Protocol {
-	usual, plain := p.Profile().Protocol(), p
+	usual := p.Profile().Protocol()
+	plain := p
 	plain.Signature = usual.Signature
 	plain.Settings = usual.Settings
 	plain.Options = p.Options

@@ -1,8 +1,8 @@
 // Package shrink reduces an experiment to a small one that still shows a violation.
 //
-// It tries simpler experiments, the boldest first, and keeps any that shows it,
-// until none does. The result is minimal in that no single step can be taken
-// from it; a smaller one may exist that no such steps lead to.
+// It is a greedy search, like delta debugging. Each step proposes simpler experiments, with the largest change first.
+// The first that still shows the violation is kept, and the search goes on until no step makes progress. The result
+// is a local minimum: a smaller experiment may exist that these steps do not lead to.
 package shrink
 
 import (
@@ -13,13 +13,13 @@ import (
 	"byzlab/topologies"
 )
 
-// maxTries bounds the work, and by count so that the result is always the same.
+// maxTries bounds the work. It is a count and not a time, so that the result is the same on every host.
 const maxTries = 20_000
 
 // A change makes a copy of an experiment simpler.
 type change func(x *experiment.Experiment)
 
-// A step proposes changes to x, the boldest first.
+// A step proposes changes to x, the largest first.
 type step func(x *experiment.Experiment, try func(change))
 
 var steps = []step{
@@ -55,20 +55,24 @@ func (s *shrinker) take(simplify step) (taken bool) {
 		if !taken && s.tries < maxTries {
 			candidate := x.Clone()
 			apply(candidate)
-			taken = sound(candidate) && s.try(candidate)
+			taken = runnable(candidate) && s.try(candidate)
 		}
 	})
 	return taken
 }
 
-// try gives a candidate several seeds if it draws at random, since any step reshuffles the draws.
+// try keeps a candidate if it shows the violation. One that draws at random gets several seeds, because any change to
+// an experiment also changes its draws.
 func (s *shrinker) try(candidate *experiment.Experiment) bool {
-	for range 16 {
-		if s.tries++; s.shows(candidate) {
+	const seeds = 16
+	for range seeds {
+		s.tries++
+		if s.shows(candidate) {
 			s.best = candidate
 			return true
 		}
-		if candidate.Seed++; !drawsAtRandom(candidate) {
+		candidate.Seed++
+		if !drawsAtRandom(candidate) {
 			break
 		}
 	}
@@ -80,8 +84,8 @@ func drawsAtRandom(x *experiment.Experiment) bool {
 		slices.ContainsFunc(x.Graph.Links(), func(l topologies.Link) bool { return l.Loss+l.From(l.B).Loss > 0 })
 }
 
-// sound reports whether an experiment can be run at all.
-func sound(x *experiment.Experiment) bool {
+// runnable reports whether an experiment is still valid after a change.
+func runnable(x *experiment.Experiment) bool {
 	for _, f := range x.Faults {
 		if len(f.Routers) < f.Kind.FewestRouters() || (f.Kind == experiment.Byzantine && len(f.Moves) == 0) {
 			return false
@@ -92,7 +96,8 @@ func sound(x *experiment.Experiment) bool {
 			}
 		}
 	}
-	return len(x.Flows) > 0 && !slices.ContainsFunc(x.Flows, func(f experiment.Flow) bool { return x.Graph.HopsFrom(f.From)[f.To] < 1 })
+	noPath := func(f experiment.Flow) bool { return x.Graph.HopsFrom(f.From)[f.To] < 1 }
+	return len(x.Flows) > 0 && !slices.ContainsFunc(x.Flows, noPath)
 }
 
 // chunks yields ranges of n items to leave out: all, then halves, and so on down to single ones.

@@ -9,7 +9,7 @@ import (
 	"byzlab/topologies"
 )
 
-// Stretch returns x with Δ and all its times multiplied, which makes a race that much coarser.
+// Stretch returns x with Δ and all its times multiplied by a factor. The window of a race grows by as much.
 func Stretch(x *experiment.Experiment, delta, factor time.Duration) *experiment.Experiment {
 	x = x.Clone()
 	x.Protocol.Delta = factor * delta
@@ -18,13 +18,18 @@ func Stretch(x *experiment.Experiment, delta, factor time.Duration) *experiment.
 	profile := x.Protocol.Profile()
 	x.Protocol.Options = stretchOptions(profile.Options, x.Protocol.Options, factor)
 	slow := func(w *topologies.Way) {
-		w.Delay, w.Jitter, w.Rate = factor*w.Delay, factor*w.Jitter, w.Rate/float64(factor)
+		w.Delay *= factor
+		w.Jitter *= factor
+		w.Rate /= float64(factor)
 	}
-	for i, f := range x.Flows {
-		x.Flows[i].Start, x.Flows[i].Interval = factor*f.Start, factor*f.Interval
+	for i := range x.Flows {
+		x.Flows[i].Start *= factor
+		x.Flows[i].Interval *= factor
 	}
 	for i, f := range x.Faults {
-		x.Faults[i].At, x.Faults[i].For, x.Faults[i].By = factor*f.At, factor*f.For, factor*f.By
+		x.Faults[i].At *= factor
+		x.Faults[i].For *= factor
+		x.Faults[i].By *= factor
 		slow(&x.Faults[i].Way)
 		attack, _ := profile.Attack(f.Kind)
 		x.Faults[i].Options = stretchOptions(attack.Options, f.Options, factor)
