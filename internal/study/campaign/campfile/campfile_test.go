@@ -19,31 +19,47 @@ func parse(text string) (campfile.File, error) {
 
 const base = "experiment: {topology: {links: [[s, d]]}, protocol: br1, flows: [{from: s, to: d}]}\n"
 
-var mistakes = map[string]string{
-	"scenarios: 5":                `c.yaml:1:1: the key "protocols" is missing`,
-	"protocols: [br4]":            `c.yaml:1:13: an item of protocols: "br4" is not known (did you mean "br1"?)`,
-	"protocols: []":               "c.yaml:1:12: the list is empty",
-	"version: 2":                  "a later version needs a later release",
-	"protocols: br1\nscenario: 5": `c.yaml:2:1: unknown key "scenario" in the file (did you mean "scenarios"?)`,
-	"protocols: br1\ntime: 5":     "c.yaml:2:7: time: 5 has no unit",
-	"protocols: br1\nadversary: {faults: [fram]}":              `(did you mean "frame"?)`,
-	"protocols: br1\ntopologies: [{file: none.graphml}]":       "c.yaml:2:21: cannot use the topology: none.graphml: no such file",
-	"protocols: osma\ntopologies: {links: [[s, d]]}":           "c.yaml:1:12: 200 draws gave no scenario that osma can run",
-	"protocols: br1\nexpect: {protocol: hk, property: safety}": `c.yaml:2:20: protocol: "hk" is not known`,
-	"protocols: ecmp\nexhaustive: true":                        "ecmp acknowledges nothing",
-	"protocols: br1\nexhaustive: {hops: 12, corrupt: 9}":       "more than the limit of 1000000000 combinations",
-	"protocol: br1\nflows: []":                                 "this is an experiment, not a campaign",
-	base + "sweep: {protocol.treshold: [1]}":                   `c.yaml:2:9: unknown key "treshold" in protocol (did you mean "threshold"?)`,
-	base + "sweep: {protocol.threshold: [1, -1]}":              `c.yaml:2:33: threshold: "-1" is not a whole number from 0 to 1000 (in the sweep at protocol.threshold: -1)`,
-	base + "sweep: {flows.0.size: [1]}":                        `c.yaml:2:9: "0" is no item of the list at c.yaml:1:65, which are numbered from 1 to 1`,
-	base + "sweep: {protocol.window: [1], protocol: [hk]}":     "c.yaml:2:31: this would replace a key that is swept before it",
+// mistakes pairs a campaign with a part of the error that it must give.
+var mistakes = []struct{ text, want string }{
+	{"scenarios: 5", `c.yaml:1:1: the key "protocols" is missing`},
+	{"protocols: [br4]", `c.yaml:1:13: an item of protocols: "br4" is not known (did you mean "br1"?)`},
+	{"protocols: []", "c.yaml:1:12: the list is empty"},
+	{"version: 2", "a later version needs a later release"},
+	{"protocols: br1\nscenario: 5", `c.yaml:2:1: unknown key "scenario" in the file (did you mean "scenarios"?)`},
+	{"protocols: br1\ntime: 5", "c.yaml:2:7: time: 5 has no unit"},
+	{"protocols: br1\nadversary: {faults: [fram]}", `(did you mean "frame"?)`},
+	{
+		"protocols: br1\ntopologies: [{file: none.graphml}]",
+		"c.yaml:2:21: cannot use the topology: none.graphml: no such file",
+	},
+	{"protocols: osma\ntopologies: {links: [[s, d]]}", "c.yaml:1:12: 200 draws gave no scenario that osma can run"},
+	{"protocols: br1\nexpect: {protocol: hk, property: safety}", `c.yaml:2:20: protocol: "hk" is not known`},
+	{"protocols: ecmp\nexhaustive: true", "ecmp acknowledges nothing"},
+	{"protocols: br1\nexhaustive: {hops: 12, corrupt: 9}", "more than the limit of 1000000000 combinations"},
+	{"protocol: br1\nflows: []", "this is an experiment, not a campaign"},
+	{
+		base + "sweep: {protocol.treshold: [1]}",
+		`c.yaml:2:9: unknown key "treshold" in protocol (did you mean "threshold"?)`,
+	},
+	{
+		base + "sweep: {protocol.threshold: [1, -1]}",
+		`c.yaml:2:33: threshold: "-1" is not a whole number from 0 to 1000 (in the sweep at protocol.threshold: -1)`,
+	},
+	{
+		base + "sweep: {flows.0.size: [1]}",
+		`c.yaml:2:9: "0" is no item of the list at c.yaml:1:65, which are numbered from 1 to 1`,
+	},
+	{
+		base + "sweep: {protocol.window: [1], protocol: [hk]}",
+		"c.yaml:2:31: this would replace a key that is swept before it",
+	},
 }
 
 func TestAMistakeIsNamedWithItsPlace(t *testing.T) {
-	for text, want := range mistakes {
-		_, err := parse(text)
-		if _, ours := errors.AsType[*input.Error](err); !ours || !strings.Contains(err.Error(), want) {
-			t.Errorf("%s\ngot  %v\nwant %s", text, err, want)
+	for _, m := range mistakes {
+		_, err := parse(m.text)
+		if _, ours := errors.AsType[*input.Error](err); !ours || !strings.Contains(err.Error(), m.want) {
+			t.Errorf("%s\ngot  %v\nwant %s", m.text, err, m.want)
 		}
 	}
 }
@@ -53,9 +69,12 @@ func TestTheDigestCoversTheFilesThatACampaignNames(t *testing.T) {
 	dir := filepath.Join(filepath.Dir(path), "x")
 	testkit.Must(t, os.Mkdir(dir, 0o700))
 	digests := map[string]bool{}
-	for _, c := range [][2]string{{"1", "1"}, {"2", "1"}, {"1", "2"}, {"1 # a comment", "1"}} {
-		testkit.Must(t, os.WriteFile(filepath.Join(dir, "lab.yaml"), []byte("topology: {file: net.graphml}\nprotocol: br1\nflows: [{from: s, to: d}]\nseed: "+c[0]), 0o600))
-		testkit.Must(t, os.WriteFile(filepath.Join(dir, "net.graphml"), []byte(`<graphml><node id="s"/><node id="d"/><node id="`+c[1]+`"/><edge source="s" target="d"/></graphml>`), 0o600))
+	for _, c := range []struct{ seed, node string }{{"1", "1"}, {"2", "1"}, {"1", "2"}, {"1 # a comment", "1"}} {
+		lab := "topology: {file: net.graphml}\nprotocol: br1\nflows: [{from: s, to: d}]\nseed: " + c.seed
+		network := `<graphml><node id="s"/><node id="d"/><node id="` + c.node + `"/>` +
+			`<edge source="s" target="d"/></graphml>`
+		testkit.Must(t, os.WriteFile(filepath.Join(dir, "lab.yaml"), []byte(lab), 0o600))
+		testkit.Must(t, os.WriteFile(filepath.Join(dir, "net.graphml"), []byte(network), 0o600))
 		file, err := campfile.Read(path, builtin.Catalog(), campfile.Overrides{})
 		testkit.Must(t, err)
 		digests[file.Digest] = true
@@ -66,10 +85,11 @@ func TestTheDigestCoversTheFilesThatACampaignNames(t *testing.T) {
 }
 
 func FuzzParse(f *testing.F) {
-	for text := range mistakes {
-		f.Add(text)
+	for _, m := range mistakes {
+		f.Add(m.text)
 	}
-	f.Add("{protocols: [br1, {name: br1, threshold: 1}], topologies: [{generate: {kind: ring, routers: 4}}], adversary: {destination: always}}")
+	f.Add(`{protocols: [br1, {name: br1, threshold: 1}],
+topologies: [{generate: {kind: ring, routers: 4}}], adversary: {destination: always}}`)
 	f.Add(base + "sweep: {protocol: [hk, br2], protocol.window: [1, 2]}\nrepetitions: 2")
 	f.Fuzz(func(t *testing.T, text string) {
 		if strings.Contains(text, "/") {

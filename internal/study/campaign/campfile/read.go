@@ -29,13 +29,14 @@ type File struct {
 	Notes []string
 }
 
-// Overrides take the place of the file's values, where they are set.
+// Overrides are values from the command line. Those that are set replace the file's.
 type Overrides struct {
 	Seed      *uint64
 	Scenarios int
 	Time      time.Duration
 }
 
+// A reader builds a File. Mistakes are recorded in the YAML document, which keeps the first.
 type reader struct {
 	File
 	catalog *family.Catalog
@@ -65,16 +66,10 @@ func Parse(path string, text []byte, catalog *family.Catalog, o Overrides) (File
 		return File{}, err
 	}
 	r := &reader{catalog: catalog, digest: sha256.New(), hashed: map[string]bool{}}
-	r.Kind, r.Seed, r.Shard = campaign.Search, 1, campaign.Whole()
+	r.Seed = 1
+	r.Shard = campaign.Whole()
 	yamldoc.Read(root.Get("version"), new(int), yamldoc.Version(version))
-	switch {
-	case root.Get("flows").Present() && root.Get("protocol").Present():
-		root.Failf("this is an experiment, not a campaign; use `run`, or name it under experiment in a sweep")
-	case root.Get("sweep").Present(), root.Get("experiment").Present(), root.Get("model").Present():
-		r.Kind = campaign.Sweep
-	case root.Get("exhaustive").Present():
-		r.Kind = campaign.Exhaustive
-	}
+	r.Kind = kindOf(root)
 	root.Keys(append([]string{"version", "seed", "time"}, keysOf[r.Kind]...)...)
 	yamldoc.Read(root.Get("seed"), &r.Seed, yamldoc.Unsigned)
 	yamldoc.Read(root.Get("time"), &r.Time, setting.PositiveDuration)
@@ -83,14 +78,10 @@ func Parse(path string, text []byte, catalog *family.Catalog, o Overrides) (File
 	}
 	r.Time = cmp.Or(o.Time, r.Time)
 	if o.Scenarios > 0 && r.Kind != campaign.Search {
-		return File{}, input.Errorf("--scenarios is for a search, and this campaign's kind is %s; use --shard or --time to run a part of it", r.Kind)
+		return File{}, input.Errorf("--scenarios is for a search, and this campaign's kind is %s; "+
+			"use --shard or --time to run a part of it", r.Kind)
 	}
-	// The seed and the budgets are compared apart, since flags can set them.
-	for key, value := range root.Pairs {
-		if name := strings.ToLower(key.Text()); !slices.Contains([]string{"version", "seed", "time", "scenarios"}, name) {
-			fmt.Fprintln(r.digest, name, value.Flat())
-		}
-	}
+	r.hashDocument(root)
 	switch r.Kind {
 	case campaign.Search:
 		r.search(root, o.Scenarios)
@@ -107,11 +98,36 @@ func Parse(path string, text []byte, catalog *family.Catalog, o Overrides) (File
 	return r.File, nil
 }
 
+// kindOf tells the kind of a campaign from its keys.
+func kindOf(root yamldoc.Node) campaign.Kind {
+	switch {
+	case root.Get("flows").Present() && root.Get("protocol").Present():
+		root.Failf("this is an experiment, not a campaign; use `run`, or name it under experiment in a sweep")
+	case root.Get("sweep").Present(), root.Get("experiment").Present(), root.Get("model").Present():
+		return campaign.Sweep
+	case root.Get("exhaustive").Present():
+		return campaign.Exhaustive
+	}
+	return campaign.Search
+}
+
+// hashDocument adds the campaign's own keys to the digest. It leaves out the seed and the budgets, which flags can
+// override.
+func (r *reader) hashDocument(root yamldoc.Node) {
+	unhashed := []string{"version", "seed", "time", "scenarios"}
+	for key, value := range root.Pairs {
+		if name := strings.ToLower(key.Text()); !slices.Contains(unhashed, name) {
+			fmt.Fprintln(r.digest, name, value.Flat())
+		}
+	}
+}
+
 // hashFile adds the file that a topology names to the digest.
 func (r *reader) hashFile(topology yamldoc.Node) {
 	if file := topology.Get("file"); file.Present() && file.Err() == nil && !r.hashed[file.Path()] {
+		r.hashed[file.Path()] = true
 		text, err := input.ReadText(file.Path())
-		if r.hashed[file.Path()] = true; err != nil {
+		if err != nil {
 			file.Failf("%v", err)
 		}
 		r.digest.Write(text)
@@ -140,15 +156,18 @@ func oneOrMore(n yamldoc.Node) []yamldoc.Node {
 	return n.Items()
 }
 
+// protocolList reads the protocols, and adds a group for each.
 func (r *reader) protocolList(list yamldoc.Node) (all []scenario.Protocol) {
 	counts := map[string]int{}
 	for _, n := range oneOrMore(list.Required()) {
 		p := scenario.Protocol{Protocol: expfile.DecodeProtocol(n, r.catalog), Fixed: n.IsMapping()}
 		label := p.Name
-		if counts[p.Name]++; counts[p.Name] > 1 {
+		counts[p.Name]++
+		if counts[p.Name] > 1 {
 			label += fmt.Sprintf("-%d", counts[p.Name])
 		}
-		all, r.Groups = append(all, p), append(r.Groups, campaign.Group{Protocol: label})
+		all = append(all, p)
+		r.Groups = append(r.Groups, campaign.Group{Protocol: label})
 	}
 	return all
 }

@@ -16,7 +16,7 @@ import (
 
 const maxPoints = 100_000
 
-// sweep checks every point of the grid, so that a mistake does not show hours into the campaign.
+// sweep reads a sweep. It checks every point of the grid now, so that a mistake does not show hours into the campaign.
 func (r *reader) sweep(root yamldoc.Node) error {
 	r.Rounds = 1
 	yamldoc.Read(root.Get("repetitions"), &r.Rounds, yamldoc.Between(1, 1_000_000))
@@ -25,7 +25,9 @@ func (r *reader) sweep(root yamldoc.Node) error {
 		return err
 	}
 	s := &scenario.Sweep{Points: []yamldoc.Node{base}, Catalog: r.catalog, Offset: r.Seed - 1}
-	r.Source, r.Models, r.Groups = s, s, []campaign.Group{{}}
+	r.Source = s
+	r.Models = s
+	r.Groups = []campaign.Group{{}}
 	for key, values := range root.Get("sweep").Pairs {
 		r.addAxis(s, key, oneOrMore(values))
 	}
@@ -56,9 +58,11 @@ func (r *reader) checkPoint(point yamldoc.Node, offset uint64) (string, error) {
 	return file.Protocol.Name, nil
 }
 
+// base returns the experiment or the model that the sweep varies.
 func (r *reader) base(root yamldoc.Node) (yamldoc.Node, error) {
 	n := root.Get("model")
-	switch r.Modelled = n.Present(); {
+	r.Modelled = n.Present()
+	switch {
 	case !r.Modelled:
 		return r.baseExperiment(root.Get("experiment").Required())
 	case root.Get("experiment").Present():
@@ -101,9 +105,11 @@ func (r *reader) addAxis(s *scenario.Sweep, key yamldoc.Node, values []yamldoc.N
 		key.Failf("the grid has more than the limit of %d points", maxPoints)
 	}
 	points, groups := s.Points, r.Groups
-	s.Points, r.Groups, r.Keys = nil, nil, append(r.Keys, name)
+	s.Points, r.Groups = nil, nil
+	r.Keys = append(r.Keys, name)
 	for i := 0; i < len(points) && key.Err() == nil; i++ {
 		point := points[i]
+		// Write `protocol: br1` as `protocol: {name: br1}`, so that a setting can be added to it.
 		if protocol := point.Get("protocol"); path[0] == "protocol" && protocol.Present() && !protocol.IsMapping() {
 			point = point.With(path[:1], protocol.Under("name"), key)
 		}

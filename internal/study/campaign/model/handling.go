@@ -23,7 +23,8 @@ type handling struct {
 }
 
 func decodeHandling(n yamldoc.Node, catalog *family.Catalog, offset uint64) handling {
-	if n.Keys("kind", "experiment").Get("experiment").Required(); n.Err() != nil {
+	n.Keys("kind", "experiment").Get("experiment").Required()
+	if n.Err() != nil {
 		return handling{}
 	}
 	// The document keeps the error.
@@ -37,7 +38,8 @@ func (m handling) Measure(ctx context.Context) (family.Metrics, error) {
 		return nil, err
 	}
 	var accepting, receiving []time.Duration
-	untimed, flow := definition.New, m.x.Flows[0]
+	untimed := definition.New
+	flow := m.x.Flows[0]
 	definition.New = func(c router.Config) router.Protocol {
 		switch c.Self {
 		case flow.From:
@@ -47,17 +49,20 @@ func (m handling) Measure(ctx context.Context) (family.Metrics, error) {
 		}
 		return untimed(c)
 	}
-	_, err = run.Plan{Experiment: m.x, Protocol: definition, Backend: sim.Backend{}, Progress: backend.Silent{}}.Execute(ctx, nil, nil)
+	plan := run.Plan{Experiment: m.x, Protocol: definition, Backend: sim.Backend{}, Progress: backend.Silent{}}
+	_, err = plan.Execute(ctx, nil, nil)
 	metrics := family.Metrics{}
 	// A median leaves out the few control packets, and the moments in which the host was busy.
 	for name, times := range map[string][]time.Duration{"source_time": accepting, "destination_time": receiving} {
-		if slices.Sort(times); len(times) > 0 {
+		slices.Sort(times)
+		if len(times) > 0 {
 			metrics[name] = times[len(times)/2].Seconds()
 		}
 	}
 	return metrics, err
 }
 
+// timed wraps a protocol, and records how long each call of Accept and Receive takes.
 type timed struct {
 	router.Protocol
 	accepting, receiving *[]time.Duration
@@ -81,7 +86,7 @@ func (t *timed) Receive(env router.Env, from topologies.ID, packet []byte) {
 	*t.receiving = append(*t.receiving, time.Since(watch.began))
 }
 
-// A stopwatch stands still while the simulator and the checker work.
+// A stopwatch times one call of a protocol. It leaves out the time spent in the Env, which is the simulator's.
 type stopwatch struct {
 	router.Env
 	began time.Time

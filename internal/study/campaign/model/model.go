@@ -1,5 +1,6 @@
-// Package model reads the model of a sweep. A model measures the protocols' own code, where a run of packets would be
-// too slow or beside the point. Families register their models, and handling serves any protocol.
+// Package model reads the model of a sweep. A model calls a protocol's own code directly, for questions where sending
+// packets would be too slow or would add nothing. Families register their models. The model "handling" is defined
+// here, and works for any protocol.
 package model
 
 import (
@@ -28,7 +29,7 @@ func Kinds(catalog *family.Catalog) (kinds []string) {
 	return append(kinds, Handling)
 }
 
-// Decode reads a model, and returns its kind too. The offset is added to its seed, which is 1.
+// Decode reads a model, and returns its kind too. The model's seed is 1 plus the offset.
 func Decode(n yamldoc.Node, catalog *family.Catalog, offset uint64) (kind string, m family.Model, err error) {
 	yamldoc.Read(n.Get("kind").Required(), &kind, yamldoc.OneOf(Kinds(catalog)...))
 	if kind == Handling {
