@@ -10,19 +10,19 @@ import (
 	"byzlab/topologies"
 )
 
-// A watcher notes the branches that honest routers take, and the moves of Byzantine
-// ones. It goes by the trace, so it serves any protocol on any backend.
+// A watcher measures coverage: the branches that honest routers take, and the moves that Byzantine ones make. It
+// reads only the trace, so it works for any protocol on any backend.
 type watcher struct {
-	x      *experiment.Experiment
-	lying  []topologies.ID
-	points []point
+	x            *experiment.Experiment
+	corrupt      []topologies.ID
+	observations []observation
 
-	routers  map[topologies.ID]*handling
+	routers  map[topologies.ID]*lastPacket
 	messages map[router.MessageID]lastAttempt
 }
 
-// handling is the packet that a router has most recently received.
-type handling struct {
+// lastPacket is the packet that a router has most recently received.
+type lastPacket struct {
 	at        time.Duration
 	attempt   router.Attempt
 	packet    router.PacketKind
@@ -35,49 +35,49 @@ type lastAttempt struct {
 }
 
 func newWatcher(x *experiment.Experiment) *watcher {
-	w := &watcher{x: x, routers: map[topologies.ID]*handling{}, messages: map[router.MessageID]lastAttempt{}}
+	w := &watcher{x: x, routers: map[topologies.ID]*lastPacket{}, messages: map[router.MessageID]lastAttempt{}}
 	for _, f := range x.Faults {
 		if !f.Kind.OfLink() && f.Kind != experiment.Crash {
-			w.lying = append(w.lying, f.Routers...)
+			w.corrupt = append(w.corrupt, f.Routers...)
 		}
 	}
 	return w
 }
 
-func (w *watcher) note(p point) {
-	for i := range w.points {
-		if known := &w.points[i]; known.name == p.name && *known == p {
+func (w *watcher) note(o observation) {
+	for i := range w.observations {
+		if known := &w.observations[i]; known.name == o.name && *known == o {
 			return
 		}
 	}
-	w.points = append(w.points, p)
+	w.observations = append(w.observations, o)
 }
 
 func (w *watcher) watch(e *trace.Event) {
 	if e.Kind == trace.Deviate && w.x.Fault(e.Fault).Kind == experiment.Byzantine {
-		w.note(point{class: moveMade, name: string(e.Reason)})
+		w.note(observation{class: moveMade, name: string(e.Reason)})
 	}
-	if slices.Contains(w.lying, e.Router) {
+	if slices.Contains(w.corrupt, e.Router) {
 		return
 	}
 	h := w.routers[e.Router]
 	if h == nil {
-		h = &handling{}
+		h = &lastPacket{}
 		w.routers[e.Router] = h
 	}
 	if what, object := w.branch(e, h); what != "" {
-		w.note(point{branchTaken, what, object})
+		w.note(observation{branchTaken, what, object})
 	}
 }
 
 // branch returns what a router did, and to what.
-func (w *watcher) branch(e *trace.Event, h *handling) (what, object string) {
+func (w *watcher) branch(e *trace.Event, h *lastPacket) (what, object string) {
 	answers := func(a router.Attempt) bool { return h.at == e.Time && h.attempt == a }
 	switch e.Kind {
 	case trace.Receive:
-		*h = handling{at: e.Time, attempt: e.Attempt, packet: e.Packet}
+		*h = lastPacket{at: e.Time, attempt: e.Attempt, packet: e.Packet}
 	case trace.Discard:
-		*h = handling{}
+		*h = lastPacket{}
 	case trace.Deliver:
 		h.delivered = true
 		return "destination-delivers", ""
@@ -117,8 +117,9 @@ func (w *watcher) attemptBranch(e *trace.Event) string {
 	return "source-retries"
 }
 
-func sendBranch(e *trace.Event, h *handling, answers bool) (what, object string) {
-	switch packet := e.Packet.String(); {
+func sendBranch(e *trace.Event, h *lastPacket, answers bool) (what, object string) {
+	packet := e.Packet.String()
+	switch {
 	case e.Packet == 0, e.Packet == router.Route && e.Router == e.Attempt.Source:
 		return "", ""
 	case e.Packet == router.Control:

@@ -1,10 +1,3 @@
-// Package campaign runs many experiments, and makes each distinct violation among them small.
-//
-//	scenario ──▶ workers ──▶ journal ──▶ tally ──▶ shrink ──▶ result
-//
-// The journal is the only state. A tally is a sum over its lines that does not
-// depend on their order, so neither the number of workers, nor an interruption,
-// nor sharding changes a result.
 package campaign
 
 import (
@@ -47,7 +40,7 @@ type Campaign struct {
 	Time time.Duration
 }
 
-// A Manifest is what a campaign's directory says of it. Each round has one scenario of each group.
+// A Manifest describes a campaign, and is stored in its directory. Each round has one scenario of each group.
 type Manifest struct {
 	Version int  `json:"version"`
 	Kind    Kind `json:"kind"`
@@ -73,12 +66,12 @@ type Manifest struct {
 
 // A Group is one of a campaign's protocols, or a point of a sweep.
 type Group struct {
-	// Protocol is its name. A search numbers one that it has again, like br1-2.
+	// Protocol is the protocol's name. If a search lists one twice, the second is numbered, like br1-2.
 	Protocol string   `json:"protocol"`
 	Values   []string `json:"values,omitempty"` // one for each key
 }
 
-// A Shard is the rounds that leave Index − 1 when divided by Count.
+// A Shard is every Count-th round, beginning with round Index − 1.
 type Shard struct {
 	Index int `json:"index"`
 	Count int `json:"count"`
@@ -120,7 +113,7 @@ func (m *Manifest) Planned() int {
 	return (m.Rounds + m.Shard.Count - m.Shard.Index) / m.Shard.Count * len(m.Groups)
 }
 
-// finish notes that some shards have ended in good order.
+// finish records that some shards have run all their scenarios, or spent their time.
 func (m *Manifest) finish(shards ...Shard) {
 	for _, s := range shards {
 		if !slices.Contains(m.Finished, s) {
@@ -133,7 +126,8 @@ func (m *Manifest) finish(shards ...Shard) {
 func (m *Manifest) ended() bool {
 	parts := map[int]int{}
 	for _, s := range m.Finished {
-		if parts[s.Count]++; s == m.Shard || parts[s.Count] == s.Count {
+		parts[s.Count]++
+		if s == m.Shard || parts[s.Count] == s.Count {
 			return true
 		}
 	}
@@ -145,7 +139,7 @@ func (m *Manifest) place(number int) (group, round int) {
 	return (number - 1) % len(m.Groups), (number - 1) / len(m.Groups)
 }
 
-// number returns the shard's i-th scenario, from 0.
+// number returns the number of the shard's i-th scenario. i counts from 0.
 func (m *Manifest) number(i int) int {
 	round := i/len(m.Groups)*m.Shard.Count + m.Shard.Index - 1
 	return round*len(m.Groups) + i%len(m.Groups) + 1
@@ -165,7 +159,7 @@ func (m *Manifest) Fingerprint() string {
 	return fmt.Sprintf("%.4x", sha256.Sum256(fmt.Appendln(nil, m.Digest, m.Seed, m.Rounds, m.Backend, m.Shard)))
 }
 
-// difference says how another manifest is of a different campaign, shards apart, or returns "".
+// difference says why another manifest belongs to a different campaign, or returns "". It ignores the shards.
 func (m *Manifest) difference(other *Manifest) string {
 	switch {
 	case m.Digest != other.Digest, len(m.Groups) != len(other.Groups):

@@ -43,9 +43,20 @@ func (d *Dir) FoundUnexpected() bool {
 func (d *Dir) Conclude(ctx context.Context, how Conclusion) (*Result, error) {
 	m, t := d.manifest, d.tally
 	r := &Result{
-		Version: version, Kind: m.Kind, Backend: m.Backend, Shard: m.Shard, Scenarios: t.scenarios, Planned: m.Planned(),
-		Violations: []Violation{}, Undecided: []Undecided{}, Covers: m.Covers, Seconds: t.elapsed.Seconds(), Directory: d.Path,
-		Protocols: t.coverage(), Keys: m.Keys, Rows: t.rows(),
+		Version:    version,
+		Kind:       m.Kind,
+		Backend:    m.Backend,
+		Shard:      m.Shard,
+		Scenarios:  t.scenarios,
+		Planned:    m.Planned(),
+		Violations: []Violation{},
+		Undecided:  []Undecided{},
+		Protocols:  t.coverage(),
+		Covers:     m.Covers,
+		Seconds:    t.elapsed.Seconds(),
+		Directory:  d.Path,
+		Keys:       m.Keys,
+		Rows:       t.rows(),
 	}
 	if err := d.listViolations(ctx, how, r); err != nil {
 		return nil, err
@@ -57,10 +68,11 @@ func (d *Dir) Conclude(ctx context.Context, how Conclusion) (*Result, error) {
 	}
 	if m.Kind == Sweep {
 		table, err := formatCSV(m.Keys, r.Rows)
-		if r.CSV = d.in(sweepFile); err == nil {
-			err = save(r.CSV, table)
-		}
 		if err != nil {
+			return nil, err
+		}
+		r.CSV = d.in(sweepFile)
+		if err := save(r.CSV, table); err != nil {
 			return nil, err
 		}
 	}
@@ -81,16 +93,14 @@ func (d *Dir) shrinkAll(ctx context.Context, how Conclusion) (map[Symptom]*count
 	for i, s := range symptoms {
 		group.Go(func() (err error) {
 			defer how.Progress.Advance(1)
-			p := point{violation, string(s.Property), string(s.Cause)}
-			// Shrinking must not turn an unexpected violation into an expected one, or one panic into another.
-			alike := func(q point) bool {
-				return q == p || (q.name == p.name && s.Property != Panic && d.manifest.expects(q.symptom(s.Protocol)) == d.manifest.expects(s))
-			}
-			found[i], err = reducer{ctx, how.Catalog}.reduceSome(d.tally.byProtocol[s.Protocol].examples[p], p, alike)
+			o := observation{violation, string(s.Property), string(s.Cause)}
+			examples := d.tally.byProtocol[s.Protocol].examples[o]
+			found[i], err = reducer{ctx, how.Catalog}.reduceSome(examples, o, d.manifest.alike(s.Protocol, o))
 			return err
 		})
 	}
-	err, best := group.Wait(), map[Symptom]*counterexample{}
+	err := group.Wait()
+	best := map[Symptom]*counterexample{}
 	for i, all := range found {
 		for _, c := range all {
 			if s := c.symptom(symptoms[i].Protocol); best[s] == nil || c.compare(best[s]) < 0 {
@@ -99,6 +109,18 @@ func (d *Dir) shrinkAll(ctx context.Context, how Conclusion) (map[Symptom]*count
 		}
 	}
 	return best, err
+}
+
+// alike returns a test for the violations that shrinking may turn o into. They are of the same property. An unexpected
+// violation must not become an expected one or the reverse, and a panic must stay the same panic.
+func (m *Manifest) alike(protocol string, o observation) filter {
+	expected := m.expects(o.symptom(protocol))
+	return func(other observation) bool {
+		if o.property() == Panic {
+			return other == o
+		}
+		return other.name == o.name && m.expects(other.symptom(protocol)) == expected
+	}
 }
 
 var unfitForFileName = regexp.MustCompile(`[^A-Za-z0-9]+`)
@@ -122,20 +144,16 @@ func (d *Dir) listViolations(ctx context.Context, how Conclusion, r *Result) err
 	}
 	order := d.manifest.protocols()
 	symptoms := slices.SortedFunc(maps.Keys(best), func(a, b Symptom) int {
-		return cmp.Or(slices.Index(order, a.Protocol)-slices.Index(order, b.Protocol), best[a].point.compare(best[b].point))
+		byProtocol := slices.Index(order, a.Protocol) - slices.Index(order, b.Protocol)
+		return cmp.Or(byProtocol, best[a].observation.compare(best[b].observation))
 	})
 	if how.Replay != nil && len(symptoms) > 0 {
 		how.Progress.Begin(replaying, len(symptoms))
 	}
 	for _, s := range symptoms {
 		c := best[s]
-		v := Violation{
-			Symptom: s, Experiment: d.in(violationsDir, fileName(s.Protocol, c.name, c.detail)), Summary: c.text, Expected: d.manifest.expects(s),
-			Scenario: c.scenario, Seed: c.seed, ShowsOn: c.where,
-			Routers: len(c.Graph.Routers()), Corrupt: len(c.Corrupt()), Faults: len(c.Faults), Messages: c.Messages(),
-		}
-		comment := strings.TrimSpace(fmt.Sprintf("# %s, from scenario %d: %s. %s", input.Printable(s.String()), c.scenario, c.text, v.Caution()))
-		if err := save(v.Experiment, append([]byte(comment+"\n"), expfile.Format(c.Experiment)...)); err != nil {
+		v, err := d.saveViolation(s, c)
+		if err != nil {
 			return err
 		}
 		if how.Replay != nil {
@@ -148,6 +166,27 @@ func (d *Dir) listViolations(ctx context.Context, how Conclusion, r *Result) err
 	return nil
 }
 
+// saveViolation writes a counterexample's file, under a comment that says what it shows.
+func (d *Dir) saveViolation(s Symptom, c *counterexample) (Violation, error) {
+	v := Violation{
+		Symptom:    s,
+		Experiment: d.in(violationsDir, fileName(s.Protocol, c.name, c.detail)),
+		Summary:    c.text,
+		Expected:   d.manifest.expects(s),
+		Scenario:   c.scenario,
+		Seed:       c.seed,
+		Routers:    len(c.Graph.Routers()),
+		Corrupt:    len(c.Corrupt()),
+		Faults:     len(c.Faults),
+		Messages:   c.Messages(),
+		ShowsOn:    c.where,
+	}
+	comment := fmt.Sprintf("# %s, from scenario %d: %s. %s",
+		input.Printable(s.String()), c.scenario, c.text, v.Caution())
+	text := append([]byte(strings.TrimSpace(comment)+"\n"), expfile.Format(c.Experiment)...)
+	return v, save(v.Experiment, text)
+}
+
 func (c *counterexample) replay(ctx context.Context, how Conclusion) (*Replay, error) {
 	defer how.Progress.Advance(1)
 	if c.where == SimOnly {
@@ -157,17 +196,23 @@ func (c *counterexample) replay(ctx context.Context, how Conclusion) (*Replay, e
 	if err != nil {
 		return nil, err
 	}
-	return &Replay{how.Replay.Name(), slices.ContainsFunc(t.findings(), func(f finding) bool { return f.point == c.point })}, nil
+	same := slices.ContainsFunc(t.findings(), func(f finding) bool { return f.observation == c.observation })
+	return &Replay{Backend: how.Replay.Name(), Same: same}, nil
 }
 
 func (d *Dir) listUndecided(protocol string, r *Result) error {
 	c := d.tally.byProtocol[protocol]
-	for _, p := range slices.Concat(c.sorted(verdictGiven), c.sorted(unmet), c.sorted(impossible)) {
-		if !p.wantsExample() {
+	for _, o := range slices.Concat(c.sorted(verdictGiven), c.sorted(unmet), c.sorted(impossible)) {
+		if !o.wantsExample() {
 			continue
 		}
-		u := Undecided{Protocol: protocol, Property: p.property(), Unmet: p.class == unmet, Scenarios: c.points[p]}
-		if examples := c.examples[p]; len(examples) > 0 && p.class == impossible {
+		u := Undecided{
+			Protocol:  protocol,
+			Property:  o.property(),
+			Unmet:     o.class == unmet,
+			Scenarios: c.observations[o],
+		}
+		if examples := c.examples[o]; len(examples) > 0 && o.class == impossible {
 			u.Error = fmt.Sprintf("scenario %d: %s", examples[0].number, examples[0].experiment)
 		} else if len(examples) > 0 {
 			u.Experiment = d.in(undecidedDir, fileName(protocol, "scenario", strconv.Itoa(examples[0].number)))
@@ -182,11 +227,13 @@ func (d *Dir) listUndecided(protocol string, r *Result) error {
 
 func (u Undecided) String() string {
 	if u.Error != "" {
-		return fmt.Sprintf("%d scenarios of %s could not be made, such as %s", u.Scenarios, u.Protocol, input.Printable(u.Error))
+		return fmt.Sprintf("%d scenarios of %s could not be made, such as %s",
+			u.Scenarios, u.Protocol, input.Printable(u.Error))
 	}
 	what := "inconclusive"
 	if u.Unmet {
 		what = "not as expected"
 	}
-	return fmt.Sprintf("%s %s is %s in %d scenarios, such as %s", u.Protocol, input.Printable(string(u.Property)), what, u.Scenarios, input.Printable(u.Experiment))
+	return fmt.Sprintf("%s %s is %s in %d scenarios, such as %s",
+		u.Protocol, input.Printable(string(u.Property)), what, u.Scenarios, input.Printable(u.Experiment))
 }

@@ -16,10 +16,11 @@ import (
 	"byzlab/internal/study/campaign"
 )
 
-var mutated = flag.String("mutated", "br2", "the `protocols` that the corrections are taken out of, with commas between them")
+var mutated = flag.String("mutated", "br2",
+	"the `protocols` that the corrections are taken out of, with commas between them")
 
-// The corrections are taken out of a copy of BR's source, so the product has no
-// switch for them. One build serves all; the environment names the one to take out.
+// mutations take the corrections out of a copy of BR's source, so that the product needs no switch for them. Each file
+// has pairs of old and new text. One build has all mutations, and the variable WITHOUT names the one that is active.
 var mutations = map[string][]string{
 	"source.go": {
 		"blame{path[l.accuser], path[l.accuser+1],",
@@ -116,7 +117,9 @@ func buildMutant(t *testing.T) string {
 	t.Helper()
 	source, err := filepath.Abs("../../../router/br")
 	testkit.Must(t, err)
-	replaced := map[string]string{filepath.Join(source, "mutations.go"): testkit.File(t, "mutations.go", mutationHelpers)}
+	replaced := map[string]string{
+		filepath.Join(source, "mutations.go"): testkit.File(t, "mutations.go", mutationHelpers),
+	}
 	for name, pairs := range mutations {
 		text, err := os.ReadFile(filepath.Join(source, name))
 		testkit.Must(t, err)
@@ -125,12 +128,15 @@ func buildMutant(t *testing.T) string {
 				t.Fatalf("%s no longer has %q once; mend this test", name, pair[0])
 			}
 		}
-		replaced[filepath.Join(source, name)] = testkit.File(t, name, strings.NewReplacer(pairs...).Replace(string(text)))
+		mutant := strings.NewReplacer(pairs...).Replace(string(text))
+		replaced[filepath.Join(source, name)] = testkit.File(t, name, mutant)
 	}
 	overlay, err := json.Marshal(map[string]map[string]string{"Replace": replaced})
 	testkit.Must(t, err)
 	binary := filepath.Join(t.TempDir(), "orchestrator")
-	build := exec.CommandContext(t.Context(), "go", "build", "-overlay", testkit.File(t, "overlay.json", string(overlay)), "-ldflags=-s -w", "-o", binary, "byzlab/cmd/orchestrator")
+	overlayFile := testkit.File(t, "overlay.json", string(overlay))
+	build := exec.CommandContext(t.Context(),
+		"go", "build", "-overlay", overlayFile, "-ldflags=-s -w", "-o", binary, "byzlab/cmd/orchestrator")
 	if log, err := build.CombinedOutput(); err != nil {
 		t.Fatalf("%v\n%s", err, log)
 	}
@@ -138,14 +144,23 @@ func buildMutant(t *testing.T) string {
 }
 
 func TestTheSearchNoticesEachCorrectionThatIsTakenOut(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it builds an orchestrator and runs thousands of scenarios")
+	}
 	binary := buildMutant(t)
 	for _, protocol := range strings.Split(*mutated, ",") {
 		for _, c := range []struct {
 			without  string
-			property experiment.Property
+			property experiment.Property // "" stands for any
 		}{
-			{"silence", experiment.Accuracy}, {"chain", experiment.Accuracy}, {"binding", ""}, {"epoch", ""},
-			{"adjacency", experiment.Accuracy}, {"memory", experiment.Accuracy}, {"deliver-once", experiment.Safety}, {"message-window", experiment.Liveness},
+			{"silence", experiment.Accuracy},
+			{"chain", experiment.Accuracy},
+			{"binding", ""},
+			{"epoch", ""},
+			{"adjacency", experiment.Accuracy},
+			{"memory", experiment.Accuracy},
+			{"deliver-once", experiment.Safety},
+			{"message-window", experiment.Liveness},
 		} {
 			t.Run(protocol+" without "+c.without, func(t *testing.T) {
 				found := searchMutant(t, binary, protocol, c.without)
@@ -155,9 +170,10 @@ func TestTheSearchNoticesEachCorrectionThatIsTakenOut(t *testing.T) {
 				if i < 0 {
 					t.Fatalf("10,000 scenarios gave %+v", found)
 				}
-				t.Logf("%v in scenario %d: %d routers, %d corrupt", found[i].Symptom, found[i].Scenario, found[i].Routers, found[i].Corrupt)
+				v := found[i]
+				t.Logf("%v in scenario %d: %d routers, %d corrupt", v.Symptom, v.Scenario, v.Routers, v.Corrupt)
 				// The true protocol withstands what was found, so the correction is what matters.
-				if code, _ := orchestrate(t, binary, "nothing", "run", found[i].Experiment, "--backend", "sim"); code == 1 {
+				if code, _ := orchestrate(t, binary, "nothing", "run", v.Experiment, "--backend", "sim"); code == 1 {
 					t.Errorf("the true protocol fails it too")
 				}
 			})
@@ -165,13 +181,15 @@ func TestTheSearchNoticesEachCorrectionThatIsTakenOut(t *testing.T) {
 	}
 }
 
-// searchMutant stops early if it can.
+// searchMutant runs ever longer searches, until one finds a violation.
 func searchMutant(t *testing.T, binary, protocol, without string) []campaign.Violation {
 	t.Helper()
 	var r campaign.Result
 	for _, scenarios := range []int{40, 400, 1500, 10_000} {
-		_, out := orchestrate(t, binary, without, "campaign", testkit.File(t, "c.yaml", fmt.Sprintf("{protocols: [%s], scenarios: %d}", protocol, scenarios)))
-		if testkit.Must(t, json.Unmarshal(out, &r)); len(r.Violations) > 0 {
+		file := testkit.File(t, "c.yaml", fmt.Sprintf("{protocols: [%s], scenarios: %d}", protocol, scenarios))
+		_, out := orchestrate(t, binary, without, "campaign", file)
+		testkit.Must(t, json.Unmarshal(out, &r))
+		if len(r.Violations) > 0 {
 			break
 		}
 	}
@@ -180,10 +198,12 @@ func searchMutant(t *testing.T, binary, protocol, without string) []campaign.Vio
 
 func orchestrate(t *testing.T, binary, without string, args ...string) (code int, out []byte) {
 	t.Helper()
-	command := exec.CommandContext(t.Context(), binary, append(args, "--json", "--out", filepath.Join(t.TempDir(), "out"))...)
+	args = append(args, "--json", "--out", filepath.Join(t.TempDir(), "out"))
+	command := exec.CommandContext(t.Context(), binary, args...)
 	command.Env = append(os.Environ(), "WITHOUT="+without)
 	out, err := command.Output()
-	if code = command.ProcessState.ExitCode(); code < 0 || code == 2 {
+	code = command.ProcessState.ExitCode()
+	if code < 0 || code == 2 {
 		t.Fatalf("%v\n%s", err, out)
 	}
 	return code, out

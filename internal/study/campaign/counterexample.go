@@ -34,24 +34,33 @@ type counterexample struct {
 	where    Where
 }
 
-// compare puts first the one that a person would rather have.
+// compare puts the more useful counterexample first: the one that shows on more backends, and then the smaller.
 func (c *counterexample) compare(d *counterexample) int {
 	order := []Where{Everywhere, SimOnly, RealOnly}
-	return cmp.Or(cmp.Compare(slices.Index(order, c.where), slices.Index(order, d.where)),
-		cmp.Compare(len(c.Corrupt()), len(d.Corrupt())), cmp.Compare(len(c.Graph.Routers()), len(d.Graph.Routers())),
-		cmp.Compare(len(c.Faults), len(d.Faults)), cmp.Compare(c.Messages(), d.Messages()), cmp.Compare(c.scenario, d.scenario))
+	return cmp.Or(
+		cmp.Compare(slices.Index(order, c.where), slices.Index(order, d.where)),
+		cmp.Compare(len(c.Corrupt()), len(d.Corrupt())),
+		cmp.Compare(len(c.Graph.Routers()), len(d.Graph.Routers())),
+		cmp.Compare(len(c.Faults), len(d.Faults)),
+		cmp.Compare(c.Messages(), d.Messages()),
+		cmp.Compare(c.scenario, d.scenario),
+	)
 }
 
-// A reducer shrinks in the simulator, wherever the scenario ran.
+// A filter says which violations are of interest.
+type filter = func(observation) bool
+
+// A reducer turns scenarios into counterexamples. It always uses the simulator, wherever the scenario ran.
 type reducer struct {
 	ctx     context.Context
 	catalog *family.Catalog
 }
 
-func (r reducer) find(x *experiment.Experiment, on sim.Backend, wanted func(point) bool) (finding, bool) {
+// find runs an experiment, and returns its first violation that is wanted.
+func (r reducer) find(x *experiment.Experiment, on sim.Backend, wanted filter) (finding, bool) {
 	if t, err := try(r.ctx, r.catalog, on, x); err == nil {
 		for _, f := range t.findings() {
-			if wanted(f.point) {
+			if wanted(f.observation) {
 				return f, true
 			}
 		}
@@ -59,7 +68,7 @@ func (r reducer) find(x *experiment.Experiment, on sim.Backend, wanted func(poin
 	return finding{}, false
 }
 
-func (r reducer) shrink(x *experiment.Experiment, wanted func(point) bool) *experiment.Experiment {
+func (r reducer) shrink(x *experiment.Experiment, wanted filter) *experiment.Experiment {
 	return shrink.Shrink(x, func(x *experiment.Experiment) bool {
 		feasible := !slices.ContainsFunc(x.Flows, func(f experiment.Flow) bool { return x.Feasible(f) != nil })
 		if !feasible || r.ctx.Err() != nil {
@@ -70,33 +79,38 @@ func (r reducer) shrink(x *experiment.Experiment, wanted func(point) bool) *expe
 	})
 }
 
-// reduce shrinks an example for as long as it has the same cause, and then for as
-// long as it has one that alike allows. A scenario with two deviants, say, often needs only one.
-func (r reducer) reduce(e example, p point, alike func(point) bool) (*counterexample, error) {
+// reduce shrinks an example in two passes. The first keeps the violation exactly. The second accepts any violation
+// that alike allows, because a scenario with two corrupt routers, for example, often needs only one.
+func (r reducer) reduce(e example, o observation, alike filter) (*counterexample, error) {
 	file, err := expfile.Parse(fmt.Sprintf("scenario %d", e.number), []byte(e.experiment), r.catalog)
 	if err != nil {
 		return nil, err
 	}
-	c, same := &counterexample{Experiment: file.Experiment, scenario: e.number, seed: file.Seed}, func(q point) bool { return q == p }
+	c := &counterexample{Experiment: file.Experiment, scenario: e.number, seed: file.Seed}
 	c.Expect = nil
-	if _, shows := r.find(c.Experiment, sim.Backend{}, same); !shows {
-		c.finding, c.where = finding{p, "the simulator does not show it"}, RealOnly
+	if _, shows := r.find(c.Experiment, sim.Backend{}, o.equals); !shows {
+		c.finding = finding{o, "the simulator does not show it"}
+		c.where = RealOnly
 		return c, nil
 	}
-	c.Experiment = r.shrink(r.shrink(c.Experiment, same), alike)
+	c.Experiment = r.shrink(c.Experiment, o.equals)
+	c.Experiment = r.shrink(c.Experiment, alike)
 	var kept bool
-	if c.finding, kept = r.find(c.Experiment, sim.Backend{}, same); !kept {
+	c.finding, kept = r.find(c.Experiment, sim.Backend{}, o.equals)
+	if !kept {
 		c.finding, _ = r.find(c.Experiment, sim.Backend{}, alike)
 	}
-	r.coarsen(c)
+	r.slowDown(c)
 	return c, nil
 }
 
-// coarsen slows a counterexample down until a real host's noise no longer matters, if a few seconds a hop will do.
-func (r reducer) coarsen(c *counterexample) {
+// slowDown stretches a counterexample's times until a real host's noise no longer hides the violation. If that would
+// take more than a few seconds a hop, the counterexample is left as it is, for the simulator only.
+func (r reducer) slowDown(c *counterexample) {
 	const slowestHop = 2 * time.Second
 	c.where = SimOnly
-	candidates, delta := []*experiment.Experiment{c.Experiment}, c.Settings(sim.Backend{}.Allowance()).Delta
+	candidates := []*experiment.Experiment{c.Experiment}
+	delta := c.Settings(sim.Backend{}.Allowance()).Delta
 	for _, factor := range []time.Duration{1, 10, 40, 200} {
 		if factor*delta <= slowestHop {
 			roomier := shrink.Stretch(c.Experiment, delta, factor)
@@ -104,33 +118,40 @@ func (r reducer) coarsen(c *counterexample) {
 			candidates = append(candidates, roomier, shrink.Stretch(c.Experiment, delta, factor))
 		}
 	}
-	same := func(p point) bool { return p == c.point }
+	same := c.equals
 	for _, x := range candidates {
 		if f, shows := r.find(x, sim.Backend{}, same); shows && r.survivesNoise(x, same) {
-			c.Experiment, c.finding, c.where = x, f, Everywhere
+			c.Experiment = x
+			c.finding = f
+			c.where = Everywhere
 			return
 		}
 	}
 }
 
-func (r reducer) survivesNoise(x *experiment.Experiment, wanted func(point) bool) bool {
-	const runs = 4
-	for seed, noise := range slices.Repeat([]time.Duration{100 * time.Microsecond, time.Millisecond, 4 * time.Millisecond, 10 * time.Millisecond}, runs) {
-		if _, shows := r.find(x, sim.Backend{Host: &sim.Host{Allowance: control.Allowance, Noise: noise, Seed: uint64(seed)}}, wanted); !shows {
+// survivesNoise reports whether a violation shows in every run on simulated hosts with imprecise timing.
+func (r reducer) survivesNoise(x *experiment.Experiment, wanted filter) bool {
+	const runsEach = 4
+	levels := []time.Duration{100 * time.Microsecond, time.Millisecond, 4 * time.Millisecond, 10 * time.Millisecond}
+	for seed, noise := range slices.Repeat(levels, runsEach) {
+		host := &sim.Host{Allowance: control.Allowance, Noise: noise, Seed: uint64(seed)}
+		if _, shows := r.find(x, sim.Backend{Host: host}, wanted); !shows {
 			return false
 		}
 	}
 	return true
 }
 
-// reduceSome stops at the first example that keeps its cause and suits every backend.
-func (r reducer) reduceSome(examples []example, p point, alike func(point) bool) (all []*counterexample, err error) {
+// reduceSome reduces examples in turn. It stops at the first that keeps its cause and shows on every backend.
+func (r reducer) reduceSome(examples []example, o observation, alike filter) ([]*counterexample, error) {
+	var all []*counterexample
 	for _, e := range examples {
-		c, err := r.reduce(e, p, alike)
+		c, err := r.reduce(e, o, alike)
 		if err = cmp.Or(context.Cause(r.ctx), err); err != nil {
 			return nil, err
 		}
-		if all = append(all, c); c.point == p && c.where == Everywhere {
+		all = append(all, c)
+		if c.observation == o && c.where == Everywhere {
 			break
 		}
 	}

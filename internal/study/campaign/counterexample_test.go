@@ -17,9 +17,11 @@ func TestARaceIsSlowedDownOrSaidToBeOne(t *testing.T) {
 protocol: akwk
 flows: [{from: s, to: d, messages: 1}]
 faults: [{kind: frame, router: a, %s}]`, window))
-		c := &counterexample{Experiment: x, finding: finding{point: point{violation, "accuracy", "framing"}}}
-		reducer{t.Context(), builtin.Catalog()}.coarsen(c)
-		if slowed := c.Graph.Links()[0].Delay > 4*time.Millisecond; c.where != want || slowed != (want == Everywhere) {
+		framing := observation{violation, "accuracy", "framing"}
+		c := &counterexample{Experiment: x, finding: finding{observation: framing}}
+		reducer{t.Context(), builtin.Catalog()}.slowDown(c)
+		slowed := c.Graph.Links()[0].Delay > 4*time.Millisecond
+		if c.where != want || slowed != (want == Everywhere) {
 			t.Errorf("with %s: it shows on %s, with links of %v", window, c.where, c.Graph.Links()[0].Delay)
 		}
 	}
@@ -28,18 +30,21 @@ faults: [{kind: frame, router: a, %s}]`, window))
 func TestATallyTakesOneBitForEachScenario(t *testing.T) {
 	const scenarios = 1_000_000
 	tally := newTally(&Manifest{Groups: []Group{{Protocol: "br1"}}})
-	p := point{violation, "safety", "link"}
+	o := observation{violation, "safety", "link"}
 	for number := scenarios; number > 0; number-- {
-		tally.add(record{number: number, points: []point{p}, experiment: "text"})
+		tally.add(record{number: number, observations: []observation{o}, experiment: "text"})
 	}
-	kept := tally.byProtocol["br1"].examples[p]
-	if bytes := len(tally.done) * len(page{}); bytes > scenarios/7 || len(kept) != examplesKept || kept[0].number != 1 {
+	kept := tally.byProtocol["br1"].examples[o]
+	bytes := len(tally.done) * len(page{})
+	if bytes > scenarios/7 || len(kept) != examplesKept || kept[0].number != 1 {
 		t.Errorf("it keeps %d bytes and %+v", bytes, kept)
 	}
 }
 
 func FuzzJournal(f *testing.F) {
-	f.Add("{\"point\":\"violation safety link\"}\n{\"scenario\":1,\"ms\":2,\"points\":[0],\"metrics\":{\"a\":1},\"experiment\":\"x\"}\n{\"scen")
+	f.Add(`{"point":"violation safety link"}
+{"scenario":1,"ms":2,"points":[0],"metrics":{"a":1},"experiment":"x"}
+{"scen`)
 	f.Fuzz(func(t *testing.T, text string) {
 		m := &Manifest{Shard: Whole(), Rounds: 5, Groups: []Group{{Protocol: "br1"}, {Protocol: "br2"}}}
 		tally := newTally(m)

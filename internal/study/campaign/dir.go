@@ -8,7 +8,6 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
-	"slices"
 	"syscall"
 
 	"byzlab/internal/backend"
@@ -29,7 +28,7 @@ const (
 // A Dir is a campaign's directory, which no other process has open.
 type Dir struct {
 	Path string // absolute
-	// SetAside is where the work of another build has just been moved to, if there was any.
+	// SetAside is where Open has moved the results of another build, or "" if there were none.
 	SetAside string
 	manifest *Manifest
 	lock     *os.File
@@ -67,36 +66,61 @@ func Open(path string, m Manifest) (d *Dir, err error) {
 
 func (d *Dir) in(name ...string) string { return filepath.Join(append([]string{d.Path}, name...)...) }
 
+const chooseAnother = "choose another directory with --out"
+
+func (d *Dir) exists(name string) bool {
+	_, err := os.Lstat(d.in(name))
+	return err == nil
+}
+
+// claim locks the directory, checks that it is free or holds the same campaign, and writes the manifest.
 func (d *Dir) claim(place input.Place) error {
-	const advice = "choose another directory with --out"
-	if err := syscall.Flock(int(d.lock.Fd()), syscall.LOCK_EX|syscall.LOCK_NB); errors.Is(err, syscall.EWOULDBLOCK) {
-		return place.Errorf("a campaign is running here; wait for it, or %s", advice)
+	err := syscall.Flock(int(d.lock.Fd()), syscall.LOCK_EX|syscall.LOCK_NB)
+	if errors.Is(err, syscall.EWOULDBLOCK) {
+		return place.Errorf("a campaign is running here; wait for it, or %s", chooseAnother)
 	} else if err != nil {
 		return fmt.Errorf("locking %s: %w", d.Path, err)
 	}
-	exists := func(name string) bool {
-		_, err := os.Lstat(d.in(name))
-		return err == nil
+	if d.exists(run.CampaignFile) {
+		err = d.takeOver(place)
+	} else {
+		err = d.checkFree(place)
 	}
-	if exists(run.CampaignFile) {
-		switch held, err := readManifest(place.File); {
-		case err != nil:
-			return err
-		case d.manifest.difference(held) != "":
-			return place.Errorf("this holds a different campaign: %s; %s", d.manifest.difference(held), advice)
-		case held.Shard != d.manifest.Shard:
-			return place.Errorf("this holds shard %v of the campaign, not %v; %s", held.Shard, d.manifest.Shard, advice)
-		case held.Build == d.manifest.Build:
-			d.manifest.finish(held.Finished...)
-		case exists(journalFile):
-			if err := d.setAside(held); err != nil {
-				return err
-			}
-		}
-	} else if ours := append(contents(), run.TraceFile); slices.ContainsFunc(ours, exists) {
-		return place.Errorf("this is no campaign's directory, and its %s could be overwritten; %s", ours[slices.IndexFunc(ours, exists)], advice)
+	if err != nil {
+		return err
 	}
 	return saveJSON(d.in(run.CampaignFile), d.manifest)
+}
+
+// takeOver prepares to continue the campaign that the directory holds, if it is this one.
+func (d *Dir) takeOver(place input.Place) error {
+	held, err := readManifest(place.File)
+	if err != nil {
+		return err
+	}
+	switch why := d.manifest.difference(held); {
+	case why != "":
+		return place.Errorf("this holds a different campaign: %s; %s", why, chooseAnother)
+	case held.Shard != d.manifest.Shard:
+		return place.Errorf("this holds shard %v of the campaign, not %v; %s",
+			held.Shard, d.manifest.Shard, chooseAnother)
+	case held.Build == d.manifest.Build:
+		d.manifest.finish(held.Finished...)
+	case d.exists(journalFile):
+		return d.setAside(held)
+	}
+	return nil
+}
+
+// checkFree refuses a directory that has a run, or a file that a campaign would overwrite.
+func (d *Dir) checkFree(place input.Place) error {
+	for _, name := range append(contents(), run.TraceFile) {
+		if d.exists(name) {
+			return place.Errorf("this is no campaign's directory, and its %s could be overwritten; %s",
+				name, chooseAnother)
+		}
+	}
+	return nil
 }
 
 // contents lists what a campaign writes beside its manifest. The journal is last, so that it moves last.
@@ -104,7 +128,7 @@ func contents() []string {
 	return []string{run.ResultFile, run.ReportFile, run.PlotsDir, sweepFile, violationsDir, undecidedDir, journalFile}
 }
 
-// setAside makes room to begin again, since what other code did says nothing of this code.
+// setAside moves the results of another build away, so that the campaign begins again. They say nothing of this build.
 func (d *Dir) setAside(held *Manifest) (err error) {
 	if err = os.MkdirAll(d.in(earlierDir), 0o755); err == nil {
 		d.SetAside, err = os.MkdirTemp(d.in(earlierDir), "")
@@ -120,7 +144,7 @@ func (d *Dir) setAside(held *Manifest) (err error) {
 	return err
 }
 
-// finish records that some shards have ended in good order.
+// finish adds shards to the manifest's Finished, and saves it.
 func (d *Dir) finish(shards ...Shard) error {
 	d.manifest.finish(shards...)
 	return saveJSON(d.in(run.CampaignFile), d.manifest)
@@ -138,16 +162,30 @@ func readManifest(dir string) (*Manifest, error) {
 		return nil, err
 	}
 	m := &Manifest{}
-	switch err := json.Unmarshal(text, m); {
+	err = json.Unmarshal(text, m)
+	switch {
 	case m.Version > version:
-		return nil, place.Errorf("this release reads campaigns of version %d, not %d; a later version needs a later release", version, m.Version)
-	case err != nil, m.Version < 1, len(m.Groups) == 0, m.Rounds < 0, m.Rounds > scenario.MaxRounds, m.Shard.Index < 1, m.Shard.Index > m.Shard.Count,
-		slices.ContainsFunc(m.Groups, func(g Group) bool { return len(g.Values) != len(m.Keys) || !groupName.MatchString(g.Protocol) }):
+		return nil, place.Errorf("this release reads campaigns of version %d, not %d; "+
+			"a later version needs a later release", version, m.Version)
+	case err != nil, !m.valid():
 		return nil, place.Errorf("this is not the manifest of a campaign")
 	}
 	return m, nil
 }
 
+// valid reports whether a manifest that was read from a file is safe to use.
+func (m *Manifest) valid() bool {
+	for _, g := range m.Groups {
+		if len(g.Values) != len(m.Keys) || !groupName.MatchString(g.Protocol) {
+			return false
+		}
+	}
+	return m.Version >= 1 && len(m.Groups) > 0 &&
+		0 <= m.Rounds && m.Rounds <= scenario.MaxRounds &&
+		1 <= m.Shard.Index && m.Shard.Index <= m.Shard.Count
+}
+
+// resume counts the scenarios in the journal, and cuts off a last line that a kill left unfinished.
 func (d *Dir) resume() (err error) {
 	if d.file, err = os.OpenFile(d.in(journalFile), os.O_RDWR|os.O_CREATE|os.O_APPEND, 0o644); err != nil {
 		return err

@@ -15,7 +15,8 @@ import (
 	"byzlab/internal/study/campaign/scenario"
 )
 
-// A line of the journal either gives the next point its number, or is a scenario.
+// A line of the journal is a scenario, or the definition of an observation. Observations are numbered in the order of
+// their definitions, and scenarios refer to them by number. The file calls them points.
 type line struct {
 	Point      string             `json:"point,omitempty"`
 	Scenario   int                `json:"scenario,omitempty"`
@@ -27,27 +28,28 @@ type line struct {
 
 // A journal is the scenarios that have finished, as JSON Lines.
 type journal struct {
-	points  []point
-	numbers map[point]int
+	observations []observation
+	numbers      map[observation]int
 }
 
-func (j *journal) define(p point) {
+func (j *journal) define(o observation) {
 	if j.numbers == nil {
-		j.numbers = map[point]int{}
+		j.numbers = map[observation]int{}
 	}
-	j.numbers[p], j.points = len(j.points), append(j.points, p)
+	j.numbers[o] = len(j.observations)
+	j.observations = append(j.observations, o)
 }
 
 // write adds a record in one call, so that a kill leaves at most an unfinished last line.
 func (j *journal) write(out io.Writer, r record) error {
 	var lines []line
 	own := line{Scenario: r.number, Elapsed: r.elapsed.Milliseconds(), Metrics: r.metrics, Experiment: r.experiment}
-	for _, p := range r.points {
-		if _, known := j.numbers[p]; !known {
-			j.define(p)
-			lines = append(lines, line{Point: p.String()})
+	for _, o := range r.observations {
+		if _, known := j.numbers[o]; !known {
+			j.define(o)
+			lines = append(lines, line{Point: o.String()})
 		}
-		own.Points = append(own.Points, j.numbers[p])
+		own.Points = append(own.Points, j.numbers[o])
 	}
 	var text []byte
 	for _, l := range append(lines, own) {
@@ -73,9 +75,11 @@ func (j *journal) read(in io.Reader, file string, m *Manifest, take func(record)
 		}
 		r, err := j.parse(text, m)
 		if err != nil {
-			return length, place.Errorf("the journal is damaged: %v; remove this line and all after it, and those scenarios run again", err)
+			return length, place.Errorf("the journal is damaged: %v; "+
+				"remove this line and all after it, and those scenarios run again", err)
 		}
-		if length += int64(len(text)); r.number > 0 {
+		length += int64(len(text))
+		if r.number > 0 {
 			if err := take(r); err != nil {
 				return length, err
 			}
@@ -83,25 +87,31 @@ func (j *journal) read(in io.Reader, file string, m *Manifest, take func(record)
 	}
 }
 
+// parse reads one line. For the definition of an observation, it returns a record with the number 0.
 func (j *journal) parse(text []byte, m *Manifest) (record, error) {
 	var l line
 	if json.Unmarshal(text, &l) != nil {
 		return record{}, errors.New("this is no scenario in JSON")
 	}
 	if l.Point != "" {
-		j.define(parsePoint(l.Point))
+		j.define(parseObservation(l.Point))
 		return record{}, nil
 	}
 	_, round := m.place(l.Scenario)
 	if l.Scenario < 1 || round >= cmp.Or(m.Rounds, scenario.MaxRounds) || round%m.Shard.Count != m.Shard.Index-1 {
 		return record{}, fmt.Errorf("the campaign has no scenario %d", l.Scenario)
 	}
-	r := record{number: l.Scenario, elapsed: time.Duration(l.Elapsed) * time.Millisecond, metrics: l.Metrics, experiment: l.Experiment}
+	r := record{
+		number:     l.Scenario,
+		elapsed:    time.Duration(l.Elapsed) * time.Millisecond,
+		metrics:    l.Metrics,
+		experiment: l.Experiment,
+	}
 	for _, n := range l.Points {
-		if n < 0 || n >= len(j.points) {
+		if n < 0 || n >= len(j.observations) {
 			return record{}, fmt.Errorf("no earlier line gives point %d", n)
 		}
-		r.points = append(r.points, j.points[n])
+		r.observations = append(r.observations, j.observations[n])
 	}
 	return r, nil
 }

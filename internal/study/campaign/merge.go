@@ -15,11 +15,13 @@ func Merge(path string, shards []string) (d *Dir, err error) {
 			return nil, err
 		}
 		if why := manifests[0].difference(manifests[i]); why != "" {
-			return nil, input.Place{File: dir}.Errorf("this holds a different campaign from %s: %s", input.Printable(shards[0]), why)
+			first := input.Printable(shards[0])
+			return nil, input.Place{File: dir}.Errorf("this holds a different campaign from %s: %s", first, why)
 		}
 	}
 	whole := *manifests[0]
-	whole.Shard, whole.Finished = Whole(), nil
+	whole.Shard = Whole()
+	whole.Finished = nil
 	if d, err = Open(path, whole); err != nil {
 		return nil, err
 	}
@@ -34,6 +36,7 @@ func Merge(path string, shards []string) (d *Dir, err error) {
 	return d, nil
 }
 
+// copyFrom adds the records of a shard that d lacks. Their running time is added to d's.
 func (d *Dir) copyFrom(dir string, m *Manifest) error {
 	var previous time.Duration
 	return readJournal(dir, m, func(r record) error {

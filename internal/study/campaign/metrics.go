@@ -45,10 +45,12 @@ type sample struct {
 }
 
 func (s *sample) add(value float64) {
-	if s.count++; s.count == 1 {
+	s.count++
+	if s.count == 1 {
 		s.least, s.most = value, value
 	}
-	s.least, s.most = min(s.least, value), max(s.most, value)
+	s.least = min(s.least, value)
+	s.most = max(s.most, value)
 	exact := new(big.Rat).SetFloat64(value)
 	s.sum.Add(&s.sum, exact)
 	s.squares.Add(&s.squares, exact.Mul(exact, exact))
@@ -60,18 +62,21 @@ type Row struct {
 	Metric         Metric
 	Count          int
 	Mean, Min, Max float64
-	// Deviation is the sample's, and Margin half of Student's 95% confidence interval of the mean. One value has neither.
+	// Deviation is the sample standard deviation. Margin is half the width of Student's 95% confidence interval of
+	// the mean. Both are 0 if there is only one value.
 	Deviation, Margin float64
 }
 
 func (s *sample) row(g Group, m Metric) Row {
 	r := Row{Group: g, Metric: m, Count: s.count, Min: s.least, Max: s.most}
 	mean := new(big.Rat).Quo(&s.sum, big.NewRat(int64(s.count), 1))
-	if r.Mean, _ = mean.Float64(); s.count > 1 {
+	r.Mean, _ = mean.Float64()
+	if s.count > 1 {
 		spread, _ := new(big.Rat).Sub(&s.squares, mean.Mul(mean, &s.sum)).Float64()
 		freedom := float64(s.count - 1)
 		r.Deviation = math.Sqrt(spread / freedom)
-		r.Margin = distuv.StudentsT{Sigma: 1, Nu: freedom}.Quantile(0.975) * r.Deviation / math.Sqrt(float64(s.count))
+		t := distuv.StudentsT{Sigma: 1, Nu: freedom}.Quantile(0.975)
+		r.Margin = t * r.Deviation / math.Sqrt(float64(s.count))
 	}
 	return r
 }
@@ -87,14 +92,18 @@ func (t *tally) rows() (rows []Row) {
 
 func formatCSV(keys []string, rows []Row) ([]byte, error) {
 	number := func(v float64) string { return strconv.FormatFloat(v, 'g', 12, 64) }
-	table := [][]string{append(input.Cells(keys...), "metric", "n", "mean", "sd", "ci95_low", "ci95_high", "min", "max")}
+	header := append(input.Cells(keys...), "metric", "n", "mean", "sd", "ci95_low", "ci95_high", "min", "max")
+	table := [][]string{header}
 	for _, r := range rows {
 		spread := make([]string, 3)
 		if r.Count > 1 {
 			spread = []string{number(r.Deviation), number(r.Mean - r.Margin), number(r.Mean + r.Margin)}
 		}
-		table = append(table, slices.Concat(input.Cells(r.Values...), input.Cells(string(r.Metric)),
-			[]string{strconv.Itoa(r.Count), number(r.Mean)}, spread, []string{number(r.Min), number(r.Max)}))
+		cells := slices.Concat(input.Cells(r.Values...), input.Cells(string(r.Metric)))
+		cells = append(cells, strconv.Itoa(r.Count), number(r.Mean))
+		cells = append(cells, spread...)
+		cells = append(cells, number(r.Min), number(r.Max))
+		table = append(table, cells)
 	}
 	var out bytes.Buffer
 	err := csv.NewWriter(&out).WriteAll(table)

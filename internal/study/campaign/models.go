@@ -8,7 +8,7 @@ import (
 	"byzlab/internal/family"
 )
 
-// Models make a sweep's repetitions, where those are no experiments. They are safe for concurrent use.
+// Models make the repetitions of a sweep that has a model in place of an experiment. They are safe for concurrent use.
 type Models interface {
 	Model(group, round int) (family.Model, error)
 }

@@ -8,47 +8,87 @@ import (
 	"byzlab/internal/base/units"
 )
 
-// judge goes by the violations as they were found, so that no fault of the shrinker can hide one.
+// judge fills in the result's Outcome and Missed. It uses the violations as they were before shrinking, so that a bug
+// in the shrinker cannot hide one.
 func (d *Dir) judge(r *Result) {
-	m, o, found := d.manifest, &r.Outcome, d.tally.symptoms()
+	found := d.tally.symptoms()
+	r.judgeViolations(d.manifest, found)
+	// An expected violation that is missing may be in another shard, or in a scenario that has not been run.
+	finished := r.judgeCompleteness(d.manifest)
+	if finished && d.manifest.Shard == Whole() {
+		r.judgeExpectations(d.manifest, found)
+	}
+	r.judgeUndecided()
+	r.judgeReplays()
+	r.judgeCoverage(d.manifest, d.tally)
+}
+
+func (r *Result) unexpected(text string) { r.Outcome.Unexpected = append(r.Outcome.Unexpected, text) }
+
+func (r *Result) doubtf(format string, args ...any) {
+	r.Outcome.Doubts = append(r.Outcome.Doubts, fmt.Sprintf(format, args...))
+}
+
+func (r *Result) judgeViolations(m *Manifest, found []Symptom) {
 	for _, s := range found {
-		if text := input.Printable(fmt.Sprintf("%s %s is violated", s.Protocol, s.Property)); !m.expects(s) && !slices.Contains(o.Unexpected, text) {
-			o.Unexpected = append(o.Unexpected, text)
+		text := input.Printable(fmt.Sprintf("%s %s is violated", s.Protocol, s.Property))
+		if !m.expects(s) && !slices.Contains(r.Outcome.Unexpected, text) {
+			r.unexpected(text)
 		}
 	}
-	// A search may end on its budget of time. The other kinds claim to cover something.
-	finished := (m.Rounds > 0 && r.Scenarios >= r.Planned) || (m.Kind == Search && m.ended())
-	if !finished && m.Rounds > 0 {
-		o.Doubts = append(o.Doubts, fmt.Sprintf("only %d of the %d scenarios have been run", r.Scenarios, r.Planned))
-	} else if !finished {
-		o.Doubts = append(o.Doubts, fmt.Sprintf("a shard is missing or was cut short; those that finished are %v", m.Finished))
+}
+
+// judgeCompleteness adds a doubt unless the campaign has finished. A search may finish by spending its time. The other
+// kinds promise to cover something, so they must run every scenario.
+func (r *Result) judgeCompleteness(m *Manifest) (finished bool) {
+	switch {
+	case m.Rounds > 0 && r.Scenarios >= r.Planned, m.Kind == Search && m.ended():
+		return true
+	case m.Rounds > 0:
+		r.doubtf("only %d of the %d scenarios have been run", r.Scenarios, r.Planned)
+	default:
+		r.doubtf("a shard is missing or was cut short; those that finished are %v", m.Finished)
 	}
+	return false
+}
+
+func (r *Result) judgeExpectations(m *Manifest, found []Symptom) {
 	for _, e := range m.Expect {
-		// Another shard may have it.
-		if finished && m.Shard == Whole() && !slices.ContainsFunc(found, e.Allows) {
-			r.Missed, o.Unexpected = append(r.Missed, e), append(o.Unexpected, input.Printable(Symptom(e).String())+" was expected, but not found")
+		if !slices.ContainsFunc(found, e.Allows) {
+			r.Missed = append(r.Missed, e)
+			r.unexpected(input.Printable(Symptom(e).String()) + " was expected, but not found")
 		}
 	}
+}
+
+func (r *Result) judgeUndecided() {
 	for _, u := range r.Undecided {
 		if u.Unmet {
-			o.Unexpected = append(o.Unexpected, u.String())
+			r.unexpected(u.String())
 		} else {
-			o.Doubts = append(o.Doubts, u.String())
+			r.doubtf("%s", u)
 		}
 	}
+}
+
+func (r *Result) judgeReplays() {
 	for _, v := range r.Violations {
 		if v.Replay != nil && !v.Replay.Same {
-			o.Doubts = append(o.Doubts, fmt.Sprintf("%s did not show %s", v.Replay.Backend, input.Printable(v.String())))
+			r.doubtf("%s did not show %s", v.Replay.Backend, input.Printable(v.String()))
 		}
 	}
+}
+
+// judgeCoverage adds a doubt for each meter that failed, and for each protocol that met no fault.
+func (r *Result) judgeCoverage(m *Manifest, t *tally) {
 	for _, c := range r.Protocols {
-		counted := d.tally.byProtocol[c.Protocol]
-		for _, p := range counted.sorted(unmeasured) {
-			o.Doubts = append(o.Doubts, fmt.Sprintf("in %s of %s, %s",
-				units.Counted(counted.points[p], "scenario"), c.Protocol, input.Printable(p.name+" "+p.detail)))
+		counted := t.byProtocol[c.Protocol]
+		for _, o := range counted.sorted(unmeasured) {
+			scenarios := units.Counted(counted.observations[o], "scenario")
+			r.doubtf("in %s of %s, %s", scenarios, c.Protocol, input.Printable(o.name+" "+o.detail))
 		}
 		if m.Kind == Search && c.TestedNothing == c.Scenarios && (m.Rounds == 0 || r.Planned > 0) {
-			o.Doubts = append(o.Doubts, "no fault fired in any scenario of "+c.Protocol+", so it was not tested")
+			r.doubtf("no fault fired in any scenario of %s, so it was not tested", c.Protocol)
 		}
 	}
 }

@@ -9,7 +9,7 @@ import (
 	"byzlab/internal/spec/experiment"
 )
 
-// A class is a kind of thing that a scenario can show.
+// A class is a kind of observation. Its value is written to the journal.
 type class string
 
 const (
@@ -17,51 +17,60 @@ const (
 	moveMade     class = "move"
 	branchTaken  class = "branch"
 	dropReason   class = "drop"
-	testedNone   class = "idle"
-	verdictGiven class = "verdict"    // of a property
-	violation    class = "violation"  // of a property, with its cause
-	unmet        class = "unmet"      // a property's verdict is not what a sweep's experiment expects, and is no violation
+	noFaultFired class = "idle"
+	verdictGiven class = "verdict"    // name is the property, and detail the verdict
+	violation    class = "violation"  // name is the property, and detail the cause
+	unmet        class = "unmet"      // a property lacks the verdict that a sweep expects, but is not violated
 	unmeasured   class = "unmeasured" // a meter failed; the name and the detail together are the reason
-	impossible   class = "impossible" // the scenario's seed gives no experiment; its example is the reason
+	impossible   class = "impossible" // the seed gives no experiment; the record has the reason in place of one
 )
 
-// A point is one thing that a scenario showed.
-type point struct {
+// An observation is one thing that happened in a scenario. A campaign counts the scenarios that had each.
+type observation struct {
 	class        class
 	name, detail string
 }
 
-func (p point) String() string {
-	return strings.TrimSpace(string(p.class) + " " + p.name + " " + p.detail)
+func (o observation) String() string {
+	return strings.TrimSpace(string(o.class) + " " + o.name + " " + o.detail)
 }
 
-func parsePoint(text string) point {
+func parseObservation(text string) observation {
 	first, rest, _ := strings.Cut(text, " ")
 	name, detail, _ := strings.Cut(rest, " ")
-	return point{class(first), name, detail}
+	return observation{class(first), name, detail}
 }
 
-func (p point) compare(q point) int {
-	return cmp.Or(cmp.Compare(p.class, q.class), cmp.Compare(p.name, q.name), cmp.Compare(p.detail, q.detail))
+func (o observation) compare(other observation) int {
+	return cmp.Or(
+		cmp.Compare(o.class, other.class),
+		cmp.Compare(o.name, other.name),
+		cmp.Compare(o.detail, other.detail),
+	)
 }
 
-func (p point) property() experiment.Property { return experiment.Property(p.name) }
+func (o observation) property() experiment.Property { return experiment.Property(o.name) }
 
-func (p point) symptom(protocol string) Symptom {
-	return Symptom{protocol, p.property(), judge.Cause(p.detail)}
+func (o observation) symptom(protocol string) Symptom {
+	return Symptom{protocol, o.property(), judge.Cause(o.detail)}
 }
 
-// wantsExample reports whether a person will want to run a scenario with this point.
-func (p point) wantsExample() bool {
-	return p.class == violation || p.class == unmet || p.class == impossible || (p.class == verdictGiven && p.detail == string(experiment.Inconclusive))
+func (o observation) isViolation() bool { return o.class == violation }
+
+func (o observation) equals(other observation) bool { return o == other }
+
+// wantsExample reports whether a person will want to run a scenario with this observation.
+func (o observation) wantsExample() bool {
+	inconclusive := o.class == verdictGiven && o.detail == string(experiment.Inconclusive)
+	return o.class == violation || o.class == unmet || o.class == impossible || inconclusive
 }
 
 // A record is all that is kept of a scenario.
 type record struct {
-	number  int
-	elapsed time.Duration // the campaign's running time when it finished
-	points  []point
-	metrics map[Metric]float64 // in a sweep
-	// experiment is its file, if it was among the first with a point that wants an example.
+	number       int
+	elapsed      time.Duration // the campaign's running time when it finished
+	observations []observation
+	metrics      map[Metric]float64 // in a sweep
+	// experiment is the scenario's file. It is kept only for the first few examples of an observation.
 	experiment string
 }

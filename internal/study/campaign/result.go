@@ -59,8 +59,10 @@ type Replay struct {
 	Same    bool         `json:"same"`
 }
 
-// Undecided counts the scenarios in which a property was inconclusive or, if Unmet, not what
-// a sweep's experiment expects. With an Error, it counts those that could not be made.
+// Undecided counts scenarios of one protocol that need a closer look. It is one of three cases:
+//   - With Error set, the scenarios could not be made.
+//   - With Unmet set, the property's verdict was not what a sweep's experiment expects.
+//   - Otherwise the property was inconclusive.
 type Undecided struct {
 	Protocol   string              `json:"protocol"`
 	Property   experiment.Property `json:"property,omitempty"`
@@ -96,24 +98,30 @@ func (t *tally) coverage() (all []Coverage) {
 func (c *counts) coverage(protocol string) Coverage {
 	of := func(class class) map[string]int {
 		counted := map[string]int{}
-		for _, p := range c.sorted(class) {
-			counted[strings.TrimSuffix(p.name+"-"+p.detail, "-")] = c.points[p]
+		for _, o := range c.sorted(class) {
+			counted[strings.TrimSuffix(o.name+"-"+o.detail, "-")] = c.observations[o]
 		}
 		return counted
 	}
 	cover := Coverage{
-		Protocol: protocol, Scenarios: c.scenarios, TestedNothing: c.points[point{class: testedNone}],
-		Verdicts: map[experiment.Property]map[experiment.Verdict]int{},
-		Faults:   of(faultFired), ViolatedWith: c.violatedWith, Moves: of(moveMade), Branches: of(branchTaken), Drops: of(dropReason),
+		Protocol:      protocol,
+		Scenarios:     c.scenarios,
+		TestedNothing: c.observations[observation{class: noFaultFired}],
+		Verdicts:      map[experiment.Property]map[experiment.Verdict]int{},
+		Faults:        of(faultFired),
+		ViolatedWith:  c.violatedWith,
+		Moves:         of(moveMade),
+		Branches:      of(branchTaken),
+		Drops:         of(dropReason),
 	}
-	for p, count := range c.points {
-		if p.class == violation && p.property() == Panic {
+	for o, count := range c.observations {
+		if o.class == violation && o.property() == Panic {
 			cover.Panics += count
-		} else if p.class == verdictGiven {
-			if cover.Verdicts[p.property()] == nil {
-				cover.Verdicts[p.property()] = map[experiment.Verdict]int{}
+		} else if o.class == verdictGiven {
+			if cover.Verdicts[o.property()] == nil {
+				cover.Verdicts[o.property()] = map[experiment.Verdict]int{}
 			}
-			cover.Verdicts[p.property()][experiment.Verdict(p.detail)] = count
+			cover.Verdicts[o.property()][experiment.Verdict(o.detail)] = count
 		}
 	}
 	return cover

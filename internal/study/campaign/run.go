@@ -35,6 +35,7 @@ type Progress struct {
 	Left          time.Duration // at that rate, or until the budget of time is spent
 }
 
+// A runner is the state that the workers of one Run share.
 type runner struct {
 	*Campaign
 	Lab
@@ -42,10 +43,10 @@ type runner struct {
 
 	mutex     sync.Mutex
 	began     time.Time
-	before    time.Duration // of earlier starts
-	next      int
-	ran       int
-	violating int
+	before    time.Duration // the running time of earlier starts
+	next      int           // the index in the shard of the next scenario to consider
+	ran       int           // scenarios of this start
+	violating int           // those of them that had a violation
 }
 
 // Run runs the scenarios that the directory lacks, until the budget is spent or the host fails one.
@@ -70,11 +71,13 @@ func (c *Campaign) Run(ctx context.Context, d *Dir, lab Lab) error {
 
 func (r *runner) elapsed() time.Duration { return r.before + time.Since(r.began) }
 
+// take returns the next scenario that has not been run, unless the campaign is out of scenarios or time.
 func (r *runner) take() (number int, ok bool) {
 	r.mutex.Lock()
 	defer r.mutex.Unlock()
 	for r.Time == 0 || r.elapsed() < r.Time {
-		number, r.next = r.number(r.next), r.next+1
+		number = r.number(r.next)
+		r.next++
 		if _, round := r.place(number); round >= cmp.Or(r.Rounds, scenario.MaxRounds) {
 			break
 		}
@@ -97,22 +100,25 @@ func (r *runner) run(ctx context.Context, number int) error {
 	if err != nil {
 		return fmt.Errorf("scenario %d: %w", number, err)
 	}
-	rec := record{number: number, points: t.points(x)}
+	rec := record{number: number, observations: t.observations(x)}
 	if r.Kind == Sweep && t.panicked == nil {
 		rec.metrics = asMetrics(t.AllMetrics())
 	}
 	return r.commit(rec, x)
 }
 
-// commitImpossible lets the campaign go on, since the scenario would be as impossible after any restart.
+// commitImpossible records a scenario that cannot be made. The campaign goes on, as a restart would not help.
 func (r *runner) commitImpossible(number int, why error) error {
-	return r.commit(record{number: number, points: []point{{class: impossible}}, experiment: why.Error()}, nil)
+	rec := record{number: number, observations: []observation{{class: impossible}}, experiment: why.Error()}
+	return r.commit(rec, nil)
 }
 
+// commit writes a record to the journal, with its experiment if that is wanted as an example.
 func (r *runner) commit(rec record, x *experiment.Experiment) error {
 	r.mutex.Lock()
 	defer r.mutex.Unlock()
-	if rec.elapsed = r.elapsed(); x != nil && r.dir.tally.wantsExample(rec) {
+	rec.elapsed = r.elapsed()
+	if x != nil && r.dir.tally.wantsExample(rec) {
 		if r.Backend.Name() != backend.Sim {
 			// The simulator, which shrinks it, would derive another Δ.
 			x = x.Clone()
@@ -123,16 +129,29 @@ func (r *runner) commit(rec record, x *experiment.Experiment) error {
 	if err := r.dir.commit(rec); err != nil {
 		return err
 	}
-	if r.ran++; slices.ContainsFunc(rec.points, func(p point) bool { return p.class == violation }) {
+	r.ran++
+	if slices.ContainsFunc(rec.observations, observation.isViolation) {
 		r.violating++
 	}
-	p := Progress{Done: r.dir.Done(), Planned: r.Planned(), Violating: r.violating, Rate: float64(r.ran) / time.Since(r.began).Seconds(), Left: math.MaxInt64}
+	r.Report(r.progress(rec.elapsed))
+	return nil
+}
+
+// progress needs the mutex.
+func (r *runner) progress(elapsed time.Duration) Progress {
+	const mostSeconds = 1e9 // keeps a Duration from overflowing
+	p := Progress{
+		Done:      r.dir.Done(),
+		Planned:   r.Planned(),
+		Violating: r.violating,
+		Rate:      float64(r.ran) / time.Since(r.began).Seconds(),
+		Left:      math.MaxInt64,
+	}
 	if p.Planned > 0 {
-		p.Left = time.Duration(min(float64(p.Planned-p.Done)/p.Rate, 1e9) * float64(time.Second))
+		p.Left = time.Duration(min(float64(p.Planned-p.Done)/p.Rate, mostSeconds) * float64(time.Second))
 	}
 	if r.Time > 0 {
-		p.Left = max(0, min(p.Left, r.Time-rec.elapsed))
+		p.Left = max(0, min(p.Left, r.Time-elapsed))
 	}
-	r.Report(p)
-	return nil
+	return p
 }

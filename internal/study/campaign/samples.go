@@ -1,7 +1,7 @@
 package campaign
 
-// Samples reads each repetition's metrics from a sweep's directory, by group and
-// then by round. Means cannot give a quantile, or pair the repetitions of one seed.
+// Samples reads each repetition's metrics from a sweep's directory, by group and then by round. Use it where the means
+// of a Result are not enough: for a quantile, or to pair the repetitions that share a seed.
 func Samples(dir string) ([][]map[Metric]float64, error) {
 	m, err := readManifest(dir)
 	if err != nil {

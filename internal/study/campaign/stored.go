@@ -18,7 +18,8 @@ func ReadResult(path string) (*Result, error) {
 		return nil, err
 	}
 	d := &Dir{Path: path, manifest: m, tally: newTally(m)}
-	unfinished := input.Place{File: path}.Errorf("this campaign has not been concluded; run its command again, or use `merge DIR --out NEW` for what it has so far")
+	unfinished := input.Place{File: path}.Errorf("this campaign has not been concluded; " +
+		"run its command again, or use `merge DIR --out NEW` for what it has so far")
 	if _, err := os.Stat(d.in(run.ResultFile)); errors.Is(err, fs.ErrNotExist) {
 		return nil, unfinished
 	}
@@ -28,7 +29,8 @@ func ReadResult(path string) (*Result, error) {
 	}
 	r := &Result{}
 	if err := json.Unmarshal(text, r); err != nil || r.Version != version {
-		return nil, input.Place{File: d.in(run.ResultFile)}.Errorf("this is not the result of a campaign of version %d", version)
+		place := input.Place{File: d.in(run.ResultFile)}
+		return nil, place.Errorf("this is not the result of a campaign of version %d", version)
 	}
 	if err := readJournal(path, m, d.count); err != nil {
 		return nil, err
@@ -36,7 +38,11 @@ func ReadResult(path string) (*Result, error) {
 	if d.tally.scenarios != r.Scenarios {
 		return nil, unfinished
 	}
-	r.Directory, r.Keys, r.Rows, r.Protocols, r.Missed = path, m.Keys, d.tally.rows(), d.tally.coverage(), nil
+	r.Directory = path
+	r.Keys = m.Keys
+	r.Rows = d.tally.rows()
+	r.Protocols = d.tally.coverage()
+	r.Missed = nil // judge lists them again
 	for i, v := range r.Violations {
 		r.Violations[i].Experiment = d.in(violationsDir, filepath.Base(v.Experiment))
 	}

@@ -8,28 +8,30 @@ import (
 // examplesKept is how many scenarios are kept of each violation, in case the first shrinks badly.
 const examplesKept = 8
 
-// A tally sums up records, in any order. It takes one bit for each.
+// A tally sums up records, in any order. It needs only one bit of memory for each scenario.
 type tally struct {
 	manifest  *Manifest
-	done      map[int]*page
+	done      map[int]*page // a sparse bitset of the scenarios that have been counted
 	scenarios int
 	elapsed   time.Duration
-	// byProtocol has the groups of a sweep that share a protocol together.
+	// byProtocol counts together the groups of a sweep that share a protocol.
 	byProtocol map[string]*counts
 	samples    []map[Metric]*sample // by group
 }
 
-// A page is a part of a set of numbers.
+// A page is a part of a bitset.
 type page [1 << 9]byte
 
+// counts are the tally of one protocol.
 type counts struct {
-	scenarios int
-	points    map[point]int
+	scenarios    int
+	observations map[observation]int
 	// violatedWith counts, for each fault, the scenarios in which it fired and something was violated.
 	violatedWith map[string]int
-	examples     map[point][]example // those with the lowest numbers, in order
+	examples     map[observation][]example // those with the lowest numbers, in order
 }
 
+// An example is a scenario, with the text of its experiment.
 type example struct {
 	number     int
 	experiment string
@@ -38,12 +40,17 @@ type example struct {
 func newTally(m *Manifest) *tally {
 	t := &tally{manifest: m, done: map[int]*page{}, byProtocol: map[string]*counts{}}
 	for _, g := range m.Groups {
-		t.byProtocol[g.Protocol] = &counts{points: map[point]int{}, violatedWith: map[string]int{}, examples: map[point][]example{}}
+		t.byProtocol[g.Protocol] = &counts{
+			observations: map[observation]int{},
+			violatedWith: map[string]int{},
+			examples:     map[observation][]example{},
+		}
 		t.samples = append(t.samples, map[Metric]*sample{})
 	}
 	return t
 }
 
+// bit returns the byte of done that holds a scenario's bit, and the bit's mask.
 func (t *tally) bit(number int) (*byte, byte) {
 	const perPage = 8 * len(page{})
 	if t.done[number/perPage] == nil {
@@ -64,13 +71,13 @@ func (t *tally) of(number int) *counts {
 
 // wantsExample reports whether add would keep a record's experiment.
 func (t *tally) wantsExample(r record) bool {
-	return slices.ContainsFunc(r.points, func(p point) bool {
-		kept := t.of(r.number).examples[p]
-		return p.wantsExample() && (len(kept) < examplesKept || r.number < kept[len(kept)-1].number)
+	return slices.ContainsFunc(r.observations, func(o observation) bool {
+		kept := t.of(r.number).examples[o]
+		return o.wantsExample() && (len(kept) < examplesKept || r.number < kept[len(kept)-1].number)
 	})
 }
 
-// add ignores a scenario that it has had before.
+// add counts a record, unless its scenario has been counted before.
 func (t *tally) add(r record) {
 	b, mask := t.bit(r.number)
 	if *b&mask != 0 {
@@ -78,16 +85,17 @@ func (t *tally) add(r record) {
 	}
 	*b |= mask
 	c := t.of(r.number)
-	t.scenarios, t.elapsed, c.scenarios = t.scenarios+1, max(t.elapsed, r.elapsed), c.scenarios+1
-	violated := slices.ContainsFunc(r.points, func(p point) bool { return p.class == violation })
-	for _, p := range r.points {
-		if violated && p.class == faultFired {
-			c.violatedWith[p.name]++
+	t.scenarios++
+	t.elapsed = max(t.elapsed, r.elapsed)
+	c.scenarios++
+	violated := slices.ContainsFunc(r.observations, observation.isViolation)
+	for _, o := range r.observations {
+		if violated && o.class == faultFired {
+			c.violatedWith[o.name]++
 		}
-		if c.points[p]++; p.wantsExample() && r.experiment != "" {
-			i, _ := slices.BinarySearchFunc(c.examples[p], r.number, func(e example, number int) int { return e.number - number })
-			kept := slices.Insert(c.examples[p], i, example{r.number, r.experiment})
-			c.examples[p] = kept[:min(len(kept), examplesKept)]
+		c.observations[o]++
+		if o.wantsExample() && r.experiment != "" {
+			c.keep(o, example{r.number, r.experiment})
 		}
 	}
 	group, _ := t.manifest.place(r.number)
@@ -99,24 +107,31 @@ func (t *tally) add(r record) {
 	}
 }
 
+// keep adds an example of an observation, if it is among those with the lowest numbers.
+func (c *counts) keep(o observation, e example) {
+	i, _ := slices.BinarySearchFunc(c.examples[o], e, func(a, b example) int { return a.number - b.number })
+	kept := slices.Insert(c.examples[o], i, e)
+	c.examples[o] = kept[:min(len(kept), examplesKept)]
+}
+
 // symptoms lists the distinct violations as they were before shrinking.
 func (t *tally) symptoms() (all []Symptom) {
 	for _, protocol := range t.manifest.protocols() {
-		for _, p := range t.byProtocol[protocol].sorted(violation) {
-			all = append(all, p.symptom(protocol))
+		for _, o := range t.byProtocol[protocol].sorted(violation) {
+			all = append(all, o.symptom(protocol))
 		}
 	}
 	return all
 }
 
-func (c *counts) sorted(of class) (points []point) {
-	for p := range c.points {
-		if p.class == of {
-			points = append(points, p)
+func (c *counts) sorted(of class) (observations []observation) {
+	for o := range c.observations {
+		if o.class == of {
+			observations = append(observations, o)
 		}
 	}
-	slices.SortFunc(points, point.compare)
-	return points
+	slices.SortFunc(observations, observation.compare)
+	return observations
 }
 
 // protocols lists the groups' protocols, each once.

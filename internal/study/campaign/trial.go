@@ -20,14 +20,21 @@ type trial struct {
 	watcher       *watcher
 }
 
-// try returns an error if the host failed the run.
+// try runs an experiment. It returns an error only if the run could not be made; a protocol's panic is a result.
 func try(ctx context.Context, catalog *family.Catalog, on backend.Backend, x *experiment.Experiment) (trial, error) {
 	definition, err := catalog.Find(x.Protocol.Name)
 	if err != nil {
 		return trial{}, err
 	}
 	w := newWatcher(x)
-	result, err := run.Plan{Experiment: x, Protocol: definition, Backend: on, Progress: backend.Silent{}, Watchers: []run.Watcher{w.watch}}.Execute(ctx, nil, nil)
+	plan := run.Plan{
+		Experiment: x,
+		Protocol:   definition,
+		Backend:    on,
+		Progress:   backend.Silent{},
+		Watchers:   []run.Watcher{w.watch},
+	}
+	result, err := plan.Execute(ctx, nil, nil)
 	if panicked, ok := errors.AsType[*panics.Panic](err); ok {
 		return trial{panicked: panicked}, nil
 	}
@@ -36,61 +43,62 @@ func try(ctx context.Context, catalog *family.Catalog, on backend.Backend, x *ex
 
 // A finding is a violation in a trial.
 type finding struct {
-	point
+	observation
 	text string
 }
 
-// findings has the first of each cause of each property.
+// findings returns the first violation for each property and cause.
 func (t trial) findings() (all []finding) {
 	if t.panicked != nil {
-		return []finding{{point{violation, string(Panic), t.panicked.Function}, t.panicked.Error()}}
+		return []finding{{observation{violation, string(Panic), t.panicked.Function}, t.panicked.Error()}}
 	}
 	for _, property := range t.Details.Experiment().Properties() {
 		if t.Verdicts[property] != experiment.Violated {
 			continue
 		}
 		for _, f := range t.Evidence[property].Findings {
-			p := point{violation, string(property), string(f.Cause)}
-			if !slices.ContainsFunc(all, func(known finding) bool { return known.point == p }) {
-				all = append(all, finding{p, f.Text})
+			o := observation{violation, string(property), string(f.Cause)}
+			if !slices.ContainsFunc(all, func(known finding) bool { return known.observation == o }) {
+				all = append(all, finding{o, f.Text})
 			}
 		}
 	}
 	return all
 }
 
-func (t trial) points(x *experiment.Experiment) (points []point) {
+// observations returns what the journal keeps of a trial. It leaves out the violations that x expects.
+func (t trial) observations(x *experiment.Experiment) (observations []observation) {
 	for _, f := range t.findings() {
 		if x.Expect[f.property()] != experiment.Violated {
-			points = append(points, f.point)
+			observations = append(observations, f.observation)
 		}
 	}
 	if t.panicked != nil {
-		return points
+		return observations
 	}
 	for property, verdict := range t.Verdicts {
-		points = append(points, point{verdictGiven, string(property), string(verdict)})
+		observations = append(observations, observation{verdictGiven, string(property), string(verdict)})
 	}
 	for property, want := range x.Expect {
 		if got := t.Verdicts[property]; got != experiment.Violated && run.Complaint(property, got, want) != "" {
-			points = append(points, point{class: unmet, name: string(property)})
+			observations = append(observations, observation{class: unmet, name: string(property)})
 		}
 	}
 	for _, f := range t.Faults {
 		if f.Fired > 0 {
-			points = append(points, point{class: faultFired, name: string(f.Kind)})
+			observations = append(observations, observation{class: faultFired, name: string(f.Kind)})
 		}
 	}
 	if !slices.ContainsFunc(t.Faults, func(f check.FaultCount) bool { return f.Fired > 0 }) {
-		points = append(points, point{class: testedNone})
+		observations = append(observations, observation{class: noFaultFired})
 	}
 	for _, text := range t.Errors {
-		points = append(points, parsePoint(string(unmeasured)+" "+text))
+		observations = append(observations, parseObservation(string(unmeasured)+" "+text))
 	}
 	for reason := range t.Drops {
-		points = append(points, point{class: dropReason, name: string(reason)})
+		observations = append(observations, observation{class: dropReason, name: string(reason)})
 	}
-	points = append(points, t.watcher.points...)
-	slices.SortFunc(points, point.compare)
-	return slices.Compact(points)
+	observations = append(observations, t.watcher.observations...)
+	slices.SortFunc(observations, observation.compare)
+	return slices.Compact(observations)
 }

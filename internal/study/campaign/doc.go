@@ -1,0 +1,15 @@
+// Package campaign runs many experiments, and shrinks each distinct violation among them to a small example.
+//
+//	scenario ──▶ workers ──▶ journal ──▶ tally ──▶ shrink ──▶ result
+//
+// A scenario is one numbered experiment. Package campfile reads a campaign's file, and package scenario makes its
+// scenarios. A caller then takes three steps:
+//
+//  1. Open claims a directory, and reads what an earlier start left there.
+//  2. Campaign.Run runs the missing scenarios. It keeps no traces. Of each scenario it keeps a few observations, such
+//     as "this fault fired" or "accuracy was violated", as one line of the journal.
+//  3. Dir.Conclude shrinks the violations, and writes the result.
+//
+// The journal is the only state. The tally sums up its lines, and their order does not matter. The result is therefore
+// the same for any number of workers, after an interruption, and when shards are run apart and merged.
+package campaign
