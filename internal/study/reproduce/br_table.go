@@ -17,7 +17,8 @@ type Line struct {
 	Protocol    string   `json:"protocol"`
 	Coalitions  Survival `json:"fully_byzantine"`
 	Destination Survival `json:"byzantine_destination"`
-	// ClaimedRounds is for the path of eight hops that Rounds and Seconds were measured on, with each relay dropping in turn.
+	// ClaimedRounds is for a path of eight hops. Rounds and Seconds are measured on such a path, with each relay
+	// dropping in turn.
 	ClaimedRounds int     `json:"claimed_rounds"`
 	Rounds        Range   `json:"rounds"`
 	Seconds       Range   `json:"seconds_to_detect"`
@@ -44,13 +45,19 @@ type Range struct {
 }
 
 func claimed(protocol string, coalitions, destination bool, rounds int) Line {
-	return Line{Protocol: protocol, Coalitions: Survival{Claimed: coalitions}, Destination: Survival{Claimed: destination}, ClaimedRounds: rounds}
+	return Line{
+		Protocol:      protocol,
+		Coalitions:    Survival{Claimed: coalitions},
+		Destination:   Survival{Claimed: destination},
+		ClaimedRounds: rounds,
+	}
 }
 
 func tableI(s *study) {
 	results := map[string]*campaign.Result{}
 	for _, name := range []string{"coalitions", "destination", "detection", "cost"} {
-		if _, results[name] = s.carryOut(name, Simulator); s.err != nil {
+		_, results[name] = s.execute(name, Simulator)
+		if s.err != nil {
 			return
 		}
 	}
@@ -62,34 +69,43 @@ func tableI(s *study) {
 		l := &s.TableI[i]
 		l.Coalitions.measure(results["coalitions"], l.Protocol)
 		l.Destination.measure(results["destination"], l.Protocol)
-		l.Rounds, l.Seconds = overall(results["detection"], l.Protocol, campaign.FailedAttempts), overall(results["detection"], l.Protocol, campaign.DetectionTime)
-		l.Packets, l.Bytes = overall(results["cost"], l.Protocol, campaign.PacketsPerMessage).Mean, overall(results["cost"], l.Protocol, campaign.BytesPerMessage).Mean
+		l.Rounds = overall(results["detection"], l.Protocol, campaign.FailedAttempts)
+		l.Seconds = overall(results["detection"], l.Protocol, campaign.DetectionTime)
+		l.Packets = overall(results["cost"], l.Protocol, campaign.PacketsPerMessage).Mean
+		l.Bytes = overall(results["cost"], l.Protocol, campaign.BytesPerMessage).Mean
 		name := strings.ToUpper(l.Protocol)
 		l.Coalitions.claim(s, name, "colluding relays")
 		l.Destination.claim(s, name, "a faulty destination")
-		s.claim(TableI, fmt.Sprintf("%s locates a fault in round %d on 8 hops", name, l.ClaimedRounds), "rounds, for the worst place of the fault",
-			Estimate{l.Rounds.Max, l.Rounds.Max, l.Rounds.Max, Count, l.Rounds.Count}, exactly(float64(l.ClaimedRounds)))
+		s.claim(TableI, fmt.Sprintf("%s locates a fault in round %d on 8 hops", name, l.ClaimedRounds),
+			"rounds, for the worst place of the fault",
+			counted(l.Rounds.Max, l.Rounds.Count), exactly(float64(l.ClaimedRounds)))
 	}
 }
 
-// enoughScenarios is the least search whose finding nothing counts against a paper.
+// enoughScenarios is how long a search must be before finding no attack counts against a paper that claims one.
 const enoughScenarios = 1000
 
 func (s *Survival) claim(paper *study, protocol, adversary string) {
-	says, r, most := protocol+" does not survive "+adversary, above(0), 0.0
+	says := protocol + " does not survive " + adversary
+	r := above(0)
 	if s.Claimed {
-		says, r = protocol+" survives "+adversary, exactly(0)
+		says = protocol + " survives " + adversary
+		r = exactly(0)
 	}
+	most := 0
 	for _, count := range s.Violated {
-		most = max(most, float64(count))
+		most = max(most, count)
 	}
-	paper.claim(TableI, says, "scenarios that violate the worst property", Estimate{most, most, most, Count, s.Scenarios}, r).
-		undecidedIf(!s.Claimed && s.Survived && s.Scenarios < enoughScenarios, "so short a search can miss an attack")
+	c := paper.claim(TableI, says, "scenarios that violate the worst property", counted(float64(most), s.Scenarios), r)
+	c.undecidedIf(!s.Claimed && s.Survived && s.Scenarios < enoughScenarios, "so short a search can miss an attack")
 }
 
 func (s *Survival) measure(r *campaign.Result, protocol string) {
-	cover := r.Protocols[slices.IndexFunc(r.Protocols, func(c campaign.Coverage) bool { return c.Protocol == protocol })]
-	s.Scenarios, s.Violated, s.Experiments = cover.Scenarios, map[experiment.Property]int{}, []string{}
+	i := slices.IndexFunc(r.Protocols, func(c campaign.Coverage) bool { return c.Protocol == protocol })
+	cover := r.Protocols[i]
+	s.Scenarios = cover.Scenarios
+	s.Violated = map[experiment.Property]int{}
+	s.Experiments = []string{}
 	for property, counts := range cover.Verdicts {
 		if counts[experiment.Violated] > 0 {
 			s.Violated[property] = counts[experiment.Violated]
@@ -106,18 +122,19 @@ func (s *Survival) measure(r *campaign.Result, protocol string) {
 	s.Survived = len(s.Violated) == 0
 }
 
-// overall joins all of a protocol's points in a sweep.
+// overall sums up a metric over all of a protocol's points in a sweep.
 func overall(r *campaign.Result, protocol string, metric campaign.Metric) (all Range) {
-	count := 0
 	for _, row := range r.Rows {
 		if row.Protocol != protocol || row.Metric != metric {
 			continue
 		}
-		if count == 0 {
+		if all.Count == 0 {
 			all.Min = row.Min
 		}
-		count += row.Count
-		all = Range{all.Mean + (row.Mean-all.Mean)*float64(row.Count)/float64(count), min(all.Min, row.Min), max(all.Max, row.Max), count}
+		all.Count += row.Count
+		all.Mean += (row.Mean - all.Mean) * float64(row.Count) / float64(all.Count)
+		all.Min = min(all.Min, row.Min)
+		all.Max = max(all.Max, row.Max)
 	}
 	return all
 }

@@ -37,10 +37,10 @@ func between(low, high float64) rule {
 	return rule{low, high, fmt.Sprintf("from %.4g to %.4g", low, high)}
 }
 
-// about is for a figure that a paper measured, on inputs that we can only imitate.
+// about allows 25% either way. It is for a figure that a paper measured, on inputs that we can only imitate.
 func about(value float64) rule { return between(0.75*value, 1.25*value) }
 
-// nearly is for a figure that follows from a paper's reasoning, and for "the same".
+// nearly allows 10% either way. It is for a figure that follows from a paper's reasoning, and for "the same".
 func nearly(value float64) rule { return between(0.9*value, 1.1*value) }
 
 func exactly(value float64) rule { return rule{value, value, fmt.Sprintf("exactly %g", value)} }
@@ -55,7 +55,8 @@ func below(value float64) rule {
 	return rule{math.Inf(-1), math.Nextafter(value, math.Inf(-1)), fmt.Sprintf("below %g", value)}
 }
 
-// judge takes Extremes for a claim about every case, which one exception refutes.
+// judge returns the verdict, and the reason if it is Undecided. An estimate with Extremes stands for a claim about
+// every case, so one value outside the rule refutes it.
 func (r rule) judge(e Estimate) (Verdict, string) {
 	switch {
 	case e.N == 0:
@@ -70,7 +71,7 @@ func (r rule) judge(e Estimate) (Verdict, string) {
 	return Undecided, "the interval is partly inside the rule"
 }
 
-// claim returns the claim, which is valid until the next is made.
+// claim judges a claim and adds it to the paper. The pointer is valid only until the next claim is added.
 func (s *study) claim(figure, says, quantity string, measured Estimate, r rule) *Claim {
 	c := Claim{Figure: figure, Says: says, Quantity: quantity, Measured: measured, Rule: r.text}
 	c.Verdict, c.Reason = r.judge(measured)

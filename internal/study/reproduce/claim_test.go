@@ -45,7 +45,8 @@ func TestIntervalsAreTheTextbooks(t *testing.T) {
 	if e.Value != 199 || math.Abs(e.High-e.Low-2*1.96*10) > 6 {
 		t.Errorf("got %v", e)
 	}
-	if e := bootstrap(values, values.times(2), func(s, t sample) float64 { return t.quantile(0.9) / s.quantile(0.9) }); e.Low != 2 || e.High != 2 {
+	ratio := func(s, t sample) float64 { return t.quantile(0.9) / s.quantile(0.9) }
+	if e := bootstrap(values, values.times(2), ratio); e.Low != 2 || e.High != 2 {
 		t.Errorf("the pairs were not kept: %v", e)
 	}
 }

@@ -41,7 +41,7 @@ func (e Estimate) String() string {
 	return fmt.Sprintf("%s (%s %s to %s, n = %d)", digits(e.Value), e.Spread, digits(e.Low), digits(e.High), e.N)
 }
 
-// digits has three or more that count, and no exponent for a large number.
+// digits formats a number with at least three significant digits, and with no exponent if it is large.
 func digits(v float64) string {
 	if math.Abs(v) >= 100 {
 		return fmt.Sprintf("%.0f", v)
@@ -53,13 +53,16 @@ func (e Estimate) at(x float64) plot.Point {
 	return plot.Point{X: x, Y: e.Value, Low: e.Low, High: e.High}
 }
 
-// A sample has a value for each repetition, so two of them pair by seed. It has NaN where there was nothing to measure.
+// A sample has one value for each repetition, or NaN where there was nothing to measure. Repetition i has the same
+// seed in every sample of a sweep, so two samples can be compared value by value.
 type sample []float64
 
+// known returns the finite values.
 func (s sample) known() sample {
 	return slices.DeleteFunc(slices.Clone(s), func(v float64) bool { return math.IsNaN(v) || math.IsInf(v, 0) })
 }
 
+// with combines two samples value by value.
 func (s sample) with(t sample, f func(a, b float64) float64) sample {
 	out := make(sample, min(len(s), len(t)))
 	for i := range out {
@@ -75,10 +78,12 @@ func (s sample) each(f func(float64) float64) sample {
 func (s sample) times(factor float64) sample {
 	return s.each(func(v float64) float64 { return v * factor })
 }
+
+func (s sample) plus(t sample) sample  { return s.with(t, func(a, b float64) float64 { return a + b }) }
 func (s sample) minus(t sample) sample { return s.with(t, func(a, b float64) float64 { return a - b }) }
 func (s sample) over(t sample) sample  { return s.with(t, func(a, b float64) float64 { return a / b }) }
 
-// gainOver is in per cent.
+// gainOver returns by how many per cent s exceeds t.
 func (s sample) gainOver(t sample) sample { return s.minus(t).over(t).times(100) }
 
 // extreme returns, for each repetition, the value that pick prefers among several samples.
@@ -92,26 +97,44 @@ func extreme(pick func(a, b float64) float64, samples []sample) (out sample) {
 	return out
 }
 
-// mean has Student's interval.
+// greatest returns, for each repetition, the greatest value among several samples.
+func greatest(samples []sample) sample { return extreme(math.Max, samples) }
+
+// least returns, for each repetition, the least value among several samples.
+func least(samples []sample) sample { return extreme(math.Min, samples) }
+
+// pool joins several samples into one.
+func pool(samples []sample) sample { return slices.Concat(samples...) }
+
+// counted returns the estimate for a number that was counted among n cases.
+func counted(value float64, n int) Estimate {
+	return Estimate{Value: value, Low: value, High: value, Spread: Count, N: n}
+}
+
+// mean returns the mean, with Student's 95% confidence interval.
 func (s sample) mean() Estimate {
 	e := s.extremes()
-	if e.Spread = Confidence; e.N > 1 && e.Low < e.High {
-		margin := distuv.StudentsT{Sigma: 1, Nu: float64(e.N - 1)}.Quantile(0.975) * stat.StdDev(s.known(), nil) / math.Sqrt(float64(e.N))
+	e.Spread = Confidence
+	if e.N > 1 && e.Low < e.High {
+		t := distuv.StudentsT{Sigma: 1, Nu: float64(e.N - 1)}.Quantile(0.975)
+		margin := t * stat.StdDev(s.known(), nil) / math.Sqrt(float64(e.N))
 		e.Low, e.High = e.Value-margin, e.Value+margin
 	}
 	return e
 }
 
-// extremes has the mean for its value.
+// extremes returns the mean, with the range of the values.
 func (s sample) extremes() Estimate {
-	if s = s.known(); len(s) == 0 {
+	s = s.known()
+	if len(s) == 0 {
 		return Estimate{Spread: Extremes}
 	}
 	return Estimate{stat.Mean(s, nil), slices.Min(s), slices.Max(s), Extremes, len(s)}
 }
 
 func (s sample) quantile(p float64) float64 {
-	if s = s.known(); len(s) == 0 {
+	s = s.known()
+	if len(s) == 0 {
 		return math.NaN()
 	}
 	slices.Sort(s)
@@ -125,7 +148,8 @@ func bootstrap(s, t sample, statistic func(s, t sample) float64) Estimate {
 	if len(sample{value}.known()) == 0 {
 		return Estimate{Spread: Confidence}
 	}
-	random, values := rand.New(rand.NewPCG(1, 1)), make(sample, resamples)
+	random := rand.New(rand.NewPCG(1, 1))
+	values := make(sample, resamples)
 	a, b := make(sample, len(s)), make(sample, len(s))
 	for i := range values {
 		for j := range s {

@@ -50,7 +50,7 @@ func along(values []string, of func(value string) sample) (samples []sample) {
 	return samples
 }
 
-// curve has the mean and its interval at each value of an axis.
+// curve plots the mean of y, with its confidence interval, at each value of an axis.
 func curve(name string, values []string, x func(string) float64, y func(value string) sample) plot.Series {
 	series := plot.Series{Name: name}
 	for _, value := range values {
@@ -61,10 +61,31 @@ func curve(name string, values []string, x func(string) float64, y func(value st
 	return series
 }
 
-// place puts the values of an axis side by side, for bars.
-func place(values []string) func(string) float64 {
+// barPosition returns the x of each value of an axis in a bar chart.
+func barPosition(values []string) func(string) float64 {
 	return func(value string) float64 { return float64(slices.Index(values, value)) }
 }
+
+// bars returns an empty bar chart. It is for an axis with a 0 and values far apart, which no scale suits.
+func bars(name, title, symbol, quantity string, values []string) plot.Plot {
+	p := plot.Plot{
+		Name:  name,
+		Title: title,
+		Kind:  plot.Bars,
+		X:     plot.Axis{Label: symbol},
+		Y:     plot.Axis{Label: quantity},
+	}
+	for _, value := range values {
+		p.Categories = append(p.Categories, symbol+" = "+value)
+	}
+	return p
+}
+
+func without(values []string, value string) []string {
+	return slices.DeleteFunc(slices.Clone(values), func(v string) bool { return v == value })
+}
+
+func last(values []string) string { return values[len(values)-1] }
 
 // field returns a key's value in a swept mapping like {name: md, update: 40s}, or "".
 func field(mapping, key string) string {
@@ -76,7 +97,7 @@ func field(mapping, key string) string {
 	return ""
 }
 
-// These read values that the campaign's own reader has accepted.
+// These three ignore errors, because the campaign's reader has already accepted the values.
 
 func number(text string) float64 {
 	n, _ := units.ParseNumber(text)
@@ -93,13 +114,13 @@ func megabits(text string) float64 {
 	return rate / 1e6
 }
 
-// leastStep is above 0 for the repetitions in which each sample is above the one before.
+// leastStep returns, for each repetition, the smallest rise from one sample to the next. It is above 0 if all rise.
 func leastStep(samples []sample) sample {
 	var steps []sample
 	for i := 1; i < len(samples); i++ {
 		steps = append(steps, samples[i].minus(samples[i-1]))
 	}
-	return extreme(math.Min, steps)
+	return least(steps)
 }
 
 // crossing returns, for each repetition, the x at which y first rises past a level, by linear interpolation.
@@ -109,7 +130,8 @@ func crossing(values []string, x func(string) float64, y func(string) sample, le
 	for i := len(values) - 1; i > 0; i-- {
 		for round := range found {
 			if before, after := ys[i-1][round], ys[i][round]; before <= level && after > level {
-				found[round] = x(values[i-1]) + (x(values[i])-x(values[i-1]))*(level-before)/(after-before)
+				from, to := x(values[i-1]), x(values[i])
+				found[round] = from + (to-from)*(level-before)/(after-before)
 			}
 		}
 	}

@@ -2,7 +2,6 @@ package reproduce
 
 import (
 	"fmt"
-	"math"
 	"slices"
 
 	"byzlab/internal/base/plot"
@@ -15,9 +14,14 @@ const widest, shortest = "0", "100"
 func gtsr(s *study) {
 	s.Title = "Game Theoretic Stochastic Routing for Fault Tolerance and Security in Computer Networks"
 	s.Authors = "Bohacek, Hespanha, Lee, Lim and Obraczka"
-	s.Notes = []string{"The ten-router network is a reconstruction from the paper's text, and runs are seconds long where the paper's take 100 s."}
-	offline, online := s.sweep("offline", Simulator), s.sweep("online", Simulator)
-	drops, transfers := s.sweep("drops", Simulator), s.sweep("transfers", Simulator)
+	s.Notes = []string{
+		"The ten-router network is a reconstruction from the paper's text, " +
+			"and runs are seconds long where the paper's take 100 s.",
+	}
+	offline := s.sweep("offline", Simulator)
+	online := s.sweep("online", Simulator)
+	drops := s.sweep("drops", Simulator)
+	transfers := s.sweep("transfers", Simulator)
 	if s.err != nil {
 		return
 	}
@@ -27,78 +31,98 @@ func gtsr(s *study) {
 	gtsrTransfers(s, transfers)
 }
 
-// seen is in per cent.
+// seen returns the greatest share of the packets that some number of tapped links see, in per cent.
 func seen(g grid, links int) func(string) sample {
 	return func(value string) sample {
 		return g.of(campaign.Metric(fmt.Sprint("worst_share_", links)), value).times(100)
 	}
 }
 
+// lost returns the share of the packets that are lost, in per cent.
 func lost(g grid, point ...string) sample {
 	return g.of("delivery_ratio", point...).each(func(ratio float64) float64 { return 100 * (1 - ratio) })
-}
-
-// bars is for an axis with a 0 and values far apart, which no scale suits.
-func bars(name, title, symbol, quantity string, values []string) plot.Plot {
-	p := plot.Plot{Name: name, Title: title, Kind: plot.Bars, X: plot.Axis{Label: symbol}, Y: plot.Axis{Label: quantity}}
-	for _, value := range values {
-		p.Categories = append(p.Categories, symbol+" = "+value)
-	}
-	return p
-}
-
-func without(values []string, value string) []string {
-	return slices.DeleteFunc(slices.Clone(values), func(v string) bool { return v == value })
 }
 
 func gtsrShares(s *study, offline, online grid) {
 	for _, game := range []struct {
 		grid
 		name, title, symbol string
-	}{{offline, "5-offline", "off-line", "ε"}, {online, "5-online", "on-line", "T"}} {
-		p := bars(game.name, "Figure 5: the most that tapped links see, "+game.title, game.symbol, "packets seen (%)", game.axis(0))
+	}{
+		{offline, "5-offline", "off-line", "ε"},
+		{online, "5-online", "on-line", "T"},
+	} {
+		values := game.axis(0)
+		title := "Figure 5: the most that tapped links see, " + game.title
+		p := bars(game.name, title, game.symbol, "packets seen (%)", values)
 		for i, name := range []string{"one link", "two links", "three links"} {
-			p.Series = append(p.Series, curve(name, game.axis(0), place(game.axis(0)), seen(game.grid, i+1)))
+			p.Series = append(p.Series, curve(name, values, barPosition(values), seen(game.grid, i+1)))
 		}
 		s.plot(p)
 	}
-	s.claim("Figure 5", "At ε = 0 packets spread over all three independent paths", "seen on the worst link (%)", seen(offline, 1)(widest).mean(), nearly(100.0/3))
-	s.claim("Figure 5", "At ε = 0 packets spread over all three independent paths", "seen on the worst two links (%)", seen(offline, 2)(widest).mean(), nearly(200.0/3))
-	others := slices.Concat(along(without(offline.axis(0), widest), seen(offline, 1)), along(online.axis(0), seen(online, 1)))
-	s.claim("Figure 5", "No policy is safer than ε = 0", "seen on the worst link, the best other policy less ε = 0 (points)",
-		extreme(math.Min, others).minus(seen(offline, 1)(widest)).mean(), atLeast(0))
-	s.claim("Figure 5", "At ε = 100 one link sees practically every packet", "seen on the worst link (%)", seen(offline, 1)(shortest).mean(), atLeast(90))
-	s.claim("Figure 5", "Three links see every packet under any policy", "seen on the worst three links (%)",
-		slices.Concat(slices.Concat(along(offline.axis(0), seen(offline, 3)), along(online.axis(0), seen(online, 3)))...).extremes(), exactly(100))
-	s.claim("Figure 5", "The on-line game uses at most two of the three paths", "seen on the worst two links (%)",
-		slices.Concat(along(online.axis(0), seen(online, 2))...).extremes(), exactly(100))
+	epsilons, temperatures := offline.axis(0), online.axis(0)
+	s.claim("Figure 5", "At ε = 0 packets spread over all three independent paths",
+		"seen on the worst link (%)",
+		seen(offline, 1)(widest).mean(), nearly(100.0/3))
+	s.claim("Figure 5", "At ε = 0 packets spread over all three independent paths",
+		"seen on the worst two links (%)",
+		seen(offline, 2)(widest).mean(), nearly(200.0/3))
+	others := slices.Concat(along(without(epsilons, widest), seen(offline, 1)), along(temperatures, seen(online, 1)))
+	s.claim("Figure 5", "No policy is safer than ε = 0",
+		"seen on the worst link, the best other policy less ε = 0 (points)",
+		least(others).minus(seen(offline, 1)(widest)).mean(), atLeast(0))
+	s.claim("Figure 5", "At ε = 100 one link sees practically every packet",
+		"seen on the worst link (%)",
+		seen(offline, 1)(shortest).mean(), atLeast(90))
+	onThree := slices.Concat(along(epsilons, seen(offline, 3)), along(temperatures, seen(online, 3)))
+	s.claim("Figure 5", "Three links see every packet under any policy",
+		"seen on the worst three links (%)",
+		pool(onThree).extremes(), exactly(100))
+	s.claim("Figure 5", "The on-line game uses at most two of the three paths",
+		"seen on the worst two links (%)",
+		pool(along(temperatures, seen(online, 2))).extremes(), exactly(100))
 }
 
 func gtsrDrops(s *study, g grid) {
-	const packetBits, significant = 8000, 1 // per cent
+	const (
+		packetBits  = 8000
+		significant = 1 // per cent of the packets
+	)
 	rate := func(interval string) float64 { return packetBits / seconds(interval) / 1e6 }
-	p := plot.Plot{Name: "6-drops", Title: "Figure 6: losses against the sending rate", X: plot.Axis{Label: "sending rate (Mb/s)"}, Y: plot.Axis{Label: "packets lost (%)"}}
+	loss := func(epsilon string) func(string) sample {
+		return func(interval string) sample { return lost(g, epsilon, interval) }
+	}
+	p := plot.Plot{
+		Name:  "6-drops",
+		Title: "Figure 6: losses against the sending rate",
+		X:     plot.Axis{Label: "sending rate (Mb/s)"},
+		Y:     plot.Axis{Label: "packets lost (%)"},
+	}
 	for _, epsilon := range g.axis(0) {
-		p.Series = append(p.Series, curve("ε = "+epsilon, g.axis(1), rate, func(interval string) sample { return lost(g, epsilon, interval) }))
+		p.Series = append(p.Series, curve("ε = "+epsilon, g.axis(1), rate, loss(epsilon)))
 	}
 	s.plot(p)
 	for _, c := range []struct {
 		epsilon string
 		rate    float64
 	}{{shortest, 10}, {widest, 30}} {
-		s.claim("Figure 6", fmt.Sprintf("At ε = %s losses begin at about %g Mb/s", c.epsilon, c.rate), "rate at which 1% is lost (Mb/s)",
-			crossing(g.axis(1), rate, func(interval string) sample { return lost(g, c.epsilon, interval) }, significant).mean(), about(c.rate))
+		s.claim("Figure 6", fmt.Sprintf("At ε = %s losses begin at about %g Mb/s", c.epsilon, c.rate),
+			"rate at which 1% is lost (Mb/s)",
+			crossing(g.axis(1), rate, loss(c.epsilon), significant).mean(), about(c.rate))
 	}
 }
 
 func gtsrDelay(s *study, g grid) {
 	delay := func(epsilon string) sample { return g.of("latency_mean", epsilon).times(1000) }
 	p := bars("7-delay", "Figure 7: the mean delay", "ε", "delay (ms)", g.axis(0))
-	p.Series = []plot.Series{curve("off-line", g.axis(0), place(g.axis(0)), delay)}
+	p.Series = []plot.Series{curve("off-line", g.axis(0), barPosition(g.axis(0)), delay)}
 	s.plot(p)
-	s.claim("Figure 7", "Spreading packets costs delay", "mean delay, ε = 0 less ε = 100 (ms)", delay(widest).minus(delay(shortest)).mean(), above(0))
-	s.claim("Figure 7", "The delay grows as ε falls", "mean delay, the least rise from one ε to the next lower (ms)",
-		leastStep(along(g.axis(0), func(epsilon string) sample { return delay(epsilon).times(-1) })).mean(), above(0))
+	s.claim("Figure 7", "Spreading packets costs delay",
+		"mean delay, ε = 0 less ε = 100 (ms)",
+		delay(widest).minus(delay(shortest)).mean(), above(0))
+	negated := func(epsilon string) sample { return delay(epsilon).times(-1) }
+	s.claim("Figure 7", "The delay grows as ε falls",
+		"mean delay, the least rise from one ε to the next lower (ms)",
+		leastStep(along(g.axis(0), negated)).mean(), above(0))
 }
 
 func gtsrTransfers(s *study, g grid) {
@@ -110,19 +134,26 @@ func gtsrTransfers(s *study, g grid) {
 	loss := func(transfer string) func(string) sample {
 		return func(epsilon string) sample { return lost(g, transfer, epsilon) }
 	}
-	rates := bars("8-throughput", "Figure 8: the throughput of a reliable transfer", "ε", "throughput (Mb/s)", epsilons)
-	losses := bars("8-losses", "Figure 8: the losses of a reliable transfer", "ε", "segments and acknowledgements lost (%)", epsilons)
+	rates := bars("8-throughput", "Figure 8: the throughput of a reliable transfer",
+		"ε", "throughput (Mb/s)", epsilons)
+	losses := bars("8-losses", "Figure 8: the losses of a reliable transfer",
+		"ε", "segments and acknowledgements lost (%)", epsilons)
 	for _, transfer := range g.axis(0) {
-		rates.Series = append(rates.Series, curve(transfer, epsilons, place(epsilons), rate(transfer)))
-		losses.Series = append(losses.Series, curve(transfer, epsilons, place(epsilons), loss(transfer)))
+		rates.Series = append(rates.Series, curve(transfer, epsilons, barPosition(epsilons), rate(transfer)))
+		losses.Series = append(losses.Series, curve(transfer, epsilons, barPosition(epsilons), loss(transfer)))
 	}
 	s.plot(rates)
 	s.plot(losses)
-	s.claim("Figure 8", "SACK is about 6 times as fast at ε = 100 as at any other ε", "SACK's throughput, ε = 100 over the best other",
-		rate(sack)(shortest).over(extreme(math.Max, along(without(epsilons, shortest), rate(sack)))).mean(), about(6))
+	bestSpread := greatest(along(without(epsilons, shortest), rate(sack)))
+	s.claim("Figure 8", "SACK is about 6 times as fast at ε = 100 as at any other ε",
+		"SACK's throughput, ε = 100 over the best other",
+		rate(sack)(shortest).over(bestSpread).mean(), about(6))
 	others := slices.Concat(along(without(epsilons, widest), rate(timersOnly)), along(epsilons, rate(sack)))
-	s.claim("Figure 8", "TCP-PR at ε = 0 is the fastest of all", "its throughput over the best other",
-		rate(timersOnly)(widest).over(extreme(math.Max, others)).mean(), above(1))
+	s.claim("Figure 8", "TCP-PR at ε = 0 is the fastest of all",
+		"its throughput over the best other",
+		rate(timersOnly)(widest).over(greatest(others)).mean(), above(1))
 	spreading := slices.DeleteFunc(slices.Clone(epsilons), func(epsilon string) bool { return number(epsilon) >= 10 })
-	s.claim("Figure 8", "SACK loses no packet at ε below 10", "packets lost (%)", slices.Concat(along(spreading, loss(sack))...).extremes(), exactly(0))
+	s.claim("Figure 8", "SACK loses no packet at ε below 10",
+		"packets lost (%)",
+		pool(along(spreading, loss(sack))).extremes(), exactly(0))
 }

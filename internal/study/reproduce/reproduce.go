@@ -1,4 +1,3 @@
-// Package reproduce sets what a paper claims beside what campaigns measure.
 package reproduce
 
 import (
@@ -31,11 +30,11 @@ type Paper struct {
 	// TableI is BR's.
 	TableI    []Line     `json:"table_1,omitempty"`
 	Campaigns []Campaign `json:"campaigns"`
-	// Doubts are what went wrong in the campaigns themselves. A disagreement is none.
+	// Doubts are what went wrong in the campaigns themselves. A disagreement with the paper is not a doubt.
 	Doubts []string `json:"doubts,omitempty"`
 }
 
-// A Campaign says where a file's copy is, and where and on what it ran.
+// A Campaign records one campaign of a paper: the copy of its file, its directory and its backend.
 type Campaign struct {
 	File      string  `json:"file"`
 	Directory string  `json:"directory"`
@@ -62,7 +61,8 @@ type Lab struct {
 	Quick bool
 	// Scenarios, if it is set, is how many each search runs for each protocol.
 	Scenarios int
-	CarryOut  func(name string, c *campaign.Campaign, need Need) (*campaign.Result, error)
+	// CarryOut runs a campaign and concludes it.
+	CarryOut func(name string, c *campaign.Campaign, need Need) (*campaign.Result, error)
 }
 
 // papers has the study of each family's paper.
@@ -91,7 +91,7 @@ func (l Lab) Reproduce(name string) (*Paper, error) {
 	return &s.Paper, nil
 }
 
-// A study is a paper in the making. After its first error it runs nothing more.
+// A study builds a Paper. After its first error it runs nothing more, so a caller can check err once for several runs.
 type study struct {
 	Paper
 	lab Lab
@@ -101,13 +101,14 @@ type study struct {
 // quickValue matches a line like "repetitions: 10 # quick: 2".
 var quickValue = regexp.MustCompile(`(?m)^([^:#\n]+: ).* # quick: (.*)$`)
 
-// file returns a campaign's text, and the path of its copy.
+// file copies a campaign's file to the lab's directory. It returns the text, and the path of the copy.
 func (s *study) file(name string) (text []byte, copied string, err error) {
 	if text, err = experiments.Papers.ReadFile(path.Join("papers", s.Name, name+".yaml")); err != nil {
 		return nil, "", err
 	}
 	if s.lab.Quick && quickValue.Match(text) {
-		text, name = quickValue.ReplaceAll(text, []byte("$1$2")), name+"-quick"
+		text = quickValue.ReplaceAll(text, []byte("$1$2"))
+		name += "-quick"
 	}
 	copied = filepath.Join(s.lab.Dir, s.Name, name+".yaml")
 	if err := os.MkdirAll(filepath.Dir(copied), 0o755); err != nil {
@@ -122,17 +123,23 @@ func (s *study) file(name string) (text []byte, copied string, err error) {
 	return text, copied, os.WriteFile(copied, text, 0o644)
 }
 
-// carryOut returns nil after an error.
-func (s *study) carryOut(name string, need Need) (*campaign.Campaign, *campaign.Result) {
+func (s *study) read(name string) (file campfile.File, copied string, err error) {
+	text, copied, err := s.file(name)
+	if err != nil {
+		return campfile.File{}, "", err
+	}
+	file, err = campfile.Parse(copied, text, s.lab.Catalog, campfile.Overrides{})
+	return file, copied, err
+}
+
+// execute runs one of the paper's campaigns. After an error it returns nil, and s.err is set.
+func (s *study) execute(name string, need Need) (*campaign.Campaign, *campaign.Result) {
 	if s.err != nil {
 		return nil, nil
 	}
-	text, copied, err := s.file(name)
-	var file campfile.File
-	if err == nil {
-		file, err = campfile.Parse(copied, text, s.lab.Catalog, campfile.Overrides{})
-	}
-	if s.err = err; err != nil {
+	file, copied, err := s.read(name)
+	if err != nil {
+		s.err = err
 		return nil, nil
 	}
 	if file.Kind == campaign.Search && s.lab.Scenarios > 0 {
@@ -140,7 +147,8 @@ func (s *study) carryOut(name string, need Need) (*campaign.Campaign, *campaign.
 	}
 	label := s.Name + "-" + name
 	r, err := s.lab.CarryOut(label, &file.Campaign, need)
-	if s.err = err; err != nil {
+	if err != nil {
+		s.err = err
 		return nil, nil
 	}
 	s.Campaigns = append(s.Campaigns, Campaign{copied, r.Directory, string(r.Backend), r.Scenarios, r.Seconds})
@@ -157,7 +165,7 @@ func (s *study) carryOut(name string, need Need) (*campaign.Campaign, *campaign.
 }
 
 func (s *study) sweep(name string, need Need) grid {
-	c, r := s.carryOut(name, need)
+	c, r := s.execute(name, need)
 	if s.err != nil {
 		return grid{}
 	}
