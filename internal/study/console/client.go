@@ -24,7 +24,7 @@ type Client struct {
 	closed chan struct{}
 }
 
-// labs lists the run directories of this user's labs that are up, by where their consoles are.
+// labs maps the console directory of each of this user's labs that is up to its run directory.
 func labs() map[string]string {
 	labs := map[string]string{}
 	for _, home := range owner.TempDirs(purpose, owner.Alive) {
@@ -40,8 +40,11 @@ func Dial(ctx context.Context, dir string) (*Client, error) {
 	wanted, _ := os.Stat(dir)
 	var homes, dirs []string
 	for home, at := range labs() {
-		if info, _ := os.Stat(at); dir == "" || dir == at || (wanted != nil && info != nil && os.SameFile(wanted, info)) {
-			homes, dirs = append(homes, home), append(dirs, at)
+		info, _ := os.Stat(at)
+		sameFile := wanted != nil && info != nil && os.SameFile(wanted, info)
+		if dir == "" || dir == at || sameFile {
+			homes = append(homes, home)
+			dirs = append(dirs, at)
 		}
 	}
 	switch {
@@ -49,7 +52,9 @@ func Dial(ctx context.Context, dir string) (*Client, error) {
 		slices.Sort(dirs)
 		return nil, input.Errorf("%d labs are up; choose one with --lab: %s", len(dirs), input.Join(dirs))
 	case len(homes) == 0 && dir != "":
-		return nil, input.Place{File: dir}.Errorf("no lab is up here; if one was, %s says how it ended and `check` judges it", run.LogFile)
+		place := input.Place{File: dir}
+		return nil, place.Errorf("no lab is up here; if one was, %s says how it ended and `check` judges it",
+			run.LogFile)
 	case len(homes) == 0:
 		return nil, input.Errorf("no lab of this user is up; start one with `up`")
 	}
@@ -62,7 +67,8 @@ func Dial(ctx context.Context, dir string) (*Client, error) {
 	return c, nil
 }
 
-// watched tells when the other end has closed. net/rpc reads until the first error.
+// watched is a connection that closes a channel at its first read error. net/rpc is always reading, so the channel
+// tells when the other end has gone.
 type watched struct {
 	io.ReadWriteCloser
 	closed chan struct{}
@@ -86,11 +92,13 @@ func (c *Client) Close() error { return c.rpc.Close() }
 // ErrGone says that the lab ended during a command.
 var ErrGone = errors.New("the lab has ended")
 
-func call[Query, Reply any](ctx context.Context, c *Client, method string, query Query) (reply Reply, err error) {
+// call calls a method of the Console. An error that does not come from the method means that the lab has gone.
+func call[Query, Reply any](ctx context.Context, c *Client, method string, q Query) (reply Reply, err error) {
 	var answer Reply
 	select {
-	case done := <-c.rpc.Go("Console."+method, query, &answer, nil).Done:
-		if _, told := errors.AsType[rpc.ServerError](done.Error); done.Error != nil && !told {
+	case done := <-c.rpc.Go("Console."+method, q, &answer, nil).Done:
+		_, fromMethod := errors.AsType[rpc.ServerError](done.Error)
+		if done.Error != nil && !fromMethod {
 			return answer, fmt.Errorf("%w; see %s", ErrGone, input.Printable(filepath.Join(c.Dir, run.LogFile)))
 		}
 		return answer, done.Error
@@ -99,6 +107,7 @@ func call[Query, Reply any](ctx context.Context, c *Client, method string, query
 	}
 }
 
+// or returns the refusal as an error in the user's input. If there is no refusal, it returns err.
 func (r Refusal) or(err error) error {
 	if r.Reason != "" {
 		return input.Errorf("%s", r.Reason)
@@ -129,7 +138,9 @@ func (c *Client) Status(ctx context.Context) (Status, error) {
 	status, err := call[struct{}, Status](ctx, c, "Status", struct{}{})
 	status.Directory = c.Dir
 	// gob leaves an empty list nil, and JSON should have a list.
-	status.Flows, status.Faults, status.Accusations = append([]Flow{}, status.Flows...), append([]Fault{}, status.Faults...), append([]Accusation{}, status.Accusations...)
+	status.Flows = append([]Flow{}, status.Flows...)
+	status.Faults = append([]Fault{}, status.Faults...)
+	status.Accusations = append([]Accusation{}, status.Accusations...)
 	return status, err
 }
 

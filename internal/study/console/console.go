@@ -1,8 +1,10 @@
 // Package console is how commands talk to the orchestrator of a lab that stays up.
 //
-// A change to the lab is a change to its experiment: an injected fault or a sent
-// flow is added to the lists, with the time at which it began. The run directory
-// thus always describes what happened, and `check` and `run` take it as any other.
+// The orchestrator serves a Console on a Unix socket, and each command connects to it with a Client.
+//
+// A change to the lab is a change to its experiment. An injected fault or a new flow is added to the experiment, with
+// the time at which it began. The run directory therefore always describes what happened, and `check` and `run` can
+// use it like any other.
 package console
 
 import (
@@ -45,7 +47,7 @@ type Console struct {
 	backend backend.Name
 	view    *view
 	home    string
-	// firstDelta is the Δ that the routers keep, less the allowance.
+	// firstDelta is the Δ that the routers started with, less the allowance. It cannot change while they run.
 	firstDelta time.Duration
 
 	ctx  context.Context
@@ -57,13 +59,21 @@ type Console struct {
 	ending   bool
 }
 
-// Attach makes a plan one that stays up, and calls ready once commands can reach it. Close the console after the run.
+// Attach makes a plan's lab stay up, and calls ready once commands can reach it. Close the console after the run.
 func Attach(p *run.Plan, dir *run.Dir, catalog *family.Catalog, ready func() error) *Console {
-	c := &Console{dir: dir, catalog: catalog, backend: p.Backend.Name(), view: newView(p.Experiment), x: p.Experiment, down: make(chan struct{})}
+	c := &Console{
+		dir:     dir,
+		catalog: catalog,
+		backend: p.Backend.Name(),
+		view:    newView(p.Experiment),
+		x:       p.Experiment,
+		down:    make(chan struct{}),
+	}
 	c.firstDelta = c.x.Settings(0).Delta
 	p.Watchers = append(p.Watchers, c.view.watch)
 	p.Operate = func(ctx context.Context, lab backend.Lab) error {
-		c.ctx, c.lab = ctx, lab
+		c.ctx = ctx
+		c.lab = lab
 		listener, err := c.listen()
 		if err != nil {
 			return fmt.Errorf("opening the lab's console: %w", err)
@@ -111,12 +121,16 @@ func (c *Console) Close() error { return os.RemoveAll(c.home) }
 // A Refusal is a mistake in a command, which changed nothing.
 type Refusal struct{ Reason string }
 
-// change tries an edit on a copy of the experiment, and keeps it if the result is a valid one.
-func (c *Console) change(refusal *Refusal, edit func(x *experiment.Experiment, now time.Duration) (what string, err error)) error {
+// An edit changes an experiment at some time in its run, and returns a line for the lab's log.
+type edit func(x *experiment.Experiment, now time.Duration) (what string, err error)
+
+// change tries an edit on a copy of the experiment, and keeps the copy if it is valid.
+func (c *Console) change(refusal *Refusal, apply edit) error {
 	c.changing.Lock()
 	defer c.changing.Unlock()
-	x, now := c.x.Clone(), c.lab.Now().Round(time.Millisecond)
-	what, err := edit(x, now)
+	x := c.x.Clone()
+	now := c.lab.Now().Round(time.Millisecond)
+	what, err := apply(x, now)
 	if err == nil {
 		_, err = expfile.ParseOpen("", expfile.Format(x), c.catalog)
 	}
@@ -152,9 +166,11 @@ func (c *Console) Inject(text string, reply *Changed) error {
 		if err != nil {
 			return "", err
 		}
-		f.At, f.Optional = f.At+now, true
+		f.At += now
+		f.Optional = true
 		x.Faults = append(x.Faults, f)
-		reply.Numbers, reply.What = []int{len(x.Faults)}, fmt.Sprintf("injected fault %d, %s", len(x.Faults), f.Describe(x.Graph))
+		reply.Numbers = []int{len(x.Faults)}
+		reply.What = fmt.Sprintf("injected fault %d, %s", len(x.Faults), f.Describe(x.Graph))
 		return reply.What, nil
 	})
 }
@@ -164,7 +180,11 @@ func (c *Console) Heal(targets []string, reply *Changed) error {
 	return c.change(&reply.Refusal, func(x *experiment.Experiment, now time.Duration) (string, error) {
 		chosen, err := chooseFaults(x, targets)
 		for i := range x.Faults {
-			if f := &x.Faults[i]; chosen[i] && c.view.heal(f, i, now) {
+			if !chosen[i] {
+				continue
+			}
+			healed := c.view.heal(&x.Faults[i], i, now)
+			if healed {
 				reply.Numbers = append(reply.Numbers, i+1)
 			}
 		}
@@ -176,7 +196,8 @@ func (c *Console) Heal(targets []string, reply *Changed) error {
 	})
 }
 
-// chooseFaults takes a number for a router's name only if there is no such fault.
+// chooseFaults marks the faults that the targets name. A target is a fault's number if there is such a fault, and
+// otherwise a router's name.
 func chooseFaults(x *experiment.Experiment, targets []string) ([]bool, error) {
 	chosen := slices.Repeat([]bool{len(targets) == 0}, len(x.Faults))
 	for _, target := range targets {
@@ -203,11 +224,14 @@ func (c *Console) Send(text string, reply *Changed) error {
 			return "", err
 		}
 		f.Start += now
-		if x.Flows = append(x.Flows, f); x.Settings(0).Delta > c.firstDelta+control.Allowance/2 {
-			return "", errors.New("the lab's Δ has no room for messages this large on its slowest link; send smaller ones, or set delta in the experiment")
+		x.Flows = append(x.Flows, f)
+		if x.Settings(0).Delta > c.firstDelta+control.Allowance/2 {
+			return "", errors.New("the lab's Δ has no room for messages this large on its slowest link; " +
+				"send smaller ones, or set delta in the experiment")
 		}
+		from, to := input.Printable(x.Graph.Name(f.From)), input.Printable(x.Graph.Name(f.To))
 		reply.Numbers = []int{len(x.Flows)}
-		reply.What = fmt.Sprintf("flow %d, from %s to %s", len(x.Flows), input.Printable(x.Graph.Name(f.From)), input.Printable(x.Graph.Name(f.To)))
+		reply.What = fmt.Sprintf("flow %d, from %s to %s", len(x.Flows), from, to)
 		return "started " + reply.What, nil
 	})
 }
@@ -219,7 +243,7 @@ func (c *Console) Status(_ struct{}, reply *Status) error {
 	return nil
 }
 
-// A LogQuery asks for the lab's lines, or a router's, after a number of them.
+// A LogQuery asks for the lines of the lab's log, or of a router's. It skips the first After lines.
 type LogQuery struct {
 	Router string
 	After  int
@@ -253,14 +277,14 @@ func (c *Console) Logs(q LogQuery, reply *Logs) error {
 	return nil
 }
 
-// A Location is a router's network.
+// A Location says where a router's network namespace is.
 type Location struct {
 	Refusal
 	PID       int
 	Namespace string
 }
 
-// Locate finds a router's network.
+// Locate finds a router's network namespace.
 func (c *Console) Locate(name string, reply *Location) (err error) {
 	if id, found := c.router(name, &reply.Refusal); found {
 		if reply.PID, reply.Namespace, err = c.lab.Locate(c.ctx, id); err != nil {

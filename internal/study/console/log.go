@@ -10,7 +10,7 @@ import (
 	"byzlab/topologies"
 )
 
-// A tail keeps at least the last kept items. The trace has them all.
+// A tail holds the latest items of a log: between kept and twice as many. The trace has them all.
 type tail[T any] struct {
 	items []T
 	total int
@@ -22,11 +22,14 @@ func (t *tail[T]) add(item T) {
 	if len(t.items) == 2*kept {
 		t.items = append(t.items[:0], t.items[kept:]...)
 	}
-	t.items, t.total = append(t.items, item), t.total+1
+	t.items = append(t.items, item)
+	t.total++
 }
 
+// after returns the items that follow the first count ever added, as far as they are still held.
 func (t *tail[T]) after(count int) []T {
-	return t.items[min(len(t.items), max(0, len(t.items)-(t.total-count))):]
+	start := len(t.items) - (t.total - count)
+	return t.items[min(len(t.items), max(0, start)):]
 }
 
 func (v *view) labLines(after int) ([]string, int) {
@@ -54,7 +57,9 @@ func (v *view) describe(e *trace.Event) string {
 	for i, id := range e.Path {
 		path[i] = name(id)
 	}
-	attempt := fmt.Sprintf("attempt %d from %s to %s", e.Attempt.Sequence, name(e.Attempt.Source), name(e.Attempt.Destination))
+	source, destination := name(e.Attempt.Source), name(e.Attempt.Destination)
+	attempt := fmt.Sprintf("attempt %d from %s to %s", e.Attempt.Sequence, source, destination)
+	reason := input.Printable(string(e.Reason))
 	packet := strings.ToUpper(e.Packet.String()) + " of " + attempt
 	if e.Packet == 0 {
 		packet = "a packet"
@@ -66,15 +71,16 @@ func (v *view) describe(e *trace.Event) string {
 	case trace.Crash:
 		text = "crashes"
 	case trace.Accept:
-		text = fmt.Sprintf("accepts message %d for %s", e.Message, name(e.Attempt.Destination))
+		text = fmt.Sprintf("accepts message %d for %s", e.Message, destination)
 	case trace.Deliver:
-		text = fmt.Sprintf("delivers message %d from %s", e.Message, name(e.Attempt.Source))
+		text = fmt.Sprintf("delivers message %d from %s", e.Message, source)
 	case trace.Attempt:
 		text = fmt.Sprintf("makes %s along %s", attempt, strings.Join(path, "–"))
 	case trace.Ack:
 		text = "takes the ACK of " + attempt
 	case trace.Accuse:
-		if text = "ACCUSES " + strings.Join(path, "–"); e.Reason == trace.FarOnly {
+		text = "ACCUSES " + strings.Join(path, "–")
+		if e.Reason == trace.FarOnly {
 			text = "ACCUSES " + path[1]
 		}
 	case trace.Send:
@@ -82,16 +88,16 @@ func (v *view) describe(e *trace.Event) string {
 	case trace.Receive:
 		text = fmt.Sprintf("gets from %s %s", name(e.Peer), packet)
 	case trace.Discard:
-		text = fmt.Sprintf("discards %s: %s", packet, input.Printable(string(e.Reason)))
+		text = fmt.Sprintf("discards %s: %s", packet, reason)
 	case trace.LinkDrop:
-		text = fmt.Sprintf("loses %s on the link to %s: %s", packet, name(e.Peer), input.Printable(string(e.Reason)))
+		text = fmt.Sprintf("loses %s on the link to %s: %s", packet, name(e.Peer), reason)
 	case trace.Note:
-		text = strings.TrimSpace(fmt.Sprintf("notes %s %s", input.Printable(string(e.Reason)), strings.Join(path, ", ")))
+		text = strings.TrimSpace(fmt.Sprintf("notes %s %s", reason, strings.Join(path, ", ")))
 	case trace.Deviate:
 		if e.Attempt.Epoch == 0 {
 			attempt = "a control packet"
 		}
-		text = fmt.Sprintf("has %s %s", input.Printable(string(e.Reason)), attempt)
+		text = fmt.Sprintf("has %s %s", reason, attempt)
 	default:
 	}
 	if e.Fault > 0 {

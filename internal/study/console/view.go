@@ -14,7 +14,7 @@ import (
 	"byzlab/topologies"
 )
 
-// Status is a lab at one moment. It has counts, and no verdicts: those need all events.
+// Status describes a lab at one moment. It has no verdicts, because those need all the events of the run.
 type Status struct {
 	Directory   string        `json:"directory"`
 	Backend     backend.Name  `json:"backend"`
@@ -52,14 +52,14 @@ type Fault struct {
 	Fired int                  `json:"fired"`
 }
 
-// An Accusation is the first of a link or a router by one source.
+// An Accusation is the first time that one source accused a link or a router.
 type Accusation struct {
 	check.Accusation
 	By string        `json:"by"`
 	At check.Seconds `json:"at"`
 }
 
-// A view follows the events, for a person who is watching.
+// A view follows a lab's events, and keeps what `status` and `logs` show.
 type view struct {
 	graph *topologies.Graph
 	mutex sync.Mutex
@@ -69,25 +69,34 @@ type view struct {
 	fired       []int
 	crashedAt   map[int]time.Duration // by fault, from 0
 	accusations []Accusation
-	// halves has the messages of which the acceptance or the delivery has come, but not both: the flow, or 0.
-	halves map[router.MessageID]int
+	// unmatched has the messages for which only one of Accept and Deliver has been seen. The value is the flow's
+	// number, or 0 if only Deliver has been seen.
+	unmatched map[router.MessageID]int
 
 	lines    tail[string]
 	byRouter []tail[trace.Event]
 }
 
 func newView(x *experiment.Experiment) *view {
-	v := &view{graph: x.Graph, crashedAt: map[int]time.Duration{}, halves: map[router.MessageID]int{}, byRouter: make([]tail[trace.Event], len(x.Graph.Routers()))}
+	v := &view{
+		graph:     x.Graph,
+		crashedAt: map[int]time.Duration{},
+		unmatched: map[router.MessageID]int{},
+		byRouter:  make([]tail[trace.Event], len(x.Graph.Routers())),
+	}
 	v.revise(x, 0, "the lab is up")
 	return v
 }
 
+// revise takes over a changed experiment, and logs the change.
 func (v *view) revise(x *experiment.Experiment, now time.Duration, what string) {
 	v.mutex.Lock()
 	defer v.mutex.Unlock()
-	v.x, v.fired = x, append(v.fired, make([]int, len(x.Faults)-len(v.fired))...)
+	v.x = x
+	v.fired = append(v.fired, make([]int, len(x.Faults)-len(v.fired))...)
 	for _, f := range x.Flows[len(v.flows):] {
-		v.flows = append(v.flows, Flow{From: v.graph.Name(f.From), To: v.graph.Name(f.To), IP: f.IP, Messages: f.Messages})
+		from, to := v.graph.Name(f.From), v.graph.Name(f.To)
+		v.flows = append(v.flows, Flow{From: from, To: to, IP: f.IP, Messages: f.Messages})
 	}
 	v.lines.add(stamped(now, what))
 }
@@ -109,15 +118,12 @@ func (v *view) watch(e *trace.Event) {
 	case trace.FlowEnd:
 		v.flows[e.Flow-1].Ended = true
 	case trace.Crash:
-		v.crashedAt[int(e.Fault)-1], notable = e.Time, true
+		v.crashedAt[int(e.Fault)-1] = e.Time
+		notable = true
 	case trace.Start:
 		notable = e.Attempt.Epoch > 1
 	case trace.Accuse:
-		accused := check.NameAccused(v.graph, e.Path[0], e.Path[1], e.Reason == trace.FarOnly)
-		made := Accusation{accused, v.graph.Name(e.Router), check.Seconds(e.Time.Seconds())}
-		if notable = !slices.ContainsFunc(v.accusations, func(a Accusation) bool { return a.Accusation == made.Accusation && a.By == made.By }); notable {
-			v.accusations = append(v.accusations, made)
-		}
+		notable = v.addAccusation(e)
 	default:
 	}
 	if notable {
@@ -125,7 +131,23 @@ func (v *view) watch(e *trace.Event) {
 	}
 }
 
-// countMessage does not rely on an order between two routers' events.
+// addAccusation records an accusation, and reports whether it is new.
+func (v *view) addAccusation(e *trace.Event) bool {
+	made := Accusation{
+		Accusation: check.NameAccused(v.graph, e.Path[0], e.Path[1], e.Reason == trace.FarOnly),
+		By:         v.graph.Name(e.Router),
+		At:         check.Seconds(e.Time.Seconds()),
+	}
+	for _, a := range v.accusations {
+		if a.Accusation == made.Accusation && a.By == made.By {
+			return false
+		}
+	}
+	v.accusations = append(v.accusations, made)
+	return true
+}
+
+// countMessage counts an Accept or a Deliver. They come from different routers, so either may be seen first.
 func (v *view) countMessage(e *trace.Event) {
 	if e.Kind == trace.Accept {
 		if v.x.Flows[e.Flow-1].From != e.Router {
@@ -133,29 +155,38 @@ func (v *view) countMessage(e *trace.Event) {
 		}
 		v.flows[e.Flow-1].Accepted++
 	}
-	if other, seen := v.halves[e.MessageID()]; !seen {
-		v.halves[e.MessageID()] = e.Flow
+	if other, seen := v.unmatched[e.MessageID()]; !seen {
+		v.unmatched[e.MessageID()] = e.Flow
 	} else if flow := max(other, e.Flow); flow > 0 {
 		v.flows[flow-1].Delivered++
-		delete(v.halves, e.MessageID())
+		delete(v.unmatched, e.MessageID())
 	}
 }
 
-// state needs the mutex.
+// The states of a fault.
+const (
+	due    = "due"
+	active = "active"
+	over   = "over"
+)
+
+// state returns a fault's state, and the time at which it begins or began. It needs the mutex.
 func (v *view) state(f experiment.Fault, index int, now time.Duration) (state string, since time.Duration) {
-	since, began := f.At, now > f.At
+	since = f.At
+	began := now > f.At
 	// A crash can fire while the news that it is healed is on its way.
 	crashedAt, crashed := v.crashedAt[index]
 	if f.Kind == experiment.Crash {
-		since, began = max(since, crashedAt), crashed || (began && f.ByClock())
+		since = max(since, crashedAt)
+		began = crashed || (began && f.ByClock())
 	}
 	switch {
 	case f.Probability == 0 && !crashed, began && f.For > 0 && now >= since+f.For:
-		return "over", since
+		return over, since
 	case began:
-		return "active", since
+		return active, since
 	}
-	return "due", since
+	return due, since
 }
 
 // heal ends a fault now, and reports whether it was not over already.
@@ -164,23 +195,32 @@ func (v *view) heal(f *experiment.Fault, index int, now time.Duration) bool {
 	defer v.mutex.Unlock()
 	state, since := v.state(*f, index, now)
 	switch state {
-	case "active":
-		f.For, f.Probability = max(time.Microsecond, now-since), cmp.Or(f.Probability, 1)
-	case "due":
+	case over:
+		return false
+	case active:
+		f.For = max(time.Microsecond, now-since)
+		f.Probability = cmp.Or(f.Probability, 1)
+	case due:
 		f.Probability = 0
 	}
-	f.Optional = f.Optional || state != "over"
-	return state != "over"
+	f.Optional = true
+	return true
 }
 
 func (v *view) status(lab backend.Lab) Status {
 	v.mutex.Lock()
 	defer v.mutex.Unlock()
 	now := lab.Now()
-	s := Status{Protocol: v.x.Protocol.Name, Uptime: check.Seconds(now.Seconds()), Flows: slices.Clone(v.flows), Accusations: slices.Clone(v.accusations)}
+	s := Status{
+		Protocol:    v.x.Protocol.Name,
+		Uptime:      check.Seconds(now.Seconds()),
+		Flows:       slices.Clone(v.flows),
+		Accusations: slices.Clone(v.accusations),
+	}
 	for id := range topologies.ID(len(v.graph.Routers())) {
 		r := Router{Name: v.graph.Name(id)}
-		if _, r.Up = lab.Log(id); v.x.CarriesIP(id) {
+		_, r.Up = lab.Log(id)
+		if v.x.CarriesIP(id) {
 			r.Address = experiment.IPAddress(id).Addr().String()
 		}
 		s.Routers = append(s.Routers, r)

@@ -9,8 +9,12 @@ import (
 )
 
 func TestACrashThatOutranItsHealingCanBeHealedAgain(t *testing.T) {
-	x := simtest.Parse(t, "{topology: {links: [[s, d]]}, protocol: br1, flows: [{from: s, to: d}], faults: [{kind: crash, router: d, at: 2s}]}")
-	v, crash := newView(x), &x.Faults[0]
+	x := simtest.Parse(t, `topology: {links: [[s, d]]}
+protocol: br1
+flows: [{from: s, to: d}]
+faults: [{kind: crash, router: d, at: 2s}]`)
+	v := newView(x)
+	crash := &x.Faults[0]
 	if !v.heal(crash, 0, time.Second) || v.heal(crash, 0, time.Second) {
 		t.Fatal("a crash that is due should be healed once")
 	}

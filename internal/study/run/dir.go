@@ -22,7 +22,7 @@ const (
 	dissectorFile  = "byzlab.lua"
 	ReportFile     = "report.html"
 	PlotsDir       = "plots"
-	// LogFile has what the orchestrator of a lab that stays up has said.
+	// LogFile has the orchestrator's output, for a lab that stays up.
 	LogFile = "lab.log"
 )
 
@@ -35,7 +35,7 @@ var ErrOccupied = errors.New("it holds an earlier run or campaign")
 // A Dir is a run directory that has been claimed for a new run.
 type Dir struct {
 	Path  string
-	made  bool // by us, so we may remove it
+	made  bool // Claim created it, so abandon may remove it
 	trace *os.File
 }
 
@@ -52,7 +52,8 @@ func Claim(path string) (*Dir, error) {
 		}
 	}
 	// Of two runs that start together, only one can create this file.
-	if d.trace, err = os.OpenFile(d.file(TraceFile), os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o644); errors.Is(err, fs.ErrExist) {
+	d.trace, err = os.OpenFile(d.file(TraceFile), os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o644)
+	if errors.Is(err, fs.ErrExist) {
 		return nil, ErrOccupied
 	}
 	return d, err
@@ -60,14 +61,17 @@ func Claim(path string) (*Dir, error) {
 
 func (d *Dir) file(name string) string { return filepath.Join(d.Path, name) }
 
-// Store executes a plan into the directory. If no router ever ran it leaves nothing, so the same command can be tried again.
+// Store executes a plan, and writes its files to the directory. If no router ever ran, it removes them again, so that
+// the same command can be retried.
 func (d *Dir) Store(ctx context.Context, p Plan) (result *check.Result, err error) {
 	resolved := expfile.Format(p.Experiment)
-	if err = os.WriteFile(d.file(ExperimentFile), resolved, 0o644); err == nil && p.Capture {
+	err = os.WriteFile(d.file(ExperimentFile), resolved, 0o644)
+	if err == nil && p.Capture {
 		var packets *os.File
 		if packets, err = os.Create(d.file(CaptureFile)); err == nil {
 			defer func() { err = errors.Join(err, packets.Close()) }()
-			p.packets, err = capture.NewWriter(packets, p.Experiment.Graph), os.WriteFile(d.file(dissectorFile), capture.Dissector, 0o644)
+			p.packets = capture.NewWriter(packets, p.Experiment.Graph)
+			err = os.WriteFile(d.file(dissectorFile), capture.Dissector, 0o644)
 		}
 	}
 	if err == nil {
@@ -94,7 +98,7 @@ func (d *Dir) Revise(x *experiment.Experiment) error {
 	return Replace(d.file(ExperimentFile), expfile.Format(x))
 }
 
-// Replace writes a file whole, so that a kill or a loss of power leaves the old one or the new.
+// Replace writes a file atomically. A kill or a loss of power leaves either the old content or the new.
 func Replace(path string, content []byte) error {
 	file, err := os.OpenFile(path+".new", os.O_WRONLY|os.O_CREATE|os.O_TRUNC, 0o644)
 	if err != nil {
@@ -108,10 +112,11 @@ func Replace(path string, content []byte) error {
 	return os.Rename(file.Name(), path)
 }
 
-// abandon ignores errors, which would only hide the one that ended the run.
+// abandon removes the files of a run that never began. It ignores errors, which would hide the one that ended the run.
 func (d *Dir) abandon(captured bool) {
 	if captured {
-		_, _ = os.Remove(d.file(CaptureFile)), os.Remove(d.file(dissectorFile))
+		_ = os.Remove(d.file(CaptureFile))
+		_ = os.Remove(d.file(dissectorFile))
 	}
 	_ = os.Remove(d.file(TraceFile))
 	_ = os.Remove(d.file(ExperimentFile))

@@ -8,7 +8,7 @@ import (
 	"byzlab/internal/spec/experiment"
 )
 
-// An Outcome sets a result against what its experiment expected. It passes if both lists are empty.
+// An Outcome compares a result with what its experiment expected. The run passes if both lists are empty.
 type Outcome struct {
 	// Unexpected lists the verdicts that are not as expected.
 	Unexpected []string
@@ -16,9 +16,11 @@ type Outcome struct {
 	Doubts []string
 }
 
-// Complaint says how a verdict is not the one wanted, or returns "". An inconclusive one may yet be.
+// Complaint says how a verdict differs from the one wanted, or returns "". An inconclusive verdict gets no complaint,
+// because it does not contradict any other.
 func Complaint(p experiment.Property, got, want experiment.Verdict) string {
-	switch got = cmp.Or(got, experiment.NotApplicable); {
+	got = cmp.Or(got, experiment.NotApplicable)
+	switch {
 	case want == "" && got == experiment.Violated:
 		return fmt.Sprintf("%s is violated", p)
 	case want != "" && got != want && got != experiment.Inconclusive:
@@ -44,7 +46,8 @@ func Compare(x *experiment.Experiment, r *check.Result) Outcome {
 	o.Doubts = append(o.Doubts, r.Errors...)
 	for i, f := range r.Faults {
 		if f.Fired == 0 && !x.Faults[i].Optional {
-			o.Doubts = append(o.Doubts, fmt.Sprintf("fault %d (%s) never fired, so it tested nothing", i+1, x.Faults[i].Describe(x.Graph)))
+			what := x.Faults[i].Describe(x.Graph)
+			o.Doubts = append(o.Doubts, fmt.Sprintf("fault %d (%s) never fired, so it tested nothing", i+1, what))
 		}
 	}
 	return o

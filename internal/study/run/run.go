@@ -24,7 +24,7 @@ type Plan struct {
 	Backend    backend.Backend
 	Progress   backend.Progress
 	Watchers   []Watcher
-	// Capture has a run directory keep the packets.
+	// Capture makes Dir.Store write the packets to a capture file too.
 	Capture bool
 	// Operate is as in backend.Job.
 	Operate func(ctx context.Context, lab backend.Lab) error
@@ -35,19 +35,31 @@ type Plan struct {
 // A Watcher sees each event of a run. It may keep the event's slices, but not the event.
 type Watcher func(*trace.Event)
 
-// Execute runs a plan and writes its trace. resolved is the experiment's file,
-// for the trace to name. With no out, the events are neither written nor digested.
-// The result is nil only if no router ever ran.
+// Execute runs a plan, judges it, and writes its trace to out. If out is nil, the events are neither written nor
+// digested. resolved is the experiment's file, whose digest goes into the trace.
+//
+// A run that fails part-way gives both a result and an error. The result is nil only if no router ever ran.
 func (p Plan) Execute(ctx context.Context, resolved []byte, out io.Writer) (*check.Result, error) {
 	x := p.Experiment
 	settings := x.Settings(p.Backend.Allowance())
-	header := trace.Header{Backend: string(p.Backend.Name()), Delta: settings.Delta, SigningTime: settings.SigningTime, Experiment: digestOf(resolved)}
+	header := trace.Header{
+		Backend:     string(p.Backend.Name()),
+		Delta:       settings.Delta,
+		SigningTime: settings.SigningTime,
+		Experiment:  digestOf(resolved),
+	}
 	checker := check.New(x, header, p.Protocol.Judges)
 	if p.Operate != nil {
-		header.Experiment = "" // it is yet to be changed
+		header.Experiment = "" // the experiment of a lab that stays up can still change
 		checker.StayOpen()
 	}
-	r := &recorder{checker: checker, progress: p.Progress, watchers: p.Watchers, packets: p.packets, discard: out == nil}
+	r := &recorder{
+		checker:  checker,
+		progress: p.Progress,
+		watchers: p.Watchers,
+		packets:  p.packets,
+		discard:  out == nil,
+	}
 	if r.discard {
 		out = io.Discard
 	}
@@ -55,7 +67,15 @@ func (p Plan) Execute(ctx context.Context, resolved []byte, out io.Writer) (*che
 	if err := r.writer.Flush(); err != nil {
 		return nil, traceError(err)
 	}
-	footer, err := p.Backend.Run(ctx, backend.Job{Experiment: x, Protocol: p.Protocol.Code, Settings: settings, Recorder: r, Progress: p.Progress, Capture: p.Capture, Operate: p.Operate})
+	footer, err := p.Backend.Run(ctx, backend.Job{
+		Experiment: x,
+		Protocol:   p.Protocol.Code,
+		Settings:   settings,
+		Recorder:   r,
+		Progress:   p.Progress,
+		Capture:    p.Capture,
+		Operate:    p.Operate,
+	})
 	if err != nil && !r.began {
 		return nil, err
 	}
@@ -67,7 +87,8 @@ func (p Plan) Execute(ctx context.Context, resolved []byte, out io.Writer) (*che
 	}
 	footer, writeErr := r.writer.Close(footer)
 	if writeErr != nil && !errors.Is(err, writeErr) {
-		footer.Ending, err = trace.HostFailed, errors.Join(err, traceError(writeErr))
+		footer.Ending = trace.HostFailed
+		err = errors.Join(err, traceError(writeErr))
 	}
 	return new(checker.Result(footer, footer.Gap())), err
 }
@@ -114,13 +135,15 @@ func (r *recorder) flushPackets() error {
 	return nil
 }
 
-// Finished also keeps the file and the progress up to date, so that a run which is killed leaves its trace.
+// Finished reports whether the run may end. It also flushes the files and updates the progress from time to time, so
+// that a run which is killed leaves its trace.
 func (r *recorder) Finished(now time.Duration) (bool, error) {
 	const flushInterval = 100 * time.Millisecond
 	finished := r.checker.Finished(now)
 	if finished || time.Since(r.flushed) >= flushInterval {
 		r.progress.Advance(r.checker.Settled() - r.shown)
-		r.shown, r.flushed = r.checker.Settled(), time.Now()
+		r.shown = r.checker.Settled()
+		r.flushed = time.Now()
 		if err := r.writer.Flush(); err != nil {
 			return false, traceError(err)
 		}

@@ -52,7 +52,8 @@ func (s *Stored) Result() (*check.Result, error) {
 		err = errors.New("it has other faults or flows")
 	}
 	if err != nil {
-		return nil, input.Place{File: path}.Errorf("this is not the run's result: %v; use `check` to judge its trace", err)
+		place := input.Place{File: path}
+		return nil, place.Errorf("this is not the run's result: %v; use `check` to judge its trace", err)
 	}
 	return result, nil
 }
