@@ -1,4 +1,3 @@
-// Package lab is the way in for Go programs: Main is the orchestrator's command line, and Run runs one experiment.
 package lab
 
 import (
@@ -13,9 +12,10 @@ import (
 	"byzlab/router"
 )
 
-// Main runs the command that the command line names, and exits with its code. It knows the
-// built-in protocols, and those that it is given. Real routers are the main module's
-// cmd/router, which must pass the same ones to daemon.Main.
+// Main is the orchestrator's main function. It runs the command that the command line names, and exits with its code.
+//
+// It knows the built-in protocols and those that it is given. The process and Docker backends run the main module's
+// cmd/router, which must pass the same protocols to daemon.Main.
 func Main(own ...router.Definition) {
 	catalog, err := builtin.Catalog().With(own...)
 	if err != nil {

@@ -69,7 +69,7 @@ type Result struct {
 	Verdicts map[Property]Verdict
 	// Evidence has a sentence on each verdict.
 	Evidence map[Property]string
-	// Metrics are those of the protocol's Definition that the run had something to measure of.
+	// Metrics has the values of the protocol's own metrics. One that had nothing to measure is left out.
 	Metrics map[string]float64
 	// Accepted and Delivered count messages.
 	Accepted, Delivered, FailedAttempts int
@@ -94,8 +94,8 @@ func (r *Result) Err() error {
 	return errors.New(strings.Join(r.complaints, "; "))
 }
 
-// Run runs an experiment's file. An error says that the input is bad, that a
-// protocol panicked or that the host failed. A violation is a Result.
+// Run runs an experiment's file. It returns an error if the input is bad, a protocol panics or the host fails.
+// A violated property is not an error: it is in the Result.
 func Run(ctx context.Context, path string, o Options) (*Result, error) {
 	text, err := input.ReadText(path)
 	if err != nil {
@@ -141,7 +141,8 @@ func (o Options) backend(ctx context.Context) (backend.Backend, error) {
 	case Docker:
 		return docker.Connect(ctx, docker.Options{RouterBinary: o.RouterBinary, Wiring: docker.AutoWiring})
 	}
-	return nil, fmt.Errorf("there is no backend %q%s", o.Backend, input.Hint(string(o.Backend), []Backend{Sim, Process, Docker}))
+	hint := input.Hint(string(o.Backend), []Backend{Sim, Process, Docker})
+	return nil, fmt.Errorf("there is no backend %q%s", o.Backend, hint)
 }
 
 func (o Options) execute(ctx context.Context, plan run.Plan) (*check.Result, error) {
@@ -157,14 +158,19 @@ func (o Options) execute(ctx context.Context, plan run.Plan) (*check.Result, err
 
 func newResult(judged *check.Result, outcome run.Outcome) *Result {
 	r := &Result{
-		Verdicts: map[Property]Verdict{}, Evidence: map[Property]string{}, Drops: map[router.Reason]int{},
-		Accepted: judged.Accepted, Delivered: judged.Delivered, FailedAttempts: judged.FailedAttempts,
-		Metrics:    judged.Metrics,
-		complaints: slices.Concat(outcome.Unexpected, outcome.Doubts),
+		Verdicts:       map[Property]Verdict{},
+		Evidence:       map[Property]string{},
+		Metrics:        judged.Metrics,
+		Accepted:       judged.Accepted,
+		Delivered:      judged.Delivered,
+		FailedAttempts: judged.FailedAttempts,
+		Drops:          map[router.Reason]int{},
+		complaints:     slices.Concat(outcome.Unexpected, outcome.Doubts),
 	}
 	for _, p := range judged.Details.Experiment().Properties() {
 		if verdict := judged.Verdicts[p]; verdict != "" {
-			r.Verdicts[Property(p)], r.Evidence[Property(p)] = Verdict(verdict), judged.Evidence[p].Summary
+			r.Verdicts[Property(p)] = Verdict(verdict)
+			r.Evidence[Property(p)] = judged.Evidence[p].Summary
 		}
 		if r.complaints != nil && judged.Evidence[p].Count > 0 {
 			r.complaints = append(r.complaints, judged.Evidence[p].Summary)

@@ -1,4 +1,3 @@
-// Package daemon is the router's command line.
 package daemon
 
 import (
@@ -34,7 +33,8 @@ Make both files with "orchestrator provision". "orchestrator run" starts routers
 Flags:
 `
 
-// Main runs the router that the command line describes, and exits. It knows the built-in protocols, and those that it is given.
+// Main runs the router that the command line describes, and exits if it fails. It knows the built-in protocols and
+// those that it is given.
 func Main(own ...router.Definition) {
 	catalog, err := builtin.Catalog().With(own...)
 	if err == nil {
@@ -50,45 +50,64 @@ func Main(own ...router.Definition) {
 	os.Exit(3)
 }
 
-func run(catalog *family.Catalog) error {
+// arguments are the values of the command line.
+type arguments struct {
+	config, keys, secret string // paths
+	controlled, agent    netip.AddrPort
+	once, gateway        bool
+	extra                []string // what follows the flags
+}
+
+func parseArguments() (arguments, error) {
 	flags := flag.NewFlagSet("router", flag.ExitOnError)
 	flags.Usage = func() {
 		fmt.Fprint(flags.Output(), usage)
 		flags.PrintDefaults()
 	}
-	config := flags.String("config", "", "the router's config `file`")
-	keys := flags.String("keys", "", "the router's key `file`, with mode 0600")
-	var controlled, agentAt netip.AddrPort
-	flags.TextVar(&controlled, "controlled", controlled, "for the orchestrator: listen at this `address` and take commands on standard input")
-	flags.TextVar(&agentAt, "agent", agentAt, "for Swarm and Compose: wait at this `address` for an orchestrator that has the secret's key")
-	secretPath := flags.String("secret", "", "for Swarm and Compose: the router's secret `file`")
-	once := flags.Bool("once", false, "with --agent: exit after one run")
-	gateway := flags.Bool("gateway", false, "for Swarm: carry the orchestrator's connections from standard input into this network")
+	var a arguments
+	flags.StringVar(&a.config, "config", "", "the router's config `file`")
+	flags.StringVar(&a.keys, "keys", "", "the router's key `file`, with mode 0600")
+	flags.TextVar(&a.controlled, "controlled", netip.AddrPort{},
+		"for the orchestrator: listen at this `address` and take commands on standard input")
+	flags.TextVar(&a.agent, "agent", netip.AddrPort{},
+		"for Swarm and Compose: wait at this `address` for an orchestrator that has the secret's key")
+	flags.StringVar(&a.secret, "secret", "", "for Swarm and Compose: the router's secret `file`")
+	flags.BoolVar(&a.once, "once", false, "with --agent: exit after one run")
+	flags.BoolVar(&a.gateway, "gateway", false,
+		"for Swarm: carry the orchestrator's connections from standard input into this network")
 	err := flags.Parse(os.Args[1:])
-	var secret agent.Secret
-	if err == nil && *secretPath != "" {
-		secret, err = agent.ReadSecret(*secretPath)
-	}
+	a.extra = flags.Args()
+	return a, err
+}
+
+func run(catalog *family.Catalog) error {
+	args, err := parseArguments()
 	if err != nil {
 		return err
 	}
-	// A lab has many routers to a core. Threads that look for work would only take it from each other.
+	var secret agent.Secret
+	if args.secret != "" {
+		if secret, err = agent.ReadSecret(args.secret); err != nil {
+			return err
+		}
+	}
+	// Many routers share each core. Idle threads that spin in search of work would take time from the other routers.
 	runtime.GOMAXPROCS(1)
 	switch {
-	case controlled.IsValid():
-		return serve.Controlled(catalog, controlled, secret.Keys, os.Stdin, os.Stdout)
-	case *gateway:
+	case args.controlled.IsValid():
+		return serve.Controlled(catalog, args.controlled, secret.Keys, os.Stdin, os.Stdout)
+	case args.gateway:
 		return agent.Gateway(context.Background(), standardStreams{os.Stdin, os.Stdout})
 	}
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	defer stop()
 	switch {
-	case agentAt.IsValid() && *secretPath != "":
-		return serveAgent(ctx, agentAt, *secretPath, secret, *once)
-	case *config == "", *keys == "", flags.NArg() > 0:
+	case args.agent.IsValid() && args.secret != "":
+		return serveAgent(ctx, args, secret)
+	case args.config == "", args.keys == "", len(args.extra) > 0:
 		return input.Errorf("give --config FILE and --keys FILE, and nothing else (see router --help)")
 	}
-	return serve.ByHand(ctx, catalog, *config, *keys, os.Stdout)
+	return serve.ByHand(ctx, catalog, args.config, args.keys, os.Stdout)
 }
 
 type standardStreams struct {
@@ -96,19 +115,22 @@ type standardStreams struct {
 	io.WriteCloser
 }
 
-func serveAgent(ctx context.Context, at netip.AddrPort, secretPath string, secret agent.Secret, once bool) error {
+// serveAgent waits for orchestrators. For each, it starts this same program as a controlled router.
+func serveAgent(ctx context.Context, args arguments, secret agent.Secret) error {
 	self, err := os.Executable()
 	if err != nil {
 		return err
 	}
-	listener, err := net.ListenTCP("tcp4", net.TCPAddrFromAddrPort(at))
+	listener, err := net.ListenTCP("tcp4", net.TCPAddrFromAddrPort(args.agent))
 	if err != nil {
 		return err
 	}
-	a := agent.Agent{Secret: secret, Log: os.Stderr, Router: func(ip net.IP) *exec.Cmd {
-		return exec.CommandContext(ctx, self, "--controlled", net.JoinHostPort(ip.String(), "0"), "--secret", secretPath)
-	}}
-	if once {
+	command := func(ip net.IP) *exec.Cmd {
+		anyPort := net.JoinHostPort(ip.String(), "0")
+		return exec.CommandContext(ctx, self, "--controlled", anyPort, "--secret", args.secret)
+	}
+	a := agent.Agent{Secret: secret, Log: os.Stderr, Router: command}
+	if args.once {
 		a.Once = 10 * time.Minute
 	}
 	return a.Serve(ctx, listener)
