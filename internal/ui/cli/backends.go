@@ -33,35 +33,45 @@ type runFlags struct {
 	capture                            bool
 }
 
-func (f *runFlags) declare(command *cobra.Command, usual backend.Name, outUsage string) {
+func (f *runFlags) declare(command *cobra.Command, defaultBackend backend.Name, outUsage string) {
 	flags := command.Flags()
-	flags.StringVar(&f.backend, "backend", string(usual), "where routers run: docker, process, sim, swarm, or auto for docker if it answers and else process")
+	flags.StringVar(&f.backend, "backend", string(defaultBackend),
+		"where routers run: docker, process, sim, swarm, or auto for docker if it answers and else process")
 	flags.StringVar(&f.out, "out", "", outUsage)
 	flags.StringVar(&f.routerBinary, "router-binary", "", routerBinaryUsage)
-	flags.StringVar(&f.wiring, "wiring", string(docker.AutoWiring), "how containers are linked: veth, network, or auto for veth where it is permitted")
-	flags.StringVar(&f.registry, "registry", "", "swarm: push the router's image to this `registry`, for all nodes to pull")
-	flags.StringArrayVar(&f.engines, "engine", nil, "swarm: load the image into the node at this `address` or Docker context too; repeat it for more")
+	flags.StringVar(&f.wiring, "wiring", string(docker.AutoWiring),
+		"how containers are linked: veth, network, or auto for veth where it is permitted")
+	flags.StringVar(&f.registry, "registry", "",
+		"swarm: push the router's image to this `registry`, for all nodes to pull")
+	flags.StringArrayVar(&f.engines, "engine", nil,
+		"swarm: load the image into the node at this `address` or Docker context too; repeat it for more")
 	flags.StringVar(&f.secret, "secret", "", "")
 	_ = flags.MarkHidden("secret") // only a Compose project's controller needs it
 }
 
 func (f *runFlags) declareCapture(command *cobra.Command) {
-	command.Flags().BoolVar(&f.capture, "pcap", false, "keep every link's packets in the run directory, as "+run.CaptureFile)
+	command.Flags().BoolVar(&f.capture, "pcap", false,
+		"keep every link's packets in the run directory, as "+run.CaptureFile)
 }
 
+// chooseBackend returns the backend that the flags ask for, connected to its engine if it has one.
 func (a *app) chooseBackend(ctx context.Context, flags runFlags) (backend.Backend, error) {
 	if flags.backend == string(backend.Compose) && flags.secret != "" {
 		secret, err := agent.ReadSecret(flags.secret)
 		return compose.Controller{Secret: secret}, err
 	}
-	name, nameErr := input.Choose("backend", flags.backend, autoBackend, backend.Docker, backend.Process, backend.Sim, backend.Swarm)
-	wiring, wiringErr := input.Choose("wiring", flags.wiring, docker.AutoWiring, docker.VethWiring, docker.NetworkWiring)
-	processes := process.Backend{RouterBinary: flags.routerBinary}
-	switch err := errors.Join(nameErr, wiringErr); {
-	case err != nil:
+	backends := []backend.Name{autoBackend, backend.Docker, backend.Process, backend.Sim, backend.Swarm}
+	wirings := []docker.Wiring{docker.AutoWiring, docker.VethWiring, docker.NetworkWiring}
+	name, nameErr := input.Choose("backend", flags.backend, backends...)
+	wiring, wiringErr := input.Choose("wiring", flags.wiring, wirings...)
+	if err := errors.Join(nameErr, wiringErr); err != nil {
 		return nil, err
+	}
+	processes := process.Backend{RouterBinary: flags.routerBinary}
+	switch {
 	case name == backend.Swarm:
-		return swarm.Connect(ctx, swarm.Options{RouterBinary: flags.routerBinary, Registry: flags.registry, Engines: flags.engines})
+		options := swarm.Options{RouterBinary: flags.routerBinary, Registry: flags.registry, Engines: flags.engines}
+		return swarm.Connect(ctx, options)
 	case flags.registry != "" || len(flags.engines) > 0:
 		return nil, input.Errorf("--registry and --engine go with --backend swarm")
 	case name == backend.Sim:

@@ -5,8 +5,6 @@ import (
 	"fmt"
 	"io"
 	"maps"
-	"os"
-	"path/filepath"
 	"slices"
 	"strings"
 	"text/tabwriter"
@@ -21,12 +19,14 @@ import (
 
 func printCampaign(out io.Writer, r *campaign.Result, properties []experiment.Property) error {
 	w := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
-	fmt.Fprintf(w, "%s on %s: %s in %v", r.Kind, r.Backend, units.Counted(r.Scenarios, "scenario"), check.Seconds(r.Seconds))
+	scenarios := units.Counted(r.Scenarios, "scenario")
+	fmt.Fprintf(w, "%s on %s: %s in %v", r.Kind, r.Backend, scenarios, check.Seconds(r.Seconds))
 	if r.Shard != campaign.Whole() {
 		fmt.Fprintf(w, ", shard %v", r.Shard)
 	}
 	fmt.Fprint(w, "\n\n")
-	if slices.ContainsFunc(r.Protocols, func(c campaign.Coverage) bool { return len(c.Verdicts) > 0 || c.Panics > 0 }) || r.Kind != campaign.Sweep {
+	judged := func(c campaign.Coverage) bool { return len(c.Verdicts) > 0 || c.Panics > 0 }
+	if r.Kind != campaign.Sweep || slices.ContainsFunc(r.Protocols, judged) {
 		printVerdicts(w, r, properties)
 	}
 	for _, text := range r.Covers {
@@ -41,7 +41,8 @@ func printCampaign(out io.Writer, r *campaign.Result, properties []experiment.Pr
 	if r.CSV != "" {
 		fmt.Fprintf(w, "  means and confidence intervals are in %s\n", shortPath(r.CSV))
 	}
-	fmt.Fprintf(w, "  stored in %s; open its %s, or see %s for all counts\n\n", shortPath(r.Directory), run.ReportFile, run.ResultFile)
+	fmt.Fprintf(w, "  stored in %s; open its %s, or see %s for all counts\n\n",
+		shortPath(r.Directory), run.ReportFile, run.ResultFile)
 	printOutcome(w, r.Outcome)
 	return w.Flush()
 }
@@ -76,7 +77,7 @@ func verdictCounts(counts map[experiment.Verdict]int) string {
 	var parts []string
 	for _, v := range []experiment.Verdict{experiment.Held, experiment.Violated, experiment.Inconclusive} {
 		if counts[v] > 0 {
-			parts = append(parts, fmt.Sprintf("%d %s", counts[v], stress(v)))
+			parts = append(parts, fmt.Sprintf("%d %s", counts[v], emphasize(v)))
 		}
 	}
 	return cmp.Or(strings.Join(parts, ", "), "-")
@@ -113,8 +114,11 @@ func printViolation(w io.Writer, v campaign.Violation) {
 	if v.Expected {
 		title = "violation (expected)"
 	}
-	fmt.Fprintf(w, "  %s: %s, from scenario %d with seed %d\n", title, input.Printable(v.String()), v.Scenario, v.Seed)
-	fmt.Fprintf(w, "    %s\n    %s, %d corrupt, %s, %s", v.Summary, units.Counted(v.Routers, "router"), v.Corrupt, units.Counted(v.Faults, "fault"), units.Counted(v.Messages, "message"))
+	fmt.Fprintf(w, "  %s: %s, from scenario %d with seed %d\n",
+		title, input.Printable(v.String()), v.Scenario, v.Seed)
+	fmt.Fprintf(w, "    %s\n", v.Summary)
+	fmt.Fprintf(w, "    %s, %d corrupt, ", units.Counted(v.Routers, "router"), v.Corrupt)
+	fmt.Fprintf(w, "%s, %s", units.Counted(v.Faults, "fault"), units.Counted(v.Messages, "message"))
 	if v.Replay != nil && v.Replay.Same {
 		fmt.Fprintf(w, "; %s shows it too", v.Replay.Backend)
 	} else if v.Replay != nil {
@@ -124,26 +128,4 @@ func printViolation(w io.Writer, v campaign.Violation) {
 		fmt.Fprintf(w, "\n    %s", v.Caution())
 	}
 	fmt.Fprintf(w, "\n    orchestrator run %s\n\n", input.ShellWord(shortPath(v.Experiment)))
-}
-
-// shortPath is relative if the file is below the working directory.
-func shortPath(path string) string {
-	here, _ := os.Getwd()
-	if relative, err := filepath.Rel(here, path); err == nil && filepath.IsLocal(relative) && !strings.HasPrefix(relative, "-") {
-		path = relative
-	}
-	return input.Printable(path)
-}
-
-// wrap breaks text into lines, and indents those after the first further.
-func wrap(indent, text string) string {
-	const width = 110
-	lines := []string{strings.TrimSuffix(indent, " ")}
-	for word := range strings.FieldsSeq(text) {
-		if len(lines[len(lines)-1])+len(word) >= width {
-			lines = append(lines, indent+" ")
-		}
-		lines[len(lines)-1] += " " + word
-	}
-	return strings.Join(lines, "\n")
 }

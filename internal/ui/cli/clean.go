@@ -52,6 +52,7 @@ func (a *app) clean(ctx context.Context) error {
 	for _, kind := range slices.Sorted(maps.Keys(object.Removed)) {
 		parts = append(parts, fmt.Sprintf("%s×%d", kind, object.Removed[kind]))
 	}
-	_, err = fmt.Fprintf(a.stdout, "removed %s; live runs left alone: %d\n", cmp.Or(strings.Join(parts, ", "), "nothing"), object.Live)
+	removed := cmp.Or(strings.Join(parts, ", "), "nothing")
+	_, err = fmt.Fprintf(a.stdout, "removed %s; live runs left alone: %d\n", removed, object.Live)
 	return err
 }

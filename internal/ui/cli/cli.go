@@ -25,20 +25,21 @@ const (
 	undecided
 )
 
+// An app is the state of one invocation, which all commands share.
 type app struct {
 	catalog        *family.Catalog
 	args           []string
 	stdout, stderr io.Writer
 	json           bool
 	junit          string // the file for verdicts as JUnit XML
-	// began is set once the arguments are understood. An error before that is one of usage.
-	began bool
+	// parsed is set once the arguments are understood. An error before that is one of usage.
+	parsed bool
 	// answered is set once standard output has its JSON object.
 	answered bool
 	code     ExitCode
 }
 
-// Run carries out a command line.
+// Run executes a command line.
 func Run(ctx context.Context, catalog *family.Catalog, args []string, stdout, stderr io.Writer) ExitCode {
 	a := &app{catalog: catalog, args: args, stdout: stdout, stderr: stderr}
 	root := &cobra.Command{
@@ -46,12 +47,15 @@ func Run(ctx context.Context, catalog *family.Catalog, args []string, stdout, st
 		Short:            "Tests whether a routing protocol keeps its promises when routers lie",
 		SilenceErrors:    true,
 		SilenceUsage:     true,
-		PersistentPreRun: func(*cobra.Command, []string) { a.began = true },
+		PersistentPreRun: func(*cobra.Command, []string) { a.parsed = true },
 	}
-	root.PersistentFlags().BoolVar(&a.json, "json", false, "print one JSON object, and nothing else, on standard output")
-	root.AddCommand(a.runCommand(), a.checkCommand(), a.reportCommand(), a.campaignCommand(), a.mergeCommand(), a.reproduceCommand(),
-		a.topoCommand(), a.planCommand(), a.provisionCommand())
-	root.AddCommand(a.initCommand(), a.validateCommand(), a.schemaCommand(), a.composeCommand(), a.cleanCommand(), a.doctorCommand())
+	root.PersistentFlags().BoolVar(&a.json, "json", false,
+		"print one JSON object, and nothing else, on standard output")
+	root.AddCommand(a.runCommand(), a.checkCommand(), a.reportCommand())
+	root.AddCommand(a.campaignCommand(), a.mergeCommand(), a.reproduceCommand())
+	root.AddCommand(a.topoCommand(), a.planCommand(), a.provisionCommand(), a.composeCommand())
+	root.AddCommand(a.initCommand(), a.validateCommand(), a.schemaCommand())
+	root.AddCommand(a.cleanCommand(), a.doctorCommand())
 	root.AddCommand(a.labCommands()...)
 	a.addCompletions(root)
 	root.SetArgs(args)
@@ -61,19 +65,20 @@ func Run(ctx context.Context, catalog *family.Catalog, args []string, stdout, st
 	if err == nil {
 		return a.code
 	}
-	if !a.began {
+	if !a.parsed {
 		a.json = a.json || slices.Contains(args, "--json")
 		err = input.Errorf("%v (see %s --help)", err, command.CommandPath())
 	}
 	return a.fail(err)
 }
 
+// fail prints an error, and returns the exit code for it.
 func (a *app) fail(err error) ExitCode {
 	fmt.Fprintln(a.stderr, "error:", err)
 	if a.json && !a.answered {
 		_ = answer(a, failure{err.Error()}) // the error is on standard error as well
 	}
-	if _, ours := errors.AsType[*input.Error](err); ours {
+	if _, isInput := errors.AsType[*input.Error](err); isInput {
 		return badInput
 	}
 	if a.code == unexpected {
@@ -108,4 +113,12 @@ func needs(what string) cobra.PositionalArgs {
 		}
 		return nil
 	}
+}
+
+// argOr returns a command's optional argument, or the fallback if none was given.
+func argOr(args []string, fallback string) string {
+	if len(args) == 0 {
+		return fallback
+	}
+	return args[0]
 }

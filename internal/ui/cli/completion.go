@@ -20,10 +20,13 @@ func words[S ~string](choices ...S) []string {
 
 // addCompletions teaches the shell the values of flags, for a command and all below it.
 func (a *app) addCompletions(command *cobra.Command) {
-	for flag, choices := range map[string][]string{
-		"backend": words(autoBackend, backend.Docker, backend.Process, backend.Sim, backend.Swarm), "replay": words(backend.Docker, backend.Process),
-		"wiring": words(docker.AutoWiring, docker.VethWiring, docker.NetworkWiring), "format": words(formats.Writable()...),
-	} {
+	choicesByFlag := map[string][]string{
+		"backend": words(autoBackend, backend.Docker, backend.Process, backend.Sim, backend.Swarm),
+		"replay":  words(backend.Docker, backend.Process),
+		"wiring":  words(docker.AutoWiring, docker.VethWiring, docker.NetworkWiring),
+		"format":  words(formats.Writable()...),
+	}
+	for flag, choices := range choicesByFlag {
 		complete(command, flag, cobra.FixedCompletions(choices, cobra.ShellCompDirectiveNoFileComp))
 	}
 	complete(command, "from", a.completeRouter)
@@ -36,15 +39,19 @@ func (a *app) addCompletions(command *cobra.Command) {
 	}
 }
 
-// completeRouter offers the names that a terminal would not act on.
-func (a *app) completeRouter(_ *cobra.Command, args []string, _ string) (names []string, _ cobra.ShellCompDirective) {
-	if len(args) > 0 {
-		if n, err := a.readNetwork(args[0]); err == nil {
-			for _, r := range n.Routers() {
-				if input.ShellWord(r.Name) == r.Name {
-					names = append(names, r.Name)
-				}
-			}
+// completeRouter offers the routers of the command's file. It leaves out names that a shell would need quoted.
+func (a *app) completeRouter(_ *cobra.Command, args []string, _ string) ([]string, cobra.ShellCompDirective) {
+	if len(args) == 0 {
+		return nil, cobra.ShellCompDirectiveNoFileComp
+	}
+	n, err := a.readNetwork(args[0])
+	if err != nil {
+		return nil, cobra.ShellCompDirectiveNoFileComp
+	}
+	var names []string
+	for _, r := range n.Routers() {
+		if input.ShellWord(r.Name) == r.Name {
+			names = append(names, r.Name)
 		}
 	}
 	return names, cobra.ShellCompDirectiveNoFileComp

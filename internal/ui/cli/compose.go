@@ -47,6 +47,7 @@ func (a *app) compose(ctx context.Context, path, dir string, o compose.Options) 
 	if a.json {
 		return answer(a, map[string]string{"directory": dir})
 	}
-	_, err = fmt.Fprintf(a.stdout, "wrote %s; there, run:\n  docker compose up --exit-code-from controller\n  docker compose down\n", input.Printable(dir))
+	const next = "  docker compose up --exit-code-from controller\n  docker compose down\n"
+	_, err = fmt.Fprintf(a.stdout, "wrote %s; there, run:\n%s", input.Printable(dir), next)
 	return err
 }

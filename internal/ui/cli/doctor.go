@@ -37,12 +37,15 @@ func (a *app) printExamination(r doctor.Report) error {
 	}
 	w := tabwriter.NewWriter(a.stdout, 0, 0, 2, ' ', 0)
 	for _, f := range r.Findings {
-		fmt.Fprintf(w, "%s\t%s\t%s\n", map[bool]string{true: "ok", false: "NO"}[f.OK], f.Check, input.Printable(f.Detail))
-		if !f.OK {
+		if f.OK {
+			fmt.Fprintf(w, "ok\t%s\t%s\n", f.Check, input.Printable(f.Detail))
+		} else {
+			fmt.Fprintf(w, "NO\t%s\t%s\n", f.Check, input.Printable(f.Detail))
 			fmt.Fprintf(w, "\t\tfix: %s\n", f.Fix)
 		}
 	}
-	working := slices.DeleteFunc(slices.Sorted(maps.Keys(r.Backends)), func(name backend.Name) bool { return !r.Backends[name] })
+	broken := func(name backend.Name) bool { return !r.Backends[name] }
+	working := slices.DeleteFunc(slices.Sorted(maps.Keys(r.Backends)), broken)
 	fmt.Fprintf(w, "\nbackends that work on this %s host: %s\n", runtime.GOOS, input.Join(working))
 	return w.Flush()
 }

@@ -16,21 +16,27 @@ import (
 )
 
 func (a *app) downCommand() *cobra.Command {
-	command := &cobra.Command{Use: "down", Short: "End a lab's flows, let them settle, remove the lab and print its verdicts", Args: cobra.NoArgs}
+	command := &cobra.Command{
+		Use:   "down",
+		Short: "End a lab's flows, let them settle, remove the lab and print its verdicts",
+		Args:  cobra.NoArgs,
+	}
 	a.addJUnitFlag(command)
 	dir := labFlag(command)
 	command.RunE = func(command *cobra.Command, _ []string) error { return a.down(command.Context(), *dir) }
 	return command
 }
 
-// down prints the result that the lab's orchestrator has saved. It also takes a named lab that has ended by itself.
+// down stops a lab, and prints the result that the lab's orchestrator has saved.
+// A lab that has already ended is accepted too, if --lab names it.
 func (a *app) down(ctx context.Context, dir string) error {
 	lab, err := console.Dial(ctx, dir)
 	if err == nil {
 		defer lab.Close()
-		dir, err = lab.Dir, lab.Down(ctx)
+		dir = lab.Dir
+		err = lab.Down(ctx)
 	} else if _, notUp := errors.AsType[*input.Error](err); notUp && dir != "" {
-		if _, missing := os.Stat(filepath.Join(dir, run.LogFile)); missing == nil {
+		if _, statErr := os.Stat(filepath.Join(dir, run.LogFile)); statErr == nil {
 			a.note("the lab had ended already")
 			err = nil
 		}
@@ -49,7 +55,7 @@ func (a *app) down(ctx context.Context, dir string) error {
 	if err != nil {
 		return err
 	}
-	// Its orchestrator's last words are there, if it failed.
+	// If the lab's orchestrator failed, its error is at the end of the log.
 	log, _ := os.ReadFile(filepath.Join(dir, run.LogFile))
 	if _, cause, failed := strings.Cut(string(log), "\nerror: "); failed {
 		err = errors.New(strings.TrimSpace(cause))

@@ -28,7 +28,7 @@ func (a *app) execCommand() *cobra.Command {
 	}, a.execIn)
 }
 
-// execIn becomes the program, so that its signals and its exit code are its own.
+// execIn replaces this process with the program, so that signals and the exit code are the program's own.
 func (a *app) execIn(ctx context.Context, lab *console.Client, args []string) error {
 	where, err := lab.Locate(ctx, args[0])
 	if err != nil {
@@ -41,24 +41,28 @@ func (a *app) execIn(ctx context.Context, lab *console.Client, args []string) er
 	command := slices.Clone(args[1:])
 	for i, arg := range command {
 		name, marked := strings.CutPrefix(arg, "@")
-		if at := slices.IndexFunc(status.Routers, func(r console.Router) bool { return r.Name == name }); marked && at >= 0 {
-			if command[i] = status.Routers[at].Address; command[i] == "" {
-				return input.Errorf("router %q has no address; list it under ip in the experiment", name)
-			}
+		at := slices.IndexFunc(status.Routers, func(r console.Router) bool { return r.Name == name })
+		if !marked || at < 0 {
+			continue
+		}
+		command[i] = status.Routers[at].Address
+		if command[i] == "" {
+			return input.Errorf("router %q has no address; list it under ip in the experiment", name)
 		}
 	}
 	program, err := exec.LookPath(command[0])
 	if err != nil {
 		return input.Errorf("%v", err)
 	}
-	if err := join(where); err != nil {
+	if err := enterNamespace(where); err != nil {
 		return fmt.Errorf("joining the network of %q: %w; exec needs root on the engine's own Linux host", args[0], err)
 	}
 	return syscall.Exec(program, command, os.Environ())
 }
 
-// join moves this thread, for good. With the engine in a virtual machine, that process ID is some other process's.
-func join(where console.Location) error {
+// enterNamespace moves this thread into a router's network namespace, for good.
+// It checks the namespace first: if the engine runs in a virtual machine, the process ID means another process here.
+func enterNamespace(where console.Location) error {
 	namespace, err := netns.GetFromPid(where.PID)
 	if err != nil {
 		return err

@@ -14,14 +14,14 @@ import (
 
 // figures prints what only some protocols and workloads have.
 func (s summary) figures(w io.Writer) {
-	list(w, "transfer", s.transfers())
-	list(w, "exposure", s.exposure())
-	list(w, "load", s.load())
+	printList(w, "transfer", s.transfers())
+	printList(w, "exposure", s.exposure())
+	printList(w, "load", s.load())
 	if s.panel.Summary != nil {
 		title, lines := s.panel.Summary(s.result)
-		list(w, title, lines)
+		printList(w, title, lines)
 	}
-	list(w, "metrics", s.metrics())
+	printList(w, "metrics", s.metrics())
 }
 
 func (s summary) transfers() (lines []string) {
@@ -58,7 +58,7 @@ func (s summary) load() []string {
 		len(load.Routers), load.Fairness, input.Printable(busiest.Router), busiest.Packets)}
 }
 
-// metrics leaves a family that has a summary of its own to present them.
+// metrics lists the protocol's own metrics, unless its family presents them in a summary of its own.
 func (s summary) metrics() (lines []string) {
 	if s.panel.Summary != nil {
 		return nil

@@ -12,7 +12,8 @@ import (
 )
 
 const starter = `# An experiment for byzlab. Run it with: orchestrator run FILE
-# For completion in an editor, run "orchestrator schema > experiment.schema.json", and take the first "# " off this line:
+# For completion in an editor, run "orchestrator schema > experiment.schema.json", ` +
+	`and take the first "# " off this line:
 # # yaml-language-server: $schema=experiment.schema.json
 version: 1
 seed: 1 # decides generated networks, chosen routers and losses
@@ -41,7 +42,7 @@ const (
 	starterTopology = `  links: [[s, a], [a, b], [b, d], [s, x], [x, y], [y, z], [z, d]]
   # generate: {kind: regular, routers: 50, degree: 3} # its routers are r0, r1 and so on
   # file: Abilene.graphml # or GML, node-link JSON, DOT, an edge list, containerlab or NS`
-	framer = "{kind: frame, router: {relay: 1}} # the first router after the source accuses the next"
+	starterFault = "{kind: frame, router: {relay: 1}} # the first router after the source accuses the next"
 )
 
 func (a *app) initCommand() *cobra.Command {
@@ -51,15 +52,16 @@ func (a *app) initCommand() *cobra.Command {
 		Short: "Write a commented experiment to start from (default: experiment.yaml)",
 		Args:  cobra.MaximumNArgs(1),
 		RunE: func(_ *cobra.Command, args []string) error {
-			return a.writeStarter(append(args, "experiment.yaml")[0], topology)
+			return a.writeStarter(argOr(args, "experiment.yaml"), topology)
 		},
 	}
-	command.Flags().StringVar(&topology, "topology", "", "a topology `file` to use, with a flow between two routers that are far apart")
+	command.Flags().StringVar(&topology, "topology", "",
+		"a topology `file` to use, with a flow between two routers that are far apart")
 	return command
 }
 
 func (a *app) writeStarter(path, topology string) (err error) {
-	text := fmt.Sprintf(starter, starterTopology, "s", "d", framer)
+	text := fmt.Sprintf(starter, starterTopology, "s", "d", starterFault)
 	if topology != "" {
 		if text, err = a.starterOn(topology, filepath.Dir(path)); err != nil {
 			return err
@@ -71,30 +73,48 @@ func (a *app) writeStarter(path, topology string) (err error) {
 	if a.json {
 		return answer(a, map[string]string{"file": path})
 	}
-	_, err = fmt.Fprintf(a.stdout, "wrote %s; try: orchestrator run %s\n", input.Printable(path), input.ShellWord(input.Printable(path)))
+	name := input.Printable(path)
+	_, err = fmt.Fprintf(a.stdout, "wrote %s; try: orchestrator run %s\n", name, input.ShellWord(name))
 	return err
 }
 
+// starterOn returns a starter that uses a topology file, and is to be saved in dir.
 func (a *app) starterOn(topology, dir string) (string, error) {
 	n, err := a.readNetwork(topology)
+	place := input.Place{File: topology}
 	switch {
 	case err != nil:
 		return "", err
 	case n.format == string(experimentFile):
-		return "", input.Place{File: topology}.Errorf("this is an experiment already; `topo convert` can take its topology out")
+		return "", place.Errorf("this is an experiment already; `topo convert` can take its topology out")
 	case len(n.Links()) == 0:
-		return "", input.Place{File: topology}.Errorf("this topology has no link, so no flow could cross it")
+		return "", place.Errorf("this topology has no link, so no flow could cross it")
 	}
 	from, to, _ := farApart(n.Graph)
-	path, fault := n.ShortestPath(from, to), framer
-	if path = path[:min(len(path), router.MaxHops/2)]; path.Hops() == 1 {
+	path := n.ShortestPath(from, to)
+	path = path[:min(len(path), router.MaxHops/2)]
+	fault := starterFault
+	if path.Hops() == 1 { // there is no relay to corrupt
 		fault = "{kind: cut, link: {hop: 1}, for: 100ms}"
 	}
-	if topology, err = filepath.Abs(topology); err == nil {
-		dir, err = filepath.Abs(dir)
+	file, err := relativePath(dir, topology)
+	if err != nil {
+		return "", err
 	}
-	if err == nil {
-		topology, err = filepath.Rel(dir, topology)
+	source := setting.Quote(n.Name(from))
+	destination := setting.Quote(n.Name(path[path.Hops()]))
+	return fmt.Sprintf(starter, "  file: "+setting.Quote(file), source, destination, fault), nil
+}
+
+// relativePath is filepath.Rel for paths that may each be absolute or relative.
+func relativePath(dir, path string) (string, error) {
+	path, err := filepath.Abs(path)
+	if err != nil {
+		return "", err
 	}
-	return fmt.Sprintf(starter, "  file: "+setting.Quote(topology), setting.Quote(n.Name(from)), setting.Quote(n.Name(path[path.Hops()])), fault), err
+	dir, err = filepath.Abs(dir)
+	if err != nil {
+		return "", err
+	}
+	return filepath.Rel(dir, path)
 }

@@ -19,18 +19,22 @@ import (
 
 func (a *app) addJUnitFlag(command *cobra.Command) {
 	command.Flags().StringVar(&a.junit, "junit", "", "also write the verdicts to this `file`, as JUnit XML")
-	command.PreRunE = func(*cobra.Command, []string) error {
-		if a.junit == "" {
-			return nil
-		}
-		if text, err := os.ReadFile(a.junit); err == nil && len(text) > 0 && !strings.Contains(string(text), "<testsuite") {
-			return input.Place{File: a.junit}.Errorf("this file is no JUnit report, and --junit would overwrite it; choose another name")
-		}
-		if info, err := os.Stat(a.junit); err == nil && info.IsDir() {
-			return input.Place{File: a.junit}.Errorf("--junit needs a file, such as %s", input.Printable(filepath.Join(a.junit, "junit.xml")))
-		}
+	command.PreRunE = func(*cobra.Command, []string) error { return checkJUnitPath(a.junit) }
+}
+
+// checkJUnitPath refuses, before anything runs, a path that is a directory or holds some other file.
+func checkJUnitPath(path string) error {
+	if path == "" {
 		return nil
 	}
+	place := input.Place{File: path}
+	if text, err := os.ReadFile(path); err == nil && len(text) > 0 && !strings.Contains(string(text), "<testsuite") {
+		return place.Errorf("this file is no JUnit report, and --junit would overwrite it; choose another name")
+	}
+	if info, err := os.Stat(path); err == nil && info.IsDir() {
+		return place.Errorf("--junit needs a file, such as %s", input.Printable(filepath.Join(path, "junit.xml")))
+	}
+	return nil
 }
 
 func (a *app) writeJUnit(suites ...junit.Suite) error {
@@ -55,11 +59,13 @@ func overall(o run.Outcome) junit.Case {
 func runSuite(x *experiment.Experiment, r *check.Result, o run.Outcome) junit.Suite {
 	s := junit.Suite{Name: r.Protocol, Seconds: r.Seconds.Up + r.Seconds.Run + r.Seconds.Down}
 	for _, p := range x.Properties() {
-		verdict, evidence := r.Verdicts[p], r.Evidence[p]
+		verdict := r.Verdicts[p]
 		if verdict == "" {
 			continue
 		}
-		c, texts := junit.Case{Name: string(p), Output: string(verdict) + ": " + evidence.Summary}, []string{evidence.Summary}
+		evidence := r.Evidence[p]
+		c := junit.Case{Name: string(p), Output: string(verdict) + ": " + evidence.Summary}
+		texts := []string{evidence.Summary} // it stands for the first finding
 		for _, f := range evidence.Findings[min(1, len(evidence.Findings)):] {
 			texts = append(texts, f.Text)
 		}
@@ -95,14 +101,16 @@ func campaignSuites(r *campaign.Result, properties []experiment.Property) (suite
 
 func propertyCase(r *campaign.Result, cover campaign.Coverage, p experiment.Property) junit.Case {
 	counts := cover.Verdicts[p]
-	c := junit.Case{Name: string(p), Output: fmt.Sprintf("held in %d of %d scenarios, and violated in %d", counts[experiment.Held], cover.Scenarios, counts[experiment.Violated])}
+	output := fmt.Sprintf("held in %d of %d scenarios, and violated in %d",
+		counts[experiment.Held], cover.Scenarios, counts[experiment.Violated])
 	var failures, doubts []string
 	for _, v := range r.Violations {
 		if v.Protocol == cover.Protocol && v.Property == p && !v.Expected {
 			failures = append(failures, fmt.Sprintf("%s; see %s", v.Summary, v.Experiment))
 		}
 	}
-	if slices.ContainsFunc(r.Missed, func(e campaign.Expectation) bool { return e.Protocol == cover.Protocol && e.Property == p }) {
+	isThisCase := func(e campaign.Expectation) bool { return e.Protocol == cover.Protocol && e.Property == p }
+	if slices.ContainsFunc(r.Missed, isThisCase) {
 		failures = append(failures, "a violation was expected, but not found")
 	}
 	for _, u := range r.Undecided {
@@ -114,7 +122,8 @@ func propertyCase(r *campaign.Result, cover campaign.Coverage, p experiment.Prop
 			doubts = append(doubts, u.String())
 		}
 	}
-	if c.Failure, c.Error = reason(failures...), reason(doubts...); counts[experiment.NotApplicable] == cover.Scenarios {
+	c := junit.Case{Name: string(p), Output: output, Failure: reason(failures...), Error: reason(doubts...)}
+	if counts[experiment.NotApplicable] == cover.Scenarios {
 		c.Skipped = reason("it applied in no scenario")
 	}
 	return c

@@ -34,7 +34,8 @@ func (a *app) merge(ctx context.Context, out string, shards []string) error {
 	defer dir.Close()
 	progress := newProgress(a)
 	result, err := dir.Conclude(ctx, campaign.Conclusion{Catalog: a.catalog, Progress: progress})
-	if progress.end(); err != nil {
+	progress.end()
+	if err != nil {
 		return err
 	}
 	return a.concludeCampaign(ctx, result)

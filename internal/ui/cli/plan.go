@@ -12,7 +12,7 @@ import (
 	"byzlab/internal/spec/setting"
 )
 
-// planCommand has a command below it for each that a family has registered.
+// planCommand has a subcommand for each solver that a family has registered.
 func (a *app) planCommand() *cobra.Command {
 	var names []string
 	command := &cobra.Command{
@@ -25,9 +25,9 @@ func (a *app) planCommand() *cobra.Command {
 	}
 	for _, f := range a.catalog.Families() {
 		for _, c := range f.Commands {
-			below := a.solverCommand(c)
-			command.AddCommand(below)
-			names = append(names, below.Name())
+			subcommand := a.solverCommand(c)
+			command.AddCommand(subcommand)
+			names = append(names, subcommand.Name())
 		}
 	}
 	return command
@@ -35,10 +35,15 @@ func (a *app) planCommand() *cobra.Command {
 
 func (a *app) solverCommand(c plan.Command) *cobra.Command {
 	command := &cobra.Command{
-		Use: c.Use, Short: c.Short, Example: c.Example, Args: needs(c.Argument),
+		Use:     c.Use,
+		Short:   c.Short,
+		Example: c.Example,
+		Args:    needs(c.Argument),
 		RunE: func(command *cobra.Command, args []string) error {
 			call := plan.Call{File: args[0], Flags: command.Flags()}
-			call.ReadNetwork = func(protocols ...string) (plan.Network, error) { return a.planNetwork(args[0], protocols) }
+			call.ReadNetwork = func(protocols ...string) (plan.Network, error) {
+				return a.planNetwork(args[0], protocols)
+			}
 			solution, err := c.Run(command.Context(), call)
 			if err != nil {
 				return err
@@ -55,6 +60,8 @@ func (a *app) solverCommand(c plan.Command) *cobra.Command {
 	return command
 }
 
+// planNetwork reads a solver's network. An experiment keeps its protocol's settings if that is one of the
+// solver's protocols. Any other file gets the defaults of the first of them.
 func (a *app) planNetwork(path string, protocols []string) (plan.Network, error) {
 	n, err := a.readNetwork(path)
 	if !slices.Contains(protocols, n.protocol.Name) {

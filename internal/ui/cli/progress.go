@@ -15,7 +15,7 @@ import (
 	"byzlab/internal/study/campaign"
 )
 
-// logInterval is how often a log hears of a long phase.
+// logInterval is how often a long phase gets a line when standard error is no terminal.
 const logInterval = 5 * time.Second
 
 const clearLine = "\r\x1b[K"
@@ -43,13 +43,16 @@ func isTerminal(w io.Writer) bool {
 	return ok && term.IsTerminal(int(file.Fd())) && os.Getenv("TERM") != "dumb"
 }
 
-// The bar's errors are those of writing to the terminal, which must not end a run.
+// The methods below ignore the bar's errors. They come from writing to the terminal, which must not end a run.
 
 func (p *progress) Begin(phase backend.Phase, steps int) {
 	p.end()
 	p.mutex.Lock()
 	defer p.mutex.Unlock()
-	p.phase, p.done, p.steps, p.logged = phase, 0, steps, time.Now()
+	p.phase = phase
+	p.done = 0
+	p.steps = steps
+	p.logged = time.Now()
 	if p.silent || (phase == backend.Traffic && steps == 0) {
 		return
 	}
@@ -58,9 +61,14 @@ func (p *progress) Begin(phase backend.Phase, steps int) {
 		return
 	}
 	p.bar = progressbar.NewOptions(steps,
-		progressbar.OptionSetWriter(p.app.stderr), progressbar.OptionSetDescription(fmt.Sprintf("%-16s", phase)),
-		progressbar.OptionShowCount(), progressbar.OptionSetWidth(30), progressbar.OptionSetRenderBlankState(true),
-		progressbar.OptionThrottle(50*time.Millisecond), progressbar.OptionClearOnFinish())
+		progressbar.OptionSetWriter(p.app.stderr),
+		progressbar.OptionSetDescription(fmt.Sprintf("%-16s", phase)),
+		progressbar.OptionShowCount(),
+		progressbar.OptionSetWidth(30),
+		progressbar.OptionSetRenderBlankState(true),
+		progressbar.OptionThrottle(50*time.Millisecond),
+		progressbar.OptionClearOnFinish(),
+	)
 }
 
 func (p *progress) Advance(steps int) {
@@ -75,11 +83,13 @@ func (p *progress) Advance(steps int) {
 	}
 }
 
-// campaign has a line of its own, as a budget of time gives no number of steps.
+// campaign shows a campaign's progress as a line. A bar needs a total, which a time budget does not give.
 func (p *progress) campaign(c campaign.Progress) {
-	interval, format := logInterval, "%s\n"
+	interval := logInterval
+	format := "%s\n"
 	if p.terminal {
-		interval, format = 200*time.Millisecond, clearLine+"%s"
+		interval = 200 * time.Millisecond
+		format = clearLine + "%s"
 	}
 	if time.Since(p.logged) < interval {
 		return
@@ -88,8 +98,11 @@ func (p *progress) campaign(c campaign.Progress) {
 	if c.Planned > 0 {
 		done += " of " + strconv.Itoa(c.Planned)
 	}
-	p.logged, p.lineOpen = time.Now(), p.terminal
-	fmt.Fprintf(p.app.stderr, format, fmt.Sprintf("%s scenarios, %d with a violation, %.4g a second, about %v left", done, c.Violating, c.Rate, c.Left.Round(time.Second)))
+	p.logged = time.Now()
+	p.lineOpen = p.terminal
+	line := fmt.Sprintf("%s scenarios, %d with a violation, %.4g a second, about %v left",
+		done, c.Violating, c.Rate, c.Left.Round(time.Second))
+	fmt.Fprintf(p.app.stderr, format, line)
 }
 
 func (p *progress) Note(text string) {

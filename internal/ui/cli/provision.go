@@ -30,7 +30,8 @@ func (a *app) provisionCommand() *cobra.Command {
 		RunE:    func(_ *cobra.Command, args []string) error { return a.provision(args[0], out, listen) },
 	}
 	command.Flags().StringVar(&out, "out", "", "a new or empty `directory` for the files")
-	command.Flags().StringVar(&listen, "listen", "127.0.0.1:7000", "the first router's `address`; the others take the next ports")
+	command.Flags().StringVar(&listen, "listen", "127.0.0.1:7000",
+		"the first router's `address`; the others take the next ports")
 	return command
 }
 
@@ -48,9 +49,9 @@ func (a *app) provision(path, out, listen string) error {
 	if err := serve.CheckByHand(x); err != nil {
 		return input.Place{File: path}.Errorf("%v", err)
 	}
-	first, err := netip.ParseAddrPort(listen)
-	if routers := len(x.Graph.Routers()); err != nil || first.Addr().IsUnspecified() || first.Port() == 0 || int(first.Port())+routers-1 > math.MaxUint16 {
-		return input.Errorf("--listen %q is not the address of one interface and the first of %d ports, like 127.0.0.1:7000", listen, routers)
+	first, err := parseListen(listen, len(x.Graph.Routers()))
+	if err != nil {
+		return err
 	}
 	if existing, _ := os.ReadDir(out); out == "" || len(existing) > 0 {
 		return input.Errorf("give a new or empty directory with --out")
@@ -68,7 +69,8 @@ func (a *app) provision(path, out, listen string) error {
 		}{files})
 	}
 	w := tabwriter.NewWriter(a.stdout, 0, 0, 2, ' ', 0)
-	fmt.Fprint(w, "Start each with `router --config CONFIG --keys KEYS`, the sources last.\n\nROUTER\tCONFIG\tKEYS\n")
+	fmt.Fprint(w, "Start each with `router --config CONFIG --keys KEYS`, the sources last.\n\n")
+	fmt.Fprint(w, "ROUTER\tCONFIG\tKEYS\n")
 	for _, f := range files {
 		fmt.Fprintf(w, "%s\t%s\t%s\n", input.Printable(f.Router), input.Printable(f.Config), input.Printable(f.Keys))
 	}
@@ -89,16 +91,35 @@ func writeRouterFiles(x *experiment.Experiment, dir string, first netip.AddrPort
 	}
 	var files []provisioned
 	for id := range topologies.ID(len(x.Graph.Routers())) {
-		config := serve.Config{Experiment: x, Router: id, Listen: address(id), Peers: map[topologies.ID]netip.AddrPort{}}
+		config := serve.Config{
+			Experiment: x,
+			Router:     id,
+			Listen:     address(id),
+			Peers:      map[topologies.ID]netip.AddrPort{},
+		}
 		for _, n := range x.Graph.Neighbours(id) {
 			config.Peers[n.Router] = address(n.Router)
 		}
 		stem := filepath.Join(dir, fmt.Sprintf("router-%d", id))
 		f := provisioned{x.Graph.Name(id), stem + ".yaml", stem + ".keys"}
-		if err := errors.Join(createFile(f.Config, config.Format(run.ExperimentFile)), dealer.Bundle(id).WriteFile(f.Keys)); err != nil {
+		configErr := createFile(f.Config, config.Format(run.ExperimentFile))
+		keysErr := dealer.Bundle(id).WriteFile(f.Keys)
+		if err := errors.Join(configErr, keysErr); err != nil {
 			return nil, err
 		}
 		files = append(files, f)
 	}
 	return files, nil
+}
+
+// parseListen returns the first router's address. The ports above it must suffice for the other routers.
+func parseListen(listen string, routers int) (netip.AddrPort, error) {
+	first, err := netip.ParseAddrPort(listen)
+	lastPort := int(first.Port()) + routers - 1
+	if err != nil || first.Addr().IsUnspecified() || first.Port() == 0 || lastPort > math.MaxUint16 {
+		return first, input.Errorf(
+			"--listen %q is not the address of one interface and the first of %d ports, like 127.0.0.1:7000",
+			listen, routers)
+	}
+	return first, nil
 }

@@ -48,11 +48,14 @@ func (a *app) reproduceCommand() *cobra.Command {
 			return a.reproduce(command.Context(), papers, f)
 		},
 	}
-	f.declare(command, autoBackend, "the `directory` for its files, campaigns and plots (default: reproduce, in "+defaultRuns+")")
+	f.declare(command, autoBackend,
+		"the `directory` for its files, campaigns and plots (default: reproduce, in "+defaultRuns+")")
 	flags := command.Flags()
-	flags.Lookup("backend").Usage = "where BR's figures 5 and 6 run: docker, process, sim, swarm, or auto; sim with --quick"
+	backendFlag := flags.Lookup("backend")
+	backendFlag.Usage = "where BR's figures 5 and 6 run: docker, process, sim, swarm, or auto; sim with --quick"
 	flags.BoolVar(&f.quick, "quick", false, "run a few short repetitions, which show that all works and decide little")
-	flags.IntVar(&f.scenarios, "scenarios", 0, "how many each of Table I's searches runs for each protocol, in place of the file's number")
+	flags.IntVar(&f.scenarios, "scenarios", 0,
+		"how many each of Table I's searches runs for each protocol, in place of the file's number")
 	return command
 }
 
@@ -69,13 +72,14 @@ func (a *app) reproduce(ctx context.Context, names []string, f reproduceFlags) e
 	if err != nil {
 		return err
 	}
-	all, plots := map[string]reproduced{}, filepath.Join(f.out, run.PlotsDir)
+	all := map[string]reproduced{}
+	plots := filepath.Join(f.out, run.PlotsDir)
 	var doubts []string
 	var papers []*reproduce.Paper
 	for _, name := range names {
 		paper, err := lab.Reproduce(name)
-		// A violation, or a disagreement with the paper, is a result here.
-		if a.code = asExpected; err != nil {
+		a.code = asExpected // a violation, or a disagreement with the paper, is a result here and no failure
+		if err != nil {
 			return err
 		}
 		r := reproduced{Paper: paper, Quick: f.quick}
@@ -85,7 +89,9 @@ func (a *app) reproduce(ctx context.Context, names []string, f reproduceFlags) e
 			}
 		}
 		papers = append(papers, paper)
-		if all[name], doubts = r, append(doubts, paper.Doubts...); !a.json {
+		all[name] = r
+		doubts = append(doubts, paper.Doubts...)
+		if !a.json {
 			if err := printPaper(a.stdout, paper); err != nil {
 				return err
 			}
@@ -94,17 +100,20 @@ func (a *app) reproduce(ctx context.Context, names []string, f reproduceFlags) e
 	if err := report.WritePapers(f.out, papers, f.quick); err != nil {
 		return err
 	}
-	if a.settle(run.Outcome{Doubts: doubts}); a.json {
+	a.setExitCode(run.Outcome{Doubts: doubts})
+	if a.json {
 		return answer(a, all)
 	}
 	if f.quick {
 		fmt.Fprintln(a.stdout, "This is the quick form. Its runs are too few and too short to judge a paper by.")
 	}
-	_, err = fmt.Fprintf(a.stdout, "%s has all this, with plots. The files in %s can be edited, and run with `orchestrator campaign`.\n",
+	_, err = fmt.Fprintf(a.stdout,
+		"%s has all this, with plots. The files in %s can be edited, and run with `orchestrator campaign`.\n",
 		shortPath(filepath.Join(f.out, run.ReportFile)), shortPath(lab.Dir))
 	return err
 }
 
+// paperLab returns the lab that runs the campaigns of the named papers.
 func (a *app) paperLab(ctx context.Context, names []string, f reproduceFlags) (lab reproduce.Lab, err error) {
 	// Only BR has real routers, so the others must not need an engine.
 	if f.backend == string(autoBackend) && names[0] != "br" {
@@ -120,17 +129,19 @@ func (a *app) paperLab(ctx context.Context, names []string, f reproduceFlags) (l
 	build, err := buildID(f.routerBinary)
 	lab = reproduce.Lab{Catalog: a.catalog, Dir: filepath.Join(f.out, "files"), Quick: f.quick, Scenarios: f.scenarios}
 	lab.CarryOut = func(name string, c *campaign.Campaign, need reproduce.Need) (*campaign.Result, error) {
-		on, workers := backend.Backend(sim.Backend{}), 0
+		options := campaignOptions{backend: sim.Backend{}}
 		switch need {
 		case reproduce.RealRouters:
-			on = chosen
+			options.backend = chosen
 		case reproduce.Quiet:
-			workers = 1
+			options.workers = 1
 		case reproduce.Simulator:
 		}
-		c.Backend, c.Build = on.Name(), build
+		c.Backend = options.backend.Name()
+		c.Build = build
+		options.dir = filepath.Join(f.out, "campaigns", name+"-"+c.Fingerprint())
 		fmt.Fprintf(a.stderr, "%s: %s on %s\n", name, units.Counted(c.Planned(), "scenario"), c.Backend)
-		result, err := a.carryOut(ctx, c, filepath.Join(f.out, "campaigns", name+"-"+c.Fingerprint()), on, workers, campaign.Conclusion{Catalog: a.catalog})
+		result, err := a.executeCampaign(ctx, c, options)
 		if err != nil {
 			return nil, err
 		}

@@ -3,11 +3,9 @@ package cli
 import (
 	"cmp"
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"path/filepath"
-	"slices"
 	"strings"
 	"syscall"
 	"time"
@@ -30,7 +28,9 @@ func (a *app) runCommand() *cobra.Command {
 		Short:   "Run one experiment and check it",
 		Example: "  orchestrator run experiments/collusion.yaml",
 		Args:    needs("the experiment file"),
-		RunE:    func(command *cobra.Command, args []string) error { return a.run(command.Context(), args[0], flags) },
+		RunE: func(command *cobra.Command, args []string) error {
+			return a.run(command.Context(), args[0], flags)
+		},
 	}
 	flags.declare(command, autoBackend, runDirUsage)
 	flags.declareCapture(command)
@@ -53,9 +53,12 @@ func (a *app) run(ctx context.Context, path string, flags runFlags) error {
 	return errors.Join(err, a.conclude(x, result, dir.Path, err))
 }
 
-// execute runs an experiment into a new run directory, with its report. adjust sees the plan first.
+// A planHook may change a run's plan just before the run starts.
+type planHook func(*run.Plan, *run.Dir, *progress)
+
+// execute runs an experiment into a new run directory, and writes its report there.
 func (a *app) execute(
-	ctx context.Context, path string, x *experiment.Experiment, flags runFlags, adjust func(*run.Plan, *run.Dir, *progress),
+	ctx context.Context, path string, x *experiment.Experiment, flags runFlags, adjust planHook,
 ) (dir *run.Dir, result *check.Result, err error) {
 	progress := newProgress(a)
 	plan := run.Plan{Experiment: x, Progress: progress, Capture: flags.capture}
@@ -94,66 +97,9 @@ func claimDir(out, experimentPath string) (*run.Dir, error) {
 		case errors.Is(err, syscall.ENOSPC):
 			return nil, err
 		case out != "" || !errors.Is(err, run.ErrOccupied):
-			return nil, input.Place{File: path}.Errorf("cannot be the run directory: %v; choose another with --out", err)
+			place := input.Place{File: path}
+			return nil, place.Errorf("cannot be the run directory: %v; choose another with --out", err)
 		}
 		path = fmt.Sprintf("%s-%d", first, try)
 	}
-}
-
-func (a *app) checkCommand() *cobra.Command {
-	command := &cobra.Command{
-		Use:   "check DIR",
-		Short: "Judge a stored run again, from its trace",
-		Args:  needs("the run directory"),
-		RunE:  func(_ *cobra.Command, args []string) error { return a.check(args[0]) },
-	}
-	a.addJUnitFlag(command)
-	return command
-}
-
-func (a *app) check(dir string) error {
-	stored, err := run.Open(dir, a.catalog)
-	if err != nil {
-		return err
-	}
-	result, err := stored.Judge(nil)
-	if err != nil {
-		return err
-	}
-	a.note(stored.Notes...)
-	return a.conclude(stored.Experiment, result, dir, nil)
-}
-
-// settle sets the exit code. With --json there is no summary, so notes give the reasons.
-func (a *app) settle(outcome run.Outcome) {
-	if len(outcome.Unexpected) > 0 {
-		a.code = unexpected
-	} else if len(outcome.Doubts) > 0 {
-		a.code = undecided
-	}
-	for _, text := range slices.Concat(outcome.Unexpected, outcome.Doubts) {
-		if a.json {
-			a.note(text)
-		}
-	}
-}
-
-// conclude prints a result and sets the exit code.
-func (a *app) conclude(x *experiment.Experiment, result *check.Result, dir string, hostErr error) error {
-	outcome := run.Compare(x, result)
-	a.settle(outcome)
-	written := a.writeJUnit(runSuite(x, result, outcome))
-	if !a.json {
-		panel := a.catalog.Behind(&x.Protocol).Panel
-		return errors.Join(summary{x, result, outcome, dir, panel}.print(a.stdout), written)
-	}
-	extra := map[string]string{"directory": dir}
-	if hostErr != nil {
-		extra["error"] = hostErr.Error()
-	}
-	object, err := result.JSON(extra)
-	if err == nil {
-		err = answer(a, json.RawMessage(object))
-	}
-	return errors.Join(err, written)
 }

@@ -20,7 +20,7 @@ func (a *app) schemaCommand() *cobra.Command {
 		Args:      cobra.MatchAll(cobra.MaximumNArgs(1), cobra.OnlyValidArgs),
 		ValidArgs: kinds,
 		RunE: func(_ *cobra.Command, args []string) error {
-			s, err := a.schemaOf(fileKind(append(args, string(experimentFile))[0]))
+			s, err := a.schemaOf(fileKind(argOr(args, string(experimentFile))))
 			if err != nil {
 				return err
 			}

@@ -14,17 +14,21 @@ import (
 )
 
 func (a *app) statusCommand() *cobra.Command {
-	return onLab(&cobra.Command{Use: "status", Short: "Show a lab's routers, flows, faults and accusations", Args: cobra.NoArgs},
-		func(ctx context.Context, lab *console.Client, _ []string) error {
-			status, err := lab.Status(ctx)
-			switch {
-			case err != nil:
-				return err
-			case a.json:
-				return answer(a, status)
-			}
-			return printStatus(a.stdout, status)
-		})
+	command := &cobra.Command{
+		Use:   "status",
+		Short: "Show a lab's routers, flows, faults and accusations",
+		Args:  cobra.NoArgs,
+	}
+	return onLab(command, func(ctx context.Context, lab *console.Client, _ []string) error {
+		status, err := lab.Status(ctx)
+		switch {
+		case err != nil:
+			return err
+		case a.json:
+			return answer(a, status)
+		}
+		return printStatus(a.stdout, status)
+	})
 }
 
 func printStatus(out io.Writer, s console.Status) error {
@@ -44,24 +48,28 @@ func printStatus(out io.Writer, s console.Status) error {
 		routers += "; down: " + input.Join(down)
 	}
 	for i, f := range s.Flows {
-		kind := map[bool]string{true: " IP packets"}[f.IP]
-		flows = append(flows, fmt.Sprintf("%d  %s to %s: %d of %d%s delivered", i+1, input.Printable(f.From), input.Printable(f.To), f.Delivered, f.Accepted, kind))
+		kind := ""
+		if f.IP {
+			kind = " IP packets"
+		}
+		flows = append(flows, fmt.Sprintf("%d  %s to %s: %d of %d%s delivered",
+			i+1, input.Printable(f.From), input.Printable(f.To), f.Delivered, f.Accepted, kind))
 	}
 	for i, f := range s.Faults {
-		faults = append(faults, fmt.Sprintf("%d  %s: %s, fired %s", i+1, f.What, f.State, units.Counted(f.Fired, "time")))
+		fired := units.Counted(f.Fired, "time")
+		faults = append(faults, fmt.Sprintf("%d  %s: %s, fired %s", i+1, f.What, f.State, fired))
 	}
 	for _, made := range s.Accusations {
-		accused = append(accused, fmt.Sprintf("%s, by %s at %v", accusedName(made.Accusation), input.Printable(made.By), made.At))
+		name := accusedName(made.Accusation)
+		accused = append(accused, fmt.Sprintf("%s, by %s at %v", name, input.Printable(made.By), made.At))
 	}
 	if accused == nil {
 		accused = []string{"nobody"}
 	}
-	for i, lines := range [][]string{{routers}, addresses, flows, faults, accused} {
-		title := []string{"routers", "addresses", "flows", "faults", "accused"}[i]
-		for _, line := range lines {
-			fmt.Fprintf(w, "  %s\t%s\n", title, line)
-			title = ""
-		}
-	}
+	printTitled(w, "routers", []string{routers})
+	printTitled(w, "addresses", addresses)
+	printTitled(w, "flows", flows)
+	printTitled(w, "faults", faults)
+	printTitled(w, "accused", accused)
 	return w.Flush()
 }

@@ -21,7 +21,7 @@ import (
 // linesPerList keeps the summary within a screen. result.json has the whole lists.
 const linesPerList = 4
 
-// A summary is a result for a person.
+// A summary prints a run's result for a person to read.
 type summary struct {
 	x       *experiment.Experiment
 	result  *check.Result
@@ -31,21 +31,23 @@ type summary struct {
 }
 
 func (s summary) print(out io.Writer) error {
-	r, g := s.result, s.x.Graph
+	r := s.result
+	g := s.x.Graph
 	w := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
-	fmt.Fprintf(w, "%s on %s: %d routers, %d links, Δ = %v\n\n", r.Protocol, r.Backend, len(g.Routers()), len(g.Links()), r.Delta)
+	fmt.Fprintf(w, "%s on %s: %d routers, %d links, Δ = %v\n\n",
+		r.Protocol, r.Backend, len(g.Routers()), len(g.Links()), r.Delta)
 	for _, p := range s.x.Properties() {
 		if r.Verdicts[p] != "" {
 			fmt.Fprintf(w, "  %s\t%s\t%s\n", p, s.verdict(p), s.evidence(p))
 		}
 	}
 	fmt.Fprintln(w)
-	list(w, "faults", s.faults())
+	printList(w, "faults", s.faults())
 	if !s.x.Protocol.Datagram() {
-		list(w, "accused", s.accused())
+		printList(w, "accused", s.accused())
 	}
-	list(w, "messages", []string{s.messages()})
-	list(w, "drops", s.drops())
+	printList(w, "messages", []string{s.messages()})
+	printList(w, "drops", s.drops())
 	s.times(w)
 	s.figures(w)
 	fmt.Fprintf(w, "  took\t%.1fs up, %.1fs running, %.1fs down\n", r.Seconds.Up, r.Seconds.Run, r.Seconds.Down)
@@ -59,27 +61,19 @@ func (s summary) print(out io.Writer) error {
 	return w.Flush()
 }
 
-func list(w io.Writer, title string, lines []string) {
-	for i, line := range lines {
-		if i == linesPerList && len(lines) > i+1 {
-			fmt.Fprintf(w, "  \tand %d more, in %s\n", len(lines)-i, run.ResultFile)
-			return
-		}
-		fmt.Fprintf(w, "  %s\t%s\n", title, line)
-		title = ""
+// printList prints the first lines of a list, and says how many it left out.
+func printList(w io.Writer, title string, lines []string) {
+	if len(lines) <= linesPerList+1 { // a single line more takes no more room than saying so
+		printTitled(w, title, lines)
+		return
 	}
-}
-
-func stress(v experiment.Verdict) string {
-	if v == experiment.Violated || v == experiment.Inconclusive {
-		return strings.ToUpper(string(v))
-	}
-	return string(v)
+	printTitled(w, title, lines[:linesPerList])
+	fmt.Fprintf(w, "  \tand %d more, in %s\n", len(lines)-linesPerList, run.ResultFile)
 }
 
 func (s summary) verdict(p experiment.Property) string {
 	verdict := s.result.Verdicts[p]
-	text := stress(verdict)
+	text := emphasize(verdict)
 	if verdict == experiment.Violated && s.x.Expect[p] == verdict {
 		text += " (expected)"
 	}
@@ -127,7 +121,8 @@ func (s summary) accused() (lines []string) {
 		if truth == nil {
 			truth = []string{"NOBODY GUILTY"}
 		}
-		lines = append(lines, fmt.Sprintf("%s, by %s at %v; %s", accusedName(b.Accusation), input.Printable(b.By), b.At, strings.Join(truth, "; ")))
+		lines = append(lines, fmt.Sprintf("%s, by %s at %v; %s",
+			accusedName(b.Accusation), input.Printable(b.By), b.At, strings.Join(truth, "; ")))
 	}
 	if lines == nil {
 		return []string{"nobody"}
@@ -173,21 +168,7 @@ func (s summary) times(w io.Writer) {
 		fmt.Fprintf(w, "  recovery\tp50 %v, max %v from first attempt to ACK\n", r.P50, r.Max)
 	}
 	if slow := t.Slowdown; slow != nil {
-		fmt.Fprintf(w, "  slowdown\t%d attempts held unnoticed: round trip %v, links alone %v\n", slow.Attempts, slow.RoundTrip, slow.LinkDelays)
-	}
-}
-
-func printOutcome(w io.Writer, o run.Outcome) {
-	reasons := slices.Concat(o.Unexpected, o.Doubts)
-	if len(reasons) > linesPerList {
-		reasons = append(reasons[:linesPerList], fmt.Sprintf("and %d more", len(reasons)-linesPerList))
-	}
-	switch {
-	case len(o.Unexpected) > 0:
-		fmt.Fprintln(w, "FAIL:", strings.Join(reasons, "; "))
-	case len(o.Doubts) > 0:
-		fmt.Fprintln(w, "UNDECIDED:", strings.Join(reasons, "; "))
-	default:
-		fmt.Fprintln(w, "PASS: every verdict is as expected")
+		fmt.Fprintf(w, "  slowdown\t%d attempts held unnoticed: round trip %v, links alone %v\n",
+			slow.Attempts, slow.RoundTrip, slow.LinkDelays)
 	}
 }

@@ -1,10 +1,7 @@
 package cli
 
 import (
-	"errors"
 	"fmt"
-	"io/fs"
-	"os"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -19,20 +16,30 @@ type output struct{ path, format string }
 
 func (o *output) declare(command *cobra.Command) {
 	command.Flags().StringVar(&o.path, "out", "", "the `file` to create (default: standard output)")
-	command.Flags().StringVar(&o.format, "format", "", "one of "+input.Join(formats.Writable())+" (default: by the file's extension, or graphml)")
+	command.Flags().StringVar(&o.format, "format", "",
+		"one of "+input.Join(formats.Writable())+" (default: by the file's extension, or graphml)")
 }
 
-func (a *app) writeTopology(g *topologies.Graph, out output) (err error) {
-	format, known := formats.WritableAs(out.path)
-	switch {
-	case out.format != "":
-		if format, err = input.Choose("format", strings.ToLower(out.format), formats.Writable()...); err != nil {
-			return err
-		}
-	case out.path == "":
-		format = formats.GraphML
-	case !known:
-		return input.Place{File: out.path}.Errorf("the name gives no format that can be written; add --format with one of %s", input.Join(formats.Writable()))
+// chooseFormat goes by --format, and else by the file's extension.
+func (o *output) chooseFormat() (formats.Format, error) {
+	if o.format != "" {
+		return input.Choose("format", strings.ToLower(o.format), formats.Writable()...)
+	}
+	if o.path == "" {
+		return formats.GraphML, nil
+	}
+	if format, known := formats.WritableAs(o.path); known {
+		return format, nil
+	}
+	place := input.Place{File: o.path}
+	choices := input.Join(formats.Writable())
+	return "", place.Errorf("the name gives no format that can be written; add --format with one of %s", choices)
+}
+
+func (a *app) writeTopology(g *topologies.Graph, out output) error {
+	format, err := out.chooseFormat()
+	if err != nil {
+		return err
 	}
 	text, lost, err := formats.Write(g, format)
 	if err != nil {
@@ -85,16 +92,4 @@ func (a *app) convertCommand() *cobra.Command {
 	}
 	out.declare(command)
 	return command
-}
-
-// createFile never replaces a user's file.
-func createFile(path string, content []byte) error {
-	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o644)
-	if errors.Is(err, fs.ErrExist) {
-		return input.Place{File: path}.Errorf("the file exists; remove it, or choose another name")
-	} else if err != nil {
-		return input.FileError(path, err)
-	}
-	_, err = file.Write(content)
-	return errors.Join(err, file.Close())
 }

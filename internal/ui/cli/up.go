@@ -32,10 +32,13 @@ func (a *app) upCommand() *cobra.Command {
 	var flags runFlags
 	var foreground, detached bool
 	command := &cobra.Command{
-		Use:     "up FILE",
-		Short:   "Start a lab that stays up until down",
-		Example: "  orchestrator up experiments/labs/ten.yaml\n  orchestrator inject drop b\n  orchestrator send s d\n  orchestrator down",
-		Args:    needs("the experiment file"),
+		Use:   "up FILE",
+		Short: "Start a lab that stays up until down",
+		Example: "  orchestrator up experiments/labs/ten.yaml\n" +
+			"  orchestrator inject drop b\n" +
+			"  orchestrator send s d\n" +
+			"  orchestrator down",
+		Args: needs("the experiment file"),
 		RunE: func(command *cobra.Command, args []string) error {
 			if foreground || detached {
 				return a.up(command.Context(), args[0], flags, detached)
@@ -57,24 +60,30 @@ func (a *app) detach(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	ready, tell, err := os.Pipe()
+	ready, childEnd, err := os.Pipe()
 	if err != nil {
 		return err
 	}
 	defer ready.Close()
-	child := exec.Command(self, slices.Insert(a.args, slices.Index(a.args, "up")+1, "--detached")...) //nolint:noctx // it is to outlive us
-	child.Stdout, child.Stderr, child.ExtraFiles, child.SysProcAttr = a.stdout, a.stderr, []*os.File{tell}, &syscall.SysProcAttr{Setsid: true}
-	if err := errors.Join(child.Start(), tell.Close()); err != nil {
+	args := slices.Insert(a.args, slices.Index(a.args, "up")+1, "--detached")
+	child := exec.Command(self, args...) //nolint:noctx // it is to outlive us
+	child.Stdout = a.stdout
+	child.Stderr = a.stderr
+	child.ExtraFiles = []*os.File{childEnd} // the child's readyDescriptor
+	child.SysProcAttr = &syscall.SysProcAttr{Setsid: true}
+	startErr := child.Start()
+	if err := errors.Join(startErr, childEnd.Close()); err != nil {
 		return err
 	}
-	defer context.AfterFunc(ctx, func() { _ = child.Process.Signal(os.Interrupt) })()
+	stopForwarding := context.AfterFunc(ctx, func() { _ = child.Process.Signal(os.Interrupt) })
+	defer stopForwarding()
 	if _, err := io.ReadFull(ready, []byte{0}); err == nil {
 		return nil
 	}
 	if err := child.Wait(); !child.ProcessState.Exited() {
 		return fmt.Errorf("the lab's orchestrator ended: %w; run `clean`", err)
 	}
-	a.code = ExitCode(child.ProcessState.ExitCode()) // it has said why
+	a.code = ExitCode(child.ProcessState.ExitCode()) // the child has printed its own error
 	return nil
 }
 
@@ -86,7 +95,7 @@ func (a *app) up(ctx context.Context, path string, flags runFlags, detached bool
 	if err != nil {
 		return err
 	}
-	x, err := a.noting(expfile.ParseOpen(path, text, a.catalog))
+	x, err := a.printNotes(expfile.ParseOpen(path, text, a.catalog))
 	switch {
 	case err != nil:
 		return err
@@ -111,17 +120,20 @@ func (a *app) up(ctx context.Context, path string, flags runFlags, detached bool
 func (a *app) announce(x *experiment.Experiment, dir *run.Dir, shown *progress, detached bool) (err error) {
 	shown.silence()
 	addresses := map[string]string{}
-	var lines []string
+	var addressLines strings.Builder
 	for id := range topologies.ID(len(x.Graph.Routers())) {
 		if name := x.Graph.Name(id); x.CarriesIP(id) {
 			addresses[name] = experiment.IPAddress(id).Addr().String()
-			lines = append(lines, fmt.Sprintf("  %s carries IP as %s, with an MTU of %d\n", input.Printable(name), addresses[name], x.MTU()))
+			fmt.Fprintf(&addressLines, "  %s carries IP as %s, with an MTU of %d\n",
+				input.Printable(name), addresses[name], x.MTU())
 		}
 	}
 	switch {
 	case !a.json:
-		_, err = fmt.Fprintf(a.stdout, "%s are up with %s, stored in %s\n%snext: orchestrator status, inject, heal, send, logs, exec or down\n",
-			units.Counted(len(x.Graph.Routers()), "router"), x.Protocol.Name, input.Printable(dir.Path), strings.Join(lines, ""))
+		const next = "next: orchestrator status, inject, heal, send, logs, exec or down"
+		routers := units.Counted(len(x.Graph.Routers()), "router")
+		_, err = fmt.Fprintf(a.stdout, "%s are up with %s, stored in %s\n%s%s\n",
+			routers, x.Protocol.Name, input.Printable(dir.Path), addressLines.String(), next)
 	case detached:
 		err = answer(a, struct {
 			Directory string            `json:"directory"`
@@ -131,13 +143,20 @@ func (a *app) announce(x *experiment.Experiment, dir *run.Dir, shown *progress, 
 	if err != nil || !detached {
 		return err
 	}
+	return a.releaseTerminal(dir)
+}
+
+// releaseTerminal sends all further output to the run's log, and tells the waiting parent that the lab is up.
+func (a *app) releaseTerminal(dir *run.Dir) error {
 	log, err := os.Create(filepath.Join(dir.Path, run.LogFile))
 	if err != nil {
 		return err
 	}
 	defer log.Close()
 	a.json = false
-	if err := errors.Join(unix.Dup2(int(log.Fd()), 1), unix.Dup2(int(log.Fd()), 2)); err != nil {
+	stdoutErr := unix.Dup2(int(log.Fd()), unix.Stdout)
+	stderrErr := unix.Dup2(int(log.Fd()), unix.Stderr)
+	if err := errors.Join(stdoutErr, stderrErr); err != nil {
 		return err
 	}
 	_, _ = unix.Write(readyDescriptor, []byte{1}) // the lab is up even if nobody is waiting any more

@@ -42,8 +42,10 @@ func (a *app) validate(paths []string) error {
 			v.Kind = a.kindOf(text)
 			v.Summary, err = a.describe(path, text, v.Kind)
 		}
-		if v.Valid = err == nil; !v.Valid {
-			v.Error, mistakes = err.Error(), append(mistakes, err)
+		v.Valid = err == nil
+		if !v.Valid {
+			v.Error = err.Error()
+			mistakes = append(mistakes, err)
 		} else if !a.json {
 			fmt.Fprintf(a.stdout, "%s: a valid %s: %s\n", input.Printable(path), v.Kind, v.Summary)
 		}
@@ -59,20 +61,24 @@ func (a *app) validate(paths []string) error {
 	return err
 }
 
+// describe parses a file of some kind, and sums it up in a line.
 func (a *app) describe(path string, text []byte, kind fileKind) (string, error) {
 	if t, registered := a.fileType(kind); registered {
 		return t.Describe(path, text)
 	}
 	switch kind {
 	case experimentFile:
-		x, err := a.noting(expfile.ParseOpen(path, text, a.catalog))
+		x, err := a.printNotes(expfile.ParseOpen(path, text, a.catalog))
 		if err != nil {
 			return "", err
 		}
 		if x.Messages() == 0 {
 			a.note(input.Printable(path) + " sends no messages, so it is for `up` and not for `run`")
 		}
-		return fmt.Sprintf("%s on %s, %s, %s", x.Protocol.Name, units.Counted(len(x.Graph.Routers()), "router"), units.Counted(x.Messages(), "message"), units.Counted(len(x.Faults), "fault")), nil
+		routers := units.Counted(len(x.Graph.Routers()), "router")
+		messages := units.Counted(x.Messages(), "message")
+		faults := units.Counted(len(x.Faults), "fault")
+		return fmt.Sprintf("%s on %s, %s, %s", x.Protocol.Name, routers, messages, faults), nil
 	case campaignFile:
 		c, err := campfile.Parse(path, text, a.catalog, campfile.Overrides{})
 		if err != nil {
@@ -88,6 +94,8 @@ func (a *app) describe(path string, text []byte, kind fileKind) (string, error) 
 		if err != nil {
 			return "", err
 		}
-		return fmt.Sprintf("%s, %s, %s", n.format, units.Counted(len(n.Routers()), "router"), units.Counted(len(n.Links()), "link")), nil
+		routers := units.Counted(len(n.Routers()), "router")
+		links := units.Counted(len(n.Links()), "link")
+		return fmt.Sprintf("%s, %s, %s", n.format, routers, links), nil
 	}
 }

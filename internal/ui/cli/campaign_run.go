@@ -1,0 +1,102 @@
+package cli
+
+import (
+	"cmp"
+	"context"
+	"crypto/sha256"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"runtime"
+	"runtime/debug"
+	"slices"
+
+	"byzlab/internal/backend"
+	"byzlab/internal/base/input"
+	"byzlab/internal/study/campaign"
+)
+
+const maxWorkers = 1024
+
+// campaignOptions say where and how a campaign's scenarios run.
+type campaignOptions struct {
+	dir     string
+	backend backend.Backend
+	replay  backend.Backend // runs each shrunk violation again, unless it is nil
+	workers int             // 0 chooses by the backend
+	fresh   bool            // gives each scenario new routers, even if the backend could reuse them
+}
+
+func (o campaignOptions) workerCount() int {
+	workers := o.workers
+	// Only the simulator uses every core by default. Real labs that share cores make each other inconclusive.
+	if workers == 0 && o.backend.Name() == backend.Sim {
+		workers = runtime.GOMAXPROCS(0)
+	}
+	return min(max(1, workers), maxWorkers)
+}
+
+// executeCampaign runs the scenarios that the campaign's directory does not hold yet, and concludes the campaign.
+func (a *app) executeCampaign(ctx context.Context, c *campaign.Campaign, o campaignOptions) (*campaign.Result, error) {
+	dir, err := campaign.Open(o.dir, c.Manifest)
+	if err != nil {
+		return nil, err
+	}
+	defer dir.Close()
+	if dir.SetAside != "" {
+		aside := shortPath(dir.SetAside)
+		a.note("the scenarios so far were run by another build, so all run again; those are now in " + aside)
+	}
+	path := input.Printable(o.dir)
+	if dir.Done() > 0 {
+		a.note(fmt.Sprintf("%s already holds %d scenarios; going on from there", path, dir.Done()))
+	}
+	// Scenarios allocate much and keep little, so collecting less often costs little memory.
+	oldPercent := debug.SetGCPercent(400)
+	defer debug.SetGCPercent(oldPercent)
+	progress := newProgress(a)
+	defer progress.end()
+
+	lab := campaign.Lab{Catalog: a.catalog, Backend: o.backend, Workers: o.workerCount(), Report: progress.campaign}
+	release := func(context.Context, backend.Progress) error { return nil }
+	if reuser, ok := o.backend.(backend.Reuser); ok && !o.fresh {
+		lab.Backend, release = reuser.Reusing()
+	}
+	err = c.Run(ctx, dir, lab)
+	err = errors.Join(err, release(ctx, progress))
+	var result *campaign.Result
+	if err == nil {
+		result, err = dir.Conclude(ctx, campaign.Conclusion{Catalog: a.catalog, Replay: o.replay, Progress: progress})
+	}
+	if err == nil {
+		return result, nil
+	}
+	if dir.FoundUnexpected() {
+		a.code = unexpected
+	}
+	if ctx.Err() != nil {
+		err = errors.New("interrupted")
+	}
+	return nil, fmt.Errorf("%w; %s holds %d scenarios, and the same command resumes", err, path, dir.Done())
+}
+
+// buildID is a hash of this program, and of the router if one is given.
+func buildID(router string) (string, error) {
+	self, err := os.Executable()
+	if err != nil {
+		return "", err
+	}
+	hash := sha256.New()
+	for _, path := range slices.Compact([]string{self, cmp.Or(router, self)}) {
+		file, err := os.Open(path)
+		if err == nil {
+			_, err = io.Copy(hash, file)
+			err = errors.Join(err, file.Close())
+		}
+		if err != nil {
+			return "", input.FileError(path, err)
+		}
+	}
+	return fmt.Sprintf("%.8x", hash.Sum(nil)), nil
+}
