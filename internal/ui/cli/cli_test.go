@@ -6,60 +6,20 @@ import (
 	"os"
 	"path/filepath"
 	"reflect"
-	"slices"
 	"strings"
 	"testing"
 
 	"byzlab/internal/dev/simtest"
 	"byzlab/internal/dev/testkit"
-	"byzlab/internal/family/builtin"
 	"byzlab/internal/judge/check"
 	"byzlab/internal/ui/cli"
 )
 
-type reply struct {
-	code           cli.ExitCode
-	stdout, stderr string
-}
-
-func call(t *testing.T, args ...string) reply {
-	t.Helper()
-	var stdout, stderr bytes.Buffer
-	code := cli.Run(t.Context(), builtin.Catalog(), args, &stdout, &stderr)
-	return reply{code, stdout.String(), stderr.String()}
-}
-
-func (r reply) expect(t *testing.T, code cli.ExitCode, texts ...string) reply {
-	t.Helper()
-	if r.code != code || slices.ContainsFunc(texts, func(text string) bool { return !strings.Contains(r.stdout+r.stderr, text) }) {
-		t.Errorf("got exit code %d, want %d and %q\n%s%s", r.code, code, texts, r.stdout, r.stderr)
-	}
-	return r
-}
-
-func decode[T any](t *testing.T, text string) (value T) {
-	t.Helper()
-	testkit.Must(t, json.Unmarshal([]byte(text), &value))
-	return value
-}
-
-func read(t *testing.T, path ...string) string {
-	t.Helper()
-	text, err := os.ReadFile(filepath.Join(path...))
-	testkit.Must(t, err)
-	return string(text)
-}
-
-// simulate runs an experiment on simtest.TwoPaths, and returns the run directory too.
-func simulate(t *testing.T, rest string, flags ...string) (reply, string) {
-	t.Helper()
-	path := testkit.File(t, "lab.yaml", simtest.TwoPaths+"flows: [{from: s, to: d, messages: 5}]\n"+rest)
-	dir := filepath.Join(filepath.Dir(path), "run")
-	return call(t, append([]string{"run", path, "--backend", "sim", "--out", dir}, flags...)...), dir
-}
-
 func TestExitCodes(t *testing.T) {
-	const tampered, idle = "protocol: plain\nfaults: [{kind: tamper, router: b}", "{kind: drop, router: x}]\n"
+	const (
+		tampered = "protocol: plain\nfaults: [{kind: tamper, router: b}"
+		idle     = "{kind: drop, router: x}]\n"
+	)
 	for _, c := range []struct {
 		rest string
 		code cli.ExitCode
@@ -75,7 +35,8 @@ func TestExitCodes(t *testing.T) {
 	} {
 		r, dir := simulate(t, c.rest)
 		r.expect(t, c.code, c.text)
-		if again := call(t, "check", dir).expect(t, c.code); again.stdout != r.stdout || strings.Count(r.stdout, "\n") > 24 {
+		again := call(t, "check", dir).expect(t, c.code)
+		if again.stdout != r.stdout || strings.Count(r.stdout, "\n") > 24 {
 			t.Errorf("run printed\n%s\nand check\n%s", r.stdout, again.stdout)
 		}
 	}
@@ -85,21 +46,29 @@ func TestJSONHasTheKeysThatScriptsUse(t *testing.T) {
 	r, dir := simulate(t, "protocol: br1\nfaults: [{kind: drop, router: a, for: 5ms}]", "--json")
 	got := decode[map[string]json.RawMessage](t, r.expect(t, 0).stdout)
 	for key, want := range map[string]string{
-		"version": "1", "backend": `"sim"`, "accepted": "5", "delivered": "5", "failed_attempts": "1",
-		"verdicts":    `{"accuracy":"held","detection":"held","liveness":"held","safety":"held"}`,
-		"accusations": `[{"link":["s","a"]}]`, "faults": `[{"kind":"drop","fired":1}]`,
-		"links": `[{"from":"s","to":"a","packets":5},{"from":"s","to":"v1","packets":1},`, "trace_digest": `"`, "seconds": `{"up":`,
+		"version":         "1",
+		"backend":         `"sim"`,
+		"accepted":        "5",
+		"delivered":       "5",
+		"failed_attempts": "1",
+		"verdicts":        `{"accuracy":"held","detection":"held","liveness":"held","safety":"held"}`,
+		"accusations":     `[{"link":["s","a"]}]`,
+		"faults":          `[{"kind":"drop","fired":1}]`,
+		"links":           `[{"from":"s","to":"a","packets":5},{"from":"s","to":"v1","packets":1},`,
+		"trace_digest":    `"`,
+		"seconds":         `{"up":`,
 	} {
 		var compact bytes.Buffer
 		if err := json.Compact(&compact, got[key]); err != nil || !strings.HasPrefix(compact.String(), want) {
 			t.Errorf("%s is %s, want %s", key, &compact, want)
 		}
 	}
-	if stored := decode[check.Result](t, read(t, dir, "result.json")); !reflect.DeepEqual(stored, decode[check.Result](t, r.stdout)) {
+	printed := decode[check.Result](t, r.stdout)
+	if stored := decode[check.Result](t, read(t, dir, "result.json")); !reflect.DeepEqual(stored, printed) {
 		t.Errorf("result.json has %+v", stored)
 	}
-	again := call(t, "run", filepath.Join(dir, "experiment.resolved.yaml"), "--backend", "sim", "--json", "--out", t.TempDir())
-	if first, second := decode[check.Result](t, r.stdout), decode[check.Result](t, again.stdout); first.TraceDigest != second.TraceDigest {
+	again := runInSim(t, filepath.Join(dir, "experiment.resolved.yaml"), "--json")
+	if decode[check.Result](t, again.stdout).TraceDigest != printed.TraceDigest {
 		t.Error("the resolved experiment gives another trace")
 	}
 }
@@ -113,18 +82,20 @@ func TestBadUsageIsExitCode2AndOneJSONObject(t *testing.T) {
 		"the experiment file, not 0":    {"run"},
 		"absent.yaml: no such file":     {"run", "absent.yaml"},
 		`did you mean "docker"`:         {"run", lab, "--backend", "dokcer"},
-		"absent: no such file":          {"run", lab, "--backend", "process", "--router-binary", "absent", "--out", "run"},
 		"no run directory":              {"check", "."},
 		"info, convert or generate":     {"topo"},
 		"is this a topology file?":      {"topo", "info", testkit.File(t, "notes.txt", "words")},
 		"make one of the two even":      {"topo", "generate", "regular", "--routers", "5"},
-		"the file exists":               {"topo", "generate", "ring", "--routers", "5", "--out", lab, "--format", "dot"},
 		"new or empty directory":        {"provision", lab, "--out", filepath.Dir(lab)},
 		"the first of 12 ports":         {"provision", lab, "--out", "lab", "--listen", "127.0.0.1:65530"},
 		"cannot be the run directory: ": {"run", lab, "--backend", "sim", "--out", lab},
+
+		"absent: no such file": {"run", lab, "--backend", "process", "--router-binary", "absent", "--out", "run"},
+		"the file exists":      {"topo", "generate", "ring", "--routers", "5", "--out", lab, "--format", "dot"},
 	} {
 		r := call(t, append(args, "--json")...).expect(t, 2, want)
-		if object := decode[map[string]string](t, r.stdout); len(object) != 1 || !strings.Contains(object["error"], want) {
+		object := decode[map[string]string](t, r.stdout)
+		if len(object) != 1 || !strings.Contains(object["error"], want) {
 			t.Errorf("%v printed %s", args, r.stdout)
 		}
 	}
@@ -135,7 +106,8 @@ func TestBadUsageIsExitCode2AndOneJSONObject(t *testing.T) {
 
 func TestAnEarlierRunIsNeverOverwritten(t *testing.T) {
 	_, dir := simulate(t, "protocol: br1")
-	before, lab := read(t, dir, "trace.jsonl"), filepath.Join(dir, "../lab.yaml")
+	before := read(t, dir, "trace.jsonl")
+	lab := filepath.Join(dir, "../lab.yaml")
 	call(t, "run", lab, "--backend", "sim", "--out", dir).expect(t, 2, "holds an earlier run")
 	if read(t, dir, "trace.jsonl") != before {
 		t.Error("the trace has changed")
@@ -151,36 +123,44 @@ func TestAnEarlierRunIsNeverOverwritten(t *testing.T) {
 
 func TestATraceWithAGapCannotPass(t *testing.T) {
 	_, dir := simulate(t, "protocol: br1\nfaults: [{kind: drop, router: b}]")
-	whole := read(t, dir, "trace.jsonl")
+	path := filepath.Join(dir, "trace.jsonl")
+	whole := read(t, path)
 	lines := strings.SplitAfter(whole, "\n")
 	damaged := []string{strings.Replace(whole, `"settled"`, `"duration"`, 1), whole + lines[1], whole[:len(whole)/2]}
-	for i := 1; i < len(lines)-1; i++ {
+	step := 1
+	if testing.Short() {
+		step = 10
+	}
+	for i := 1; i < len(lines)-1; i += step {
 		before := strings.Join(lines[:i], "")
-		damaged = append(damaged, before, before+strings.Join(lines[i+1:], ""), before+lines[i]+strings.Join(lines[i:], ""))
+		after := strings.Join(lines[i+1:], "")
+		// The trace ends before this line, lacks it, or has it twice.
+		damaged = append(damaged, before, before+after, before+lines[i]+lines[i]+after)
 	}
 	for _, text := range damaged {
-		testkit.Must(t, os.WriteFile(filepath.Join(dir, "trace.jsonl"), []byte(text), 0o600))
+		write(t, path, text)
 		result := decode[check.Result](t, call(t, "check", dir, "--json").expect(t, 3).stdout)
 		if got := simtest.Exceptions(&result); strings.Count(got, "inconclusive") != 4 {
 			t.Fatalf("got %s for\n%s", got, text)
 		}
 	}
-	testkit.Must(t, os.WriteFile(filepath.Join(dir, "trace.jsonl"), []byte("\uFEFF"+strings.ReplaceAll(whole, "\n", "\r\n")), 0o600))
+	write(t, path, "\uFEFF"+strings.ReplaceAll(whole, "\n", "\r\n"))
 	call(t, "check", dir).expect(t, 0)
-	testkit.Must(t, os.WriteFile(filepath.Join(dir, "trace.jsonl"), []byte(strings.Replace(whole, `"version":1`, `"version":2`, 1)), 0o600))
+	write(t, path, strings.Replace(whole, `"version":1`, `"version":2`, 1))
 	call(t, "check", dir).expect(t, 2, "needs a later release")
 }
 
 func TestAWrongDeliveryStandsInATraceThatStopsEarly(t *testing.T) {
 	_, dir := simulate(t, "protocol: plain\nfaults: [{kind: tamper, router: b}]")
 	text, _, _ := strings.Cut(read(t, dir, "trace.jsonl"), `{"end"`)
-	testkit.Must(t, os.WriteFile(filepath.Join(dir, "trace.jsonl"), []byte(text), 0o600))
+	write(t, filepath.Join(dir, "trace.jsonl"), text)
 	call(t, "check", dir).expect(t, 1, "FAIL: safety is violated; the trace is incomplete")
 }
 
 func TestAStoredRunOfVersion1GetsItsStoredResult(t *testing.T) {
 	const dir = "testdata/run-v1"
-	got, want := decode[check.Result](t, call(t, "check", dir, "--json").expect(t, 0).stdout), decode[check.Result](t, read(t, dir, "result.json"))
+	got := decode[check.Result](t, call(t, "check", dir, "--json").expect(t, 0).stdout)
+	want := decode[check.Result](t, read(t, dir, "result.json"))
 	// The stored result has no means and no flow's round trip. A later release may add keys, but change none.
 	for _, s := range []*check.Spread{got.Latency, got.RoundTrip, got.Detection, got.Recovery} {
 		s.Mean = 0
@@ -197,12 +177,14 @@ func TestAStoredRunOfVersion1GetsItsStoredResult(t *testing.T) {
 func TestAStoredRunOfAUsersProtocolIsJudgedByItsClaims(t *testing.T) {
 	dir := t.TempDir()
 	testkit.Must(t, os.CopyFS(dir, os.DirFS("testdata/own-run-v1")))
-	got, want := decode[check.Result](t, call(t, "check", dir, "--json").expect(t, 1).stdout), decode[check.Result](t, read(t, dir, "result.json"))
+	got := decode[check.Result](t, call(t, "check", dir, "--json").expect(t, 1).stdout)
+	want := decode[check.Result](t, read(t, dir, "result.json"))
 	if !reflect.DeepEqual(got, want) {
 		t.Errorf("got  %+v\nwant %+v", got, want)
 	}
 	call(t, "report", dir).expect(t, 0)
-	expectInOrder(t, read(t, dir, "report.html"), "flood does not claim it", "delivers message 2", "rejects it: duplicate")
+	expectInOrder(t, read(t, dir, "report.html"),
+		"flood does not claim it", "delivers message 2", "rejects it: duplicate")
 	call(t, "run", filepath.Join(dir, "experiment.resolved.yaml")).expect(t, 2, `"flood"`)
 }
 
@@ -211,7 +193,8 @@ func TestANameCannotDriveTheTerminal(t *testing.T) {
 protocol: plain
 flows: [{from: s, to: d}]
 faults: [{kind: tamper, router: *r}]`)
-	if r := call(t, "run", path, "--backend", "sim", "--out", t.TempDir()).expect(t, 1, `"\x1b[2J\ta"`); strings.Contains(r.stdout+r.stderr, "\x1b") {
+	r := runInSim(t, path).expect(t, 1, `"\x1b[2J\ta"`)
+	if strings.Contains(r.stdout+r.stderr, "\x1b") {
 		t.Errorf("got %q", r.stdout)
 	}
 }
@@ -223,7 +206,8 @@ func TestAGeneratedTopologyCanBeDescribed(t *testing.T) {
 		t.Errorf("standard output has %s", piped.stdout)
 	}
 	call(t, "topo", "info", path).expect(t, 0, "2 to 4", `"r3" and "r8", 5 hops`)
-	if got := decode[map[string]int](t, call(t, "topo", "info", path, "--json").stdout); !reflect.DeepEqual(got, map[string]int{"routers": 12, "links": 17, "components": 1}) {
+	got := decode[map[string]int](t, call(t, "topo", "info", path, "--json").stdout)
+	if !reflect.DeepEqual(got, map[string]int{"routers": 12, "links": 17, "components": 1}) {
 		t.Errorf("got %v", got)
 	}
 }

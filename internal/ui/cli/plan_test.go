@@ -2,7 +2,6 @@ package cli_test
 
 import (
 	"encoding/json"
-	"fmt"
 	"math"
 	"strconv"
 	"testing"
@@ -10,15 +9,12 @@ import (
 	"byzlab/internal/dev/testkit"
 )
 
+// A plan has the keys that the solvers print.
 type plan struct {
-	Value      float64
-	NextHops   map[string]map[string]float64 `json:"next_hops"`
-	CostToGo   map[string]float64            `json:"cost_to_go"`
-	Paths      [][]string
-	Rates      []float64
-	Cost       float64
-	NotCarried float64 `json:"not_carried"`
-	Payments   map[string]float64
+	Value    float64
+	NextHops map[string]map[string]float64 `json:"next_hops"`
+	CostToGo map[string]float64            `json:"cost_to_go"`
+	Paths    [][]string
 }
 
 func makePlan(t *testing.T, args ...string) plan {
@@ -48,30 +44,9 @@ func heaviestLink(p plan, from string, epsilon float64) (heaviest float64) {
 	return heaviest
 }
 
-const examples = "../../../experiments/"
-
-func TestPlansForTheExamples(t *testing.T) {
-	offline := makePlan(t, "gtsr-offline", examples+"gtsr-offline.yaml", "--from", "7", "--to", "9")
-	agree(t, "value", offline.Value, 1./3)
-	agree(t, "heaviest link", heaviestLink(offline, "7", 0), 1./3)
-	online := makePlan(t, "gtsr-online", examples+"ecmp.yaml", "--to", "r4", "--scan", "0.5", "--penalty", "4")
-	agree(t, "cost-to-go", online.CostToGo["r0"], 5)
-	agree(t, "next hop", online.NextHops["r0"]["r1"], 0.5)
-	for method, want := range map[string]string{"irpr": "[[s a f d] [s e b d]]", "dprrs": "[[s a b d]]"} {
-		if got := fmt.Sprint(makePlan(t, "paths", examples+"irpr.yaml", "--from", "s", "--to", "d", "-k", "2", "--method", method).Paths); got != want {
-			t.Errorf("%s found %s", method, got)
-		}
-	}
-	market := makePlan(t, "osma", examples+"markets/two-paths.yaml")
-	for what, pair := range map[string][2]float64{"rate": {market.Rates[1], 1}, "cost": {market.Cost, 6}, "payment": {market.Payments["a2"], 3.5}} {
-		agree(t, what, pair[0], pair[1])
-	}
-	call(t, "plan", "die", examples+"die.yaml", "--duration", "200s").expect(t, 0, "md-ideal", "Mb/s")
-	call(t, "plan", "gtsr-offline", examples+"gtsr-offline.yaml", "--from", "7", "--to", "9", "--attack", "node").expect(t, 0, "value 0.333", "ATTACKER")
-}
+const cities = "../../../topologies/formats/testdata/cities.graphml"
 
 func TestImpossiblePlansSayWhy(t *testing.T) {
-	const cities = "../../../topologies/formats/testdata/cities.graphml"
 	for want, args := range map[string][]string{
 		`no path leads from "0" to "4"`:  {"paths", cities, "--from", "London", "--to", "4"},
 		"--epsilon: -1 is not between 0": {"gtsr-offline", cities, "--from", "0", "--to", "2", "--epsilon", "-1"},
@@ -102,18 +77,20 @@ type references struct {
 			Scan, Penalty json.Number
 		} `json:"gtsr_online"`
 	}
-	OSMA []struct {
-		plan
-		Market json.RawMessage
-	}
 }
 
-func TestPlansMatchTheReferenceAnswers(t *testing.T) {
+// readAnswers returns the reference answers, and skips the test if there is no data.
+func readAnswers[T any](t *testing.T) T {
+	t.Helper()
 	if testkit.Data("") == "" {
 		t.Skip(testkit.NoData)
 	}
-	answers := decode[references](t, read(t, testkit.Data("answers.json")))
-	if len(answers.Networks) == 0 || len(answers.OSMA) == 0 {
+	return decode[T](t, read(t, testkit.Data("answers.json")))
+}
+
+func TestPlansMatchTheReferenceAnswers(t *testing.T) {
+	answers := readAnswers[references](t)
+	if len(answers.Networks) == 0 {
 		t.Fatal("answers.json has no answers")
 	}
 	for _, n := range answers.Networks {
@@ -136,19 +113,10 @@ func TestPlansMatchTheReferenceAnswers(t *testing.T) {
 				}
 			}
 		}
-		p := makePlan(t, "gtsr-online", file, "--to", n.Online.To, "--scan", n.Online.Scan.String(), "--penalty", n.Online.Penalty.String())
+		scan, penalty := n.Online.Scan.String(), n.Online.Penalty.String()
+		p := makePlan(t, "gtsr-online", file, "--to", n.Online.To, "--scan", scan, "--penalty", penalty)
 		for name, want := range n.Online.CostToGo {
 			agree(t, n.File+" cost-to-go of "+name, p.CostToGo[name], want)
-		}
-	}
-	for _, want := range answers.OSMA {
-		p := makePlan(t, "osma", testkit.File(t, "market.json", string(want.Market)))
-		agree(t, "cost", p.Cost, want.Cost)
-		for i, rate := range want.Rates {
-			agree(t, "rate", p.Rates[i], rate)
-		}
-		for name, payment := range want.Payments {
-			agree(t, "payment to "+name, p.Payments[name], payment)
 		}
 	}
 }

@@ -15,6 +15,7 @@ import (
 	"byzlab/internal/dev/testkit"
 )
 
+// reportOn runs a command in the simulator, on a file's path or on its text. It returns the directory and the report.
 func reportOn(t *testing.T, command, text string) (dir, page string) {
 	t.Helper()
 	path := text
@@ -32,9 +33,10 @@ func expectInOrder(t *testing.T, page string, texts ...string) {
 	t.Helper()
 	for _, text := range texts {
 		_, rest, found := strings.Cut(page, text)
-		if page = rest; !found {
+		if !found {
 			t.Fatalf("the page lacks %q, or has it too early, among %q", text, texts)
 		}
+		page = rest
 	}
 }
 
@@ -55,51 +57,46 @@ func plotted(t *testing.T, dir, name string) map[string]float64 {
 }
 
 func TestAReportTellsTheStoryOfAnAccusation(t *testing.T) {
-	dir, page := reportOn(t, "run", "../../../experiments/collusion.yaml")
-	expectInOrder(t, page, "Pass.", "Only the guilty are blamed", `data-from="51"`, "source – a – b – c – d – destination", "source accused a–b at 51ms", "b had deviated",
-		">ROUTE 1<", ">SUSPECT 1<", "drops a packet", "timer of 21ms runs out", "drops a packet", "timer of 43ms runs out", "accuses a–b")
-	if drops, latency := plotted(t, dir, "drops"), plotted(t, dir, "latency-over-time"); drops["dropped injected"] != 12 || latency["message 0"] != 75 || latency["message 990"] != 24 {
+	dir, page := reportOn(t, "run", examples+"collusion.yaml")
+	expectInOrder(t, page,
+		"Pass.", "Only the guilty are blamed",
+		`data-from="51"`, "source – a – b – c – d – destination",
+		"source accused a–b at 51ms", "b had deviated",
+		">ROUTE 1<", ">SUSPECT 1<",
+		"drops a packet", "timer of 21ms runs out",
+		"drops a packet", "timer of 43ms runs out",
+		"accuses a–b",
+	)
+	drops := plotted(t, dir, "drops")
+	latency := plotted(t, dir, "latency-over-time")
+	if drops["dropped injected"] != 12 || latency["message 0"] != 75 || latency["message 990"] != 24 {
 		t.Errorf("got %v and %v", drops, latency)
 	}
 	testkit.Must(t, os.Remove(filepath.Join(dir, "report.html")))
-	if call(t, "report", dir).expect(t, 0, "report.html"); read(t, dir, "report.html") != page {
+	call(t, "report", dir).expect(t, 0, "report.html")
+	if read(t, dir, "report.html") != page {
 		t.Error("the report of the stored run differs from the first")
 	}
 }
 
 func TestAReportChartsAViolation(t *testing.T) {
-	_, page := reportOn(t, "run", "../../../experiments/no-cryptography.yaml")
-	expectInOrder(t, page, "✕ violated", "as expected", "safety: message ", ">ROUTE ", ">ACK ", "alters a packet", "delivers message ")
+	_, page := reportOn(t, "run", examples+"no-cryptography.yaml")
+	expectInOrder(t, page, "✕ violated", "as expected", "safety: message ",
+		">ROUTE ", ">ACK ", "alters a packet", "delivers message ")
 }
 
-func TestEachProtocolHasItsOwnPlots(t *testing.T) {
-	for _, c := range []struct {
-		experiment, plot, point string
-		want, within            float64
-	}{
-		{"gtsr-offline", "link-shares", "planned 6 → 9", 100.0 / 3, 1e-6}, {"gtsr-offline", "link-shares", "observed 6 → 9", 100.0 / 3, 8},
-		{"osma", "market-rates", "rate flow 1, by a1", 1.5, 1e-6}, {"osma", "market-payments", "utility a1 (lied)", 3, 1e-6},
-	} {
-		dir, _ := reportOn(t, "run", "../../../experiments/"+c.experiment+".yaml")
-		if got := plotted(t, dir, c.plot); math.Abs(got[c.point]-c.want) > c.within {
-			t.Errorf("%s: got %v, want %s at %v", c.plot, got, c.point, c.want)
-		}
-	}
-	dir, _ := reportOn(t, "run", "../../../experiments/die.yaml")
-	loads, overstated := plotted(t, dir, "advertised-load-1"), 0
-	for point, load := range loads {
-		if at, ok := strings.CutPrefix(point, "true "); ok && loads["advertised "+at] > load {
-			overstated++
-		}
-	}
-	dir, _ = reportOn(t, "run", "../../../experiments/irpr.yaml")
-	if routers := plotted(t, dir, "router-load"); overstated == 0 || len(routers) < 4 {
-		t.Errorf("DIE has %v, and IRPR %v", loads, routers)
+// expectPlotted checks one point of a plot.
+func expectPlotted(t *testing.T, dir, plot, point string, want, within float64) {
+	t.Helper()
+	if got := plotted(t, dir, plot); math.Abs(got[point]-want) > within {
+		t.Errorf("%s: got %v, want %s at %v", plot, got, point, want)
 	}
 }
 
 func TestTheSliderHasEveryPacketOfALongRun(t *testing.T) {
-	_, page := reportOn(t, "run", "{topology: {links: [[s, a], [a, d]]}, protocol: plain, flows: [{from: s, to: d, messages: 5000, size: 0, interval: 7ms}]}")
+	_, page := reportOn(t, "run", `topology: {links: [[s, a], [a, d]]}
+protocol: plain
+flows: [{from: s, to: d, messages: 5000, size: 0, interval: 7ms}]`)
 	sum := 0
 	for _, found := range regexp.MustCompile(`data-traffic="([\d ]+)"`).FindAllStringSubmatch(page, -1) {
 		for count := range strings.FieldsSeq(found[1]) {
@@ -113,39 +110,58 @@ func TestTheSliderHasEveryPacketOfALongRun(t *testing.T) {
 }
 
 func TestAReportOfAThousandRoutersInTroubleStaysSmall(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it lays out 1,024 routers")
+	}
 	text := "topology: {generate: {kind: grid, routers: 1024}}\nprotocol: {name: akwk, threshold: 2}\nflows:\n"
 	faults := "faults:\n"
 	for i := range 60 {
 		text += fmt.Sprintf("  - {from: r%d, to: r%d, messages: 4, size: 0, interval: 300ms}\n", 7*i, 1023-5*i)
 		faults += fmt.Sprintf("  - {kind: frame, router: {relay: 9}, flow: %d}\n", i+1)
 	}
-	if _, page := reportOn(t, "run", text+faults); len(page) > 5<<20 || strings.Count(page, `class="mark router"`) != 1024 || strings.Count(page, `class="chart"`) < 40 {
-		t.Errorf("the page has %d bytes, %d routers and %d charts", len(page), strings.Count(page, `class="mark router"`), strings.Count(page, `class="chart"`))
+	_, page := reportOn(t, "run", text+faults)
+	routers := strings.Count(page, `class="mark router"`)
+	charts := strings.Count(page, `class="chart"`)
+	if len(page) > 5<<20 || routers != 1024 || charts < 40 {
+		t.Errorf("the page has %d bytes, %d routers and %d charts", len(page), routers, charts)
 	}
 }
 
 func TestRoutersAreDrawnOnTheirCoordinates(t *testing.T) {
-	_, page := reportOn(t, "run", `{protocol: plain, flows: [{from: west, to: east, messages: 1}], topology: {links: [[west, north], [north, east], [north, lost]],
-		routers: [{name: west, x: 0, y: 0}, {name: north, x: 5, y: 4}, {name: east, x: 10, y: 0}, lost]}}`)
+	_, page := reportOn(t, "run", `protocol: plain
+flows: [{from: west, to: east, messages: 1}]
+topology:
+  links: [[west, north], [north, east], [north, lost]]
+  routers: [{name: west, x: 0, y: 0}, {name: north, x: 5, y: 4}, {name: east, x: 10, y: 0}, lost]`)
+	drawnRouter := regexp.MustCompile(`translate\(([\d.]+) ([\d.]+)\)"><g class="mark router"><title>(\w+)`)
 	at := map[string][2]float64{}
-	for _, found := range regexp.MustCompile(`translate\(([\d.]+) ([\d.]+)\)"><g class="mark router"><title>(\w+)`).FindAllStringSubmatch(page, -1) {
+	for _, found := range drawnRouter.FindAllStringSubmatch(page, -1) {
 		x, _ := strconv.ParseFloat(found[1], 64)
 		y, _ := strconv.ParseFloat(found[2], 64)
 		at[found[3]] = [2]float64{x, y}
 	}
-	if wide, tall := at["east"][0]-at["west"][0], at["west"][1]-at["north"][1]; len(at) != 4 || wide <= 0 || math.Abs(tall/wide-0.4) > 0.01 {
+	wide := at["east"][0] - at["west"][0]
+	tall := at["west"][1] - at["north"][1]
+	if len(at) != 4 || wide <= 0 || math.Abs(tall/wide-0.4) > 0.01 {
 		t.Errorf("got %v", at)
 	}
 }
 
 func TestACampaignsReportSurvivesAMove(t *testing.T) {
-	dir, page := reportOn(t, "campaign", "{scenarios: 40, protocols: [akwk, br2], adversary: {faults: frame, max_corrupt: 1, restarts: false}}")
-	expectInOrder(t, page, "akwk accuracy is violated", "Only the guilty", "violated", "40 held", "akwk accuracy (framing)",
-		"orchestrator run violations/akwk-accuracy-framing.yaml", "signs a false accusation", "Protocols against faults", ">frame<", "✕", "0 of ", "relay-passes-route")
+	dir, page := reportOn(t, "campaign", `scenarios: 40
+protocols: [akwk, br2]
+adversary: {faults: frame, max_corrupt: 1, restarts: false}`)
+	expectInOrder(t, page,
+		"akwk accuracy is violated", "Only the guilty", "violated", "40 held",
+		"akwk accuracy (framing)", "orchestrator run violations/akwk-accuracy-framing.yaml", "signs a false accusation",
+		"Protocols against faults", ">frame<", "✕", "0 of ",
+		"relay-passes-route",
+	)
 	moved := dir + "-moved"
 	testkit.Must(t, os.Rename(dir, moved))
 	testkit.Must(t, os.Remove(filepath.Join(moved, "report.html")))
-	if call(t, "report", moved).expect(t, 0); read(t, moved, "report.html") != page {
+	call(t, "report", moved).expect(t, 0)
+	if read(t, moved, "report.html") != page {
 		t.Error("the report of the stored campaign differs from the first")
 	}
 	testkit.Must(t, os.Remove(filepath.Join(moved, "result.json")))
@@ -154,8 +170,11 @@ func TestACampaignsReportSurvivesAMove(t *testing.T) {
 }
 
 func TestASweepIsPlottedAlongItsNumericKey(t *testing.T) {
-	dir, _ := reportOn(t, "campaign", `{experiment: {topology: {links: [[s, a], [a, d]]}, protocol: br1, flows: [{from: s, to: d, messages: 2}]},
-		sweep: {topology.delay: [1ms, 0.003s], protocol: [plain, br1]}}`)
+	dir, _ := reportOn(t, "campaign", `experiment:
+  topology: {links: [[s, a], [a, d]]}
+  protocol: br1
+  flows: [{from: s, to: d, messages: 2}]
+sweep: {topology.delay: [1ms, 0.003s], protocol: [plain, br1]}`)
 	got := plotted(t, dir, "sweep-latency-p50")
 	if !slices.Equal([]float64{got["protocol plain 1"], got["protocol br1 3"]}, []float64{2, 6}) || len(got) != 4 {
 		t.Errorf("got %v", got)
