@@ -9,17 +9,26 @@ import (
 	"byzlab/topologies"
 )
 
-func (c *charter) short(id topologies.ID) string {
+func (c *chartBuilder) short(id topologies.ID) string {
 	return plot.Shorten(c.Experiment.Graph.Name(id), 13)
 }
 
-var deeds = map[trace.Reason]string{
-	"dropped": "drops a packet", "held": "holds a packet", "altered": "alters a packet", "accused": "signs a false accusation",
-	"replayed": "replays a packet", "reused": "reuses an old proof", "forged": "forges a packet", "misrouted": "misroutes a packet",
-	"tunnelled": "tunnels a packet", "injected": "injects a packet", "misreported": "lies about its costs",
+var deviationTexts = map[trace.Reason]string{
+	"dropped":     "drops a packet",
+	"held":        "holds a packet",
+	"altered":     "alters a packet",
+	"accused":     "signs a false accusation",
+	"replayed":    "replays a packet",
+	"reused":      "reuses an old proof",
+	"forged":      "forges a packet",
+	"misrouted":   "misroutes a packet",
+	"tunnelled":   "tunnels a packet",
+	"injected":    "injects a packet",
+	"misreported": "lies about its costs",
 }
 
-func (c *charter) narrate(e *trace.Event) (noteKind, string) {
+// narrate returns the note for an event. Its text is empty if the event gets none.
+func (c *chartBuilder) narrate(e *trace.Event) (noteKind, string) {
 	switch e.Kind {
 	case trace.Attempt:
 		text := fmt.Sprintf("message %d, attempt %d", e.Message, e.Attempt.Sequence)
@@ -35,11 +44,12 @@ func (c *charter) narrate(e *trace.Event) (noteKind, string) {
 		return ordinary, fmt.Sprintf("rejects it: %s", plot.Shorten(string(e.Reason), 24))
 	case trace.Accuse:
 		if e.Reason == trace.FarOnly {
-			return verdict, "⚑ accuses " + c.short(e.Path[1])
+			return accusation, "⚑ accuses " + c.short(e.Path[1])
 		}
-		return verdict, "⚑ accuses " + c.short(e.Path[0]) + "–" + c.short(e.Path[1])
+		return accusation, "⚑ accuses " + c.short(e.Path[0]) + "–" + c.short(e.Path[1])
 	case trace.Deviate:
-		return deviation, fmt.Sprintf("▲ %s, in attempt %d", cmp.Or(deeds[e.Reason], "deviates"), e.Attempt.Sequence)
+		text := cmp.Or(deviationTexts[e.Reason], "deviates")
+		return deviation, fmt.Sprintf("▲ %s, in attempt %d", text, e.Attempt.Sequence)
 	case trace.LinkLate:
 		return deviation, "the link to " + c.short(e.Peer) + " holds it past Δ"
 	case trace.Crash:

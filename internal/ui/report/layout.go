@@ -26,18 +26,25 @@ func place(g *topologies.Graph, shown []topologies.ID) (points []point, located 
 			}
 		}
 	}
-	if points = onCoordinates(g, shown, neighbours); points != nil {
+	if points := onCoordinates(g, shown, neighbours); points != nil {
 		return points, true
 	}
-	return levelled(byStress(neighbours)), false
+	return orient(stressLayout(neighbours)), false
 }
 
-// onCoordinates puts a router that has none beside its neighbours. It returns nil unless most have some, and they differ.
+// onCoordinates puts routers on their own coordinates, and any that has none beside its neighbours.
+// It returns nil unless most routers have coordinates, and they are not all the same.
 func onCoordinates(g *topologies.Graph, shown []topologies.ID, neighbours [][]int) []point {
-	points, known, count, latitude := make([]point, len(shown)), make([]bool, len(shown)), 0, 0.0
+	points := make([]point, len(shown))
+	known := make([]bool, len(shown))
+	var count int
+	var latitude float64 // the sum
 	for i, id := range shown {
 		if p := g.Routers()[id].Position; p != nil {
-			if points[i], known[i], count = complex(p.X, p.Y), true, count+1; p.Geographic {
+			points[i] = complex(p.X, p.Y)
+			known[i] = true
+			count++
+			if p.Geographic {
 				latitude += p.Y
 			}
 		}
@@ -54,6 +61,8 @@ func onCoordinates(g *topologies.Graph, shown []topologies.ID, neighbours [][]in
 	if 2*count <= len(shown) || size == 0 || math.IsInf(size, 0) {
 		return nil
 	}
+	// The offsets turn by the golden angle, so that routers with the same neighbours do not coincide.
+	offset := func(i int) point { return cmplx.Rect(size/40, 2.4*float64(i)) }
 	for progress := true; progress; {
 		progress = false
 		for i := range points {
@@ -64,12 +73,14 @@ func onCoordinates(g *topologies.Graph, shown []topologies.ID, neighbours [][]in
 			for _, j := range near {
 				points[i] += points[j] / complex(float64(len(near)), 0)
 			}
-			points[i], known[i], progress = points[i]+cmplx.Rect(size/40, 2.4*float64(i)), true, true
+			points[i] += offset(i)
+			known[i] = true
+			progress = true
 		}
 	}
 	for i := range points {
 		if !known[i] {
-			points[i] = low + cmplx.Rect(size/40, 2.4*float64(i))
+			points[i] = low + offset(i)
 		}
 	}
 	return points
@@ -80,14 +91,16 @@ func bounds(points []point) (low, high point) {
 		if i == 0 {
 			low, high = p, p
 		}
-		low, high = complex(min(real(low), real(p)), min(imag(low), imag(p))), complex(max(real(high), real(p)), max(imag(high), imag(p)))
+		low = complex(min(real(low), real(p)), min(imag(low), imag(p)))
+		high = complex(max(real(high), real(p)), max(imag(high), imag(p)))
 	}
 	return low, high
 }
 
-// byStress brings distances on the page near those in hops, by stochastic gradient descent, after Zheng, Pawar and Goodman.
+// stressLayout places routers so that their distances on the page are near their distances in hops.
+// It minimises stress by stochastic gradient descent, after Zheng, Pawar and Goodman.
 // gonum's layouts let paths cross needlessly, or take cubic time.
-func byStress(neighbours [][]int) []point {
+func stressLayout(neighbours [][]int) []point {
 	type pair struct {
 		a, b int32
 		hops float32
@@ -101,10 +114,12 @@ func byStress(neighbours [][]int) []point {
 			if distance == 0 {
 				distance = apart
 			}
-			pairs, longest = append(pairs, pair{int32(a), int32(b), float32(distance)}), max(longest, float64(distance))
+			pairs = append(pairs, pair{int32(a), int32(b), float32(distance)})
+			longest = max(longest, float64(distance))
 		}
 	}
-	random, points := rand.New(rand.NewPCG(1, 1)), make([]point, len(neighbours))
+	random := rand.New(rand.NewPCG(1, 1))
+	points := make([]point, len(neighbours))
 	for i := range points {
 		points[i] = complex(random.Float64(), random.Float64())
 	}
@@ -115,10 +130,12 @@ func byStress(neighbours [][]int) []point {
 		}
 		step := longest * longest * math.Pow(0.02/longest/longest, float64(round)/float64(rounds-1))
 		for _, p := range pairs {
-			d, hops := points[p.a]-points[p.b], float64(p.hops)
+			d := points[p.a] - points[p.b]
+			hops := float64(p.hops)
 			length := math.Sqrt(real(d)*real(d)+imag(d)*imag(d)) + 1e-9
 			pull := d * complex(min(1, step/hops/hops)*(length-hops)/(2*length), 0)
-			points[p.a], points[p.b] = points[p.a]-pull, points[p.b]+pull
+			points[p.a] -= pull
+			points[p.b] += pull
 		}
 	}
 	return points
@@ -129,15 +146,17 @@ func hopsFrom(start int, neighbours [][]int) []int {
 	for queue := []int{start}; len(queue) > 0; queue = queue[1:] {
 		for _, next := range neighbours[queue[0]] {
 			if hops[next] == 0 && next != start {
-				hops[next], queue = hops[queue[0]]+1, append(queue, next)
+				hops[next] = hops[queue[0]] + 1
+				queue = append(queue, next)
 			}
 		}
 	}
 	return hops
 }
 
-// levelled turns a drawing so that its second point is to the right of its first, or its long side lies flat if that is much longer.
-func levelled(points []point) []point {
+// orient rotates a layout so that its second point is to the right of its first. Those are the first flow's ends.
+// A layout that is much longer than wide has its long axis laid flat instead.
+func orient(points []point) []point {
 	if len(points) < 2 {
 		return points
 	}
@@ -147,11 +166,13 @@ func levelled(points []point) []point {
 		centre += p / complex(float64(len(points)), 0)
 	}
 	for _, p := range points {
-		spread, total = spread+(p-centre)*(p-centre), total+math.Pow(cmplx.Abs(p-centre), 2)
+		spread += (p - centre) * (p - centre) // its phase is twice the angle of the long axis
+		total += math.Pow(cmplx.Abs(p-centre), 2)
 	}
 	turn := cmplx.Rect(1, -cmplx.Phase(points[1]-points[0]))
 	if cmplx.Abs(spread) > total/4 {
-		if turn = cmplx.Rect(1, -cmplx.Phase(spread)/2); real((points[1]-points[0])*turn) < 0 {
+		turn = cmplx.Rect(1, -cmplx.Phase(spread)/2)
+		if real((points[1]-points[0])*turn) < 0 {
 			turn = -turn
 		}
 	}

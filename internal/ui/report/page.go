@@ -31,12 +31,18 @@ var (
 )
 
 // marks tell verdicts apart without colour.
-var marks = map[experiment.Verdict]string{experiment.Held: "✓", experiment.Violated: "✕", experiment.Inconclusive: "?", experiment.NotApplicable: "–"}
+var marks = map[experiment.Verdict]string{
+	experiment.Held:          "✓",
+	experiment.Violated:      "✕",
+	experiment.Inconclusive:  "?",
+	experiment.NotApplicable: "–",
+}
 
 var templates = sync.OnceValue(func() *template.Template {
 	digest := sha256.Sum256([]byte(script))
 	return template.Must(template.New("").Funcs(template.FuncMap{
-		"style": func() template.CSS { return style }, "script": func() template.JS { return script },
+		"style":        func() template.CSS { return style },
+		"script":       func() template.JS { return script },
 		"scriptDigest": func() string { return base64.StdEncoding.EncodeToString(digest[:]) },
 		"mark":         func(v experiment.Verdict) string { return marks[v] },
 		"plus":         func(a, b float64) float64 { return tenths(a + b) },
@@ -69,7 +75,7 @@ type figure struct {
 	Picture template.HTML
 }
 
-// save leaves out the plots that are empty.
+// save writes plots into a directory, and returns them for embedding in its page. It leaves out empty ones.
 func save(dir string, plots []plot.Plot) (figures []figure, err error) {
 	for _, p := range plots {
 		if p.Empty() {
@@ -79,7 +85,7 @@ func save(dir string, plots []plot.Plot) (figures []figure, err error) {
 		if err != nil {
 			return nil, fmt.Errorf("writing the report's plots: %w", err)
 		}
-		_, element, _ := bytes.Cut(picture, []byte("<svg"))
+		_, element, _ := bytes.Cut(picture, []byte("<svg")) // an XML prologue does not belong in HTML
 		figures = append(figures, figure{p, template.HTML("<svg" + string(element))})
 	}
 	return figures, nil

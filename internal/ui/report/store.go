@@ -9,7 +9,8 @@ import (
 	"byzlab/internal/study/run"
 )
 
-// Store executes a plan into a run directory, and writes its report there. The result is nil if no router ever ran.
+// Store executes a plan into a run directory, and writes its report there.
+// The result is nil if no router ever ran.
 func Store(ctx context.Context, dir *run.Dir, plan run.Plan) (*check.Result, error) {
 	timeline := NewTimeline(plan.Experiment, plan.Protocol.Panel)
 	plan.Watchers = append(slices.Clip(plan.Watchers), timeline.Observe)

@@ -20,19 +20,20 @@ const (
 // A Timeline is what a report needs of a run's events. Its size does not grow with their number.
 type Timeline struct {
 	graph *topologies.Graph
-	// Each bin of traffic is width long, which doubles whenever the run outgrows them.
-	width, end time.Duration
-	traffic    map[topologies.LinkID]*[bins]uint32 // data packets, both ways
-	deviated   map[topologies.ID]time.Duration     // first
-	lost       map[topologies.LinkID]time.Duration // when a fault first took a packet
-	outages    map[topologies.ID][]outage
-	paths      map[string]*pathUse
-	hopByHop   bool
-	plotter    family.Plotter // nil if the family has no plots
-	key        []byte         // reused
+	end   time.Duration // the latest event's time
+	// width is the time that a bin of traffic covers. It doubles whenever the run outgrows the bins.
+	width    time.Duration
+	traffic  map[topologies.LinkID]*[bins]uint32 // data packets, both ways
+	deviated map[topologies.ID]time.Duration     // when a router first did
+	lost     map[topologies.LinkID]time.Duration // when a fault first dropped a packet
+	outages  map[topologies.ID][]outage
+	paths    map[string]*pathUse
+	hopByHop bool
+	plotter  family.Plotter // nil if the family has no plots
+	key      []byte         // a buffer for the keys of paths
 }
 
-// An outage with an end of 0 lasts.
+// An outage is a time during which a router is down. until is 0 if the router never restarts.
 type outage struct{ from, until time.Duration }
 
 type pathUse struct {
@@ -44,7 +45,9 @@ type pathUse struct {
 // NewTimeline returns the timeline of a run that has not begun.
 func NewTimeline(x *experiment.Experiment, panel family.Panel) *Timeline {
 	t := &Timeline{
-		graph: x.Graph, width: 10 * time.Microsecond, hopByHop: panel.HopByHop,
+		graph:    x.Graph,
+		width:    10 * time.Microsecond,
+		hopByHop: panel.HopByHop,
 		traffic:  map[topologies.LinkID]*[bins]uint32{},
 		deviated: map[topologies.ID]time.Duration{},
 		lost:     map[topologies.LinkID]time.Duration{},
@@ -59,7 +62,8 @@ func NewTimeline(x *experiment.Experiment, panel family.Panel) *Timeline {
 
 // Observe takes the run's events, in order for each router.
 func (t *Timeline) Observe(e *trace.Event) {
-	for t.end = max(t.end, e.Time); t.end >= t.width*bins; {
+	t.end = max(t.end, e.Time)
+	for t.end >= t.width*bins {
 		t.widen()
 	}
 	if t.plotter != nil {
@@ -89,6 +93,7 @@ func (t *Timeline) Observe(e *trace.Event) {
 	}
 }
 
+// widen merges the bins in pairs, which frees half of them.
 func (t *Timeline) widen() {
 	t.width *= 2
 	for _, counts := range t.traffic {
@@ -119,8 +124,9 @@ func (t *Timeline) attempt(e *trace.Event) {
 		t.key = binary.AppendUvarint(t.key, uint64(id))
 	}
 	if use := t.paths[string(t.key)]; use != nil {
-		use.attempts, use.last = use.attempts+1, e.Time
+		use.attempts++
+		use.last = e.Time
 	} else if len(t.paths) < maxPaths {
-		t.paths[string(t.key)] = &pathUse{e.Path, 1, e.Time, e.Time}
+		t.paths[string(t.key)] = &pathUse{path: e.Path, attempts: 1, first: e.Time, last: e.Time}
 	}
 }

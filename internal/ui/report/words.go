@@ -5,7 +5,7 @@ import (
 	"unicode"
 
 	"byzlab/internal/base/plot"
-	judge "byzlab/internal/judge"
+	"byzlab/internal/judge"
 )
 
 var causes = map[judge.Cause]string{
