@@ -1,7 +1,7 @@
 package schema
 
 import (
-	judge "byzlab/internal/judge"
+	"byzlab/internal/judge"
 	"byzlab/internal/spec/experiment"
 	"byzlab/internal/spec/move"
 	"byzlab/internal/study/campaign/scenario"
@@ -9,19 +9,28 @@ import (
 	"byzlab/topologies"
 )
 
+// The types in this file mirror the keys of the files that users write. Nothing is ever decoded into them.
+// A field with a long description stands apart, because alignment would make its line too long.
+
 type experimentFile struct {
-	Version  int          `json:"version,omitempty" jsonschema:"The format's version: 1."`
-	Seed     uint64       `json:"seed,omitempty" jsonschema:"Decides generated topologies, chosen routers, loss and jitter. Default 1."`
-	Topology topology     `json:"topology" jsonschema:"The network: exactly one of file, generate and links."`
-	Protocol protocol     `json:"protocol" jsonschema:"A protocol's name, or a mapping of name and its settings."`
-	Flows    []flow       `json:"flows,omitempty" jsonschema:"The traffic. Only a lab that stays up can do without."`
-	IP       []name       `json:"ip,omitempty" jsonschema:"Routers that carry IP packets between them, in a lab that stays up."`
-	Faults   []fault      `json:"faults,omitempty" jsonschema:"What goes wrong."`
-	Duration duration     `json:"duration,omitempty" jsonschema:"Cuts the run short; what is then undecided is inconclusive."`
-	Expect   expectations `json:"expect,omitempty" jsonschema:"The verdicts that give exit code 0."`
+	Version int `json:"version,omitempty" jsonschema:"The format's version: 1."`
+
+	Seed uint64 `json:"seed,omitempty" jsonschema:"Decides topologies, chosen routers, loss and jitter. Default 1."`
+
+	Topology topology `json:"topology" jsonschema:"The network: exactly one of file, generate and links."`
+	Protocol protocol `json:"protocol" jsonschema:"A protocol's name, or a mapping of name and its settings."`
+	Flows    []flow   `json:"flows,omitempty" jsonschema:"The traffic. Only a lab that stays up can do without."`
+
+	IP []name `json:"ip,omitempty" jsonschema:"Routers that carry IP packets between them, in a lab that stays up."`
+
+	Faults []fault `json:"faults,omitempty" jsonschema:"What goes wrong."`
+
+	Duration duration `json:"duration,omitempty" jsonschema:"Cuts the run short; what is undecided is inconclusive."`
+
+	Expect expectations `json:"expect,omitempty" jsonschema:"The verdicts that give exit code 0."`
 }
 
-type way struct {
+type linkQuality struct {
 	Delay  duration    `json:"delay,omitempty" jsonschema:"Propagation time. Default 4ms."`
 	Jitter duration    `json:"jitter,omitempty" jsonschema:"Each packet takes up to this much longer."`
 	Loss   probability `json:"loss,omitempty" jsonschema:"The probability of losing a packet."`
@@ -30,12 +39,17 @@ type way struct {
 }
 
 type topology struct {
-	File     string         `json:"file,omitempty" jsonschema:"A topology file, relative to this one."`
-	Events   bool           `json:"events,omitempty" jsonschema:"Whether the file's timed link events become faults. Default true."`
-	Generate recipe         `json:"generate,omitempty" jsonschema:"A connected network whose routers are r0, r1 and so on."`
-	Links    []link         `json:"links,omitempty" jsonschema:"Each is [a, b], or a mapping with ends."`
-	Routers  []listedRouter `json:"routers,omitempty" jsonschema:"Declares the routers of links, so that a misspelt end is an error."`
-	way
+	File string `json:"file,omitempty" jsonschema:"A topology file, relative to this one."`
+
+	Events bool `json:"events,omitempty" jsonschema:"Whether the file's timed link events become faults. Default true."`
+
+	Generate recipe `json:"generate,omitempty" jsonschema:"A connected network whose routers are r0, r1 and so on."`
+
+	Links []link `json:"links,omitempty" jsonschema:"Each is [a, b], or a mapping with ends."`
+
+	Routers []listedRouter `json:"routers,omitempty" jsonschema:"Declares the routers, to catch misspelt link ends."`
+
+	linkQuality
 }
 
 type recipe struct {
@@ -56,10 +70,10 @@ type recipe struct {
 }
 
 type linkSettings struct {
-	Ends ends    `json:"ends"`
-	Cost float64 `json:"cost,omitempty" jsonschema:"Sources take the path of least cost. Default 1."`
-	Back way     `json:"back,omitempty" jsonschema:"What differs from the second end to the first."`
-	way
+	Ends ends        `json:"ends"`
+	Cost float64     `json:"cost,omitempty" jsonschema:"Sources take the path of least cost. Default 1."`
+	Back linkQuality `json:"back,omitempty" jsonschema:"What differs from the second end to the first."`
+	linkQuality
 }
 
 type routerSettings struct {
@@ -72,13 +86,15 @@ type routerSettings struct {
 }
 
 type flow struct {
-	From     name                `json:"from"`
-	To       name                `json:"to"`
-	Messages int                 `json:"messages,omitempty" jsonschema:"Default 100."`
-	Size     int                 `json:"size,omitempty" jsonschema:"Bytes in each message. Default 1000."`
-	Interval duration            `json:"interval,omitempty" jsonschema:"Between messages. Default 10ms."`
-	Start    duration            `json:"start,omitempty"`
-	Demand   float64             `json:"demand,omitempty" jsonschema:"The bandwidth to reserve, under a protocol that does so."`
+	From     name     `json:"from"`
+	To       name     `json:"to"`
+	Messages int      `json:"messages,omitempty" jsonschema:"Default 100."`
+	Size     int      `json:"size,omitempty" jsonschema:"Bytes in each message. Default 1000."`
+	Interval duration `json:"interval,omitempty" jsonschema:"Between messages. Default 10ms."`
+	Start    duration `json:"start,omitempty"`
+
+	Demand float64 `json:"demand,omitempty" jsonschema:"The bandwidth to reserve, under a protocol that does so."`
+
 	Transfer experiment.Detector `json:"transfer,omitempty" jsonschema:"Makes the flow a reliable transfer."`
 	IP       bool                `json:"ip,omitempty" jsonschema:"Makes the flow carry IP packets."`
 }
@@ -99,7 +115,7 @@ type faultKeys struct {
 	Part        tamperedPart         `json:"part,omitempty" jsonschema:"For tamper."`
 	Suspect     concealment          `json:"suspect,omitempty" jsonschema:"For cover."`
 	Moves       []byzantineMove      `json:"moves,omitempty" jsonschema:"For byzantine."`
-	way
+	linkQuality
 }
 
 type relayPlace struct {
@@ -122,26 +138,32 @@ type byzantineMove struct {
 	Field    move.Field        `json:"field,omitempty" jsonschema:"For corrupt."`
 	Position int               `json:"position,omitempty" jsonschema:"Whose tag to corrupt, by its place on the path."`
 	Packet   router.PacketKind `json:"packet,omitempty" jsonschema:"For sign, reuse and replay."`
-	Back     int               `json:"back,omitempty" jsonschema:"For replay: another attempt's packet, counted from the latest."`
-	As       name              `json:"as,omitempty" jsonschema:"For sign: whose keys."`
-	To       name              `json:"to,omitempty" jsonschema:"For hand: which partner."`
+
+	Back int `json:"back,omitempty" jsonschema:"For replay: another attempt's packet, counted from the latest."`
+
+	As name `json:"as,omitempty" jsonschema:"For sign: whose keys."`
+	To name `json:"to,omitempty" jsonschema:"For hand: which partner."`
 }
 
 type campaignFile struct {
-	Version     int          `json:"version,omitempty"`
-	Seed        uint64       `json:"seed,omitempty"`
-	Time        duration     `json:"time,omitempty" jsonschema:"A budget of running time."`
-	Scenarios   int          `json:"scenarios,omitempty" jsonschema:"For each protocol of a search. Default 1000."`
-	Protocols   protocolList `json:"protocols,omitempty"`
-	Topologies  topologyList `json:"topologies,omitempty"`
-	Adversary   adversary    `json:"adversary,omitempty"`
-	Traffic     traffic      `json:"traffic,omitempty"`
-	Expect      expectedList `json:"expect,omitempty" jsonschema:"Violations that must be found. Any other fails the campaign."`
-	Exhaustive  stageList    `json:"exhaustive,omitempty" jsonschema:"true, or the stages to cover."`
-	Experiment  sweptFile    `json:"experiment,omitempty" jsonschema:"A sweep's experiment, or its file."`
-	Model       sweptModel   `json:"model,omitempty" jsonschema:"What a sweep measures in place of an experiment."`
-	Sweep       grid         `json:"sweep,omitempty" jsonschema:"The values for each path into the experiment, like protocol.threshold."`
-	Repetitions int          `json:"repetitions,omitempty"`
+	Version    int          `json:"version,omitempty"`
+	Seed       uint64       `json:"seed,omitempty"`
+	Time       duration     `json:"time,omitempty" jsonschema:"A budget of running time."`
+	Scenarios  int          `json:"scenarios,omitempty" jsonschema:"For each protocol of a search. Default 1000."`
+	Protocols  protocolList `json:"protocols,omitempty"`
+	Topologies topologyList `json:"topologies,omitempty"`
+	Adversary  adversary    `json:"adversary,omitempty"`
+	Traffic    traffic      `json:"traffic,omitempty"`
+
+	Expect expectedList `json:"expect,omitempty" jsonschema:"Violations that must be found. Any other is a failure."`
+
+	Exhaustive stageList  `json:"exhaustive,omitempty" jsonschema:"true, or the stages to cover."`
+	Experiment sweptFile  `json:"experiment,omitempty" jsonschema:"A sweep's experiment, or its file."`
+	Model      sweptModel `json:"model,omitempty" jsonschema:"What a sweep measures in place of an experiment."`
+
+	Sweep grid `json:"sweep,omitempty" jsonschema:"Values for each path into the experiment, like protocol.threshold."`
+
+	Repetitions int `json:"repetitions,omitempty"`
 }
 
 // modelKeys are those that no family adds.
@@ -155,7 +177,8 @@ type adversary struct {
 	MaxCorrupt  int                `json:"max_corrupt,omitempty" jsonschema:"Default 3."`
 	Destination corruptDestination `json:"destination,omitempty"`
 	Faults      faultList          `json:"faults,omitempty"`
-	Restarts    bool               `json:"restarts,omitempty" jsonschema:"Whether honest ends crash and restart. Default true."`
+
+	Restarts bool `json:"restarts,omitempty" jsonschema:"Whether honest ends crash and restart. Default true."`
 }
 
 type traffic struct {
@@ -170,8 +193,10 @@ type expected struct {
 }
 
 type stage struct {
-	Hops    int           `json:"hops"`
-	Corrupt int           `json:"corrupt"`
-	Actions int           `json:"actions,omitempty" jsonschema:"On how many kinds of packet each router may act. Default 1."`
-	Menu    scenario.Menu `json:"menu,omitempty"`
+	Hops    int `json:"hops"`
+	Corrupt int `json:"corrupt"`
+
+	Actions int `json:"actions,omitempty" jsonschema:"On how many kinds of packet each router may act. Default 1."`
+
+	Menu scenario.Menu `json:"menu,omitempty"`
 }

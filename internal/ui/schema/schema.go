@@ -11,7 +11,7 @@ import (
 	"github.com/google/jsonschema-go/jsonschema"
 
 	"byzlab/internal/family"
-	judge "byzlab/internal/judge"
+	"byzlab/internal/judge"
 	"byzlab/internal/spec/experiment"
 	"byzlab/internal/spec/expfile"
 	"byzlab/internal/spec/move"
@@ -22,7 +22,7 @@ import (
 	"byzlab/topologies"
 )
 
-// These stand for values that have more than one form. build says which.
+// These types are placeholders for values that have more than one form. build defines the schema of each.
 type (
 	name               struct{}
 	duration           struct{}
@@ -52,6 +52,7 @@ type (
 	sweptModel         struct{}
 )
 
+// A builder collects the schemas of the types that reflection alone cannot describe.
 type builder struct {
 	known map[reflect.Type]*jsonschema.Schema
 	err   error
@@ -59,11 +60,12 @@ type builder struct {
 
 func define[T any](b *builder, s *jsonschema.Schema) { b.known[reflect.TypeFor[T]()] = s }
 
-// of returns a new schema each time, as a schema is a tree.
+// of returns the schema of a type. It makes a new one each time, because schemas must not share subtrees.
 func of[T any](b *builder) *jsonschema.Schema {
 	s, err := jsonschema.For[T](&jsonschema.ForOptions{TypeSchemas: b.known})
 	if err != nil {
-		b.err, s = err, &jsonschema.Schema{}
+		b.err = err
+		return &jsonschema.Schema{}
 	}
 	return s
 }
@@ -118,7 +120,8 @@ func (b *builder) defineExperiment(profiles experiment.Profiles) {
 	var verdicts []shape.Field
 	for _, promise := range profiles.Promises() {
 		verdicts = append(verdicts, shape.Field{
-			Key: string(promise.Property), Help: promise.Meaning,
+			Key:   string(promise.Property),
+			Help:  promise.Meaning,
 			Shape: shape.Enum(experiment.Held, experiment.Violated, experiment.NotApplicable),
 		})
 	}
@@ -157,7 +160,7 @@ func (b *builder) defineCampaign(catalog *family.Catalog) {
 }
 
 func titled(s *jsonschema.Schema, kind string) *jsonschema.Schema {
-	// Draft 7 is the latest that editors all know, and nothing here is newer.
+	// Draft 7 is the latest that all editors know, and nothing here is newer.
 	s.Schema = "http://json-schema.org/draft-07/schema#"
 	s.Title = "byzlab " + kind
 	return s

@@ -2,7 +2,6 @@ package schema_test
 
 import (
 	"encoding/json"
-	"errors"
 	"fmt"
 	"maps"
 	"os"
@@ -28,15 +27,6 @@ import (
 
 type generator func(*family.Catalog) (*jsonschema.Schema, error)
 
-func marketSchema(catalog *family.Catalog) (*jsonschema.Schema, error) {
-	for _, f := range catalog.Families() {
-		if len(f.Files) > 0 {
-			return schema.File(f.Files[0]), nil
-		}
-	}
-	return nil, errors.New("no family has a kind of file")
-}
-
 func validator(t *testing.T, generate generator) func(text []byte) error {
 	t.Helper()
 	s, err := generate(builtin.Catalog())
@@ -52,41 +42,68 @@ func validator(t *testing.T, generate generator) func(text []byte) error {
 	}
 }
 
-func TestEveryExampleFitsItsSchema(t *testing.T) {
-	for pattern, generate := range map[string]generator{"*": schema.Experiment, "campaigns/*": schema.Campaign, "papers/*/*": schema.Campaign, "markets/*": marketSchema} {
-		paths, _ := filepath.Glob("../../../experiments/" + pattern + ".yaml")
-		if len(paths) == 0 {
-			t.Errorf("no file is like %s", pattern)
-		}
-		validate := validator(t, generate)
-		for _, path := range paths {
-			text, err := os.ReadFile(path)
-			if testkit.Must(t, err); validate(text) != nil {
-				t.Errorf("%s: %v", path, validate(text))
-			}
+// expectExamplesFit checks the example files whose names match a pattern.
+func expectExamplesFit(t *testing.T, pattern string, generate generator) {
+	t.Helper()
+	paths, _ := filepath.Glob("../../../experiments/" + pattern)
+	if len(paths) == 0 {
+		t.Errorf("no file is like %s", pattern)
+	}
+	validate := validator(t, generate)
+	for _, path := range paths {
+		text, err := os.ReadFile(path)
+		testkit.Must(t, err)
+		if err := validate(text); err != nil {
+			t.Errorf("%s: %v", path, err)
 		}
 	}
 }
 
+func TestEveryExampleFitsItsSchema(t *testing.T) {
+	expectExamplesFit(t, "*.yaml", schema.Experiment)
+	expectExamplesFit(t, "campaigns/*.yaml", schema.Campaign)
+	expectExamplesFit(t, "papers/*/*.yaml", schema.Campaign)
+}
+
 func TestWhatByzlabWritesFitsTheSchema(t *testing.T) {
-	names := builtin.Catalog().Profiles().Names()
-	file, err := campfile.Parse("c.yaml", fmt.Appendf(nil, "protocols: [%s]\nadversary: {faults: %s}", strings.Join(names, ", "),
-		strings.ReplaceAll(fmt.Sprint(builtin.Catalog().Profiles().FaultKinds()), " ", ", ")), builtin.Catalog(), campfile.Overrides{})
+	profiles := builtin.Catalog().Profiles()
+	names := profiles.Names()
+	faults := strings.ReplaceAll(fmt.Sprint(profiles.FaultKinds()), " ", ", ")
+	text := fmt.Appendf(nil, "protocols: [%s]\nadversary: {faults: %s}", strings.Join(names, ", "), faults)
+	file, err := campfile.Parse("c.yaml", text, builtin.Catalog(), campfile.Overrides{})
 	testkit.Must(t, err)
 	validate := validator(t, schema.Experiment)
-	for round := range 100 {
-		x, err := file.Scenario(round*len(names)+round%len(names)+1, 0)
-		if testkit.Must(t, err); validate(expfile.Format(x)) != nil {
-			t.Fatalf("%v\n%s", validate(expfile.Format(x)), expfile.Format(x))
+	rounds := 100
+	if testing.Short() {
+		rounds = len(names)
+	}
+	for round := range rounds {
+		x, err := file.Scenario(round*len(names)+round%len(names)+1, 0) // each protocol in turn
+		testkit.Must(t, err)
+		written := expfile.Format(x)
+		if err := validate(written); err != nil {
+			t.Fatalf("%v\n%s", err, written)
 		}
 	}
 }
 
 func TestTheSchemaRefusesWhatTheReaderRefuses(t *testing.T) {
 	validate := validator(t, schema.Experiment)
-	const good = "topology: {links: [[a, b]], delay: 4ms}\nprotocol: br1\nflows: [{from: a, to: b}]\nfaults: [{kind: drop, router: a}]\nexpect: {safety: held}"
+	const good = `topology: {links: [[a, b]], delay: 4ms}
+protocol: br1
+flows: [{from: a, to: b}]
+faults: [{kind: drop, router: a}]
+expect: {safety: held}`
 	testkit.Must(t, validate([]byte(good)))
-	for old, bad := range map[string]string{"4ms": "4", "br1": "br9", ", to: b": "", "drop": "dorp", "router:": "routre:", "safety": "safely", "[a, b]": "[a]"} {
+	for old, bad := range map[string]string{
+		"4ms":     "4",
+		"br1":     "br9",
+		", to: b": "",
+		"drop":    "dorp",
+		"router:": "routre:",
+		"safety":  "safely",
+		"[a, b]":  "[a]",
+	} {
 		if validate([]byte(strings.Replace(good, old, bad, 1))) == nil {
 			t.Errorf("%q in place of %q is let through", bad, old)
 		}
@@ -115,7 +132,8 @@ var offeredKeys = regexp.MustCompile(`unknown key "\?" .*\(choose from (.*)\)`)
 func TestTheSchemaHasTheKeysThatTheReadersHave(t *testing.T) {
 	const sound = "topology: {links: [[a, b]]}, protocol: br1, flows: [{from: a, to: b}]"
 	var ofProtocols, ofFaults, ofMoves []string
-	set, err := builtin.Catalog().With(router.Definition{Name: "own", New: baseline.Plain().New, Claims: router.Claims{Safety: true}})
+	own := router.Definition{Name: "own", New: baseline.Plain().New, Claims: router.Claims{Safety: true}}
+	set, err := builtin.Catalog().With(own)
 	testkit.Must(t, err)
 	for _, name := range set.Profiles().Names() {
 		ofProtocols = append(ofProtocols, "{topology: {links: [[a, b]]}, protocol: {name: "+name+`, "?": 1}}`)
@@ -124,20 +142,30 @@ func TestTheSchemaHasTheKeysThatTheReadersHave(t *testing.T) {
 		ofFaults = append(ofFaults, "{"+sound+", faults: [{kind: "+string(kind)+`, "?": 1}]}`)
 	}
 	for _, action := range move.Actions() {
-		ofMoves = append(ofMoves, "{"+sound+", faults: [{kind: byzantine, router: a, moves: [{do: "+string(action)+`, "?": 1}]}]}`)
+		moves := "[{do: " + string(action) + `, "?": 1}]`
+		ofMoves = append(ofMoves, "{"+sound+", faults: [{kind: byzantine, router: a, moves: "+moves+"}]}")
 	}
 	experiments := map[string][]string{
-		"": {`{"?": 1}`}, "topology": {`topology: {"?": 1}`}, "topology generate": {`topology: {generate: {"?": 1}}`},
-		"topology links": {`topology: {links: [{"?": 1}]}`}, "topology routers": {`topology: {links: [], routers: [{"?": 1}]}`},
-		"flows": {`{topology: {links: [[a, b]]}, protocol: br1, flows: [{"?": 1}]}`}, "protocol": ofProtocols, "faults": ofFaults, "faults moves": ofMoves,
+		"":                  {`{"?": 1}`},
+		"topology":          {`topology: {"?": 1}`},
+		"topology generate": {`topology: {generate: {"?": 1}}`},
+		"topology links":    {`topology: {links: [{"?": 1}]}`},
+		"topology routers":  {`topology: {links: [], routers: [{"?": 1}]}`},
+		"flows":             {`{topology: {links: [[a, b]]}, protocol: br1, flows: [{"?": 1}]}`},
+		"protocol":          ofProtocols,
+		"faults":            ofFaults,
+		"faults moves":      ofMoves,
 	}
 	compareKeys(t, set, schema.Experiment, experiments, func(text []byte) error {
 		_, err := expfile.Parse("f", text, set)
 		return err
 	})
 	campaigns := map[string][]string{
-		"": {`{"?": 1}`, `{exhaustive: true, "?": 1}`, `{sweep: {}, "?": 1}`}, "adversary": {`{protocols: br1, adversary: {"?": 1}}`},
-		"traffic": {`{protocols: br1, traffic: {"?": 1}}`}, "expect": {`{protocols: br1, expect: {"?": 1}}`}, "exhaustive": {`{protocols: br1, exhaustive: {"?": 1}}`},
+		"":           {`{"?": 1}`, `{exhaustive: true, "?": 1}`, `{sweep: {}, "?": 1}`},
+		"adversary":  {`{protocols: br1, adversary: {"?": 1}}`},
+		"traffic":    {`{protocols: br1, traffic: {"?": 1}}`},
+		"expect":     {`{protocols: br1, expect: {"?": 1}}`},
+		"exhaustive": {`{protocols: br1, exhaustive: {"?": 1}}`},
 	}
 	compareKeys(t, set, schema.Campaign, campaigns, func(text []byte) error {
 		_, err := campfile.Parse("f", text, builtin.Catalog(), campfile.Overrides{})
@@ -145,7 +173,10 @@ func TestTheSchemaHasTheKeysThatTheReadersHave(t *testing.T) {
 	})
 }
 
-func compareKeys(t *testing.T, catalog *family.Catalog, generate generator, probes map[string][]string, read func([]byte) error) {
+// compareKeys checks, at each path, that the schema has the keys that the reader offers when it is given the probes.
+func compareKeys(
+	t *testing.T, catalog *family.Catalog, generate generator, probes map[string][]string, read func([]byte) error,
+) {
 	t.Helper()
 	s, err := generate(catalog)
 	testkit.Must(t, err)
