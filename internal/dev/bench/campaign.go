@@ -2,11 +2,9 @@ package main
 
 import (
 	"bytes"
-	"errors"
 	"fmt"
 	"os"
 	"runtime/pprof"
-	"slices"
 	"strings"
 
 	"github.com/google/pprof/profile"
@@ -17,8 +15,10 @@ import (
 
 // search has 20 routers and, on average, 20 messages in a scenario.
 func search(scenarios int) string {
-	return fmt.Sprintf(`{scenarios: %d, protocols: [{name: br1}], topologies: [{generate: {kind: regular, routers: 20, degree: 3}}],
-		traffic: {max_flows: 1, max_messages: 39}}`, scenarios)
+	return fmt.Sprintf(`scenarios: %d
+protocols: [{name: br1}]
+topologies: [{generate: {kind: regular, routers: 20, degree: 3}}]
+traffic: {max_flows: 1, max_messages: 39}`, scenarios)
 }
 
 func (b *bench) campaign() error {
@@ -27,7 +27,8 @@ func (b *bench) campaign() error {
 	var one, two cost
 	if err := b.inTurn(
 		func(int) error { return b.profileCampaign(scenarios, &all, &cryptography) },
-		b.orchestrate(&one, "campaign", search(scenarios), "--workers", "1"), b.orchestrate(&two, "campaign", search(scenarios), "--workers", "2"),
+		b.orchestrate(&one, "campaign", search(scenarios), "--workers", "1"),
+		b.orchestrate(&two, "campaign", search(scenarios), "--workers", "2"),
 	); err != nil {
 		return err
 	}
@@ -43,15 +44,21 @@ func (b *bench) campaign() error {
 	return nil
 }
 
-// profileCampaign finds the time in the standard library's cryptography. What that spends on allocation and collection does not count as its own.
+// profileCampaign measures a scenario's processor time, and the part of it in the standard library's cryptography.
+// Allocation and garbage collection do not count as cryptography.
 func (b *bench) profileCampaign(scenarios int, all, cryptography *sample) error {
 	var recorded, output bytes.Buffer
 	defer os.RemoveAll(b.file("out"))
-	if err := errors.Join(os.WriteFile(b.file("input.yaml"), []byte(search(scenarios)), 0o644), pprof.StartCPUProfile(&recorded)); err != nil {
+	if err := os.WriteFile(b.file("input.yaml"), []byte(search(scenarios)), 0o644); err != nil {
 		return err
 	}
-	code := cli.Run(b.ctx, builtin.Catalog(), []string{"campaign", b.file("input.yaml"), "--workers", "1", "--out", b.file("out")}, &output, &output)
-	if pprof.StopCPUProfile(); code != 0 {
+	if err := pprof.StartCPUProfile(&recorded); err != nil {
+		return err
+	}
+	args := []string{"campaign", b.file("input.yaml"), "--workers", "1", "--out", b.file("out")}
+	code := cli.Run(b.ctx, builtin.Catalog(), args, &output, &output)
+	pprof.StopCPUProfile()
+	if code != 0 {
 		return fmt.Errorf("the campaign did not pass:\n%s", &output)
 	}
 	p, err := profile.Parse(&recorded)
@@ -60,18 +67,26 @@ func (b *bench) profileCampaign(scenarios int, all, cryptography *sample) error 
 	}
 	var total, inside float64
 	for _, s := range p.Sample {
-		within := func(prefix string) bool {
-			return slices.ContainsFunc(s.Location, func(l *profile.Location) bool {
-				return slices.ContainsFunc(l.Line, func(line profile.Line) bool { return strings.HasPrefix(line.Function.Name, prefix) })
-			})
-		}
-		each := float64(s.Value[1]) / 1e6 / float64(scenarios)
-		// The command also hashes its own program, to tell builds apart.
-		if total += each; within("crypto/") && within("byzlab/internal/backend/sim.") && !within("runtime.mallocgc") {
-			inside += each
+		milliseconds := float64(s.Value[1]) / 1e6 / float64(scenarios)
+		total += milliseconds
+		// Only cryptography under the simulator counts. The command also hashes its own program, to tell builds apart.
+		if onStack(s, "crypto/") && onStack(s, "byzlab/internal/backend/sim.") && !onStack(s, "runtime.mallocgc") {
+			inside += milliseconds
 		}
 	}
 	all.add(total)
 	cryptography.add(inside)
 	return nil
+}
+
+// onStack reports whether a sample's stack has a function whose name begins with the prefix.
+func onStack(s *profile.Sample, prefix string) bool {
+	for _, location := range s.Location {
+		for _, line := range location.Line {
+			if strings.HasPrefix(line.Function.Name, prefix) {
+				return true
+			}
+		}
+	}
+	return false
 }

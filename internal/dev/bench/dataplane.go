@@ -14,14 +14,15 @@ func (b *bench) latency() error {
 	// With a window of 1, a message is accepted when the one before is acknowledged.
 	ours := func(protocol string, into *sample) func(int) error {
 		return func(int) error {
-			f, err := b.lab(b.onProcesses(), line(hops, "0", "{name: "+protocol+", window: 1}", fmt.Sprintf("messages: %d, interval: 0", messages)))
+			flow := fmt.Sprintf("messages: %d, interval: 0", messages)
+			f, err := b.lab(b.onProcesses(), line(hops, "0", "{name: "+protocol+", window: 1}", flow))
 			if err == nil {
 				into.add(1000 * float64(f.RoundTrip.P50))
 			}
 			return err
 		}
 	}
-	if err := b.inTurn(ours("br1", &br1), ours("plain", &plain), func(int) error {
+	relays := func(int) error {
 		times, err := b.overRelays(hops, messages, 1)
 		if err == nil {
 			var trips sample
@@ -31,7 +32,8 @@ func (b *bench) latency() error {
 			bare.add(trips.median())
 		}
 		return err
-	}); err != nil {
+	}
+	if err := b.inTurn(ours("br1", &br1), ours("plain", &plain), relays); err != nil {
 		return err
 	}
 	printBeside("BR1 round trip, 19 hops", "ms", br1, "`plain`", plain, atMost(1.2))
@@ -44,45 +46,50 @@ func (b *bench) throughput() error {
 	for _, hops := range []int{4, 19} {
 		var ours, bare sample
 		messages := 400_000 / hops
-		if err := b.inTurn(func(int) error {
+		routers := func(int) error {
 			var lastAck time.Duration
-			_, err := b.lab(b.onProcesses(), line(hops, "0", "br1", fmt.Sprintf("messages: %d, interval: 0", messages)), func(p *run.Plan) {
-				p.Watchers = append(p.Watchers, func(e *trace.Event) {
-					if e.Kind == trace.Ack {
-						lastAck = e.Time
-					}
-				})
-			})
+			watch := func(e *trace.Event) {
+				if e.Kind == trace.Ack {
+					lastAck = e.Time
+				}
+			}
+			text := line(hops, "0", "br1", fmt.Sprintf("messages: %d, interval: 0", messages))
+			_, err := b.lab(b.onProcesses(), text, func(p *run.Plan) { p.Watchers = append(p.Watchers, watch) })
 			ours.add(float64(messages) / lastAck.Seconds())
 			return err
-		}, func(int) error {
+		}
+		relays := func(int) error {
 			times, err := b.overRelays(hops, messages, window)
 			if err == nil {
 				bare.add(float64(messages) / times[messages-1].Seconds())
 			}
 			return err
-		}); err != nil {
+		}
+		if err := b.inTurn(routers, relays); err != nil {
 			return err
 		}
-		printBeside(fmt.Sprintf("BR1 messages acknowledged, %d hops", hops), "a second", ours, "bare relay", bare, atLeast(1))
+		what := fmt.Sprintf("BR1 messages acknowledged, %d hops", hops)
+		printBeside(what, "a second", ours, "bare relay", bare, atLeast(1))
 	}
 	return nil
 }
 
 func (b *bench) idle() error {
 	var late, memory sample
-	if err := b.inTurn(func(int) error {
+	linkError := func(int) error {
 		f, err := b.lab(b.onProcesses(), line(1, "4ms", "br1", "messages: 100, interval: 20ms"))
 		if err == nil {
 			late.add(1000*float64(f.Latency.P50) - 4)
 		}
 		return err
-	}, func(round int) (err error) {
+	}
+	routerMemory := func(round int) (err error) {
 		memory.add(peakOfChildren(func() {
 			_, err = b.lab(b.onProcesses(), regular(50, round+1, 1, "faults: [{kind: drop, router: {relay: 1}}]"))
 		}))
 		return err
-	}); err != nil {
+	}
+	if err := b.inTurn(linkError, routerMemory); err != nil {
 		return err
 	}
 	printAlone("Error of an idle 4 ms link", "ms", late, atMost(0.15))

@@ -17,11 +17,8 @@ import (
 	"byzlab/internal/family"
 	"byzlab/internal/family/builtin"
 	"byzlab/internal/judge/check"
-	"byzlab/internal/spec/experiment"
-	"byzlab/internal/spec/expfile"
 	"byzlab/internal/study/run"
 	"byzlab/internal/ui/report"
-	"byzlab/topologies"
 )
 
 type bench struct {
@@ -46,7 +43,8 @@ func (b *bench) command(program string, args ...string) ([]byte, error) {
 
 // build makes the router as the orchestrator would.
 func (b *bench) build() error {
-	_, routerErr := b.command("env", "CGO_ENABLED=0", "go", "build", "-ldflags=-s -w", "-o", b.dir+"/", "byzlab/cmd/router")
+	_, routerErr := b.command("env", "CGO_ENABLED=0",
+		"go", "build", "-ldflags=-s -w", "-o", b.dir+"/", "byzlab/cmd/router")
 	_, err := b.command("go", "build", "-o", b.dir+"/", "byzlab/cmd/orchestrator")
 	return errors.Join(routerErr, err)
 }
@@ -69,32 +67,7 @@ func (b *bench) onDocker() (*docker.Backend, error) {
 	return docker.Connect(b.ctx, docker.Options{RouterBinary: b.file("router"), Wiring: docker.AutoWiring})
 }
 
-func parse(text string) (*experiment.Experiment, error) {
-	file, err := expfile.Parse("benchmark", []byte(text), builtin.Catalog())
-	return file.Experiment, err
-}
-
-// regular is an experiment on a random graph of degree 3, with a flow between routers that are far apart.
-func regular(routers, seed, messages int, rest string) string {
-	graph := fmt.Sprintf("topology: {generate: {kind: regular, routers: %d, degree: 3}}\nseed: %d\nprotocol: br1\n", routers, seed)
-	far := topologies.ID(1)
-	if x, err := parse(graph + "flows: [{from: r0, to: r1}]"); err == nil { // else the caller meets the error
-		hops := x.Graph.HopsFrom(0)
-		far = topologies.ID(slices.Index(hops, slices.Max(hops)))
-	}
-	return fmt.Sprintf("%sflows: [{from: r0, to: r%d, messages: %d}]\n%s", graph, far, messages, rest)
-}
-
-// line is an experiment on a path, whose flow has some settings.
-func line(hops int, delay, protocol, flow string) string {
-	var links []string
-	for i := range hops {
-		links = append(links, fmt.Sprintf("[r%d, r%d]", i, i+1))
-	}
-	return fmt.Sprintf("topology: {links: [%s], delay: %s}\nprotocol: %s\nflows: [{from: r0, to: r%d, %s}]", strings.Join(links, ", "), delay, protocol, hops, flow)
-}
-
-// A finished lab has passed.
+// finished is the result of a lab, and how long it took in all.
 type finished struct {
 	*check.Result
 	took time.Duration
@@ -103,13 +76,19 @@ type finished struct {
 // up counts all that comes before the traffic, such as finding the image.
 func (f finished) up() float64 { return f.took.Seconds() - f.Seconds.Run - f.Seconds.Down }
 
-// lab runs an experiment as `orchestrator run` does, with its trace on disk, its checker and its report's history. It must pass.
+// lab runs an experiment as `orchestrator run` does: with its trace on disk, its checker and its report's timeline.
+// It is an error if the experiment does not pass.
 func (b *bench) lab(on backend.Backend, text string, adjust ...func(*run.Plan)) (finished, error) {
 	x, err := parse(text)
 	if err != nil {
 		return finished{}, err
 	}
-	plan := run.Plan{Experiment: x, Backend: on, Progress: backend.Silent{}, Watchers: []run.Watcher{report.NewTimeline(x, family.Panel{}).Observe}}
+	plan := run.Plan{
+		Experiment: x,
+		Backend:    on,
+		Progress:   backend.Silent{},
+		Watchers:   []run.Watcher{report.NewTimeline(x, family.Panel{}).Observe},
+	}
 	for _, change := range adjust {
 		change(&plan)
 	}
@@ -127,8 +106,9 @@ func (b *bench) lab(on backend.Backend, text string, adjust ...func(*run.Plan)) 
 	if err != nil {
 		return f, err
 	}
-	if o := run.Compare(x, result); len(o.Unexpected)+len(o.Doubts) > 0 {
-		return f, fmt.Errorf("a lab did not pass: %s\n%s", strings.Join(slices.Concat(o.Unexpected, o.Doubts), "; "), text)
+	outcome := run.Compare(x, result)
+	if reasons := slices.Concat(outcome.Unexpected, outcome.Doubts); len(reasons) > 0 {
+		return f, fmt.Errorf("a lab did not pass: %s\n%s", strings.Join(reasons, "; "), text)
 	}
 	return f, nil
 }
@@ -143,10 +123,11 @@ func (b *bench) orchestrate(into *cost, verb, text string, flags ...string) func
 			return err
 		}
 		defer os.RemoveAll(b.file("out"))
+		args := append([]string{verb, b.file("input.yaml"), "--backend", "sim", "--out", b.file("out")}, flags...)
 		var err error
 		began := time.Now()
 		peak := peakOfChildren(func() {
-			_, err = b.command(b.file("orchestrator"), append([]string{verb, b.file("input.yaml"), "--backend", "sim", "--out", b.file("out")}, flags...)...)
+			_, err = b.command(b.file("orchestrator"), args...)
 			into.seconds.add(time.Since(began).Seconds())
 		})
 		into.memory.add(peak)

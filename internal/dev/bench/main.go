@@ -23,32 +23,42 @@ type group struct {
 
 func groups() []group {
 	return []group{
-		{"containers", (*bench).containers}, {"processes", (*bench).processes}, {"campaign", (*bench).campaign},
-		{"latency", (*bench).latency}, {"throughput", (*bench).throughput}, {"idle", (*bench).idle}, {"growth", (*bench).growth},
-		{"scale-sim", (*bench).scaleSim}, {"scale-processes", (*bench).scaleProcesses}, {"scale-containers", (*bench).scaleContainers},
+		{"containers", (*bench).containers},
+		{"processes", (*bench).processes},
+		{"campaign", (*bench).campaign},
+		{"latency", (*bench).latency},
+		{"throughput", (*bench).throughput},
+		{"idle", (*bench).idle},
+		{"growth", (*bench).growth},
+		{"scale-sim", (*bench).scaleSim},
+		{"scale-processes", (*bench).scaleProcesses},
+		{"scale-containers", (*bench).scaleContainers},
 	}
 }
 
 func main() {
 	if len(os.Args) == 3 && os.Args[1] == relayArgument {
-		fail(relay(os.Args[2]))
+		exitOnError(relay(os.Args[2]))
 		return
 	}
 	only := flag.String("only", "", "measure only the groups whose names match this `expression`")
 	runs := flag.Int("runs", 5, "how many runs each median is of")
-	soak := flag.Duration("soak", 0, "in place of the rows, keep 50 containers busy for this long while faults come and go")
+	soak := flag.Duration("soak", 0,
+		"in place of the rows, keep 50 containers busy for this long while faults come and go")
 	flag.Parse()
 	chosen, err := regexp.Compile(*only)
-	if fail(err); *runs < 1 || flag.NArg() > 0 || (*soak != 0 && (*soak < 10*time.Second || *soak > 24*time.Hour)) {
-		fail(errors.New("-runs must be at least 1 and -soak from 10s to 24h, and there is no other argument"))
+	exitOnError(err)
+	badSoak := *soak != 0 && (*soak < 10*time.Second || *soak > 24*time.Hour)
+	if *runs < 1 || flag.NArg() > 0 || badSoak {
+		exitOnError(errors.New("-runs must be at least 1 and -soak from 10s to 24h, and there is no other argument"))
 	}
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	err = measure(ctx, chosen, *runs, *soak)
 	stop()
-	fail(err)
+	exitOnError(err)
 }
 
-func fail(err error) {
+func exitOnError(err error) {
 	if err != nil {
 		fmt.Fprintln(os.Stderr, "bench:", err)
 		os.Exit(1)

@@ -9,7 +9,8 @@ import (
 	"time"
 )
 
-// memoryOf returns a line of a process's status in MB: VmRSS for now, or VmHWM for its peak. It is 0 once the process has gone.
+// memoryOf returns a line of a process's status in MB: VmRSS for now, or VmHWM for its peak.
+// It is 0 once the process has gone.
 func memoryOf(pid int, line string) float64 {
 	status, _ := os.ReadFile(fmt.Sprintf("/proc/%d/status", pid))
 	_, rest, _ := strings.Cut(string(status), "\n"+line+":")
@@ -35,10 +36,11 @@ func children() (pids []int) {
 	return pids
 }
 
-// peakOfChildren returns the highest peak of memory among our children, as last seen while some work went on.
-// The kernel's own figure for a child that has ended starts at that of its parent.
+// peakOfChildren polls our children while some work goes on, and returns the highest peak of memory among them.
+// The kernel's own figure for a child that has ended is of no use, as it starts at that of its parent.
 func peakOfChildren(work func()) (peak float64) {
-	done, seen := make(chan struct{}), map[int]bool{}
+	done := make(chan struct{})
+	seen := map[int]bool{}
 	go func() {
 		defer close(done)
 		work()

@@ -41,14 +41,16 @@ func relay(nextHop string) error {
 	}()
 	next, _ := netip.ParseAddrPort(nextHop)
 	var previous netip.AddrPort
-	for packet := make([]byte, messageSize); ; {
+	packet := make([]byte, messageSize)
+	for {
 		size, from, err := conn.ReadFromUDPAddrPort(packet)
 		to := next
 		switch {
 		case err != nil:
 			return err
 		case !next.IsValid():
-			to, size = from, ackSize
+			to = from
+			size = ackSize
 		case from == next:
 			to = previous
 		default:
@@ -85,13 +87,16 @@ func (b *bench) overRelays(hops, messages, window int) (times []time.Duration, e
 		return nil, err
 	}
 	defer conn.Close()
-	packet, began := make([]byte, messageSize), time.Now()
+	packet := make([]byte, messageSize)
+	began := time.Now()
 	err = conn.SetDeadline(began.Add(time.Minute))
 	for sent := 0; len(times) < messages && err == nil; {
 		if sent < min(messages, len(times)+window) {
 			_, err = conn.WriteToUDPAddrPort(packet, first)
 			sent++
-		} else if _, err = conn.Read(packet); err == nil {
+			continue
+		}
+		if _, err = conn.Read(packet); err == nil {
 			times = append(times, time.Since(began))
 		}
 	}

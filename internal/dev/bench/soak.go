@@ -23,7 +23,9 @@ const soakRouters = 50
 func soakExperiment(span time.Duration) string {
 	const interval, every = 20 * time.Millisecond, 10 * time.Second
 	var text strings.Builder
-	fmt.Fprintf(&text, "seed: 7\ntopology: {generate: {kind: regular, routers: %d, degree: 3}}\nprotocol: {name: br1, mark_lifetime: 5s}\nflows:\n", soakRouters)
+	text.WriteString("seed: 7\n")
+	fmt.Fprintf(&text, "topology: {generate: {kind: regular, routers: %d, degree: 3}}\n", soakRouters)
+	text.WriteString("protocol: {name: br1, mark_lifetime: 5s}\nflows:\n")
 	ends := []string{"r0, to: r12", "r1, to: r10", "r2, to: r18"}
 	for _, flow := range ends {
 		fmt.Fprintf(&text, "  - {from: %s, messages: %d, interval: %v}\n", flow, span/interval, interval)
@@ -31,7 +33,8 @@ func soakExperiment(span time.Duration) string {
 	text.WriteString("faults:\n")
 	kinds := []string{"drop", "frame", "crash", "delay", "tamper", "cut", "replay"}
 	for i := range int(span / every) {
-		kind, flow := kinds[i%len(kinds)], i%len(ends)+1
+		kind := kinds[i%len(kinds)]
+		flow := i%len(ends) + 1
 		place := fmt.Sprintf("router: {relay: 3, flow: %d}", flow)
 		if kind == "cut" {
 			place = fmt.Sprintf("link: {hop: 3, flow: %d}", flow)
@@ -46,7 +49,8 @@ func (b *bench) soak(span time.Duration) error {
 	if err != nil {
 		return err
 	}
-	deliveries, repeated := map[router.MessageID]bool{}, 0
+	deliveries := map[router.MessageID]bool{}
+	repeated := 0
 	f, err := b.lab(on, soakExperiment(span), func(p *run.Plan) {
 		p.Operate = func(ctx context.Context, lab backend.Lab) error { return watchUsage(ctx, lab, span) }
 		p.Watchers = []run.Watcher{func(e *trace.Event) {
@@ -69,7 +73,9 @@ func (b *bench) soak(span time.Duration) error {
 
 func watchUsage(ctx context.Context, lab backend.Lab, span time.Duration) error {
 	const looks = 5
-	fmt.Println("| After | Orchestrator's memory | Its descriptors | Routers up | Their memory, median and most | Their descriptors, most |\n|---|---|---|---|---|---|")
+	fmt.Println("| After | Orchestrator's memory | Its descriptors " +
+		"| Routers up | Their memory, median and most | Their descriptors, most |")
+	fmt.Println("|---|---|---|---|---|---|")
 	for look := range time.Duration(looks + 1) {
 		select {
 		case <-ctx.Done():
@@ -77,16 +83,20 @@ func watchUsage(ctx context.Context, lab backend.Lab, span time.Duration) error 
 		case <-time.After(span*look/looks - lab.Now()):
 		}
 		var memory sample
-		at, descriptors := lab.Now().Round(time.Second), 0
+		at := lab.Now().Round(time.Second)
+		descriptors := 0
 		for id := range topologies.ID(soakRouters) {
 			if pid, _, err := lab.Locate(ctx, id); err == nil { // else it is down
-				memory, descriptors = append(memory, memoryOf(pid, "VmRSS")), max(descriptors, descriptorsOf(pid))
+				memory.add(memoryOf(pid, "VmRSS"))
+				descriptors = max(descriptors, descriptorsOf(pid))
 			}
 		}
 		if memory == nil {
 			return fmt.Errorf("no router can be found after %v", at)
 		}
-		fmt.Printf("| %v | %s MB | %d | %d | %s and %s MB | %d |\n", at, threeDigits(memoryOf(os.Getpid(), "VmRSS")), descriptorsOf(os.Getpid()),
+		self := os.Getpid()
+		fmt.Printf("| %v | %s MB | %d | %d | %s and %s MB | %d |\n",
+			at, threeDigits(memoryOf(self, "VmRSS")), descriptorsOf(self),
 			len(memory), threeDigits(memory.median()), threeDigits(slices.Max(memory)), descriptors)
 	}
 	return nil

@@ -22,13 +22,15 @@ func (b *bench) containers() (err error) {
 		return err
 	}
 	var cold, bare, next sample
-	if err := b.inTurn(func(int) error { return b.bareContainers(routers, &bare) }, func(round int) error {
+	dockerRun := func(int) error { return b.bareContainers(routers, &bare) }
+	coldStart := func(round int) error {
 		f, err := b.lab(on, regular(routers, round+1, 1, ""))
 		if err == nil {
 			cold.add(f.up())
 		}
 		return err
-	}); err != nil {
+	}
+	if err := b.inTurn(dockerRun, coldStart); err != nil {
 		return err
 	}
 	printBeside("50 containers wired, keyed and ready", "s", cold, "`docker run`", bare, atMost(1))
@@ -39,7 +41,8 @@ func (b *bench) containers() (err error) {
 		f, err := b.lab(reusing, regular(routers, round+1, 1, ""))
 		if err != nil {
 			return err
-		} else if round > 0 {
+		}
+		if round > 0 { // the first round starts the containers
 			next.add(f.up() + f.Seconds.Down)
 		}
 	}
@@ -59,7 +62,9 @@ func (b *bench) bareContainers(count int, into *sample) error {
 	}
 	var starts errgroup.Group
 	starts.SetLimit(4)
-	run, names, began := engine.NewRun(), make([]string, count), time.Now()
+	run := engine.NewRun()
+	names := make([]string, count)
+	began := time.Now()
 	for i := range names {
 		names[i] = run.Name(strconv.Itoa(i))
 		args := []string{"run", "--detach", "--interactive", "--network", "none", "--name", names[i]}
@@ -73,7 +78,8 @@ func (b *bench) bareContainers(count int, into *sample) error {
 	}
 	err = starts.Wait()
 	into.add(time.Since(began).Seconds())
-	_, removeErr := (&bench{ctx: context.WithoutCancel(b.ctx)}).command("docker", append([]string{"rm", "--force"}, names...)...)
+	cleaner := &bench{ctx: context.WithoutCancel(b.ctx)} // the containers must go even after an interrupt
+	_, removeErr := cleaner.command("docker", append([]string{"rm", "--force"}, names...)...)
 	return errors.Join(err, removeErr)
 }
 
@@ -83,13 +89,15 @@ var mininetScript string
 func (b *bench) processes() error {
 	for _, routers := range []int{50, 250} {
 		var ours, theirs sample
-		if err := b.inTurn(func(round int) error {
+		upAndDown := func(round int) error {
 			f, err := b.lab(b.onProcesses(), regular(routers, round+1, 1, ""))
 			if err == nil {
 				ours.add(f.up() + f.Seconds.Down)
 			}
 			return err
-		}, func(round int) error { return b.mininet(regular(routers, round+1, 1, ""), &theirs) }); err != nil {
+		}
+		mininet := func(round int) error { return b.mininet(regular(routers, round+1, 1, ""), &theirs) }
+		if err := b.inTurn(upAndDown, mininet); err != nil {
 			return err
 		}
 		printBeside(fmt.Sprintf("%d processes, up and down", routers), "s", ours, "Mininet", theirs, atMost(0.25))

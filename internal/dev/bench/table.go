@@ -25,7 +25,8 @@ func threeDigits(v float64) string {
 }
 
 func (s sample) in(unit string) string {
-	return fmt.Sprintf("%s %s (%s–%s)", threeDigits(s.median()), unit, threeDigits(slices.Min(s)), threeDigits(slices.Max(s)))
+	least, most := threeDigits(slices.Min(s)), threeDigits(slices.Max(s))
+	return fmt.Sprintf("%s %s (%s–%s)", threeDigits(s.median()), unit, least, most)
 }
 
 // A target bounds a figure or a ratio. The zero value is none.
@@ -36,7 +37,10 @@ func atLeast(v float64) target { return target{v, math.Inf(1)} }
 
 // judge returns the last two cells of a row.
 func (t target) judge(value float64, unit string) string {
-	met := map[bool]string{true: "Yes", false: "**No**"}[value >= t.least && value <= t.most]
+	met := "**No**"
+	if value >= t.least && value <= t.most {
+		met = "Yes"
+	}
 	switch {
 	case t == target{}:
 		return " | "
@@ -52,5 +56,6 @@ func printAlone(what, unit string, ours sample, t target) {
 
 func printBeside(what, unit string, ours sample, baseline string, theirs sample, t target) {
 	ratio := ours.median() / theirs.median()
-	fmt.Printf("| %s | %s | %s: %s | %s× | %s |\n", what, ours.in(unit), baseline, theirs.in(unit), threeDigits(ratio), t.judge(ratio, "×"))
+	fmt.Printf("| %s | %s | %s: %s | %s× | %s |\n",
+		what, ours.in(unit), baseline, theirs.in(unit), threeDigits(ratio), t.judge(ratio, "×"))
 }
