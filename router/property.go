@@ -70,6 +70,9 @@ type Run struct {
 	// Honest reports whether no fault but a crash names a router. In a lab that stays up, faults can be added, so
 	// the answer is final only after the last fact.
 	Honest func(topologies.ID) bool
+	// CutShort reports, after the last fact, whether the run was ended before its messages had settled. A promise
+	// that something will happen is then in doubt, and neither held nor violated.
+	CutShort func() bool
 }
 
 // A Fact is one event of a run's trace. Its Kind says which fields are set.
@@ -82,8 +85,9 @@ type Fact struct {
 	// Attempt is the one that a packet belongs to. A control packet in an envelope has none.
 	Attempt Attempt
 	Message uint64
-	Packet  PacketKind
-	Bytes   int
+	// Packet is a guess for a protocol with no Codec. Data that goes back where it came from counts as a Receipt.
+	Packet PacketKind
+	Bytes  int
 	// Reason says why a packet was dropped, or what a fault did. For a note, it is the note's name.
 	Reason  Reason
 	Routers []topologies.ID

@@ -10,6 +10,7 @@ package family
 
 import (
 	"cmp"
+	"fmt"
 	"maps"
 	"slices"
 
@@ -80,7 +81,11 @@ func Define(d router.Definition) Protocol {
 				Options: kind.Options, Defaults: setting.Defaults(kind.Options),
 			},
 			Behaviour: func(c router.Config, options router.Values) faults.Behaviour {
-				return faults.Custom(kind.New(c, maps.Clone(options)))
+				attacker := kind.New(c, maps.Clone(options))
+				if attacker == nil {
+					panic(fmt.Sprintf("the New of the attack %s returned nil", kind.Name))
+				}
+				return faults.Custom(attacker)
 			},
 		})
 	}

@@ -1,6 +1,9 @@
 package node
 
 import (
+	"fmt"
+	"slices"
+
 	"byzlab/faults"
 	"byzlab/internal/spec/experiment"
 	"byzlab/internal/spec/trace"
@@ -23,3 +26,15 @@ type Code struct {
 
 // A Behaviour makes one corrupt router's part in a fault.
 type Behaviour func(c router.Config, options router.Values) faults.Behaviour
+
+// Check returns an error if the code cannot carry out one of an experiment's faults.
+func (c *Code) Check(x *experiment.Experiment) error {
+	for _, f := range x.Faults {
+		if c.Behaviours[f.Kind] == nil && !slices.Contains(experiment.StandardFaultKinds(), f.Kind) {
+			return fmt.Errorf(
+				"this binary's %s has no attack %s; build the router and the orchestrator from one source",
+				c.Name, f.Kind)
+		}
+	}
+	return nil
+}

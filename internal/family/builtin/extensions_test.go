@@ -2,6 +2,7 @@ package builtin_test
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 	"math"
 	"os"
@@ -114,6 +115,7 @@ func TestMistakesInOptionsGetTheirPlaceAndCause(t *testing.T) {
 		"protocol: {name: own, pause: [1s]}":   "pause must be a",
 		"protocol: {name: own, claims: [tid]}": `"tid" is not known`,
 
+		"protocol: {name: own, eager: no, parameters: {eager: yes}}": "eager is given both here and under parameters",
 		"protocol: own\nfaults: [{kind: echo, router: a, copys: 2}]": `(did you mean "copies"?)`,
 		"protocol: own\nfaults: [{kind: ecko, router: a}]":           `(did you mean "echo"?)`,
 		"protocol: br2\nfaults: [{kind: echo, router: a}]":           "echo is an attack on own, and br2 does not",
@@ -223,6 +225,11 @@ func TestAnOwnPropertyIsTreatedAsAnyOther(t *testing.T) {
 	expectIn(t, fileText(t, dir, "report.html"), "No packet is discarded.", "tidiness: message 1", "discards max")
 	expectIn(t, orchestrate(t, catalog, 1, "check", dir), "tidiness is violated", "discards_max 4")
 
+	unclaimed := testkit.File(t, "x.yaml", strings.Replace(echoed, "trust: none", "claims: [safety]", 1))
+	out = orchestrate(t, catalog, 0, "run", unclaimed, "--backend=sim", "--out", t.TempDir(), "--json")
+	expectIn(t, out, `"tidiness": "not-applicable"`)
+	expectIn(t, orchestrate(t, catalog, 0, "schema"), `"default": "1s"`, `"default": 0.5`, "No packet is discarded.")
+
 	expected := testkit.File(t, "x.yaml", echoed+"expect: {tidiness: violated}")
 	orchestrate(t, catalog, 0, "run", expected, "--backend=sim", "--out", t.TempDir())
 }
@@ -239,7 +246,7 @@ func TestAPropertyWhoseJudgeIsMissingIsNeverHeld(t *testing.T) {
 	for _, other := range []*family.Catalog{builtin.Catalog(), withoutJudge} {
 		out := orchestrate(t, other, 3, "check", dir)
 		expectIn(t, out, "has no judge for it", "UNDECIDED: tidiness is inconclusive")
-		orchestrate(t, other, 0, "report", dir)
+		expectIn(t, orchestrate(t, other, 0, "report", dir), "has no judge for tidiness")
 	}
 }
 
@@ -277,6 +284,9 @@ func TestABrokenJudgeOrMeterPassesNothing(t *testing.T) {
 		"the meter of discards_max failed": func(d *router.Definition) {
 			d.Metrics[0].New = func(router.Run) router.Meter { return &panicky{} }
 		},
+		"its judge failed: its New returned nil": func(d *router.Definition) {
+			d.Properties[0].New = func(router.Run) router.Judge { return nil }
+		},
 		"no finite number": func(d *router.Definition) {
 			d.Metrics[0].New = func(router.Run) router.Meter { return &endless{} }
 		},
@@ -285,7 +295,8 @@ func TestABrokenJudgeOrMeterPassesNothing(t *testing.T) {
 		change(&d)
 		catalog, err := builtin.Catalog().With(d)
 		testkit.Must(t, err)
-		file := testkit.File(t, "x.yaml", echoed[:strings.Index(echoed, "faults")])
+		faultless, _, _ := strings.Cut(echoed, "faults")
+		file := testkit.File(t, "x.yaml", faultless)
 		expectIn(t, orchestrate(t, catalog, 3, "run", file, "--backend=sim", "--out", t.TempDir()), want)
 		sweep := testkit.File(t, "c.yaml", fmt.Sprintf("experiment: %q", file))
 		orchestrate(t, catalog, 3, "campaign", sweep, "--out", t.TempDir())
@@ -369,4 +380,39 @@ func TestALieInAControlPacketCountsAgainstTheLiarOnLaterAttempts(t *testing.T) {
 		// a offends b, and so has only itself to blame for the accusation of their link.
 		expect(t, d, "protocol: own\nfaults: [{kind: rude, router: a}]", "", "a-b")
 	}
+}
+
+// patientJudge doubts a run that was cut short.
+type patientJudge struct{ router.Run }
+
+func (patientJudge) Observe(router.Fact) {}
+
+func (j patientJudge) Ruling() (r router.Ruling) {
+	if j.CutShort() {
+		r.Doubt = "the run ended early"
+	}
+	return r
+}
+
+func TestAJudgeLearnsThatARunWasCutShort(t *testing.T) {
+	d := extended()
+	d.Properties[0].New = func(run router.Run) router.Judge { return patientJudge{run} }
+	for duration, want := range map[string]experiment.Verdict{"5ms": experiment.Inconclusive, "5s": experiment.Held} {
+		r, err := simulate(t, d, "protocol: own\nduration: "+duration, sim.Backend{})
+		testkit.Must(t, err)
+		if got := r.Verdicts["tidiness"]; got != want {
+			t.Errorf("after %s: got %s, want %s", duration, got, want)
+		}
+	}
+}
+
+func TestARouterRefusesAnAttackThatItWasNotBuiltWith(t *testing.T) {
+	newer, err := builtin.Catalog().With(extended())
+	testkit.Must(t, err)
+	file, err := expfile.Parse("x.yaml", []byte(echoed), newer)
+	testkit.Must(t, err)
+	code, err := newer.Code("own")
+	testkit.Must(t, errors.Join(err, code.Check(file.Experiment)))
+	older := family.Define(stranger(br.BR2()))
+	expectError(t, older.Check(file.Experiment), "own has no attack echo")
 }

@@ -9,6 +9,7 @@ import (
 
 	"byzlab/internal/backend"
 	"byzlab/internal/backend/sim"
+	"byzlab/internal/dev/simtest"
 	"byzlab/internal/dev/testkit"
 	"byzlab/internal/family"
 	"byzlab/internal/family/builtin"
@@ -18,69 +19,17 @@ import (
 	"byzlab/internal/study/run"
 	"byzlab/router"
 	"byzlab/router/br"
-	"byzlab/topologies"
 )
 
 var footingScenarios = flag.Int("footing", 60, "how many `scenarios` compare a user's copy of BR with the built-in one")
 
-// A bug changes what a sound protocol does to its environment.
-type bug struct {
-	name    string
-	ignores func(router.Message) bool
-	deliver func(router.Env, router.Message)
-	report  func(router.Env, router.Event)
-}
-
-type buggy struct {
-	router.Protocol
-	bug
-}
-
-type buggyEnv struct {
-	router.Env
-	bug
-}
-
-func (b bug) in(sound func(router.Config) router.Protocol) func(router.Config) router.Protocol {
-	return func(c router.Config) router.Protocol { return buggy{sound(c), b} }
-}
-
-func (b buggy) Accept(env router.Env, m router.Message) {
-	if b.ignores == nil || !b.ignores(m) {
-		b.Protocol.Accept(buggyEnv{env, b.bug}, m)
-	}
-}
-
-func (b buggy) Receive(env router.Env, from topologies.ID, packet []byte) {
-	b.Protocol.Receive(buggyEnv{env, b.bug}, from, packet)
-}
-
-func (b buggy) Timeout(env router.Env, t router.Timer) { b.Protocol.Timeout(buggyEnv{env, b.bug}, t) }
-
-func (e buggyEnv) Deliver(m router.Message) {
-	if e.deliver == nil {
-		e.Env.Deliver(m)
-	} else {
-		e.deliver(e.Env, m)
-	}
-}
-
-func (e buggyEnv) Report(event router.Event) {
-	if e.report == nil {
-		e.Env.Report(event)
-	} else {
-		e.report(e.Env, event)
-	}
+// planted returns the constructor of a protocol that has a bug.
+func planted(bug simtest.Sabotage, sound func(router.Config) router.Protocol) func(router.Config) router.Protocol {
+	return func(c router.Config) router.Protocol { return bug.Wrap(c, sound(c)) }
 }
 
 // withoutEvidence is a bug that only exact attribution can see, since the accused link is still the guilty one.
-func withoutEvidence(env router.Env, event router.Event) {
-	if accused, is := event.(router.Accused); is {
-		accused.Evidence = nil
-		event = accused
-	}
-	env.Report(event)
-}
+var withoutEvidence = simtest.Rewriting(func(a *router.Accused) { a.Evidence = nil })
 
 func neverAccusing(env router.Env, event router.Event) {
 	if _, accuses := event.(router.Accused); !accuses {
@@ -95,7 +44,7 @@ func twice(env router.Env, m router.Message) {
 
 // outcomeOf runs a scenario of a search with a bug in its protocol. It returns the result as JSON, without the
 // protocol's name and the host's times.
-func outcomeOf(t *testing.T, catalog *family.Catalog, search campfile.File, number int, b bug) string {
+func outcomeOf(t *testing.T, catalog *family.Catalog, search campfile.File, number int, bug simtest.Sabotage) string {
 	t.Helper()
 	drawn, err := search.Scenario(number, time.Millisecond)
 	testkit.Must(t, err)
@@ -103,7 +52,7 @@ func outcomeOf(t *testing.T, catalog *family.Catalog, search campfile.File, numb
 	testkit.Must(t, err)
 	protocol, err := catalog.Find(file.Protocol.Name)
 	testkit.Must(t, err)
-	protocol.New = b.in(protocol.New)
+	protocol.New = planted(bug, protocol.New)
 	plan := run.Plan{
 		Experiment: file.Experiment, Protocol: protocol, Backend: sim.Backend{}, Progress: backend.Silent{},
 	}
@@ -117,7 +66,7 @@ func outcomeOf(t *testing.T, catalog *family.Catalog, search campfile.File, numb
 }
 
 // compareWithCopy counts the scenarios that had a violation.
-func compareWithCopy(t *testing.T, original router.Definition, b bug, scenarios int) (violating int) {
+func compareWithCopy(t *testing.T, original router.Definition, bug simtest.Sabotage, scenarios int) (violating int) {
 	t.Helper()
 	copied := original
 	copied.Name = "copy"
@@ -127,8 +76,8 @@ func compareWithCopy(t *testing.T, original router.Definition, b bug, scenarios 
 	search, err := campfile.Parse("c.yaml", []byte(text), catalog, campfile.Overrides{})
 	testkit.Must(t, err)
 	for round := range scenarios {
-		want := outcomeOf(t, catalog, search, 2*round+1, b)
-		if got := outcomeOf(t, catalog, search, 2*round+2, b); got != want {
+		want := outcomeOf(t, catalog, search, 2*round+1, bug)
+		if got := outcomeOf(t, catalog, search, 2*round+2, bug); got != want {
 			t.Fatalf("in round %d the copy got\n%s\nand %s got\n%s", round, got, original.Name, want)
 		}
 		if strings.Contains(want, `"violated"`) {
@@ -143,17 +92,17 @@ func TestACopyOfBR2WithItsCodecGetsTheSameResults(t *testing.T) {
 	if testing.Short() {
 		scenarios = 15
 	}
-	for _, b := range []bug{
-		{name: "sound"},
-		{name: "it forgets a message", ignores: func(m router.Message) bool { return m.ID.Number == 2 }},
-		{name: "it delivers twice", deliver: twice},
-		{name: "it never accuses", report: neverAccusing},
-		{name: "it gives no evidence", report: withoutEvidence},
+	for name, bug := range map[string]simtest.Sabotage{
+		"sound":                {},
+		"it forgets a message": {Ignore: func(m router.Message) bool { return m.ID.Number == 2 }},
+		"it delivers twice":    {Deliver: twice},
+		"it never accuses":     {Report: neverAccusing},
+		"it gives no evidence": withoutEvidence,
 	} {
-		t.Run(b.name, func(t *testing.T) {
-			violating := compareWithCopy(t, br.BR2(), b, scenarios)
+		t.Run(name, func(t *testing.T) {
+			violating := compareWithCopy(t, br.BR2(), bug, scenarios)
 			t.Logf("%d of %d scenarios had a violation", violating, scenarios)
-			if sound := b.name == "sound"; sound != (violating == 0) {
+			if sound := name == "sound"; sound != (violating == 0) {
 				t.Errorf("%d scenarios had a violation", violating)
 			}
 		})
@@ -162,14 +111,14 @@ func TestACopyOfBR2WithItsCodecGetsTheSameResults(t *testing.T) {
 
 func TestClaimsCanSayAllThatTheOtherProtocolsOfBRPromise(t *testing.T) {
 	for _, d := range []router.Definition{br.BR1(), br.BR3(), br.ODSBR(), br.HK()} {
-		compareWithCopy(t, d, bug{}, 10)
+		compareWithCopy(t, d, simtest.Sabotage{}, 10)
 	}
 }
 
 func TestOnlyAttributionDecidesHowStrictlyAProtocolIsJudged(t *testing.T) {
 	const dropper = "\nfaults: [{kind: drop, router: b}]"
 	careless := router.Definition{
-		Name: "own", Claims: everything, Codec: br.BR2().Codec, New: bug{report: withoutEvidence}.in(br.BR2().New),
+		Name: "own", Claims: everything, Codec: br.BR2().Codec, New: planted(withoutEvidence, br.BR2().New),
 	}
 	expect(t, careless, "protocol: {name: own, threshold: 1}"+dropper, "accuracy violated", "a-b")
 	expect(t, careless, "protocol: {name: own, attribution: inferred}"+dropper, "", "a-b")

@@ -107,7 +107,7 @@ func (c *Checker) giveVerdicts(r *Result, gap *trace.Gap) {
 	r.Verdicts = map[experiment.Property]experiment.Verdict{}
 	r.Evidence = map[experiment.Property]judge.Evidence{}
 	protocol := c.history.Protocol()
-	for _, p := range append(experiment.StandardProperties(), protocol.OwnClaims...) {
+	for _, p := range protocol.Properties() {
 		ruling := judge.Ruling{NotApplicable: protocol.Name + " does not claim it"}
 		if j := c.judges[p]; j != nil {
 			ruling = j.Ruling(c.history)

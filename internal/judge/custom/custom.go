@@ -3,6 +3,7 @@ package custom
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"slices"
 
@@ -20,38 +21,48 @@ import (
 func Maker(d router.Definition) judge.Maker {
 	return func(h *history.History) judge.Kit {
 		run := router.Run{Graph: h.Graph, Settings: h.Protocol().Settings, Honest: h.Honest}
+		run.CutShort = func() bool { return h.CutShort }
 		run.Delta = h.Header.Delta
 		run.SigningTime = h.Header.SigningTime
 		kit := judge.Kit{Judges: map[experiment.Property]judge.Judge{}}
 		for _, p := range d.Properties {
 			if name := experiment.Property(p.Name); slices.Contains(h.Protocol().OwnClaims, name) {
 				j := &property{}
-				j.protect(func() { j.observer = p.New(run) })
+				j.start(p.New, run)
 				kit.Judges[name] = j
 			}
 		}
 		for _, m := range d.Metrics {
 			meter := &metric{name: m.Name}
-			meter.protect(func() { meter.observer = m.New(run) })
+			meter.start(m.New, run)
 			kit.Others = append(kit.Others, meter)
 		}
 		return kit
 	}
 }
 
+type observer interface{ Observe(router.Fact) }
+
 // A sandbox passes facts to a user's code until that panics.
-type sandbox[T interface{ Observe(router.Fact) }] struct {
+type sandbox[T observer] struct {
 	observer T
-	panicked error
+	failure  error
+}
+
+func (s *sandbox[T]) start(newObserver func(router.Run) T, run router.Run) {
+	s.protect(func() { s.observer = newObserver(run) })
+	if s.failure == nil && observer(s.observer) == nil {
+		s.failure = errors.New("its New returned nil")
+	}
 }
 
 func (s *sandbox[T]) protect(call func()) {
-	if s.panicked != nil {
+	if s.failure != nil {
 		return
 	}
 	defer func() {
 		if cause := recover(); cause != nil {
-			s.panicked = panics.Recovered(fmt.Sprint(cause))
+			s.failure = panics.Recovered(fmt.Sprint(cause))
 		}
 	}()
 	call()
@@ -80,8 +91,8 @@ type property struct{ sandbox[router.Judge] }
 func (p *property) Ruling(h *history.History) judge.Ruling {
 	var own router.Ruling
 	p.protect(func() { own = p.observer.Ruling() })
-	if p.panicked != nil {
-		own = router.Ruling{Doubt: "its judge failed: " + p.panicked.Error()}
+	if p.failure != nil {
+		own = router.Ruling{Doubt: "its judge failed: " + p.failure.Error()}
 	}
 	r := judge.Ruling{
 		NotApplicable: input.Printable(own.NotApplicable),
@@ -116,7 +127,7 @@ func (m *metric) Measure(_ *history.History, into *judge.Figures) {
 			into.SetMetric(m.name, value)
 		}
 	})
-	if m.panicked != nil {
-		into.Errors = append(into.Errors, fmt.Sprintf("the meter of %s failed: %v", m.name, m.panicked))
+	if m.failure != nil {
+		into.Errors = append(into.Errors, fmt.Sprintf("the meter of %s failed: %v", m.name, m.failure))
 	}
 }

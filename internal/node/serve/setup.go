@@ -40,6 +40,9 @@ func (l *loop) boot(s *control.Setup) error {
 	if l.config.Protocol, err = l.catalog.Code(x.Protocol.Name); err != nil {
 		return err
 	}
+	if err := l.config.Protocol.Check(x); err != nil {
+		return err
+	}
 	if l.config.Keys, err = s.Keys.Ring(); err != nil {
 		return err
 	}
@@ -71,6 +74,9 @@ func (l *loop) addPartners(bundles []keys.Bundle) (err error) {
 
 func (l *loop) update(s *control.Setup) error {
 	l.config.Experiment = &experiment.Experiment{Graph: l.config.Experiment.Graph, Script: s.Script}
+	if err := l.config.Protocol.Check(l.config.Experiment); err != nil {
+		return err
+	}
 	if err := l.addPartners(s.Partners); err != nil {
 		return err
 	}

@@ -65,3 +65,14 @@ func (p *Protocol) Claimed() []Property {
 	standard := slices.DeleteFunc(StandardProperties(), func(property Property) bool { return !*flags[property] })
 	return append(standard, p.OwnClaims...)
 }
+
+// Properties lists those that a run has a verdict on, claimed or not, in the order in which they are reported.
+func (p *Protocol) Properties() []Property {
+	all := Profiles{p.Profile()}.Properties()
+	for _, claimed := range p.OwnClaims {
+		if !slices.Contains(all, claimed) { // a stored run may claim what this orchestrator does not know
+			all = append(all, claimed)
+		}
+	}
+	return all
+}

@@ -121,8 +121,7 @@ func (r *reader) protocol(n yamldoc.Node) {
 	}
 	settings := protocolSettings(&r.Protocol, r.network(), r.stored)
 	if !r.stored {
-		// A user's options may stand beside the name. They are written under parameters, apart from byzlab's keys.
-		settings = append(settings, setting.Options(r.Protocol.Profile().Options, &r.Protocol.Options)...)
+		settings = append(settings, inlineOptions(n, &r.Protocol)...)
 	}
 	n.Keys(append([]string{"name"}, setting.Keys(settings)...)...)
 	setting.ReadAll(n, settings)

@@ -189,3 +189,15 @@ func numericParameter(p *experiment.Protocol, name string) setting.Setting {
 		Format: func() string { return setting.FormatNumber(p.Parameters[name]) },
 	}
 }
+
+// inlineOptions lets a user's options stand beside the protocol's name. They are written under parameters, apart from
+// byzlab's keys, so a file may have them in either place.
+func inlineOptions(protocol yamldoc.Node, p *experiment.Protocol) []setting.Setting {
+	options := setting.Options(p.Profile().Options, &p.Options)
+	for _, o := range options {
+		if inline := protocol.Get(o.Key); inline.Present() && protocol.Get("parameters").Get(o.Key).Present() {
+			inline.Failf("%s is given both here and under parameters; keep one, and use that in a sweep", o.Key)
+		}
+	}
+	return options
+}

@@ -1,9 +1,13 @@
 package setting
 
 import (
+	"encoding/json"
 	"fmt"
 	"maps"
+	"math"
 	"strconv"
+
+	"github.com/google/jsonschema-go/jsonschema"
 
 	"byzlab/internal/base/units"
 	"byzlab/internal/base/yamldoc"
@@ -92,17 +96,35 @@ func FormatValue(v router.Value) string {
 	}
 }
 
+// optionShape also tells an editor of the default and the bounds.
 func optionShape(o router.Option) shape.Shape {
-	switch o.Default.Type {
-	case router.BoolType:
-		return shape.Bool
-	case router.IntType:
-		return shape.Integer
-	case router.NumberType:
-		return shape.Number
-	case router.DurationType:
-		return shape.Quantity
-	default:
-		return shape.Enum(o.Words...)
+	return func() *jsonschema.Schema {
+		s, usual := shape.Enum(o.Words...)(), FormatValue(o.Default)
+		switch o.Default.Type {
+		case router.BoolType:
+			s = shape.Bool()
+		case router.IntType:
+			s = bounded(shape.Integer(), float64(o.Least.Int), float64(o.Most.Int))
+		case router.NumberType:
+			s = bounded(shape.Number(), o.Least.Number, o.Most.Number)
+		case router.DurationType:
+			s = shape.Quantity()
+			usual = Quote(usual)
+		case router.WordType:
+			text, _ := json.Marshal(o.Default.Word) // a string always encodes
+			usual = string(text)
+		}
+		s.Default = json.RawMessage(usual)
+		return s
 	}
+}
+
+func bounded(s *jsonschema.Schema, least, most float64) *jsonschema.Schema {
+	if !math.IsInf(least, 0) {
+		s.Minimum = &least
+	}
+	if !math.IsInf(most, 0) {
+		s.Maximum = &most
+	}
+	return s
 }

@@ -65,14 +65,19 @@ type Lab struct {
 	CarryOut func(name string, c *campaign.Campaign, need Need) (*campaign.Result, error)
 }
 
-// papers has the study of each family's paper.
-var papers = map[string]func(*study){"br": br, "gtsr": gtsr, "osma": osma, "irpr": irpr, "die": die}
+// A paper is the study that reproduces one family's figures.
+type paper struct {
+	family  string
+	measure func(*study)
+}
+
+var papers = []paper{{"br", br}, {"gtsr", gtsr}, {"osma", osma}, {"irpr", irpr}, {"die", die}}
 
 // Names lists the papers of a catalog's families.
 func Names(catalog *family.Catalog) (names []string) {
-	for _, f := range catalog.Families() {
-		if papers[f.Name] != nil {
-			names = append(names, f.Name)
+	for _, p := range papers {
+		if slices.ContainsFunc(catalog.Families(), func(f family.Family) bool { return f.Name == p.family }) {
+			names = append(names, p.family)
 		}
 	}
 	return names
@@ -84,7 +89,7 @@ func (l Lab) Reproduce(name string) (*Paper, error) {
 		return nil, input.Errorf("no paper %q%s", name, input.Hint(name, names))
 	}
 	s := &study{lab: l, Paper: Paper{Name: name}}
-	papers[name](s)
+	papers[slices.IndexFunc(papers, func(p paper) bool { return p.family == name })].measure(s)
 	if s.err != nil {
 		return nil, s.err
 	}

@@ -4,10 +4,12 @@ import (
 	"errors"
 	"os"
 	"path/filepath"
+	"slices"
 
 	"byzlab/internal/base/input"
 	"byzlab/internal/family"
 	"byzlab/internal/judge/check"
+	"byzlab/internal/spec/experiment"
 	"byzlab/internal/spec/expfile"
 	"byzlab/internal/spec/trace"
 )
@@ -81,4 +83,11 @@ func (s *Stored) Judge(watch func(*trace.Event)) (*check.Result, error) {
 		}
 	})
 	return new(checker.Result(footer, gap)), nil
+}
+
+// Unjudged lists the properties that the run claims and this binary has no judge for.
+func (s *Stored) Unjudged() []experiment.Property {
+	protocol := &s.Experiment.Protocol
+	known := experiment.Profiles{protocol.Profile()}.Properties()
+	return slices.DeleteFunc(protocol.Claimed(), func(p experiment.Property) bool { return slices.Contains(known, p) })
 }

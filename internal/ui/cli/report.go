@@ -8,6 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"byzlab/internal/base/input"
 	"byzlab/internal/study/campaign"
 	"byzlab/internal/study/run"
 	"byzlab/internal/ui/report"
@@ -46,5 +47,9 @@ func (a *app) report(ctx context.Context, dir string) error {
 	}
 	err = report.Rewrite(stored)
 	a.note(stored.Notes...)
+	if unjudged := stored.Unjudged(); len(unjudged) > 0 {
+		a.note(fmt.Sprintf("this orchestrator has no judge for %s, so the report calls that inconclusive; "+
+			"write it again with one that was built with %s", input.Join(unjudged), stored.Experiment.Protocol.Name))
+	}
 	return err
 }

@@ -91,9 +91,20 @@ func WriteCampaign(ctx context.Context, r *campaign.Result, catalog *family.Cata
 }
 
 // propertyRows has a row for each property that was judged in some scenario.
+// profilesOf returns those of a campaign's protocols. Another protocol may mean something else by a property's name.
+func profilesOf(r *campaign.Result, catalog *family.Catalog) (profiles experiment.Profiles) {
+	for _, c := range r.Protocols {
+		if p := catalog.Profiles().Find(c.Protocol); p != nil {
+			profiles = append(profiles, p)
+		}
+	}
+	return profiles
+}
+
 func propertyRows(r *campaign.Result, catalog *family.Catalog) (rows []propertyRow) {
+	profiles := profilesOf(r, catalog)
 	for _, p := range append(r.Properties(catalog), campaign.Panic) {
-		row := propertyRow{Property: p, Meaning: catalog.Profiles().Meaning(p)}
+		row := propertyRow{Property: p, Meaning: profiles.Meaning(p)}
 		for _, c := range r.Protocols {
 			counts := c.Verdicts[p]
 			if p == campaign.Panic {
