@@ -143,6 +143,9 @@ linters:
       - linters: [revive]
         path: ^e2e/
         text: dot-imports
+      # docs/flood stays byte for byte as it was released, to show that a user's module builds unchanged.
+      - linters: [lll]
+        path: ^docs/flood/
 
 formatters:
   enable: [gofmt]
