@@ -17,6 +17,8 @@ type Evidence struct {
 	// Count is the number of findings behind a verdict of violated or inconclusive. Findings has the first of them.
 	Count    int       `json:"count"`
 	Findings []Finding `json:"findings"`
+	// Excused counts the messages that a property which held did not apply to.
+	Excused int `json:"excused,omitempty"`
 }
 
 // A Finding is one violation, or one thing that could not be decided.

@@ -54,6 +54,8 @@ type Ruling struct {
 	NotApplicable string
 	// Held is the summary if nothing is found.
 	Held string
+	// Excused counts the messages that it did not apply to, though it held for others.
+	Excused int
 }
 
 // Verdict returns the verdict, and the evidence for it.
@@ -66,7 +68,9 @@ func (r Ruling) Verdict() (experiment.Verdict, Evidence) {
 	case r.NotApplicable != "":
 		return experiment.NotApplicable, Summary(r.NotApplicable)
 	}
-	return experiment.Held, Summary(r.Held)
+	held := Summary(r.Held)
+	held.Excused = r.Excused
+	return experiment.Held, held
 }
 
 // UnlessSomeFlow returns why a property does not apply, or "" if it applies to a flow.

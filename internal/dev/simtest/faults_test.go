@@ -146,14 +146,14 @@ func TestACrashCanWaitForAPacket(t *testing.T) {
 func TestARestartedDestinationMayDeliverAgain(t *testing.T) {
 	const faults = "{kind: drop, router: e, direction: backward}, {kind: crash, router: d, at: 25ms, for: 1ms}"
 	r := simulate(t, "br2", "messages: 1", faults)
-	if deliveries := r.Expect(t, "liveness not-applicable", "c-e").Events(t, trace.Deliver); len(deliveries) != 2 {
+	if deliveries := r.Expect(t, "", "c-e").Events(t, trace.Deliver); len(deliveries) != 2 {
 		t.Errorf("got %d deliveries", len(deliveries))
 	}
 }
 
 func TestARestartedSourceGoesOnInANewEpoch(t *testing.T) {
 	r := simulate(t, "br1", "messages: 20", "{kind: crash, router: s, at: 55ms, for: 50ms}, {kind: replay, router: a}")
-	r.Expect(t, "liveness not-applicable", "")
+	r.Expect(t, "", "")
 	if r.Accepted != 15 || r.Delivered != 15 || r.Drops[trace.Reason(router.OldEpoch)] == 0 {
 		t.Errorf("accepted %d, delivered %d, drops %v", r.Accepted, r.Delivered, r.Drops)
 	}
@@ -165,7 +165,7 @@ func TestARunWaitsForItsOnlyPathToHeal(t *testing.T) {
 protocol: br1
 flows: [{from: s, to: d, messages: 3}]
 faults: [`+fault+`]`)
-		if r.Delivered != 3 || r.Verdicts[experiment.Liveness] != experiment.NotApplicable {
+		if r.Delivered != 3 || r.Verdicts[experiment.Liveness] != experiment.Held {
 			t.Errorf("%s: delivered %d, verdicts %v", fault, r.Delivered, r.Verdicts)
 		}
 	}
@@ -182,7 +182,7 @@ func TestARunEndsWhenOverdueMessagesFillTheWindow(t *testing.T) {
 func TestOverloadIsCountedApartFromInjectedDrops(t *testing.T) {
 	r := simtest.SimulateYAML(t, `topology: {links: [[s, a], {ends: [a, d], rate: 1Mbps, queue: 2}]}
 protocol: br1
-flows: [{from: s, to: d, messages: 8, interval: 0}]`).Expect(t, "liveness not-applicable", "a-d")
+flows: [{from: s, to: d, messages: 8, interval: 0}]`).Expect(t, "", "a-d")
 	if r.Drops[trace.Overload] < 5 || r.Drops[trace.Injected] != 0 || !r.Blame[0].LinkFailed {
 		t.Errorf("got drops %v, blame %+v", r.Drops, r.Blame)
 	}

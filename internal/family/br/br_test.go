@@ -137,7 +137,7 @@ faults: [{kind: drop, routers: [r2, r3]}]`).Expect(t, "", "r0-r2 r0-r3")
 
 func TestWithEveryPathMarkedTheOldestMarkIsRetried(t *testing.T) {
 	r := simulate(t, "br1", "messages: 1", "{kind: drop, routers: [b, v2], for: 300ms}")
-	r.Expect(t, "liveness not-applicable", "a-b v1-v2")
+	r.Expect(t, "", "a-b v1-v2")
 	attempts := r.Events(t, trace.Attempt)
 	for i, e := range attempts {
 		if e.Path.Hops() != 5+i%2 || len(attempts) < 4 || r.Delivered != 1 {
@@ -162,7 +162,7 @@ func TestAFramerOnTheOnlyPathCannotMakeTheSourceSpin(t *testing.T) {
 	r := simtest.SimulateYAML(t, `topology: {links: [[s, a], [a, d]], delay: 0}
 protocol: br1
 flows: [{from: s, to: d, messages: 1}]
-faults: [{kind: frame, router: a}]`).Expect(t, "liveness not-applicable", "a-d")
+faults: [{kind: frame, router: a}]`).Expect(t, "", "a-d")
 	if r.FailedAttempts > 5 {
 		t.Errorf("%d attempts failed", r.FailedAttempts)
 	}

@@ -17,6 +17,12 @@ func (c *Checker) addFigures(r *Result) {
 	}
 	r.Links = c.tally.links(h.Graph)
 	r.Drops = c.tally.drops
+	for _, o := range h.Overloads {
+		r.Overloads = append(r.Overloads, Overload{
+			From: h.Graph.Name(o.From), To: h.Graph.Name(o.To), Offered: o.Offered, Available: o.Available,
+			Needed: o.Needed, Dropped: o.Dropped, Late: o.Late, Excess: h.OverloadIsOwnFault(),
+		})
+	}
 	r.Load = c.tally.load(h.Graph)
 	countOutcomes(h, r)
 	r.Details = details(h, listAccusations(h, r))
@@ -40,7 +46,7 @@ func countOutcomes(h *history.History, r *Result) {
 				continue
 			}
 			r.FailedAttempts++
-			if h.Acknowledges() && !h.StandsAccused(a, math.MaxInt64) {
+			if h.CanRetry() && !h.StandsAccused(a, math.MaxInt64) {
 				r.UndetectedFailures++
 			}
 		}

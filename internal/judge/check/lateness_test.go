@@ -179,7 +179,7 @@ func TestACrashAfterTheAccusationNeitherJustifiesItNorRemovesItsExcuse(t *testin
 	x := simtest.Parse(t, line+"protocol: br1\nfaults: [{kind: crash, router: b}]")
 	crash := []trace.Event{{Time: 60 * ms, Router: b, Kind: trace.Crash, Fault: 1}}
 	got := simtest.Exceptions(replay(t, x, falseAccusation(45*ms), answeredFrom(50*ms), crash))
-	if got != "liveness not-applicable, accuracy inconclusive" {
+	if got != "accuracy inconclusive" {
 		t.Errorf("got %q", got)
 	}
 }

@@ -13,13 +13,14 @@ import (
 	"byzlab/topologies"
 )
 
-// healingWait is how long a run goes on for overdue messages, to see a fault end.
+// healingWait is how long a run goes on to see a fault end, for overdue messages that liveness does not owe.
 const healingWait = time.Minute
 
 // progress tells a backend that its run is over.
 type progress struct {
-	history *history.History
-	waiters []judge.Waiter
+	history  *history.History
+	waiters  []judge.Waiter
+	creditor creditor
 	// lastActivity is when a message was last accepted, or a packet of an attempt last moved.
 	lastActivity time.Duration
 	// hedged holds attempts that can outlive their message's acknowledgement.
@@ -27,12 +28,15 @@ type progress struct {
 	// down holds each crashed router's time of restart, or 0 for none.
 	down map[topologies.ID]time.Duration
 	// heals are the times at which faults end.
-	heals   []time.Duration
-	drained bool
+	heals []time.Duration
+	// drainedAt is when the flows were told to end.
+	drained   bool
+	drainedAt time.Duration
 }
 
 func newProgress(h *history.History, observers []judge.Observer) progress {
 	p := progress{history: h, hedged: map[*history.Attempt]struct{}{}, down: map[topologies.ID]time.Duration{}}
+	p.creditor.history = h
 	for _, o := range observers {
 		if w, waits := o.(judge.Waiter); waits {
 			p.waiters = append(p.waiters, w)
@@ -77,6 +81,9 @@ func (c *Checker) Drain() { c.progress.drained = true }
 // Finished reports whether every message is settled or past its deadline. All events up to now must have been observed.
 func (c *Checker) Finished(now time.Duration) bool {
 	p := &c.progress
+	if !p.drained {
+		p.drainedAt = now
+	}
 	if p.awaitsMessages(now) {
 		return false
 	}
@@ -90,7 +97,11 @@ func (c *Checker) Finished(now time.Duration) bool {
 			return false
 		}
 	}
-	return true
+	latest := history.Never
+	if p.drained {
+		latest = p.drainedAt + healingWait
+	}
+	return !p.creditor.awaits(now, latest)
 }
 
 func (p *progress) flowIsOver(index int, now time.Duration) bool {
@@ -123,13 +134,18 @@ func (p *progress) awaitsMessages(now time.Duration) bool {
 		}
 	}
 	for a := range p.hedged {
-		if a.Acked || a.Blamed || a.Superseded || now > h.Deadline(a) {
+		if a.Acked || a.Blamed || a.Superseded || now > h.Deadline(a) || p.retriesForEver(a) {
 			delete(p.hedged, a)
 		} else if a.Message.Acked {
 			return true
 		}
 	}
 	return false
+}
+
+// retriesForEver reports whether a message is still tried on its other path, a whole bound after it was acknowledged.
+func (p *progress) retriesForEver(a *history.Attempt) bool {
+	return a.Message.Acked && a.Sent > a.Message.AckedAt+p.history.Allowed(a.Message)
 }
 
 // fellSilent reports whether a protocol with no ACKs has delivered a message, and has sent nothing for longer than

@@ -1,6 +1,10 @@
 package check
 
 import (
+	"fmt"
+
+	"byzlab/internal/base/input"
+	"byzlab/internal/base/units"
 	judge "byzlab/internal/judge"
 	"byzlab/internal/spec/experiment"
 	"byzlab/internal/spec/trace"
@@ -29,6 +33,8 @@ type Result struct {
 	Faults  []FaultCount         `json:"faults"`
 	Links   []LinkLoad           `json:"links"`
 	Drops   map[trace.Reason]int `json:"drops"`
+	// Overloads has the worst first.
+	Overloads []Overload `json:"overloads,omitempty"`
 	Times
 	Flows []FlowResult `json:"flows"`
 	Load  Load         `json:"load"`
@@ -67,6 +73,33 @@ type Blame struct {
 type FaultCount struct {
 	Kind  experiment.FaultKind `json:"kind"`
 	Fired int                  `json:"fired"`
+}
+
+// An Overload is one way over a link that was offered more than it could carry.
+type Overload struct {
+	From string `json:"from"`
+	To   string `json:"to"`
+	// Offered and Available are in bits a second, over the busy period in which the most packets failed.
+	Offered   float64 `json:"offered"`
+	Available float64 `json:"available"`
+	// Needed is a rate that overloaded it even without the protocol's excess traffic, if any did.
+	Needed float64 `json:"needed,omitempty"`
+	// Its queue dropped some packets, and held others past Δ.
+	Dropped int `json:"dropped"`
+	Late    int `json:"late"`
+	// Excess says that no link would have been overloaded without the protocol's own excess traffic.
+	Excess bool `json:"excess,omitempty"`
+}
+
+func (o Overload) String() string {
+	text := fmt.Sprintf("%s→%s was offered %s and carries %s: %d dropped, %d held past Δ", input.Printable(o.From),
+		input.Printable(o.To), units.Megabits(o.Offered), units.Megabits(o.Available), o.Dropped, o.Late)
+	if o.Excess {
+		text += "; the protocol's own traffic is the cause"
+	} else if o.Needed > 0 {
+		text += "; the flows alone need " + units.Megabits(o.Needed)
+	}
+	return text
 }
 
 // A LinkLoad counts the data packets sent one way over a link.

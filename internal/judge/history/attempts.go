@@ -35,7 +35,11 @@ type Attempt struct {
 	late       time.Duration // how overdue the timer was that started it
 	answered   bool          // the destination sent an ACK
 	answeredAt time.Duration
-	crossings  []crossing // dropped once it is acknowledged
+	reached    bool // the destination received its ROUTE
+	reachedAt  time.Duration
+	deviatedAt time.Duration // the first time, if it has Deviants
+	lost       bool          // a link failed on it, and not because of its queue
+	crossings  []crossing    // dropped once it is acknowledged
 	journey    journeyState
 }
 
@@ -56,6 +60,8 @@ type attemptTable struct {
 	recent []*Attempt
 	// spare has the memory of acknowledged attempts' crossings.
 	spare [][]crossing
+	// open counts the attempts that were made and not acknowledged.
+	open int
 }
 
 // get makes the attempt if it is new.
@@ -97,6 +103,9 @@ func (t *attemptTable) dropCrossings(a *Attempt) {
 // FindAttempt returns nil if no event has named the attempt.
 func (h *History) FindAttempt(id router.Attempt) *Attempt { return h.attempts.all[id] }
 
+// OpenAttempts counts those that were made and not acknowledged. They take the most memory.
+func (h *History) OpenAttempts() int { return h.attempts.open }
+
 // AttemptIDs yields every attempt that an event has named, in no order.
 func (h *History) AttemptIDs() iter.Seq[router.Attempt] { return maps.Keys(h.attempts.all) }
 
@@ -119,13 +128,10 @@ func (h *History) observeAttempt(e *trace.Event) {
 		}
 	}
 	m.Attempts = append(m.Attempts, a)
+	h.attempts.open++
 
-	hops := a.Path.Hops()
-	if !a.NamesPath() {
-		hops = h.MostHops()
-	}
 	source := h.Router(e.Router)
-	source.longestPath = max(source.longestPath, hops)
+	source.longestPath = max(source.longestPath, h.hopsOf(a))
 	h.Latest.Message = m
 	h.Latest.Attempt = a
 }
@@ -140,6 +146,7 @@ func (h *History) observeAck(e *trace.Event) {
 		return
 	}
 	if !a.Acked && e.Time <= h.Deadline(a) {
+		h.attempts.open--
 		a.Acked = true
 		a.AckedAt = e.Time
 		h.attempts.dropCrossings(a)
@@ -155,8 +162,17 @@ func (h *History) observeCrossing(e *trace.Event) {
 	if e.Packet == 0 || h.Protocol().Datagram() {
 		return
 	}
+	h.sawControl = h.sawControl || e.Packet == router.Control
 	a, sent := h.attempts.get(e.Attempt), e.Kind == trace.Send
+	if sent && slices.Contains(a.Deviants, e.Router) {
+		h.attribution.released(e)
+	}
+	if !sent && e.Packet == router.Route && e.Router == e.Attempt.Destination && !a.reached {
+		a.reached = true
+		a.reachedAt = e.Time
+	}
 	if sent && e.Packet == router.Ack && e.Router == e.Attempt.Destination && !a.answered {
+		h.sawAnswer = true
 		a.answered = true
 		a.answeredAt = e.Time
 		h.Latest.Message = a.Message
@@ -166,10 +182,11 @@ func (h *History) observeCrossing(e *trace.Event) {
 	}
 }
 
-// Acknowledges reports whether the protocol has ACKs: it says so, or a source has taken one.
+// Acknowledges reports whether the protocol has ACKs: it says so, or a source has taken one. If it claims detection,
+// an answer from a destination is enough, since a fault may swallow them all.
 func (h *History) Acknowledges() bool {
 	p := h.Protocol()
-	return !p.Datagram() && (p.HasAcks || p.Claims.Detection || h.sawAck)
+	return !p.Datagram() && (p.HasAcks || h.sawAck || (p.Claims.Detection && h.sawAnswer))
 }
 
 // Succeeded reports whether a valid ACK reached the source in time. It takes the source's word only if the
@@ -180,9 +197,12 @@ func (h *History) Succeeded(a *Attempt) bool {
 
 // Failed is false for an attempt that was still open when its source stopped. It needs a closed history.
 func (h *History) Failed(a *Attempt) bool {
-	if !h.Acknowledges() {
+	if !h.CanRetry() {
 		return !a.Message.Delivered()
 	}
 	over := a.Superseded || a.Blamed || a.Acked || h.Deadline(a) <= h.SourceLife(a.ID.Stream).End
+	if !h.Acknowledges() {
+		return over && !a.Message.Delivered()
+	}
 	return over && !h.Succeeded(a)
 }

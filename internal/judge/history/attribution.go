@@ -10,17 +10,25 @@ import (
 // An attribution ties what happened to packets to the attempts that it bears on. It is all that differs between
 // strict and lenient judgement: exact is for packets that name their attempt, and inferred for those in envelopes.
 type attribution interface {
-	linkFailed(link topologies.LinkID, e *trace.Event)
+	// linkFailed returns the attempt to file the failure under, or nil.
+	linkFailed(link topologies.LinkID, e *trace.Event) *Attempt
 	deviated(e *trace.Event)
+	// released takes a packet that a router sends after it has deviated on that attempt.
+	released(e *trace.Event)
 	close()
 
 	// genuineAck reports whether the destination really answered an attempt whose ACK the source took.
 	genuineAck(a *Attempt) bool
+	// reachedIntact returns when a message is known to have come to its destination unchanged, or Never.
+	reachedIntact(m *Message) time.Duration
 	guiltBehind(made *Accusation) Guilt
 	hostCaused(made *Accusation) bool
 	hostDelayed(m *Message, deadline time.Duration) bool
 	hostFailed(attempts []*Attempt, by time.Duration) bool
 }
+
+// ReachedIntact reports whether a message is known to have come to its destination unchanged.
+func (h *History) ReachedIntact(m *Message) bool { return h.attribution.reachedIntact(m) < Never }
 
 // GuiltBehind returns what went wrong at an accused link, as far as it can have caused the accusation.
 func (h *History) GuiltBehind(made *Accusation) Guilt { return h.attribution.guiltBehind(made) }

@@ -25,7 +25,15 @@ func (h *History) Timer(mode router.Mode, hops int) time.Duration {
 }
 
 // Deadline is when the source's timer for an attempt is due.
-func (h *History) Deadline(a *Attempt) time.Duration { return a.Sent + h.Timer(a.Mode, a.Path.Hops()) }
+func (h *History) Deadline(a *Attempt) time.Duration { return a.Sent + h.Timer(a.Mode, h.hopsOf(a)) }
+
+// hopsOf is the most hops that an attempt may take.
+func (h *History) hopsOf(a *Attempt) int {
+	if a.NamesPath() {
+		return a.Path.Hops()
+	}
+	return h.MostHops()
+}
 
 // ClaimedRounds is how many attempts the protocol needs to locate a fault on that many hops.
 func (h *History) ClaimedRounds(hops int) int {
@@ -57,7 +65,22 @@ func (h *History) AllowedIdle(source topologies.ID) time.Duration {
 		return h.boundFor(source)
 	}
 	// It may be pacing itself, or learning its routes.
-	return h.boundOver(h.MostHops()) + time.Minute
+	return h.boundOver(h.MostHops()) + warmUp
+}
+
+// warmUp is how long a protocol may take to learn its routes.
+const warmUp = time.Minute
+
+// learningTime is how long routes may stay wrong after trouble. It is 0 if no control packet is there to set them.
+func (h *History) learningTime() time.Duration {
+	if h.sawControl || h.Protocol().WarmsUp {
+		return warmUp
+	}
+	return 0
+}
+
+func (h *History) longestTimer(source topologies.ID) time.Duration {
+	return h.Timer(router.HopByHop, max(1, h.Router(source).longestPath))
 }
 
 func (h *History) boundFor(source topologies.ID) time.Duration {

@@ -12,14 +12,16 @@ import (
 // exact is the attribution for packets that name their attempt. Guilt and lateness count for that attempt alone.
 type exact struct{ *History }
 
-func (x exact) linkFailed(link topologies.LinkID, e *trace.Event) {
-	if e.Packet != router.Control {
-		a := x.attempts.get(e.Attempt)
-		a.FailedLinks = appendNew(a.FailedLinks, link)
+func (x exact) linkFailed(_ topologies.LinkID, e *trace.Event) *Attempt {
+	if e.Packet == router.Control {
+		return nil
 	}
+	return x.attempts.get(e.Attempt)
 }
 
 func (exact) deviated(*trace.Event) {}
+
+func (exact) released(*trace.Event) {}
 
 func (exact) close() {}
 
@@ -27,6 +29,23 @@ func (exact) close() {}
 func (x exact) genuineAck(a *Attempt) bool {
 	undisturbed := x.closed && len(a.Deviants) == 0
 	return a.answered && (undisturbed || a.answeredAt <= a.AckedAt+x.Header.Delta+x.ClockError)
+}
+
+// reachedIntact takes an attempt that nothing touched, or one that the destination answered before anyone deviated on
+// it. A packet's label alone is no proof, since an attacker can put one attempt's label on another's packet.
+func (x exact) reachedIntact(m *Message) time.Duration {
+	for _, a := range m.Attempts {
+		if !a.reached || x.metCrash(a) {
+			continue
+		}
+		if !x.hindered(a, congestion) && a.reachedAt <= x.Deadline(a) {
+			return max(a.Sent, a.reachedAt)
+		}
+		if a.answered && (len(a.Deviants) == 0 || a.deviatedAt >= a.answeredAt+x.ClockError) {
+			return max(a.Sent, a.answeredAt)
+		}
+	}
+	return Never
 }
 
 func (x exact) guiltBehind(made *Accusation) (g Guilt) {

@@ -69,12 +69,12 @@ func (x exact) kept(p hop) time.Duration {
 	return took
 }
 
-func (x exact) stoppedBeforeTimer(p hop) bool { return x.stopTime(p.far)-p.heard.at < p.farTimer }
+func (x exact) stoppedBeforeTimer(p hop) bool { return x.StopTime(p.far)-p.heard.at < p.farTimer }
 
 // measureSilence is measureHop where no answer returned.
 func (x exact) measureSilence(p hop) hopTiming {
 	switch {
-	case x.stopTime(p.near)-p.asked.at < p.nearTimer:
+	case x.StopTime(p.near)-p.asked.at < p.nearTimer:
 		return hopTiming{}
 	case p.heard == nil:
 		return hopTiming{late: true, starved: true}
@@ -90,7 +90,7 @@ func (x exact) measureSilence(p hop) hopTiming {
 func (x exact) measureReceipts(a *Attempt, p hop) hopTiming {
 	allowed := x.Timer(a.Mode, 1)
 	if p.heard == nil {
-		lost := x.stopTime(p.near)-p.asked.at >= allowed
+		lost := x.StopTime(p.near)-p.asked.at >= allowed
 		return hopTiming{late: lost, starved: lost}
 	}
 	var returns []time.Duration
@@ -103,7 +103,7 @@ func (x exact) measureReceipts(a *Attempt, p hop) hopTiming {
 		if !c.is(crossing{router: p.far, peer: p.near, sent: true}) {
 			continue
 		}
-		returned := x.stopTime(p.near)
+		returned := x.StopTime(p.near)
 		if len(returns) > 0 {
 			returned = returns[0]
 			returns = returns[1:]
@@ -113,7 +113,7 @@ func (x exact) measureReceipts(a *Attempt, p hop) hopTiming {
 		}
 	}
 	// The far router's timers may have been stopped with an answer due, while the near one's ran on.
-	stoppedFirst := x.stoppedBeforeTimer(p) && x.stopTime(p.far) < x.stopTime(p.near)+x.ClockError
+	stoppedFirst := x.stoppedBeforeTimer(p) && x.StopTime(p.far) < x.StopTime(p.near)+x.ClockError
 	return hopTiming{late: stoppedFirst, starved: stoppedFirst}
 }
 

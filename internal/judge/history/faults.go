@@ -20,20 +20,12 @@ type faultMap struct {
 	misleading map[topologies.ID]time.Duration
 }
 
-func newFaultMap(g *topologies.Graph, delta time.Duration) faultMap {
-	m := faultMap{
+func newFaultMap() faultMap {
+	return faultMap{
 		corrupt: map[topologies.ID]bool{}, lying: map[topologies.ID]bool{},
 		broken: map[topologies.LinkID]bool{}, bad: map[topologies.LinkID]bool{},
 		misleading: map[topologies.ID]time.Duration{},
 	}
-	// These links do not work, even if no packet ever shows it.
-	for id, l := range g.Links() {
-		there, back := l.Way, l.From(l.B)
-		if max(there.Loss, back.Loss) == 1 || max(there.Delay, back.Delay) > delta {
-			m.breakLink(topologies.LinkID(id))
-		}
-	}
-	return m
 }
 
 func (m faultMap) breakLink(id topologies.LinkID) {
@@ -70,9 +62,19 @@ func (h *History) Honest(id topologies.ID) bool { return !h.faults.lying[id] }
 func (h *History) Working(id topologies.LinkID) bool { return !h.faults.broken[id] }
 
 func (h *History) observeLinkFailure(e *trace.Event) {
-	if id, linked := h.Graph.LinkBetween(e.Router, e.Peer); linked {
-		h.faults.breakLink(id)
-		h.attribution.linkFailed(id, e)
+	id, linked := h.Graph.LinkBetween(e.Router, e.Peer)
+	if !linked {
+		return
+	}
+	kind := loss
+	if h.queues.failed(e) {
+		kind = congestion
+	}
+	h.faults.breakLink(id)
+	h.noteObstacle(id, kind, e)
+	if a := h.attribution.linkFailed(id, e); a != nil {
+		a.FailedLinks = appendNew(a.FailedLinks, id)
+		a.lost = a.lost || kind == loss
 	}
 }
 
@@ -83,6 +85,9 @@ func (h *History) observeDeviation(e *trace.Event) {
 		return
 	}
 	a := h.attempts.get(e.Attempt)
+	if len(a.Deviants) == 0 || e.Due() < a.deviatedAt {
+		a.deviatedAt = e.Due()
+	}
 	// A partner that lends its keys deviates too.
 	a.Deviants = appendNew(appendNew(a.Deviants, e.Router), e.Peer)
 	switch e.Reason {
@@ -91,6 +96,12 @@ func (h *History) observeDeviation(e *trace.Event) {
 	case trace.Accused:
 		a.Framers = appendNew(a.Framers, e.Peer)
 	default:
+	}
+}
+
+func keepFirst[K comparable](times map[K]time.Duration, key K, at time.Duration) {
+	if first, known := times[key]; !known || at < first {
+		times[key] = at
 	}
 }
 
@@ -104,4 +115,28 @@ func (h *History) Deviants(a *Attempt, until time.Duration) []topologies.ID {
 		}
 	}
 	return deviants
+}
+
+// attacked reports whether an attempt met a deviation, or a router that was down.
+func (h *History) attacked(a *Attempt) bool {
+	return len(h.Deviants(a, h.Deadline(a))) > 0 || h.metCrash(a)
+}
+
+func (h *History) metCrash(a *Attempt) bool {
+	during := span{a.Sent - h.ClockError, h.Deadline(a) + h.ClockError}
+	wasDown := func(id topologies.ID) bool { return h.Unreliable(id) && h.downtime(id).meets(during) }
+	if a.NamesPath() {
+		return slices.ContainsFunc(a.Path, wasDown)
+	}
+	for id := range h.faults.corrupt {
+		if wasDown(id) {
+			return true
+		}
+	}
+	return false
+}
+
+// hindered reports whether an attempt met an attack, or an obstacle of some kind or a more serious one.
+func (h *History) hindered(a *Attempt, least obstacle) bool {
+	return a.lost || (least == congestion && len(a.FailedLinks) > 0) || h.attacked(a)
 }

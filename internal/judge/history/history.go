@@ -31,6 +31,10 @@ type History struct {
 	Accusations []*Accusation
 	// Flows has an item for each flow of the experiment.
 	Flows []Flow
+	// Refusals are those that outlasted AllowedIdle, and that ended with an acceptance.
+	Refusals []Refusal
+	// Overloads has the worst first. Close sets it.
+	Overloads []Overload
 	// LongestHop is the most that a packet can take over one link, with all faults that delay it by a fixed time.
 	LongestHop time.Duration
 	// Latest is what the event being observed has changed.
@@ -42,15 +46,20 @@ type History struct {
 	CutShort, Whole bool
 
 	closed      bool
+	now         time.Duration // the time of the latest event
 	attribution attribution
 	routers     map[topologies.ID]*Router
 	messages    map[router.MessageID]*Message
 	attempts    attemptTable
 	marks       map[mark][]*Accusation
-	sawAck      bool
 	faults      faultMap
+	obstacles   obstacleMap
+	queues      queueWatch
 	journeys    journeyLog
 	settling    settling
+
+	// These say that a source has taken an ACK, a destination has sent one, and a router has sent a control packet.
+	sawAck, sawAnswer, sawControl bool
 }
 
 // A Change points to what one event has added or affected. Each field may be nil.
@@ -71,16 +80,25 @@ type Flow struct {
 	Waiting, Ended bool
 }
 
+// A Refusal is a time during which a flow had a message due, and its source accepted none.
+type Refusal struct {
+	// Flow is an index of History.Flows. Accepted is how many of its messages came before.
+	Flow, Accepted int
+	From, Until    time.Duration
+}
+
 // New returns the history of a run that has not begun.
 func New(x *experiment.Experiment, header trace.Header) *History {
 	h := &History{
 		Graph: x.Graph, Header: header,
-		routers:  map[topologies.ID]*Router{},
-		messages: map[router.MessageID]*Message{},
-		attempts: attemptTable{all: map[router.Attempt]*Attempt{}},
-		faults:   newFaultMap(x.Graph, header.Delta),
-		settling: settling{open: map[*Message]struct{}{}},
-		journeys: journeyLog{plans: map[planKey]*Plan{}},
+		routers:   map[topologies.ID]*Router{},
+		messages:  map[router.MessageID]*Message{},
+		attempts:  attemptTable{all: map[router.Attempt]*Attempt{}},
+		faults:    newFaultMap(),
+		obstacles: obstacleMap{hits: map[hitKey]timeline{}},
+		queues:    queueWatch{queues: map[Ends]*queue{}},
+		settling:  settling{open: map[*Message]struct{}{}},
+		journeys:  journeyLog{plans: map[planKey]*Plan{}},
 	}
 	h.attribution = exact{h}
 	if !x.Protocol.Exact {
@@ -95,6 +113,8 @@ func (h *History) Extend(x *experiment.Experiment) {
 	h.Experiment = x
 	h.Flows = append(h.Flows, make([]Flow, len(x.Flows)-len(h.Flows))...)
 	h.faults.extend(x)
+	h.planOutages()
+	h.queues.extend(x)
 	h.LongestHop = x.SlowestHop()
 	sending := x.SendingTime()
 	for _, f := range x.Faults {
@@ -111,6 +131,7 @@ func (h *History) Protocol() *experiment.Protocol { return &h.Experiment.Protoco
 // Observe files an event that trace.Event.Validate accepts.
 func (h *History) Observe(e *trace.Event) {
 	h.Latest = Change{}
+	h.now = max(h.now, e.Time)
 	switch e.Kind {
 	case trace.Send, trace.Receive:
 		h.observeCrossing(e)
@@ -140,6 +161,9 @@ func (h *History) Observe(e *trace.Event) {
 	if m := h.Latest.Message; m != nil {
 		h.settle(m)
 	}
+	if h.queues.wanted {
+		h.observeQueue(e)
+	}
 	if h.journeys.wanted {
 		h.observeJourney(e)
 	}
@@ -153,6 +177,7 @@ func (h *History) Close(footer trace.Footer, whole bool) {
 	h.CutShort = footer.Ending != trace.Settled
 	h.Whole = whole
 	h.indexAccusations()
+	h.closeQueues()
 	h.attribution.close()
 }
 

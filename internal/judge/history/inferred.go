@@ -1,66 +1,121 @@
 package history
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"time"
 
 	"byzlab/internal/spec/trace"
+	"byzlab/router"
 	"byzlab/topologies"
 )
 
-// inferred is the attribution for packets in envelopes. Which attempts such a packet bears on is a guess, so guilt and
-// lateness count for every attempt from their first occurrence on. That errs towards the protocol.
+// inferred is the attribution for packets in envelopes. Which attempts such a packet bears on is a guess, so guilt
+// counts for every attempt of its time, and lateness for every attempt after it. That errs towards the protocol.
 type inferred struct {
 	*History
-	firstDeviation map[topologies.ID]time.Duration
-	firstFailure   map[topologies.LinkID]time.Duration
+	deviations map[topologies.ID]timeline
+	failures   map[topologies.LinkID]timeline
 	// lateFrom is when the host first broke Δ.
 	lateFrom time.Duration
 }
 
 func newInferred(h *History) *inferred {
-	return &inferred{
-		History:        h,
-		firstDeviation: map[topologies.ID]time.Duration{},
-		firstFailure:   map[topologies.LinkID]time.Duration{},
-	}
-}
-
-func keepFirst[K comparable](times map[K]time.Duration, key K, at time.Duration) {
-	if first, known := times[key]; !known || at < first {
-		times[key] = at
-	}
+	return &inferred{History: h, deviations: map[topologies.ID]timeline{}, failures: map[topologies.LinkID]timeline{}}
 }
 
 // linkFailed files a control packet too, so that its loss is not put down to the host.
-func (x *inferred) linkFailed(link topologies.LinkID, e *trace.Event) {
-	a := x.attempts.get(e.Attempt)
-	a.FailedLinks = appendNew(a.FailedLinks, link)
-	keepFirst(x.firstFailure, link, e.Due())
+func (x *inferred) linkFailed(link topologies.LinkID, e *trace.Event) *Attempt {
+	x.failures[link] = x.failures[link].with(span{e.Due(), e.Time}, x.Header.Delta)
+	return x.attempts.get(e.Attempt)
 }
 
 func (x *inferred) deviated(e *trace.Event) {
-	keepFirst(x.firstDeviation, e.Router, e.Due())
-	keepFirst(x.firstDeviation, e.Peer, e.Due())
+	x.noteDeviation(e.Router, e)
+	x.noteDeviation(e.Peer, e)
+}
+
+// released counts as a deviation, since a packet that was held or kept for replay does its harm only now.
+func (x *inferred) released(e *trace.Event) { x.noteDeviation(e.Router, e) }
+
+func (x *inferred) noteDeviation(id topologies.ID, e *trace.Event) {
+	x.deviations[id] = x.deviations[id].with(span{e.Due(), e.Time}, x.Header.Delta)
 }
 
 // genuineAck goes by the message, as one ACK may answer many attempts.
 func (*inferred) genuineAck(a *Attempt) bool { return a.Message.Delivered() }
 
-func (x *inferred) guiltBehind(made *Accusation) (g Guilt) {
-	until := made.At + x.ClockError
-	if link, linked := x.Graph.LinkBetween(made.Near, made.Far); linked {
-		at, failed := x.firstFailure[link]
-		g.LinkFailed = failed && at <= until
+// reachedIntact takes the source's word that the message was acknowledged. Without that, nothing may have hindered any
+// packet under its labels, since any of them may be the one that held it.
+func (x *inferred) reachedIntact(m *Message) time.Duration {
+	if slices.ContainsFunc(m.Attempts, x.attacked) {
+		return Never
 	}
+	if m.Acked {
+		return m.AckedAt
+	}
+	first := slices.IndexFunc(m.Attempts, func(a *Attempt) bool { return a.reached })
+	if first < 0 || slices.ContainsFunc(m.Attempts, func(a *Attempt) bool { return len(a.FailedLinks) > 0 }) {
+		return Never
+	}
+	at := max(m.Attempts[first].Sent, m.Attempts[first].reachedAt)
+	// A protocol that delivers in order may rightly drop a message that overtakes another.
+	if before := x.FindMessage(router.MessageID{Stream: m.ID.Stream, Number: m.ID.Number - 1}); before != nil {
+		if deliveredAt, delivered := before.DeliveredAt(); !delivered || deliveredAt > m.Attempts[first].reachedAt {
+			return Never
+		}
+	}
+	return at
+}
+
+func (x *inferred) guiltBehind(made *Accusation) (g Guilt) {
+	causes := x.causalSpans(made)
+	during := func(t timeline) bool { return slices.ContainsFunc(causes, t.meets) }
+	if link, linked := x.Graph.LinkBetween(made.Near, made.Far); linked {
+		g.LinkFailed = during(x.failures[link])
+	}
+	until := made.At + x.ClockError
 	for _, id := range [...]topologies.ID{made.Near, made.Far} {
-		at, deviated := x.firstDeviation[id]
-		if (deviated && at <= until) || x.WasDown(id, 0, until) {
+		liedAt, lied := x.faults.misleading[id]
+		if during(x.deviations[id]) || (lied && liedAt <= until) || x.stateWasLost(id, made, causes) {
 			g.Deviants = appendNew(g.Deviants, id)
 		}
 	}
 	return g
+}
+
+// causalSpans returns the times at which trouble could have led to an accusation. Those are the times of the attempts
+// that it cites, with a timer to spare on each side. If it cites none, they are the liveness bound before it.
+func (x *inferred) causalSpans(made *Accusation) (spans []span) {
+	timer := x.Timer(router.HopByHop, x.MostHops())
+	before := x.learningTime() + x.ClockError
+	for _, a := range made.Evidence {
+		own := x.Deadline(a) - a.Sent
+		spans = append(spans, span{a.Sent - own - before, min(made.At, x.Deadline(a)+own) + x.ClockError})
+	}
+	if spans == nil {
+		spans = []span{{made.At - max(timer, x.boundFor(made.By)) - before, made.At + x.ClockError}}
+	}
+	return spans
+}
+
+// stateWasLost reports whether a router was down in some spans, or had crashed and has carried no attempt of the
+// accuser's since. A protocol may notice only much later that a router has lost its state.
+func (x *inferred) stateWasLost(id topologies.ID, made *Accusation, causes []span) bool {
+	if !x.WasDown(id, 0, made.At+x.ClockError) {
+		return false
+	}
+	var provedAt time.Duration
+	earliest := slices.MinFunc(causes, func(a, b span) int { return cmp.Compare(a.from, b.from) }).from
+	for _, m := range x.Accepted {
+		for _, a := range m.Attempts {
+			if a.ID.Source == made.By && a.Sent < earliest && a.Path.Index(id) >= 0 && x.Succeeded(a) {
+				provedAt = max(provedAt, a.Sent-x.ClockError)
+			}
+		}
+	}
+	return x.WasDown(id, provedAt, made.At+x.ClockError)
 }
 
 func (x *inferred) hostCaused(made *Accusation) bool { return x.lateFrom <= made.At }
@@ -106,7 +161,7 @@ func (x *inferred) firstLatePacket(a *Attempt) time.Duration {
 		if !c.sent || slices.Contains(a.FailedLinks, link) || x.WasDown(w.to, 0, math.MaxInt64) {
 			continue
 		}
-		arrived := x.stopTime(w.to)
+		arrived := x.StopTime(w.to)
 		if len(received[w]) > 0 {
 			arrived = received[w][0]
 			received[w] = received[w][1:]

@@ -95,11 +95,20 @@ func (h *History) observeAccept(e *trace.Event) {
 	h.Accepted = append(h.Accepted, m)
 	h.settling.open[m] = struct{}{}
 	if h.Outbound(m) {
+		h.noteRefusal(e)
 		h.Flows[e.Flow-1].Waiting = false
 		h.Flows[e.Flow-1].Accepted++
 	}
 	h.Router(e.Router).AdvancedAt = e.Time
 	h.Latest.Message = m
+}
+
+// noteRefusal keeps a long wait that an acceptance ends. Other flows can keep a run going past it.
+func (h *History) noteRefusal(e *trace.Event) {
+	f, since := h.Flows[e.Flow-1], h.Router(e.Router).AdvancedAt
+	if f.Waiting && e.Due()-since > h.AllowedIdle(e.Router) {
+		h.Refusals = append(h.Refusals, Refusal{e.Flow - 1, f.Accepted, since, e.Due()})
+	}
 }
 
 func (h *History) observeDelivery(e *trace.Event) {

@@ -5,6 +5,7 @@ import (
 	"maps"
 	"time"
 
+	"byzlab/internal/spec/experiment"
 	"byzlab/internal/spec/trace"
 	"byzlab/router"
 	"byzlab/topologies"
@@ -26,6 +27,8 @@ type Life struct {
 	Start, End time.Duration
 	Crashed    bool
 	CrashedAt  time.Duration
+	// crash is the fault that ended it.
+	crash experiment.FaultID
 }
 
 // Router returns what is known of a router.
@@ -59,7 +62,8 @@ func (h *History) SourceLife(s router.Stream) Life {
 	return Life{}
 }
 
-func (h *History) stopTime(id topologies.ID) time.Duration { return h.Router(id).current().End }
+// StopTime is when a router last had its timers running.
+func (h *History) StopTime(id topologies.ID) time.Duration { return h.Router(id).current().End }
 
 // WasDown reports whether a router was down at any time in a span. It counts no crash before Close, since a restart
 // may be yet to be observed.
@@ -77,6 +81,27 @@ func (h *History) WasDown(id topologies.ID, from, until time.Duration) bool {
 	return false
 }
 
+// downtime returns when a router was down. If it still is, that lasts until its restart is due, or until the latest
+// event if that is later.
+func (h *History) downtime(id topologies.ID) (t timeline) {
+	if !h.Unreliable(id) {
+		return nil
+	}
+	lives := h.Router(id).Lives
+	for i, l := range lives {
+		switch {
+		case !l.Crashed:
+		case i+1 < len(lives):
+			t = t.with(span{l.CrashedAt, lives[i+1].Start}, 0)
+		case h.Experiment.Fault(l.crash).For > 0:
+			t = t.with(span{l.CrashedAt, max(h.now, l.CrashedAt+h.Experiment.Fault(l.crash).For)}, 0)
+		default:
+			t = t.with(span{l.CrashedAt, Never}, 0)
+		}
+	}
+	return t
+}
+
 func (h *History) observeLife(e *trace.Event) {
 	r := h.Router(e.Router)
 	switch e.Kind {
@@ -87,6 +112,7 @@ func (h *History) observeLife(e *trace.Event) {
 	default:
 		l := r.current()
 		l.Crashed = true
+		l.crash = e.Fault
 		l.CrashedAt = e.Due()
 		if l.End == 0 { // else it had stopped already
 			l.End = e.Due() - 1 // a timer due at the instant of the crash may not have fired

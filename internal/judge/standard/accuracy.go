@@ -4,18 +4,21 @@ import (
 	"fmt"
 	"slices"
 
+	"byzlab/internal/base/units"
 	judge "byzlab/internal/judge"
 	"byzlab/internal/judge/history"
 	"byzlab/internal/spec/trace"
 	"byzlab/topologies"
 )
 
-// accuracy holds if each accused link failed or had an end that deviated, and each accused router deviated. It
-// applies to honest sources.
+// accuracy holds if each accused link failed or had an end that deviated, and each accused router deviated. No
+// accusation may come before more attempts have failed than the threshold allows. It applies to honest sources.
 type accuracy struct {
 	made map[topologies.ID]*accuserCounts
 	// pending has the accusations that were not seen to be justified when they were made.
 	pending []*history.Accusation
+	// premature has those that came too early, with the number of failures behind each.
+	premature map[*history.Accusation]int
 }
 
 type accuserCounts struct{ all, ofRouters int }
@@ -32,7 +35,13 @@ func (a *accuracy) Observe(h *history.History, _ *trace.Event) {
 	if made.FarOnly {
 		a.made[made.By].ofRouters++
 	}
-	if !justified(h, made) {
+	if threshold := h.Protocol().Threshold; threshold > 0 {
+		// All that this needs are the accuser's own events, which come in order.
+		if failures, known := h.FailuresBehind(made, threshold+1); known && failures <= threshold {
+			a.premature[made] = failures
+		}
+	}
+	if _, early := a.premature[made]; early || !justified(h, made) {
 		a.pending = append(a.pending, made)
 	}
 }
@@ -54,8 +63,14 @@ func (a *accuracy) Ruling(h *history.History) judge.Ruling {
 	r := judge.Ruling{NotApplicable: judge.UnlessHonestSource(h), Held: a.summary(h)}
 	slices.SortStableFunc(a.pending, history.CompareAccusations)
 	for _, made := range a.pending {
+		failures, early := a.premature[made]
 		switch {
-		case !h.Honest(made.By), justified(h, made):
+		case !h.Honest(made.By):
+		case early:
+			why := fmt.Sprintf("after %s over it, though the threshold is %d",
+				units.Counted(failures, "failed attempt"), h.Protocol().Threshold)
+			r.Violated.Add(accusationFinding(h, made, why).Because(judge.CauseOf(h, made.Evidence...)))
+		case justified(h, made):
 		case h.CrashInDoubt(made):
 			r.Undecided.Add(accusationFinding(h, made,
 				"and the hosts' clocks differ too much to tell whether it was down then"))
@@ -91,6 +106,8 @@ func falseAccusation(h *history.History, made *history.Accusation) judge.Finding
 	switch {
 	case len(made.Evidence) == 0 && h.Protocol().Exact:
 		why = "but gave no attempt of its own over that link as evidence"
+	case !h.Protocol().Exact:
+		why = "but nothing had gone wrong there at a time that could have caused that"
 	case made.FarOnly:
 		why = "but it kept to the protocol"
 	}

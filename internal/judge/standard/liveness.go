@@ -10,16 +10,18 @@ import (
 	judge "byzlab/internal/judge"
 	"byzlab/internal/judge/history"
 	"byzlab/internal/spec/trace"
-	"byzlab/router"
-	"byzlab/topologies"
 )
 
-// liveness holds if every accepted message is delivered unchanged, within the time that History.Allowed gives. It
-// applies where a path of honest routers and working links joins honest ends throughout.
+// liveness holds if each message that the protocol owes is accepted, and delivered unchanged, by the time that
+// History.DeliveryDebt gives. It applies if the ends of a flow are honest, and any of its messages was owed.
 type liveness struct {
 	// pending has the messages that are not yet known to have been in time.
 	pending  judge.Pending[*history.Message]
 	punctual map[history.Ends]*punctuality
+
+	ruling judge.Ruling
+	// misled returns the false accusations that the host's lateness caused.
+	misled func() []*history.Accusation
 }
 
 // punctuality sums up messages that were in time.
@@ -50,18 +52,18 @@ func (l *liveness) Observe(h *history.History, e *trace.Event) {
 		return
 	}
 	if ackedAt, acked := firstSuccess(h, m); acked && ackedAt-m.FirstSent() <= h.Allowed(m) {
-		took, _ := timeTaken(h, m)
-		l.pass(m, took)
+		l.pass(h, m)
 	}
 }
 
-func (l *liveness) pass(m *history.Message, took time.Duration) {
+func (l *liveness) pass(h *history.History, m *history.Message) {
 	l.pending.Remove(m)
 	ends := history.EndsOf(m.ID.Stream)
 	if l.punctual[ends] == nil {
 		l.punctual[ends] = &punctuality{}
 	}
-	l.punctual[ends].add(punctuality{count: 1, slowest: m, took: max(0, took)})
+	at, _ := deliveryTime(h, m)
+	l.punctual[ends].add(punctuality{count: 1, slowest: m, took: max(0, at-m.FirstSent())})
 }
 
 func firstSuccess(h *history.History, m *history.Message) (ackedAt time.Duration, found bool) {
@@ -73,114 +75,175 @@ func firstSuccess(h *history.History, m *history.Message) (ackedAt time.Duration
 	return 0, false
 }
 
-// timeTaken returns how long a delivered message took, and the most that it can have if the clocks differ.
-func timeTaken(h *history.History, m *history.Message) (took, atMost time.Duration) {
-	at, _ := m.DeliveredAt()
-	latest := at + h.ClockError
+// deliveryTime returns when a message was delivered, and the latest that this can have been if the clocks differ.
+func deliveryTime(h *history.History, m *history.Message) (at, latest time.Duration) {
+	at, _ = m.DeliveredAt()
+	latest = at + h.ClockError
 	if ackedAt, acked := firstSuccess(h, m); acked {
 		at = min(at, ackedAt)
 		latest = min(latest, ackedAt)
 	}
-	return at - m.FirstSent(), latest - m.FirstSent()
+	return at, latest
+}
+
+func honestEnds(h *history.History, ends history.Ends) bool {
+	return h.Honest(ends[0]) && h.Honest(ends[1])
 }
 
 func (l *liveness) Ruling(h *history.History) judge.Ruling {
-	applies := map[history.Ends]bool{}
-	for _, f := range h.Experiment.Flows {
-		applies[history.Ends{f.From, f.To}] = goodPathExists(h, f.From, f.To)
-	}
-	r := judge.Ruling{NotApplicable: judge.UnlessSomeFlow(h, func(ends history.Ends) bool { return applies[ends] },
-		"no flow has honest ends and a path of honest routers and working links throughout")}
-	misled := sync.OnceValue(func() []*history.Accusation {
+	l.misled = sync.OnceValue(func() []*history.Accusation {
 		sound := func(made *history.Accusation) bool { return !misledByHost(h, made) }
 		return slices.DeleteFunc(slices.Clone(h.Accusations), sound)
 	})
 	for _, m := range l.pending.List() {
-		if applies[history.EndsOf(m.ID.Stream)] {
-			l.judgeMessage(h, m, misled, &r)
+		if !honestEnds(h, history.EndsOf(m.ID.Stream)) {
+			continue
+		}
+		if m.Delivered() {
+			l.judgeDelivered(h, m)
+		} else {
+			l.judgeMissing(h, m)
 		}
 	}
-	for i, f := range h.Experiment.Flows {
-		if applies[history.Ends{f.From, f.To}] && !h.Flows[i].Ended {
-			judgeUnfinishedFlow(h, i, &r)
-		}
+	l.judgeRefusals(h)
+	l.summarise(h)
+	return l.ruling
+}
+
+func (l *liveness) judgeDelivered(h *history.History, m *history.Message) {
+	at, latest := deliveryTime(h, m)
+	if latest <= m.FirstSent()+h.Allowed(m) {
+		l.pass(h, m)
+		return
 	}
-	r.Held = l.summary(h, applies)
-	return r
+	debt := h.DeliveryDebt(m, latest)
+	life := h.SourceLife(m.ID.Stream)
+	switch {
+	case latest <= debt.Due, life.Crashed && life.End <= debt.Due:
+		l.pass(h, m)
+	case at-h.ClockError <= debt.Due:
+		l.ruling.Undecided.Add(messageFinding(h, m,
+			"it came so near its deadline that the hosts' clocks cannot tell which was first"))
+	default:
+		what := fmt.Sprintf("delivered after %v, with %v allowed",
+			units.Round(at-m.FirstSent()), units.Round(debt.Due-m.FirstSent()))
+		l.judgeOverdue(h, m, debt, what)
+	}
 }
 
-// goodPathExists counts only a path that is short enough for a packet to name.
-func goodPathExists(h *history.History, source, destination topologies.ID) bool {
-	path := h.Graph.BestPath(source, destination, func(step topologies.Neighbour) topologies.Penalty {
-		if h.Unreliable(step.Router) || !h.Working(step.Link) {
-			return topologies.Forbidden
-		}
-		return 1
-	})
-	return !h.Unreliable(source) && path != nil && path.Hops() <= router.MaxHops
+func (l *liveness) judgeMissing(h *history.History, m *history.Message) {
+	life := h.SourceLife(m.ID.Stream)
+	debt := h.DeliveryDebt(m, life.End)
+	switch {
+	case !debt.Owed(), life.Crashed && life.End <= debt.Due:
+	case life.End > debt.Due:
+		allowed := units.Round(debt.Due - m.FirstSent())
+		l.judgeOverdue(h, m, debt, fmt.Sprintf("not delivered intact in the %v allowed", allowed))
+	case life.End > debt.DueUnloaded:
+		l.ruling.Undecided.Add(messageFinding(h, m, "not delivered, but "+overloadExcuse(h)))
+	case h.CutShort:
+		l.ruling.Undecided.Add(messageFinding(h, m, "not delivered yet when the run ended"))
+	default:
+		l.ruling.Undecided.Add(messageFinding(h, m, "not delivered yet, but "+whyNoPath(debt, life.End)))
+	}
 }
 
-// judgeMessage is given the false accusations that the host's lateness caused.
-func (l *liveness) judgeMessage(
-	h *history.History, m *history.Message, misled func() []*history.Accusation, r *judge.Ruling,
-) {
-	allowed := h.Allowed(m)
-	deadline := m.FirstSent() + allowed
-	delivered := m.Delivered()
-	took, atMost := timeTaken(h, m)
+// whyNoPath says why a run that was not cut short ended before a deadline.
+func whyNoPath(debt history.Debt, end time.Duration) string {
+	if debt.From > end {
+		return fmt.Sprintf("the run could not go on until %v, when a path works again", units.Round(debt.From))
+	}
+	return "no path stayed clear of losses for long enough to owe that"
+}
+
+func (l *liveness) judgeOverdue(h *history.History, m *history.Message, debt history.Debt, what string) {
+	if l.hostIsToBlame(h, m, debt.Due) {
+		l.ruling.Undecided.Add(messageFinding(h, m, "it missed its deadline, but the host was too slow to keep Δ"))
+		return
+	}
+	finding := messageFinding(h, m, what+whyMissed(h, m, debt))
+	l.ruling.Violated.Add(finding.Because(judge.CauseOf(h, m.Attempts...)))
+}
+
+// hostIsToBlame reports whether the host delayed a message, or kept it off a link by causing a false accusation.
+func (l *liveness) hostIsToBlame(h *history.History, m *history.Message, deadline time.Duration) bool {
 	keptItOffALink := func(made *history.Accusation) bool {
 		return made.By == m.ID.Source && made.At >= h.MarkHorizon(m, m.FirstSent()) && made.At <= deadline
 	}
+	return h.HostDelayed(m, deadline) || slices.ContainsFunc(l.misled(), keptItOffALink)
+}
+
+func overloadExcuse(h *history.History) string {
+	return describeOverload(h) + " was overloaded"
+}
+
+func describeOverload(h *history.History) string {
+	worst := h.Overloads[0]
+	return "the link " + h.DescribeEnds(history.Ends{worst.From, worst.To})
+}
+
+// whyMissed returns a hint on a violation, or "".
+func whyMissed(h *history.History, m *history.Message, debt history.Debt) string {
 	switch {
-	case delivered && atMost <= allowed:
-		l.pass(m, took)
-	case !delivered && h.SourceLife(m.ID.Stream).End <= deadline:
-		r.Undecided.Add(messageFinding(h, m, "not delivered yet when the run ended"))
-	case delivered && took-h.ClockError <= allowed:
-		r.Undecided.Add(messageFinding(h, m,
-			"it came so near its deadline that the hosts' clocks cannot tell which was first"))
-	case h.HostDelayed(m, deadline), slices.ContainsFunc(misled(), keptItOffALink):
-		r.Undecided.Add(messageFinding(h, m, "it missed its deadline, but the host was too slow to keep Δ"))
-	default:
-		what := fmt.Sprintf("not delivered intact in the %v allowed", units.Round(allowed))
-		if delivered {
-			what = fmt.Sprintf("delivered after %v, with %v allowed", units.Round(took), units.Round(allowed))
-		}
-		r.Violated.Add(messageFinding(h, m, what).Because(judge.CauseOf(h, m.Attempts...)))
+	case m.Delivered(), len(m.Attempts) == 0:
+		return ""
+	case h.ReachedIntact(m):
+		return ", though it reached its destination"
+	case h.OverloadIsOwnFault():
+		return ", as the protocol's own traffic overloaded " + describeOverload(h)
+	case m.Acked:
+		return ", though its source took it for acknowledged"
 	}
+	last := m.Attempts[len(m.Attempts)-1]
+	if h.CanRetry() && h.Deadline(last)+h.Deadline(last)-last.Sent < debt.Due {
+		return ", and its source stopped trying"
+	}
+	return ""
 }
 
-// judgeUnfinishedFlow keeps a source from passing by accepting nothing that it cannot deliver.
-func judgeUnfinishedFlow(h *history.History, index int, r *judge.Ruling) {
-	f := h.Experiment.Flows[index]
-	finding := func(what string) judge.Finding {
-		text := fmt.Sprintf("flow %d %s: %s after %d of its %d messages",
-			index+1, h.DescribeEnds(history.Ends{f.From, f.To}), what, h.Flows[index].Accepted, f.Messages)
-		return judge.AboutStream(h, router.Stream{Source: f.From, Destination: f.To}, []topologies.ID{f.From}, text)
-	}
-	inFlight := func(m *history.Message) bool {
-		return m.ID.Source == f.From && !m.Acked && (h.Acknowledges() || !m.Delivered())
-	}
-	if h.CutShort || slices.ContainsFunc(h.Accepted, inFlight) {
-		r.Undecided.Add(finding("the run ended"))
-	} else {
-		r.Violated.Add(finding("with nothing in flight, the source accepted no more").Because(judge.NoFault))
-	}
-}
-
-func (l *liveness) summary(h *history.History, applies map[history.Ends]bool) string {
+// summarise counts a message that was delivered as judged, since it reached its destination intact.
+func (l *liveness) summarise(h *history.History) {
 	var all punctuality
 	for ends, p := range l.punctual {
-		if applies[ends] {
+		if honestEnds(h, ends) {
 			all.add(*p)
 		}
 	}
-	var allowed time.Duration
-	if all.slowest != nil {
-		allowed = h.Allowed(all.slowest)
+	if all.count == 0 {
+		l.ruling.NotApplicable = "no message was owed: the ends or the paths between them were faulty"
+		return
 	}
-	return fmt.Sprintf("every message delivered (%d); the slowest took %v of the %v allowed",
-		all.count, units.Round(all.took), units.Round(allowed))
+	l.ruling.Excused = l.excused(h)
+	l.ruling.Held = fmt.Sprintf("every message delivered (%d)", all.count)
+	if l.ruling.Excused > 0 {
+		l.ruling.Held = fmt.Sprintf("every message that was owed delivered (%d; %d more were not owed)",
+			all.count, l.ruling.Excused)
+	}
+	if allowed := h.Allowed(all.slowest); all.took <= allowed {
+		l.ruling.Held += fmt.Sprintf("; the slowest took %v of the %v allowed", units.Round(all.took), units.Round(allowed))
+	} else {
+		l.ruling.Held += fmt.Sprintf("; the slowest took %v, as faults extended its bound of %v",
+			units.Round(all.took), units.Round(allowed))
+	}
+}
+
+// excused counts the messages that were not owed, given that no finding is against any.
+func (l *liveness) excused(h *history.History) (count int) {
+	for i, f := range h.Experiment.Flows {
+		// A flow that ended early with its source up was told to.
+		if state := h.Flows[i]; !state.Ended || h.Unreliable(f.From) {
+			count += max(0, f.Messages-state.Accepted)
+		}
+		if !honestEnds(h, history.Ends{f.From, f.To}) {
+			count += h.Flows[i].Accepted
+		}
+	}
+	for _, m := range l.pending.List() {
+		if h.Outbound(m) && honestEnds(h, history.EndsOf(m.ID.Stream)) {
+			count++
+		}
+	}
+	return count
 }
 
 func messageFinding(h *history.History, m *history.Message, what string) judge.Finding {

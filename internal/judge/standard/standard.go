@@ -19,7 +19,7 @@ func New(p experiment.Property) judge.Judge {
 	case experiment.Detection:
 		return &detection{}
 	case experiment.Accuracy:
-		return &accuracy{made: map[topologies.ID]*accuserCounts{}}
+		return &accuracy{made: map[topologies.ID]*accuserCounts{}, premature: map[*history.Accusation]int{}}
 	}
 	return nil
 }

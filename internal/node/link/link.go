@@ -7,11 +7,10 @@ import (
 	"math/rand/v2"
 	"time"
 
+	"byzlab/internal/spec/experiment"
 	"byzlab/internal/spec/trace"
 	"byzlab/topologies"
 )
-
-const defaultQueue = 1000
 
 // A Shaper is one direction of a link: a drop-tail queue, a transmitter of a
 // fixed rate, and a wire with loss, delay and jitter.
@@ -34,7 +33,7 @@ func (s *Shaper) Carry(way topologies.Way, now time.Duration, bytes int) (arriva
 		for len(s.departures) > 0 && s.departures[0] <= now {
 			s.departures = s.departures[1:]
 		}
-		if len(s.departures) > cmp.Or(way.Queue, defaultQueue) {
+		if len(s.departures) > cmp.Or(way.Queue, experiment.DefaultQueue) {
 			return 0, trace.Overload
 		}
 		if len(s.departures) > 0 {

@@ -4,16 +4,20 @@ import (
 	"cmp"
 	"fmt"
 
+	"byzlab/internal/base/input"
+	"byzlab/internal/base/units"
 	"byzlab/internal/judge/check"
 	"byzlab/internal/spec/experiment"
 )
 
-// An Outcome compares a result with what its experiment expected. The run passes if both lists are empty.
+// An Outcome compares a result with what its experiment expected. The run passes if the first two lists are empty.
 type Outcome struct {
 	// Unexpected lists the verdicts that are not as expected.
 	Unexpected []string
 	// Doubts lists why the run shows less than it was meant to.
 	Doubts []string
+	// Limits lists what was not tested, though the run may pass.
+	Limits []string
 }
 
 // Complaint says how a verdict differs from the one wanted, or returns "". An inconclusive verdict gets no complaint,
@@ -43,6 +47,7 @@ func Compare(x *experiment.Experiment, r *check.Result) Outcome {
 		o.Doubts = []string{r.Gap}
 		return o
 	}
+	o.Limits = limits(x, r)
 	o.Doubts = append(o.Doubts, r.Errors...)
 	for i, f := range r.Faults {
 		if f.Fired == 0 && !x.Faults[i].Optional {
@@ -51,4 +56,24 @@ func Compare(x *experiment.Experiment, r *check.Result) Outcome {
 		}
 	}
 	return o
+}
+
+func limits(x *experiment.Experiment, r *check.Result) (all []string) {
+	var unjudged []string
+	for _, p := range x.Protocol.Claimed() {
+		if r.Verdicts[p] == experiment.NotApplicable {
+			unjudged = append(unjudged, string(p))
+		} else if excused := r.Evidence[p].Excused; excused > 0 {
+			all = append(all, fmt.Sprintf("%s did not apply to %s", p, units.Counted(excused, "message")))
+		}
+	}
+	if len(unjudged) == 1 {
+		all = append(all, unjudged[0]+" did not apply, so it was not judged")
+	} else if len(unjudged) > 1 {
+		all = append(all, input.Join(unjudged)+" did not apply, so they were not judged")
+	}
+	if r.Delivered == 0 {
+		all = append(all, "nothing arrived")
+	}
+	return all
 }

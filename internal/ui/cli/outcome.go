@@ -21,7 +21,7 @@ func (a *app) setExitCode(outcome run.Outcome) {
 		a.code = undecided
 	}
 	if a.json {
-		a.note(slices.Concat(outcome.Unexpected, outcome.Doubts)...)
+		a.note(slices.Concat(outcome.Unexpected, outcome.Doubts, outcome.Limits)...)
 	}
 }
 
@@ -50,11 +50,14 @@ func printOutcome(w io.Writer, o run.Outcome) {
 	if len(reasons) > linesPerList {
 		reasons = append(reasons[:linesPerList], fmt.Sprintf("and %d more", len(reasons)-linesPerList))
 	}
+	reasons = append(reasons, o.Limits...)
 	switch {
 	case len(o.Unexpected) > 0:
 		fmt.Fprintln(w, "FAIL:", strings.Join(reasons, "; "))
 	case len(o.Doubts) > 0:
 		fmt.Fprintln(w, "UNDECIDED:", strings.Join(reasons, "; "))
+	case len(o.Limits) > 0:
+		fmt.Fprintln(w, "PASS: every verdict is as expected, but", strings.Join(reasons, "; "))
 	default:
 		fmt.Fprintln(w, "PASS: every verdict is as expected")
 	}

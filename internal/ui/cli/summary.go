@@ -48,6 +48,7 @@ func (s summary) print(out io.Writer) error {
 	}
 	printList(w, "messages", []string{s.messages()})
 	printList(w, "drops", s.drops())
+	printList(w, "overload", s.overloads())
 	s.times(w)
 	s.figures(w)
 	fmt.Fprintf(w, "  took\t%.1fs up, %.1fs running, %.1fs down\n", r.Seconds.Up, r.Seconds.Run, r.Seconds.Down)
@@ -154,6 +155,13 @@ func (s summary) drops() []string {
 		return nil
 	}
 	return []string{input.Join(counts)}
+}
+
+func (s summary) overloads() (lines []string) {
+	for _, o := range s.result.Overloads {
+		lines = append(lines, o.String())
+	}
+	return lines
 }
 
 func (s summary) times(w io.Writer) {

@@ -1,0 +1,139 @@
+package history
+
+import (
+	"time"
+
+	"byzlab/internal/spec/experiment"
+	"byzlab/internal/spec/trace"
+	"byzlab/router"
+	"byzlab/topologies"
+)
+
+// An obstacle is a kind of trouble that keeps an honest path from working for a time. The most serious is first.
+type obstacle uint8
+
+const (
+	outage     obstacle = iota // a router is down, or a link lets nothing through, whether or not a packet shows it
+	loss                       // a link dropped a packet, or held it past Δ
+	congestion                 // a link did that because of its queue
+)
+
+// These stand in the place of a source, for losses that bear on every source.
+const (
+	anyData topologies.ID = -1 - iota
+	anyControl
+)
+
+// An obstacleMap says when each link was in trouble.
+type obstacleMap struct {
+	// outages follow from the experiment.
+	outages map[topologies.LinkID]timeline
+	hits    map[hitKey]timeline
+}
+
+type hitKey struct {
+	link   topologies.LinkID
+	kind   obstacle
+	source topologies.ID
+}
+
+// planOutages starts anew, since a change to a lab can end a fault sooner.
+func (h *History) planOutages() {
+	outages := map[topologies.LinkID]timeline{}
+	useless := func(w topologies.Way) bool { return w.Loss == 1 || w.Delay > h.Header.Delta }
+	for i, l := range h.Graph.Links() {
+		if id := topologies.LinkID(i); useless(l.Way) || useless(l.From(l.B)) {
+			h.faults.breakLink(id)
+			outages[id] = timeline{{0, Never}}
+		}
+	}
+	for _, f := range h.Experiment.Faults {
+		stops := f.Kind == experiment.Cut || f.Kind == experiment.Loss || (f.Kind == experiment.Reshape && useless(f.Way))
+		if !stops || f.Probability < 1 {
+			continue
+		}
+		during := span{f.At, Never}
+		if f.For > 0 {
+			during.until = f.At + f.For
+		}
+		id, _ := h.Graph.LinkBetween(f.Routers[0], f.Routers[1])
+		outages[id] = outages[id].with(during, 0)
+	}
+	h.obstacles.outages = outages
+}
+
+func (h *History) noteObstacle(link topologies.LinkID, kind obstacle, e *trace.Event) {
+	if !h.Protocol().Claims.Liveness {
+		return
+	}
+	key := hitKey{link, kind, e.Attempt.Source}
+	switch {
+	case e.Packet == router.Control:
+		key.source = anyControl
+	case e.Packet == 0: // no protocol could have used it
+		return
+	case !h.Protocol().Exact:
+		key.source = anyData
+	}
+	// No bound is as short as Δ, so joining losses that close hides no clear spell.
+	h.obstacles.hits[key] = h.obstacles.hits[key].with(span{e.Due(), e.Time}, h.Header.Delta)
+}
+
+// A spell asks when some path of honest routers is next free of obstacles for a length of time.
+type spell struct {
+	ends         Ends
+	from, length time.Duration
+	// least is the least serious obstacle that counts.
+	least obstacle
+	// limit ends the search: any later answer is only the earliest that is still possible.
+	limit time.Duration
+}
+
+// clearFrom answers a spell, or returns Never.
+func (h *History) clearFrom(s spell) time.Duration {
+	if !h.Honest(s.ends[0]) {
+		return Never
+	}
+	for s.from <= s.limit && s.from < Never {
+		next := Never
+		path := h.Graph.BestPath(s.ends[0], s.ends[1], func(step topologies.Neighbour) topologies.Penalty {
+			if at := h.stepClearFrom(step, s); at > s.from {
+				next = min(next, at)
+				return topologies.Forbidden
+			}
+			return 1
+		})
+		// A longer path is one that no packet could name.
+		if path != nil && path.Hops() <= router.MaxHops {
+			break
+		}
+		s.from = next
+	}
+	return s.from
+}
+
+// stepClearFrom returns s.from if a link and its far router are clear then. Otherwise it returns a later time, before
+// which they are not.
+func (h *History) stepClearFrom(step topologies.Neighbour, s spell) time.Duration {
+	if !h.Honest(step.Router) {
+		return Never
+	}
+	if h.Working(step.Link) && !h.Unreliable(step.Router) {
+		return s.from
+	}
+	// The source hears of a failure only when its timer is due, and may then still blame the link.
+	noticing := h.longestTimer(s.ends[0]) + h.ClockError
+	relearning := noticing + h.learningTime()
+	at := s.from
+	avoid := func(t timeline, aftermath time.Duration) {
+		at = t.nextGap(at, s.length+h.ClockError, aftermath, s.limit)
+	}
+	avoid(h.downtime(step.Router), relearning)
+	avoid(h.obstacles.outages[step.Link], relearning)
+	for kind := loss; kind <= s.least; kind++ {
+		avoid(h.obstacles.hits[hitKey{step.Link, kind, s.ends[0]}], noticing)
+		avoid(h.obstacles.hits[hitKey{step.Link, kind, anyData}], noticing)
+		avoid(h.obstacles.hits[hitKey{step.Link, kind, anyControl}], relearning)
+	}
+	return at
+}

@@ -1,0 +1,192 @@
+package history
+
+import (
+	"cmp"
+	"maps"
+	"slices"
+	"time"
+
+	"byzlab/internal/spec/experiment"
+	"byzlab/internal/spec/trace"
+	"byzlab/router"
+	"byzlab/topologies"
+)
+
+// An Overload is one way over a link that was offered more than it could carry.
+type Overload struct {
+	From, To topologies.ID
+	// Its queue dropped some packets, and held others past Δ.
+	Dropped, Late int
+	// Offered and Available are in bits a second. They are of the busy period in which the most packets failed.
+	Offered, Available float64
+	// Needed is the highest rate without the protocol's excess traffic at which it was overloaded, or 0.
+	Needed float64
+}
+
+// queueWatch follows the queues of the links that have a rate.
+type queueWatch struct {
+	// wanted is false if no link has a rate.
+	wanted bool
+	queues map[Ends]*queue
+	// excuse says that congestion excuses the protocol. Close takes that back if the protocol's own traffic caused it.
+	excuse bool
+}
+
+// A queue is one way over a link. Its events all come from one router, so they are in order.
+type queue struct {
+	way topologies.Way
+	// latest is the packet last sent. The events that follow its Send say what became of it.
+	latest    offer
+	freeAt    time.Duration
+	current   busyPeriod
+	overloads []busyPeriod
+}
+
+// An offer is a packet that was sent over a link. Its bytes are 0 if it never joined the queue.
+type offer struct {
+	at            time.Duration
+	bytes         int
+	kind          router.PacketKind
+	attempt       *Attempt
+	way           *topologies.Way
+	dropped, late bool
+}
+
+// A busyPeriod lasts until its queue is empty.
+type busyPeriod struct {
+	began time.Duration
+	bytes int
+	// offers are kept only for a protocol that claims liveness.
+	offers []offer
+	Overload
+}
+
+func sendingTime(bytes int, way *topologies.Way) time.Duration {
+	return time.Duration(float64(8*bytes) / way.Rate * float64(time.Second))
+}
+
+// rateBefore is the rate of some bytes that came between a time and this packet. A burst has no length of its own, so
+// it gets that of one packet.
+func (o offer) rateBefore(bytes int, since time.Duration) float64 {
+	length := max(o.at-since, 1)
+	if o.at == since {
+		length = max(length, sendingTime(o.bytes, o.way))
+	}
+	return float64(8*bytes) / length.Seconds()
+}
+
+func (w *queueWatch) extend(x *experiment.Experiment) {
+	limited := func(l topologies.Link) bool { return l.Rate > 0 || l.From(l.B).Rate > 0 }
+	limits := func(f experiment.Fault) bool { return f.Way.Rate > 0 }
+	w.wanted = slices.ContainsFunc(x.Graph.Links(), limited) || slices.ContainsFunc(x.Faults, limits)
+}
+
+func (h *History) observeQueue(e *trace.Event) {
+	if e.Kind != trace.Send && e.Kind != trace.Reshape {
+		return
+	}
+	q := h.queues.queues[Ends{e.Router, e.Peer}]
+	if q == nil {
+		link, linked := h.Graph.LinkBetween(e.Router, e.Peer)
+		if !linked {
+			return
+		}
+		q = &queue{way: h.Graph.Links()[link].From(e.Router)}
+		h.queues.queues[Ends{e.Router, e.Peer}] = q
+	}
+	if e.Kind == trace.Reshape {
+		q.latest.way = &h.Experiment.Faults[e.Fault-1].Way
+		return
+	}
+	keep := h.Protocol().Claims.Liveness
+	q.admit(keep)
+	q.latest = offer{at: e.Time, bytes: e.Bytes, kind: e.Packet, way: &q.way}
+	if keep && e.Attempt.Epoch != 0 {
+		q.latest.attempt = h.attempts.get(e.Attempt)
+	}
+}
+
+// failed takes a link's failure on the packet just sent, and reports whether the queue was the cause.
+func (w *queueWatch) failed(e *trace.Event) bool {
+	q := w.queues[Ends{e.Router, e.Peer}]
+	if q == nil {
+		return false
+	}
+	switch {
+	case e.Reason == trace.Injected:
+		q.latest.bytes = 0
+	case e.Reason == trace.Overload:
+		q.latest.dropped = true
+	case e.Kind == trace.LinkLate:
+		q.latest.late = q.freeAt > e.Time
+	}
+	congested := q.latest.dropped || q.latest.late
+	w.excuse = w.excuse || congested
+	return congested
+}
+
+// admit adds the latest packet to the busy period.
+func (q *queue) admit(keep bool) {
+	o := q.latest
+	if o.bytes == 0 || o.way.Rate == 0 {
+		return
+	}
+	if o.at >= q.freeAt {
+		q.endPeriod()
+		q.current.began = o.at
+	}
+	p := &q.current
+	if o.dropped {
+		p.Dropped++
+	} else {
+		q.freeAt = max(q.freeAt, o.at) + sendingTime(o.bytes, o.way)
+	}
+	if o.late {
+		p.Late++
+	}
+	if o.dropped || o.late {
+		p.Offered = o.rateBefore(p.bytes, p.began)
+		p.Available = o.way.Rate
+	}
+	p.bytes += o.bytes
+	if keep {
+		p.offers = append(p.offers, o)
+	}
+}
+
+func (q *queue) endPeriod() {
+	spare := q.current.offers[:0]
+	if q.current.Dropped+q.current.Late > 0 {
+		q.overloads = append(q.overloads, q.current)
+		spare = nil
+	}
+	q.current = busyPeriod{offers: spare}
+}
+
+// closeQueues lists the overloads, and decides whether they excuse the protocol.
+func (h *History) closeQueues() {
+	h.queues.excuse = false
+	for _, ends := range slices.SortedFunc(maps.Keys(h.queues.queues), CompareEnds) {
+		q := h.queues.queues[ends]
+		q.admit(h.Protocol().Claims.Liveness)
+		q.endPeriod()
+		if len(q.overloads) == 0 {
+			continue
+		}
+		worst := slices.MaxFunc(q.overloads, func(a, b busyPeriod) int {
+			return cmp.Or(a.Dropped-b.Dropped, a.Late-b.Late)
+		})
+		sum := Overload{From: ends[0], To: ends[1], Offered: worst.Offered, Available: worst.Available}
+		for _, p := range q.overloads {
+			sum.Dropped += p.Dropped
+			sum.Late += p.Late
+			sum.Needed = max(sum.Needed, h.neededRate(ends[0], p.offers))
+		}
+		h.queues.excuse = h.queues.excuse || sum.Needed > 0
+		// A datagram has no deadline to miss.
+		if sum.Dropped > 0 || !h.Protocol().Datagram() {
+			h.Overloads = append(h.Overloads, sum)
+		}
+	}
+	slices.SortStableFunc(h.Overloads, func(a, b Overload) int { return cmp.Or(b.Dropped-a.Dropped, b.Late-a.Late) })
+}
