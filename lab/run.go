@@ -53,6 +53,9 @@ const (
 	Accuracy  = Property(experiment.Accuracy)
 )
 
+// Requirements is the property that the experiment's require is met. Only an experiment with that key has it.
+const Requirements = Property(experiment.Requirements)
+
 // A Verdict says whether a property held.
 type Verdict string
 

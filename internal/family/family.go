@@ -74,6 +74,9 @@ func Define(d router.Definition) Protocol {
 	for _, property := range d.Properties {
 		p.Promise(experiment.Promise{Property: experiment.Property(property.Name), Meaning: property.Meaning})
 	}
+	for _, metric := range d.Metrics {
+		p.Profile.Metrics = append(p.Profile.Metrics, experiment.Metric{Name: metric.Name})
+	}
 	for _, kind := range d.Attacks {
 		p.add(Attack{
 			Attack: experiment.Attack{

@@ -183,7 +183,7 @@ func validateProperties(d router.Definition) error {
 func validateMetrics(d router.Definition) error {
 	metrics := names{what: "metric", valid: keyName, rule: keyRule}
 	for _, m := range d.Metrics {
-		if check.IsStandardMetric(m.Name) {
+		if check.IsReservedMetric(m.Name) {
 			metrics.taken = append(metrics.taken, m.Name)
 		}
 		if err := metrics.take(m.Name); err != nil {

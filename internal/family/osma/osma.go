@@ -65,6 +65,7 @@ func protocol(d router.Definition) family.Protocol {
 	profile.Defaults.Paths.K = usualPaths
 	profile.Defaults.Market = router.Market{Reserve: usualReserve, Offer: usualOffer()}
 	profile.Settings = settings
+	profile.Metrics = metrics()
 	profile.Events = eventShapes()
 	profile.Feasible = feasible
 	profile.AfterFlows = func(x *experiment.Experiment, given func(string) bool) {
@@ -79,7 +80,7 @@ func protocol(d router.Definition) family.Protocol {
 
 func judges(ledger *osmajudge.Ledger) judge.Kit {
 	return judge.Kit{
-		Others: []judge.Observer{ledger},
+		Others: []judge.Observer{ledger, gainMeter{}},
 		Judges: map[experiment.Property]judge.Judge{
 			osmajudge.Optimality.Property:   osmajudge.NewOptimality(ledger),
 			osmajudge.Rationality.Property:  osmajudge.NewRationality(ledger),

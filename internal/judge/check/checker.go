@@ -21,6 +21,7 @@ type Checker struct {
 	observers []judge.Observer
 	progress  progress
 	tally     tally
+	demand    demandLog
 }
 
 // New returns a checker for a run of x. own makes the protocol's own judges and meters, and may be nil.
@@ -31,6 +32,7 @@ func New(x *experiment.Experiment, header trace.Header, own judge.Maker) *Checke
 		kit = own(h)
 	}
 	c := &Checker{history: h, judges: map[experiment.Property]judge.Judge{}, observers: kit.Others, tally: newTally()}
+	c.demand = newDemandLog()
 	for _, p := range x.Protocol.Claimed() {
 		j := standard.New(p)
 		if j == nil {
@@ -78,6 +80,7 @@ func (c *Checker) extend(x *experiment.Experiment) {
 func (c *Checker) Observe(e *trace.Event) {
 	c.history.Observe(e)
 	c.tally.count(e)
+	c.demand.observe(e)
 	c.progress.observe(e)
 	for _, o := range c.observers {
 		o.Observe(c.history, e)
@@ -100,6 +103,11 @@ func (c *Checker) Result(footer trace.Footer, gap *trace.Gap) Result {
 		}
 	}
 	c.addFigures(&r)
+	demands := c.demands()
+	for i, d := range demands {
+		r.Flows[i].Outage = seconds(d.outage(c.demand.end))
+	}
+	c.judgeRequirements(&r, demands, gap)
 	return r
 }
 

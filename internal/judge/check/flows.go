@@ -15,9 +15,11 @@ type FlowResult struct {
 	Accepted  int    `json:"accepted"`
 	Delivered int    `json:"delivered"`
 	// Throughput is in bits a second, from the flow's start to its last delivery. A transfer counts each segment once.
-	Throughput float64   `json:"throughput"`
-	RoundTrip  *Spread   `json:"round_trip,omitempty"`
-	Transfer   *Transfer `json:"transfer,omitempty"`
+	Throughput float64 `json:"throughput"`
+	// Outage is the longest time for which a message was due and none arrived.
+	Outage    Seconds   `json:"outage"`
+	RoundTrip *Spread   `json:"round_trip,omitempty"`
+	Transfer  *Transfer `json:"transfer,omitempty"`
 }
 
 // A Transfer is how a reliable transfer went.

@@ -25,6 +25,8 @@ type Script struct {
 	Faults   []Fault
 	// Duration cuts the run short. 0 lets it run until every message is settled.
 	Duration time.Duration
+	// Require has the bars that the experiment sets for its metrics.
+	Require []Requirement
 	// Expect holds the verdicts that are to be other than held or not applicable.
 	Expect map[Property]Verdict
 }

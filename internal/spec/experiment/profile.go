@@ -33,6 +33,8 @@ type Profile struct {
 	Options []router.Option
 	// Promises are its own properties.
 	Promises []Promise
+	// Metrics are its own metrics.
+	Metrics []Metric
 	// Attacks are the kinds of fault that it can meet beside the standard ones.
 	Attacks []Attack
 	// Events are the kinds of event that it adds to the trace.
@@ -178,6 +180,9 @@ func (ps Profiles) Meaning(p Property) string {
 		if promise.Property == p {
 			return promise.Meaning
 		}
+	}
+	if p == Requirements {
+		return RequirementsMeaning
 	}
 	return ""
 }

@@ -45,6 +45,9 @@ func ClaimFlags(c *router.Claims) map[Property]*bool {
 // Properties lists what a run has a verdict on or an expectation of, in the order in which they are reported.
 func (s *Script) Properties() []Property {
 	all := s.Protocol.Properties()
+	if s.Require != nil {
+		all = append(all, Requirements)
+	}
 	for _, p := range slices.Sorted(maps.Keys(s.Expect)) {
 		if !slices.Contains(all, p) {
 			all = append(all, p)

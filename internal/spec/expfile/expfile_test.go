@@ -263,5 +263,5 @@ flows:
   to: r8
 faults:
 - {kind: tamper, router: {relay: 1}, part: path}`
-	simtest.FuzzExperiments(f, everything, generated, simtest.WithProtocol("plain"))
+	simtest.FuzzExperiments(f, everything, everyRequirement, generated, simtest.WithProtocol("plain"))
 }

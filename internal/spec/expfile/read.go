@@ -100,7 +100,7 @@ func (r *reader) parse(path string, text []byte) (File, error) {
 func (r *reader) decode(root yamldoc.Node, offset uint64) (File, error) {
 	// A later version may have keys that this one does not know, so the version comes first.
 	yamldoc.Read(root.Get("version"), new(int), yamldoc.Version(version))
-	root.Keys("version", "seed", "topology", "protocol", "flows", "ip", "faults", "duration", "expect")
+	root.Keys("version", "seed", "topology", "protocol", "flows", "ip", "faults", "duration", "require", "expect")
 	r.Seed = 1
 	yamldoc.Read(root.Get("seed"), &r.Seed, yamldoc.Unsigned)
 	r.Seed += offset
@@ -120,6 +120,7 @@ func (r *reader) decode(root yamldoc.Node, offset uint64) (File, error) {
 		r.Faults = append(r.Faults, r.eventFault(r.events[i]))
 	}
 	r.expectations(root.Get("expect"))
+	r.requirements(root)
 	if root.Err() == nil {
 		r.checkTiming(root.Get("topology"))
 		r.SettleDefaults(func(key string) bool { return root.Get("protocol").Get(key).Present() })
@@ -144,7 +145,7 @@ func (r *reader) flows(root yamldoc.Node) {
 
 // expectations takes the properties of any protocol, as a sweep may vary the protocol under one expect.
 func (r *reader) expectations(n yamldoc.Node) {
-	var known []string
+	known := []string{string(experiment.Requirements)}
 	for _, p := range slices.Concat(r.profiles.Properties(), r.Protocol.OwnClaims) {
 		if !slices.Contains(known, string(p)) {
 			known = append(known, string(p))

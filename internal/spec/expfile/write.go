@@ -35,6 +35,12 @@ func Format(e *experiment.Experiment) []byte {
 	if e.Duration > 0 {
 		fmt.Fprintf(&out, "duration: %v\n", e.Duration)
 	}
+	if len(e.Require) > 0 {
+		out.WriteString("require:\n")
+	}
+	for _, r := range e.Require {
+		fmt.Fprintf(&out, "  - %s\n", formatRequirement(r))
+	}
 	var expect setting.Fields
 	for _, p := range e.Properties() {
 		expect.AddIf(e.Expect[p] != "", string(p), string(e.Expect[p]))

@@ -161,12 +161,14 @@ func TestAStoredRunOfVersion1GetsItsStoredResult(t *testing.T) {
 	const dir = "testdata/run-v1"
 	got := decode[check.Result](t, call(t, "check", dir, "--json").expect(t, 0).stdout)
 	want := decode[check.Result](t, read(t, dir, "result.json"))
-	// The stored result has no means and no flow's round trip. A later release may add keys, but change none.
+	// The stored result has no means, and no flow's round trip or outage.
+	// A later release may add keys, but change none.
 	for _, s := range []*check.Spread{got.Latency, got.RoundTrip, got.Detection, got.Recovery} {
 		s.Mean = 0
 	}
 	for i := range got.Flows {
 		got.Flows[i].RoundTrip = nil
+		got.Flows[i].Outage = 0
 	}
 	if !reflect.DeepEqual(got, want) {
 		t.Errorf("got  %+v\nwant %+v", got, want)
@@ -179,6 +181,9 @@ func TestAStoredRunOfAUsersProtocolIsJudgedByItsClaims(t *testing.T) {
 	testkit.Must(t, os.CopyFS(dir, os.DirFS("testdata/own-run-v1")))
 	got := decode[check.Result](t, call(t, "check", dir, "--json").expect(t, 1).stdout)
 	want := decode[check.Result](t, read(t, dir, "result.json"))
+	for i := range got.Flows {
+		got.Flows[i].Outage = 0 // the stored result has no such key
+	}
 	if !reflect.DeepEqual(got, want) {
 		t.Errorf("got  %+v\nwant %+v", got, want)
 	}

@@ -27,7 +27,16 @@ type experimentFile struct {
 
 	Duration duration `json:"duration,omitempty" jsonschema:"Cuts the run short; what is undecided is inconclusive."`
 
+	Require []requirement `json:"require,omitempty" jsonschema:"Bars for metrics. They give the verdict requirements."`
+
 	Expect expectations `json:"expect,omitempty" jsonschema:"The verdicts that give exit code 0."`
+}
+
+type requirement struct {
+	Metric  metricName `json:"metric"`
+	AtLeast bound      `json:"at_least,omitempty" jsonschema:"In the metric's unit, like 99%, 200ms, 2Mbps or 3."`
+	AtMost  bound      `json:"at_most,omitempty" jsonschema:"In the metric's unit, like 99%, 200ms, 2Mbps or 3."`
+	Flow    int        `json:"flow,omitempty" jsonschema:"The only flow to measure, from 1."`
 }
 
 type linkQuality struct {

@@ -7,6 +7,7 @@ package schema
 
 import (
 	"reflect"
+	"slices"
 
 	"github.com/google/jsonschema-go/jsonschema"
 
@@ -33,6 +34,8 @@ type (
 	tamperedPart       struct{}
 	concealment        struct{}
 	expectations       struct{}
+	metricName         struct{}
+	bound              struct{}
 	link               struct{}
 	listedRouter       struct{}
 	protocol           struct{}
@@ -81,6 +84,20 @@ func variants(kind experiment.FaultKind) *jsonschema.Schema {
 	return shape.Enum(choices...)()
 }
 
+// metricNames allows the metrics of any protocol, and the names that a sweep gives to those of one flow.
+func metricNames(profiles experiment.Profiles) *jsonschema.Schema {
+	var names []string
+	for _, profile := range profiles {
+		p := profile.Protocol()
+		for _, m := range p.Metrics() {
+			names = append(names, m.Name)
+		}
+	}
+	slices.Sort(names)
+	ofFlow := &jsonschema.Schema{Type: "string", Pattern: `^flow_[0-9]+_round_trip_(mean|p50|p90|p99|max)$`}
+	return either(shape.Enum(slices.Compact(names)...)(), ofFlow)
+}
+
 func build(catalog *family.Catalog) *builder {
 	b := &builder{known: map[reflect.Type]*jsonschema.Schema{}}
 	b.defineValues(catalog.Profiles())
@@ -117,8 +134,12 @@ func (b *builder) defineExperiment(profiles experiment.Profiles) {
 	define[routerChoices](b, oneOrMore[routerChoice](b))
 	define[linkChoice](b, either(of[ends](b), of[linkPlace](b)))
 
+	define[metricName](b, metricNames(profiles))
+	define[bound](b, shape.Either(shape.Number, shape.Quantity)())
+
 	var verdicts []shape.Field
-	for _, promise := range profiles.Promises() {
+	required := experiment.Promise{Property: experiment.Requirements, Meaning: experiment.RequirementsMeaning}
+	for _, promise := range append(profiles.Promises(), required) {
 		verdicts = append(verdicts, shape.Field{
 			Key:   string(promise.Property),
 			Help:  promise.Meaning,

@@ -93,7 +93,8 @@ func TestTheSchemaRefusesWhatTheReaderRefuses(t *testing.T) {
 protocol: br1
 flows: [{from: a, to: b}]
 faults: [{kind: drop, router: a}]
-expect: {safety: held}`
+require: [{metric: outage_max, at_most: 5s, flow: 1}, {metric: liars_gain, at_least: -1}]
+expect: {safety: held, requirements: violated}`
 	testkit.Must(t, validate([]byte(good)))
 	for old, bad := range map[string]string{
 		"4ms":     "4",
@@ -103,6 +104,8 @@ expect: {safety: held}`
 		"router:": "routre:",
 		"safety":  "safely",
 		"[a, b]":  "[a]",
+		"_max":    "",
+		"at_most": "below",
 	} {
 		if validate([]byte(strings.Replace(good, old, bad, 1))) == nil {
 			t.Errorf("%q in place of %q is let through", bad, old)
