@@ -90,6 +90,20 @@ var _ = Describe("A lab that stays up", func() {
 		Expect(simtest.Accused(&again.Result)).To(Equal("a-b"))
 	})
 
+	It("is held to its requirements, for the messages that were due before it went down", func() {
+		lab := up(write(`
+topology: {links: [[s, d]]}
+protocol: ecmp
+flows: [{from: s, to: d, messages: 2, interval: 1h}]
+require:
+  - {metric: delivery_ratio, at_least: 100%}
+  - {metric: latency_max, at_most: 1ms}`), "process")
+		lab.do("send", "d", "s")
+		o := lab.down()
+		Expect(o.code).To(Equal(1))
+		Expect(o.Evidence["requirements"].Findings).To(ConsistOf(HaveField("Text", HavePrefix("latency_max is"))))
+	})
+
 	DescribeTable("goes down with a source that is down", func(downtime string) {
 		lab := up(write("topology: {links: ["+twoRelays+"]}\nprotocol: br2"), "process")
 		// The cuts delay a message from a to b. That keeps the lab up until after the shorter downtime has ended.

@@ -87,10 +87,24 @@ func (r reducer) reduce(e example, o observation, alike filter) (*counterexample
 		return nil, err
 	}
 	c := &counterexample{Experiment: file.Experiment, scenario: e.number, seed: file.Seed}
-	c.Expect = nil
-	if _, shows := r.find(c.Experiment, sim.Backend{}, o.equals); !shows {
+	// Requirements are set for one network and its traffic, and say nothing about a smaller experiment.
+	whole := c.Require != nil && o.property() == experiment.Requirements
+	if !whole {
+		c.Expect = nil
+		c.Require = nil
+	}
+	found, shows := r.find(c.Experiment, sim.Backend{}, o.equals)
+	if !shows {
 		c.finding = finding{o, "the simulator does not show it"}
 		c.where = RealOnly
+		return c, nil
+	}
+	if whole {
+		c.finding = found
+		c.where = SimOnly
+		if r.survivesNoise(c.Experiment, o.equals) {
+			c.where = Everywhere
+		}
 		return c, nil
 	}
 	c.Experiment = r.shrink(c.Experiment, o.equals)

@@ -104,6 +104,7 @@ func (r *runner) run(ctx context.Context, number int) error {
 	if r.Kind == Sweep && t.panicked == nil {
 		rec.metrics = asMetrics(t.AllMetrics())
 	}
+	r.markPoint(&rec)
 	return r.commit(rec, x)
 }
 

@@ -10,10 +10,12 @@ import (
 	"byzlab/internal/base/input"
 	"byzlab/internal/base/units"
 	"byzlab/internal/judge/check"
+	"byzlab/internal/spec/experiment"
 )
 
-// figures prints what only some protocols and workloads have.
+// figures prints what only some protocols and experiments have.
 func (s summary) figures(w io.Writer) {
+	printList(w, "outage", s.outage())
 	printList(w, "transfer", s.transfers())
 	printList(w, "exposure", s.exposure())
 	printList(w, "load", s.load())
@@ -22,6 +24,29 @@ func (s summary) figures(w io.Writer) {
 		printList(w, title, lines)
 	}
 	printList(w, "metrics", s.metrics())
+	printList(w, "required", s.unmet())
+}
+
+func (s summary) outage() []string {
+	longest, flow := s.result.LongestOutage()
+	if longest == 0 {
+		return nil
+	}
+	text := fmt.Sprintf("at most %v with a message due and none arriving", longest)
+	if len(s.result.Flows) > 1 {
+		text += fmt.Sprintf(", in flow %d", flow)
+	}
+	return []string{text}
+}
+
+// unmet lists the requirements that were not met, if the line of their verdict has no room for them all.
+func (s summary) unmet() (lines []string) {
+	if e := s.result.Evidence[experiment.Requirements]; e.Count > 1 && s.x.Require != nil {
+		for _, f := range e.Findings {
+			lines = append(lines, f.Text)
+		}
+	}
+	return lines
 }
 
 func (s summary) transfers() (lines []string) {

@@ -34,6 +34,11 @@ faults:
   # - {kind: take-turns, routers: {random: 2}}
   # - {kind: loss, link: {hop: 1}, probability: 5%%}
 
+# Bars of your own, on any metric. They give the verdict "requirements".
+# require:
+#   - {metric: delivery_ratio, at_least: 99%%}
+#   - {metric: outage_max, at_most: 5s, flow: 1}
+
 # The exit code is 0 if every verdict is held or not applicable, or is as expected here.
 # expect: {accuracy: violated}
 `

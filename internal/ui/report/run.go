@@ -36,6 +36,8 @@ const (
 type runPage struct {
 	Verdicts             []verdictRow
 	Facts                []fact
+	Flows                []flowRow
+	MoreFlows            int
 	Faults               []faultRow
 	MoreFaults           int
 	Network              *network
@@ -53,6 +55,11 @@ type verdictRow struct {
 
 type fact struct{ Value, Name string }
 
+type flowRow struct {
+	Text, Delivered, Throughput string
+	Outage                      check.Seconds
+}
+
 type faultRow struct {
 	Text  string
 	Fired int
@@ -67,6 +74,8 @@ func (r runReport) write(dir string) error {
 		Verdicts:   r.verdicts(),
 		Facts:      r.facts(),
 		Network:    r.network(mapHeight),
+		Flows:      r.flows(),
+		MoreFlows:  max(0, len(x.Flows)-maxRows),
 		MoreFaults: max(0, len(x.Faults)-maxRows),
 	}
 	for i, f := range x.Faults[:min(len(x.Faults), maxRows)] {
@@ -150,6 +159,23 @@ func (r runReport) verdicts() []verdictRow {
 		}
 	}
 	return append(rows, notApplicable...)
+}
+
+func (r runReport) flows() (rows []flowRow) {
+	for i, f := range r.Result.Flows[:min(len(r.Result.Flows), maxRows)] {
+		spec := r.Experiment.Flows[i]
+		row := flowRow{
+			Text:       fmt.Sprintf("%d: %s to %s", i+1, r.name(spec.From), r.name(spec.To)),
+			Delivered:  fmt.Sprintf("%d of %d", f.Delivered, f.Accepted),
+			Throughput: units.Megabits(f.Throughput),
+			Outage:     f.Outage,
+		}
+		if spec.IP {
+			row.Throughput = "–" // the trace lacks the packets' sizes
+		}
+		rows = append(rows, row)
+	}
+	return rows
 }
 
 func (r runReport) facts() []fact {

@@ -70,6 +70,7 @@ func Parse(path string, text []byte, catalog *family.Catalog, o Overrides) (File
 	r.Shard = campaign.Whole()
 	yamldoc.Read(root.Get("version"), new(int), yamldoc.Version(version))
 	r.Kind = kindOf(root)
+	refuseRequire(root.Get("require"), r.Kind)
 	root.Keys(append([]string{"version", "seed", "time"}, keysOf[r.Kind]...)...)
 	yamldoc.Read(root.Get("seed"), &r.Seed, yamldoc.Unsigned)
 	yamldoc.Read(root.Get("time"), &r.Time, setting.PositiveDuration)
@@ -109,6 +110,18 @@ func kindOf(root yamldoc.Node) campaign.Kind {
 		return campaign.Exhaustive
 	}
 	return campaign.Search
+}
+
+// refuseRequire says where the key belongs, which is more help than calling it unknown.
+func refuseRequire(n yamldoc.Node, kind campaign.Kind) {
+	switch {
+	case !n.Present():
+	case kind == campaign.Sweep:
+		n.Failf("require is a key of an experiment; move it into the sweep's experiment")
+	default:
+		n.Failf("this campaign makes up its own networks and faults, so no bar fits all its scenarios; " +
+			"put require in an experiment, and sweep that")
+	}
 }
 
 // hashDocument adds the campaign's own keys to the digest. It leaves out the seed and the budgets, which flags can

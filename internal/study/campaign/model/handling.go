@@ -29,6 +29,9 @@ func decodeHandling(n yamldoc.Node, catalog *family.Catalog, offset uint64) hand
 	}
 	// The document keeps the error.
 	file, _ := expfile.Decode(n.Get("experiment"), catalog, offset)
+	if require := n.Get("experiment").Get("require"); require.Present() {
+		require.Failf("a model has no verdicts, so nothing would check this; remove it, or sweep the experiment itself")
+	}
 	return handling{file.Experiment, catalog}
 }
 
