@@ -16,7 +16,12 @@ func variant(name, old, replacement string) outcome {
 	text, err := os.ReadFile(example(name))
 	Expect(err).NotTo(HaveOccurred())
 	Expect(string(text)).To(ContainSubstring(old))
-	o := run(write(strings.Replace(string(text), old, replacement, 1)), "docker")
+	changed := strings.Replace(string(text), old, replacement, 1)
+	if strings.HasPrefix(old, "name: ") {
+		// The requirements, which come last, are for the example's own protocol. A baseline is meant to fall short.
+		changed, _, _ = strings.Cut(changed, "\nrequire:")
+	}
+	o := run(write(changed), "docker")
 	Expect(o.code).To(BeZero())
 	return o
 }

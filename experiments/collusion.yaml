@@ -23,3 +23,6 @@ flows:
   - {from: source, to: destination}
 faults:
   - {kind: cover, routers: [b, d]}
+require:
+  - {metric: delivery_ratio, at_least: 100%}
+  - {metric: accusations, at_least: 1}

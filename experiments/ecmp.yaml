@@ -5,3 +5,6 @@ topology:
 protocol: ecmp
 flows:
   - {from: r0, to: r5}
+require:
+  - {metric: delivery_ratio, at_least: 99%}
+  - {metric: worst_share_1, at_most: 90%} # the busiest link should carry 75%

@@ -8,3 +8,7 @@ flows:
   - {from: r0, to: r1, messages: 40, interval: 50ms}
 faults:
   - {kind: evade, router: {relay: 2}}
+require:
+  - {metric: delivery_ratio, at_least: 100%}
+  - {metric: accusations, at_most: 0}
+  - {metric: undetected_failures, at_least: 1, at_most: 25}

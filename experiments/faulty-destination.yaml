@@ -8,4 +8,6 @@ flows:
   - {from: r0, to: r4, messages: 10}
 faults:
   - {kind: bad-ack, router: r4}
+require:
+  - {metric: delivery_ratio, at_least: 100%} # the messages arrive; only their ACKs are spoilt
 expect: {accuracy: violated}

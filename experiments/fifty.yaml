@@ -12,3 +12,6 @@ faults:
   - {kind: delay, router: {relay: 2}, flow: 1}
   - {kind: frame, router: {relay: 3}, flow: 2}
   - {kind: take-turns, routers: {random: 2}, flow: 3}
+require:
+  - {metric: delivery_ratio, at_least: 100%}
+  - {metric: accusations, at_least: 3} # one or more for each fault

@@ -8,3 +8,7 @@ flows:
   - {from: r0, to: r1}
 faults:
   - {kind: frame, router: {relay: 1}}
+require:
+  - {metric: delivery_ratio, at_least: 100%}
+  - {metric: accusations, at_least: 1, at_most: 1}
+  - {metric: failed_attempts, at_most: 50} # all 100 would fail if the source kept its path

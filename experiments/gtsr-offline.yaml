@@ -1,5 +1,6 @@
 # Three independent paths join 7 to 9, so at ε = 0 a tap on any one link sees a
-# third of the packets at most. Raise epsilon to 100 and it sees them all.
+# third of the packets at most. Raise epsilon to 100 and it sees them all,
+# which fails the last requirement.
 # The network is a reconstruction from the paper's text, not its figure.
 version: 1
 topology:
@@ -9,3 +10,6 @@ flows:
   - {from: 7, to: 9, messages: 300, interval: 4ms}
 faults:
   - {kind: eavesdrop, link: [6, 9]}
+require:
+  - {metric: delivery_ratio, at_least: 99%}
+  - {metric: worst_share_1, at_most: 45%} # a third, and room for chance

@@ -7,3 +7,5 @@ flows:
   - {from: r0, to: r5, messages: 280}
 faults:
   - {kind: cut, link: [r2, r5], at: 800ms, for: 1s}
+require:
+  - {metric: delivery_ratio, at_least: 90%}

@@ -5,3 +5,6 @@ topology:
 protocol: {name: irpr, k: 2}
 flows:
   - {from: s, to: d}
+require:
+  - {metric: delivery_ratio, at_least: 99%}
+  - {metric: worst_share_1, at_most: 75%} # half with two paths, and all with one

@@ -12,3 +12,6 @@ flows:
   - {from: s, to: d, demand: 2}
 faults:
   - {kind: misreport, routers: [a1, a2], cost: {kind: polynomial, coefficients: [0, 1]}} # x
+require:
+  - {metric: delivery_ratio, at_least: 99%}
+  - {metric: liars_gain, at_least: 1.99, at_most: 2.01}

@@ -6,3 +6,5 @@ topology:
 # TCP sends in bursts, and its programs share the cores with the routers, so Δ is generous.
 protocol: {name: br2, delta: 200ms}
 ip: [s, d]
+require:
+  - {metric: delivery_ratio, at_least: 80%} # a source with a full window drops IP packets

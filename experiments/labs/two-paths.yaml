@@ -1,5 +1,5 @@
 # A lab for `orchestrator up`. GTSR splits the packets between two paths of 2 Mbit/s, of 20 ms and 40 ms.
-# With `protocol: ecmp` they all take the short one.
+# With `protocol: ecmp` they all take the short one, which fails the last requirement.
 version: 1
 topology:
   links: [[s, a], [a, d], [s, b], [b, c], [c, e], [e, d]]
@@ -7,3 +7,6 @@ topology:
   rate: 2Mbps
 protocol: gtsr-offline
 ip: [s, d]
+require:
+  - {metric: delivery_ratio, at_least: 80%} # TCP overfills the queues
+  - {metric: worst_share_1, at_most: 75%}
