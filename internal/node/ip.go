@@ -22,7 +22,7 @@ func (n *Node) Carry(now time.Duration, packet []byte) {
 	case f == nil:
 		n.record(trace.Event{Kind: trace.Discard, Peer: n.config.Self, Reason: trace.Reason(router.NoRoute)})
 	case !n.protocol.Ready(f.To):
-		n.record(trace.Event{Kind: trace.Discard, Peer: n.config.Self, Reason: trace.Overload})
+		n.record(trace.Event{Kind: trace.Discard, Peer: n.config.Self, Reason: trace.Overload, Flow: f.number})
 	default:
 		f.next++
 		content := slices.Concat([]byte(experiment.IPMark), packet)

@@ -19,6 +19,10 @@ func (d *Dir) judge(r *Result) {
 		r.judgeExpectations(d.manifest, found)
 	}
 	r.judgeUndecided()
+	r.FailedPoints = d.FailedPoints()
+	for _, point := range r.FailedPoints {
+		r.unexpected(point.String())
+	}
 	r.judgeReplays()
 	r.judgeCoverage(d.manifest, d.tally)
 }

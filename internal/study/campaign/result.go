@@ -28,6 +28,9 @@ type Result struct {
 	Seconds   float64 `json:"seconds"`
 	Directory string  `json:"directory"`
 
+	// FailedPoints lists where in a sweep's grid the requirements failed.
+	FailedPoints []FailedPoint `json:"failed_points,omitempty"`
+
 	// Missed lists the expected violations that were not found.
 	Missed  []Expectation `json:"missed,omitempty"`
 	Keys    []string      `json:"-"`
