@@ -26,6 +26,7 @@
         digest: sha256.Sum256(body)}
       new: |-
         digest: sha256.Sum256(body[:len(body)-len(p.Payload)])}
+  found: {within: 300}
 - name: ack-only-first-delivery
   protocol: br1
   what: The destination does not acknowledge a retry of a message that it has delivered already.
@@ -34,6 +35,7 @@
       old: |-
         env.Deliver(router.Message{ID: id, Payload: payload})
       new: "env.Deliver(router.Message{ID: id, Payload: payload})\n\t} else {\n\t\treturn"
+  found: {within: 300}
 - name: relay-timer-whole-path
   protocol: br1
   what: A relay sizes its timer by the whole path and not the hops left, so routers before it time out first.
@@ -43,6 +45,7 @@
         p.Path.Hops()-p.Author)
       new: |-
         p.Path.Hops())
+  found: {within: 300}
 - name: any-other-epoch-is-restart
   protocol: br1
   what: A router takes any different epoch, even an older one, for a restart of the source and resets its state.
@@ -57,6 +60,18 @@
         s.Epoch > src.epoch {
       new: |-
         s.Epoch != src.epoch {
+  missed:
+    why: not-provoked
+    because: It takes a ROUTE from before the source's restart, replayed after one from the new start.
+  shown_by:
+    - violates: safety
+      experiment: |
+        topology: {links: [[src, hub], [hub, dst]]}
+        protocol: br1
+        flows: [{from: src, to: dst, messages: 8, interval: 50ms}]
+        faults:
+          - {kind: crash, router: src, at: 180ms, for: 10ms}
+          - {kind: byzantine, router: hub, at: 0s, moves: [{on: route, do: replay, packet: route, back: 1, by: 5ms}]}
 - name: patience-omits-signing
   protocol: br2
   what: The timers allow for one signature at most, and not one for each later router.
@@ -66,6 +81,9 @@
         time.Duration(signers)*s.SigningTime
       new: |-
         time.Duration(min(signers, 1))*s.SigningTime
+  missed:
+    why: not-provoked
+    because: Signing takes no time in the simulator, so no answer needs the time that is left out.
 - name: relay-passes-suspect-unverified
   protocol: br2
   what: A relay closes its watch and passes a SUSPECT back even if the signature is wrong.
@@ -75,6 +93,7 @@
         \t}\n\tif reason := r.variant.verify(f, at, r.Keys); reason != \"\" {"
       new: "return r.passUnchecked(env, f, at, w)\n\
         \t}\n\tif reason := r.variant.verify(f, at, r.Keys); reason != \"\" && f.Kind != router.Suspect {"
+  found: {within: 300}
 - name: accuser-kept-across-attempts
   protocol: br2
   what: The source keeps the last accuser's position when it retries on the same path, and may blame that link again.
@@ -96,6 +115,17 @@
         return min(accepted, now-k.MarkLifetime)
       new: |-
         return now - k.MarkLifetime
+  missed:
+    why: not-provoked
+    because: It takes two bad paths that are both shorter than a good one, and marks that last less than an attempt.
+  shown_by:
+    - violates: liveness
+      experiment: |
+        topology:
+          links: [[src, n1], [n1, dst], [src, s1], [s1, dst], [src, far1], [far1, far2], [far2, dst]]
+        protocol: {name: br2, mark_lifetime: 1ms}
+        flows: [{from: src, to: dst, messages: 1}]
+        faults: [{kind: drop, routers: [n1, s1]}]
 - name: threshold-one-early
   protocol: br2
   what: The source accuses when a link's blames reach the threshold, not when they exceed it.
@@ -114,6 +144,9 @@
         slices.Equal(f.Path, sent.Path)
       new: |-
         len(f.Path) == len(sent.Path)
+  missed:
+    why: not-provoked
+    because: No fault signs a SUSPECT for another path, on which its author has an honest router's position.
 - name: message-window-one-too-wide
   protocol: br2
   what: The source opens one message more than the destination remembers, so a late retry is acked but not delivered.
@@ -132,6 +165,7 @@
         if located {
       new: |-
         if located || s.variant.hybrid() {
+  found: {within: 300}
 - name: mode1-ack-replay-passed
   protocol: br3
   what: A relay drops only too old mode 1 ACKs, and passes every replay of a recent one back.
@@ -141,6 +175,9 @@
         st.answered.Add(f.Attempt.Sequence); reason != "" {
       new: |-
         st.answered.Add(f.Attempt.Sequence); reason == router.TooOld {
+  missed:
+    why: not-provoked
+    because: Replayed ACKs only add load, and no scenario replays enough of them to fill a queue.
 - name: silent-neighbour-kept
   protocol: gtsr-online
   what: The check for silent neighbours subtracts the wrong way round, so a dead neighbour's costs count for ever.
@@ -159,6 +196,15 @@
         Probability: 1 / cmp.Or(o.stake, 1)
       new: |-
         Probability: cmp.Or(o.stake, 1)
+  missed:
+    why: not-provoked
+    because: The default search gives every link the same stake.
+  shown_by:
+    - violates: cost
+      experiment: |
+        topology: {links: [[src, up], [up, dst], [src, down], [down, dst]]}
+        protocol: {name: gtsr-online, links: [{ends: [src, up], penalty: 9}]}
+        flows: [{from: src, to: dst, messages: 400}]
 - name: draw-not-cumulative
   protocol: gtsr-offline
   what: The draw compares with each probability and not their running sum, so traffic differs from the reported plan.
@@ -176,6 +222,17 @@
         !usedLinks[step.Link] && !usedRelays[step.Router] &&
       new: |-
         !usedLinks[step.Link] &&
+  missed:
+    why: not-provoked
+    because: The default search never asks for more than two paths, nor for node-disjoint ones.
+  shown_by:
+    - violates: disjointness
+      experiment: |
+        # The cheapest third path that shares no link passes hub again.
+        topology:
+          links: [[src, hub], [hub, dst], [src, side], [side, dst], [src, in], [in, hub], [hub, out], [out, dst]]
+        protocol: {name: irpr, k: 3, disjoint: node}
+        flows: [{from: src, to: dst, messages: 60}]
 - name: last-path-never-drawn
   protocol: irpr
   what: The source never draws the last of several paths, though it reports equal shares.
@@ -203,6 +260,7 @@
         if a.deceptive && load <= a.thresholds[i] {
       new: |-
         if a.deceptive {
+  found: {within: 300}
 - name: advertisement-order-ignores-epoch
   protocol: die
   what: A restarted router's advertisements are dropped as duplicates until they pass its old sequence number.
@@ -221,6 +279,7 @@
         if n.pinned[key] == nil {
       new: |-
         if n.pinned[key] == nil || !m.Flow.Last {
+  found: {within: 300}
 - name: claim-settled-again
   protocol: osma
   what: The centre books a claim each time that it arrives, so repeats and copies on other paths are paid again.
@@ -229,6 +288,7 @@
       old: "_, fresh := c.settled.get(id)\n\tif !fresh {\n\t\treturn \"\"\n\t}"
       new: |-
         c.settled.get(id)
+  found: {within: 300}
 - name: saving-ignores-reserve
   protocol: osma
   what: A path's saving leaves out the reserve price of demand not carried, so relays of a needed path gain by lying.
@@ -238,6 +298,7 @@
         others.socialCost(others.atCost(others.Divide()))-m.socialCost(a)
       new: |-
         others.atCost(others.Divide()).Cost-a.Cost
+  found: {within: 300}
 - name: reserved-bandwidth-not-deducted
   protocol: osma
   what: A relay does not deduct what a request reserves, and sells the same bandwidth again.
@@ -254,6 +315,7 @@
       old: |-
         env.Report(router.Discarded{Reason: router.BadSignature})
       new: "n.remember(m.ID)\n\t\tenv.Report(router.Discarded{Reason: router.BadSignature})"
+  found: {within: 300}
 - name: signature-covers-header-only
   protocol: flood
   what: The signature covers the header but not the payload, so a relay can alter a message.
@@ -268,6 +330,7 @@
         packet[:signed], packet[signed:]
       new: |-
         packet[:signed-len(m.Payload)], packet[signed:]
+  found: {within: 300}
 - name: destination-does-not-remember
   protocol: flood
   what: The destination does not remember what it delivers, so it delivers every copy.
@@ -276,6 +339,7 @@
       old: "n.remember(m.ID)\n\t\tenv.Deliver(m)"
       new: |-
         env.Deliver(m)
+  found: {within: 300}
 - name: advertisement-never-expires
   protocol: dv
   what: A neighbour's last advertisement counts for ever, so routes keep pointing at a router that is down.
@@ -294,6 +358,9 @@
         int(distances[i]) < fewestHops[destination]
       new: |-
         int(distances[i])+1 < fewestHops[destination]
+  missed:
+    why: not-provoked
+    because: The default search leaves the option verify at none.
 - name: hop-limit-not-decremented
   protocol: dv
   what: A router forwards data without lowering its hop limit, so a packet circles for as long as a loop lasts.

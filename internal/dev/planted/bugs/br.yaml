@@ -119,12 +119,16 @@
   what: Nobody checks the hop MAC.
   edits:
     - {file: router/br/br.go, old: case !wire.SentBy(, new: case false && !wire.SentBy(}
+  missed:
+    why: not-provoked
+    because: No fault can put a packet on a link in another router's name.
 
 - name: ack-tag-unchecked
   protocol: br1
   what: An ACK's tag is stripped without being verified.
   edits:
     - {file: router/br/frame.go, old: if !ring.VerifyTag(, new: if f.Kind != router.Ack && !ring.VerifyTag(}
+  found: {within: 300}
 
 - name: suspect-signature-unchecked
   protocol: br2
@@ -133,18 +137,34 @@
     - file: router/br/variant.go
       old: if !ring.VerifySignature(
       new: if f.Kind != router.Suspect && !ring.VerifySignature(
+  found: {within: 300}
 
 - name: accuser-may-be-behind
   protocol: br2
   what: A relay passes back a SUSPECT whose author is not beyond it on the path.
   edits:
     - {file: router/br/variant.go, old: "if f.Author <= at || ", new: "if "}
+  missed:
+    why: harmless
+    because: Its author is a corrupt router nearer the source, which could have sent it from there.
 
 - name: old-epoch-admitted
   protocol: br2
   what: A ROUTE from an earlier start of the source counts as one of the present start.
   edits:
     - {file: router/br/relay.go, old: if src != nil && s.Epoch < src.epoch, new: if false}
+  missed:
+    why: not-provoked
+    because: It takes a ROUTE from before the source's restart, replayed after one from the new start.
+  shown_by:
+    - violates: safety
+      experiment: |
+        topology: {links: [[src, hub], [hub, dst]]}
+        protocol: br2
+        flows: [{from: src, to: dst, messages: 8, interval: 50ms}]
+        faults:
+          - {kind: crash, router: src, at: 180ms, for: 10ms}
+          - {kind: byzantine, router: hub, at: 0s, moves: [{on: route, do: replay, packet: route, back: 1, by: 5ms}]}
 
 - name: answer-matched-by-number
   protocol: br2
@@ -153,6 +173,9 @@
     - file: router/br/frame.go
       old: return sameAttempt && slices.Equal(f.Path, sent.Path)
       new: return sameAttempt || f.Attempt == sent.Attempt
+  missed:
+    why: not-provoked
+    because: No fault signs a SUSPECT for another path, on which its author has an honest router's position.
 
 # Fields under a MAC or a signature.
 
@@ -172,6 +195,7 @@
         covered := p
         covered.Payload = nil
         return frame{Packet: p, body: body, digest: sha256.Sum256(wire.AppendBody(nil, v.protocol, &covered))}
+  found: {within: 300}
 
 - name: message-not-under-tags
   protocol: br3
@@ -206,6 +230,9 @@
         covered := p
         covered.Path = nil
         return frame{Packet: p, body: body, digest: sha256.Sum256(wire.AppendBody(nil, v.protocol, &covered))}
+  missed:
+    why: not-provoked
+    because: No fault both rewrites the path of a copy and gets that to a later router before the original.
 
 # Timers.
 
@@ -214,24 +241,38 @@
   what: A relay waits for one hop less than lies beyond it.
   edits:
     - {file: router/br/relay.go, old: "p.Mode, hops)", new: "p.Mode, hops-1)"}
+  found: {within: 300}
 
 - name: relay-timer-for-whole-path
   protocol: br2
   what: Every relay waits as long as the source, so that its SUSPECT comes too late.
   edits:
     - {file: router/br/relay.go, old: p.Path.Hops()-p.Author), new: p.Path.Hops())}
+  found: {within: 300}
 
 - name: source-timer-too-long
   protocol: br2
   what: The source waits three times as long for an answer as the protocol claims.
   edits:
     - {file: router/br/source.go, old: deadline := l.sent + s.variant, new: deadline := l.sent + 3*s.variant}
+  found: {within: 300}
 
 - name: marks-expire-for-a-message
   protocol: br2
   what: A mark ages out even for the message that is still being retried, which can then cycle among bad paths.
   edits:
     - {file: router/br/marks.go, old: "min(accepted, now-k.MarkLifetime)", new: now - k.MarkLifetime}
+  missed:
+    why: not-provoked
+    because: It takes two bad paths that are both shorter than a good one, and marks that last less than an attempt.
+  shown_by:
+    - violates: liveness
+      experiment: |
+        topology:
+          links: [[src, n1], [n1, dst], [src, s1], [s1, dst], [src, far1], [far1, far2], [far2, dst]]
+        protocol: {name: br2, mark_lifetime: 1ms}
+        flows: [{from: src, to: dst, messages: 1}]
+        faults: [{kind: drop, routers: [n1, s1]}]
 
 # The edges of windows.
 
@@ -246,6 +287,7 @@
   what: The receiver's window does not clear the bits that new numbers take over.
   edits:
     - {file: router/internal/window/seen.go, old: "*word &^= mask", new: "_, _ = word, mask"}
+  found: {within: 300}
 
 # Whole duties that are left out.
 
@@ -268,6 +310,7 @@
           links: [[src, hub], {ends: [hub, dst], rate: 10Mbps, queue: 4}]
         protocol: br2
         flows: [{from: src, to: dst, messages: 8, size: 500, interval: 0s}]
+  found: {within: 300}
 
 - name: never-lifts-a-mark
   protocol: br2
@@ -317,6 +360,7 @@
         protocol: {name: br2, window: 2}
         flows: [{from: src, to: dst, messages: 7}]
         faults: [{kind: drop, router: n2, direction: backward}]
+  found: {within: 300}
 
 - name: never-enters-mode-2
   protocol: br3
@@ -333,6 +377,7 @@
         protocol: {name: br3, hedge: true}
         flows: [{from: src, to: dst, messages: 2}]
         faults: [{kind: drop, router: n2}]
+  found: {within: 300}
 
 - name: stops-retrying
   protocol: br1
@@ -363,3 +408,4 @@
         topology: {links: [[src, hub], {ends: [hub, dst], loss: 10%}]}
         protocol: {name: br2, window: 3}
         flows: [{from: src, to: dst, messages: 40}]
+  found: {within: 300}

@@ -1,12 +1,13 @@
 - name: md-takes-the-shortest-way
   protocol: md
-  what: After the first hop a packet takes the shortest way, whatever path the source pinned.
+  what: After the first hop a packet takes the shortest way onwards, whatever path the source pinned.
   edits:
     - file: router/internal/datagram/core.go
       old: if at < p.Path.Hops() {
       new: |-
         if at == 1 && at < p.Path.Hops() {
-          p.Path = append(p.Path[:1], c.Graph.ShortestPath(c.Self, p.Attempt.Destination)...)
+          shortest := c.Graph.ShortestPath(c.Self, p.Attempt.Destination)
+          if shortest.Index(p.Path[0]) < 0 { p.Path = append(p.Path[:1], shortest...) }
         }
         if at < p.Path.Hops() {
   shown_by:
@@ -37,6 +38,7 @@
         topology: {generate: {kind: ring, routers: 6}}
         protocol: {name: md, update: 200ms, poll: 40ms}
         flows: [{from: r0, to: r3, messages: 80, interval: 10ms}]
+  found: {within: 300}
 
 - name: deceives-about-busy-links
   protocol: die
@@ -49,6 +51,7 @@
         topology: {generate: {kind: ring, routers: 6}}
         protocol: {name: die, update: 200ms, poll: 40ms}
         flows: [{from: r0, to: r3, messages: 50, start: 500ms}]
+  found: {within: 300}
 
 - name: floods-duplicates
   protocol: die

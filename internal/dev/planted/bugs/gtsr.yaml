@@ -17,12 +17,14 @@
         topology: {generate: {kind: grid, rows: 3, columns: 3}}
         protocol: gtsr-offline
         flows: [{from: r0, to: r8, messages: 200}]
+  found: {within: 300}
 
 - name: datagram-tag-unchecked
   protocol: gtsr-offline
   what: The destination does not verify the source's tag.
   edits:
     - {file: router/internal/datagram/core.go, old: case !c.Keys.VerifyTag(, new: case false && !c.Keys.VerifyTag(}
+  found: {within: 300}
 
 - name: neighbour-never-expires
   protocol: gtsr-online

@@ -1,12 +1,13 @@
 - name: irpr-takes-the-shortest-way
   protocol: irpr
-  what: After the first hop a packet takes the shortest way, whatever path the source reported.
+  what: After the first hop a packet takes the shortest way onwards, whatever path the source reported.
   edits:
     - file: router/internal/datagram/core.go
       old: if at < p.Path.Hops() {
       new: |-
         if at == 1 && at < p.Path.Hops() {
-          p.Path = append(p.Path[:1], c.Graph.ShortestPath(c.Self, p.Attempt.Destination)...)
+          shortest := c.Graph.ShortestPath(c.Self, p.Attempt.Destination)
+          if shortest.Index(p.Path[0]) < 0 { p.Path = append(p.Path[:1], shortest...) }
         }
         if at < p.Path.Hops() {
   shown_by:
@@ -42,9 +43,11 @@
   what: The links of a path are excluded from the later ones only at the source.
   edits:
     - {file: router/irpr/paths.go, old: "usedLinks[link] = true", new: "usedLinks[link] = i == 0"}
+  found: {within: 300}
 
 - name: datagram-delivered-twice
   protocol: irpr
   what: The destination does not remember which datagrams it has delivered.
   edits:
     - {file: router/internal/datagram/core.go, old: "m, box.delivered.Add(p.Message)", new: 'm, ""'}
+  found: {within: 300}

@@ -1,13 +1,14 @@
 - name: osma-takes-the-shortest-way
   protocol: osma
-  what: After the first hop a packet takes the shortest way, whatever rates the source assigned.
+  what: After the first hop a packet takes the shortest way onwards, whatever rates the source assigned.
   edits:
     - file: router/osma/osma.go
       old: return router.NoBandwidth
       new: |-
         return router.NoBandwidth
         case at == 1:
-        p.Path = append(p.Path[:1], n.Graph.ShortestPath(n.Self, p.Attempt.Destination)...)
+          shortest := n.Graph.ShortestPath(n.Self, p.Attempt.Destination)
+          if shortest.Index(p.Path[0]) < 0 { p.Path = append(p.Path[:1], shortest...) }
   shown_by:
     - violates: optimality
       experiment: |
@@ -25,18 +26,21 @@
   what: A relay is paid its declared cost and no more, so that overstating it pays.
   edits:
     - {file: router/osma/market.go, old: "a.Payments[i][relay] += saving", new: "_, _ = relay, saving"}
+  found: {within: 300}
 
 - name: settles-twice
   protocol: osma
   what: The centre books the payments again for each copy of a claim.
   edits:
     - {file: router/osma/centre.go, old: "if !fresh {", new: "if !fresh && false {"}
+  found: {within: 300}
 
 - name: pays-for-lost-packets
   protocol: osma
   what: The centre pays a path however few of its packets arrived.
   edits:
     - {file: router/osma/centre.go, old: " || float64(sent-count) > c.Market.Tolerance*float64(sent)", new: ""}
+  found: {within: 300}
 
 - name: market-signature-unchecked
   protocol: osma
@@ -45,3 +49,6 @@
     - file: router/osma/messages.go
       old: ring.VerifySignature(by, append(heading(v, id), content...), signature)
       new: len(signature) > 0
+  missed:
+    why: not-provoked
+    because: No fault changes or forges a market's control packets.

@@ -9,12 +9,16 @@
       new: |-
         accusation.Evidence = nil
         env.Report(accusation)
+  found: {within: 300}
 
 - name: codec-farthest-accuser-counts
   protocol: own-codec
   what: Of several SUSPECTs the source believes the farthest, and not the nearest.
   edits:
     - {file: router/br/source.go, old: accuser < l.accuser, new: accuser > l.accuser}
+  missed:
+    why: harmless
+    because: Every valid SUSPECT names a link with a faulty end, so the source may believe any of them.
 
 - name: codec-timer-outlives-ack
   protocol: own-codec
@@ -23,6 +27,7 @@
     - file: router/br/relay.go
       old: "r.close(env, w)\n\t\tr.recycle(w)"
       new: delete(st.watches, f.Attempt.Sequence)
+  found: {within: 300}
 
 # The same copy in envelopes.
 
@@ -31,6 +36,7 @@
   what: The source routes around a link, but reports no accusation.
   edits:
     - {file: router/br/source.go, old: env.Report(accusation), new: _ = accusation}
+  found: {within: 300}
 
 - name: envelope-accuses-the-next-link
   protocol: own-envelope
@@ -41,6 +47,7 @@
       new: |-
         near := min(l.accuser+1, path.Hops()-1)
         l.losses = append(l.losses, blame{path[near], path[near+1],
+  found: {within: 300}
 
 - name: envelope-accuses-again
   protocol: own-envelope
@@ -54,6 +61,14 @@
           link := s.Graph.Links()[m.link]
           env.Report(router.Accused{Near: link.A, Far: link.B, Evidence: []router.Attempt{l.attempt.Attempt}})
         }
+  shown_by:
+    - violates: accuracy
+      experiment: |
+        # The link has worked for many seconds by the last accusation.
+        topology: {links: [[src, n1], [n1, n2], [n2, dst], [src, s1], [s1, s2], [s2, s3], [s3, dst]]}
+        protocol: {name: own-envelope, mark_lifetime: 1s}
+        flows: [{from: src, to: dst, messages: 20, interval: 1s}]
+        faults: [{kind: cut, link: [n1, n2], for: 50ms}]
 
 - name: envelope-ack-signature-unchecked
   protocol: own-envelope
@@ -62,6 +77,9 @@
     - file: router/br/variant.go
       old: if !ring.VerifySignature(
       new: if f.Kind != router.Ack && !ring.VerifySignature(
+  missed:
+    why: not-provoked
+    because: With no Forger a fault can only damage an ACK, and the hop MAC then rejects it.
 
 # The manual's flooding protocol.
 
@@ -70,6 +88,7 @@
   what: Nobody verifies the source's signature.
   edits:
     - {file: docs/flood/flood.go, old: case !n.Keys.VerifySignature(, new: case false && !n.Keys.VerifySignature(}
+  found: {within: 300}
 
 - name: flood-header-unsigned
   protocol: flood-forger
@@ -77,6 +96,7 @@
   edits:
     - {file: docs/flood/flood.go, old: n.Keys.Sign(body), new: n.Keys.Sign(m.Payload)}
     - {file: docs/flood/flood.go, old: "packet[:signed], packet", new: "m.Payload, packet"}
+  found: {within: 300}
 
 - name: flood-newest-is-new
   protocol: flood
@@ -85,6 +105,7 @@
     - file: docs/flood/flood.go
       old: return id.Number <= n.newest[id.Stream]
       new: return id.Number < n.newest[id.Stream] || (id.Number == n.newest[id.Stream] && id.Destination != n.Self)
+  found: {within: 300}
 
 - name: flood-storm
   protocol: flood
@@ -137,3 +158,4 @@
   what: A router advertises its next hop's distance, without adding its own hop.
   edits:
     - {file: docs/dv/dv.go, old: "distance: offer.distances[i] + 1", new: "distance: offer.distances[i]"}
+  found: {within: 300}
