@@ -71,6 +71,8 @@ type Recorder interface {
 	Record(e *trace.Event)
 	// Finished reports whether the run may end, if all events up to now have been recorded.
 	Finished(now time.Duration) (bool, error)
+	// RanAway reports whether the run must end at once, because a router would never let it. It is cheap.
+	RanAway() bool
 	// Extend takes the changed experiment that Lab.Update was given.
 	Extend(x *experiment.Experiment)
 	// Drain says that every flow is being ended early.

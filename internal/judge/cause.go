@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"byzlab/internal/judge/history"
+	"byzlab/internal/spec/trace"
 	"byzlab/topologies"
 )
 
@@ -21,7 +22,13 @@ const (
 	NoFault           Cause = "no-fault" // nothing was done to the attempts concerned
 )
 
-// Causes lists the causes.
+// The causes of a violation of termination. The others are the reasons for a trace.Runaway.
+const (
+	Storm Cause = "storm" // far more packets than the traffic explains
+	Hang        = Cause(trace.Hang)
+)
+
+// Causes lists those of a violation of a standard property.
 func Causes() []Cause {
 	return []Cause{Framing, FaultyDestination, Coalition, OneRouter, FailedLink, Crash, NoFault}
 }

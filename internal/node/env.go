@@ -15,7 +15,10 @@ type env struct{ *Node }
 
 func (e env) Now() time.Duration { return e.now }
 
-func (e env) Send(to topologies.ID, packet []byte) { e.send(to, packet) }
+func (e env) Send(to topologies.ID, packet []byte) {
+	e.spend(cost(len(packet)))
+	e.send(to, packet)
+}
 
 // Spare lends a buffer in which the protocol can build its next packet. The loan ends when the packet is sent.
 // A corrupt router's protocol does not get this method, because faults keep packets.
@@ -28,6 +31,7 @@ func (e env) Spare() []byte {
 }
 
 func (e env) Deliver(m router.Message) {
+	e.spend(1)
 	attempt := router.Attempt{Stream: m.ID.Stream}
 	if e.incoming.Attempt.Stream == m.ID.Stream {
 		attempt = e.incoming.Attempt
@@ -46,9 +50,7 @@ func (e env) Deliver(m router.Message) {
 
 func (env) Declare(_ router.Attempt, truth router.Offer) router.Offer { return truth }
 
-func (e env) SetTimer(after time.Duration) router.Timer {
-	return e.timers.start(timer{due: e.now + max(0, after), length: max(0, after)})
-}
+func (e env) SetTimer(after time.Duration) router.Timer { return e.startTimer(max(0, after)) }
 
 func (e env) CancelTimer(t router.Timer) { e.timers.cancel(t) }
 

@@ -17,6 +17,7 @@ func (n *Node) Carry(now time.Duration, packet []byte) {
 	if !n.catchUp(now) || n.stopped || len(packet) < headerSize || packet[0]>>4 != 4 {
 		return
 	}
+	defer n.contain()
 	destination := experiment.RouterAt([4]byte(packet[destinationAt:]))
 	switch f := n.traffic.ip[destination]; {
 	case f == nil:

@@ -67,3 +67,5 @@ faults:
 		}
 	}
 }
+
+func (*heapWatcher) RanAway() bool { return false }

@@ -66,6 +66,7 @@ type Node struct {
 	traffic       traffic
 	links         map[topologies.ID]*outLink
 	timers        timers
+	budget        budget
 
 	now      time.Duration
 	late     time.Duration // how overdue the timer is that is being handled
@@ -123,7 +124,7 @@ func (n *Node) startProtocol() {
 }
 
 // Crashed reports whether a fault has ended the router. It then does nothing more.
-func (n *Node) Crashed() bool { return n.crashed }
+func (n *Node) Crashed() bool { return n.crashed && !n.budget.ranAway }
 
 // NextDue returns when Advance next has something to do.
 func (n *Node) NextDue() (time.Duration, bool) {
@@ -138,10 +139,12 @@ func (n *Node) Advance(now time.Duration) { n.fire(now, now) }
 
 // fire sets the clock to now, and fires the timers that are due by dueBy.
 func (n *Node) fire(now, dueBy time.Duration) {
+	defer n.contain()
 	n.now = now
 	for due, ok := n.NextDue(); ok && due <= dueBy; due, ok = n.NextDue() {
 		n.late = now - due
 		t := n.timers.pop()
+		n.budget.begin(0, t.chain)
 		if t.do != nil {
 			t.do()
 		} else {
@@ -166,6 +169,8 @@ func (n *Node) Receive(now time.Duration, from topologies.ID, packet []byte) {
 	if !n.catchUp(now) {
 		return
 	}
+	defer n.contain()
+	n.budget.begin(cost(len(packet)), 0)
 	if n.config.Transient && (!n.keepsNoPacket || n.adversary != nil) {
 		packet = bytes.Clone(packet)
 	}
@@ -179,6 +184,8 @@ func (n *Node) Receive(now time.Duration, from topologies.ID, packet []byte) {
 // Tunnelled takes a packet from a colluder.
 func (n *Node) Tunnelled(now time.Duration, t faults.Tunnelled) {
 	if n.catchUp(now) && n.adversary != nil {
+		defer n.contain()
+		n.budget.begin(cost(len(t.Packet)), 0)
 		n.adversary.Tunnelled(t)
 		n.runApplication()
 	}

@@ -10,6 +10,7 @@ import (
 
 // Report copies what it keeps, since a protocol may reuse its slices.
 func (e env) Report(event router.Event) {
+	e.spend(1)
 	switch event := event.(type) {
 	case router.Attempted:
 		e.record(trace.Event{

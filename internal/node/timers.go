@@ -19,6 +19,7 @@ type timer struct {
 	id     router.Timer
 	do     func()        // nil for a protocol's timer
 	length time.Duration // of a protocol's timer
+	chain  int           // as in budget
 }
 
 func (t timer) Before(u timer) bool {

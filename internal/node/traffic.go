@@ -134,6 +134,7 @@ func (n *Node) accept(to topologies.ID, f router.Flow, content []byte) {
 		Flow:    f.Number,
 		Digest:  trace.DigestOf(content),
 	})
+	n.budget.begin(cost(len(content)), 0)
 	n.protocol.Accept(env{n}, router.Message{ID: id, Payload: content, Flow: f})
 }
 

@@ -32,6 +32,7 @@ func (n *Node) Drain(now time.Duration) {
 	if !n.catchUp(now) {
 		return
 	}
+	defer n.contain()
 	n.traffic.blocked = nil
 	n.traffic.ip = nil
 	for _, f := range n.traffic.flows {

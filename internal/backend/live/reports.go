@@ -53,6 +53,10 @@ func (l *lab) record(s *session, events trace.Batch) error {
 		if e.Kind == trace.Crash {
 			l.crashes[s.id] = append(l.crashes[s.id], *e)
 		}
+		if e.Kind == trace.Runaway && !s.hasRunAway() {
+			s.released.Store(true)
+			close(s.ranAway)
+		}
 		l.Recorder.Record(e)
 		return nil
 	})

@@ -91,6 +91,9 @@ func (l *lab) execute(ctx context.Context) (trace.Footer, error) {
 	if err == nil {
 		footer.Ending, err = l.run(runCtx)
 		footer.Seconds.Run = lap()
+		if l.ranAway() {
+			footer.Ending = trace.RanAway
+		}
 		if l.clockError > 0 {
 			const driftsOnePartIn = 10_000 // clocks drift apart by up to 100 ppm
 			footer.ClockError = l.clockError + time.Since(l.origin)/driftsOnePartIn
@@ -105,9 +108,16 @@ func (l *lab) execute(ctx context.Context) (trace.Footer, error) {
 			footer.Ending = trace.Interrupted
 		}
 	}
-	err = errors.Join(err, l.down(ctx, err == nil))
+	err = errors.Join(err, l.down(ctx, err == nil && !l.ranAway()))
 	footer.Seconds.Down = lap()
 	return footer, err
+}
+
+// ranAway also covers a router that was found to hang only as it was being stopped.
+func (l *lab) ranAway() bool {
+	l.recording.Lock()
+	defer l.recording.Unlock()
+	return l.Recorder.RanAway()
 }
 
 // stopwatch returns a function that gives the seconds since its previous call, or since the stopwatch was made.
@@ -197,10 +207,13 @@ func (l *lab) watch(ctx context.Context) (trace.Ending, error) {
 		now := time.Since(l.origin)
 		l.recording.Lock()
 		finished, err := l.Recorder.Finished(now - reportingLag)
+		ranAway := l.Recorder.RanAway()
 		l.recording.Unlock()
 		switch {
 		case err != nil:
 			return "", err
+		case ranAway && operated == nil:
+			return trace.RanAway, nil
 		case finished && operated == nil:
 			return trace.Settled, nil
 		case l.Experiment.Duration > 0 && now >= l.Experiment.Duration:

@@ -32,6 +32,8 @@ type session struct {
 	answers  chan control.Report // Hello and Done
 	closed   chan struct{}       // closed when nothing more will be read
 	err      error               // why reading ended; valid once closed is closed
+	// ranAway is closed once the router has reported that. It may then have exited, so no answer is awaited.
+	ranAway chan struct{}
 	// released is set before we end the router, so that its exit does not fail the run.
 	released atomic.Bool
 	// clockOffset is how far the router's wall clock is ahead of ours, to within roundTrip.
@@ -48,6 +50,7 @@ func newSession(l *lab, id topologies.ID, channel io.ReadWriteCloser, log *logTa
 		commands: queue{ready: make(chan struct{}, 1)},
 		answers:  make(chan control.Report, 1),
 		closed:   make(chan struct{}),
+		ranAway:  make(chan struct{}),
 	}
 	s.lab.Store(l)
 	return s
@@ -125,15 +128,29 @@ func (s *session) await(ctx context.Context) (control.Report, error) {
 	select {
 	case r := <-s.answers:
 		return r, nil
+	case <-s.ranAway:
+		return control.Report{Clock: time.Now().UnixNano()}, nil
 	case <-s.closed:
 		if len(s.answers) > 0 {
 			return <-s.answers, nil
+		}
+		if s.hasRunAway() {
+			return control.Report{Clock: time.Now().UnixNano()}, nil
 		}
 		return control.Report{}, s.err
 	case <-ctx.Done():
 		return control.Report{}, context.Cause(ctx)
 	case <-timeout.C:
 		return control.Report{}, s.failure(fmt.Errorf("it has not answered for %v", answerTimeout))
+	}
+}
+
+func (s *session) hasRunAway() bool {
+	select {
+	case <-s.ranAway:
+		return true
+	default:
+		return false
 	}
 }
 

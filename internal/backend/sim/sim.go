@@ -6,17 +6,17 @@ package sim
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"math"
-	"math/rand/v2"
 	"time"
 
 	"byzlab/faults"
 	"byzlab/internal/backend"
 	"byzlab/internal/base/panics"
 	"byzlab/internal/base/pqueue"
+	"byzlab/internal/base/watchdog"
 	"byzlab/internal/node"
-	"byzlab/internal/spec/experiment"
 	"byzlab/internal/spec/trace"
 	"byzlab/keys"
 	"byzlab/topologies"
@@ -26,6 +26,8 @@ import (
 type Backend struct {
 	// Host, if it is set, makes the simulator imitate the delays of a real machine.
 	Host *Host
+	// HangTime, if it is set, takes the place of node.HangTime.
+	HangTime time.Duration
 }
 
 // A Host is how a real machine disturbs a run.
@@ -34,17 +36,6 @@ type Host struct {
 	// Each packet takes up to Noise longer, and each restart up to a hundred times that.
 	Noise time.Duration
 	Seed  uint64
-}
-
-// noise returns the extra delay that the imitated host adds now.
-// It is the same for all that a router does at one instant, because a real router sends its packets in order.
-func (r *simRouter) noise() time.Duration {
-	h := r.sim.host
-	if h == nil {
-		return 0
-	}
-	draw := rand.NewPCG(h.Seed<<32|uint64(r.id), uint64(r.sim.now)).Uint64()
-	return time.Duration(draw % uint64(h.Noise+1))
 }
 
 // Name returns "sim".
@@ -60,37 +51,69 @@ func (b Backend) Allowance() time.Duration {
 
 // Run simulates a job.
 func (b Backend) Run(ctx context.Context, job backend.Job) (footer trace.Footer, err error) {
-	defer func() {
-		if cause := recover(); cause != nil {
-			footer = trace.Footer{Ending: trace.HostFailed}
-			err = panics.Recovered(fmt.Sprint(cause))
-		}
-	}()
 	began := time.Now()
 	x := job.Experiment
 	dealer, err := keys.NewSeededDealer(x.Protocol.Signature, len(x.Graph.Routers()), x.Seed)
 	if err != nil {
 		return trace.Footer{Ending: trace.HostFailed}, err
 	}
-	s := &simulation{Job: job, host: b.Host, dealer: dealer, routers: map[topologies.ID]*simRouter{}}
+	s := &simulation{Job: job, host: b.Host, dealer: dealer, routers: map[topologies.ID]*simRouter{}, up: began}
+	s.dog.SetPatience(cmp.Or(b.HangTime, node.HangTime(x)))
+	// These stay as they are if the protocol ends its goroutine.
+	footer.Ending = trace.HostFailed
+	err = errors.New("the protocol called runtime.Goexit")
+	if stack, hung := s.dog.Run(func() { footer.Ending, err = s.simulate(ctx) }); hung {
+		s.recordHang(stack)
+		footer.Ending, err = trace.RanAway, nil
+	}
+	footer.Seconds = trace.Seconds{Up: s.up.Sub(began).Seconds(), Run: time.Since(s.up).Seconds()}
+	return footer, err
+}
+
+// simulate starts the routers, runs them and stops them.
+func (s *simulation) simulate(ctx context.Context) (ending trace.Ending, err error) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			ending = trace.HostFailed
+			err = panics.Recovered(fmt.Sprint(cause))
+		}
+	}()
+	x := s.Experiment
 	for _, id := range x.Actors() {
 		s.router(id)
 	}
-	if job.Protocol.Proactive {
+	if s.Protocol.Proactive {
 		for id := range x.Graph.Routers() {
 			s.router(topologies.ID(id))
 		}
 	}
-	job.Progress.Begin(backend.Traffic, x.Messages())
-	up := time.Now()
-	ending, err := s.run(ctx)
-	if err == nil {
-		for _, r := range s.started {
-			r.node.Stop(s.now)
+	s.Progress.Begin(backend.Traffic, x.Messages())
+	s.up = time.Now()
+	if ending, err = s.run(ctx); err != nil {
+		return ending, err
+	}
+	for _, r := range s.started {
+		r.enter()
+		r.node.Stop(s.now)
+		s.dog.Return()
+	}
+	if s.Recorder.RanAway() {
+		ending = trace.RanAway
+	}
+	return ending, nil
+}
+
+// recordHang ends the trace in place of the routers, whose goroutine is lost.
+func (s *simulation) recordHang(stack string) {
+	hang := trace.NewRunaway(trace.Hang, node.Handler(stack))
+	hang.Time = s.now
+	hang.Router = s.active
+	s.Recorder.Record(&hang)
+	for _, r := range s.started {
+		if r.up {
+			s.Recorder.Record(&trace.Event{Time: s.now, Router: r.id, Kind: trace.Stop})
 		}
 	}
-	seconds := trace.Seconds{Up: up.Sub(began).Seconds(), Run: time.Since(up).Seconds()}
-	return trace.Footer{Ending: ending, Seconds: seconds}, err
 }
 
 type simulation struct {
@@ -102,6 +125,9 @@ type simulation struct {
 	queue   pqueue.Queue[event]
 	now     time.Duration
 	events  uint64
+	up      time.Time // when the routers had started
+	dog     watchdog.Dog
+	active  topologies.ID // the router that last had control
 }
 
 // An action is what an event does. At one instant they happen in this order, so a packet at a deadline is in time.
@@ -146,6 +172,9 @@ func (s *simulation) run(ctx context.Context) (trace.Ending, error) {
 		step *= 2
 		for s.queue.Len() > 0 && s.queue.Peek().at <= until && ctx.Err() == nil {
 			s.handle(s.queue.Pop())
+			if s.Recorder.RanAway() {
+				return trace.RanAway, nil
+			}
 			step = s.Settings.Delta
 			until = min(until, s.now+step)
 		}
@@ -167,95 +196,22 @@ func (s *simulation) run(ctx context.Context) (trace.Ending, error) {
 func (s *simulation) handle(e event) {
 	s.now = e.at
 	r := s.router(e.to)
-	switch e.action {
-	case restart:
+	if e.action == restart {
 		r.start()
+		return
+	}
+	if e.action == wake && e.at == r.wakeAt {
+		r.wakeAt = noAlarm
+	}
+	r.enter()
+	switch e.action {
 	case arrive:
 		r.node.Receive(s.now, e.from, e.packet)
 	case tunnel:
 		r.node.Tunnelled(s.now, faults.Tunnelled{Fault: e.fault, Peer: e.from, Packet: e.packet})
-	case wake:
-		if e.at == r.wakeAt {
-			r.wakeAt = noAlarm
-		}
+	default:
 		r.node.Advance(s.now)
 	}
+	s.dog.Return()
 	r.setAlarm()
-}
-
-// noAlarm is the wakeAt of a router that has no wake event in the queue.
-const noAlarm = math.MaxInt64
-
-// simRouter is one router through all its starts. It is the node's Host.
-type simRouter struct {
-	sim     *simulation
-	id      topologies.ID
-	node    *node.Node
-	crashes []experiment.FaultID
-	wakeAt  time.Duration
-}
-
-// router returns a router, and starts it on first use.
-func (s *simulation) router(id topologies.ID) *simRouter {
-	r := s.routers[id]
-	if r == nil {
-		r = &simRouter{sim: s, id: id, wakeAt: noAlarm}
-		s.routers[id] = r
-		s.started = append(s.started, r)
-		r.start()
-		r.setAlarm()
-	}
-	return r
-}
-
-func (r *simRouter) start() {
-	s := r.sim
-	partners := map[topologies.ID]*keys.Ring{}
-	for _, id := range s.Experiment.Partners(r.id) {
-		partners[id] = s.dealer.Ring(id)
-	}
-	r.node = node.Start(node.Config{
-		Experiment: s.Experiment,
-		Protocol:   s.Protocol,
-		Settings:   s.Settings,
-		Self:       r.id,
-		Epoch:      uint64(len(r.crashes) + 1),
-		Keys:       s.dealer.Ring(r.id),
-		Partners:   partners,
-		Crashes:    r.crashes,
-		Capture:    s.Capture,
-	}, r, s.now)
-}
-
-// setAlarm schedules a wake event for the router's next timer, unless an earlier one is in the queue.
-func (r *simRouter) setAlarm() {
-	if due, ok := r.node.NextDue(); ok && due < r.wakeAt {
-		r.wakeAt = due
-		r.sim.schedule(event{at: due, action: wake, to: r.id})
-	}
-}
-
-func (r *simRouter) Transmit(to topologies.ID, packet []byte, arrival time.Duration) {
-	r.sim.schedule(event{at: arrival + r.noise(), action: arrive, to: to, from: r.id, packet: packet})
-}
-
-func (r *simRouter) Tunnel(partner topologies.ID, t faults.Tunnelled) {
-	r.sim.schedule(event{
-		at:     r.sim.now + r.noise(),
-		action: tunnel,
-		to:     partner,
-		from:   t.Peer,
-		fault:  t.Fault,
-		packet: t.Packet,
-	})
-}
-
-func (r *simRouter) Record(e *trace.Event) {
-	r.sim.Recorder.Record(e)
-	if e.Kind == trace.Crash {
-		r.crashes = append(r.crashes, e.Fault)
-		if downtime := r.sim.Experiment.Fault(e.Fault).For; downtime > 0 {
-			r.sim.schedule(event{at: e.Time + downtime + 100*r.noise(), action: restart, to: r.id})
-		}
-	}
 }

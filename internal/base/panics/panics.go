@@ -43,17 +43,31 @@ func Parse(text string) error {
 	if _, rest, recovered := strings.Cut(text, "\npanic("); recovered {
 		text = "runtime.panic(" + rest
 	}
-	// Each frame has two lines: the call, and then its place after a tab.
-	lines := strings.Split(text, "\n")
-	for i, line := range lines[1:] {
-		call := lines[i]
-		arguments := strings.LastIndex(call, "(")
-		spared := slices.ContainsFunc(blameless, func(prefix string) bool { return strings.HasPrefix(call, prefix) })
-		if arguments > 0 && strings.HasPrefix(line, "\t") && !spared {
-			p.Function = path.Base(call[:arguments])
-			p.Line, _, _ = strings.Cut(path.Base(line), " ")
+	for _, f := range Frames(text) {
+		if !slices.ContainsFunc(blameless, func(prefix string) bool { return strings.HasPrefix(f.Function, prefix) }) {
+			p.Function = path.Base(f.Function)
+			p.Line = f.Line
 			break
 		}
 	}
 	return p
+}
+
+// A Frame is one call on a stack. Function has its package's whole path, and Line is a file and a line.
+type Frame struct{ Function, Line string }
+
+func (f Frame) String() string { return path.Base(f.Function) + " at " + f.Line }
+
+// Frames reads a stack as Go prints it. The innermost call is first.
+func Frames(stack string) (frames []Frame) {
+	// Each frame has two lines: the call, and then its place after a tab.
+	lines := strings.Split(stack, "\n")
+	for i, line := range lines[1:] {
+		call := lines[i]
+		if arguments := strings.LastIndex(call, "("); arguments > 0 && strings.HasPrefix(line, "\t") {
+			place, _, _ := strings.Cut(path.Base(line), " ")
+			frames = append(frames, Frame{call[:arguments], place})
+		}
+	}
+	return frames
 }

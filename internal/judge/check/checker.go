@@ -16,12 +16,13 @@ import (
 
 // A Checker judges one run.
 type Checker struct {
-	history   *history.History
-	judges    map[experiment.Property]judge.Judge
-	observers []judge.Observer
-	progress  progress
-	tally     tally
-	demand    demandLog
+	history     *history.History
+	judges      map[experiment.Property]judge.Judge
+	observers   []judge.Observer
+	termination standard.Termination
+	progress    progress
+	tally       tally
+	demand      demandLog
 }
 
 // New returns a checker for a run of x. own makes the protocol's own judges and meters, and may be nil.
@@ -82,6 +83,7 @@ func (c *Checker) Observe(e *trace.Event) {
 	c.tally.count(e)
 	c.demand.observe(e)
 	c.progress.observe(e)
+	c.termination.Observe(c.history, e)
 	for _, o := range c.observers {
 		o.Observe(c.history, e)
 	}
@@ -127,6 +129,10 @@ func (c *Checker) giveVerdicts(r *Result, gap *trace.Gap) {
 		}
 		r.Verdicts[p] = verdict
 		r.Evidence[p] = evidence
+	}
+	if c.RanAway() && (gap == nil || !gap.Altered) {
+		ruling := c.termination.Ruling(c.history)
+		r.Verdicts[experiment.Termination], r.Evidence[experiment.Termination] = ruling.Verdict()
 	}
 	if gap != nil {
 		r.Gap = gap.Cause

@@ -75,6 +75,9 @@ func (p *progress) observe(e *trace.Event) {
 // Settled returns how many messages are delivered, and acknowledged if the protocol does that.
 func (c *Checker) Settled() int { return c.history.Settled() }
 
+// RanAway reports whether a router would keep the run from ending by itself.
+func (c *Checker) RanAway() bool { return c.termination.Found() }
+
 // Drain says that no flow is to go on, so a source that is down need not be waited for.
 func (c *Checker) Drain() { c.progress.drained = true }
 

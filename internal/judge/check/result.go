@@ -91,9 +91,14 @@ type Overload struct {
 	Excess bool `json:"excess,omitempty"`
 }
 
+// Brief names the link and its rates.
+func (o Overload) Brief() string {
+	return fmt.Sprintf("%s–%s was overloaded, with %s offered and %s available", input.Printable(o.From),
+		input.Printable(o.To), units.Megabits(o.Offered), units.Megabits(o.Available))
+}
+
 func (o Overload) String() string {
-	text := fmt.Sprintf("%s→%s was offered %s and carries %s: %d dropped, %d held past Δ", input.Printable(o.From),
-		input.Printable(o.To), units.Megabits(o.Offered), units.Megabits(o.Available), o.Dropped, o.Late)
+	text := fmt.Sprintf("%s: %d dropped, %d held past Δ", o.Brief(), o.Dropped, o.Late)
 	if o.Excess {
 		text += "; the protocol's own traffic is the cause"
 	} else if o.Needed > 0 {

@@ -71,7 +71,7 @@ func ByHand(ctx context.Context, catalog Catalog, configPath, keysPath string, o
 		l.command(control.Command{Verb: control.Stop})
 		l.command(control.Command{Verb: control.Exit})
 	})
-	err = l.run()
+	err = l.runWatched()
 	err = errors.Join(err, events.Flush())
 	if err == nil && errors.Is(context.Cause(ctx), ErrCrashed) {
 		return ErrCrashed

@@ -42,12 +42,12 @@ func (l *loop) execute(c control.Command) error {
 		return nil
 	case control.Tunnel:
 		if l.running() {
-			l.node.Tunnelled(l.now(), c.Packet)
+			l.call(func(now time.Duration) { l.node.Tunnelled(now, c.Packet) })
 		}
 		return nil
 	case control.Carry:
 		if l.running() {
-			l.node.Carry(l.now(), c.IP)
+			l.call(func(now time.Duration) { l.node.Carry(now, c.IP) })
 		}
 		return nil
 	case control.Update:
@@ -56,11 +56,11 @@ func (l *loop) execute(c control.Command) error {
 		}
 	case control.Drain:
 		if l.running() {
-			l.node.Drain(l.now())
+			l.call(l.node.Drain)
 		}
 	case control.Stop:
 		if l.running() {
-			l.node.Stop(l.now())
+			l.call(l.node.Stop)
 		}
 	case control.Rest:
 		l.flush()

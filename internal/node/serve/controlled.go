@@ -34,7 +34,7 @@ func Controlled(catalog Catalog, listen netip.AddrPort, secret []keys.Bundle, in
 	l.secret = secret
 	l.inLab = true
 	go l.readCommands(in)
-	err = l.run()
+	err = l.runWatched()
 	close(reports)
 	if writeErr := <-written; err == nil && writeErr != nil {
 		return fmt.Errorf("the control channel broke: %w", writeErr)

@@ -15,6 +15,7 @@ import (
 
 	"byzlab/faults"
 	"byzlab/internal/base/pqueue"
+	"byzlab/internal/base/watchdog"
 	"byzlab/internal/node"
 	"byzlab/internal/node/control"
 	"byzlab/internal/node/udp"
@@ -44,6 +45,7 @@ type loop struct {
 	// secret has the router's own keys and its first partners', if they are not in its Setup.
 	secret []keys.Bundle
 	inLab  bool // it starts together with others
+	dog    watchdog.Dog
 	runState
 }
 
@@ -54,6 +56,7 @@ type runState struct {
 	senders   map[netip.AddrPort]topologies.ID
 	origin    time.Time // zero until Start
 	node      *node.Node
+	calledAt  time.Duration // when the node was last given control
 	halted    bool
 
 	inFlight    pqueue.Queue[delayedPacket]
@@ -134,7 +137,7 @@ func (l *loop) idle() error {
 // prepare starts the node ahead of time 0, and holds its first events back until there are others to report.
 // Otherwise every router of a large lab would need the processor just as the traffic begins.
 func (l *loop) prepare() {
-	l.node = node.Start(l.config, l, 0)
+	l.startNode(0)
 	l.startEvents = l.events
 	l.events = nil
 }
@@ -145,7 +148,7 @@ func (l *loop) running() bool {
 		return false
 	}
 	if l.node == nil {
-		l.node = node.Start(l.config, l, l.now())
+		l.startNode(l.now())
 	}
 	return true
 }
@@ -162,6 +165,8 @@ func (l *loop) poll() {
 		if now-l.sentAt > longestHold {
 			l.sendDue()
 		}
+		l.calledAt = now
+		l.dog.Leave()
 		if d.Missed > 0 {
 			l.node.Overflowed(now, d.Missed)
 		}
@@ -171,9 +176,10 @@ func (l *loop) poll() {
 		} else {
 			l.node.Stray(now)
 		}
+		l.dog.Return()
 	}
 	l.sendAtOnce = false
-	l.node.Advance(l.now())
+	l.call(l.node.Advance)
 	l.sendDue()
 	if len(l.events) > 0 && l.sentAt >= l.reportBy {
 		l.flush()
@@ -230,6 +236,8 @@ func (l *loop) flush() {
 // Transmit, Tunnel and Record make the loop the node's Host.
 
 func (l *loop) Transmit(to topologies.ID, packet []byte, arrival time.Duration) {
+	l.dog.Return()
+	defer l.dog.Leave()
 	var buffer []byte
 	if last := len(l.buffers) - 1; last >= 0 {
 		buffer = l.buffers[last]
@@ -244,10 +252,18 @@ func (l *loop) Transmit(to topologies.ID, packet []byte, arrival time.Duration) 
 }
 
 func (l *loop) Tunnel(partner topologies.ID, t faults.Tunnelled) {
+	l.dog.Return()
+	defer l.dog.Leave()
 	l.report(control.Report{Verb: control.Tunnel, Partner: partner, Packet: t})
 }
 
 func (l *loop) Record(e *trace.Event) {
+	l.dog.Return()
+	l.record(e)
+	l.dog.Leave()
+}
+
+func (l *loop) record(e *trace.Event) {
 	if len(l.events) == 0 {
 		l.events = append(l.events, l.startEvents...)
 		l.startEvents = nil

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"errors"
 	"maps"
+	"time"
 
 	"byzlab/internal/node"
 	"byzlab/internal/node/control"
@@ -81,7 +82,7 @@ func (l *loop) update(s *control.Setup) error {
 		return err
 	}
 	if l.node != nil {
-		l.node.Update(max(0, l.now()), l.config.Experiment, l.config.Partners)
+		l.call(func(now time.Duration) { l.node.Update(max(0, now), l.config.Experiment, l.config.Partners) })
 	}
 	return nil
 }

@@ -181,6 +181,9 @@ func (ps Profiles) Meaning(p Property) string {
 			return promise.Meaning
 		}
 	}
+	if p == Termination {
+		return TerminationMeaning
+	}
 	if p == Requirements {
 		return RequirementsMeaning
 	}

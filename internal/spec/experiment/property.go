@@ -18,6 +18,12 @@ const (
 	Accuracy  Property = "accuracy"
 )
 
+// Termination is the property that no router keeps a run from ending. A run has a verdict on it only if one did.
+const Termination Property = "termination"
+
+// TerminationMeaning is what Termination means to a reader.
+const TerminationMeaning = "No router hangs, or sends packets or sets timers without end."
+
 // A Promise is a property, and what it means to a reader who has not seen the papers.
 type Promise struct {
 	Property Property
@@ -42,13 +48,13 @@ func ClaimFlags(c *router.Claims) map[Property]*bool {
 	return map[Property]*bool{Liveness: &c.Liveness, Safety: &c.Safety, Detection: &c.Detection, Accuracy: &c.Accuracy}
 }
 
-// Properties lists what a run has a verdict on or an expectation of, in the order in which they are reported.
+// Properties lists what a run may have a verdict on or an expectation of, in the order in which they are reported.
 func (s *Script) Properties() []Property {
 	all := s.Protocol.Properties()
 	if s.Require != nil {
 		all = append(all, Requirements)
 	}
-	for _, p := range slices.Sorted(maps.Keys(s.Expect)) {
+	for _, p := range append(slices.Sorted(maps.Keys(s.Expect)), Termination) {
 		if !slices.Contains(all, p) {
 			all = append(all, p)
 		}

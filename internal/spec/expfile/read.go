@@ -145,7 +145,7 @@ func (r *reader) flows(root yamldoc.Node) {
 
 // expectations takes the properties of any protocol, as a sweep may vary the protocol under one expect.
 func (r *reader) expectations(n yamldoc.Node) {
-	known := []string{string(experiment.Requirements)}
+	known := []string{string(experiment.Requirements), string(experiment.Termination)}
 	for _, p := range slices.Concat(r.profiles.Properties(), r.Protocol.OwnClaims) {
 		if !slices.Contains(known, string(p)) {
 			known = append(known, string(p))

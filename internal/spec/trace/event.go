@@ -39,6 +39,9 @@ const (
 	// Weights (the segments resent, and those resent needlessly).
 	Transfer Kind = "transfer"
 
+	// Runaway says that the protocol would never have let the run end, and that the router does no more: Reason, Detail.
+	Runaway Kind = "runaway"
+
 	Plan Kind = "plan" // the router's next hops from now on: Stream, Path (next hops), Weights, Value
 	Note Kind = "note" // for a protocol's own judges: Reason (its name), Path, Value
 )
@@ -128,6 +131,8 @@ func shapeOf(kind Kind, protocol *experiment.Profile) experiment.EventShape {
 		return experiment.EventShape{Fits: func(path, _, _ int) bool { return path >= 2 && path <= router.MaxHops+1 }}
 	case Accuse:
 		return experiment.EventShape{Fits: func(path, _, _ int) bool { return path == 2 }}
+	case Runaway:
+		return experiment.EventShape{Detail: true}
 	case Plan:
 		return experiment.EventShape{Fits: func(path, weights, _ int) bool { return path == weights }}
 	default:
@@ -153,10 +158,11 @@ type Header struct {
 // An Ending says why a run ended.
 type Ending string
 
-// The endings. The routers have stopped in good order after the first two only.
+// The endings. The routers have stopped in good order after the first three only.
 const (
 	Settled     Ending = "settled"
 	OutOfTime   Ending = "duration"
+	RanAway     Ending = "runaway"
 	Interrupted Ending = "interrupted"
 	HostFailed  Ending = "host-failed"
 )

@@ -165,7 +165,7 @@ func field(line []byte, key string) []byte {
 // Gap returns nil if the routers stopped in good order, so that all their events are there.
 func (f Footer) Gap() *Gap {
 	switch f.Ending {
-	case Settled, OutOfTime:
+	case Settled, OutOfTime, RanAway:
 		return nil
 	case Interrupted:
 		return &Gap{Cause: "the run was interrupted"}

@@ -15,7 +15,9 @@ import (
 
 	"byzlab/internal/backend"
 	"byzlab/internal/base/input"
+	"byzlab/internal/base/watchdog"
 	"byzlab/internal/family"
+	"byzlab/internal/spec/experiment"
 	"byzlab/internal/spec/expfile"
 	"byzlab/internal/study/run"
 )
@@ -88,6 +90,7 @@ func (d *Dir) shrinkAll(ctx context.Context, how Conclusion) (map[Symptom]*count
 	}
 	how.Progress.Begin(shrinking, len(symptoms))
 	found := make([][]*counterexample, len(symptoms))
+	leaked := watchdog.Leaked()
 	group, ctx := errgroup.WithContext(ctx)
 	group.SetLimit(runtime.GOMAXPROCS(0))
 	for i, s := range symptoms {
@@ -95,7 +98,7 @@ func (d *Dir) shrinkAll(ctx context.Context, how Conclusion) (map[Symptom]*count
 			defer how.Progress.Advance(1)
 			o := observation{violation, string(s.Property), string(s.Cause)}
 			examples := d.tally.byProtocol[s.Protocol].examples[o]
-			found[i], err = reducer{ctx, how.Catalog}.reduceSome(examples, o, d.manifest.alike(s.Protocol, o))
+			found[i], err = reducer{ctx, how.Catalog, leaked}.reduceSome(examples, o, d.manifest.alike(s.Protocol, o))
 			return err
 		})
 	}
@@ -112,11 +115,11 @@ func (d *Dir) shrinkAll(ctx context.Context, how Conclusion) (map[Symptom]*count
 }
 
 // alike returns a test for the violations that shrinking may turn o into. They are of the same property. An unexpected
-// violation must not become an expected one or the reverse, and a panic must stay the same panic.
+// violation must not become an expected one or the reverse, and a panic or a runaway must stay the same.
 func (m *Manifest) alike(protocol string, o observation) filter {
 	expected := m.expects(o.symptom(protocol))
 	return func(other observation) bool {
-		if o.property() == Panic {
+		if o.property() == Panic || o.property() == experiment.Termination {
 			return other == o
 		}
 		return other.name == o.name && m.expects(other.symptom(protocol)) == expected

@@ -54,6 +54,8 @@ type filter = func(observation) bool
 type reducer struct {
 	ctx     context.Context
 	catalog *family.Catalog
+	// leakedBefore is watchdog.Leaked at the start.
+	leakedBefore int
 }
 
 // find runs an experiment, and returns its first violation that is wanted.
@@ -71,7 +73,7 @@ func (r reducer) find(x *experiment.Experiment, on sim.Backend, wanted filter) (
 func (r reducer) shrink(x *experiment.Experiment, wanted filter) *experiment.Experiment {
 	return shrink.Shrink(x, func(x *experiment.Experiment) bool {
 		feasible := !slices.ContainsFunc(x.Flows, func(f experiment.Flow) bool { return x.Feasible(f) != nil })
-		if !feasible || r.ctx.Err() != nil {
+		if !feasible || r.ctx.Err() != nil || r.tooManyLeaks() {
 			return false
 		}
 		_, shows := r.find(x, sim.Backend{}, wanted)
@@ -92,6 +94,11 @@ func (r reducer) reduce(e example, o observation, alike filter) (*counterexample
 	if !whole {
 		c.Expect = nil
 		c.Require = nil
+	}
+	if o == hang() {
+		c.finding = finding{o, e.hangText()}
+		c.where = Everywhere
+		return c, nil
 	}
 	found, shows := r.find(c.Experiment, sim.Backend{}, o.equals)
 	if !shows {
@@ -134,6 +141,9 @@ func (r reducer) slowDown(c *counterexample) {
 	}
 	same := c.equals
 	for _, x := range candidates {
+		if r.tooManyLeaks() {
+			return
+		}
 		if f, shows := r.find(x, sim.Backend{}, same); shows && r.survivesNoise(x, same) {
 			c.Experiment = x
 			c.finding = f

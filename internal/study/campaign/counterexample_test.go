@@ -19,7 +19,7 @@ flows: [{from: s, to: d, messages: 1}]
 faults: [{kind: frame, router: a, %s}]`, window))
 		framing := observation{violation, "accuracy", "framing"}
 		c := &counterexample{Experiment: x, finding: finding{observation: framing}}
-		reducer{t.Context(), builtin.Catalog()}.slowDown(c)
+		reducer{ctx: t.Context(), catalog: builtin.Catalog()}.slowDown(c)
 		slowed := c.Graph.Links()[0].Delay > 4*time.Millisecond
 		if c.where != want || slowed != (want == Everywhere) {
 			t.Errorf("with %s: it shows on %s, with links of %v", window, c.where, c.Graph.Links()[0].Delay)

@@ -2,6 +2,7 @@ package campaign
 
 import (
 	"fmt"
+	"maps"
 	"slices"
 
 	"byzlab/internal/base/input"
@@ -13,10 +14,11 @@ import (
 func (d *Dir) judge(r *Result) {
 	found := d.tally.symptoms()
 	r.judgeViolations(d.manifest, found)
-	// An expected violation that is missing may be in another shard, or in a scenario that has not been run.
+	// What is missing may be in another shard, or in a scenario that has not been run.
 	finished := r.judgeCompleteness(d.manifest)
 	if finished && d.manifest.Shard == Whole() {
 		r.judgeExpectations(d.manifest, found)
+		r.judgeApplication()
 	}
 	r.judgeUndecided()
 	r.FailedPoints = d.FailedPoints()
@@ -61,6 +63,17 @@ func (r *Result) judgeExpectations(m *Manifest, found []Symptom) {
 		if !slices.ContainsFunc(found, e.Allows) {
 			r.Missed = append(r.Missed, e)
 			r.unexpected(input.Printable(Symptom(e).String()) + " was expected, but not found")
+		}
+	}
+}
+
+// judgeApplication adds a doubt for each claimed property that no scenario tested.
+func (r *Result) judgeApplication() {
+	for _, c := range r.Protocols {
+		for _, p := range slices.Sorted(maps.Keys(c.Applied)) {
+			if c.Applied[p] == 0 {
+				r.doubtf("%s applied in no scenario of %s, so it was not tested", input.Printable(string(p)), c.Protocol)
+			}
 		}
 	}
 }

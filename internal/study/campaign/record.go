@@ -20,6 +20,7 @@ const (
 	noFaultFired class = "idle"
 	verdictGiven class = "verdict"    // name is the property, and detail the verdict
 	violation    class = "violation"  // name is the property, and detail the cause
+	unapplied    class = "unapplied"  // the protocol claims the property, but it did not apply
 	unmet        class = "unmet"      // a property lacks the verdict that a sweep expects, but is not violated
 	unmeasured   class = "unmeasured" // a meter failed; the name and the detail together are the reason
 	impossible   class = "impossible" // the seed gives no experiment; the record has the reason in place of one

@@ -83,7 +83,9 @@ type Coverage struct {
 	TestedNothing int                                                `json:"tested_nothing"`
 	Panics        int                                                `json:"panics"`
 	Verdicts      map[experiment.Property]map[experiment.Verdict]int `json:"verdicts"`
-	Faults        map[string]int                                     `json:"faults"`
+	// Applied has, for each property that is claimed, the share of the scenarios in which it applied.
+	Applied map[experiment.Property]float64 `json:"applied"`
+	Faults  map[string]int                  `json:"faults"`
 	// ViolatedWith counts those of Faults in which something was violated.
 	ViolatedWith map[string]int `json:"violated_with"`
 	Moves        map[string]int `json:"moves"`
@@ -125,6 +127,14 @@ func (c *counts) coverage(protocol string) Coverage {
 				cover.Verdicts[o.property()] = map[experiment.Verdict]int{}
 			}
 			cover.Verdicts[o.property()][experiment.Verdict(o.detail)] = count
+		}
+	}
+	cover.Applied = map[experiment.Property]float64{}
+	for p, verdicts := range cover.Verdicts {
+		applied := verdicts[experiment.Held] + verdicts[experiment.Violated] + verdicts[experiment.Inconclusive]
+		claimed := applied > 0 || c.observations[observation{class: unapplied, name: string(p)}] > 0
+		if claimed && p != experiment.Termination {
+			cover.Applied[p] = float64(applied) / float64(c.scenarios)
 		}
 	}
 	return cover

@@ -23,6 +23,8 @@ type Lab struct {
 	Catalog *family.Catalog
 	Backend backend.Backend
 	Workers int
+	// Restartable says that the caller can go on in a new process. Run then returns ErrLeaked after a hang.
+	Restartable bool
 	// Report hears of each scenario that finishes, from one goroutine at a time.
 	Report func(Progress)
 }
@@ -96,16 +98,22 @@ func (r *runner) run(ctx context.Context, number int) error {
 	if err != nil {
 		return r.commitImpossible(number, err)
 	}
-	t, err := try(ctx, r.Catalog, r.Backend, x)
+	t, err := try(ctx, r.Catalog, r.backendFor(number), x)
 	if err != nil {
 		return fmt.Errorf("scenario %d: %w", number, err)
 	}
-	rec := record{number: number, observations: t.observations(x)}
+	rec := record{number: number, observations: t.observations(x), experiment: t.hangComment()}
 	if r.Kind == Sweep && t.panicked == nil {
 		rec.metrics = asMetrics(t.AllMetrics())
 	}
 	r.markPoint(&rec)
-	return r.commit(rec, x)
+	if err := r.commit(rec, x); err != nil {
+		return err
+	}
+	if r.Restartable && r.Backend.Name() == backend.Sim && slices.Contains(rec.observations, hang()) {
+		return ErrLeaked
+	}
+	return nil
 }
 
 // commitImpossible records a scenario that cannot be made. The campaign goes on, as a restart would not help.
@@ -114,7 +122,8 @@ func (r *runner) commitImpossible(number int, why error) error {
 	return r.commit(rec, nil)
 }
 
-// commit writes a record to the journal, with its experiment if that is wanted as an example.
+// commit writes a record to the journal, with its experiment if that is wanted as an example. The record may
+// come with a comment to put before the experiment.
 func (r *runner) commit(rec record, x *experiment.Experiment) error {
 	r.mutex.Lock()
 	defer r.mutex.Unlock()
@@ -125,7 +134,9 @@ func (r *runner) commit(rec record, x *experiment.Experiment) error {
 			x = x.Clone()
 			x.Protocol.Delta = x.Settings(r.Backend.Allowance()).Delta
 		}
-		rec.experiment = string(expfile.Format(x))
+		rec.experiment += string(expfile.Format(x))
+	} else if x != nil {
+		rec.experiment = ""
 	}
 	if err := r.dir.commit(rec); err != nil {
 		return err

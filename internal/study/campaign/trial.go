@@ -79,6 +79,11 @@ func (t trial) observations(x *experiment.Experiment) (observations []observatio
 	for property, verdict := range t.Verdicts {
 		observations = append(observations, observation{verdictGiven, string(property), string(verdict)})
 	}
+	for _, property := range x.Protocol.Claimed() {
+		if t.Verdicts[property] == experiment.NotApplicable && x.Expect[property] != experiment.NotApplicable {
+			observations = append(observations, observation{class: unapplied, name: string(property)})
+		}
+	}
 	for property, want := range x.Expect {
 		if got := t.Verdicts[property]; got != experiment.Violated && run.Complaint(property, got, want) != "" {
 			observations = append(observations, observation{class: unmet, name: string(property)})

@@ -16,7 +16,7 @@ type Outcome struct {
 	Unexpected []string
 	// Doubts lists why the run shows less than it was meant to.
 	Doubts []string
-	// Limits lists what was not tested, though the run may pass.
+	// Limits lists what a reader must know before trusting a pass.
 	Limits []string
 }
 
@@ -71,6 +71,9 @@ func limits(x *experiment.Experiment, r *check.Result) (all []string) {
 		all = append(all, unjudged[0]+" did not apply, so it was not judged")
 	} else if len(unjudged) > 1 {
 		all = append(all, input.Join(unjudged)+" did not apply, so they were not judged")
+	}
+	if len(r.Overloads) > 0 {
+		all = append(all, r.Overloads[0].Brief())
 	}
 	if r.Delivered == 0 {
 		all = append(all, "nothing arrived")

@@ -126,6 +126,8 @@ func (r *recorder) Record(e *trace.Event) {
 
 func (r *recorder) Extend(x *experiment.Experiment) { r.checker.Extend(x) }
 
+func (r *recorder) RanAway() bool { return r.checker.RanAway() }
+
 func (r *recorder) Drain() { r.checker.Drain() }
 
 func (r *recorder) flushPackets() error {

@@ -105,7 +105,7 @@ func (a *app) campaign(ctx context.Context, path string, f campaignFlags) error 
 	if f.show > 0 {
 		return a.show(c, f.show, on)
 	}
-	options := campaignOptions{backend: on, workers: f.workers, fresh: f.fresh}
+	options := campaignOptions{backend: on, workers: f.workers, fresh: f.fresh, restartable: a.canRestart(path)}
 	if f.replay != "" {
 		if options.replay, err = a.replayBackend(ctx, f); err != nil {
 			return err
@@ -117,6 +117,9 @@ func (a *app) campaign(ctx context.Context, path string, f campaignFlags) error 
 	}
 	options.dir = cmp.Or(f.out, filepath.Join(defaultRuns, stem(path)+"-"+c.Fingerprint()))
 	result, err := a.executeCampaign(ctx, c, options)
+	if errors.Is(err, campaign.ErrLeaked) {
+		return a.restart()
+	}
 	if err != nil {
 		return err
 	}

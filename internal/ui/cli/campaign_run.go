@@ -21,11 +21,12 @@ const maxWorkers = 1024
 
 // campaignOptions say where and how a campaign's scenarios run.
 type campaignOptions struct {
-	dir     string
-	backend backend.Backend
-	replay  backend.Backend // runs each shrunk violation again, unless it is nil
-	workers int             // 0 chooses by the backend
-	fresh   bool            // gives each scenario new routers, even if the backend could reuse them
+	dir         string
+	backend     backend.Backend
+	replay      backend.Backend // runs each shrunk violation again, unless it is nil
+	workers     int             // 0 chooses by the backend
+	restartable bool            // lets it go on in a new process, once a protocol has hung
+	fresh       bool            // gives each scenario new routers, even if the backend could reuse them
 }
 
 func (o campaignOptions) workerCount() int {
@@ -49,7 +50,7 @@ func (a *app) executeCampaign(ctx context.Context, c *campaign.Campaign, o campa
 		a.note("the scenarios so far were run by another build, so all run again; those are now in " + aside)
 	}
 	path := input.Printable(o.dir)
-	if dir.Done() > 0 {
+	if dir.Done() > 0 && os.Getenv(restartedVariable) == "" {
 		a.note(fmt.Sprintf("%s already holds %d scenarios; going on from there", path, dir.Done()))
 	}
 	// Scenarios allocate much and keep little, so collecting less often costs little memory.
@@ -59,12 +60,16 @@ func (a *app) executeCampaign(ctx context.Context, c *campaign.Campaign, o campa
 	defer progress.end()
 
 	lab := campaign.Lab{Catalog: a.catalog, Backend: o.backend, Workers: o.workerCount(), Report: progress.campaign}
+	lab.Restartable = o.restartable
 	release := func(context.Context, backend.Progress) error { return nil }
 	if reuser, ok := o.backend.(backend.Reuser); ok && !o.fresh {
 		lab.Backend, release = reuser.Reusing()
 	}
 	err = c.Run(ctx, dir, lab)
 	err = errors.Join(err, release(ctx, progress))
+	if errors.Is(err, campaign.ErrLeaked) {
+		return nil, campaign.ErrLeaked
+	}
 	var result *campaign.Result
 	if err == nil {
 		result, err = dir.Conclude(ctx, campaign.Conclusion{Catalog: a.catalog, Replay: o.replay, Progress: progress})

@@ -59,11 +59,11 @@ func printVerdicts(w io.Writer, r *campaign.Result, properties []experiment.Prop
 	for _, c := range r.Protocols {
 		fmt.Fprintf(w, "\n  %s\t%d\t%d", c.Protocol, c.Scenarios, c.TestedNothing)
 		for _, p := range common {
-			fmt.Fprintf(w, "\t%s", verdictCounts(c.Verdicts[p]))
+			fmt.Fprintf(w, "\t%s", verdictCounts(c, p))
 		}
 		for _, p := range own {
 			if c.Verdicts[p] != nil {
-				others = append(others, fmt.Sprintf("  %s\t%s\t%s\n", c.Protocol, p, verdictCounts(c.Verdicts[p])))
+				others = append(others, fmt.Sprintf("  %s\t%s\t%s\n", c.Protocol, p, verdictCounts(c, p)))
 			}
 		}
 	}
@@ -71,16 +71,27 @@ func printVerdicts(w io.Writer, r *campaign.Result, properties []experiment.Prop
 	if others != nil {
 		fmt.Fprintln(w, strings.Join(others, ""))
 	}
+	fmt.Fprint(w, "  In brackets is the share of the scenarios in which the property applied.\n\n")
 }
 
-func verdictCounts(counts map[experiment.Verdict]int) string {
+// verdictCounts returns "-" for a property that is not claimed.
+func verdictCounts(c campaign.Coverage, p experiment.Property) string {
+	counts := c.Verdicts[p]
 	var parts []string
 	for _, v := range []experiment.Verdict{experiment.Held, experiment.Violated, experiment.Inconclusive} {
 		if counts[v] > 0 {
 			parts = append(parts, fmt.Sprintf("%d %s", counts[v], emphasize(v)))
 		}
 	}
-	return cmp.Or(strings.Join(parts, ", "), "-")
+	text := strings.Join(parts, ", ")
+	switch share, claimed := c.Applied[p]; {
+	case !claimed:
+		return cmp.Or(text, "-")
+	case share == 0:
+		return "NEVER APPLIED"
+	default:
+		return fmt.Sprintf("%s (%s)", text, units.Share(share))
+	}
 }
 
 // printCoverage counts scenarios over all protocols.

@@ -111,7 +111,11 @@ func propertyRows(r *campaign.Result, catalog *family.Catalog) (rows []propertyR
 				row.Meaning = "The protocol's code never panics."
 				counts = map[experiment.Verdict]int{experiment.Violated: c.Panics}
 			}
-			row.Cells = append(row.Cells, worstFirst(counts))
+			cell := worstFirst(counts)
+			if share, claimed := c.Applied[p]; claimed && share < 1 {
+				cell.Counts = append(cell.Counts, "applied in "+units.Share(share))
+			}
+			row.Cells = append(row.Cells, cell)
 		}
 		if slices.ContainsFunc(row.Cells, func(cell verdictCounts) bool { return cell.Counts != nil }) {
 			rows = append(rows, row)

@@ -139,7 +139,8 @@ func (b *builder) defineExperiment(profiles experiment.Profiles) {
 
 	var verdicts []shape.Field
 	required := experiment.Promise{Property: experiment.Requirements, Meaning: experiment.RequirementsMeaning}
-	for _, promise := range append(profiles.Promises(), required) {
+	ending := experiment.Promise{Property: experiment.Termination, Meaning: experiment.TerminationMeaning}
+	for _, promise := range append(profiles.Promises(), required, ending) {
 		verdicts = append(verdicts, shape.Field{
 			Key:   string(promise.Property),
 			Help:  promise.Meaning,

@@ -1,0 +1,110 @@
+package node
+
+import (
+	"runtime/debug"
+	"slices"
+	"strings"
+	"time"
+
+	"byzlab/internal/base/panics"
+	"byzlab/internal/spec/experiment"
+	"byzlab/internal/spec/trace"
+	"byzlab/router"
+)
+
+// A protocol may do this much at one go, and a little more for each message and packet that it has been given.
+const (
+	leastAllowance = 100_000
+	mostAllowance  = 4_000_000
+	perInput       = 4
+	// bytesPerAction makes a large packet count for more, since it takes more memory.
+	bytesPerAction = 1000
+	// instant is the length below which a timer lets no time pass that matters.
+	instant = 10 * time.Microsecond
+)
+
+// A budget stops a protocol that would keep a run from ever ending.
+type budget struct {
+	// inputs is in actions, and counts all that the protocol has been given.
+	inputs int
+	// actions counts those of the call that is going on.
+	actions int
+	// chain counts the instant timers that have led to this call, each set by the one before.
+	chain   int
+	ranAway bool
+}
+
+func cost(bytes int) int { return 1 + bytes/bytesPerAction }
+
+// begin starts a call of the protocol, for an input of some cost or for a timer.
+func (b *budget) begin(input, chain int) {
+	b.inputs += input
+	b.actions = 0
+	b.chain = chain
+}
+
+// allowance grows with the network too, since a router may greet each neighbour or plan for each destination.
+func (n *Node) allowance() int {
+	return leastAllowance + min(mostAllowance, perInput*(n.budget.inputs+len(n.config.Experiment.Graph.Links())))
+}
+
+// spend counts an action of the protocol's.
+func (n *Node) spend(actions int) {
+	n.budget.actions += actions
+	if n.budget.actions > leastAllowance && n.budget.actions > n.allowance() {
+		n.runAway(trace.EndlessActions)
+	}
+}
+
+// startTimer starts one of the protocol's timers.
+func (n *Node) startTimer(length time.Duration) router.Timer {
+	n.spend(1)
+	t := timer{due: n.now + length, length: length}
+	if length < instant {
+		t.chain = n.budget.chain + 1
+	}
+	if t.chain > leastAllowance && t.chain > n.allowance() {
+		n.runAway(trace.InstantTimers)
+	}
+	// A timer takes little memory, and a protocol may keep several for each message.
+	if running := len(n.timers.running); running > leastAllowance && running > 8*n.allowance() {
+		n.runAway(trace.MultiplyingTimers)
+	}
+	return n.timers.start(t)
+}
+
+// runAway ends the router, and does not return to the protocol.
+func (n *Node) runAway(reason trace.Reason) {
+	n.record(trace.NewRunaway(reason, Handler(string(debug.Stack()))))
+	n.record(trace.Event{Kind: trace.Stop})
+	n.crashed = true
+	n.budget.ranAway = true
+	panic(reason)
+}
+
+// contain is deferred around each call of the protocol. It stops the panic of runAway, and no other.
+func (n *Node) contain() {
+	if n.budget.ranAway {
+		_ = recover() // it is in the trace
+	}
+}
+
+// HangTime is how long a protocol's code may keep control. It grows with the network, which a router may have to search.
+func HangTime(x *experiment.Experiment) time.Duration {
+	return 5*time.Second + time.Duration(len(x.Graph.Links()))*time.Millisecond
+}
+
+// driver has the starts of the names of the functions that call a protocol, or that it calls.
+var driver = []string{"byzlab/internal/node", "byzlab/internal/backend/", "byzlab/faults.", "runtime/debug."}
+
+// Handler returns the function and line of the protocol's handler on a goroutine's stack, or "".
+func Handler(stack string) (place string) {
+	for _, f := range panics.Frames(stack) {
+		if !slices.ContainsFunc(driver, func(prefix string) bool { return strings.HasPrefix(f.Function, prefix) }) {
+			place = f.String()
+		} else if place != "" {
+			break
+		}
+	}
+	return place
+}
