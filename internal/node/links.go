@@ -2,6 +2,7 @@ package node
 
 import (
 	"math/rand/v2"
+	"time"
 
 	"byzlab/faults"
 	"byzlab/internal/node/link"
@@ -17,11 +18,42 @@ type outLink struct {
 	way    topologies.Way
 	// The link's faults, by what they do to a packet: lose it, overhear it, or carry it differently.
 	drops, taps, reshapes []linkFault
+	// labels has those of recent envelopes, and repeats counts the envelopes whose label had come before.
+	labels  map[label]bool
+	repeats uint64
 }
 
 type linkFault struct {
 	id       experiment.FaultID
 	schedule faults.Schedule
+}
+
+type label struct {
+	attempt router.Attempt
+	forward bool
+}
+
+// redraw returns a number to vary the faults' draws by, or 0. A draw follows from a packet's attempt. But all the
+// retries of a protocol in envelopes may carry one label, and a lossy link must not lose every one of them.
+func (o *outLink) redraw(e *trace.Event) uint64 {
+	const mostLabels = 1 << 14
+	l := label{e.Attempt, e.Packet == router.Route}
+	if o.labels[l] {
+		o.repeats++
+		return o.repeats
+	}
+	if o.labels == nil || len(o.labels) == mostLabels {
+		o.labels = map[label]bool{}
+	}
+	o.labels[l] = true
+	return 0
+}
+
+func (f linkFault) picks(now time.Duration, e *trace.Event, redraw uint64) bool {
+	if redraw > 0 {
+		f.schedule.Seed = mix(f.schedule.Seed, redraw)
+	}
+	return f.schedule.Picks(now, e.Packet, e.Attempt)
 }
 
 // outLink returns the link to a neighbour, or nil if the router is no neighbour. It makes each link on first use.
@@ -88,8 +120,12 @@ func (n *Node) send(to topologies.ID, packet []byte) {
 			n.record(trace.Event{Kind: trace.Tap, Peer: to, Packet: e.Packet, Attempt: e.Attempt, Fault: f.id})
 		}
 	}
+	var redraw uint64
+	if n.config.Protocol.Codec == nil && len(o.drops)+len(o.reshapes) > 0 {
+		redraw = o.redraw(&e)
+	}
 	for _, f := range o.drops {
-		if f.schedule.Picks(n.now, e.Packet, e.Attempt) {
+		if f.picks(n.now, &e, redraw) {
 			e.Kind = trace.LinkDrop
 			e.Reason = trace.Injected
 			e.Fault = f.id
@@ -99,7 +135,7 @@ func (n *Node) send(to topologies.ID, packet []byte) {
 	}
 	way := o.way
 	for _, f := range o.reshapes {
-		if f.schedule.Picks(n.now, e.Packet, e.Attempt) {
+		if f.picks(n.now, &e, redraw) {
 			way = n.config.Experiment.Fault(f.id).Way
 			n.record(trace.Event{Kind: trace.Reshape, Peer: to, Packet: e.Packet, Attempt: e.Attempt, Fault: f.id})
 		}

@@ -100,6 +100,13 @@ func (t *attemptTable) dropCrossings(a *Attempt) {
 	a.crossings = nil
 }
 
+// trimCrossings frees the room that a failed attempt is unlikely to need.
+func (t *attemptTable) trimCrossings(a *Attempt) {
+	kept := slices.Clone(a.crossings)
+	t.dropCrossings(a)
+	a.crossings = kept
+}
+
 // FindAttempt returns nil if no event has named the attempt.
 func (h *History) FindAttempt(id router.Attempt) *Attempt { return h.attempts.all[id] }
 
@@ -124,6 +131,7 @@ func (h *History) observeAttempt(e *trace.Event) {
 		// A hedge runs beside the attempt before it.
 		if !h.Protocol().Hedge || slices.Equal(earlier.Path, a.Path) {
 			earlier.Superseded = true
+			h.attempts.trimCrossings(earlier)
 			break
 		}
 	}

@@ -110,7 +110,8 @@ func (x *inferred) stateWasLost(id topologies.ID, made *Accusation, causes []spa
 	earliest := slices.MinFunc(causes, func(a, b span) int { return cmp.Compare(a.from, b.from) }).from
 	for _, m := range x.Accepted {
 		for _, a := range m.Attempts {
-			if a.ID.Source == made.By && a.Sent < earliest && a.Path.Index(id) >= 0 && x.Succeeded(a) {
+			arrived := x.Succeeded(a) || (len(m.Attempts) == 1 && m.Delivered())
+			if arrived && a.ID.Source == made.By && a.Sent < earliest && a.Path.Index(id) >= 0 {
 				provedAt = max(provedAt, a.Sent-x.ClockError)
 			}
 		}

@@ -272,6 +272,9 @@ func TestAStoredCampaignOfVersion1GetsItsStoredResult(t *testing.T) {
 	}
 	for _, stored := range []string{dir, aside[0]} {
 		got := decode[campaign.Result](t, call(t, "merge", stored, "--out", t.TempDir(), "--json").expect(t, 1).stdout)
+		for i := range got.Protocols {
+			got.Protocols[i].Applied = nil // the stored result has no such key
+		}
 		sameCounts := got.Scenarios == want.Scenarios && reflect.DeepEqual(got.Protocols, want.Protocols)
 		sameViolation := len(got.Violations) == 1 && got.Violations[0].Symptom == want.Violations[0].Symptom
 		if !sameCounts || !sameViolation {
