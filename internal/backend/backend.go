@@ -19,7 +19,7 @@ type Name string
 const (
 	Docker  Name = "docker"
 	Process Name = "process"
-	Sim     Name = "sim"
+	Sim     Name = trace.Simulator
 	Swarm   Name = "swarm"
 	// Compose is the routers of a Compose project, as its controller sees them.
 	Compose Name = "compose"

@@ -100,6 +100,7 @@ func (n *Node) offer(f *flow) {
 
 func (n *Node) block(f *flow) {
 	if !slices.Contains(n.traffic.blocked, f) {
+		n.spend(1) // Ready could keep changing its mind
 		n.traffic.blocked = append(n.traffic.blocked, f)
 		n.record(trace.Event{Kind: trace.Wait, Flow: f.number})
 	}

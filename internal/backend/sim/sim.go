@@ -38,8 +38,13 @@ type Host struct {
 	Seed  uint64
 }
 
-// Name returns "sim".
-func (Backend) Name() backend.Name { return backend.Sim }
+// Name tells the judges whether the host can be slow.
+func (b Backend) Name() backend.Name {
+	if b.Host != nil {
+		return "noisy-sim"
+	}
+	return backend.Sim
+}
 
 // Allowance keeps Δ above 0 on links with no delay. Simulated routers take no time.
 func (b Backend) Allowance() time.Duration {

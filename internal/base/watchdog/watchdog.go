@@ -15,6 +15,9 @@ import (
 const (
 	// Time is counted in ticks, so that a process which was suspended is not taken for stuck.
 	tick = 50 * time.Millisecond
+	// heartbeat keeps a timer pending. With none, Go's monitor thread sleeps for a minute, and on a single processor
+	// nothing would interrupt a loop to let the dog run.
+	heartbeat = 5 * time.Second
 	// mostGrowth is how much the heap may grow during one call. A loop that allocates could not be given all its time.
 	mostGrowth = 512 << 20
 	abandoned  = 1 << 62
@@ -30,7 +33,7 @@ func Leaked() int { return int(leaked.Load()) }
 type Dog struct {
 	// crossings is odd while the code in doubt has control.
 	crossings atomic.Uint64
-	// asleep is set while there is nothing to watch, so that an idle process is never woken.
+	// asleep is set while there is nothing to watch, so that an idle process is seldom woken.
 	asleep atomic.Bool
 	wake   chan struct{}
 	// patience is a time.Duration.
@@ -102,9 +105,14 @@ func (d *Dog) sleep(seen uint64, done <-chan struct{}) {
 	if d.crossings.Load() != seen && d.asleep.Swap(false) {
 		return
 	}
-	select {
-	case <-d.wake:
-	case <-done:
+	for {
+		select {
+		case <-d.wake:
+			return
+		case <-done:
+			return
+		case <-time.After(heartbeat):
+		}
 	}
 }
 

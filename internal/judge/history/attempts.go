@@ -39,7 +39,7 @@ type Attempt struct {
 	reachedAt  time.Duration
 	deviatedAt time.Duration // the first time, if it has Deviants
 	lost       bool          // a link failed on it, and not because of its queue
-	crossings  []crossing    // dropped once it is acknowledged
+	crossings  []crossing    // kept only if the host can lag, and until it is acknowledged
 	journey    journeyState
 }
 
@@ -185,7 +185,7 @@ func (h *History) observeCrossing(e *trace.Event) {
 		a.answeredAt = e.Time
 		h.Latest.Message = a.Message
 	}
-	if !a.Acked {
+	if !a.Acked && h.HostCanLag() {
 		h.attempts.addCrossing(a, crossing{e.Router, e.Peer, sent, e.Packet == router.Route, e.Time, e.Due()})
 	}
 }

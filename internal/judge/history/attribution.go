@@ -33,15 +33,20 @@ func (h *History) ReachedIntact(m *Message) bool { return h.attribution.reachedI
 // GuiltBehind returns what went wrong at an accused link, as far as it can have caused the accusation.
 func (h *History) GuiltBehind(made *Accusation) Guilt { return h.attribution.guiltBehind(made) }
 
+// HostCanLag is false in the simulator, so nothing there is put down to the host.
+func (h *History) HostCanLag() bool { return h.Header.Backend != trace.Simulator }
+
 // HostCaused reports whether an accusation can be put down to the host's lateness. It needs a closed history.
-func (h *History) HostCaused(made *Accusation) bool { return h.attribution.hostCaused(made) }
+func (h *History) HostCaused(made *Accusation) bool {
+	return h.HostCanLag() && h.attribution.hostCaused(made)
+}
 
 // HostDelayed reports whether the host broke Δ on a message before its deadline. It needs a closed history.
 func (h *History) HostDelayed(m *Message, deadline time.Duration) bool {
-	return h.attribution.hostDelayed(m, deadline)
+	return h.HostCanLag() && h.attribution.hostDelayed(m, deadline)
 }
 
 // HostFailed reports whether the host broke Δ on some attempts that ended by a time. It needs a closed history.
 func (h *History) HostFailed(attempts []*Attempt, by time.Duration) bool {
-	return h.attribution.hostFailed(attempts, by)
+	return h.HostCanLag() && h.attribution.hostFailed(attempts, by)
 }

@@ -144,6 +144,9 @@ func shapeOf(kind Kind, protocol *experiment.Profile) experiment.EventShape {
 // Version is that of the trace file.
 const Version = 1
 
+// Simulator is the Backend whose host is never late.
+const Simulator = "sim"
+
 // A Header is the first line of a trace.
 type Header struct {
 	Version int    `json:"version"`

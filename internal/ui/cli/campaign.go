@@ -88,7 +88,9 @@ func (a *app) readCampaign(path string, f campaignFlags) (c *campaign.Campaign, 
 	if err != nil {
 		return nil, err
 	}
-	a.note(file.Notes...)
+	if !restarted() {
+		a.note(file.Notes...)
+	}
 	file.Shard, err = parseShard(f.shard)
 	return &file.Campaign, err
 }

@@ -50,7 +50,7 @@ func (a *app) executeCampaign(ctx context.Context, c *campaign.Campaign, o campa
 		a.note("the scenarios so far were run by another build, so all run again; those are now in " + aside)
 	}
 	path := input.Printable(o.dir)
-	if dir.Done() > 0 && os.Getenv(restartedVariable) == "" {
+	if dir.Done() > 0 && !restarted() {
 		a.note(fmt.Sprintf("%s already holds %d scenarios; going on from there", path, dir.Done()))
 	}
 	// Scenarios allocate much and keep little, so collecting less often costs little memory.

@@ -19,6 +19,7 @@ import (
 	"byzlab/internal/family"
 	"byzlab/internal/family/builtin"
 	"byzlab/internal/judge/check"
+	"byzlab/internal/spec/experiment"
 	"byzlab/internal/study/campaign"
 	"byzlab/internal/ui/cli"
 	"byzlab/router"
@@ -309,4 +310,16 @@ repetitions: 30`, t.TempDir(), 3)
 	if r.Scenarios != 30 || !oneFailed || !strings.Contains(read(t, r.CSV), "accusations") {
 		t.Errorf("got %+v", r)
 	}
+}
+
+func TestACampaignInWhichAClaimNeverAppliesIsUndecided(t *testing.T) {
+	const severed = "{protocols: [br1], scenarios: 10, topologies: [{links: [[s, a], [a, d]], loss: 100%}]}"
+	r := runCampaign(t, severed, t.TempDir(), 3)
+	want := map[experiment.Property]float64{"liveness": 0, "safety": 1, "detection": 1, "accuracy": 1}
+	if got := r.Protocols[0].Applied; !reflect.DeepEqual(got, want) {
+		t.Errorf("got %v", got)
+	}
+	callCampaign(t, severed, "--out", t.TempDir()).expect(t, 3, "liveness applied in no scenario of br1")
+	// plain does not claim detection.
+	runCampaign(t, "{protocols: [plain], scenarios: 10, adversary: {faults: [replay]}}", t.TempDir(), 0)
 }

@@ -10,6 +10,9 @@ import (
 // restartedVariable is set in a process that has taken over a campaign from its former self.
 const restartedVariable = "BYZLAB_RESTARTED"
 
+// restarted reports whether the notes of a campaign's start have been given already.
+func restarted() bool { return os.Getenv(restartedVariable) != "" }
+
 // canRestart reports whether this process is the command, and could read a file again.
 func (a *app) canRestart(path string) bool {
 	info, err := os.Stat(path)
@@ -19,7 +22,7 @@ func (a *app) canRestart(path string) bool {
 // restart runs the same command in place of this process. That is the only way to stop a protocol's code that hangs.
 // It returns only with an error.
 func (a *app) restart() error {
-	if os.Getenv(restartedVariable) == "" {
+	if !restarted() {
 		a.note("a protocol did not return from a call; that is recorded, and the campaign goes on")
 	}
 	self, err := os.Executable()
