@@ -30,7 +30,8 @@ func Family() family.Family {
 }
 
 func protocol(d router.Definition) family.Protocol {
-	p := family.Datagram(d, datagram.LoopFreedom, diejudge.Pinning, diejudge.Advertising)
+	p := family.Datagram(d,
+		datagram.Arrival, datagram.LoopFreedom, diejudge.Pinning, diejudge.Distance, diejudge.Advertising)
 	p.Profile.Defaults.LinkState = router.LinkState{
 		Update: 2 * time.Second, Poll: 250 * time.Millisecond, Lifetime: lifetimeFor(2 * time.Second),
 		Trigger: 0.9, Alpha: 0.99, Beta: 0.9,
@@ -47,6 +48,8 @@ func protocol(d router.Definition) family.Protocol {
 	}
 	p.Judges = func(*history.History) judge.Kit {
 		return judge.Kit{Judges: map[experiment.Property]judge.Judge{
+			datagram.Arrival.Property:     datagram.NewArrival(datagram.Forwarding{}),
+			diejudge.Distance.Property:    diejudge.NewDistance(),
 			datagram.LoopFreedom.Property: datagram.NewLoopFreedom(),
 			diejudge.Pinning.Property:     diejudge.NewPinning(),
 			diejudge.Advertising.Property: diejudge.NewAdvertising(d.Name == string(die.Deceptive)),

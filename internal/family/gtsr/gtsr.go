@@ -30,18 +30,10 @@ func Family() family.Family {
 	return f
 }
 
-// protocol has what the three share. Each has one more promise, with its judge.
-func protocol(
-	d router.Definition, own experiment.Promise, newJudge func(*history.History) judge.Judge,
-) family.Protocol {
-	p := family.Datagram(d, datagram.LoopFreedom, datagram.Policy, own)
-	p.Judges = func(h *history.History) judge.Kit {
-		return judge.Kit{Judges: map[experiment.Property]judge.Judge{
-			datagram.LoopFreedom.Property: datagram.NewLoopFreedom(),
-			datagram.Policy.Property:      datagram.NewPolicy(),
-			own.Property:                  newJudge(h),
-		}}
-	}
+// protocol has what the three share. Each has one more promise.
+func protocol(d router.Definition, own experiment.Promise, judges judge.Maker) family.Protocol {
+	p := family.Datagram(d, datagram.Arrival, datagram.LoopFreedom, datagram.Policy, own)
+	p.Judges = judges
 	p.Panel = family.Panel{HopByHop: true, NewPlotter: newLinkShares}
 	p.Profile.Pinned = func(p *experiment.Protocol) bool {
 		return len(p.Game.LinkScan)+len(p.Game.RouterScan)+len(p.Game.LinkPenalty) > 0
@@ -49,15 +41,38 @@ func protocol(
 	return p
 }
 
+// onlineJudges serves ECMP too, which is the on-line game with nothing at stake.
+func onlineJudges(adapts bool) judge.Kit {
+	truth := gtsrjudge.NewTruth(adapts)
+	return judge.Kit{
+		Others: []judge.Observer{truth},
+		Judges: map[experiment.Property]judge.Judge{
+			datagram.Arrival.Property:     datagram.NewArrival(truth),
+			datagram.LoopFreedom.Property: datagram.NewLoopFreedom(),
+			datagram.Policy.Property:      datagram.NewPolicy(truth.PolicyRules()),
+			gtsrjudge.Cost.Property:       gtsrjudge.NewCost(truth),
+		},
+	}
+}
+
+func offlineJudges(*history.History) judge.Kit {
+	return judge.Kit{Judges: map[experiment.Property]judge.Judge{
+		datagram.Arrival.Property:       datagram.NewArrival(gtsrjudge.Forwarding),
+		datagram.LoopFreedom.Property:   datagram.NewLoopFreedom(),
+		datagram.Policy.Property:        datagram.NewPolicy(datagram.PolicyRules{}),
+		gtsrjudge.Interception.Property: gtsrjudge.NewInterception(),
+	}}
+}
+
 func ecmp(d router.Definition) family.Protocol {
-	p := protocol(d, gtsrjudge.Cost, func(*history.History) judge.Judge { return gtsrjudge.NewCost(false) })
+	p := protocol(d, gtsrjudge.Cost, func(*history.History) judge.Kit { return onlineJudges(false) })
 	p.Profile.Feasible = feasibleOnline
 	return p
 }
 
 func online(d router.Definition) family.Protocol {
-	p := protocol(d, gtsrjudge.Cost, func(h *history.History) judge.Judge {
-		return gtsrjudge.NewCost(!h.Protocol().Game.Central)
+	p := protocol(d, gtsrjudge.Cost, func(h *history.History) judge.Kit {
+		return onlineJudges(!h.Protocol().Game.Central)
 	})
 	p.Profile.Defaults.Game = router.Game{Scan: 0.1, Penalty: 45}
 	p.Profile.Defaults.LinkState.Update = 200 * time.Millisecond
@@ -67,7 +82,7 @@ func online(d router.Definition) family.Protocol {
 }
 
 func offline(d router.Definition) family.Protocol {
-	p := protocol(d, gtsrjudge.Interception, func(*history.History) judge.Judge { return gtsrjudge.NewInterception() })
+	p := protocol(d, gtsrjudge.Interception, offlineJudges)
 	p.Profile.Defaults.Game = router.Game{Attack: router.LinkAttack, Scan: 1}
 	p.Profile.Settings = offlineSettings
 	p.Profile.Feasible = func(x *experiment.Experiment, f experiment.Flow) error {

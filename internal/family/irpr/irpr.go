@@ -21,10 +21,10 @@ import (
 func Family() family.Family {
 	f := family.Family{Name: "irpr", Commands: []plan.Command{pathsCommand()}, Models: []family.ModelType{pathsModel()}}
 	for _, d := range irpr.Protocols() {
-		p := family.Datagram(d, datagram.LoopFreedom, datagram.Policy, irprjudge.Disjointness)
+		p := family.Datagram(d, datagram.Arrival, datagram.LoopFreedom, datagram.Policy, irprjudge.Disjointness)
 		p.Profile.Defaults.Paths = router.Paths{K: 2, HopLimit: 64}
 		p.Profile.Settings = settings
-		p.Judges = judges
+		p.Judges = judges(methods[d.Name])
 		p.Panel.NewPlotter = family.FromResult(plots)
 		f.Protocols = append(f.Protocols, p)
 	}
@@ -42,12 +42,17 @@ func settings(p *experiment.Protocol, _ setting.Network) []setting.Setting {
 	}
 }
 
-func judges(*history.History) judge.Kit {
-	return judge.Kit{Judges: map[experiment.Property]judge.Judge{
-		datagram.LoopFreedom.Property:   datagram.NewLoopFreedom(),
-		datagram.Policy.Property:        datagram.NewPolicy(),
-		irprjudge.Disjointness.Property: irprjudge.NewDisjointness(),
-	}}
+var methods = map[string]irprjudge.Method{"irpr": irprjudge.InPairs, "dprrs": irprjudge.OneByOne}
+
+func judges(m irprjudge.Method) judge.Maker {
+	return func(h *history.History) judge.Kit {
+		return judge.Kit{Judges: map[experiment.Property]judge.Judge{
+			datagram.Arrival.Property:       datagram.NewArrival(irprjudge.Design(h)),
+			datagram.LoopFreedom.Property:   datagram.NewLoopFreedom(),
+			datagram.Policy.Property:        datagram.NewPolicy(m.PolicyRules(h)),
+			irprjudge.Disjointness.Property: irprjudge.NewDisjointness(m),
+		}}
+	}
 }
 
 func plots(r *check.Result) []plot.Plot { return []plot.Plot{family.RouterLoad(r)} }

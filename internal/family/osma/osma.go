@@ -10,6 +10,7 @@ import (
 	"byzlab/internal/family"
 	"byzlab/internal/family/plan"
 	judge "byzlab/internal/judge"
+	"byzlab/internal/judge/datagram"
 	"byzlab/internal/judge/history"
 	osmajudge "byzlab/internal/judge/osma"
 	"byzlab/internal/spec/experiment"
@@ -49,13 +50,13 @@ func Family() family.Family {
 
 func protocol(d router.Definition) family.Protocol {
 	isOSMA := d.Name == "osma"
-	p := family.Datagram(d)
+	p := family.Datagram(d, datagram.Arrival)
 	if isOSMA {
 		p.Promise(osmajudge.Optimality, osmajudge.Rationality, osmajudge.Truthfulness, osmajudge.Accounts)
 	} else {
-		p.Promise(osmajudge.Rationality, osmajudge.Accounts)
+		p.Promise(osmajudge.Division, osmajudge.Rationality, osmajudge.Accounts)
 	}
-	p.Judges = func(*history.History) judge.Kit { return judges(osmajudge.NewLedger(isOSMA)) }
+	p.Judges = func(*history.History) judge.Kit { return judges(d.Name, osmajudge.NewLedger(isOSMA)) }
 	p.Reserves = true
 	p.Record = record
 	p.Panel = family.Panel{NewPlotter: family.FromResult(plots), Summary: summary}
@@ -78,10 +79,16 @@ func protocol(d router.Definition) family.Protocol {
 	return p
 }
 
-func judges(ledger *osmajudge.Ledger) judge.Kit {
+func judges(name string, ledger *osmajudge.Ledger) judge.Kit {
+	newDivision := osmajudge.NewEqualDivision
+	if name == "cheapest" {
+		newDivision = osmajudge.NewCheapestDivision
+	}
 	return judge.Kit{
 		Others: []judge.Observer{ledger, gainMeter{}},
 		Judges: map[experiment.Property]judge.Judge{
+			datagram.Arrival.Property:       datagram.NewArrival(osmajudge.NewDesign(ledger)),
+			osmajudge.Division.Property:     newDivision(ledger),
 			osmajudge.Optimality.Property:   osmajudge.NewOptimality(ledger),
 			osmajudge.Rationality.Property:  osmajudge.NewRationality(ledger),
 			osmajudge.Truthfulness.Property: osmajudge.NewTruthfulness(ledger),

@@ -36,3 +36,10 @@ func (c Confidence) AtLeast(k, n int) float64 {
 	}
 	return outside
 }
+
+// MustHaveDrawnAll reports whether that many even draws among some choices are all but sure to include each.
+func MustHaveDrawnAll(choices, draws int) bool {
+	// This bound is tight, unlike Chernoff's, so at falseAlarm a long search would meet it.
+	const negligible = 1e-9
+	return float64(choices)*math.Pow(1-1/float64(choices), float64(draws)) < negligible
+}

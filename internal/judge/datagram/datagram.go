@@ -15,6 +15,7 @@ import (
 // The promises that several families make.
 var (
 	LoopFreedom = experiment.Promise{Property: "loop-freedom", Meaning: "No packet comes to the same router twice."}
+	Arrival     = experiment.Promise{Property: "arrival", Meaning: "A message that nothing dropped arrives."}
 	Policy      = experiment.Promise{
 		Property: "policy",
 		Meaning:  "Routers spread packets over their neighbours as they said they would.",
@@ -43,10 +44,13 @@ func (o *Offences) Add(h *history.History, a *history.Attempt, routers topologie
 }
 
 // Into adds the violations to a ruling, in an order that does not depend on how the events were interleaved.
+// It leaves out the packets that a fault diverted, since their way is not the protocol's doing.
 func (o Offences) Into(r *judge.Ruling) {
-	slices.SortFunc(o, func(a, b offence) int { return history.CompareAttempts(a.attempt, b.attempt) })
+	slices.SortStableFunc(o, func(a, b offence) int { return history.CompareAttempts(a.attempt, b.attempt) })
 	for _, each := range o {
-		r.Violated.Add(each.finding)
+		if !each.attempt.Fate().Diverted {
+			r.Violated.Add(each.finding)
+		}
 	}
 }
 

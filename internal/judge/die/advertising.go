@@ -21,11 +21,14 @@ var Advertising = experiment.Promise{
 	Meaning:  "Routers advertise their load by the protocol's rule.",
 }
 
-// advertising holds if MD advertises the load that it measured, and DIE follows its rule. It keeps averages of its own.
+// advertising holds if routers advertise when they should, measure the load that they really carry, and follow the
+// protocol's rule. It keeps averages of its own.
 type advertising struct {
 	deceptive        bool
 	averages         map[topologies.ID]*average
 	issued, deceived int
+	schedule         schedule
+	census           census
 	ruling           judge.Ruling
 }
 
@@ -37,10 +40,14 @@ type average struct {
 
 // NewAdvertising returns the judge of Advertising, for DIE if deceptive and else for MD.
 func NewAdvertising(deceptive bool) judge.Judge {
-	return &advertising{deceptive: deceptive, averages: map[topologies.ID]*average{}}
+	return &advertising{
+		deceptive: deceptive, averages: map[topologies.ID]*average{}, schedule: schedule{}, census: newCensus(),
+	}
 }
 
 func (j *advertising) Observe(h *history.History, e *trace.Event) {
+	j.schedule.observe(h, e, &j.ruling)
+	j.census.observe(h, e)
 	if e.Kind != Advertise {
 		return
 	}
@@ -70,7 +77,8 @@ func (j *advertising) Observe(h *history.History, e *trace.Event) {
 	}
 }
 
-func (j *advertising) Ruling(*history.History) judge.Ruling {
+func (j *advertising) Ruling(h *history.History) judge.Ruling {
+	j.census.into(h, &j.ruling)
 	j.ruling.Held = fmt.Sprintf("each advertisement (%d) kept to the rule; loads overstated on purpose: %d",
 		j.issued, j.deceived)
 	if j.issued == 0 {

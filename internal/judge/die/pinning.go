@@ -19,11 +19,12 @@ var Pinning = experiment.Promise{Property: "pinning", Meaning: "A connection kee
 // RouteChanges counts the flows that began on another path than the flow before them between the same ends.
 const RouteChanges judge.Section[int] = "route_changes"
 
-// pinning holds if all of a flow's packets are sent along one path.
+// pinning holds if all of a flow's packets take one path.
 type pinning struct {
 	pinned   map[router.Request]topologies.Path
 	latest   map[history.Ends]topologies.Path
 	changes  int
+	routes   datagram.Routes
 	offences datagram.Offences
 }
 
@@ -32,9 +33,10 @@ func NewPinning() judge.Judge {
 	return &pinning{pinned: map[router.Request]topologies.Path{}, latest: map[history.Ends]topologies.Path{}}
 }
 
-func (p *pinning) Observe(h *history.History, _ *trace.Event) {
+func (p *pinning) Observe(h *history.History, e *trace.Event) {
+	p.routes.Observe(h, e)
 	a := h.Latest.Attempt
-	if a == nil || !a.Message.Accepted {
+	if a == nil || !a.Message.Accepted || !a.NamesPath() {
 		return
 	}
 	connection := router.Request{Stream: a.ID.Stream, Flow: a.Message.Flow}
@@ -55,6 +57,7 @@ func (p *pinning) Observe(h *history.History, _ *trace.Event) {
 func (p *pinning) Ruling(h *history.History) judge.Ruling {
 	r := datagram.Begin(h, len(p.pinned))
 	r.Held = fmt.Sprintf("each connection (%d) kept its path", len(p.pinned))
+	p.routes.Into(h, &r)
 	p.offences.Into(&r)
 	return r
 }

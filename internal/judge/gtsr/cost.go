@@ -5,14 +5,12 @@ import (
 	"maps"
 	"math"
 	"slices"
-	"time"
 
 	judge "byzlab/internal/judge"
 	"byzlab/internal/judge/datagram"
 	"byzlab/internal/judge/history"
 	"byzlab/internal/spec/experiment"
 	"byzlab/internal/spec/trace"
-	"byzlab/router"
 	"byzlab/topologies"
 )
 
@@ -26,30 +24,20 @@ var Cost = experiment.Promise{
 // attacker who knows where they went.
 type cost struct {
 	games
-	// adapts says that the routers exchange distance vectors, and so learn of cuts and crashes.
-	adapts bool
+	truth *Truth
 	// journeys wait for the end of the run. Only then are all crashes known, and with them the true costs.
 	journeys map[history.Ends][]*history.Journey
-	// unsteady is set if the host or a link lost or held up updates that no fault accounts for in full.
-	unsteady bool
 	ruling   judge.Ruling
 }
 
 // NewCost returns the judge of Cost.
-func NewCost(adapts bool) judge.Judge {
-	return &cost{adapts: adapts, journeys: map[history.Ends][]*history.Journey{}}
+func NewCost(t *Truth) judge.Judge {
+	return &cost{truth: t, journeys: map[history.Ends][]*history.Journey{}}
 }
 
-func (c *cost) Observe(h *history.History, e *trace.Event) {
+func (c *cost) Observe(h *history.History, _ *trace.Event) {
 	if j := h.Latest.Arrival; j != nil {
 		c.keep(j)
-	}
-	lostOrLate := e.Kind == trace.LinkDrop || e.Kind == trace.LinkLate || e.Kind == trace.Overflow
-	if lostOrLate && e.Packet != router.Route && (e.Fault == 0 || !h.Experiment.Fault(e.Fault).Total()) {
-		c.unsteady = true
-	}
-	if e.Late > h.Header.Delta {
-		c.unsteady = true
 	}
 }
 
@@ -60,8 +48,7 @@ func (c *cost) Ruling(h *history.History) judge.Ruling {
 		c.keep(j)
 	}
 	c.ruling = datagram.Begin(h, len(c.journeys))
-	game := onlineGame{h, c.adapts}
-	phases, unjudged := game.phases(), 0
+	phases, unjudged := c.truth.phases(h), 0
 	sure := datagram.NewConfidence(len(c.journeys) * len(phases) * 2 * len(h.Graph.Links()))
 	for _, ends := range slices.SortedFunc(maps.Keys(c.journeys), history.CompareEnds) {
 		journeys := c.journeys[ends]
@@ -73,10 +60,11 @@ func (c *cost) Ruling(h *history.History) judge.Ruling {
 			if len(sent) == 0 {
 				continue
 			}
-			costs := game.costsToGo(ends[1], p)
-			sample := c.converged(h, sent, costs[ends[0]], game.settledBy(p, costs))
+			solved := c.truth.solve(h, ends[1], p)
+			sample := c.converged(h, sent, solved)
+			c.checkPlans(h, sent, solved)
 			if slices.ContainsFunc(sample, (*history.Journey).Arrived) {
-				c.measure(h, sample, costs[ends[0]], sure)
+				c.measure(h, sample, solved.costs[ends[0]], sure)
 			} else {
 				unjudged++
 			}
@@ -93,17 +81,16 @@ func (c *cost) Ruling(h *history.History) judge.Ruling {
 
 // converged returns the journeys that began with the true cost-to-go. It is a violation if one began without it after
 // the routers should have settled.
-func (c *cost) converged(
-	h *history.History, sent []*history.Journey, value float64, settled time.Duration,
-) (sample []*history.Journey) {
+func (c *cost) converged(h *history.History, sent []*history.Journey, solved *solution) (sample []*history.Journey) {
+	ends := sent[0].Ends()
+	value := solved.costs[ends[0]]
 	what := fmt.Sprintf("its source had not reached the cost-to-go of %.6g", value)
 	for _, j := range sent {
-		ends := j.Ends()
 		switch believed := j.Trail[0].Plan; {
 		case believed != nil && judge.Near(believed.Value, value):
 			sample = append(sample, j)
-		case j.Sent < settled, math.IsInf(value, 1):
-		case c.adapts && c.unsteady:
+		case j.Sent < solved.settled, math.IsInf(value, 1), slices.Contains(j.Deviants, ends[0]):
+		case c.truth.disturbed(h, solved, j.Sent) != datagram.Unexcused:
 			c.ruling.Undecided.Add(judge.AboutAttempt(h, j.Attempt, ends[:], what+", but updates were lost or late"))
 		default:
 			c.ruling.Violated.Add(judge.AboutAttempt(h, j.Attempt, ends[:], what))
@@ -112,13 +99,36 @@ func (c *cost) converged(
 	return sample
 }
 
+// checkPlans works out what each plan costs that a router used once all had settled. The packets' own cost would show
+// a poor plan only after thousands of them.
+func (c *cost) checkPlans(h *history.History, sent []*history.Journey, solved *solution) {
+	checked := map[*history.Plan]bool{}
+	for _, j := range sent {
+		for _, s := range j.Chosen() {
+			inTime := s.At >= solved.settled && s.At < solved.end-h.ClockError
+			if s.Plan == nil || checked[s.Plan] || !inTime || !h.Honest(s.From) {
+				continue
+			}
+			if math.IsInf(solved.costs[s.From], 1) || c.truth.disturbed(h, solved, s.At) != datagram.Unexcused {
+				continue
+			}
+			checked[s.Plan] = true
+			if planned := solved.costOf(h, s.From, s.Plan); judge.Exceeds(planned, solved.costs[s.From]) {
+				text := fmt.Sprintf("the next hops of %s for packets %s cost %.6g, more than its cost-to-go of %.6g",
+					h.Name(s.From), h.DescribeEnds(j.Ends()), planned, solved.costs[s.From])
+				c.ruling.Violated.Add(judge.About(h, []topologies.ID{s.From}, text))
+			}
+		}
+	}
+}
+
 // measure compares what some packets cost with the cost-to-go.
 func (c *cost) measure(h *history.History, sample []*history.Journey, value float64, sure datagram.Confidence) {
 	ends := sample[0].Ends()
 	game, crossed := newGame(h, ends), map[target]int{}
 	for _, j := range sample {
 		game.count(j)
-		for _, s := range j.Trail {
+		for _, s := range j.Chosen() {
 			crossed[target{s.From, s.To}]++
 		}
 	}

@@ -66,7 +66,7 @@ func (c *interception) count(h *history.History, j *history.Journey) {
 		c.traffic[j.Ends()] = t
 	}
 	t.count(j)
-	for hop, s := range j.Trail {
+	for hop, s := range j.Chosen() {
 		t.pass(target{s.From, s.To}, hop)
 		if s.To != j.ID.Destination {
 			t.pass(target{s.To, s.To}, hop)

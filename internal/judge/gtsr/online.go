@@ -124,16 +124,21 @@ func (g onlineGame) attackersBest(id topologies.ID, costs []float64, down []bool
 	return high
 }
 
-// settledBy bounds how long distance vectors take after a change: the time to miss a neighbour, and rounds in which
-// a wrong cost moves by at least one link.
-func (g onlineGame) settledBy(p phase, costs []float64) time.Duration {
-	const (
-		missedUpdates = 5
-		triggerDelay  = 5 * time.Millisecond
-	)
-	if !g.adapts {
-		return p.start
-	}
+// The timing of distance vectors.
+const (
+	// missedUpdates is how many it takes at most to give up a neighbour.
+	missedUpdates = 5
+	triggerDelay  = 5 * time.Millisecond
+)
+
+// round is how long a change takes to reach a neighbour.
+func (g onlineGame) round() time.Duration {
+	return max(g.Header.Delta, g.Experiment.SlowestHop()) + triggerDelay
+}
+
+// spreading bounds how long distance vectors take once they know of a change: rounds in which a wrong cost moves by
+// at least one link.
+func (g onlineGame) spreading(costs []float64) time.Duration {
 	cheapest, highest := math.Inf(1), 0.0
 	for _, l := range g.Graph.Links() {
 		cheapest = min(cheapest, l.Cost)
@@ -143,7 +148,5 @@ func (g onlineGame) settledBy(p phase, costs []float64) time.Duration {
 			highest = max(highest, cost)
 		}
 	}
-	rounds := time.Duration(min(1e6, 2*highest/cheapest+4))
-	round := max(g.Header.Delta, g.Experiment.SlowestHop()) + triggerDelay
-	return p.start + missedUpdates*g.Protocol().LinkState.Update + rounds*round + g.ClockError
+	return time.Duration(min(1e6, 2*highest/cheapest+4)) * g.round()
 }

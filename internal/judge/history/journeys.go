@@ -3,6 +3,7 @@ package history
 import (
 	"cmp"
 	"slices"
+	"time"
 
 	"byzlab/internal/spec/trace"
 	"byzlab/router"
@@ -14,6 +15,12 @@ type Step struct {
 	From, To topologies.ID
 	// Plan is the one that its sender had given for the packet's ends, if any.
 	Plan *Plan
+	// At is on the sender's clock.
+	At time.Duration
+	// Late says that the link held it past Δ.
+	Late bool
+	// Diverted says that a fault at the sender had copied, forged or redirected the packet.
+	Diverted bool
 }
 
 // A Plan is a router's word on how it chooses next hops between two ends, for as long as that stands.
@@ -21,8 +28,6 @@ type Plan struct {
 	Hops          []topologies.ID
 	Probabilities []float64
 	Value         float64
-	// Censored is set if the router dropped packets because of what it drew, which skews what it sent.
-	Censored bool
 }
 
 // A Journey is the way that one attempt really went.
@@ -41,12 +46,19 @@ type planKey struct {
 	ends   Ends
 }
 
-// A journeyState is 0 until a packet has been sent to its destination.
-type journeyState uint8
+type journeyState struct {
+	phase journeyPhase
+	// hops is the length of the trail, once it has arrived.
+	hops int32
+	fate *Fate
+}
+
+// A journeyPhase is 0 until a packet has been sent to its destination.
+type journeyPhase uint8
 
 const (
 	// A step leads to the destination, but earlier ones may be yet to be observed.
-	nearlyKnown journeyState = iota + 1
+	nearlyKnown journeyPhase = iota + 1
 	arrived
 )
 
@@ -60,34 +72,74 @@ func (h *History) LatestPlan(id topologies.ID, ends Ends) *Plan {
 }
 
 func (h *History) observeJourney(e *trace.Event) {
-	key := planKey{e.Router, EndsOf(e.Attempt.Stream)}
 	switch {
 	case e.Kind == trace.Send && e.Packet == router.Route:
-		a := h.attempts.get(e.Attempt)
-		a.Steps = append(a.Steps, Step{e.Router, e.Peer, h.journeys.plans[key]})
-		if e.Peer == a.ID.Destination {
-			a.journey = max(a.journey, nearlyKnown)
-		}
-		h.noteArrival(a)
+		h.observeStep(e)
 	case h.Latest.Attempt != nil:
 		h.noteArrival(h.Latest.Attempt)
 	case e.Kind == trace.Tap:
 		h.attempts.get(e.Attempt).Tapped = true
 	case e.Kind == trace.Plan:
-		h.journeys.plans[key] = &Plan{Hops: e.Path, Probabilities: e.Weights, Value: e.Value}
-	case e.Kind == trace.Discard && e.Reason == trace.Reason(router.WouldLoop):
-		if p := h.journeys.plans[key]; p != nil {
-			p.Censored = true
-		}
+		h.observePlan(e)
+	case h.Protocol().Datagram():
+		h.observeFate(e)
 	}
 }
 
+func (h *History) observeStep(e *trace.Event) {
+	a := h.attempts.get(e.Attempt)
+	step := Step{From: e.Router, To: e.Peer, Plan: h.LatestPlan(e.Router, a.Ends()), At: e.Time}
+	if h.Protocol().Datagram() {
+		step.Diverted = slices.Contains(a.Fate().diverters, e.Router)
+		if a.Message == nil && !step.Diverted {
+			h.fileUnreported(e)
+		}
+	}
+	a.Steps = append(a.Steps, step)
+	if e.Peer == a.ID.Destination {
+		a.journey.phase = max(a.journey.phase, nearlyKnown)
+	}
+	h.noteArrival(a)
+}
+
+// fileUnreported makes an attempt of a datagram that its source sends without a report, which would otherwise hide it
+// from the judges. A datagram's sequence number is that of its message.
+func (h *History) fileUnreported(sent *trace.Event) {
+	e := *sent
+	e.Message = e.Attempt.Sequence
+	e.Path = topologies.Path{e.Attempt.Source, e.Attempt.Destination}
+	if m := h.FindMessage(e.MessageID()); m != nil && e.Router == e.Attempt.Source && m.Accepted {
+		h.observeAttempt(&e)
+	}
+}
+
+// observePlan keeps a plan that is only repeated, so that the choices made under it stay one sample.
+func (h *History) observePlan(e *trace.Event) {
+	key := planKey{e.Router, EndsOf(e.Attempt.Stream)}
+	old := h.journeys.plans[key]
+	if old == nil || old.Value != e.Value ||
+		!slices.Equal(old.Hops, e.Path) || !slices.Equal(old.Probabilities, e.Weights) {
+		h.journeys.plans[key] = &Plan{Hops: e.Path, Probabilities: e.Weights, Value: e.Value}
+	}
+}
+
+// Share returns the probability that a plan gives to a next hop.
+func (p *Plan) Share(next topologies.ID) (share float64) {
+	for i, hop := range p.Hops {
+		if hop == next {
+			share += p.Probabilities[i]
+		}
+	}
+	return share
+}
+
 func (h *History) noteArrival(a *Attempt) {
-	if a.journey != nearlyKnown || a.Message == nil || !a.Message.Accepted {
+	if a.journey.phase != nearlyKnown || a.Message == nil || !a.Message.Accepted {
 		return
 	}
 	if j := follow(a); j.Arrived() {
-		a.journey = arrived
+		a.journey.phase = arrived
+		a.journey.hops = int32(len(j.Trail))
 		h.Latest.Arrival = j
 	}
 }
@@ -96,7 +148,7 @@ func (h *History) noteArrival(a *Attempt) {
 func (h *History) Stranded(yield func(*Journey) bool) {
 	for _, m := range h.Accepted {
 		for _, a := range m.Attempts {
-			if a.journey != arrived && !yield(follow(a)) {
+			if a.journey.phase != arrived && !yield(follow(a)) {
 				return
 			}
 		}
@@ -118,6 +170,23 @@ func follow(a *Attempt) *Journey {
 		unused = slices.Delete(unused, i, i+1)
 	}
 	return j
+}
+
+// Copies counts the steps that are no part of the attempt's journey. It needs a closed history.
+func (a *Attempt) Copies() int {
+	if a.journey.phase == arrived {
+		return len(a.Steps) - int(a.journey.hops)
+	}
+	return len(a.Steps) - len(follow(a).Trail)
+}
+
+// Chosen returns the trail up to where a fault diverted the packet. That much is the protocol's own choice. To leave
+// out the whole packet would skew the shares of the routers before the fault.
+func (j *Journey) Chosen() []Step {
+	if i := slices.IndexFunc(j.Trail, func(s Step) bool { return s.Diverted }); i >= 0 {
+		return j.Trail[:i]
+	}
+	return j.Trail
 }
 
 // Ends returns the attempt's source and destination.

@@ -3,6 +3,7 @@ package irpr
 
 import (
 	"fmt"
+	"maps"
 	"slices"
 
 	judge "byzlab/internal/judge"
@@ -19,54 +20,89 @@ var Disjointness = experiment.Promise{
 	Meaning:  "The paths of a flow share no link, so one failure breaks only one of them.",
 }
 
-// disjointness holds if a source uses at most k paths to a destination, and no two share a link, or a relay if so set.
+// disjointness holds if a source's packets take the paths that its method finds: at most k, of which no two share a
+// link, or a relay if so set.
 type disjointness struct {
+	method   Method
 	packets  int
-	used     map[history.Ends][]topologies.Path
+	used     map[history.Ends]*usage
+	routes   datagram.Routes
 	offences datagram.Offences
 }
 
-// NewDisjointness returns the judge of Disjointness.
-func NewDisjointness() judge.Judge { return &disjointness{used: map[history.Ends][]topologies.Path{}} }
+// usage is what a source has sent to one destination.
+type usage struct {
+	paths   []topologies.Path
+	packets int
+	// flawed says that the paths overlap or are too many.
+	flawed bool
+}
 
-func (d *disjointness) Observe(h *history.History, _ *trace.Event) {
-	a, settings := h.Latest.Attempt, h.Protocol().Paths
-	if a == nil || !a.Message.Accepted || settings.PerHop {
+// NewDisjointness returns the judge of Disjointness.
+func NewDisjointness(m Method) judge.Judge {
+	return &disjointness{method: m, used: map[history.Ends]*usage{}}
+}
+
+func (d *disjointness) Observe(h *history.History, e *trace.Event) {
+	if h.Protocol().Paths.PerHop {
 		return
 	}
-	d.packets++
-	known := d.used[a.Ends()]
-	if slices.ContainsFunc(known, func(p topologies.Path) bool { return slices.Equal(p, a.Path) }) {
-		return
-	}
-	d.used[a.Ends()] = append(known, a.Path)
-	other := slices.IndexFunc(known, func(p topologies.Path) bool { return overlap(p, a.Path, settings.NodeDisjoint) })
-	if other >= 0 {
-		d.offences.Add(h, a, a.Path, "its path "+h.DescribePath(a.Path)+" overlaps "+h.DescribePath(known[other]))
-	} else if len(known) >= settings.K {
-		d.offences.Add(h, a, a.Path, fmt.Sprintf("its path is one more than k = %d", settings.K))
+	d.routes.Observe(h, e)
+	if a := h.Latest.Attempt; a != nil && a.Message.Accepted && a.NamesPath() {
+		d.count(h, a)
 	}
 }
 
-func overlap(a, b topologies.Path, byRelay bool) bool {
-	for i := range a.Hops() {
-		if b.Crosses(a[i], a[i+1]) || (byRelay && i > 0 && b.Index(a[i]) >= 0) {
-			return true
-		}
+func (d *disjointness) count(h *history.History, a *history.Attempt) {
+	u, settings := d.used[a.Ends()], h.Protocol().Paths
+	if u == nil {
+		u = &usage{}
+		d.used[a.Ends()] = u
 	}
-	return false
+	d.packets++
+	u.packets++
+	known := u.paths
+	if slices.ContainsFunc(known, func(p topologies.Path) bool { return slices.Equal(p, a.Path) }) {
+		return
+	}
+	u.paths = append(u.paths, a.Path)
+	overlaps := func(p topologies.Path) bool { return datagram.Overlap(p, a.Path, settings.NodeDisjoint) }
+	if other := slices.IndexFunc(known, overlaps); other >= 0 {
+		u.flawed = true
+		d.offences.Add(h, a, a.Path, "its path "+h.DescribePath(a.Path)+" overlaps "+h.DescribePath(known[other]))
+	} else if len(known) >= settings.K {
+		u.flawed = true
+		d.offences.Add(h, a, a.Path, fmt.Sprintf("its path is one more than k = %d", settings.K))
+	}
 }
 
 func (d *disjointness) Ruling(h *history.History) judge.Ruling {
 	if h.Protocol().Paths.PerHop {
 		return judge.Ruling{NotApplicable: "routers choose hop by hop, so there is no set of paths"}
 	}
-	most := 0
-	for _, paths := range d.used {
-		most = max(most, len(paths))
-	}
-	r := datagram.Begin(h, d.packets)
-	r.Held = fmt.Sprintf("the paths of each flow are disjoint (%d at most)", most)
+	r, most := datagram.Begin(h, d.packets), 0
+	d.routes.Into(h, &r)
 	d.offences.Into(&r)
+	for _, ends := range slices.SortedFunc(maps.Keys(d.used), history.CompareEnds) {
+		u := d.used[ends]
+		most = max(most, len(u.paths))
+		if flaw := d.flaw(h, ends, u); flaw != "" {
+			r.Violated.Add(judge.About(h, ends[:], "packets "+h.DescribeEnds(ends)+" "+flaw))
+		}
+	}
+	r.Held = fmt.Sprintf("the paths of each flow are disjoint (%d at most)", most)
 	return r
+}
+
+// flaw judges the paths as a set, once that is known: the packets have taken as many as the source says it has, or
+// are so many that they must have.
+func (d *disjointness) flaw(h *history.History, ends history.Ends, u *usage) string {
+	if u.flawed {
+		return ""
+	}
+	plan := h.LatestPlan(ends[0], ends)
+	if plan != nil && len(u.paths) < len(plan.Hops) && !datagram.MustHaveDrawnAll(len(plan.Hops), u.packets) {
+		return ""
+	}
+	return d.method.flaw(h, ends, u.paths)
 }

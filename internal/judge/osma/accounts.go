@@ -30,6 +30,12 @@ func (a accounts) Ruling(h *history.History) judge.Ruling {
 		for _, p := range d.paths {
 			audit(h, d, p, r)
 		}
+		for _, settled := range d.filed.settled {
+			if !slices.ContainsFunc(d.paths, func(p *dealPath) bool { return slices.Equal(p.path, settled.Path) }) {
+				what := h.DescribePath(settled.Path) + " was settled, but had no part in the request"
+				r.Violated.Add(d.finding(h, settled.Path, what))
+			}
+		}
 	})
 	r.Held = "the payments match what was delivered, and the balances match the payments"
 	if centre := h.Protocol().Market.Centre; len(h.Router(centre).Lives) > 1 {

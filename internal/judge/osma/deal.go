@@ -19,7 +19,9 @@ type deal struct {
 	router.Market
 	paysSavings        bool
 	demand, notCarried float64
-	messages           int
+	ledger             *Ledger
+	filed              *filedRequest
+	messages           []*history.Message
 	// settled is false if the centre never booked it. whole is false if a relay's offer is missing from the trace.
 	settled, whole bool
 	// overlapped is set if another request took a relay's bandwidth between its offer and its first packet.
@@ -42,34 +44,39 @@ func (p *dealPath) relay(i int) []topologies.ID { return p.path[1+i : 2+i] }
 
 // closedDeals returns the requests of honest sources, in order. It needs a closed history.
 func (l *Ledger) closedDeals(h *history.History) []*deal {
-	if l.deals != nil {
+	if l.byRequest != nil {
 		return l.deals
+	}
+	l.byRequest = map[router.Request]*deal{}
+	for id := range l.requests {
+		l.byRequest[id] = l.newDeal(h, id)
+	}
+	for _, m := range h.Accepted {
+		l.dealOf(m).count(m)
 	}
 	ids := slices.SortedFunc(maps.Keys(l.requests), func(a, b router.Request) int {
 		return cmp.Or(cmp.Compare(a.Flow, b.Flow), cmp.Compare(a.Stream.Epoch, b.Stream.Epoch))
 	})
-	byID := map[router.Request]*deal{}
 	for _, id := range ids {
-		if h.Honest(id.Stream.Source) {
-			byID[id] = l.newDeal(h, id)
-			l.deals = append(l.deals, byID[id])
+		d := l.byRequest[id]
+		invented := len(d.messages) == 0 && l.altered
+		if h.Honest(id.Stream.Source) && !invented {
+			d.appraise()
+			l.deals = append(l.deals, d)
 		}
-	}
-	for _, m := range h.Accepted {
-		if d := byID[router.Request{Stream: m.ID.Stream, Flow: m.Flow}]; d != nil {
-			d.count(m)
-		}
-	}
-	for _, d := range l.deals {
-		d.appraise()
 	}
 	return l.deals
+}
+
+// dealOf needs closedDeals to have been called.
+func (l *Ledger) dealOf(m *history.Message) *deal {
+	return l.byRequest[router.Request{Stream: m.ID.Stream, Flow: m.Flow}]
 }
 
 func (l *Ledger) newDeal(h *history.History, id router.Request) *deal {
 	filed, demand := l.requests[id], h.Experiment.Flows[id.Flow-1].Demand
 	d := &deal{
-		Request: id, Market: h.Protocol().Market, paysSavings: l.paysSavings,
+		Request: id, Market: h.Protocol().Market, paysSavings: l.paysSavings, ledger: l, filed: filed,
 		demand: demand, notCarried: demand, settled: len(filed.settled) > 0, whole: true,
 		leastCosts: map[costQuestion]float64{},
 	}
@@ -77,7 +84,7 @@ func (l *Ledger) newDeal(h *history.History, id router.Request) *deal {
 		p := &dealPath{MarketPath: MarketPath{Rate: assigned.Value}, path: assigned.Path}
 		for _, relay := range p.path[1:p.path.Hops()] {
 			if !d.addRelay(h, p, relay, filed) {
-				return &deal{Request: id}
+				return &deal{Request: id, ledger: l, filed: filed}
 			}
 		}
 		for _, settled := range filed.settled {
@@ -121,14 +128,25 @@ func (p *dealPath) book(settled trace.Event) {
 	}
 }
 
+// count files a message under the path that its packet really set out on. It is that path's delivery only if no
+// honest router sent it elsewhere.
 func (d *deal) count(m *history.Message) {
-	d.messages++
+	d.messages = append(d.messages, m)
+	if len(m.Attempts) == 0 {
+		return
+	}
+	a := m.Attempts[0]
+	own := func(s history.Step) bool { return s.From == a.ID.Source }
+	first := slices.IndexFunc(a.Steps, own)
 	for _, p := range d.paths {
-		if len(m.Attempts) == 0 || !slices.Equal(m.Attempts[0].Path, p.path) {
+		if first < 0 || a.Steps[first].To != p.path[1] {
 			continue
 		}
 		p.Sent++
-		if m.Delivered() {
+		strayed := !a.Fate().Diverted && slices.ContainsFunc(a.Steps, func(s history.Step) bool {
+			return !p.path.Crosses(s.From, s.To)
+		})
+		if m.Delivered() && !strayed {
 			p.Delivered++
 		}
 	}

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	judge "byzlab/internal/judge"
+	"byzlab/internal/judge/datagram"
 	"byzlab/internal/judge/history"
 	"byzlab/internal/spec/trace"
 	"byzlab/topologies"
@@ -15,7 +16,8 @@ type ledgerJudge struct{ ledger *Ledger }
 
 func (ledgerJudge) Observe(*history.History, *trace.Event) {}
 
-// judgeDeals calls examine for each deal that got far enough, and leaves the others undecided.
+// judgeDeals calls examine for each deal that got far enough, and leaves the others undecided. One that stopped
+// for no cause is a violation.
 func judgeDeals(h *history.History, deals []*deal, needSettled bool, examine func(*deal, *judge.Ruling)) judge.Ruling {
 	r := judge.Ruling{NotApplicable: judge.UnlessHonestSource(h)}
 	if len(deals) == 0 && r.NotApplicable == "" {
@@ -24,14 +26,24 @@ func judgeDeals(h *history.History, deals []*deal, needSettled bool, examine fun
 	for _, d := range deals {
 		switch {
 		case !d.whole || len(d.paths) == 0:
-			r.Undecided.Add(d.finding(h, nil, "no path's offers reached the source"))
+			doubt(&r, d.excuseForOffers(h), d.finding(h, nil, "no path's offers reached the source"))
 		case needSettled && !d.settled:
-			r.Undecided.Add(d.finding(h, nil, "it never reached the clearance centre"))
+			doubt(&r, d.excuseForClaim(h), d.finding(h, nil, "it never reached the clearance centre"))
 		default:
 			examine(d, &r)
 		}
 	}
 	return r
+}
+
+// doubt adds a finding that keeps a promise from being judged. Even with an excuse, that leaves the verdict open.
+func doubt(r *judge.Ruling, excuse datagram.Excuse, f judge.Finding) {
+	if excuse == datagram.Unexcused {
+		f.Text += ", though nothing that it needed was lost or late"
+		r.Violated.Add(f)
+	} else {
+		r.Undecided.Add(f)
+	}
 }
 
 // judgeSequential is judgeDeals for what OSMA promises only when requests come one after another.
@@ -55,6 +67,6 @@ func (d *deal) finding(h *history.History, routers []topologies.ID, what string)
 func (d *deal) doubtLateDelivery(h *history.History, p *dealPath, r *judge.Ruling) {
 	if d.enough(p, p.Delivered) && !d.enough(p, p.receipted) {
 		what := h.DescribePath(p.path) + " delivered, but too late for the receipt, and was not paid"
-		r.Undecided.Add(d.finding(h, p.path, what))
+		doubt(r, d.excuseForReceipt(h), d.finding(h, p.path, what))
 	}
 }

@@ -1,4 +1,4 @@
-// Package osma judges what OSMA and its baselines promise. One ledger files the market's events, and four judges
+// Package osma judges what OSMA and its baselines promise. One ledger files the market's events, and the judges
 // read the deals that it puts together. The least cost is found by another method than the protocol's.
 package osma
 
@@ -43,8 +43,15 @@ type Ledger struct {
 	offerBytes int
 	divided    bool
 
-	// deals are put together once the history is closed.
-	deals []*deal
+	control datagram.Control
+	// stocks has each relay's starts, offers and reservations, in order.
+	stocks map[topologies.ID][]stockEntry
+	// altered says that a fault has changed or redirected packets, so a relay may have read a false rate from one.
+	altered bool
+
+	// deals are put together once the history is closed. byRequest has those of corrupt sources too.
+	deals     []*deal
+	byRequest map[router.Request]*deal
 }
 
 type filedRequest struct {
@@ -64,11 +71,16 @@ func NewLedger(paysSavings bool) *Ledger {
 		paysSavings: paysSavings,
 		requests:    map[router.Request]*filedRequest{},
 		balances:    map[topologies.ID]float64{},
+		stocks:      map[topologies.ID][]stockEntry{},
 	}
 }
 
+func requestOf(e *trace.Event) router.Request {
+	return router.Request{Stream: e.Attempt.Stream, Flow: e.Flow}
+}
+
 func (l *Ledger) request(e *trace.Event) *filedRequest {
-	id := router.Request{Stream: e.Attempt.Stream, Flow: e.Flow}
+	id := requestOf(e)
 	if l.requests[id] == nil {
 		l.requests[id] = &filedRequest{offers: map[topologies.ID]filedOffer{}, reserved: map[topologies.ID]float64{}}
 	}
@@ -79,6 +91,11 @@ func (l *Ledger) request(e *trace.Event) *filedRequest {
 func (l *Ledger) Observe(h *history.History, e *trace.Event) {
 	if e.Kind == trace.Accept || e.Packet != 0 {
 		l.lastActivity = max(l.lastActivity, e.Time)
+	}
+	l.control.Observe(h, e)
+	l.altered = l.altered || h.Alters(e)
+	if e.Kind == trace.Start || e.Kind == Offer || e.Kind == Reserve {
+		l.stocks[e.Router] = append(l.stocks[e.Router], stockEntry{e.Kind, requestOf(e), e.Value})
 	}
 	switch e.Kind {
 	case trace.Accept:

@@ -14,7 +14,8 @@ var Rationality = experiment.Promise{
 	Meaning:  "No honest relay is paid less than the traffic costs it.",
 }
 
-// rationality holds if no honest relay on a path that delivered loses.
+// rationality holds if no honest relay on a path that delivered loses. What a relay says of its true type is
+// checked too.
 type rationality struct{ ledgerJudge }
 
 // NewRationality returns the judge of Rationality.
@@ -33,6 +34,7 @@ func (j rationality) Ruling(h *history.History) judge.Ruling {
 			}
 		}
 	})
+	j.ledger.checkRelays(h, &r)
 	r.Held = "no honest relay on a path that delivered was paid less than its cost"
 	return r
 }
