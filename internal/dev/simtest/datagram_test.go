@@ -1,7 +1,6 @@
 package simtest_test
 
 import (
-	"slices"
 	"testing"
 
 	"pgregory.net/rapid"
@@ -29,13 +28,9 @@ func TestDatagramProtocolsKeepTheirPromisesOnRandomScenarios(t *testing.T) {
 		t.Run(protocol, func(t *testing.T) {
 			testkit.SlowProperty(t, func(t *rapid.T) {
 				x := drawFeasible(t, protocol)
-				// A router that sends packets elsewhere is biased, and is rightly caught.
-				redirected := slices.ContainsFunc(x.Faults, func(f experiment.Fault) bool {
-					return f.Kind == experiment.Misroute || f.Tunnels() || f.Variant == experiment.Path
-				})
 				r := simtest.Simulate(t, x)
 				for property, verdict := range r.Verdicts {
-					if verdict == experiment.Violated && (property == experiment.Safety || !redirected) {
+					if verdict == experiment.Violated {
 						t.Fatalf("%s: %s\n%s", property, r.Evidence[property].Summary, expfile.Format(x))
 					}
 				}

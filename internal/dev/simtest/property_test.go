@@ -247,7 +247,7 @@ func TestASeedGivesOneTraceAtAnyGOMAXPROCS(t *testing.T) {
 	})
 }
 
-func freshChecker(t *rapid.T, r simtest.Run) *check.Checker {
+func freshChecker(t testkit.Failer, r simtest.Run) *check.Checker {
 	reader, err := trace.NewReader(bytes.NewReader(r.Trace), "trace", r.Experiment)
 	testkit.Must(t, err)
 	return check.New(r.Experiment, reader.Header, builtin.Catalog().Behind(&r.Experiment.Protocol).Judges)

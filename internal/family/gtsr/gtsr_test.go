@@ -9,8 +9,8 @@ import (
 	"byzlab/internal/dev/simtest"
 	"byzlab/internal/judge/datagram"
 	gtsrjudge "byzlab/internal/judge/gtsr"
-	"byzlab/internal/spec/experiment"
 	"byzlab/router"
+	"byzlab/topologies"
 )
 
 func gamesOf(r simtest.Run) []gtsrjudge.Game {
@@ -67,23 +67,82 @@ flows: [{from: r0, to: r9, start: 1s}]`)
 	}
 }
 
-func TestABiasedRouterIsCaught(t *testing.T) {
-	x := simtest.Parse(t, `topology: {generate: {kind: grid, rows: 3, columns: 3}}
-protocol: ecmp
-flows: [{from: r0, to: r8, messages: 2000, size: 0, interval: 1ms}]
-faults: [{kind: misroute, router: r2, probability: 2%}]`)
-	r := simtest.Simulate(t, x)
-	policy := datagram.Policy.Property
-	if r.Verdicts[policy] != experiment.Violated || r.Evidence[policy].Findings[0].Routers[0] != "r2" {
-		t.Errorf("got %+v", r.Evidence)
+const grid = `topology: {generate: {kind: grid, rows: 3, columns: 3}}
+flows: [{from: r0, to: r8, messages: 300, size: 0}]
+`
+
+func TestACorruptRoutersDetoursAreNotBlamedOnTheProtocol(t *testing.T) {
+	for _, protocol := range []string{"ecmp", "gtsr-offline", "gtsr-online"} {
+		r := simtest.SimulateYAML(t, grid+"protocol: "+protocol+`
+faults: [{kind: misroute, routers: [r1, r2], probability: 50%}]`)
+		r.Expect(t, simtest.Unpromised, "")
 	}
+}
+
+func TestECMPMustUseEveryNextHopOnAShortestPath(t *testing.T) {
+	x := simtest.Parse(t, grid+"protocol: ecmp")
+	simtest.Simulate(t, x).Expect(t, simtest.Unpromised, "")
+
+	admitted := simtest.Misconfigured(t, "ecmp", func(c *router.Config) {
+		c.Graph = simtest.WithLinks(t, c.Graph, func(links []topologies.Link) { links[0].Cost++ })
+	})
+	simtest.Simulate(t, x, admitted).Expect(t, simtest.Unpromised+", policy violated", "")
+
+	hidden := simtest.Rerouting(func(c router.Config, p *router.Packet) []topologies.Path {
+		if c.Self == p.Attempt.Source {
+			p.Path[1] = c.Graph.Neighbours(c.Self)[0].Router
+		}
+		return []topologies.Path{p.Path}
+	}).Of(t, "ecmp")
+	// Nor does it help to report no plan, or to repeat it for each packet.
+	evasive := simtest.Sabotage{Report: func(env router.Env, e router.Event) {
+		env.Report(e)
+		if a, ok := e.(router.Attempted); ok {
+			hops := []router.NextHop{{Router: 1, Probability: 0.5}, {Router: 3, Probability: 0.5}}
+			env.Report(router.Planned{Stream: a.Attempt.Stream, NextHops: hops, Value: 4})
+		}
+	}}
+	for _, reports := range []simtest.Sabotage{{}, simtest.Omitting[router.Planned](), evasive} {
+		simtest.Simulate(t, x, hidden, reports.Wrap).ExpectViolated(t, datagram.Policy.Property)
+	}
+}
+
+func TestAPoorPlanIsCaughtWithFewPackets(t *testing.T) {
+	x := simtest.Parse(t, `topology: {generate: {kind: grid, rows: 3, columns: 3}}
+protocol: {name: gtsr-online, solve: central}
+flows: [{from: r0, to: r8, messages: 1}]`)
+	simtest.Simulate(t, x).Expect(t, simtest.Unpromised, "")
+	lopsided := simtest.Rewriting(func(e *router.Planned) {
+		e.NextHops = slices.Clone(e.NextHops)
+		if len(e.NextHops) == 2 {
+			e.NextHops[0].Probability = 0.6
+			e.NextHops[1].Probability = 0.4
+		}
+	})
+	simtest.Simulate(t, x, lopsided.Wrap).Expect(t, simtest.Unpromised+", cost violated", "")
+}
+
+func TestOneLostUpdateDoesNotExcuseTheWholeRun(t *testing.T) {
+	x := simtest.Parse(t, simtest.ThreePaths+`protocol: gtsr-online
+flows: [{from: 7, to: 9, messages: 300, size: 0}]
+faults: [{kind: cut, link: [4, 8], for: 100ms, direction: backward}]`)
+	simtest.Simulate(t, x).Expect(t, simtest.Unpromised, "")
+	higherCost := simtest.Rewriting(func(e *router.Planned) { e.Value++ })
+	simtest.Simulate(t, x, higherCost.Wrap).ExpectViolated(t, gtsrjudge.Cost.Property)
+}
+
+func TestASourceWithNoWayToItsDestinationMayWait(t *testing.T) {
+	r := simtest.SimulateYAML(t, simtest.ThreePaths+`protocol: gtsr-online
+flows: [{from: 7, to: 9}, {from: 7, to: 2}]
+faults: [{kind: crash, router: 9}]`)
+	r.Expect(t, simtest.Unpromised, "")
 }
 
 func TestTheCostIsJudgedOnEvidenceOnly(t *testing.T) {
 	for _, c := range []struct{ messages, faults, want string }{
 		{"1", "", ""},
 		{"500", "{kind: crash, router: 9, for: 4s}", ""},
-		{"100", "{kind: drop, routers: [6, 10, 3]}", ", cost inconclusive"},
+		{"100", "{kind: drop, routers: [6, 10, 3]}", ", arrival not-applicable, cost inconclusive"},
 		{"500", "{kind: cut, link: [6, 9], at: 100ms, direction: backward}", ", cost inconclusive"},
 	} {
 		r := simtest.SimulateYAML(t, simtest.ThreePaths+fmt.Sprintf(`protocol: gtsr-online

@@ -201,5 +201,5 @@ func TestASliverOfBandwidthIsTestedToo(t *testing.T) {
 func TestASmallDemandOnALargeLoadKeepsItsDigits(t *testing.T) {
 	const halfFull = "osma, offer: {capacity: 1e9, available: 5e8}"
 	r := simtest.Simulate(t, twoPathMarket(t, halfFull, "", "{from: s, to: d, demand: 0.001}", ""))
-	r.Expect(t, simtest.Unpromised, "")
+	r.Expect(t, simtest.Unpromised+", arrival not-applicable", "") // the outside option is cheaper
 }
