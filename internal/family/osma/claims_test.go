@@ -74,6 +74,16 @@ func TestACrashMayTakeAMessageThatWaitsForAnEarlierOne(t *testing.T) {
 	}
 }
 
+func TestTwoOffersAcrossARestartLeaveTheRequestInDoubt(t *testing.T) {
+	// The first offer is lost on its way, and the second is made once the lie has ended.
+	const faults = "{kind: misreport, router: b, for: 5ms}, {kind: cut, link: [b, d], for: 5ms}, " +
+		"{kind: crash, router: b, at: 6ms, for: 2ms}"
+	r := simtest.Simulate(t, twoPathMarket(t, "smr", "", demandOfTwo, faults))
+	if r.Verdicts["accounts"] != experiment.Inconclusive || r.Verdicts["arrival"] != experiment.Held {
+		t.Errorf("got %s", simtest.Exceptions(r.Result))
+	}
+}
+
 func TestOnlyTheShareThatNoPathCarriesMayGoUnsent(t *testing.T) {
 	x := twoPathMarket(t, "osma", "", "{from: s, to: d, demand: 25}", "")
 	simtest.Simulate(t, x).Expect(t, simtest.Unpromised, "")

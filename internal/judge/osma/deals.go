@@ -25,6 +25,8 @@ func judgeDeals(h *history.History, deals []*deal, needSettled bool, examine fun
 	}
 	for _, d := range deals {
 		switch {
+		case d.filed.reoffered:
+			r.Undecided.Add(d.finding(h, nil, "a relay restarted, and made a second offer that differs from its first"))
 		case !d.whole || len(d.paths) == 0:
 			doubt(&r, d.excuseForOffers(h), d.finding(h, nil, "no path's offers reached the source"))
 		case needSettled && !d.settled:

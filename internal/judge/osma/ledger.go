@@ -4,6 +4,7 @@ package osma
 
 import (
 	"encoding/json"
+	"reflect"
 	"time"
 
 	judge "byzlab/internal/judge"
@@ -58,11 +59,21 @@ type filedRequest struct {
 	offers            map[topologies.ID]filedOffer
 	reserved          map[topologies.ID]float64
 	assigned, settled []trace.Event
+	// reoffered says that a relay restarted and made another offer. The trace does not say which the source took.
+	reoffered bool
 }
 
 type filedOffer struct {
 	declared  router.Offer
 	available float64
+	life      int
+}
+
+func (f *filedRequest) addOffer(relay topologies.ID, o filedOffer) {
+	if old, found := f.offers[relay]; found && old.life != o.life && !reflect.DeepEqual(old.declared, o.declared) {
+		f.reoffered = true
+	}
+	f.offers[relay] = o
 }
 
 // NewLedger returns an empty ledger, for OSMA if paysSavings and else for a baseline.
@@ -105,7 +116,7 @@ func (l *Ledger) Observe(h *history.History, e *trace.Event) {
 			l.offerBytes += e.Bytes
 		}
 	case Offer:
-		l.request(e).offers[e.Router] = filedOffer{declared(e), e.Value}
+		l.request(e).addOffer(e.Router, filedOffer{declared(e), e.Value, len(h.Router(e.Router).Lives)})
 	case Reserve:
 		l.request(e).reserved[e.Router] = e.Value
 	case Assign:
