@@ -30,8 +30,10 @@ type Finding struct {
 	Message     uint64   `json:"message"`
 	Attempt     uint64   `json:"attempt"`
 	Routers     []string `json:"routers"`
-	// Cause is set on a violation of a standard property.
+	// Cause is set on a violation of a standard property, or of termination.
 	Cause Cause `json:"cause,omitempty"`
+	// Statistical says that a sound protocol can give this finding by rare chance.
+	Statistical bool `json:"-"`
 }
 
 // Summary returns evidence that has no findings.
@@ -52,6 +54,12 @@ func (e *Evidence) Add(f Finding) {
 // Because returns the finding with a cause.
 func (f Finding) Because(cause Cause) Finding {
 	f.Cause = cause
+	return f
+}
+
+// ByStatistics returns the finding as a statistical one.
+func (f Finding) ByStatistics() Finding {
+	f.Statistical = true
 	return f
 }
 

@@ -188,7 +188,9 @@ func (s *sample) test(h *history.History, sure Confidence, r *judge.Ruling) {
 		if !sure.admits(s.sent[n.Router], s.total, planned) {
 			text := fmt.Sprintf("%s sent %d of %d packets %s on to %s, which should get %.3g%%",
 				h.Name(s.Router), s.sent[n.Router], s.total, h.DescribeEnds(s.Ends), h.Name(n.Router), 100*planned)
-			r.Violated.Add(judge.About(h, []topologies.ID{s.Router, n.Router}, text))
+			f := judge.About(h, []topologies.ID{s.Router, n.Router}, text)
+			f.Statistical = planned > 0 && !judge.Near(planned, 1)
+			r.Violated.Add(f)
 		}
 	}
 }

@@ -141,7 +141,7 @@ func (c *cost) measure(h *history.History, sample []*history.Journey, value floa
 	if judge.Exceeds(atLeast, value) {
 		text := fmt.Sprintf("packets %s cost %.4g each, more than the cost-to-go of %.4g",
 			h.DescribeEnds(ends), game.Measured, value)
-		c.ruling.Violated.Add(judge.About(h, ends[:], text))
+		c.ruling.Violated.Add(judge.About(h, ends[:], text).ByStatistics())
 	}
 }
 

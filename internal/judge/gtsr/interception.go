@@ -105,7 +105,7 @@ func (c *interception) Ruling(h *history.History) judge.Ruling {
 				text := fmt.Sprintf(
 					"scanning %s would catch %.4g of each packet %s, more than the game's value of %.4g",
 					h.DescribePath(scanned), measured, h.DescribeEnds(ends), t.Value)
-				r.Violated.Add(judge.About(h, scanned, text))
+				r.Violated.Add(judge.About(h, scanned, text).ByStatistics())
 			}
 		}
 		c.games = append(c.games, t.Game)

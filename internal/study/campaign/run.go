@@ -99,6 +99,12 @@ func (r *runner) run(ctx context.Context, number int) error {
 		return r.commitImpossible(number, err)
 	}
 	t, err := try(ctx, r.Catalog, r.backendFor(number), x)
+	if err == nil && r.Kind != Sweep {
+		t, err = r.ruleOutChance(ctx, t, r.backendFor(number))
+	}
+	if t.Result != nil {
+		x = t.Details.Experiment()
+	}
 	if err != nil {
 		return fmt.Errorf("scenario %d: %w", number, err)
 	}
