@@ -270,6 +270,18 @@
         case ad.epoch == old.epoch && ad.sequence <= old.sequence:
       new: |-
         case ad.sequence <= old.sequence:
+  missed:
+    why: not-provoked
+    because: No scenario lasts long enough for a router to advertise often, restart, and then advertise a load.
+  shown_by:
+    - violates: distance
+      experiment: |
+        topology: {links: [[src, n1], [n1, dst], [src, far1], [far1, far2], [far2, dst]], rate: 10Mbps}
+        protocol: {name: die, update: 200ms, poll: 100ms}
+        flows:
+          - {from: n1, to: dst, messages: 200, size: 0, start: 4200ms}
+          - {from: src, to: dst, messages: 5, size: 0, start: 5s}
+        faults: [{kind: crash, router: n1, at: 4s, for: 100ms}]
 - name: connection-not-pinned
   protocol: die
   what: The source chooses the path again for every message, so a connection moves when advertisements change.
@@ -349,6 +361,17 @@
         if now < offer.expires &&
       new: |-
         if offer.distances != nil &&
+  missed:
+    why: harmless
+    because: dv promises only that no packet loops, and a stale route loses packets without making a loop.
+  shown_by:
+    - violates: requirements
+      experiment: |
+        topology: {links: [[src, n1], [n1, dst], [src, far1], [far1, far2], [far2, dst]]}
+        protocol: dv
+        flows: [{from: src, to: dst, messages: 300}]
+        faults: [{kind: crash, router: n1, at: 1s}]
+        require: [{metric: outage_max, at_most: 1500ms}]
 - name: verify-allows-one-hop-short
   protocol: dv
   what: The topology check counts the link to the neighbour on one side only, and accepts a distance one hop too short.

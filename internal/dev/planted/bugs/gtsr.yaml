@@ -37,3 +37,14 @@
   what: A flow begins on the first route that its source learns.
   edits:
     - {file: router/gtsr/vectors.go, old: settlingRounds * (v.Delta + triggerDelay), new: "0"}
+  missed:
+    why: harmless
+    because: The protocol promises the least cost only once it has converged, and the first packets still arrive.
+  shown_by:
+    - violates: requirements
+      experiment: |
+        topology: {links: [{ends: [src, dst], cost: 1000}, [src, n1], [n1, n2], [n2, dst]]}
+        protocol: gtsr-online
+        flows: [{from: src, to: dst, messages: 20, interval: 0}]
+        faults: [{kind: eavesdrop, link: [src, dst], optional: true}]
+        require: [{metric: tapped, at_most: 10%}]
