@@ -14,6 +14,7 @@ import (
 )
 
 var _ = Describe("A protocol that would never let a run end", Ordered, func() {
+	const network = "topology: {links: [[s, d]]}\nflows: [{from: s, to: d, messages: 1}]\n"
 	var built string
 	unruly := func(args ...string) *gexec.Session {
 		command := in(openTempDir(), filepath.Join(built, "orchestrator"), args...)
@@ -33,7 +34,7 @@ var _ = Describe("A protocol that would never let a run end", Ordered, func() {
 			if backend == "docker" {
 				needDocker()
 			}
-			file := write("{topology: {links: [[s, d]]}, flows: [{from: s, to: d, messages: 1}], protocol: " + protocol + "}")
+			file := write(network + "protocol: " + protocol)
 			o := finish(unruly("run", file, "--backend", backend))
 			Expect(o.code).To(Equal(1))
 			Expect(o.End).To(Equal(trace.RanAway))

@@ -89,7 +89,7 @@ func (n *Node) contain() {
 	}
 }
 
-// HangTime is how long a protocol's code may keep control. It grows with the network, which a router may have to search.
+// HangTime is how long a protocol's code may keep control. It grows with the network, which it may have to search.
 func HangTime(x *experiment.Experiment) time.Duration {
 	return 5*time.Second + time.Duration(len(x.Graph.Links()))*time.Millisecond
 }

@@ -85,7 +85,8 @@ func TestRecoveryIsOwedOnceAPathWorksAgain(t *testing.T) {
 		t.Run(fault, func(t *testing.T) {
 			x := overOnePath(t, "", "plain", "messages: 3", fault)
 			expectLiveness(t, simtest.Simulate(t, x), experiment.Held, "every message delivered (3)")
-			expectLiveness(t, simtest.Simulate(t, x, givingUpAt(100*time.Millisecond)), experiment.Violated, "stopped trying")
+			broken := simtest.Simulate(t, x, givingUpAt(100*time.Millisecond))
+			expectLiveness(t, broken, experiment.Violated, "stopped trying")
 		})
 	}
 }

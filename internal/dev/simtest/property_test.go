@@ -206,13 +206,13 @@ func TestOneMessageFailsAtMostBTimesRAttempts(t *testing.T) {
 		r := simtest.Simulate(t, x)
 		most := len(spoiled) * (x.Protocol.Threshold + 1)
 		f := x.Flows[0]
-		clear := x.Graph.BestPath(f.From, f.To, func(step topologies.Neighbour) topologies.Penalty {
+		goodPath := x.Graph.BestPath(f.From, f.To, func(step topologies.Neighbour) topologies.Penalty {
 			if spoiled[step.Link] {
 				return topologies.Forbidden
 			}
 			return 0
 		})
-		if clear != nil && r.FailedAttempts > most {
+		if goodPath != nil && r.FailedAttempts > most {
 			t.Fatalf("%d attempts failed, more than %d\n%s", r.FailedAttempts, most, expfile.Format(x))
 		}
 	})

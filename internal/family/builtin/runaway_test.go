@@ -63,11 +63,13 @@ func TestARouterThatRunsAwayEndsTheRun(t *testing.T) {
 	}{
 		"timers of no length": {
 			unruly{receive: setting(1, 0), timeout: setting(1, 0)},
-			"instant-timers", "at 8ms, b set zero-length timers without end, so no time passed, in builtin_test.unruly.Timeout",
+			"instant-timers",
+			"at 8ms, b set zero-length timers without end, so no time passed, in builtin_test.unruly.Timeout",
 		},
 		"timers of a nanosecond": {unruly{receive: setting(1, 1), timeout: setting(1, 1)}, "instant-timers", "b set"},
 		"timers that multiply": {
-			unruly{receive: setting(1, 0), timeout: setting(50, time.Millisecond)}, "multiplying-timers", "b set ever more",
+			unruly{receive: setting(1, 0), timeout: setting(50, time.Millisecond)},
+			"multiplying-timers", "b set ever more",
 		},
 		"a loop that sends": {
 			unruly{receive: func(p unruly, env router.Env, packet []byte) {
@@ -75,7 +77,8 @@ func TestARouterThatRunsAwayEndsTheRun(t *testing.T) {
 					broadcast(p, env, packet)
 				}
 			}},
-			"endless-actions", "at 8ms, b sent, reported or set timers without end in one call, in builtin_test.unruly.Receive",
+			"endless-actions",
+			"at 8ms, b sent, reported or set timers without end in one call, in builtin_test.unruly.Receive",
 		},
 		"a storm": {unruly{receive: broadcast, everywhere: true}, judge.Storm, "a storm of packets"},
 		"a hang": {

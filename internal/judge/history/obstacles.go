@@ -48,7 +48,8 @@ func (h *History) planOutages() {
 		}
 	}
 	for _, f := range h.Experiment.Faults {
-		stops := f.Kind == experiment.Cut || f.Kind == experiment.Loss || (f.Kind == experiment.Reshape && useless(f.Way))
+		drops := f.Kind == experiment.Cut || f.Kind == experiment.Loss
+		stops := drops || (f.Kind == experiment.Reshape && useless(f.Way))
 		if !stops || f.Probability < 1 {
 			continue
 		}

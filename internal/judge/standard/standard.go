@@ -20,6 +20,7 @@ func New(p experiment.Property) judge.Judge {
 		return &detection{}
 	case experiment.Accuracy:
 		return &accuracy{made: map[topologies.ID]*accuserCounts{}, premature: map[*history.Accusation]int{}}
+	default:
+		return nil
 	}
-	return nil
 }

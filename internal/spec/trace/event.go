@@ -39,7 +39,7 @@ const (
 	// Weights (the segments resent, and those resent needlessly).
 	Transfer Kind = "transfer"
 
-	// Runaway says that the protocol would never have let the run end, and that the router does no more: Reason, Detail.
+	// Runaway says that the protocol would never have let the run end, so the router does no more: Reason, Detail.
 	Runaway Kind = "runaway"
 
 	Plan Kind = "plan" // the router's next hops from now on: Stream, Path (next hops), Weights, Value

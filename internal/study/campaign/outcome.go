@@ -72,7 +72,8 @@ func (r *Result) judgeApplication() {
 	for _, c := range r.Protocols {
 		for _, p := range slices.Sorted(maps.Keys(c.Applied)) {
 			if c.Applied[p] == 0 {
-				r.doubtf("%s applied in no scenario of %s, so it was not tested", input.Printable(string(p)), c.Protocol)
+				name := input.Printable(string(p))
+				r.doubtf("%s applied in no scenario of %s, so it was not tested", name, c.Protocol)
 			}
 		}
 	}
