@@ -24,8 +24,9 @@ const (
 
 // The causes of a violation of termination. The others are the reasons for a trace.Runaway.
 const (
-	Storm Cause = "storm" // far more packets than the traffic explains
-	Hang        = Cause(trace.Hang)
+	Storm   Cause = "storm"           // far more packets than the traffic explains
+	Retries Cause = "endless-retries" // a source goes on resending a message that has arrived
+	Hang          = Cause(trace.Hang)
 )
 
 // Causes lists those of a violation of a standard property.

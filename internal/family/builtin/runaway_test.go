@@ -81,6 +81,12 @@ func TestARouterThatRunsAwayEndsTheRun(t *testing.T) {
 			"at 8ms, b sent, reported or set timers without end in one call, in builtin_test.unruly.Receive",
 		},
 		"a storm": {unruly{receive: broadcast, everywhere: true}, judge.Storm, "a storm of packets"},
+		"a packet that bounces": {
+			unruly{everywhere: true, receive: func(p unruly, env router.Env, packet []byte) {
+				env.Send(p.Graph.Neighbours(p.Self)[0].Router, packet)
+			}},
+			judge.Storm, "packets still went round",
+		},
 		"a hang": {
 			unruly{receive: func(_ unruly, env router.Env, _ []byte) {
 				<-released
@@ -95,7 +101,7 @@ func TestARouterThatRunsAwayEndsTheRun(t *testing.T) {
 			if c.cause == judge.Hang {
 				on.HangTime = 100 * time.Millisecond
 			}
-			r, err := simulate(t, c.definition(), "protocol: own", on)
+			r, err := simulate(t, c.definition(), "protocol: {name: own, rounds: 100, deltas_per_hop: 10}", on)
 			testkit.Must(t, err)
 			e := r.Evidence[experiment.Termination]
 			if r.End != trace.RanAway || r.Verdicts[experiment.Termination] != experiment.Violated {

@@ -73,6 +73,14 @@ func TestFaultsNeedNotReadAProtocolsPackets(t *testing.T) {
 	}
 }
 
+func TestAnAccusationNeedNotCiteTheFailuresThatPassTheThreshold(t *testing.T) {
+	d := stranger(br.BR2())
+	d.Retries = true
+	silent := simtest.Rewriting(func(a *router.Accused) { a.Evidence = nil })
+	d.New = func(c router.Config) router.Protocol { return silent.Wrap(c, br.BR2().New(c)) }
+	expect(t, d, "protocol: {name: own, threshold: 1}\nfaults: [{kind: cut, link: [e, d]}]", "", "e-d")
+}
+
 func TestBrokenClaimsAreViolatedAndOthersAreNotJudged(t *testing.T) {
 	const tampered = "\nfaults: [{kind: tamper, router: b}]"
 	plain := stranger(baseline.Plain())

@@ -46,7 +46,7 @@ func countOutcomes(h *history.History, r *Result) {
 				continue
 			}
 			r.FailedAttempts++
-			if h.CanRetry() && !h.StandsAccused(a, math.MaxInt64) {
+			if (h.Acknowledges() || h.Protocol().Claims.Detection) && !h.StandsAccused(a, math.MaxInt64) {
 				r.UndetectedFailures++
 			}
 		}

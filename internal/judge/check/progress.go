@@ -132,7 +132,7 @@ func (p *progress) awaitsMessages(now time.Duration) bool {
 		return h.Unsettled() > 0 && now-p.lastActivity <= datagram.Lull(h)
 	}
 	for m := range h.UnsettledMessages() {
-		if !p.hopeless(m.FirstSent(), h.Allowed(m), now) && !p.fellSilent(m, now) {
+		if p.retriesInVain(m, now) || (!p.hopeless(m.FirstSent(), h.Allowed(m), now) && !p.fellSilent(m, now)) {
 			return true
 		}
 	}
@@ -144,6 +144,16 @@ func (p *progress) awaitsMessages(now time.Duration) bool {
 		}
 	}
 	return false
+}
+
+// retriesInVain reports whether a source is still resending a message that has arrived, with nothing in its way.
+// The run then goes on, to see whether it ever stops.
+func (p *progress) retriesInVain(m *history.Message, now time.Duration) bool {
+	h := p.history
+	if h.HostCanLag() || h.FutileRetries(m, 1) == 0 {
+		return false
+	}
+	return now <= m.Attempts[len(m.Attempts)-1].Sent+2*h.Allowed(m)
 }
 
 // retriesForEver reports whether a message is still tried on its other path, a whole bound after it was acknowledged.

@@ -35,6 +35,7 @@ type Attempt struct {
 	late       time.Duration // how overdue the timer was that started it
 	answered   bool          // the destination sent an ACK
 	answeredAt time.Duration
+	heardOf    bool // an answer to it has come to the source
 	reached    bool // the destination received its ROUTE
 	reachedAt  time.Duration
 	deviatedAt time.Duration // the first time, if it has Deviants
@@ -136,6 +137,7 @@ func (h *History) observeAttempt(e *trace.Event) {
 		}
 	}
 	m.Attempts = append(m.Attempts, a)
+	h.noteRetry(m, e)
 	h.attempts.open++
 
 	source := h.Router(e.Router)
@@ -172,8 +174,14 @@ func (h *History) observeCrossing(e *trace.Event) {
 	}
 	h.sawControl = h.sawControl || e.Packet == router.Control
 	a, sent := h.attempts.get(e.Attempt), e.Kind == trace.Send
-	if sent && slices.Contains(a.Deviants, e.Router) {
-		h.attribution.released(e)
+	if sent {
+		h.attribution.sent(a, e)
+	}
+	if e.Router == e.Attempt.Source && a.Message != nil {
+		a.heardOf = a.heardOf || (!sent && e.Packet != router.Route)
+		if sent && e.Timer > 0 {
+			h.noteRetry(a.Message, e)
+		}
 	}
 	if !sent && e.Packet == router.Route && e.Router == e.Attempt.Destination && !a.reached {
 		a.reached = true
@@ -187,6 +195,13 @@ func (h *History) observeCrossing(e *trace.Event) {
 	}
 	if !a.Acked && h.HostCanLag() {
 		h.attempts.addCrossing(a, crossing{e.Router, e.Peer, sent, e.Packet == router.Route, e.Time, e.Due()})
+	}
+}
+
+// noteRetry takes a source's new attempt, or a packet that it sent on a timer. No retry can come before a round trip.
+func (h *History) noteRetry(m *Message, e *trace.Event) {
+	if !h.sawRetry && !h.Protocol().Datagram() {
+		h.sawRetry = e.Time-m.FirstSent() >= 2*h.Header.Delta
 	}
 }
 
@@ -205,7 +220,8 @@ func (h *History) Succeeded(a *Attempt) bool {
 
 // Failed is false for an attempt that was still open when its source stopped. It needs a closed history.
 func (h *History) Failed(a *Attempt) bool {
-	if !h.CanRetry() {
+	p := h.Protocol()
+	if reportsAcks := h.sawAck || (p.Exact && p.HasAcks); !reportsAcks && !p.Claims.Detection {
 		return !a.Message.Delivered()
 	}
 	over := a.Superseded || a.Blamed || a.Acked || h.Deadline(a) <= h.SourceLife(a.ID.Stream).End

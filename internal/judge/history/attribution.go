@@ -13,14 +13,15 @@ type attribution interface {
 	// linkFailed returns the attempt to file the failure under, or nil.
 	linkFailed(link topologies.LinkID, e *trace.Event) *Attempt
 	deviated(e *trace.Event)
-	// released takes a packet that a router sends after it has deviated on that attempt.
-	released(e *trace.Event)
+	sent(a *Attempt, e *trace.Event)
 	close()
 
 	// genuineAck reports whether the destination really answered an attempt whose ACK the source took.
 	genuineAck(a *Attempt) bool
 	// reachedIntact returns when a message is known to have come to its destination unchanged, or Never.
 	reachedIntact(m *Message) time.Duration
+	// aloneFrom returns the time from which only its own attempts' troubles can hold a message up, or Never.
+	aloneFrom(m *Message) time.Duration
 	guiltBehind(made *Accusation) Guilt
 	hostCaused(made *Accusation) bool
 	hostDelayed(m *Message, deadline time.Duration) bool

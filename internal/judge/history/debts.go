@@ -46,6 +46,9 @@ func (h *History) DeliveryDebt(m *Message, horizon time.Duration) Debt {
 	if from > s.from && !h.CanRetry() {
 		from = Never
 	}
+	if h.CanRetry() && h.lostControl {
+		from = min(Never, from+warmUp)
+	}
 	return h.debt(min(from, reached), func(least obstacle) time.Duration {
 		due := reached + bound
 		if from == Never {
@@ -69,7 +72,8 @@ func (h *History) DeliveryDebt(m *Message, horizon time.Duration) Debt {
 // ownDeadline stops a message's clock during each attempt that was hindered, and until the next attempt for at most
 // one bound. Other messages' losses thus cannot excuse it for ever. It needs to know each packet's attempt.
 func (h *History) ownDeadline(m *Message, from time.Duration, least obstacle) time.Duration {
-	if !h.Protocol().Exact || h.learningTime() > 0 {
+	from = max(from, h.attribution.aloneFrom(m))
+	if from == Never || h.learningTime() > 0 {
 		return Never
 	}
 	bound := h.Allowed(m)
@@ -98,9 +102,6 @@ func (h *History) ownDeadline(m *Message, from time.Duration, least obstacle) ti
 func (h *History) AcceptanceDebt(ends Ends, since, horizon time.Duration) Debt {
 	allowed := h.AllowedIdle(ends[0])
 	s := spell{ends: ends, from: since, length: h.boundFor(ends[0]), limit: Never}
-	if h.learningTime() > 0 {
-		s.length = allowed
-	}
 	s.from = h.clearFrom(s)
 	s.limit = horizon
 	return h.debt(s.from, func(least obstacle) time.Duration {
@@ -109,8 +110,28 @@ func (h *History) AcceptanceDebt(ends Ends, since, horizon time.Duration) Debt {
 	})
 }
 
-// CanRetry reports whether a source can learn that an attempt was lost. If it cannot, it owes no second one.
-func (h *History) CanRetry() bool { return h.Acknowledges() || h.Protocol().Claims.Detection }
+// CanRetry reports whether a source can learn that an attempt was lost, or has been seen to try again. Otherwise it
+// owes no second attempt.
+func (h *History) CanRetry() bool {
+	return h.Acknowledges() || h.sawRetry || h.Protocol().Claims.Detection
+}
+
+// FutileRetries counts the latest attempts in a row that nothing hindered, of a message that was delivered and never
+// acknowledged. It stops at some number. The newest attempt does not count, as it may still be open.
+func (h *History) FutileRetries(m *Message, enough int) (count int) {
+	// In envelopes, a lost answer may have had another message's label.
+	doubtful := !h.Protocol().Exact && len(h.faults.bad) > 0
+	if len(m.Attempts) < 2 || m.Acked || doubtful || !m.Delivered() {
+		return 0
+	}
+	for _, a := range slices.Backward(m.Attempts[:len(m.Attempts)-1]) {
+		if count == enough || h.hindered(a, congestion) {
+			break
+		}
+		count++
+	}
+	return count
+}
 
 // LostSince counts a message's attempts from some time on that a link lost.
 func (m *Message) LostSince(from time.Duration) (lost int) {

@@ -21,7 +21,9 @@ func (x exact) linkFailed(_ topologies.LinkID, e *trace.Event) *Attempt {
 
 func (exact) deviated(*trace.Event) {}
 
-func (exact) released(*trace.Event) {}
+func (exact) sent(*Attempt, *trace.Event) {}
+
+func (exact) aloneFrom(*Message) time.Duration { return 0 }
 
 func (exact) close() {}
 

@@ -60,6 +60,8 @@ type History struct {
 
 	// These say that a source has taken an ACK, a destination has sent one, and a router has sent a control packet.
 	sawAck, sawAnswer, sawControl bool
+	// These say that a source has tried a message again, and that a link has failed on a control packet.
+	sawRetry, lostControl bool
 }
 
 // A Change points to what one event has added or affected. Each field may be nil.

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"byzlab/internal/spec/experiment"
 	"byzlab/internal/spec/trace"
 	"byzlab/router"
 	"byzlab/topologies"
@@ -17,6 +18,12 @@ type inferred struct {
 	*History
 	deviations map[topologies.ID]timeline
 	failures   map[topologies.LinkID]timeline
+	// largest is the size of the largest data packet. queued says that a router sent one later than it could have.
+	largest int
+	queued  bool
+	// mislabel is the last answer of sawMislabel. It stands until time passes or the history is closed.
+	mislabel, searchedClosed bool
+	searchedAt               time.Duration
 	// lateFrom is when the host first broke Δ.
 	lateFrom time.Duration
 }
@@ -36,8 +43,63 @@ func (x *inferred) deviated(e *trace.Event) {
 	x.noteDeviation(e.Peer, e)
 }
 
-// released counts as a deviation, since a packet that was held or kept for replay does its harm only now.
-func (x *inferred) released(e *trace.Event) { x.noteDeviation(e.Router, e) }
+func (x *inferred) sent(a *Attempt, e *trace.Event) {
+	// A packet that was held or kept for replay does its harm only now.
+	if slices.Contains(a.Deviants, e.Router) {
+		x.noteDeviation(e.Router, e)
+	}
+	if e.Packet != router.Route {
+		return
+	}
+	x.largest = max(x.largest, e.Bytes)
+	if e.Router == a.ID.Source {
+		x.queued = x.queued || e.Time > a.Sent
+	} else {
+		x.queued = x.queued || e.Timer > 0
+	}
+}
+
+// aloneFrom trusts the labels only if nothing in the run suggests that one message travels under another's.
+func (x *inferred) aloneFrom(m *Message) time.Duration {
+	fitsTwice := func(f experiment.Flow) bool { return f.IP || f.Transfer != "" || 2*f.Size <= x.largest }
+	if x.queued || slices.ContainsFunc(x.Experiment.Flows, fitsTwice) || x.sawMislabel() {
+		return Never
+	}
+	if !x.CanRetry() {
+		return 0
+	}
+	return x.turnOf(m)
+}
+
+// sawMislabel reports whether a message was delivered on a packet that was not labelled as its own.
+func (x *inferred) sawMislabel() bool {
+	if x.searchedAt == x.now && x.searchedClosed == x.closed {
+		return x.mislabel
+	}
+	x.searchedAt = x.now
+	x.searchedClosed = x.closed
+	x.mislabel = slices.ContainsFunc(x.Accepted, func(m *Message) bool {
+		if len(m.Deliveries) == 0 {
+			return false
+		}
+		carrier := x.FindAttempt(m.Deliveries[0].Attempt)
+		return carrier == nil || carrier.Message != m
+	})
+	return x.mislabel
+}
+
+// turnOf returns when the message before one was delivered, or Never. A protocol that delivers in order may rightly
+// drop a message until then.
+func (x *inferred) turnOf(m *Message) time.Duration {
+	before := x.FindMessage(router.MessageID{Stream: m.ID.Stream, Number: m.ID.Number - 1})
+	if before == nil {
+		return 0
+	}
+	if at, delivered := before.DeliveredAt(); delivered {
+		return at
+	}
+	return Never
+}
 
 func (x *inferred) noteDeviation(id topologies.ID, e *trace.Event) {
 	x.deviations[id] = x.deviations[id].with(span{e.Due(), e.Time}, x.Header.Delta)
@@ -59,14 +121,11 @@ func (x *inferred) reachedIntact(m *Message) time.Duration {
 	if first < 0 || slices.ContainsFunc(m.Attempts, func(a *Attempt) bool { return len(a.FailedLinks) > 0 }) {
 		return Never
 	}
-	at := max(m.Attempts[first].Sent, m.Attempts[first].reachedAt)
-	// A protocol that delivers in order may rightly drop a message that overtakes another.
-	if before := x.FindMessage(router.MessageID{Stream: m.ID.Stream, Number: m.ID.Number - 1}); before != nil {
-		if deliveredAt, delivered := before.DeliveredAt(); !delivered || deliveredAt > m.Attempts[first].reachedAt {
-			return Never
-		}
+	a := m.Attempts[first]
+	if x.turnOf(m) > a.reachedAt {
+		return Never
 	}
-	return at
+	return max(a.Sent, a.reachedAt)
 }
 
 func (x *inferred) guiltBehind(made *Accusation) (g Guilt) {

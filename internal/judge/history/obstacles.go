@@ -71,6 +71,7 @@ func (h *History) noteObstacle(link topologies.LinkID, kind obstacle, e *trace.E
 	switch {
 	case e.Packet == router.Control:
 		key.source = anyControl
+		h.lostControl = true
 	case e.Packet == 0: // no protocol could have used it
 		return
 	case !h.Protocol().Exact:
@@ -131,6 +132,10 @@ func (h *History) stepClearFrom(step topologies.Neighbour, s spell) time.Duratio
 	}
 	avoid(h.downtime(step.Router), relearning)
 	avoid(h.obstacles.outages[step.Link], relearning)
+	// A protocol that retries gets its time to relearn once, or lost hellos would excuse it for ever.
+	if h.CanRetry() {
+		relearning = noticing
+	}
 	for kind := loss; kind <= s.least; kind++ {
 		avoid(h.obstacles.hits[hitKey{step.Link, kind, s.ends[0]}], noticing)
 		avoid(h.obstacles.hits[hitKey{step.Link, kind, anyData}], noticing)

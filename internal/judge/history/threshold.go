@@ -9,10 +9,14 @@ import (
 func (h *History) FailuresBehind(made *Accusation, enough int) (count int, known bool) {
 	failures := map[*Attempt]bool{}
 	horizon := made.At - h.Protocol().MarkLifetime
+	if len(made.Evidence) == 0 {
+		horizon = 0 // any message may be the one for which old failures still count
+	}
 	for _, a := range made.Evidence {
 		failures[a] = true
 		horizon = min(horizon, a.Message.AcceptedAt)
 	}
+	open := false
 	include := func(m *Message) {
 		for i, a := range m.Attempts {
 			known = known || a.NamesPath()
@@ -21,10 +25,14 @@ func (h *History) FailuresBehind(made *Accusation, enough int) (count int, known
 				retried = m.Attempts[i+1].Sent
 			}
 			// The source gave it up at some time between these two.
-			over := min(h.Deadline(a), retried) <= made.At
+			over := a.heardOf || min(h.Deadline(a), retried) <= made.At
 			recent := max(h.Deadline(a), retried) >= horizon
-			if !a.Acked && over && recent && made.liesOn(a) {
+			switch {
+			case a.Acked, !recent, !made.liesOn(a):
+			case over:
 				failures[a] = true
+			default:
+				open = true
 			}
 		}
 	}
@@ -39,6 +47,10 @@ func (h *History) FailuresBehind(made *Accusation, enough int) (count int, known
 		if m.ID.Source == made.By && m.ID.Epoch == made.Epoch {
 			include(m)
 		}
+	}
+	// With no evidence, the source may have given up an attempt just now, sooner than its claims require.
+	if open && len(made.Evidence) == 0 {
+		return len(failures) + 1, known
 	}
 	return len(failures), known
 }

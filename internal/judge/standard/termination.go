@@ -21,7 +21,11 @@ import (
 type Termination struct {
 	ruling judge.Ruling
 	storm  stormGauge
-	sent   int
+	// echoes counts the packets that only other packets have caused, since anything else happened.
+	echoes  int
+	echoing time.Duration // when the first of them was sent
+	// attackers have made an attack of a protocol's own, which may be a flood.
+	attackers map[topologies.ID]bool
 }
 
 // Found reports whether the run must be ended.
@@ -37,11 +41,18 @@ func (t *Termination) Observe(h *history.History, e *trace.Event) {
 		t.ruling.Violated.Add(runawayFinding(h, e))
 	case e.Kind == trace.Accept:
 		t.storm.accepted(h, e)
+		t.echoes = 0
+	case e.Kind == trace.Deliver && len(h.Latest.Message.Deliveries) == 1:
+		t.echoes = 0
+	case e.Kind == trace.Deviate:
+		t.deviated(h, e)
+	case h.Latest.Attempt != nil && !t.Found():
+		t.checkRetries(h, h.Latest.Attempt)
 	case e.Kind != trace.Send, t.Found():
 	case t.storm.overflows(h, e):
 		t.blameStorm(h, e)
-	case h.Protocol().Datagram() && e.Packet == router.Route:
-		t.sampleDatagram(h, e)
+	case e.Attempt.Epoch != 0 && e.Packet != router.Control:
+		t.countEcho(h, e)
 	}
 }
 
@@ -65,17 +76,43 @@ func runawayFinding(h *history.History, e *trace.Event) judge.Finding {
 	return judge.About(h, []topologies.ID{e.Router}, text).Because(cause)
 }
 
-// sampleDatagram looks for a packet that circles for ever, which would keep the network from falling silent.
-func (t *Termination) sampleDatagram(h *history.History, e *trace.Event) {
-	const oneIn = 251 // a prime, so that it does not keep step with a few packets that take turns
-	t.sent++
-	if t.sent%oneIn != 0 {
+func (t *Termination) deviated(h *history.History, e *trace.Event) {
+	t.echoes = 0
+	if _, own := h.Protocol().Profile().Attack(h.Experiment.Fault(e.Fault).Kind); own {
+		if t.attackers == nil {
+			t.attackers = map[topologies.ID]bool{}
+		}
+		t.attackers[e.Router] = true
+	}
+}
+
+// countEcho looks for packets that circle for ever, too slowly for the gauge.
+func (t *Termination) countEcho(h *history.History, e *trace.Event) {
+	if t.echoes == 0 || e.Timer > 0 {
+		t.echoes = 0
+		t.echoing = e.Time
+	}
+	t.echoes++
+	// A search for a route may take many packets too, but it is over in a few round trips.
+	tooMany := t.echoes > 4*router.MaxHops+t.storm.mostOpen*(router.MaxHops+4*perLink*len(h.Graph.Links()))
+	if tooMany && e.Time-t.echoing > 4*h.Timer(router.HopByHop, h.MostHops()) {
+		text := fmt.Sprintf("at %v, packets still went round after %d hops with no new delivery; %s sent the last",
+			units.Round(e.Time), t.echoes, h.Name(e.Router))
+		t.ruling.Violated.Add(judge.About(h, []topologies.ID{e.Router}, text).Because(judge.Storm))
+	}
+}
+
+// checkRetries needs the simulator, where an attempt that nothing hindered cannot have been late.
+func (t *Termination) checkRetries(h *history.History, a *history.Attempt) {
+	const leastFutile = 100
+	m := a.Message
+	if h.HostCanLag() || len(m.Attempts) <= leastFutile {
 		return
 	}
-	a := h.FindAttempt(e.Attempt)
-	if a != nil && a.Message != nil && len(a.Steps) > 4*router.MaxHops+16*len(h.Graph.Links()) {
-		what := fmt.Sprintf("%s still passed it on after %d hops", h.Name(e.Router), len(a.Steps))
-		t.ruling.Violated.Add(judge.AboutAttempt(h, a, []topologies.ID{e.Router}, what).Because(judge.Storm))
+	if enough := leastFutile + h.Rounds(h.MostHops()); h.FutileRetries(m, enough) == enough {
+		what := fmt.Sprintf("it has arrived, but %s still resends it after %d attempts that nothing hindered",
+			h.Name(a.ID.Source), enough)
+		t.ruling.Violated.Add(judge.AboutAttempt(h, a, []topologies.ID{a.ID.Source}, what).Because(judge.Retries))
 	}
 }
 
@@ -90,62 +127,12 @@ func (t *Termination) blameStorm(h *history.History, e *trace.Event) {
 			h.Name(id), senders[id], units.Round(max(0, e.Time-t.storm.rising))))
 	}
 	// An attack may flood the network by itself.
-	if i := slices.IndexFunc(busiest, h.Honest); i >= 0 && 2*senders[busiest[i]] >= senders[busiest[0]] {
+	blameless := func(id topologies.ID) bool { return !t.attackers[id] }
+	if i := slices.IndexFunc(busiest, blameless); i >= 0 && 2*senders[busiest[i]] >= senders[busiest[0]] {
 		t.ruling.Violated.Add(finding(busiest[i]).Because(judge.Storm))
 	} else {
 		f := finding(busiest[0])
-		f.Text += ", but it is corrupt"
+		f.Text += ", but its attack may be the cause"
 		t.ruling.Undecided.Add(f)
 	}
-}
-
-// A stormGauge is a leaky bucket of packets. It has room for each router and each open message to flood the network,
-// and it leaks so fast that they may all do so again every few Δ.
-type stormGauge struct {
-	level float64
-	at    time.Duration
-	// mostOpen is the most messages that were open at once, and weight is that of the largest.
-	mostOpen int
-	weight   float64
-	// senders counts the packets since rising, when the bucket became half full.
-	senders map[topologies.ID]int
-	rising  time.Duration
-}
-
-const (
-	// leastStorm is in packets of usual size.
-	leastStorm = 200_000
-	// perLink allows for a packet and its answer, each way.
-	perLink = 4
-	// slowestLeak keeps a large Δ from making a storm of a protocol's own periodic packets.
-	slowestLeak = 10 * time.Millisecond
-)
-
-// weigh makes a large packet count for more, since it takes more memory.
-func weigh(bytes int) float64 { return float64(1 + bytes/2000) }
-
-func (g *stormGauge) accepted(h *history.History, e *trace.Event) {
-	g.weight = max(g.weight, weigh(h.Experiment.Flows[e.Flow-1].Size))
-	g.mostOpen = max(g.mostOpen, h.Unsettled())
-	g.level = max(0, g.level-perLink*float64(len(h.Graph.Links()))*g.weight)
-}
-
-func (g *stormGauge) overflows(h *history.History, e *trace.Event) bool {
-	flood := float64(len(h.Graph.Links())) * (float64(len(h.Graph.Routers())) + float64(g.mostOpen)*g.weight)
-	if e.Time > g.at {
-		g.level = max(0, g.level-flood*float64(e.Time-g.at)/float64(min(h.Header.Delta, slowestLeak)))
-		g.at = e.Time
-	}
-	g.level += weigh(e.Bytes)
-	capacity := leastStorm + perLink*flood
-	if g.level < capacity/2 {
-		g.senders = nil
-		return false
-	}
-	if g.senders == nil {
-		g.senders = map[topologies.ID]int{}
-		g.rising = e.Time
-	}
-	g.senders[e.Router]++
-	return g.level > capacity
 }

@@ -72,6 +72,11 @@ func limits(x *experiment.Experiment, r *check.Result) (all []string) {
 	} else if len(unjudged) > 1 {
 		all = append(all, input.Join(unjudged)+" did not apply, so they were not judged")
 	}
+	for i, f := range r.Flows {
+		if wanted := x.Flows[i].Messages; f.Transfer != nil && f.Transfer.Acknowledged < wanted {
+			all = append(all, fmt.Sprintf("flow %d transferred %d of %d segments", i+1, f.Transfer.Acknowledged, wanted))
+		}
+	}
 	if len(r.Overloads) > 0 {
 		all = append(all, r.Overloads[0].Brief())
 	}

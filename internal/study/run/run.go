@@ -48,9 +48,11 @@ func (p Plan) Execute(ctx context.Context, resolved []byte, out io.Writer) (*che
 		SigningTime: settings.SigningTime,
 		Experiment:  digestOf(resolved),
 	}
-	checker := check.New(x, header, p.Protocol.Judges)
 	if p.Operate != nil {
 		header.Experiment = "" // the experiment of a lab that stays up can still change
+	}
+	checker := check.New(x, header, p.Protocol.Judges)
+	if p.Operate != nil {
 		checker.StayOpen()
 	}
 	r := &recorder{
