@@ -135,3 +135,41 @@ faults:
 		}
 	}
 }
+
+// paced is direct in envelopes with no reports, but sends one message every 30 ms. Its timer has an earlier label.
+type paced struct {
+	direct
+	backlog []router.Message
+	busy    bool
+}
+
+type unreported struct{ router.Env }
+
+func (unreported) Report(router.Event) {}
+
+func (p *paced) Accept(env router.Env, m router.Message) {
+	p.backlog = append(p.backlog, m)
+	if !p.busy {
+		p.Timeout(env, 0)
+	}
+}
+
+func (p *paced) Timeout(env router.Env, _ router.Timer) {
+	p.busy = len(p.backlog) > 0
+	if p.busy {
+		p.direct.Accept(unreported{env}, p.backlog[0])
+		p.backlog = p.backlog[1:]
+		env.SetTimer(30 * time.Millisecond)
+	}
+}
+
+func TestPacingIsNotTakenForRetrying(t *testing.T) {
+	d := router.Definition{Name: "own", Claims: router.Claims{Liveness: true}}
+	d.New = func(c router.Config) router.Protocol { return &paced{direct: direct{c}} }
+	const cut = "{kind: cut, at: 55ms, for: 10ms, link: "
+	r, err := simulate(t, d, "protocol: own\nfaults: ["+cut+"[s, a]}, "+cut+"[s, v1]}]", sim.Backend{})
+	testkit.Must(t, err)
+	if r.Delivered != 4 || r.Verdicts[experiment.Liveness] != experiment.Held {
+		t.Errorf("delivered %d: %+v", r.Delivered, r.Evidence[experiment.Liveness])
+	}
+}

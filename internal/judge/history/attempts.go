@@ -35,6 +35,7 @@ type Attempt struct {
 	late       time.Duration // how overdue the timer was that started it
 	answered   bool          // the destination sent an ACK
 	answeredAt time.Duration
+	bytes      int  // of the first packet that the source sent
 	heardOf    bool // an answer to it has come to the source
 	reached    bool // the destination received its ROUTE
 	reachedAt  time.Duration
@@ -136,6 +137,9 @@ func (h *History) observeAttempt(e *trace.Event) {
 			break
 		}
 	}
+	if m.Accepted && len(m.Attempts) == 0 {
+		h.Router(e.Router).unsent--
+	}
 	m.Attempts = append(m.Attempts, a)
 	h.noteRetry(m, e)
 	h.attempts.open++
@@ -178,10 +182,7 @@ func (h *History) observeCrossing(e *trace.Event) {
 		h.attribution.sent(a, e)
 	}
 	if e.Router == e.Attempt.Source && a.Message != nil {
-		a.heardOf = a.heardOf || (!sent && e.Packet != router.Route)
-		if sent && e.Timer > 0 {
-			h.noteRetry(a.Message, e)
-		}
+		h.observeAtSource(a, e)
 	}
 	if !sent && e.Packet == router.Route && e.Router == e.Attempt.Destination && !a.reached {
 		a.reached = true
@@ -195,6 +196,18 @@ func (h *History) observeCrossing(e *trace.Event) {
 	}
 	if !a.Acked && h.HostCanLag() {
 		h.attempts.addCrossing(a, crossing{e.Router, e.Peer, sent, e.Packet == router.Route, e.Time, e.Due()})
+	}
+}
+
+func (h *History) observeAtSource(a *Attempt, e *trace.Event) {
+	switch {
+	case e.Kind == trace.Receive:
+		a.heardOf = a.heardOf || e.Packet != router.Route
+	case a.bytes == 0:
+		a.bytes = e.Bytes
+	case e.Timer > 0 && e.Bytes >= a.bytes && h.Router(e.Router).unsent == 0:
+		// A smaller packet is no second copy, and with a backlog this one may hold the next message.
+		h.noteRetry(a.Message, e)
 	}
 }
 

@@ -88,6 +88,7 @@ func (h *History) message(id router.MessageID) *Message {
 func (h *History) observeAccept(e *trace.Event) {
 	m := h.message(e.MessageID())
 	m.Accepted = true
+	h.Router(e.Router).unsent++
 	m.Index = len(h.Accepted)
 	m.Flow = e.Flow
 	m.AcceptedAt = e.Time

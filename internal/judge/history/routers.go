@@ -18,6 +18,8 @@ type Router struct {
 	AdvancedAt time.Duration
 	// longestPath is the most hops that one of its attempts may have had.
 	longestPath int
+	// unsent counts its messages that have had no attempt.
+	unsent int
 }
 
 // A Life is the time from one start of a router to its crash or the end of the run.
