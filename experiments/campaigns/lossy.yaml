@@ -1,4 +1,5 @@
 # Looks for a broken promise where links lose packets, queues are short, and often no path stays whole.
+# A few scenarios overload a queue and are inconclusive, so the whole campaign exits with 3.
 version: 1
 seed: 1
 scenarios: 50000 # for each protocol

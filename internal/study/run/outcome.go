@@ -74,7 +74,8 @@ func limits(x *experiment.Experiment, r *check.Result) (all []string) {
 	}
 	for i, f := range r.Flows {
 		if wanted := x.Flows[i].Messages; f.Transfer != nil && f.Transfer.Acknowledged < wanted {
-			all = append(all, fmt.Sprintf("flow %d transferred %d of %d segments", i+1, f.Transfer.Acknowledged, wanted))
+			done := f.Transfer.Acknowledged
+			all = append(all, fmt.Sprintf("flow %d transferred %d of %d segments", i+1, done, wanted))
 		}
 	}
 	if len(r.Overloads) > 0 {
