@@ -5,7 +5,8 @@ import (
 )
 
 // FailuresBehind counts the accuser's failed attempts over an accused link or router, up to some number. It goes by
-// what happened, since the evidence need not cite them all. known is false if the source reports no paths.
+// what happened, since the evidence need not cite them all. Short of that number, known is false if the source
+// reports no paths.
 func (h *History) FailuresBehind(made *Accusation, enough int) (count int, known bool) {
 	failures := map[*Attempt]bool{}
 	horizon := made.At - h.Protocol().MarkLifetime
@@ -18,7 +19,10 @@ func (h *History) FailuresBehind(made *Accusation, enough int) (count int, known
 	}
 	open := false
 	include := func(m *Message) {
-		for i, a := range m.Attempts {
+		for i, a := range slices.Backward(m.Attempts) {
+			if len(failures) >= enough {
+				return
+			}
 			known = known || a.NamesPath()
 			retried := Never
 			if i+1 < len(m.Attempts) {

@@ -73,10 +73,12 @@ func (r *Result) judgeApplication() {
 		for _, p := range slices.Sorted(maps.Keys(c.Applied)) {
 			if c.Applied[p] == 0 {
 				name := input.Printable(string(p))
-				r.doubtf("%s applied in no scenario of %s, so it was not tested", name, c.Protocol)
+				text := fmt.Sprintf("%s applied in no scenario of %s, so it was not tested", name, c.Protocol)
+				r.Unapplied = append(r.Unapplied, text)
 			}
 		}
 	}
+	r.Outcome.Doubts = append(r.Outcome.Doubts, r.Unapplied...)
 }
 
 func (r *Result) judgeUndecided() {

@@ -32,10 +32,12 @@ type Result struct {
 	FailedPoints []FailedPoint `json:"failed_points,omitempty"`
 
 	// Missed lists the expected violations that were not found.
-	Missed  []Expectation `json:"missed,omitempty"`
-	Keys    []string      `json:"-"`
-	Rows    []Row         `json:"-"`
-	Outcome run.Outcome   `json:"-"`
+	Missed []Expectation `json:"missed,omitempty"`
+	// Unapplied has those of the outcome's doubts that say that a claimed property never applied.
+	Unapplied []string    `json:"-"`
+	Keys      []string    `json:"-"`
+	Rows      []Row       `json:"-"`
+	Outcome   run.Outcome `json:"-"`
 }
 
 // A Violation is a distinct one, with its smallest experiment.

@@ -158,7 +158,10 @@ func (s *study) execute(name string, need Need) (*campaign.Campaign, *campaign.R
 	}
 	s.Campaigns = append(s.Campaigns, Campaign{copied, r.Directory, string(r.Backend), r.Scenarios, r.Seconds})
 	for _, text := range r.Outcome.Doubts {
-		s.Doubts = append(s.Doubts, fmt.Sprintf("%s: %s", label, text))
+		// Each campaign is about one claim of its paper. A lying destination, say, leaves liveness nothing to judge.
+		if !slices.Contains(r.Unapplied, text) {
+			s.Doubts = append(s.Doubts, fmt.Sprintf("%s: %s", label, text))
+		}
 	}
 	// A search is there to find violations. In a sweep, one puts the figures in doubt.
 	for _, text := range r.Outcome.Unexpected {

@@ -270,9 +270,6 @@
         case ad.epoch == old.epoch && ad.sequence <= old.sequence:
       new: |-
         case ad.sequence <= old.sequence:
-  missed:
-    why: not-provoked
-    because: No scenario lasts long enough for a router to advertise often, restart, and then advertise a load.
   shown_by:
     - violates: distance
       experiment: |
@@ -361,9 +358,6 @@
         if now < offer.expires &&
       new: |-
         if offer.distances != nil &&
-  missed:
-    why: harmless
-    because: dv promises only that no packet loops, and a stale route loses packets without making a loop.
   shown_by:
     - violates: requirements
       experiment: |

@@ -173,9 +173,6 @@
     - file: router/br/frame.go
       old: return sameAttempt && slices.Equal(f.Path, sent.Path)
       new: return sameAttempt || f.Attempt == sent.Attempt
-  missed:
-    why: not-provoked
-    because: No fault signs a SUSPECT for another path, on which its author has an honest router's position.
 
 # Fields under a MAC or a signature.
 
