@@ -107,7 +107,7 @@ func (c *Checker) Result(footer trace.Footer, gap *trace.Gap) Result {
 	c.addFigures(&r)
 	demands := c.demands()
 	for i, d := range demands {
-		r.Flows[i].Outage = seconds(d.outage(c.demand.end))
+		r.Flows[i].Outage = seconds(d.outage(h.Now()))
 	}
 	c.judgeRequirements(&r, demands, gap)
 	return r

@@ -15,8 +15,6 @@ import (
 
 // A demandLog keeps what the history does not, of when the flows had messages to send.
 type demandLog struct {
-	// end is the time of the latest event.
-	end time.Duration
 	// ended has the time at which each flow ended, and refused the times of the IP packets that its source was not
 	// ready for. Both are by the flow's number.
 	ended   map[int]time.Duration
@@ -28,7 +26,6 @@ func newDemandLog() demandLog {
 }
 
 func (l *demandLog) observe(e *trace.Event) {
-	l.end = max(l.end, e.Time)
 	switch {
 	case e.Kind == trace.FlowEnd:
 		if _, again := l.ended[e.Flow]; !again { // a source that restarts ends its flows again
@@ -78,7 +75,7 @@ func (c *Checker) demands() []demand {
 		d := &all[i]
 		ended, known := c.demand.ended[i+1]
 		if !known {
-			ended = c.demand.end
+			ended = h.Now()
 		}
 		_, transferred := c.tally.transfers[i+1]
 		stopped := false

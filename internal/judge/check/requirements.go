@@ -23,7 +23,7 @@ func (c *Checker) judgeRequirements(r *Result, demands []demand, gap *trace.Gap)
 		r.Evidence[experiment.Requirements] = judge.Summary(gap.Cause)
 		return
 	}
-	scopes := map[int]scope{0: {history: h, result: r, flows: h.Experiment.Flows, demands: demands, end: c.demand.end}}
+	scopes := map[int]scope{0: {history: h, result: r, flows: h.Experiment.Flows, demands: demands, end: h.Now()}}
 	var ruling judge.Ruling
 	var met []string
 	for _, req := range h.Experiment.Require {

@@ -130,11 +130,10 @@ func (j *arrival) excuse(h *history.History, l Loss) Excuse {
 
 // explainSilence is for a packet that was sent and never received. That is never the protocol's doing.
 func explainSilence(h *history.History, a *history.Attempt, s history.Step) explanation {
-	const forever = time.Duration(1 << 62)
 	// A run does not wait for the messages of a source that has crashed.
 	endedEarly := h.CutShort || h.SourceLife(a.ID.Stream).Crashed
 	onItsWay := endedEarly && EndOfRun(h)-s.At <= Lull(h)+h.ClockError
-	if s.Late || onItsWay || h.WasDown(s.To, s.At-Lull(h)-h.ClockError, forever) {
+	if s.Late || onItsWay || h.WasDown(s.To, s.At-Lull(h)-h.ClockError, history.Never) {
 		return explanation{excuse: Excused}
 	}
 	what := fmt.Sprintf("%s sent it, and %s never received it", h.Name(s.From), h.Name(s.To))

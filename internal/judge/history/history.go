@@ -130,6 +130,9 @@ func (h *History) Extend(x *experiment.Experiment) {
 // Protocol returns the protocol as the experiment has set it up.
 func (h *History) Protocol() *experiment.Protocol { return &h.Experiment.Protocol }
 
+// Now returns the time of the latest event.
+func (h *History) Now() time.Duration { return h.now }
+
 // Observe files an event that trace.Event.Validate accepts.
 func (h *History) Observe(e *trace.Event) {
 	h.Latest = Change{}

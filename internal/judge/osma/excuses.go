@@ -9,11 +9,8 @@ import (
 	"byzlab/topologies"
 )
 
-const (
-	// tries is how often a source asks a question. It waits twice as long each time.
-	tries   = 4
-	forever = time.Duration(1 << 62)
-)
+// tries is how often a source asks a question. It waits twice as long each time.
+const tries = 4
 
 // patience is the time for a round trip along the longest path, in which every router signs.
 func patience(h *history.History) time.Duration {
@@ -81,7 +78,7 @@ func (d *deal) excuseForClaim(h *history.History) datagram.Excuse {
 	if h.CutShort || unfinished || d.stillDraining(h) {
 		return datagram.Excused
 	}
-	return d.excuseForSilence(h, d.Centre, d.began(), forever)
+	return d.excuseForSilence(h, d.Centre, d.began(), history.Never)
 }
 
 // stillDraining reports whether the run may have ended while the source waited for slow links to pass its packets on.
@@ -104,7 +101,7 @@ func (d *deal) excuseForReceipt(h *history.History) datagram.Excuse {
 	if d.ledger.altered {
 		return datagram.Excused
 	}
-	excuse := d.excuseForSilence(h, d.Stream.Destination, d.began(), forever)
+	excuse := d.excuseForSilence(h, d.Stream.Destination, d.began(), history.Never)
 	late := func(s history.Step) bool { return s.Late }
 	for _, m := range d.messages {
 		for _, a := range m.Attempts {

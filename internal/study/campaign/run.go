@@ -98,9 +98,10 @@ func (r *runner) run(ctx context.Context, number int) error {
 	if err != nil {
 		return r.commitImpossible(number, err)
 	}
-	t, err := try(ctx, r.Catalog, r.backendFor(number), x)
+	on := r.backendFor(number)
+	t, err := try(ctx, r.Catalog, on, x)
 	if err == nil && r.Kind != Sweep {
-		t, err = r.ruleOutChance(ctx, t, r.backendFor(number))
+		t, err = r.ruleOutChance(ctx, t, on)
 	}
 	if t.Result != nil {
 		x = t.Details.Experiment()
