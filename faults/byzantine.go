@@ -13,12 +13,13 @@ import (
 // Several moves may match one packet. Those that send something extra are made first, once for each attempt.
 // Of the others, the first that can be made decides what happens to the packet.
 func Byzantine(moves []move.Move) Behaviour {
-	return &byzantine{moves: moves, sent: map[router.PacketKind][]*packet{}}
+	return &byzantine{moves: moves, control: newControl(moves), sent: map[router.PacketKind][]*packet{}}
 }
 
 type byzantine struct {
 	holder
 	moves    []move.Move
+	control  *control // makes the moves on control packets
 	attempts recent[*attemptState]
 	sent     map[router.PacketKind][]*packet // what the honest router wanted to send, the latest last
 }

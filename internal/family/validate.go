@@ -145,7 +145,8 @@ func validateWords(o router.Option) error {
 }
 
 func (c *Catalog) validateAttacks(d router.Definition) error {
-	kinds := names{"attack", experiment.ValidName, experiment.NameRule, words(experiment.StandardFaultKinds())}
+	reserved := slices.DeleteFunc(experiment.StandardFaultKinds(), experiment.FaultKind.Yields)
+	kinds := names{"attack", experiment.ValidName, experiment.NameRule, words(reserved)}
 	for _, f := range c.families {
 		for _, a := range f.Attacks {
 			kinds.taken = append(kinds.taken, string(a.Kind))

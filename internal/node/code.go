@@ -30,7 +30,8 @@ type Behaviour func(c router.Config, options router.Values) faults.Behaviour
 // Check returns an error if the code cannot carry out one of an experiment's faults.
 func (c *Code) Check(x *experiment.Experiment) error {
 	for _, f := range x.Faults {
-		if c.Behaviours[f.Kind] == nil && !slices.Contains(experiment.StandardFaultKinds(), f.Kind) {
+		standard := slices.Contains(experiment.StandardFaultKinds(), f.Kind) && !f.Shadows
+		if c.Behaviours[f.Kind] == nil && !standard {
 			return fmt.Errorf(
 				"this binary's %s has no attack %s; build the router and the orchestrator from one source",
 				c.Name, f.Kind)

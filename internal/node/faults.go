@@ -23,6 +23,10 @@ func (n *Node) armFaults(armed int) {
 		switch {
 		case !f.Corrupts(n.config.Self), slices.Contains(n.config.Crashes, id):
 			// It is another router's fault, or a crash that has already happened.
+		case f.Is(experiment.Flood):
+			if isNew {
+				n.startFlood(id)
+			}
 		case !slices.Contains(n.timedCrashes, id):
 			fault := faults.Fault{ID: int(id), Schedule: schedule(x, id, n.config.Self), Members: f.Routers}
 			if isNew { // an older fault keeps the behaviour that it has

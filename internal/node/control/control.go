@@ -22,7 +22,7 @@ import (
 )
 
 // Greeting is a router's first output. The rest is gob, both ways. Raise its number when a type here changes.
-const Greeting = "byzlab router, control channel 5\n"
+const Greeting = "byzlab router, control channel 6\n"
 
 // Allowance is how much longer than its link a hop may take between real routers.
 // It covers the scheduling delays of many routers that share few cores.

@@ -59,6 +59,7 @@ func (e *Experiment) Clone() *Experiment {
 	c.Faults = slices.Clone(e.Faults)
 	for i, f := range c.Faults {
 		c.Faults[i].Routers = slices.Clone(f.Routers)
+		c.Faults[i].Targets = slices.Clone(f.Targets)
 		c.Faults[i].Moves = slices.Clone(f.Moves)
 	}
 	return &c

@@ -36,11 +36,24 @@ const (
 	Eavesdrop FaultKind = "eavesdrop"
 )
 
+// These standard kinds yield to a user's attack of the same name. Test for them with Fault.Is.
+const (
+	Flood       FaultKind = "flood"
+	Impersonate FaultKind = "impersonate"
+	Twins       FaultKind = "twins"
+)
+
+// Yields reports whether a user's attack may take the kind's name. Users had those names before byzlab did.
+func (k FaultKind) Yields() bool { return k == Flood || k == Impersonate || k == Twins }
+
+// ActsOnControl reports whether the kind can be turned on control packets.
+func (k FaultKind) ActsOnControl() bool { return k == Drop || k == Delay || k == Tamper || k == Replay }
+
 // StandardFaultKinds lists the kinds of fault that need no family.
 func StandardFaultKinds() []FaultKind {
 	return []FaultKind{
 		Crash, Drop, Delay, Evade, Frame, Tamper, Replay, Forge, Misroute, BadAck,
-		TakeTurns, Cover, Wormhole, Rush, Byzantine, Cut, Loss, Reshape, Eavesdrop,
+		TakeTurns, Cover, Wormhole, Rush, Byzantine, Cut, Loss, Reshape, Eavesdrop, Flood, Impersonate, Twins,
 	}
 }
 
@@ -124,6 +137,35 @@ type Fault struct {
 	Optional bool
 	// Moves are what Byzantine routers do.
 	Moves []move.Move
+
+	// Shadows says that this is a user's attack, with the name of a standard kind.
+	Shadows bool
+	// Targets are the other routers that the fault names: where a flood goes, whose name an impostor takes, the
+	// neighbours that hear the second twin, or the only neighbours whose control packets are attacked.
+	Targets []topologies.ID
+	// Control turns the fault on control packets, in place of data and its answers. Lie is what Tamper does to them.
+	Control bool
+	Lie     move.Lie
+	// Behind puts an impostor behind its router, where the true one is, and not in the router's own place.
+	Behind bool
+	// Rate is a flood's, in bits a second. Size is that of its messages, in bytes.
+	Rate float64
+	Size int
+}
+
+// Is reports whether f is the standard fault of a kind.
+func (f Fault) Is(kind FaultKind) bool { return f.Kind == kind && !f.Shadows }
+
+// Misleads reports whether f is a standard fault that can give other routers false routes.
+func (f Fault) Misleads() bool {
+	onControl := func(m move.Move) bool { return m.On == router.Control }
+	return f.Control || f.Is(Impersonate) || f.Is(Twins) || slices.ContainsFunc(f.Moves, onControl)
+}
+
+// Names reports whether the fault names a router, as one of its own or otherwise.
+func (f Fault) Names(id topologies.ID) bool {
+	towards := func(m move.Move) bool { return m.Partner == id }
+	return slices.Contains(f.Routers, id) || slices.Contains(f.Targets, id) || slices.ContainsFunc(f.Moves, towards)
 }
 
 // NewFault returns a fault that is always active.
@@ -131,6 +173,9 @@ func NewFault(kind FaultKind, routers ...topologies.ID) Fault {
 	f := Fault{Kind: kind, Routers: routers, Probability: 1, Direction: Both}
 	if _, choices := kind.Variants(); choices != nil {
 		f.Variant = choices[0]
+	}
+	if kind == Flood {
+		f.Size = NewFlow(0, 0).Size
 	}
 	return f
 }
@@ -140,6 +185,8 @@ func (p *Protocol) NewFault(kind FaultKind, routers ...topologies.ID) Fault {
 	f := NewFault(kind, routers...)
 	if attack, added := p.Profile().Attack(kind); added {
 		f.Options = attack.Defaults
+		f.Shadows = kind.Yields()
+		f.Size = 0
 	}
 	return f
 }
@@ -213,14 +260,15 @@ func (s *Script) Corrupt() (corrupt []topologies.ID) {
 	return slices.Compact(corrupt)
 }
 
-// Actors returns the routers that act without being sent a packet: sources, and those that crash.
+// Actors returns the routers that act without being sent a packet: sources, and those with a fault that
+// begins by the clock.
 func (s *Script) Actors() []topologies.ID {
 	var actors []topologies.ID
 	for _, f := range s.Flows {
 		actors = append(actors, f.From)
 	}
 	for _, f := range s.Faults {
-		if f.Kind == Crash {
+		if f.Kind == Crash || f.Is(Flood) || f.Is(Impersonate) || f.Is(Twins) {
 			actors = append(actors, f.Routers...)
 		}
 	}

@@ -26,6 +26,9 @@ type Profile struct {
 	Retries, ChoosesPaths bool
 	// Dialect says which kinds of packet it has. If it is nil, the protocol may have any.
 	Dialect router.Dialect
+	// HasControl says that it is known to send control packets. ControlFields are those that it describes.
+	HasControl    bool
+	ControlFields []string
 
 	// Settings lists the keys that its family adds.
 	Settings func(p *Protocol, network setting.Network) []setting.Setting

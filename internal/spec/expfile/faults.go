@@ -22,18 +22,29 @@ var scheduleKeys = []string{"kind", "at", "for", "probability", "direction", "fl
 func (r *reader) fault(n yamldoc.Node) {
 	if !n.IsMapping() || !n.Get("kind").Present() {
 		// A misspelt kind is then reported as such, and not as a missing one.
-		n.Keys(slices.Concat(FaultKeys(), linkKeys, []string{"by", "part", "suspect", "moves"}, r.attackKeys())...)
+		ofSomeKinds := []string{
+			"by", "part", "suspect", "moves", "packets", "field", "value", "toward", "size", "as", "behind", "second",
+		}
+		n.Keys(slices.Concat(FaultKeys(), linkKeys, ofSomeKinds, r.attackKeys())...)
 	}
 	var kind experiment.FaultKind
 	yamldoc.Read(n.Get("kind").Required(), &kind, r.faultKind)
 	f := r.Protocol.NewFault(kind)
 	attack, _ := r.Protocol.Profile().Attack(kind)
 	own := attack.Keys(&f, &r.Protocol)
-	if slices.Contains(experiment.StandardFaultKinds(), kind) || !r.storedFromUser() {
-		n.Keys(append(keysOf(kind), setting.Keys(own)...)...)
+	readPackets(n, &f)
+	if kind.Yields() && r.storedFromUser() && !looksStandard(n, f) {
+		f.Shadows = true
+	}
+	if (slices.Contains(experiment.StandardFaultKinds(), kind) && !f.Shadows) || !r.storedFromUser() {
+		n.Keys(append(keysOf(f), setting.Keys(own)...)...)
 	}
 	r.schedule(n, &f)
-	readVariant(n, &f)
+	if f.Control {
+		r.controlFault(n, &f)
+	} else {
+		readVariant(n, &f)
+	}
 	if n.Err() != nil {
 		return
 	}
@@ -42,6 +53,7 @@ func (r *reader) fault(n yamldoc.Node) {
 		return
 	}
 	setting.ReadAll(n, own)
+	r.targets(n, &f)
 	switch kind {
 	case experiment.Byzantine:
 		f.Moves = r.moves(n.Get("moves").Required(), f.Routers)
@@ -81,9 +93,19 @@ func (r *reader) attackKeys() (keys []string) {
 	return keys
 }
 
-// keysOf lists the standard keys that a kind of fault takes.
-func keysOf(kind experiment.FaultKind) []string {
-	known := slices.Clone(scheduleKeys)
+// keysOf lists the standard keys that a fault takes.
+func keysOf(f experiment.Fault) []string {
+	kind := f.Kind
+	known := slices.Concat(scheduleKeys, targetedKeys(f))
+	if targetKey(f) != "" {
+		// Such a fault picks no flow's packets. Only one on control packets picks packets at all.
+		known = slices.DeleteFunc(known, func(key string) bool {
+			return key == "direction" || key == "flow" || (key == "probability" && !f.Control)
+		})
+	}
+	if kind.ActsOnControl() {
+		known = append(known, "packets")
+	}
 	switch {
 	case kind.OfLink():
 		known = append(known, "link")
@@ -91,6 +113,9 @@ func keysOf(kind experiment.FaultKind) []string {
 		known = append(known, "routers")
 	default:
 		known = append(known, "router", "routers")
+	}
+	if f.Control {
+		return append(known, controlKeys(kind)...)
 	}
 	if key, variants := kind.Variants(); variants != nil {
 		known = append(known, key)

@@ -54,6 +54,9 @@ func (r *reader) move(n yamldoc.Node, members []topologies.ID) move.Move {
 		}
 		return id
 	}
+	if isControlMove(n) {
+		return r.controlMove(n, members, member)
+	}
 	m := move.Move{Router: members[0]}
 	if n.IsMapping() {
 		yamldoc.Read(n.Get("do").Required(), &m.Do, yamldoc.OneOf(move.Actions()...))
@@ -62,7 +65,7 @@ func (r *reader) move(n yamldoc.Node, members []topologies.ID) move.Move {
 	if len(members) > 1 || n.Get("router").Present() {
 		m.Router = member(n.Get("router"))
 	}
-	yamldoc.Read(n.Get("on").Required(), &m.On, packetKind(move.Packets()))
+	yamldoc.Read(n.Get("on").Required(), &m.On, packetKind(append(move.Packets(), router.Control)))
 	var attempt int
 	yamldoc.Read(n.Get("attempt"), &attempt, yamldoc.Between(1, math.MaxInt32))
 	m.Attempt = uint64(attempt)
@@ -116,6 +119,7 @@ func formatMove(g *topologies.Graph, m move.Move) setting.Fields {
 	out.AddIf(m.Timing != "", "by", string(m.Timing))
 	out.AddIf(m.By > 0, "by", m.By.String())
 	out.AddIf(m.Do == move.Sign && m.Partner != m.Router, "as", setting.Quote(g.Name(m.Partner)))
-	out.AddIf(m.Do == move.Hand, "to", setting.Quote(g.Name(m.Partner)))
-	return out
+	towardsOne := m.On == router.Control && m.Partner != m.Router
+	out.AddIf(m.Do == move.Hand || towardsOne, "to", setting.Quote(g.Name(m.Partner)))
+	return append(out, formatLie(m.Lie)...)
 }

@@ -82,6 +82,9 @@ func formatFault(e *experiment.Experiment, f experiment.Fault) setting.Fields {
 	variantKey, _ := f.Kind.Variants()
 	out.AddIf(f.Kind.OfLink(), "link", setting.FormatRouters(g, f.Routers...))
 	out.AddIf(!f.Kind.OfLink(), "routers", setting.FormatRouters(g, f.Routers...))
+	out.AddIf(f.Control, "packets", ControlPackets)
+	out = append(out, formatTargets(g, f)...)
+	out = append(out, formatLie(f.Lie)...)
 	out.AddIf(f.Variant != "", variantKey, string(f.Variant))
 	out.AddIf(f.By > 0, variantKey, f.By.String())
 	if attack, added := e.Protocol.Profile().Attack(f.Kind); added {

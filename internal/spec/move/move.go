@@ -27,12 +27,18 @@ type Move struct {
 	Packet router.PacketKind
 	// Back counts from the latest packet of that kind, for a Replay of another attempt; 0 is this attempt's.
 	Back int
-	// Partner lends its keys to Sign, or takes the packet from Hand. For other actions it is Router.
+	// Partner lends its keys to Sign, or takes the packet from Hand. On a control packet it is the only
+	// neighbour to act towards. Otherwise it is Router.
 	Partner topologies.ID
+	// Lie takes the place of Field on a control packet.
+	Lie Lie
 }
 
 // Forges reports whether the move must know how a protocol's packets are made.
 func (m Move) Forges() bool {
+	if m.On == router.Control {
+		return false
+	}
 	if m.Do == Corrupt {
 		// These three can be damaged without knowing the format.
 		return m.Field != Payload && m.Field != Signature && m.Field != HopMAC

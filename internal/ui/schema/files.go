@@ -124,7 +124,21 @@ type faultKeys struct {
 	Part        tamperedPart         `json:"part,omitempty" jsonschema:"For tamper."`
 	Suspect     concealment          `json:"suspect,omitempty" jsonschema:"For cover."`
 	Moves       []byzantineMove      `json:"moves,omitempty" jsonschema:"For byzantine."`
+	Packets     plane                `json:"packets,omitempty" jsonschema:"For drop, delay, replay and tamper."`
+	Field       controlField         `json:"field,omitempty" jsonschema:"For tamper on control packets."`
+	Value       move.Value           `json:"value,omitempty" jsonschema:"What that field becomes. Default zero."`
+	Toward      names                `json:"toward,omitempty" jsonschema:"A flood's target, or the neighbours lied to."`
+	Size        int                  `json:"size,omitempty" jsonschema:"For flood: bytes in a message. Default 1000."`
+	As          name                 `json:"as,omitempty" jsonschema:"For impersonate: whose name."`
+	Behind      bool                 `json:"behind,omitempty" jsonschema:"For impersonate: keep the own place too."`
+	Second      names                `json:"second,omitempty" jsonschema:"For twins: who hears the second copy."`
 	linkQuality
+}
+
+type fieldPlace struct {
+	Offset int `json:"offset,omitempty" jsonschema:"In bytes. Below 0, it counts from the end."`
+	Width  int `json:"width,omitempty" jsonschema:"In bytes, big-endian. Default 1."`
+	Number int `json:"number,omitempty" jsonschema:"In a text: which of its decimal numbers, from 1."`
 }
 
 type relayPlace struct {
@@ -144,14 +158,15 @@ type byzantineMove struct {
 	Attempt  int               `json:"attempt,omitempty" jsonschema:"The only sequence number to act on."`
 	Do       move.Action       `json:"do"`
 	By       lateness          `json:"by,omitempty" jsonschema:"For delay and replay."`
-	Field    move.Field        `json:"field,omitempty" jsonschema:"For corrupt."`
+	Field    corruptedField    `json:"field,omitempty" jsonschema:"For corrupt."`
+	Value    move.Value        `json:"value,omitempty" jsonschema:"What a control packet's field becomes."`
 	Position int               `json:"position,omitempty" jsonschema:"Whose tag to corrupt, by its place on the path."`
 	Packet   router.PacketKind `json:"packet,omitempty" jsonschema:"For sign, reuse and replay."`
 
 	Back int `json:"back,omitempty" jsonschema:"For replay: another attempt's packet, counted from the latest."`
 
 	As name `json:"as,omitempty" jsonschema:"For sign: whose keys."`
-	To name `json:"to,omitempty" jsonschema:"For hand: which partner."`
+	To name `json:"to,omitempty" jsonschema:"For hand: which partner. On control: which neighbour."`
 }
 
 type campaignFile struct {

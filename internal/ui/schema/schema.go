@@ -20,6 +20,7 @@ import (
 	"byzlab/internal/spec/shape"
 	"byzlab/internal/study/campaign/model"
 	"byzlab/internal/study/campaign/scenario"
+	"byzlab/router"
 	"byzlab/topologies"
 )
 
@@ -33,6 +34,10 @@ type (
 	lateness           struct{}
 	tamperedPart       struct{}
 	concealment        struct{}
+	names              struct{}
+	plane              struct{}
+	controlField       struct{}
+	corruptedField     struct{}
 	expectations       struct{}
 	metricName         struct{}
 	bound              struct{}
@@ -98,6 +103,19 @@ func metricNames(profiles experiment.Profiles) *jsonschema.Schema {
 	return either(shape.Enum(slices.Compact(names)...)(), ofFlow)
 }
 
+// controlFields allows a place in a control packet, and the name of any protocol's field.
+func controlFields(b *builder, profiles experiment.Profiles) *jsonschema.Schema {
+	var fields []string
+	for _, profile := range profiles {
+		fields = append(fields, profile.ControlFields...)
+	}
+	if fields == nil {
+		return of[fieldPlace](b)
+	}
+	slices.Sort(fields)
+	return either(of[fieldPlace](b), shape.Enum(slices.Compact(fields)...)())
+}
+
 func build(catalog *family.Catalog) *builder {
 	b := &builder{known: map[reflect.Type]*jsonschema.Schema{}}
 	b.defineValues(catalog.Profiles())
@@ -112,7 +130,8 @@ func (b *builder) defineValues(profiles experiment.Profiles) {
 	oneOf(b, profiles.FaultKinds()...)
 	oneOf(b, profiles.Properties()...)
 	oneOf(b, experiment.Both, experiment.Forward, experiment.Backward)
-	oneOf(b, move.Packets()...)
+	oneOf(b, append(move.Packets(), router.Control)...)
+	oneOf(b, move.Values()...)
 	oneOf(b, move.Actions()...)
 	oneOf(b, move.Fields()...)
 	oneOf(b, judge.Causes()...)
@@ -125,6 +144,10 @@ func (b *builder) defineValues(profiles experiment.Profiles) {
 	define[lateness](b, shape.Either(shape.Enum(move.Timings()...), shape.Quantity)())
 	define[tamperedPart](b, variants(experiment.Tamper))
 	define[concealment](b, variants(experiment.Cover))
+	define[names](b, oneOrMore[name](b))
+	define[plane](b, shape.Enum(expfile.DataPackets, expfile.ControlPackets)())
+	define[controlField](b, controlFields(b, profiles))
+	define[corruptedField](b, either(of[move.Field](b), of[controlField](b)))
 }
 
 func (b *builder) defineExperiment(profiles experiment.Profiles) {

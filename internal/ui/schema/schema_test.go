@@ -148,6 +148,9 @@ func TestTheSchemaHasTheKeysThatTheReadersHave(t *testing.T) {
 		moves := "[{do: " + string(action) + `, "?": 1}]`
 		ofMoves = append(ofMoves, "{"+sound+", faults: [{kind: byzantine, router: a, moves: "+moves+"}]}")
 	}
+	ofFaults = append(ofFaults, "{"+sound+`, faults: [{kind: tamper, packets: control, "?": 1}]}`)
+	ofMoves = append(ofMoves,
+		"{"+sound+`, faults: [{kind: byzantine, router: a, moves: [{on: control, do: corrupt, "?": 1}]}]}`)
 	experiments := map[string][]string{
 		"":                  {`{"?": 1}`},
 		"topology":          {`topology: {"?": 1}`},

@@ -42,6 +42,7 @@ func (g *generator) usableKinds(corrupt int) (c faultKinds) {
 		case kind.OfLink():
 			c.ofLinks = append(c.ofLinks, kind)
 		case kind.FewestRouters() > corrupt:
+		case kind.Yields() && !g.x.Protocol.NewFault(kind).Shadows: // these choose their own routers
 		case kind == experiment.Byzantine:
 			c.byzantine = true
 		default:
@@ -58,6 +59,9 @@ func (g *generator) usableKinds(corrupt int) (c faultKinds) {
 // the scenario would otherwise have no fault.
 func (g *generator) faults() {
 	corrupt := g.coalition()
+	if alone := g.mislead(corrupt); alone {
+		return
+	}
 	kinds := g.usableKinds(len(corrupt))
 	// Among so many standard faults, a protocol's own would seldom be drawn.
 	if len(kinds.own) > 0 && g.oneIn(2) {

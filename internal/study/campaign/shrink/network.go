@@ -22,7 +22,7 @@ func spare(x *experiment.Experiment) (ids []topologies.ID) {
 
 // named reports whether a fault or a setting names a router.
 func named(x *experiment.Experiment, id topologies.ID) bool {
-	inFault := slices.ContainsFunc(x.Faults, func(f experiment.Fault) bool { return slices.Contains(f.Routers, id) })
+	inFault := slices.ContainsFunc(x.Faults, func(f experiment.Fault) bool { return f.Names(id) })
 	isID := func(setting *topologies.ID) bool { return *setting == id }
 	return inFault || slices.ContainsFunc(routerSettings(&x.Protocol), isID)
 }

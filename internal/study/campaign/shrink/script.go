@@ -128,6 +128,9 @@ func renumber(f *experiment.Fault, to func(topologies.ID) topologies.ID) {
 	for i, id := range f.Routers {
 		f.Routers[i] = to(id)
 	}
+	for i, id := range f.Targets {
+		f.Targets[i] = to(id)
+	}
 	for i, m := range f.Moves {
 		f.Moves[i].Router, f.Moves[i].Partner = to(m.Router), to(m.Partner)
 	}
@@ -142,7 +145,7 @@ func plainerFaults(x *experiment.Experiment, try func(change)) {
 		reset(x, try, 0, func(x *experiment.Experiment) *int { return &x.Faults[i].Flow })
 		reset(x, try, 0, func(x *experiment.Experiment) *time.Duration { return &x.Faults[i].At })
 		reset(x, try, 0, func(x *experiment.Experiment) *time.Duration { return &x.Faults[i].For })
-		if plain := experiment.NewFault(f.Kind).Variant; f.Variant != plain {
+		if plain := experiment.NewFault(f.Kind).Variant; f.Variant != plain && !f.Control {
 			try(func(x *experiment.Experiment) {
 				x.Faults[i].Variant = plain
 				x.Faults[i].By = 0

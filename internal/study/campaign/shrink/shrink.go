@@ -90,6 +90,9 @@ func runnable(x *experiment.Experiment) bool {
 		if len(f.Routers) < f.Kind.FewestRouters() || (f.Kind == experiment.Byzantine && len(f.Moves) == 0) {
 			return false
 		}
+		if f.CheckTargets(x.Graph) != nil {
+			return false
+		}
 		if f.Kind.OfLink() {
 			if _, linked := x.Graph.LinkBetween(f.Routers[0], f.Routers[1]); !linked {
 				return false

@@ -1,0 +1,7 @@
+package faults
+
+import "byzlab/internal/spec/move"
+
+type control struct{}
+
+func newControl([]move.Move) *control { return nil }
