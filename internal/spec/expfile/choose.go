@@ -20,6 +20,9 @@ func (r *reader) choose(n yamldoc.Node, f experiment.Fault) []topologies.ID {
 	if f.Kind.OfLink() {
 		return c.ends(n.Get("link").Required())
 	}
+	if hasOneTarget(f) && n.Get(targetKey(f)).Present() {
+		c.victims = []topologies.ID{r.router(n.Get(targetKey(f)))}
+	}
 	return c.routers(n, f)
 }
 
@@ -29,6 +32,8 @@ type chooser struct {
 	flow   int
 	random *rand.Rand
 	chosen []topologies.ID
+	// victims are those that the fault impersonates or floods. They cannot also be its own routers.
+	victims []topologies.ID
 }
 
 func (c *chooser) path(n yamldoc.Node) topologies.Path {
@@ -183,7 +188,7 @@ func (c *chooser) candidates(n yamldoc.Node, among experiment.Placement) (router
 	}
 	// The properties of a flow with a corrupt end cannot be judged, so ends are never drawn.
 	return slices.DeleteFunc(routers, func(id topologies.ID) bool {
-		return slices.Contains(c.chosen, id) || c.IsEnd(id)
+		return slices.Contains(c.chosen, id) || slices.Contains(c.victims, id) || c.IsEnd(id)
 	})
 }
 
