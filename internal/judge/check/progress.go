@@ -47,7 +47,8 @@ func newProgress(h *history.History, observers []judge.Observer) progress {
 
 func (p *progress) extend(x *experiment.Experiment) {
 	for _, f := range x.Faults {
-		if end := f.At + f.For; f.For > 0 && f.Kind != experiment.Crash && !slices.Contains(p.heals, end) {
+		heals := f.For > 0 && f.Kind != experiment.Crash && !f.Vacant()
+		if end := f.At + f.For; heals && !slices.Contains(p.heals, end) {
 			p.heals = append(p.heals, end)
 		}
 	}

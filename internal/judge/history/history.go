@@ -120,7 +120,9 @@ func (h *History) Extend(x *experiment.Experiment) {
 	h.LongestHop = x.SlowestHop()
 	sending := x.SendingTime()
 	for _, f := range x.Faults {
-		h.LongestHop += f.By + sending(f.Way) + f.Way.Delay + f.Way.Jitter
+		if !f.Vacant() {
+			h.LongestHop += f.By + sending(f.Way) + f.Way.Delay + f.Way.Jitter
+		}
 	}
 	if x.Protocol.Datagram() || x.Tapped() {
 		h.FollowPackets()

@@ -206,6 +206,9 @@ func (f Fault) Corrupts(id topologies.ID) bool {
 // Tunnels reports whether the fault's routers use their side channel.
 func (f Fault) Tunnels() bool {
 	handsOver := func(m move.Move) bool { return m.Do == move.Hand }
+	if f.Vacant() {
+		return false
+	}
 	return f.Kind == Wormhole || f.Kind == Rush || slices.ContainsFunc(f.Moves, handsOver)
 }
 
@@ -230,6 +233,9 @@ func (f Fault) Describe(g *topologies.Graph) string {
 	}
 	if f.Kind.OfLink() {
 		return string(f.Kind) + " of " + names[0] + "–" + names[1]
+	}
+	if f.Vacant() {
+		return string(f.Kind) + " by no router"
 	}
 	return string(f.Kind) + " by " + input.Join(names)
 }

@@ -52,11 +52,12 @@ func (r *reader) fault(n yamldoc.Node) {
 	if n.Err() != nil {
 		return
 	}
+	f.Optional = f.Optional || f.ShortOfRouters()
 	setting.ReadAll(n, own)
 	r.targets(n, &f)
 	switch kind {
 	case experiment.Byzantine:
-		f.Moves = r.moves(n.Get("moves").Required(), f.Routers)
+		f.Moves = r.placedMoves(n, f.Routers)
 	case experiment.Reshape:
 		f.Way = r.reshaped(n, f.Routers)
 	default:

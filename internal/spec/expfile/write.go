@@ -23,7 +23,7 @@ func Format(e *experiment.Experiment) []byte {
 		out.WriteString("faults:\n")
 	}
 	for _, f := range e.Faults {
-		if f.Kind != experiment.Byzantine {
+		if f.Kind != experiment.Byzantine || f.Vacant() {
 			fmt.Fprintf(&out, "  - %s\n", formatFault(e, f))
 			continue
 		}

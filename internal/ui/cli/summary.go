@@ -91,6 +91,10 @@ func (s summary) evidence(p experiment.Property) string {
 
 func (s summary) faults() (lines []string) {
 	for i, f := range s.x.Faults {
+		if f.Vacant() {
+			lines = append(lines, f.Describe(s.x.Graph))
+			continue
+		}
 		fired := fmt.Sprintf("fired %d times", s.result.Faults[i].Fired)
 		switch s.result.Faults[i].Fired {
 		case 0:

@@ -143,8 +143,12 @@ type fieldPlace struct {
 
 type relayPlace struct {
 	Relay  int `json:"relay,omitempty" jsonschema:"The router this many hops along the flow's path."`
-	Random int `json:"random,omitempty" jsonschema:"This many of the path's relays."`
+	Random int `json:"random,omitempty" jsonschema:"This many routers, or 0. The ends of flows are never drawn."`
 	Flow   int `json:"flow,omitempty"`
+
+	Fraction probability `json:"fraction,omitempty" jsonschema:"This share of the routers that can be drawn, like 20%."`
+
+	Among experiment.Placement `json:"among,omitempty" jsonschema:"Where random and fraction draw. Default path."`
 }
 
 type linkPlace struct {

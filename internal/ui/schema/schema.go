@@ -126,6 +126,7 @@ func build(catalog *family.Catalog) *builder {
 
 func (b *builder) defineValues(profiles experiment.Profiles) {
 	oneOf(b, topologies.Kinds()...)
+	oneOf(b, experiment.Placements()...)
 	oneOf(b, experiment.SACK, experiment.TimersOnly)
 	oneOf(b, profiles.FaultKinds()...)
 	oneOf(b, profiles.Properties()...)

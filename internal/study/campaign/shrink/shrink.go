@@ -55,7 +55,7 @@ func (s *shrinker) take(simplify step) (taken bool) {
 		if !taken && s.tries < maxTries {
 			candidate := x.Clone()
 			apply(candidate)
-			taken = runnable(candidate) && s.try(candidate)
+			taken = shortFaults(candidate) <= shortFaults(x) && runnable(candidate) && s.try(candidate)
 		}
 	})
 	return taken
@@ -84,10 +84,20 @@ func drawsAtRandom(x *experiment.Experiment) bool {
 		slices.ContainsFunc(x.Graph.Links(), func(l topologies.Link) bool { return l.Loss+l.From(l.B).Loss > 0 })
 }
 
+// shortFaults counts the faults with too few routers. A sweep's draw may leave some, but shrinking must add none.
+func shortFaults(x *experiment.Experiment) (count int) {
+	for _, f := range x.Faults {
+		if f.ShortOfRouters() {
+			count++
+		}
+	}
+	return count
+}
+
 // runnable reports whether an experiment is still valid after a change.
 func runnable(x *experiment.Experiment) bool {
 	for _, f := range x.Faults {
-		if len(f.Routers) < f.Kind.FewestRouters() || (f.Kind == experiment.Byzantine && len(f.Moves) == 0) {
+		if f.Kind == experiment.Byzantine && len(f.Moves) == 0 && !f.Vacant() {
 			return false
 		}
 		if f.CheckTargets(x.Graph) != nil {
