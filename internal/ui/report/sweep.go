@@ -127,6 +127,9 @@ func (a sweepAxis) plot(keys []string, metric campaign.Metric, rows []campaign.R
 		X:     plot.Axis{Label: keys[a.key] + a.unit},
 		Y:     plot.Axis{Label: title},
 	}
+	if strings.HasSuffix(keys[a.key], ".routers.fraction") {
+		p.X.Label = "share of corrupt routers, " + p.X.Label
+	}
 	factor := 1.0
 	if check.IsTimeMetric(string(metric)) && !strings.HasSuffix(title, " mean") {
 		factor = 1000
@@ -156,11 +159,12 @@ func (a sweepAxis) plot(keys []string, metric campaign.Metric, rows []campaign.R
 		if a.number != nil {
 			x, _ = a.read(row.Values[a.key]) // scaleOf has read it before
 		}
+		low, high := interval(row)
 		p.Series[series].Points = append(p.Series[series].Points, plot.Point{
 			X:    x,
 			Y:    factor * row.Mean,
-			Low:  factor * (row.Mean - row.Margin),
-			High: factor * (row.Mean + row.Margin),
+			Low:  factor * low,
+			High: factor * high,
 		})
 	}
 	for _, s := range p.Series {

@@ -3,6 +3,7 @@ package svg
 import (
 	"image/color"
 	"math"
+	"slices"
 
 	gonum "gonum.org/v1/plot"
 	"gonum.org/v1/plot/vg"
@@ -17,6 +18,24 @@ type series struct {
 	appearance
 	kind         plot.Kind
 	index, count int
+	// shift moves the series sideways, so that its whiskers do not hide those of the others.
+	shift vg.Length
+}
+
+// shiftOf spreads series evenly about their true place, if they have whiskers and few enough points to leave room.
+func shiftOf(p plot.Plot, index int) vg.Length {
+	const gap, mostPoints = 2.4, 80
+	points, whiskered := 0, 0
+	for _, s := range p.Series {
+		points += len(s.Points)
+		if slices.ContainsFunc(s.Points, plot.Point.HasWhisker) {
+			whiskered++
+		}
+	}
+	if p.Kind != plot.Lines || whiskered < 2 || points > mostPoints {
+		return 0
+	}
+	return gap * (vg.Length(index) - vg.Length(len(p.Series)-1)/2)
 }
 
 // marked reports whether the points get markers. A long line has none, because they would merge into a band.
@@ -52,6 +71,9 @@ func (s series) DataRange() (left, right, bottom, top float64) {
 	return left, right, bottom, top
 }
 
+// capReach is half the width of the cap at each end of a whisker, in points.
+const capReach = 1.5
+
 // Plot draws the points.
 func (s series) Plot(c draw.Canvas, figure *gonum.Plot) {
 	x, y := figure.Transforms(&c)
@@ -62,13 +84,16 @@ func (s series) Plot(c draw.Canvas, figure *gonum.Plot) {
 	}
 	var line []vg.Point
 	for i, p := range s.Points {
-		at := vg.Point{X: x(p.X), Y: y(p.Y)}
+		at := vg.Point{X: x(p.X) + s.shift, Y: y(p.Y)}
 		if s.kind == plot.Steps && i > 0 {
 			line = append(line, vg.Point{X: at.X, Y: line[len(line)-1].Y})
 		}
 		line = append(line, at)
 		if p.HasWhisker() {
 			c.StrokeLine2(whisker, at.X, y(p.Low), at.X, y(p.High))
+			for _, end := range []float64{p.Low, p.High} {
+				c.StrokeLine2(whisker, at.X-capReach, y(end), at.X+capReach, y(end))
+			}
 		}
 		if s.marked() {
 			c.DrawGlyphNoClip(s.marker, at)

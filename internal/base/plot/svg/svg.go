@@ -71,7 +71,7 @@ func Draw(p plot.Plot) ([]byte, error) {
 	var drawn []series
 	for i, s := range p.Series {
 		s.Points = slices.DeleteFunc(slices.Clone(s.Points), func(point plot.Point) bool { return !point.Finite() })
-		drawn = append(drawn, series{s, appearanceOf(i), p.Kind, i, len(p.Series)})
+		drawn = append(drawn, series{s, appearanceOf(i), p.Kind, i, len(p.Series), shiftOf(p, i)})
 		figure.Add(drawn[i])
 	}
 	figureHeight := vg.Length(height)
@@ -82,6 +82,9 @@ func Draw(p plot.Plot) ([]byte, error) {
 		figureHeight = 44 + vg.Length(len(p.Categories)*(7+9*len(p.Series)))
 	} else {
 		scale(&figure.X, p.X, p.Kind == plot.Steps)
+		if figure.X.Min == 0 && shiftOf(p, 0) < 0 { // a shifted point would lie outside the axes
+			figure.X.Min = -0.04 * figure.X.Max
+		}
 		scale(&figure.Y, p.Y, true)
 		figure.Y.Tick.Length = 4
 		figure.Y.Tick.Color = color.Transparent // the grid marks the place
