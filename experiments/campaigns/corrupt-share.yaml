@@ -9,4 +9,4 @@ sweep:
   # plain is left out: any dropper on its path violates its liveness, and that would fail the sweep.
   protocol: [br2, odsbr, die, irpr, smr, gtsr-offline]
   faults.1.routers.fraction: [0%, 10%, 20%, 30%, 40%, 50%, 60%]
-repetitions: 30
+repetitions: 20
