@@ -8,7 +8,7 @@ import (
 )
 
 // Betweenness returns, for each router, how many pairs of other routers have their shortest path through it.
-// A path is shortest if it has the least cost, and then the fewest hops. A pair with several is split evenly among them.
+// A path is shortest if it has the least cost, and then the fewest hops. Paths that tie share their pair evenly.
 //
 // This is Brandes's algorithm. It makes one search from each router.
 func (g *Graph) Betweenness() []float64 {
