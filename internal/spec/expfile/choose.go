@@ -39,7 +39,7 @@ type chooser struct {
 func (c *chooser) path(n yamldoc.Node) topologies.Path {
 	flow := c.flow
 	if len(c.Flows) == 0 {
-		n.Failf("a place is on a flow's path, and there is no flow; give a name")
+		n.Failf("a place is on a flow's path, and there is no flow; give a name, or draw routers with among: all")
 		return topologies.Path{0, 0}
 	}
 	yamldoc.Read(n.Get("flow"), &flow, yamldoc.Between(1, len(c.Flows)))
