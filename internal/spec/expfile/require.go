@@ -45,16 +45,8 @@ func (r *reader) requirement(n yamldoc.Node) {
 	metric, flow := n.Get("metric").Required(), n.Get("flow")
 	least, most := n.Get("at_least"), n.Get("at_most")
 	req := experiment.Requirement{AtLeast: math.Inf(-1), AtMost: math.Inf(1)}
-	name := strings.ToLower(strings.TrimSpace(metric.Text()))
-	if match := sweptFlowMetric.FindStringSubmatch(name); match != nil {
-		if flow.Present() {
-			flow.Failf("%s names its flow already; write the metric as %s, or remove this", name, match[2])
-		}
-		name = match[2]
-		yamldoc.Read(metric, &req.Flow, func(string) (int, error) { return r.flowNumber(match[1]) })
-	}
-	yamldoc.Read(metric, &req.Metric, func(string) (experiment.Metric, error) { return r.metric(name) })
-	yamldoc.Read(flow, &req.Flow, r.flowNumber)
+	req.Metric, req.Flow = r.metricOfFlow(n)
+	name := req.Metric.Name
 	yamldoc.Read(least, &req.AtLeast, boundParser(req.Metric))
 	yamldoc.Read(most, &req.AtMost, boundParser(req.Metric))
 	switch {

@@ -10,6 +10,7 @@ import (
 	"byzlab/internal/base/input"
 	judge "byzlab/internal/judge"
 	"byzlab/internal/spec/experiment"
+	"byzlab/internal/study/campaign/worst"
 )
 
 // A Kind is a way of choosing scenarios.
@@ -20,7 +21,11 @@ const (
 	Search     Kind = "search"
 	Exhaustive Kind = "exhaustive"
 	Sweep      Kind = "sweep"
+	Worst      Kind = "worst"
 )
+
+// MaxKeep is the most attacks that a worst-case campaign reports.
+const MaxKeep = 100
 
 // Panic stands in the place of a property when a protocol's code panicked. The cause is then the function.
 const Panic experiment.Property = "panic"
@@ -36,6 +41,8 @@ type Campaign struct {
 	Source Source
 	// Models take the place of Source in a sweep of a model.
 	Models Models
+	// Problem takes the place of Source in a worst-case campaign.
+	Problem *worst.Problem
 	// Time is how long it may run, over all its starts; 0 is no limit.
 	Time time.Duration
 }
@@ -62,6 +69,9 @@ type Manifest struct {
 	Keys   []string      `json:"keys,omitempty"`
 	Covers []string      `json:"covers,omitempty"`
 	Expect []Expectation `json:"expect,omitempty"`
+	// Goal is set for a worst-case campaign. Exhausted says that it has ended because no new attack was left.
+	Goal      *worst.Goal `json:"goal,omitempty"`
+	Exhausted bool        `json:"exhausted,omitempty"`
 }
 
 // A Group is one of a campaign's protocols, or a point of a sweep.
@@ -145,7 +155,7 @@ func (m *Manifest) number(i int) int {
 	return round*len(m.Groups) + i%len(m.Groups) + 1
 }
 
-// Scenario returns the scenario with a number.
+// Scenario returns the scenario with a number. For a worst-case campaign, use Recall.
 func (c *Campaign) Scenario(number int, allowance time.Duration) (*experiment.Experiment, error) {
 	if c.Modelled {
 		return nil, input.Errorf("this sweeps a model, so its scenarios are no experiments")
@@ -162,7 +172,7 @@ func (m *Manifest) Fingerprint() string {
 // difference says why another manifest belongs to a different campaign, or returns "". It ignores the shards.
 func (m *Manifest) difference(other *Manifest) string {
 	switch {
-	case m.Digest != other.Digest, len(m.Groups) != len(other.Groups):
+	case m.Digest != other.Digest, m.Kind != other.Kind, len(m.Groups) != len(other.Groups):
 		return "its file, or one that it names, has other content"
 	case m.Seed != other.Seed:
 		return fmt.Sprintf("its seed is %d, not %d", other.Seed, m.Seed)

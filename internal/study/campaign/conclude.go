@@ -68,6 +68,11 @@ func (d *Dir) Conclude(ctx context.Context, how Conclusion) (*Result, error) {
 			return nil, err
 		}
 	}
+	if m.Kind == Worst {
+		if err := d.listWorst(ctx, how, r); err != nil {
+			return nil, err
+		}
+	}
 	if m.Kind == Sweep {
 		table, err := formatCSV(m.Keys, r.Rows)
 		if err != nil {

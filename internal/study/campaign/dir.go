@@ -22,6 +22,8 @@ const (
 	sweepFile     = "sweep.csv"
 	violationsDir = "violations"
 	undecidedDir  = "undecided"
+	worstDir      = "worst"
+	baselineFile  = "baseline.yaml"
 	earlierDir    = "earlier"
 )
 
@@ -114,7 +116,7 @@ func (d *Dir) takeOver(place input.Place) error {
 
 // checkFree refuses a directory that has a run, or a file that a campaign would overwrite.
 func (d *Dir) checkFree(place input.Place) error {
-	for _, name := range append(contents(), run.TraceFile) {
+	for _, name := range append(d.manifest.contents(), run.TraceFile) {
 		if d.exists(name) {
 			return place.Errorf("this is no campaign's directory, and its %s could be overwritten; %s",
 				name, chooseAnother)
@@ -124,8 +126,12 @@ func (d *Dir) checkFree(place input.Place) error {
 }
 
 // contents lists what a campaign writes beside its manifest. The journal is last, so that it moves last.
-func contents() []string {
-	return []string{run.ResultFile, run.ReportFile, run.PlotsDir, sweepFile, violationsDir, undecidedDir, journalFile}
+func (m *Manifest) contents() []string {
+	names := []string{run.ResultFile, run.ReportFile, run.PlotsDir, sweepFile, violationsDir, undecidedDir}
+	if m.Kind == Worst {
+		names = append(names, worstDir)
+	}
+	return append(names, journalFile)
 }
 
 // setAside moves the results of another build away, so that the campaign begins again. They say nothing of this build.
@@ -136,7 +142,7 @@ func (d *Dir) setAside(held *Manifest) (err error) {
 	if err == nil {
 		err = errors.Join(os.Chmod(d.SetAside, 0o755), saveJSON(filepath.Join(d.SetAside, run.CampaignFile), held))
 	}
-	for _, name := range contents() {
+	for _, name := range held.contents() {
 		if err == nil || errors.Is(err, fs.ErrNotExist) {
 			err = os.Rename(d.in(name), filepath.Join(d.SetAside, name))
 		}
@@ -179,6 +185,9 @@ func (m *Manifest) valid() bool {
 		if len(g.Values) != len(m.Keys) || !groupName.MatchString(g.Protocol) {
 			return false
 		}
+	}
+	if m.Kind == Worst && (m.Goal == nil || m.Goal.Keep < 1 || m.Goal.Keep > MaxKeep || m.Goal.Flow < 0) {
+		return false
 	}
 	return m.Version >= 1 && len(m.Groups) > 0 &&
 		0 <= m.Rounds && m.Rounds <= scenario.MaxRounds &&

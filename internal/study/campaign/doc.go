@@ -10,6 +10,9 @@
 //     as "this fault fired" or "accuracy was violated", as one line of the journal.
 //  3. Dir.Conclude shrinks the violations, and writes the result.
 //
+// A worst-case campaign differs in step 2. Package worst chooses its scenarios from the outcomes of earlier ones, so
+// they run in generations. Each of its shards is a search of its own.
+//
 // The journal is the only state. The tally sums up its lines, and their order does not matter. The result is therefore
-// the same for any number of workers, after an interruption, and when shards are run apart and merged.
+// the same for any number of workers, after an interruption, and, for the other kinds, when shards are merged.
 package campaign

@@ -24,6 +24,7 @@ type line struct {
 	Points     []int              `json:"points,omitempty"`
 	Metrics    map[Metric]float64 `json:"metrics,omitempty"`
 	Experiment string             `json:"experiment,omitempty"`
+	Attack     *attackRecord      `json:"attack,omitempty"`
 }
 
 // A journal is the scenarios that have finished, as JSON Lines.
@@ -44,6 +45,7 @@ func (j *journal) define(o observation) {
 func (j *journal) write(out io.Writer, r record) error {
 	var lines []line
 	own := line{Scenario: r.number, Elapsed: r.elapsed.Milliseconds(), Metrics: r.metrics, Experiment: r.experiment}
+	own.Attack = r.attack
 	for _, o := range r.observations {
 		if _, known := j.numbers[o]; !known {
 			j.define(o)
@@ -101,11 +103,15 @@ func (j *journal) parse(text []byte, m *Manifest) (record, error) {
 	if l.Scenario < 1 || round >= cmp.Or(m.Rounds, scenario.MaxRounds) || round%m.Shard.Count != m.Shard.Index-1 {
 		return record{}, fmt.Errorf("the campaign has no scenario %d", l.Scenario)
 	}
+	if (l.Attack != nil) != (m.Kind == Worst) {
+		return record{}, fmt.Errorf("scenario %d is of another kind of campaign", l.Scenario)
+	}
 	r := record{
 		number:     l.Scenario,
 		elapsed:    time.Duration(l.Elapsed) * time.Millisecond,
 		metrics:    l.Metrics,
 		experiment: l.Experiment,
+		attack:     l.Attack,
 	}
 	for _, n := range l.Points {
 		if n < 0 || n >= len(j.observations) {

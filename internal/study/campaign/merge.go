@@ -2,6 +2,7 @@ package campaign
 
 import (
 	"errors"
+	"slices"
 	"time"
 
 	"byzlab/internal/base/input"
@@ -22,6 +23,7 @@ func Merge(path string, shards []string) (d *Dir, err error) {
 	whole := *manifests[0]
 	whole.Shard = Whole()
 	whole.Finished = nil
+	whole.Exhausted = false
 	if d, err = Open(path, whole); err != nil {
 		return nil, err
 	}
@@ -32,6 +34,11 @@ func Merge(path string, shards []string) (d *Dir, err error) {
 		if err != nil {
 			return nil, errors.Join(err, d.Close())
 		}
+	}
+	hadMore := func(m *Manifest) bool { return !m.Exhausted }
+	d.manifest.Exhausted = d.manifest.ended() && !slices.ContainsFunc(manifests, hadMore)
+	if err := d.finish(); err != nil {
+		return nil, errors.Join(err, d.Close())
 	}
 	return d, nil
 }

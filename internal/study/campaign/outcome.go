@@ -27,6 +27,9 @@ func (d *Dir) judge(r *Result) {
 	}
 	r.judgeReplays()
 	r.judgeCoverage(d.manifest, d.tally)
+	if r.Kind == Worst {
+		r.judgeWorstCase(d.tally.attacks)
+	}
 }
 
 func (r *Result) unexpected(text string) { r.Outcome.Unexpected = append(r.Outcome.Unexpected, text) }
@@ -44,11 +47,11 @@ func (r *Result) judgeViolations(m *Manifest, found []Symptom) {
 	}
 }
 
-// judgeCompleteness adds a doubt unless the campaign has finished. A search may finish by spending its time. The other
-// kinds promise to cover something, so they must run every scenario.
+// judgeCompleteness adds a doubt unless the campaign has finished. A search, of either kind, may finish by spending
+// its time. The other kinds promise to cover something, so they must run every scenario.
 func (r *Result) judgeCompleteness(m *Manifest) (finished bool) {
 	switch {
-	case m.Rounds > 0 && r.Scenarios >= r.Planned, m.Kind == Search && m.ended():
+	case m.Rounds > 0 && r.Scenarios >= r.Planned, (m.Kind == Search || m.Kind == Worst) && m.ended():
 		return true
 	case m.Rounds > 0:
 		r.doubtf("only %d of the %d scenarios have been run", r.Scenarios, r.Planned)
@@ -78,7 +81,16 @@ func (r *Result) judgeApplication() {
 			}
 		}
 	}
-	r.Outcome.Doubts = append(r.Outcome.Doubts, r.Unapplied...)
+	r.untested(r.Unapplied...)
+}
+
+// untested records that some verdicts say less than they might. That is a doubt, unless the campaign is after a metric.
+func (r *Result) untested(texts ...string) {
+	if r.Kind == Worst {
+		r.Outcome.Limits = append(r.Outcome.Limits, texts...)
+	} else {
+		r.Outcome.Doubts = append(r.Outcome.Doubts, texts...)
+	}
 }
 
 func (r *Result) judgeUndecided() {
@@ -86,7 +98,7 @@ func (r *Result) judgeUndecided() {
 		if u.Unmet {
 			r.unexpected(u.String())
 		} else {
-			r.doubtf("%s", u)
+			r.untested(u.String())
 		}
 	}
 }

@@ -72,6 +72,7 @@ type record struct {
 	elapsed      time.Duration // the campaign's running time when it finished
 	observations []observation
 	metrics      map[Metric]float64 // in a sweep
+	attack       *attackRecord      // in a worst-case campaign
 	// experiment is the scenario's file. It is kept only for the first few examples of an observation.
 	experiment string
 }

@@ -28,6 +28,9 @@ type Result struct {
 	Seconds   float64 `json:"seconds"`
 	Directory string  `json:"directory"`
 
+	// WorstCase is nil for the other kinds.
+	*WorstCase
+
 	// FailedPoints lists where in a sweep's grid the requirements failed.
 	FailedPoints []FailedPoint `json:"failed_points,omitempty"`
 

@@ -42,6 +42,8 @@ type runner struct {
 	*Campaign
 	Lab
 	dir *Dir
+	// generation is the current one of a worst-case campaign. It changes only while no worker runs.
+	generation *generation
 
 	mutex     sync.Mutex
 	began     time.Time
@@ -54,8 +56,20 @@ type runner struct {
 // Run runs the scenarios that the directory lacks, until the budget is spent or the host fails one.
 func (c *Campaign) Run(ctx context.Context, d *Dir, lab Lab) error {
 	r := &runner{Campaign: c, Lab: lab, dir: d, began: time.Now(), before: d.tally.elapsed}
+	run := r.runAll
+	if c.Kind == Worst {
+		run = r.runGenerations
+	}
+	if err := run(ctx); err != nil {
+		return err
+	}
+	return d.finish(c.Shard)
+}
+
+// runAll has the workers run every scenario that take gives them.
+func (r *runner) runAll(ctx context.Context) error {
 	group, ctx := errgroup.WithContext(ctx)
-	for range lab.Workers {
+	for range r.Workers {
 		group.Go(func() error {
 			for number, ok := r.take(); ok; number, ok = r.take() {
 				if err := cmp.Or(context.Cause(ctx), r.run(ctx, number)); err != nil {
@@ -65,10 +79,7 @@ func (c *Campaign) Run(ctx context.Context, d *Dir, lab Lab) error {
 			return nil
 		})
 	}
-	if err := group.Wait(); err != nil {
-		return err
-	}
-	return d.finish(c.Shard)
+	return group.Wait()
 }
 
 func (r *runner) elapsed() time.Duration { return r.before + time.Since(r.began) }
@@ -78,6 +89,9 @@ func (r *runner) take() (number int, ok bool) {
 	r.mutex.Lock()
 	defer r.mutex.Unlock()
 	for r.Time == 0 || r.elapsed() < r.Time {
+		if r.generation != nil && r.next >= r.generation.end() {
+			break
+		}
 		number = r.number(r.next)
 		r.next++
 		if _, round := r.place(number); round >= cmp.Or(r.Rounds, scenario.MaxRounds) {
@@ -94,12 +108,13 @@ func (r *runner) run(ctx context.Context, number int) error {
 	if r.Modelled {
 		return r.measure(ctx, number)
 	}
-	x, err := r.Scenario(number, r.Backend.Allowance())
+	x, err := r.scenario(number)
 	if err != nil {
 		return r.commitImpossible(number, err)
 	}
 	on := r.backendFor(number)
 	t, err := try(ctx, r.Catalog, on, x)
+	measured := t.Result // of the scenario's own seed
 	if err == nil && r.Kind != Sweep {
 		t, err = r.ruleOutChance(ctx, t, on)
 	}
@@ -112,6 +127,11 @@ func (r *runner) run(ctx context.Context, number int) error {
 	rec := record{number: number, observations: t.observations(x), experiment: t.hangComment()}
 	if r.Kind == Sweep && t.panicked == nil {
 		rec.metrics = asMetrics(t.AllMetrics())
+	}
+	if r.generation != nil {
+		rec.attack = r.generation.outcome(number, measured)
+		// The experiment's expect allows a violation here, but cannot demand one of every attack.
+		rec.observations = slices.DeleteFunc(rec.observations, func(o observation) bool { return o.class == unmet })
 	}
 	r.markPoint(&rec)
 	if err := r.commit(rec, x); err != nil {
@@ -145,6 +165,7 @@ func (r *runner) commit(rec record, x *experiment.Experiment) error {
 	} else if x != nil {
 		rec.experiment = ""
 	}
+	r.keepAttack(rec)
 	if err := r.dir.commit(rec); err != nil {
 		return err
 	}

@@ -46,6 +46,26 @@ func ReadResult(path string) (*Result, error) {
 	for i, v := range r.Violations {
 		r.Violations[i].Experiment = d.in(violationsDir, filepath.Base(v.Experiment))
 	}
+	if (m.Kind == Worst) != (r.WorstCase != nil) || m.Kind != r.Kind {
+		return nil, input.Place{File: d.in(run.ResultFile)}.Errorf("this is the result of another kind of campaign")
+	}
+	if m.Kind == Worst {
+		d.restoreWorstCase(r.WorstCase)
+	}
 	d.judge(r)
 	return r, nil
+}
+
+// restoreWorstCase fills in what result.json lacks, and finds the attacks' files where the directory now is.
+func (d *Dir) restoreWorstCase(w *WorstCase) {
+	w.takeFrom(d.tally.attacks)
+	if w.BaselineExperiment != "" {
+		w.BaselineExperiment = d.in(worstDir, baselineFile)
+	}
+	for i, a := range w.Worst {
+		w.Worst[i].Experiment = d.in(worstDir, filepath.Base(a.Experiment))
+	}
+	if w.NoValue != nil {
+		w.NoValue.Experiment = d.in(worstDir, filepath.Base(w.NoValue.Experiment))
+	}
 }

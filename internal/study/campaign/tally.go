@@ -3,6 +3,8 @@ package campaign
 import (
 	"slices"
 	"time"
+
+	"byzlab/internal/study/campaign/worst"
 )
 
 // examplesKept is how many scenarios are kept of each violation, in case the first shrinks badly.
@@ -17,6 +19,7 @@ type tally struct {
 	// byProtocol counts together the groups of a sweep that share a protocol.
 	byProtocol map[string]*counts
 	samples    []map[Metric]*sample // by group
+	attacks    *attackTally         // in a worst-case campaign
 }
 
 // A page is a part of a bitset.
@@ -46,6 +49,9 @@ func newTally(m *Manifest) *tally {
 			examples:     map[observation][]example{},
 		}
 		t.samples = append(t.samples, map[Metric]*sample{})
+	}
+	if m.Kind == Worst {
+		t.attacks = &attackTally{goal: *m.Goal, outcomes: map[int]worst.Outcome{}}
 	}
 	return t
 }
@@ -97,6 +103,9 @@ func (t *tally) add(r record) {
 		if o.wantsExample() && r.experiment != "" {
 			c.keep(o, example{r.number, r.experiment})
 		}
+	}
+	if r.attack != nil {
+		t.attacks.add(r.number, *r.attack)
 	}
 	group, _ := t.manifest.place(r.number)
 	for metric, value := range r.metrics {

@@ -12,6 +12,7 @@ import (
 
 	"byzlab/internal/backend"
 	"byzlab/internal/base/input"
+	"byzlab/internal/spec/experiment"
 	"byzlab/internal/spec/expfile"
 	"byzlab/internal/spec/setting"
 	"byzlab/internal/study/campaign"
@@ -60,8 +61,8 @@ func (a *app) campaignCommand() *cobra.Command {
 		"run only part `i/n` of the scenarios; merge joins the parts")
 	flags.IntVar(&f.workers, "workers", 0,
 		"how many scenarios run at once (default: one for each core in the simulator, else 1)")
-	flags.IntVar(&f.show, "show", 0, "print the scenario with this `number` as an experiment, and run nothing")
-	flags.StringVar(&f.replay, "replay", "", "run each shrunk violation again on this `backend`: docker or process")
+	flags.IntVar(&f.show, "show", 0, "print the scenario with this `number` as an experiment, and store nothing")
+	flags.StringVar(&f.replay, "replay", "", "run each shrunk experiment again on this `backend`: docker or process")
 	flags.BoolVar(&f.fresh, "fresh", false,
 		"give each scenario on Docker containers of its own, in place of reusing them")
 	a.addJUnitFlag(command)
@@ -104,8 +105,13 @@ func (a *app) campaign(ctx context.Context, path string, f campaignFlags) error 
 	if err != nil {
 		return err
 	}
+	c.Backend = on.Name()
+	if c.Build, err = buildID(f.routerBinary); err != nil {
+		return err
+	}
+	dir := cmp.Or(f.out, filepath.Join(defaultRuns, stem(path)+"-"+c.Fingerprint()))
 	if f.show > 0 {
-		return a.show(c, f.show, on)
+		return a.show(ctx, c, dir, f.show, on)
 	}
 	options := campaignOptions{backend: on, workers: f.workers, fresh: f.fresh, restartable: a.canRestart(path)}
 	if f.replay != "" {
@@ -113,11 +119,7 @@ func (a *app) campaign(ctx context.Context, path string, f campaignFlags) error 
 			return err
 		}
 	}
-	c.Backend = on.Name()
-	if c.Build, err = buildID(f.routerBinary); err != nil {
-		return err
-	}
-	options.dir = cmp.Or(f.out, filepath.Join(defaultRuns, stem(path)+"-"+c.Fingerprint()))
+	options.dir = dir
 	result, err := a.executeCampaign(ctx, c, options)
 	if errors.Is(err, campaign.ErrLeaked) {
 		return a.restart()
@@ -142,11 +144,16 @@ func (a *app) replayBackend(ctx context.Context, f campaignFlags) (backend.Backe
 }
 
 // show prints one scenario as an experiment file.
-func (a *app) show(c *campaign.Campaign, number int, on backend.Backend) error {
+func (a *app) show(ctx context.Context, c *campaign.Campaign, dir string, number int, on backend.Backend) (err error) {
 	if last := c.Rounds * len(c.Groups); last > 0 && number > last {
 		return input.Errorf("--show cannot be %d, as the campaign has %d scenarios", number, last)
 	}
-	x, err := c.Scenario(number, on.Allowance())
+	var x *experiment.Experiment
+	if c.Kind == campaign.Worst {
+		x, err = c.Recall(ctx, dir, number, campaign.Lab{Catalog: a.catalog, Backend: on})
+	} else {
+		x, err = c.Scenario(number, on.Allowance())
+	}
 	if err != nil {
 		return err
 	}

@@ -32,7 +32,9 @@ func printCampaign(out io.Writer, r *campaign.Result, properties []experiment.Pr
 	for _, text := range r.Covers {
 		fmt.Fprintln(w, wrap("  ", input.Printable(text)))
 	}
-	if r.Kind != campaign.Sweep {
+	if r.Kind == campaign.Worst {
+		printWorstCase(w, r)
+	} else if r.Kind != campaign.Sweep {
 		printCoverage(w, r)
 	}
 	for _, v := range r.Violations {

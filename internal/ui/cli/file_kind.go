@@ -31,7 +31,8 @@ func (a *app) kindOf(text []byte) fileKind {
 	familyKind := a.familyKind(keys)
 	switch {
 	case keys["nodes"]: // node-link JSON
-	case keys["protocols"], keys["experiment"], keys["model"], keys["sweep"], keys["scenarios"], keys["exhaustive"]:
+	case keys["protocols"], keys["experiment"], keys["model"], keys["sweep"], keys["scenarios"], keys["exhaustive"],
+		keys["worst"]:
 		return campaignFile
 	case keys["protocol"], keys["flows"], keys["faults"]:
 		return experimentFile

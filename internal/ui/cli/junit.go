@@ -95,6 +95,9 @@ func campaignSuites(r *campaign.Result, properties []experiment.Property) (suite
 		suites = append(suites, s)
 	}
 	whole := junit.Suite{Name: "campaign", Seconds: r.Seconds}
+	if r.Kind == campaign.Worst {
+		whole.Add(worstCaseJUnit(r.WorstCase))
+	}
 	whole.Add(overall(r.Outcome))
 	return append(suites, whole)
 }
@@ -118,6 +121,8 @@ func propertyCase(r *campaign.Result, cover campaign.Coverage, p experiment.Prop
 		case u.Protocol != cover.Protocol || u.Property != p:
 		case u.Unmet:
 			failures = append(failures, u.String())
+		case r.Kind == campaign.Worst: // it does not change the exit code
+			output += "; " + u.String()
 		default:
 			doubts = append(doubts, u.String())
 		}

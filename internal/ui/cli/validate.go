@@ -88,6 +88,10 @@ func (a *app) describe(path string, text []byte, kind fileKind) (string, error) 
 		if c.Rounds == 0 {
 			return fmt.Sprintf("%s, for %v", c.Kind, c.Time), nil
 		}
+		if c.Goal != nil {
+			scenarios := units.Counted(c.Planned(), "scenario")
+			return fmt.Sprintf("%s, the %s %s in up to %s", c.Kind, c.Goal.Seek, c.Goal.Subject(), scenarios), nil
+		}
 		return fmt.Sprintf("%s, %s", c.Kind, units.Counted(c.Planned(), "scenario")), nil
 	default:
 		n, err := a.parseNetwork(path, text)

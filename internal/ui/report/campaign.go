@@ -23,6 +23,7 @@ type campaignPage struct {
 	Coverage        []coverage
 	Plots           []figure
 	Counterexamples []counterexample
+	Harm            *harmSection
 }
 
 type propertyRow struct {
@@ -64,6 +65,11 @@ func WriteCampaign(ctx context.Context, r *campaign.Result, catalog *family.Cata
 	if body.Plots, err = save(r.Directory, sweepPlots(r)); err != nil {
 		return err
 	}
+	if r.Kind == campaign.Worst {
+		if body.Harm, err = newHarmSection(ctx, r, catalog); err != nil {
+			return err
+		}
+	}
 	for i, v := range r.Violations {
 		c := newCounterexample(v)
 		if i < maxDrawn {
@@ -90,7 +96,6 @@ func WriteCampaign(ctx context.Context, r *campaign.Result, catalog *family.Cata
 	})
 }
 
-// propertyRows has a row for each property that was judged in some scenario.
 // profilesOf returns those of a campaign's protocols. Another protocol may mean something else by a property's name.
 func profilesOf(r *campaign.Result, catalog *family.Catalog) (profiles experiment.Profiles) {
 	for _, c := range r.Protocols {
@@ -101,6 +106,7 @@ func profilesOf(r *campaign.Result, catalog *family.Catalog) (profiles experimen
 	return profiles
 }
 
+// propertyRows has a row for each property that was judged in some scenario.
 func propertyRows(r *campaign.Result, catalog *family.Catalog) (rows []propertyRow) {
 	profiles := profilesOf(r, catalog)
 	for _, p := range append(r.Properties(catalog), campaign.Panic) {

@@ -5,6 +5,7 @@ import (
 	"byzlab/internal/spec/experiment"
 	"byzlab/internal/spec/move"
 	"byzlab/internal/study/campaign/scenario"
+	"byzlab/internal/study/campaign/worst"
 	"byzlab/router"
 	"byzlab/topologies"
 )
@@ -186,12 +187,24 @@ type campaignFile struct {
 	Expect expectedList `json:"expect,omitempty" jsonschema:"Violations that must be found. Any other is a failure."`
 
 	Exhaustive stageList  `json:"exhaustive,omitempty" jsonschema:"true, or the stages to cover."`
-	Experiment sweptFile  `json:"experiment,omitempty" jsonschema:"A sweep's experiment, or its file."`
+	Experiment sweptFile  `json:"experiment,omitempty" jsonschema:"The experiment to sweep or attack, or its file."`
 	Model      sweptModel `json:"model,omitempty" jsonschema:"What a sweep measures in place of an experiment."`
 
 	Sweep grid `json:"sweep,omitempty" jsonschema:"Values for each path into the experiment, like protocol.threshold."`
 
 	Repetitions int `json:"repetitions,omitempty"`
+
+	Worst worstCase `json:"worst,omitempty" jsonschema:"Searches the experiment for the attack that hurts a metric most."`
+}
+
+type worstCase struct {
+	Metric metricName `json:"metric"`
+	Flow   int        `json:"flow,omitempty" jsonschema:"The only flow to measure, from 1."`
+
+	Seek worst.Direction `json:"seek,omitempty" jsonschema:"Which way is bad. A protocol's own metric needs it."`
+
+	Keep     int  `json:"keep,omitempty" jsonschema:"How many attacks to report. Default 5."`
+	AlwaysOn bool `json:"always_on,omitempty" jsonschema:"Tries only faults that act on every packet, all the time."`
 }
 
 // modelKeys are those that no family adds.

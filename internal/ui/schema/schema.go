@@ -20,6 +20,7 @@ import (
 	"byzlab/internal/spec/shape"
 	"byzlab/internal/study/campaign/model"
 	"byzlab/internal/study/campaign/scenario"
+	"byzlab/internal/study/campaign/worst"
 	"byzlab/router"
 	"byzlab/topologies"
 )
@@ -137,6 +138,7 @@ func (b *builder) defineValues(profiles experiment.Profiles) {
 	oneOf(b, move.Fields()...)
 	oneOf(b, judge.Causes()...)
 	oneOf(b, scenario.Full, scenario.Core)
+	oneOf(b, worst.Lowest, worst.Highest)
 	define[name](b, shape.Name())
 	define[duration](b, shape.Quantity())
 	define[rate](b, shape.Quantity())

@@ -57,6 +57,7 @@ var keysOf = map[campaign.Kind][]string{
 	campaign.Search:     {"scenarios", "protocols", "topologies", "adversary", "traffic", "expect"},
 	campaign.Exhaustive: {"exhaustive", "protocols", "adversary", "expect"},
 	campaign.Sweep:      {"experiment", "model", "sweep", "repetitions"},
+	campaign.Worst:      {"worst", "experiment", "adversary", "scenarios", "expect"},
 }
 
 // Parse is Read for text that is already in memory.
@@ -78,7 +79,7 @@ func Parse(path string, text []byte, catalog *family.Catalog, o Overrides) (File
 		r.Seed = *o.Seed
 	}
 	r.Time = cmp.Or(o.Time, r.Time)
-	if o.Scenarios > 0 && r.Kind != campaign.Search {
+	if o.Scenarios > 0 && r.Kind != campaign.Search && r.Kind != campaign.Worst {
 		return File{}, input.Errorf("--scenarios is for a search, and this campaign's kind is %s; "+
 			"use --shard or --time to run a part of it", r.Kind)
 	}
@@ -90,6 +91,8 @@ func Parse(path string, text []byte, catalog *family.Catalog, o Overrides) (File
 		r.exhaustive(root)
 	case campaign.Sweep:
 		err = r.sweep(root)
+	case campaign.Worst:
+		err = r.worstCase(root, o.Scenarios)
 	}
 	r.expectations(root.Get("expect"))
 	if err = cmp.Or(root.Err(), err); err != nil {
@@ -104,6 +107,8 @@ func kindOf(root yamldoc.Node) campaign.Kind {
 	switch {
 	case root.Get("flows").Present() && root.Get("protocol").Present():
 		root.Failf("this is an experiment, not a campaign; use `run`, or name it under experiment in a sweep")
+	case root.Get("worst").Present():
+		return campaign.Worst
 	case root.Get("sweep").Present(), root.Get("experiment").Present(), root.Get("model").Present():
 		return campaign.Sweep
 	case root.Get("exhaustive").Present():
@@ -118,6 +123,8 @@ func refuseRequire(n yamldoc.Node, kind campaign.Kind) {
 	case !n.Present():
 	case kind == campaign.Sweep:
 		n.Failf("require is a key of an experiment; move it into the sweep's experiment")
+	case kind == campaign.Worst:
+		n.Failf("require is a key of an experiment; move it into the campaign's experiment")
 	default:
 		n.Failf("this campaign makes up its own networks and faults, so no bar fits all its scenarios; " +
 			"put require in an experiment, and sweep that")

@@ -23,11 +23,17 @@ func destination(text string) (scenario.Destination, error) {
 	return scenario.Never, err
 }
 
-func (r *reader) search(root yamldoc.Node, scenarios int) {
+// budget reads how many scenarios a search runs. scenarios, unless it is 0, takes the place of the file's number.
+func (r *reader) budget(root yamldoc.Node, scenarios int) {
 	if r.Time == 0 {
 		r.Rounds = defaultScenarios
 	}
 	yamldoc.Read(root.Get("scenarios"), &r.Rounds, yamldoc.Between(1, scenario.MaxRounds))
+	r.Rounds = cmp.Or(scenarios, r.Rounds)
+}
+
+func (r *reader) search(root yamldoc.Node, scenarios int) {
+	r.budget(root, scenarios)
 	protocols := r.protocolList(root.Get("protocols"))
 	s := &scenario.Search{
 		Seed:        r.Seed,
@@ -36,7 +42,6 @@ func (r *reader) search(root yamldoc.Node, scenarios int) {
 		MaxFlows:    3,
 		MaxMessages: 12,
 	}
-	r.Rounds = cmp.Or(scenarios, r.Rounds)
 	r.Source = s
 	traffic := root.Get("traffic").Keys("max_flows", "max_messages")
 	yamldoc.Read(traffic.Get("max_flows"), &s.MaxFlows, yamldoc.Between(1, 100))

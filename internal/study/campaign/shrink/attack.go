@@ -1,0 +1,22 @@
+package shrink
+
+import "byzlab/internal/spec/experiment"
+
+var attackSteps = []step{fewerFaults, fewerMoves, fewerCorrupt, plainerFaults, plainerOptions, plainerMoves}
+
+// Attack is Shrink for the faults alone. It keeps the network, the flows, the protocol and the seed.
+func Attack(x *experiment.Experiment, keeps func([]experiment.Fault) bool) []experiment.Fault {
+	shows := func(candidate *experiment.Experiment) bool {
+		return candidate.Seed == x.Seed && keeps(candidate.Faults)
+	}
+	s := shrinker{best: x, shows: shows}
+	for progressed := true; progressed; {
+		progressed = false
+		for _, simplify := range attackSteps {
+			for s.take(simplify) {
+				progressed = true
+			}
+		}
+	}
+	return s.best.Faults
+}
