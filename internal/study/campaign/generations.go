@@ -103,8 +103,8 @@ func (r *runner) keepAttack(rec record) {
 // It takes these from the campaign's directory, and simulates any that are not there. It stores nothing.
 func (c *Campaign) Recall(ctx context.Context, dir string, number int, lab Lab) (*experiment.Experiment, error) {
 	_, round := c.place(number)
-	if shard := round%c.Shard.Count + 1; shard != c.Shard.Index {
-		return nil, input.Errorf("scenario %d belongs to shard %v, not %v", number, Shard{shard, c.Shard.Count}, c.Shard)
+	if shard := (Shard{round%c.Shard.Count + 1, c.Shard.Count}); shard != c.Shard {
+		return nil, input.Errorf("scenario %d belongs to shard %v, not %v", number, shard, c.Shard)
 	}
 	outcomes, err := c.storedOutcomes(dir)
 	if err != nil {

@@ -96,7 +96,8 @@ func (w *WorstCase) Unranked() string {
 
 // DescribeReplay says what a real backend measured.
 func (w *WorstCase) DescribeReplay(r WorstReplay) string {
-	return fmt.Sprintf("On %s: %s, against %s with no attack.", r.Backend, w.Goal.Format(r.Value), w.Goal.Format(r.Baseline))
+	return fmt.Sprintf("On %s: %s, against %s with no attack.",
+		r.Backend, w.Goal.Format(r.Value), w.Goal.Format(r.Baseline))
 }
 
 // takeFrom fills in what result.json does not hold.

@@ -56,6 +56,15 @@ func normalized(t *testing.T, r campaign.Result) campaign.Result {
 	for i, v := range r.Violations {
 		r.Violations[i].Experiment = read(t, v.Experiment)
 	}
+	if r.WorstCase != nil {
+		w := *r.WorstCase
+		w.BaselineExperiment = read(t, w.BaselineExperiment)
+		w.Worst = slices.Clone(w.Worst)
+		for i, a := range w.Worst {
+			w.Worst[i].Experiment = read(t, a.Experiment)
+		}
+		r.WorstCase = &w
+	}
 	if r.CSV != "" {
 		r.CSV = read(t, r.CSV)
 	}

@@ -30,7 +30,7 @@ func printWorstCase(w io.Writer, r *campaign.Result) {
 	}
 	if len(r.Worst) > 0 {
 		file := input.ShellWord(shortPath(r.Worst[0].Experiment))
-		fmt.Fprintf(w, "  Each has an experiment. To run the worst: orchestrator run %s --backend %s\n", file, r.Backend)
+		fmt.Fprintf(w, "  To run the worst: orchestrator run %s --backend %s\n", file, r.Backend)
 	}
 	fmt.Fprintln(w)
 }
@@ -61,7 +61,8 @@ func worstCaseJUnit(c *campaign.WorstCase) junit.Case {
 		lines = append(lines, c.Unranked()+"; see "+c.NoValue.Experiment)
 	}
 	for _, a := range c.Worst {
-		lines = append(lines, fmt.Sprintf("%s: %s; see %s", attackValue(c, a), strings.Join(a.Faults, "; "), a.Experiment))
+		faults := strings.Join(a.Faults, "; ")
+		lines = append(lines, fmt.Sprintf("%s: %s; see %s", attackValue(c, a), faults, a.Experiment))
 	}
 	return junit.Case{Name: "worst " + c.Goal.Subject(), Output: strings.Join(lines, "\n")}
 }

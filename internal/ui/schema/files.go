@@ -194,7 +194,7 @@ type campaignFile struct {
 
 	Repetitions int `json:"repetitions,omitempty"`
 
-	Worst worstCase `json:"worst,omitempty" jsonschema:"Searches the experiment for the attack that hurts a metric most."`
+	Worst worstCase `json:"worst,omitempty" jsonschema:"Searches for the attack that hurts a metric most."`
 }
 
 type worstCase struct {

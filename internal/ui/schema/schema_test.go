@@ -167,7 +167,8 @@ func TestTheSchemaHasTheKeysThatTheReadersHave(t *testing.T) {
 		return err
 	})
 	campaigns := map[string][]string{
-		"":           {`{"?": 1}`, `{exhaustive: true, "?": 1}`, `{sweep: {}, "?": 1}`},
+		"":           {`{"?": 1}`, `{exhaustive: true, "?": 1}`, `{sweep: {}, "?": 1}`, `{worst: {}, "?": 1}`},
+		"worst":      {`{experiment: {` + sound + `}, worst: {"?": 1}}`},
 		"adversary":  {`{protocols: br1, adversary: {"?": 1}}`},
 		"traffic":    {`{protocols: br1, traffic: {"?": 1}}`},
 		"expect":     {`{protocols: br1, expect: {"?": 1}}`},

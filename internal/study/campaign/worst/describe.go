@@ -18,10 +18,6 @@ func Describe(f experiment.Fault, g *topologies.Graph) string {
 			details = append(details, detail)
 		}
 	}
-	var targets []string
-	for _, id := range f.Targets {
-		targets = append(targets, input.Printable(g.Name(id)))
-	}
 	relation := "toward "
 	if f.Is(experiment.Impersonate) {
 		relation = "as "
@@ -30,7 +26,7 @@ func Describe(f experiment.Fault, g *topologies.Graph) string {
 	}
 	add(f.Control, "control packets")
 	add(f.Lie.Value != "", strings.TrimSpace(input.Printable(f.Lie.Name)+" "+string(f.Lie.Value)))
-	add(targets != nil, relation+input.Join(targets))
+	add(len(f.Targets) > 0, relation+input.Join(labels(g, f.Targets)))
 	add(f.Rate > 0, units.Megabits(f.Rate))
 	add(f.Variant != "", string(f.Variant))
 	add(f.By > 0, units.Round(f.By).String())
@@ -39,10 +35,27 @@ func Describe(f experiment.Fault, g *topologies.Graph) string {
 	add(f.Direction != experiment.Both, string(f.Direction))
 	add(f.At > 0, "from "+units.Round(f.At).String())
 	add(f.For > 0, "for "+units.Round(f.For).String())
-	if details == nil {
-		return f.Describe(g)
+	text := string(f.Kind) + " by " + input.Join(labels(g, f.Routers))
+	if f.Kind.OfLink() {
+		text = string(f.Kind) + " of " + strings.Join(labels(g, f.Routers), "–")
 	}
-	return fmt.Sprintf("%s (%s)", f.Describe(g), strings.Join(details, ", "))
+	if details != nil {
+		text += " (" + strings.Join(details, ", ") + ")"
+	}
+	return text
+}
+
+// labels gives routers' labels beside their names, which in public topologies are often bare numbers.
+func labels(g *topologies.Graph, ids []topologies.ID) (all []string) {
+	for _, id := range ids {
+		r := g.Routers()[id]
+		text := r.Name
+		if r.Label != "" && r.Label != r.Name {
+			text += " " + r.Label
+		}
+		all = append(all, input.Printable(text))
+	}
+	return all
 }
 
 // Times writes a factor, like "3.2×".

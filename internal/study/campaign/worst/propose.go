@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"byzlab/internal/spec/experiment"
+	"byzlab/internal/study/campaign/scenario"
 	"byzlab/topologies"
 )
 
@@ -89,10 +90,21 @@ func (s *Search) nextSingle() Attack {
 		}
 		a := s.extend(nil, next.kind, s.sitesFor(next.kind)[next.nextSite])
 		next.nextSite++
+		a = s.withDestination(a)
 		if s.isNew(a) {
 			return a
 		}
 	}
+}
+
+// withDestination gives the first flow's destination a fault too, if that must be corrupt and is not.
+func (s *Search) withDestination(a Attack) Attack {
+	id := s.Experiment.Flows[0].To
+	if len(a) == 0 || s.Adversary.Destination != scenario.Always || slices.Contains(a.sites(), site{id, id}) {
+		return a
+	}
+	k, _ := favour(s, s.kinds)
+	return s.extend(a, k.kind, s.siteAt(k.kind, id))
 }
 
 // parentWithRoom draws a harmful attack to which a router can be added. It draws the size first, as otherwise the
@@ -265,5 +277,5 @@ func (s *Search) invent() (a Attack) {
 			a = a.with(f)
 		}
 	}
-	return a
+	return s.withDestination(a)
 }

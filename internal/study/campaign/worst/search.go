@@ -64,6 +64,7 @@ func NewSearch(p *Problem, plan Plan) *Search {
 		random:     random,
 		attacker:   scenario.NewAttacker(p.Experiment, p.Adversary, plan.Allowance, random),
 		proposed:   map[digest]bool{},
+		reach:      1,
 		mostHarmAt: map[Placement]float64{},
 	}
 	for _, kind := range scenario.UsableKinds(p.Experiment, p.Adversary) {

@@ -60,10 +60,11 @@ func (s *Search) rankSites() {
 		add(f.From)
 	}
 	// Routers that no path joins to the traffic are left out, as they can do nothing.
-	for next := 0; next < len(order); next++ {
+	for next := 0; next < len(order); {
 		for _, n := range graph.Neighbours(order[next]) {
 			add(n.Router)
 		}
+		next++
 	}
 	for _, id := range order {
 		if s.mayCorrupt(id) {
