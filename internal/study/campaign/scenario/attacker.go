@@ -43,6 +43,7 @@ func (a Attacker) Draw(kind experiment.FaultKind, routers []topologies.ID) (expe
 	routers = slices.Clone(routers)
 	if kind == experiment.Byzantine {
 		f := experiment.NewFault(kind, routers...)
+		g.palette = g.newPalette()
 		f.Moves = g.moves(routers)
 		return f, true
 	}
