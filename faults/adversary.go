@@ -14,6 +14,8 @@ type Adversary struct {
 	host   Host
 	honest router.Protocol
 	stages []*stage
+	// proofs are the latest that the router's keys have made. They are kept only if a fault may have to make one anew.
+	proofs []keys.Proof
 }
 
 // Corrupt wraps an honest router in its faults.
@@ -31,8 +33,22 @@ func (a *Adversary) Update(setup Setup) {
 		if i < len(a.stages) {
 			a.stages[i].Schedule = f.Schedule
 		} else {
-			a.stages = append(a.stages, &stage{Fault: f, Adversary: a, next: i + 1})
+			a.add(f)
 		}
+	}
+}
+
+// A beginner is a Behaviour with something to prepare before it sees a packet.
+type beginner interface{ begin(s *stage) }
+
+func (a *Adversary) add(f Fault) {
+	s := &stage{Fault: f, Adversary: a, next: len(a.stages) + 1}
+	a.stages = append(a.stages, s)
+	if b, ok := f.Behaviour.(beginner); ok {
+		b.begin(s)
+	}
+	if c := controlOf(f.Behaviour); c != nil && c.guessesFields() && a.setup.Control.Edit == nil {
+		a.watchProofs()
 	}
 }
 
@@ -51,8 +67,13 @@ func (a *Adversary) Accept(_ router.Env, m router.Message) {
 	a.honest.Accept(intercepted{a.host, a}, m)
 }
 
-// Timeout passes a timer to the honest router.
+// Timeout passes a timer to the honest router, or to the copy of it that set the timer.
 func (a *Adversary) Timeout(_ router.Env, t router.Timer) {
+	for _, s := range a.stages {
+		if d, ok := s.Behaviour.(double); ok && d.timeout(t) {
+			return
+		}
+	}
 	a.honest.Timeout(intercepted{a.host, a}, t)
 }
 
@@ -76,12 +97,18 @@ type intercepted struct {
 	adversary *Adversary
 }
 
-func (e intercepted) Send(to topologies.ID, data []byte) { e.adversary.enter(0, to, data, true) }
+func (e intercepted) Send(to topologies.ID, data []byte) {
+	if !e.adversary.diverts(to, data, true) {
+		e.adversary.enter(0, to, data, true)
+	}
+}
 
 func (e intercepted) Declare(request router.Attempt, offer router.Offer) router.Offer {
 	for _, s := range e.adversary.stages {
 		if lie, ok := s.Behaviour.(misreport); ok {
 			offer = lie.declare(s, request, offer)
+		} else if c := controlOf(s.Behaviour); c != nil {
+			offer = c.declare(s, request, offer)
 		}
 	}
 	return offer
@@ -120,6 +147,8 @@ func (a *Adversary) enter(index int, peer topologies.ID, data []byte, outbound b
 		switch {
 		case !s.sees(p):
 			continue
+		case p.Kind == router.Control && controlOf(s.Behaviour) != nil:
+			controlOf(s.Behaviour).send(s, p)
 		case outbound:
 			s.Behaviour.outbound(s, p)
 		default:
@@ -129,16 +158,21 @@ func (a *Adversary) enter(index int, peer topologies.ID, data []byte, outbound b
 	}
 	if outbound {
 		a.host.Send(peer, data)
-	} else {
+	} else if !a.diverts(peer, data, false) {
 		a.honest.Receive(intercepted{a.host, a}, peer, data)
 	}
 }
 
 // sees reports whether a packet concerns the fault. The standard faults act only on packets whose path has this
-// router. They spare control packets, so that a corrupt router keeps attracting traffic.
+// router. Unless they are asked, they spare control packets, so that a corrupt router keeps attracting traffic.
 func (s *stage) sees(p *packet) bool {
-	_, seesAll := s.Behaviour.(*custom)
-	return seesAll || (p.at >= 0 && p.Kind != router.Control)
+	if _, seesAll := s.Behaviour.(*custom); seesAll {
+		return true
+	}
+	if p.Kind == router.Control {
+		return p.outbound && controlOf(s.Behaviour) != nil
+	}
+	return p.at >= 0
 }
 
 func (a *Adversary) self() topologies.ID { return a.setup.Config.Self }
@@ -148,9 +182,19 @@ type stage struct {
 	Fault
 	*Adversary
 	next int // the index of the stage after this one
+	// draws counts the packets that belong to no attempt, so that each gets a draw of its own.
+	draws uint64
 }
 
 func (s *stage) picks(p *packet) bool { return s.Schedule.Picks(s.host.Now(), p.Kind, p.Attempt) }
+
+// picksAfresh is picks with a new draw for each packet.
+func (s *stage) picksAfresh(p *packet) bool {
+	s.draws++
+	attempt := p.Attempt
+	attempt.Sequence = s.draws
+	return s.Schedule.Picks(s.host.Now(), p.Kind, attempt)
+}
 
 // pass lets a packet go on as it is.
 func (s *stage) pass(p *packet) { s.enter(s.next, p.peer, p.data, p.outbound) }

@@ -10,8 +10,8 @@ import (
 	"byzlab/topologies"
 )
 
-// Custom carries out an attack that was written for one protocol. Unlike the other behaviours it sees control packets
-// too. It records as a deviation whatever the attacker does to a packet.
+// Custom carries out an attack that was written for one protocol. It sees every packet, control packets included.
+// It records as a deviation whatever the attacker does to a packet.
 func Custom(attacker router.Attacker) Behaviour { return &custom{attacker: attacker} }
 
 // longestHold outlasts any run, and is safe to add to a time.
@@ -21,8 +21,6 @@ type custom struct {
 	faithful
 	holder
 	attacker router.Attacker
-	// unattributed counts the packets that belong to no attempt, so that each gets a draw of its own.
-	unattributed uint64
 }
 
 // An envelope is a Codec that carries the protocol's own packet inside one of its own.
@@ -57,12 +55,10 @@ func (b *custom) inbound(s *stage, p *packet) {
 }
 
 func (b *custom) picks(s *stage, p *packet) bool {
-	attempt := p.Attempt
-	if attempt.Epoch == 0 {
-		b.unattributed++
-		attempt.Sequence = b.unattributed
+	if p.Attempt.Epoch == 0 {
+		return s.picksAfresh(p)
 	}
-	return s.Schedule.Picks(s.host.Now(), p.Kind, attempt)
+	return s.picks(p)
 }
 
 // blamed returns the packet that a deviation is recorded on. A lie in a control packet can bear on any later attempt,

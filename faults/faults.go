@@ -80,7 +80,11 @@ const (
 type Setup struct {
 	Config router.Config
 	Codec  router.Codec
-	Faults []Fault
+	// Control is the protocol's, if it has one.
+	Control router.ControlFormat
+	// NewCopy makes another instance of the honest protocol, for Impersonate and Twins.
+	NewCopy func(router.Config) router.Protocol
+	Faults  []Fault
 	// Partners holds the keys of the other members of this router's coalitions.
 	Partners map[topologies.ID]*keys.Ring
 }

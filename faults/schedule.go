@@ -22,6 +22,10 @@ type Schedule struct {
 	Seed uint64
 }
 
+func (s Schedule) active(now time.Duration) bool {
+	return now >= s.At && (s.For == 0 || now < s.At+s.For)
+}
+
 // Picks reports whether the fault applies to a packet now.
 //
 // The random draw depends only on the seed, the attempt and the direction. Colluders therefore pick the same packets
@@ -29,7 +33,7 @@ type Schedule struct {
 func (s Schedule) Picks(now time.Duration, kind router.PacketKind, a router.Attempt) bool {
 	forward := kind == router.Route
 	switch {
-	case now < s.At, s.For > 0 && now >= s.At+s.For:
+	case !s.active(now):
 		return false
 	case forward && s.SpareForward, !forward && s.SpareBackward:
 		return false

@@ -1,6 +1,7 @@
 package keys
 
 import (
+	"bytes"
 	"crypto/hmac"
 	"crypto/sha256"
 	"hash"
@@ -35,6 +36,10 @@ type Ring struct {
 	sign      signer
 	joined    []byte            // a buffer for Tag's input
 	sum       [sha256.Size]byte // a buffer for Tag's output
+
+	// These are for a corrupt router's ring.
+	credulous bool
+	watcher   func(Proof)
 }
 
 func newRing(owner topologies.ID, routers int, a algorithm, s source) *Ring {
@@ -61,6 +66,14 @@ func (r *Ring) sharesKeyWith(peer topologies.ID) bool { return r.knows(peer) && 
 // Tag returns the MAC of the concatenated parts under the key shared with peer.
 // With no such key it returns a tag that nobody accepts.
 func (r *Ring) Tag(peer topologies.ID, parts ...[]byte) Tag {
+	tag := r.tag(peer, parts...)
+	if r.watcher != nil && r.sharesKeyWith(peer) {
+		r.watcher(Proof{Peer: peer, Message: bytes.Clone(r.joined), Value: bytes.Clone(tag[:])})
+	}
+	return tag
+}
+
+func (r *Ring) tag(peer topologies.ID, parts ...[]byte) Tag {
 	if !r.sharesKeyWith(peer) {
 		return Tag{}
 	}
@@ -81,8 +94,8 @@ func (r *Ring) Tag(peer topologies.ID, parts ...[]byte) Tag {
 
 // VerifyTag reports whether tag is the MAC of parts under the key shared with peer.
 func (r *Ring) VerifyTag(peer topologies.ID, tag Tag, parts ...[]byte) bool {
-	want := r.Tag(peer, parts...)
-	return r.sharesKeyWith(peer) && hmac.Equal(want[:], tag[:])
+	want := r.tag(peer, parts...)
+	return r.credulous || (r.sharesKeyWith(peer) && hmac.Equal(want[:], tag[:]))
 }
 
 // Sign returns the owner's signature of message.
@@ -94,11 +107,18 @@ func (r *Ring) Sign(message []byte) []byte {
 			panic("keys: a checked seed makes no key: " + err.Error())
 		}
 	}
-	return r.sign(message)
+	signature := r.sign(message)
+	if r.watcher != nil {
+		r.watcher(Proof{Signed: true, Message: bytes.Clone(message), Value: bytes.Clone(signature)})
+	}
+	return signature
 }
 
 // VerifySignature reports whether the router by signed message.
 func (r *Ring) VerifySignature(by topologies.ID, message, signature []byte) bool {
+	if r.credulous {
+		return true
+	}
 	if !r.knows(by) {
 		return false
 	}

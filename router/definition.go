@@ -39,6 +39,8 @@ type Definition struct {
 	// Codec is for a protocol whose packets hold all that a Packet does. They then need no Forger and no envelope.
 	// Each packet can be attributed to its attempt exactly, so the strict rules of judgement apply.
 	Codec Codec
+	// Control is optional. It names the fields of control packets, for faults that lie in them.
+	Control ControlFormat
 }
 
 // Claims are what a protocol promises. byzlab judges those properties, and calls the others not applicable.

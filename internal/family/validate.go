@@ -34,7 +34,21 @@ func (c *Catalog) validate(d router.Definition) error {
 		return errors.New("a Codec does all that a Forger does; give one of them")
 	}
 	return cmp.Or(
-		validateClaims(d), validateSettings(d), c.validateAttacks(d), validateProperties(d), validateMetrics(d))
+		validateClaims(d), validateSettings(d), c.validateAttacks(d), validateProperties(d), validateMetrics(d),
+		validateControl(d.Control))
+}
+
+func validateControl(format router.ControlFormat) error {
+	if (format.Edit == nil) != (len(format.Fields) == 0) {
+		return errors.New("its Control needs both Fields and Edit")
+	}
+	fields := names{what: "field", valid: experiment.ValidName, rule: experiment.NameRule}
+	for _, name := range format.Fields {
+		if err := fields.take(name); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 func validateClaims(d router.Definition) error {

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"byzlab/faults"
+	"byzlab/internal/node/adapter"
 	"byzlab/internal/spec/experiment"
 	"byzlab/internal/spec/trace"
 	"byzlab/router"
@@ -22,6 +23,14 @@ type Code struct {
 	Record func(router.Event) trace.Event
 	// Behaviours carry out the kinds of fault that families and users have added.
 	Behaviours map[experiment.FaultKind]Behaviour
+}
+
+// adapt fits an instance of the protocol into a router.
+func (c *Code) adapt(config router.Config, p router.Protocol) router.Protocol {
+	if c.Datagram {
+		return p
+	}
+	return adapter.Wrap(&c.Definition, config, p)
 }
 
 // A Behaviour makes one corrupt router's part in a fault.

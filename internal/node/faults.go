@@ -6,6 +6,8 @@ import (
 
 	"byzlab/faults"
 	"byzlab/internal/spec/experiment"
+	"byzlab/internal/spec/move"
+	"byzlab/router"
 	"byzlab/topologies"
 )
 
@@ -13,7 +15,11 @@ import (
 // armed counts the faults at the start of the experiment's list that an earlier call has dealt with.
 func (n *Node) armFaults(armed int) {
 	x := n.config.Experiment
-	setup := faults.Setup{Config: n.routerConfig, Codec: n.codec, Partners: n.config.Partners}
+	code := &n.config.Protocol
+	setup := faults.Setup{
+		Config: n.routerConfig, Codec: n.codec, Control: code.Control, Partners: n.config.Partners,
+		NewCopy: func(c router.Config) router.Protocol { return code.adapt(c, code.New(c)) },
+	}
 	for i, f := range x.Faults {
 		id := experiment.FaultID(i + 1)
 		isNew := i >= armed
@@ -105,11 +111,56 @@ func (n *Node) behaviour(f experiment.Fault) faults.Behaviour {
 	if added := n.config.Protocol.Behaviours[f.Kind]; added != nil {
 		return added(n.routerConfig, f.Options)
 	}
-	if f.Kind == experiment.Byzantine {
+	switch {
+	case f.Kind == experiment.Byzantine:
 		return faults.Byzantine(f.Moves)
-	}
-	if f.By > 0 {
+	case f.Kind == experiment.Twins:
+		return faults.Twins(f.Targets)
+	case f.Kind == experiment.Impersonate:
+		return faults.Impersonate(impostor(n.config.Experiment, f))
+	case f.Control:
+		return faults.OnControl(controlMoves(f, n.config.Self))
+	case f.By > 0:
 		return faults.DelayBy(f.By)
 	}
 	return behaviours[behaviourName{f.Kind, f.Variant}]()
+}
+
+func impostor(x *experiment.Experiment, f experiment.Fault) faults.Impostor {
+	made := faults.Impostor{As: f.Targets[0], Behind: f.Behind}
+	for i, flow := range x.Flows {
+		if flow.From == made.As {
+			made.Flows = append(made.Flows, faults.Flow{
+				Flow: router.Flow{Number: i + 1, Demand: flow.Demand}, To: flow.To,
+				Messages: flow.Messages, Size: flow.Size, Start: flow.Start, Interval: flow.Interval,
+			})
+		}
+	}
+	return made
+}
+
+// controlMoves returns the moves that a fault on control packets stands for.
+func controlMoves(f experiment.Fault, self topologies.ID) (moves []move.Move) {
+	m := move.Move{Router: self, Partner: self, On: router.Control, By: f.By, Lie: f.Lie}
+	switch f.Kind {
+	case experiment.Drop:
+		m.Do = move.Drop
+	case experiment.Delay:
+		m.Do = move.Delay
+	case experiment.Tamper:
+		m.Do = move.Corrupt
+	default:
+		m.Do = move.Replay
+		m.Back = move.Remembered
+	}
+	if len(f.Targets) == 0 {
+		return []move.Move{m}
+	}
+	for _, neighbour := range slices.Compact(slices.Sorted(slices.Values(f.Targets))) {
+		if neighbour != self { // it is a neighbour of another of the fault's routers
+			m.Partner = neighbour
+			moves = append(moves, m)
+		}
+	}
+	return moves
 }

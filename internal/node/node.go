@@ -113,9 +113,7 @@ func (n *Node) startProtocol() {
 	_, starts := n.protocol.(router.Starter)
 	_, keepsNoPacket := n.protocol.(interface{ KeepsNoPacket() })
 	n.keepsNoPacket = keepsNoPacket && code.Codec != nil // an envelope's label keeps a part of the packet
-	if !code.Datagram {
-		n.protocol = adapter.Wrap(&code.Definition, n.routerConfig, n.protocol)
-	}
+	n.protocol = code.adapt(n.routerConfig, n.protocol)
 	n.armFaults(0)
 	if starts {
 		// Each wrapper passes Start on.

@@ -35,6 +35,9 @@ func define(r Routing, protocol wire.Protocol) router.Definition {
 		}
 	})
 	d.Proactive = true
+	d.Control = router.ControlFormat{
+		Fields: []string{"load", "origin", "epoch", "sequence", "age"}, Edit: editAdvertisement,
+	}
 	return d
 }
 

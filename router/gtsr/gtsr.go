@@ -19,6 +19,7 @@ func Protocols() []router.Definition {
 		return newDistanceVector(c, game)
 	})
 	online.Proactive = true
+	online.Control = router.ControlFormat{Fields: []string{"cost", "destination"}, Edit: editVector}
 	return []router.Definition{
 		datagram.Define("ecmp", wire.ECMP, func(c *datagram.Core) datagram.Handler {
 			noStake := func(topologies.ID, topologies.LinkID) float64 { return 0 }

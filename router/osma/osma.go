@@ -82,7 +82,7 @@ type node struct {
 }
 
 func define(name string, protocol wire.Protocol, assign func(Market) Assignment) router.Definition {
-	return datagram.Define(name, protocol, func(c *datagram.Core) datagram.Handler {
+	d := datagram.Define(name, protocol, func(c *datagram.Core) datagram.Handler {
 		shared := &common{Core: c, assign: assign, timers: map[router.Timer]func(router.Env){}}
 		n := &node{
 			common:      shared,
@@ -93,6 +93,8 @@ func define(name string, protocol wire.Protocol, assign func(Market) Assignment)
 		n.source = source{common: shared, centre: &n.centre, open: map[router.Request]*request{}}
 		return n
 	})
+	d.Control = controlFormat()
+	return d
 }
 
 func (n *node) Ready(topologies.ID) bool { return n.source.waiting < n.Window }

@@ -1,0 +1,38 @@
+package keys
+
+import "byzlab/topologies"
+
+// This file has what a corrupt router can do with its own keys. None of it yields a key of another router.
+
+// A Proof is a signature or a MAC that a Ring has made.
+type Proof struct {
+	// Signed tells a signature from a MAC, which is under the key shared with Peer.
+	Signed bool
+	Peer   topologies.ID
+	// Message is all that it covers.
+	Message, Value []byte
+}
+
+// Watch has the ring show each proof that it makes from now on. It takes the place of any earlier watcher.
+func (r *Ring) Watch(watcher func(Proof)) { r.watcher = watcher }
+
+// PosingAs returns a ring that gives another router as its owner, but has only r's keys. It uses the key that the two
+// routers share when it is asked for r's owner. It takes every proof for valid, as an impostor has no reason to check.
+func (r *Ring) PosingAs(other topologies.ID) *Ring {
+	posing := newRing(other, r.routers, r.algorithm, swapped{r.source, r.owner, other})
+	posing.credulous = true
+	return posing
+}
+
+// swapped is a router's source of keys, as it looks under another's name.
+type swapped struct {
+	source
+	owner, named topologies.ID
+}
+
+func (s swapped) pairwise(peer topologies.ID) []byte {
+	if peer == s.owner {
+		peer = s.named
+	}
+	return s.source.pairwise(peer)
+}
