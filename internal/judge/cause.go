@@ -15,6 +15,7 @@ type Cause string
 const (
 	Framing           Cause = "framing"     // a router signed a false accusation of its successor
 	FaultyDestination Cause = "destination" // the destination deviated
+	Lure              Cause = "lure"        // lies about routes drew a packet to a router off its path
 	Coalition         Cause = "coalition"   // two or more routers deviated
 	OneRouter         Cause = "one-router"
 	FailedLink        Cause = "link"
@@ -31,7 +32,7 @@ const (
 
 // Causes lists those of a violation of a standard property.
 func Causes() []Cause {
-	return []Cause{Framing, FaultyDestination, Coalition, OneRouter, FailedLink, Crash, NoFault}
+	return []Cause{Framing, FaultyDestination, Lure, Coalition, OneRouter, FailedLink, Crash, NoFault}
 }
 
 // CauseOf returns the trouble that some attempts met.
@@ -50,6 +51,8 @@ func CauseOf(h *history.History, attempts ...*history.Attempt) Cause {
 		crash = crash || slices.ContainsFunc(a.Path, hadCrashed)
 	}
 	switch {
+	case slices.ContainsFunc(attempts, h.Lured):
+		return Lure
 	case len(deviants) > 1:
 		return Coalition
 	case len(deviants) == 1:

@@ -30,7 +30,10 @@ func (e env) Report(event router.Event) {
 			Kind: trace.Note, Reason: trace.Reason(event.Name), Path: slices.Clone(event.Routers), Value: event.Value,
 		})
 	default:
-		e.record(e.config.Protocol.Record(event))
+		// A liar can make an honest router act for a flow that does not exist. The trace cannot name that.
+		if own := e.config.Protocol.Record(event); own.Flow <= len(e.config.Experiment.Flows) {
+			e.record(own)
+		}
 	}
 }
 

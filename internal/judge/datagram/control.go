@@ -49,7 +49,7 @@ func (c *Control) Observe(h *history.History, e *trace.Event) {
 	if e.Kind == trace.Overflow || e.Late > h.Header.Delta {
 		c.addDelay(Mishap{From: e.Due(), Until: e.Time, ByHost: true})
 	}
-	if e.Packet != router.Control {
+	if e.Packet != router.Control || h.Misled(e.Time) { // a replayed packet cannot be paired, and need not be
 		return
 	}
 	outbound := crossing{e.Attempt, e.Router, e.Peer}
@@ -123,10 +123,12 @@ func (c *Control) Mishaps(h *history.History) []Mishap {
 	return c.mishaps
 }
 
-// During returns the excuse that the mishaps in a span of time make. It needs a closed history.
+// During returns the excuse that the mishaps in a span of time make, and any attack on control packets until its end.
+// It needs a closed history.
 func (c *Control) During(h *history.History, from, until time.Duration) Excuse {
 	c.Mishaps(h)
-	if c.byLinks.touch(from-h.ClockError, until+h.ClockError) {
+	// What a liar has told may be believed for ever.
+	if h.Misled(until) || c.byLinks.touch(from-h.ClockError, until+h.ClockError) {
 		return Excused
 	}
 	return c.HostDuring(h, from, until)

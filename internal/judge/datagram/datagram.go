@@ -24,7 +24,11 @@ var (
 
 // Begin starts a ruling on some packets. With none, nothing was tested.
 func Begin(h *history.History, packets int) (r judge.Ruling) {
-	if packets == 0 {
+	switch {
+	case packets > 0:
+	case h.Misled(history.Never):
+		r.NotApplicable = "no packet was sent, after an attack on control packets"
+	default:
 		r.Undecided.Add(judge.About(h, nil, "no packet was sent"))
 	}
 	return r

@@ -77,7 +77,7 @@ func (c *census) observe(h *history.History, e *trace.Event) {
 		c.add(h, e.Router, entry{at: e.Time, due: e.Due(), packet: h.FindAttempt(e.Attempt), to: e.Peer})
 	case e.Kind == Advertise && len(e.Weights) > 0:
 		c.add(h, e.Router, entry{at: e.Time, loads: e.Weights[:len(e.Weights)/2]})
-	case h.Alters(e):
+	case h.Alters(e) && !h.Misleads(e):
 		c.altered = true
 	}
 }

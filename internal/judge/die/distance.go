@@ -60,6 +60,11 @@ func (d *distance) Observe(h *history.History, e *trace.Event) {
 func (d *distance) Ruling(h *history.History) judge.Ruling {
 	slices.SortFunc(d.firsts, history.CompareAttempts)
 	r := datagram.Begin(h, len(d.firsts))
+	begun := len(d.firsts)
+	d.firsts = slices.DeleteFunc(d.firsts, func(a *history.Attempt) bool { return h.Misled(a.Sent) })
+	if len(d.firsts) == 0 && begun > 0 {
+		r.NotApplicable = "a router attacked the advertisements, which nobody signs"
+	}
 	for _, a := range d.firsts {
 		v := d.viewOf(h, a)
 		if taken, best := v.leastCost(a.Path), v.cheapest(a.Ends()); judge.Exceeds(taken, best) {

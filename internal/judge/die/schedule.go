@@ -23,6 +23,8 @@ type duty struct {
 	begun bool
 	// unsent counts the neighbours that the latest advertisement has not been sent to.
 	unsent int
+	// withheld says that a fault has come between the router and its control packets.
+	withheld bool
 }
 
 func (s schedule) observe(h *history.History, e *trace.Event, r *judge.Ruling) {
@@ -39,6 +41,8 @@ func (s schedule) observe(h *history.History, e *trace.Event, r *judge.Ruling) {
 		d.since = e.Time
 	}
 	switch {
+	case h.Misleads(e):
+		d.withheld = true
 	case e.Kind == trace.Send && e.Packet == router.Control && e.Time == d.since:
 		d.unsent--
 	case e.Kind == Advertise:
@@ -53,7 +57,7 @@ func (s schedule) observe(h *history.History, e *trace.Event, r *judge.Ruling) {
 
 func (d *duty) check(h *history.History, e *trace.Event, r *judge.Ruling) {
 	routers := []topologies.ID{e.Router}
-	if d.unsent > 0 {
+	if d.unsent > 0 && !d.withheld {
 		text := fmt.Sprintf("%s did not send an advertisement to %d of its neighbours", h.Name(e.Router), d.unsent)
 		r.Violated.Add(judge.About(h, routers, text))
 	}

@@ -56,7 +56,9 @@ func (c *cost) Ruling(h *history.History) judge.Ruling {
 			return history.CompareAttempts(a.Attempt, b.Attempt)
 		})
 		for _, p := range phases {
-			sent := slices.DeleteFunc(slices.Clone(journeys), func(j *history.Journey) bool { return !p.holds(h, j) })
+			sent := slices.DeleteFunc(slices.Clone(journeys), func(j *history.Journey) bool {
+				return !p.holds(h, j) || h.Misled(j.Trail[len(j.Trail)-1].At+h.Header.Delta)
+			})
 			if len(sent) == 0 {
 				continue
 			}
@@ -71,7 +73,9 @@ func (c *cost) Ruling(h *history.History) judge.Ruling {
 		}
 	}
 	c.ruling.Held = c.describe("cost", "cost-to-go")
-	if len(c.games) == 0 && len(c.journeys) > 0 {
+	if len(c.games) == 0 && h.Misled(history.Never) && c.ruling.Violated.Count == 0 {
+		c.ruling.NotApplicable = "a router attacked the distance vectors, and GTSR promises nothing against that"
+	} else if len(c.games) == 0 && len(c.journeys) > 0 {
 		c.ruling.Undecided.Add(judge.About(h, nil, "no packet that was sent after the routers had converged arrived"))
 	} else if unjudged > 0 {
 		c.ruling.Held += fmt.Sprintf("; periods with no converged packet to judge: %d", unjudged)

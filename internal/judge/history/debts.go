@@ -46,7 +46,7 @@ func (h *History) DeliveryDebt(m *Message, horizon time.Duration) Debt {
 	if from > s.from && !h.CanRetry() {
 		from = Never
 	}
-	if h.CanRetry() && h.lostControl {
+	if h.CanRetry() && h.mustRelearn() {
 		from = min(Never, from+warmUp)
 	}
 	return h.debt(min(from, reached), func(least obstacle) time.Duration {

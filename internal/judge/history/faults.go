@@ -18,13 +18,15 @@ type faultMap struct {
 	bad map[topologies.LinkID]bool
 	// misleading has the time at which each router first deviated on a packet that belongs to no attempt.
 	misleading map[topologies.ID]time.Duration
+	// liars has the same for the deviations that Misleads picks.
+	liars map[topologies.ID]time.Duration
 }
 
 func newFaultMap() faultMap {
 	return faultMap{
 		corrupt: map[topologies.ID]bool{}, lying: map[topologies.ID]bool{},
 		broken: map[topologies.LinkID]bool{}, bad: map[topologies.LinkID]bool{},
-		misleading: map[topologies.ID]time.Duration{},
+		misleading: map[topologies.ID]time.Duration{}, liars: map[topologies.ID]time.Duration{},
 	}
 }
 
@@ -80,6 +82,9 @@ func (h *History) observeLinkFailure(e *trace.Event) {
 
 func (h *History) observeDeviation(e *trace.Event) {
 	h.attribution.deviated(e)
+	if h.Misleads(e) {
+		keepFirst(h.faults.liars, e.Router, e.Due())
+	}
 	if e.Attempt.Epoch == 0 {
 		keepFirst(h.faults.misleading, e.Router, e.Due())
 		return

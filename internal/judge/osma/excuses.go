@@ -35,7 +35,7 @@ func (d *deal) dividedBy(h *history.History) time.Duration {
 
 // excuseForSilence says whether the source's question to a router can have gone unanswered on some path.
 func (d *deal) excuseForSilence(h *history.History, asked topologies.ID, from, until time.Duration) datagram.Excuse {
-	if datagram.AnyDown(h, from-datagram.Lull(h), until) {
+	if h.Misled(until) || datagram.AnyDown(h, from-datagram.Lull(h), until) {
 		return datagram.Excused
 	}
 	there, back := history.Ends{d.Stream.Source, asked}, history.Ends{asked, d.Stream.Source}

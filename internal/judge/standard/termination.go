@@ -78,7 +78,7 @@ func runawayFinding(h *history.History, e *trace.Event) judge.Finding {
 
 func (t *Termination) deviated(h *history.History, e *trace.Event) {
 	t.echoes = 0
-	if _, own := h.Protocol().Profile().Attack(h.Experiment.Fault(e.Fault).Kind); own {
+	if _, own := h.Protocol().Profile().Attack(h.Experiment.Fault(e.Fault).Kind); own || h.Misleads(e) {
 		if t.attackers == nil {
 			t.attackers = map[topologies.ID]bool{}
 		}

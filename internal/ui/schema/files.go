@@ -220,6 +220,8 @@ type adversary struct {
 	Faults      faultList          `json:"faults,omitempty"`
 
 	Restarts bool `json:"restarts,omitempty" jsonschema:"Whether honest ends crash and restart. Default true."`
+
+	Control bool `json:"control,omitempty" jsonschema:"Whether to attack control packets. Default: if faults is not given."`
 }
 
 type traffic struct {

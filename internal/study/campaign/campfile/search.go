@@ -82,10 +82,12 @@ func adversary(n yamldoc.Node, protocols []scenario.Protocol) scenario.Adversary
 		profiles = append(profiles, p.Profile())
 	}
 	a := scenario.Adversary{MaxCorrupt: 3, Faults: scenario.Faults(profiles), Restarts: true}
-	n.Keys("max_corrupt", "destination", "faults", "restarts")
+	n.Keys("max_corrupt", "destination", "faults", "restarts", "control")
 	yamldoc.Read(n.Get("max_corrupt"), &a.MaxCorrupt, yamldoc.Between(0, 100))
 	yamldoc.Read(n.Get("destination"), &a.Destination, destination)
 	yamldoc.Read(n.Get("restarts"), &a.Restarts, yamldoc.Bool)
+	a.Control = !n.Get("faults").Present() // a fault that is asked for by name acts on data, as in an experiment
+	yamldoc.Read(n.Get("control"), &a.Control, yamldoc.Bool)
 	if kinds := oneOrMore(n.Get("faults")); kinds != nil {
 		a.Faults = make([]experiment.FaultKind, len(kinds))
 		for i, kind := range kinds {

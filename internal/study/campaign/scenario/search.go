@@ -36,6 +36,8 @@ type Adversary struct {
 	Faults      []experiment.FaultKind
 	// Restarts lets the honest ends of a flow crash and come back.
 	Restarts bool
+	// Control lets the faults that can do so act on control packets.
+	Control bool
 }
 
 // A Destination says whether the first flow's destination is corrupt.

@@ -1,0 +1,41 @@
+package history
+
+import (
+	"slices"
+	"time"
+
+	"byzlab/internal/spec/trace"
+	"byzlab/topologies"
+)
+
+// Misleads reports whether an event is a standard fault's attack on a control packet.
+func (h *History) Misleads(e *trace.Event) bool {
+	return e.Kind == trace.Deviate && e.Attempt.Epoch == 0 && h.Experiment.Fault(e.Fault).Misleads()
+}
+
+// Misled reports whether there had been such an attack by some time.
+func (h *History) Misled(by time.Duration) bool {
+	for _, since := range h.faults.liars {
+		if since <= by+h.ClockError {
+			return true
+		}
+	}
+	return false
+}
+
+// mustRelearn reports whether a protocol may have lost its routes for a time, through no fault of its own.
+func (h *History) mustRelearn() bool {
+	return h.lostControl || (len(h.faults.liars) > 0 && h.learningTime() > 0)
+}
+
+// Lured reports whether an attempt fell to a router that had attacked control packets, and that is on none of the
+// paths with the fewest hops.
+func (h *History) Lured(a *Attempt) bool {
+	return slices.ContainsFunc(a.Deviants, func(id topologies.ID) bool {
+		if since, lied := h.faults.liars[id]; !lied || since > h.Deadline(a)+h.ClockError {
+			return false
+		}
+		hops := h.Graph.HopsFrom(id)
+		return hops[a.ID.Source]+hops[a.ID.Destination] > h.Graph.HopsFrom(a.ID.Source)[a.ID.Destination]
+	})
+}
