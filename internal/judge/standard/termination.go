@@ -26,6 +26,8 @@ type Termination struct {
 	echoing time.Duration // when the first of them was sent
 	// attackers have made an attack of a protocol's own, which may be a flood.
 	attackers map[topologies.ID]bool
+	// lastLie is when a control packet was last attacked. Honest routers may rightly flood each new lie.
+	lastLie time.Duration
 }
 
 // Found reports whether the run must be ended.
@@ -78,7 +80,10 @@ func runawayFinding(h *history.History, e *trace.Event) judge.Finding {
 
 func (t *Termination) deviated(h *history.History, e *trace.Event) {
 	t.echoes = 0
-	if _, own := h.Protocol().Profile().Attack(h.Experiment.Fault(e.Fault).Kind); own || h.Misleads(e) {
+	if h.Misleads(e) {
+		t.lastLie = max(t.lastLie, e.Time)
+	}
+	if _, own := h.Protocol().Profile().Attack(h.Experiment.Fault(e.Fault).Kind); own {
 		if t.attackers == nil {
 			t.attackers = map[topologies.ID]bool{}
 		}
@@ -128,9 +133,14 @@ func (t *Termination) blameStorm(h *history.History, e *trace.Event) {
 	}
 	// An attack may flood the network by itself.
 	blameless := func(id topologies.ID) bool { return !t.attackers[id] }
-	if i := slices.IndexFunc(busiest, blameless); i >= 0 && 2*senders[busiest[i]] >= senders[busiest[0]] {
+	switch i := slices.IndexFunc(busiest, blameless); {
+	case t.lastLie > t.storm.rising:
+		f := finding(busiest[0])
+		f.Text += ", but the lies that a router went on telling may be the cause"
+		t.ruling.Undecided.Add(f)
+	case i >= 0 && 2*senders[busiest[i]] >= senders[busiest[0]]:
 		t.ruling.Violated.Add(finding(busiest[i]).Because(judge.Storm))
-	} else {
+	default:
 		f := finding(busiest[0])
 		f.Text += ", but its attack may be the cause"
 		t.ruling.Undecided.Add(f)
