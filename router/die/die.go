@@ -16,6 +16,9 @@ const (
 	idleTimeout = time.Second
 	// maxConnections bounds what a faulty neighbour can make a router remember.
 	maxConnections = 1 << 16
+
+	// forged is the reason for discarding an advertisement in the router's own name that it never made.
+	forged router.Reason = "forged"
 )
 
 // Protocols returns md and die.
@@ -134,6 +137,9 @@ func (n *node) Control(env router.Env, p *router.Packet, _ int) router.Reason {
 	}
 	if !r.Done() || p.Path.Hops() != 1 {
 		return router.Malformed
+	}
+	if n.advertiser.disowns(ad) {
+		return forged
 	}
 	// Flooding always brings duplicates, so they are not reported as discarded.
 	if reason := n.flood(env, ad, p.Path[0]); reason != router.Duplicate {

@@ -67,6 +67,12 @@ func (a *advertiser) issue(loads []float64) advertisement {
 	return ad
 }
 
+// disowns reports whether an advertisement has this router's name, and is newer than any that it has issued.
+// If it were stored, the router would take its own next ones for duplicates, and fall silent.
+func (a *advertiser) disowns(ad advertisement) bool {
+	return ad.origin == a.self && (ad.epoch > a.epoch || (ad.epoch == a.epoch && ad.sequence > a.issued))
+}
+
 // A database is one router's view of all loads. It holds one advertisement for each router.
 type database struct {
 	graph    *topologies.Graph
