@@ -53,6 +53,8 @@ type Way struct {
 	Loss   float64       // the probability of dropping a packet
 	Rate   float64       // bits a second; 0 is unlimited
 	Queue  int           // packets that may wait when the rate is exceeded; 0 is the default
+	// Queueing matters only if there is a Rate. If it is Fair, each source may have Queue packets waiting.
+	Queueing Queueing
 }
 
 // NewLink returns a link with the default delay and a cost of 1.
@@ -102,6 +104,7 @@ type Graph struct {
 	links      []Link
 	neighbours [][]Neighbour
 	byName     map[string]ID
+	fair       bool // some link has fair queues
 }
 
 // New returns the graph of routers and links, and keeps both slices.
@@ -126,6 +129,7 @@ func New(routers []Router, links []Link) (*Graph, error) {
 		if !g.Has(l.A) || !g.Has(l.B) || l.A == l.B {
 			return nil, fmt.Errorf("link %d does not join two routers of the graph", id)
 		}
+		g.fair = g.fair || l.Queueing == Fair || l.From(l.B).Queueing == Fair
 		g.neighbours[l.A] = append(g.neighbours[l.A], Neighbour{l.B, LinkID(id)})
 		g.neighbours[l.B] = append(g.neighbours[l.B], Neighbour{l.A, LinkID(id)})
 	}

@@ -13,6 +13,7 @@ type Cause string
 
 // The causes. The first that fits is given.
 const (
+	Flood             Cause = "flood"       // attackers' packets filled a queue; only liveness has this cause
 	Framing           Cause = "framing"     // a router signed a false accusation of its successor
 	FaultyDestination Cause = "destination" // the destination deviated
 	Lure              Cause = "lure"        // lies about routes drew a packet to a router off its path
@@ -32,7 +33,7 @@ const (
 
 // Causes lists those of a violation of a standard property.
 func Causes() []Cause {
-	return []Cause{Framing, FaultyDestination, Lure, Coalition, OneRouter, FailedLink, Crash, NoFault}
+	return []Cause{Flood, Framing, FaultyDestination, Lure, Coalition, OneRouter, FailedLink, Crash, NoFault}
 }
 
 // CauseOf returns the trouble that some attempts met.

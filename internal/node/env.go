@@ -73,6 +73,7 @@ func (e env) Deviate(d faults.Deviation) {
 }
 
 func (e env) Crash(fault int) {
+	e.releaseLinks()
 	e.record(trace.Event{Kind: trace.Crash, Fault: experiment.FaultID(fault)})
 	e.crashed = true
 }

@@ -46,7 +46,7 @@ func (n *Node) armFaults(armed int) {
 	if n.adversary != nil {
 		n.adversary.Update(setup)
 	} else if len(setup.Faults) > 0 {
-		n.adversary = faults.Corrupt(n.protocol, env{n}, setup)
+		n.adversary = faults.Corrupt(n.vouched(n.protocol), env{n}, setup)
 		n.protocol = n.adversary
 	}
 }

@@ -14,8 +14,13 @@ import (
 
 // An outLink is the sending end of a link.
 type outLink struct {
+	to     topologies.ID
 	shaper *link.Shaper
 	way    topologies.Way
+	// fair holds the packets of a fair link. serving says that a timer is set for the next one's turn.
+	fair    link.FairQueue
+	serving bool
+	flood   floodCount
 	// The link's faults, by what they do to a packet: lose it, overhear it, or carry it differently.
 	drops, taps, reshapes []linkFault
 	// labels has those of recent envelopes, and repeats counts the envelopes whose label had come before.
@@ -68,7 +73,7 @@ func (n *Node) outLink(to topologies.ID) *outLink {
 		return nil
 	}
 	random := rand.NewPCG(mix(x.Seed, n.config.Epoch), mix(uint64(self), uint64(to)))
-	o := &outLink{shaper: link.NewShaper(random), way: x.Graph.Links()[id].From(self)}
+	o := &outLink{to: to, shaper: link.NewShaper(random), way: x.Graph.Links()[id].From(self)}
 	n.findLinkFaults(o, to)
 	n.links[to] = o
 	return o
@@ -108,6 +113,19 @@ func (n *Node) send(to topologies.ID, packet []byte) {
 		return
 	}
 	e := n.describe(trace.Send, to, packet)
+	if !n.floods.has(e.Packet, e.Attempt) {
+		n.reportFlood(o) // the judges need to know what this packet finds in the queue
+		n.carry(o, e, packet)
+	} else if n.admitFlood(o, &e, packet) {
+		n.carry(o, e, packet)
+		n.reportFloodSoon(o)
+	}
+}
+
+// carry is send for a packet that e describes.
+func (n *Node) carry(o *outLink, e trace.Event, packet []byte) {
+	to := o.to
+	origin := n.originOf(&e, packet)
 	if n.config.Capture {
 		e.Data = packet
 	}
@@ -140,6 +158,10 @@ func (n *Node) send(to topologies.ID, packet []byte) {
 			n.record(trace.Event{Kind: trace.Reshape, Peer: to, Packet: e.Packet, Attempt: e.Attempt, Fault: f.id})
 		}
 	}
+	if way.Queueing == topologies.Fair && way.Rate > 0 {
+		n.enqueue(o, way, &e, packet, origin)
+		return
+	}
 	arrival, dropped := o.shaper.Carry(way, n.now, len(packet))
 	if dropped != "" {
 		e.Kind = trace.LinkDrop
@@ -151,5 +173,5 @@ func (n *Node) send(to topologies.ID, packet []byte) {
 		e.Kind = trace.LinkLate
 		n.record(e)
 	}
-	n.host.Transmit(to, packet, arrival)
+	n.transmit(to, packet, origin, arrival)
 }

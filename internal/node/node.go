@@ -67,12 +67,15 @@ type Node struct {
 	links         map[topologies.ID]*outLink
 	timers        timers
 	budget        budget
+	origins       origins
+	floods        floods
 
 	now      time.Duration
 	late     time.Duration // how overdue the timer is that is being handled
 	expired  time.Duration // the length of that timer, if it is the protocol's
 	crashed  bool
 	stopped  bool
+	ending   bool        // it is about to crash or stop
 	updated  bool        // the experiment has changed since the start
 	incoming trace.Event // the Receive being handled
 
@@ -101,6 +104,8 @@ func Start(c Config, host Host, now time.Duration) *Node {
 			n.routerConfig.Destinations = append(n.routerConfig.Destinations, id)
 		}
 	}
+	n.origins.wanted = c.Experiment.Graph.HasFairQueues()
+	n.findFloods()
 	n.startProtocol()
 	n.startTraffic()
 	return n
@@ -143,9 +148,11 @@ func (n *Node) fire(now, dueBy time.Duration) {
 		n.late = now - due
 		t := n.timers.pop()
 		n.budget.begin(0, t.chain)
+		n.origins.cause = cause{origin: n.config.Self}
 		if t.do != nil {
 			t.do()
 		} else {
+			n.origins.cause = cause{origin: t.origin, attempt: t.attempt}
 			n.expired = t.length
 			n.protocol.Timeout(env{n}, t.id)
 			n.expired = 0
@@ -168,13 +175,17 @@ func (n *Node) Receive(now time.Duration, from topologies.ID, packet []byte) {
 		return
 	}
 	defer n.contain()
+	packet, origin := n.unframe(from, packet)
 	n.budget.begin(cost(len(packet)), 0)
 	if n.config.Transient && (!n.keepsNoPacket || n.adversary != nil) {
 		packet = bytes.Clone(packet)
 	}
 	n.incoming = n.describe(trace.Receive, from, packet)
 	n.record(n.incoming)
-	n.protocol.Receive(env{n}, from, packet)
+	n.noteOrigin(packet, origin)
+	if !n.offerToSpeaker(packet) {
+		n.protocol.Receive(env{n}, from, packet)
+	}
 	n.incoming = trace.Event{}
 	n.runApplication()
 }
@@ -207,13 +218,14 @@ func (n *Node) Stray(now time.Duration) {
 // routers which stop later have no cause to suspect it.
 func (n *Node) Stop(now time.Duration) {
 	n.Advance(now)
+	n.releaseLinks()
 	n.record(trace.Event{Kind: trace.Stop})
 	n.stopped = true
 }
 
 // record stamps an event with the time and the router, and hands it to the Host.
 func (n *Node) record(e trace.Event) {
-	if n.crashed {
+	if n.crashed || n.absorbFlood(&e) {
 		return
 	}
 	n.event = e

@@ -59,7 +59,7 @@ func (n *Node) spend(actions int) {
 // startTimer starts one of the protocol's timers.
 func (n *Node) startTimer(length time.Duration) router.Timer {
 	n.spend(1)
-	t := timer{due: n.now + length, length: length}
+	t := timer{due: n.now + length, length: length, origin: n.origins.cause.origin, attempt: n.origins.cause.attempt}
 	if length < instant {
 		t.chain = n.budget.chain + 1
 	}

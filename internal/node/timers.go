@@ -5,6 +5,7 @@ import (
 
 	"byzlab/internal/base/pqueue"
 	"byzlab/router"
+	"byzlab/topologies"
 )
 
 // timers fire in order of time, and then in the order in which they were set.
@@ -20,6 +21,9 @@ type timer struct {
 	do     func()        // nil for a protocol's timer
 	length time.Duration // of a protocol's timer
 	chain  int           // as in budget
+	// These are of the cause for which the protocol set it.
+	origin  topologies.ID
+	attempt router.Attempt
 }
 
 func (t timer) Before(u timer) bool {

@@ -136,6 +136,7 @@ func (n *Node) accept(to topologies.ID, f router.Flow, content []byte) {
 		Digest:  trace.DigestOf(content),
 	})
 	n.budget.begin(cost(len(content)), 0)
+	n.origins.cause = cause{origin: n.config.Self}
 	n.protocol.Accept(env{n}, router.Message{ID: id, Payload: content, Flow: f})
 }
 

@@ -20,6 +20,7 @@ func (n *Node) Update(now time.Duration, x *experiment.Experiment, partners map[
 	n.config.Experiment = x
 	n.config.Partners = partners
 	n.updated = true
+	n.findFloods()
 	n.armFaults(len(before.Faults))
 	for to, o := range n.links {
 		n.findLinkFaults(o, to)

@@ -20,6 +20,7 @@ const (
 	loss
 	rate
 	queue
+	queueing
 	cost
 	distance
 )
@@ -59,7 +60,8 @@ var meanings = map[string]meaning{
 	"linkcapacity":  {quantity: rate, loose: true},
 	"speed":         {quantity: rate, loose: true},
 
-	"queue": {quantity: queue},
+	"queue":    {quantity: queue},
+	"queueing": {quantity: queueing, loose: true},
 
 	"weight":   {quantity: cost},
 	"cost":     {quantity: cost},
@@ -295,6 +297,8 @@ func (d *draft) apply(m meaning, a attribute, way *topologies.Way, linkCost *flo
 	case queue:
 		err = parseInto(a, &amount, units.NumberWithin(0, topologies.MaxQueue))
 		way.Queue = int(amount)
+	case queueing:
+		err = parseInto(a, &way.Queueing, parseQueueing)
 	case distance:
 		err = parseInto(a, &amount, units.NumberWithin(0, 1e9))
 		if err == nil && way.Delay == unknownDelay {
@@ -307,6 +311,14 @@ func (d *draft) apply(m meaning, a attribute, way *topologies.Way, linkCost *flo
 		return nil
 	}
 	return err
+}
+
+func parseQueueing(text string) (topologies.Queueing, error) {
+	q, known := topologies.QueueingNamed(strings.ToLower(text))
+	if !known {
+		return q, fmt.Errorf("%q is neither drop-tail nor fair", text)
+	}
+	return q, nil
 }
 
 // parseLinkRate also knows a port's speed, such as 10G, and the infinity that programs write for no limit.

@@ -52,6 +52,7 @@ func linkFields(l topologies.Link) (f fields) {
 		f.addNumber(w.Loss != start.Loss, prefix+"loss", w.Loss)
 		f.addText(w.Rate != start.Rate, prefix+"rate", units.FormatRate(w.Rate))
 		f.addNumber(w.Queue != start.Queue, prefix+"queue", float64(w.Queue))
+		f.addText(w.Queueing != start.Queueing, prefix+"queueing", w.Queueing.String())
 	}
 	way("", l.Way, topologies.Way{Delay: unknownDelay})
 	f.addNumber(l.Cost != 1, "weight", l.Cost)

@@ -95,6 +95,7 @@ func losses(g, back *topologies.Graph) (lost []string, err error) {
 			check("loss", alike(got.Loss, want.Loss))
 			check("rates", alike(got.Rate, want.Rate))
 			check("queues", got.Queue == want.Queue)
+			check("fair queueing", got.Queueing == want.Queueing)
 		}
 	}
 	return lost, nil

@@ -20,7 +20,8 @@ func (c *Checker) addFigures(r *Result) {
 	for _, o := range h.Overloads {
 		r.Overloads = append(r.Overloads, Overload{
 			From: h.Graph.Name(o.From), To: h.Graph.Name(o.To), Offered: o.Offered, Available: o.Available,
-			Needed: o.Needed, Dropped: o.Dropped, Late: o.Late, Excess: h.OverloadIsOwnFault(),
+			Needed: o.Needed, Dropped: o.Dropped, Late: o.Late, Excess: h.OverloadIsOwnFault() && !o.Flooded,
+			Flooded: o.Flooded,
 		})
 	}
 	r.Load = c.tally.load(h.Graph)

@@ -89,12 +89,18 @@ type Overload struct {
 	Late    int `json:"late"`
 	// Excess says that no link would have been overloaded without the protocol's own excess traffic.
 	Excess bool `json:"excess,omitempty"`
+	// Flooded says that attackers' packets made it fail on some that it could otherwise have carried.
+	Flooded bool `json:"flooded,omitempty"`
 }
 
 // Brief names the link and its rates.
 func (o Overload) Brief() string {
-	return fmt.Sprintf("%s–%s was overloaded, with %s offered and %s available", input.Printable(o.From),
-		input.Printable(o.To), units.Megabits(o.Offered), units.Megabits(o.Available))
+	state := "overloaded"
+	if o.Flooded {
+		state = "overloaded by a flood"
+	}
+	return fmt.Sprintf("%s–%s was %s, with %s offered and %s available", input.Printable(o.From),
+		input.Printable(o.To), state, units.Megabits(o.Offered), units.Megabits(o.Available))
 }
 
 func (o Overload) String() string {

@@ -39,17 +39,15 @@ func (t *tally) extend(x *experiment.Experiment) {
 }
 
 func (t *tally) count(e *trace.Event) {
+	if e.Kind == trace.Flood {
+		t.countFlood(e)
+		return
+	}
 	if e.Fault > 0 {
 		t.fired[e.Fault-1]++
 	}
 	if e.Kind == trace.Send || e.Kind == trace.Receive {
-		load := t.handled[e.Router]
-		if load == nil {
-			load = &RouterLoad{}
-			t.handled[e.Router] = load
-		}
-		load.Packets++
-		load.Bytes += e.Bytes
+		t.handle(e.Router, 1, e.Bytes)
 	}
 	if e.Kind == trace.Send {
 		t.packetsSent++
@@ -66,6 +64,31 @@ func (t *tally) count(e *trace.Event) {
 		t.transfers[e.Flow] = *e
 	case e.Kind == trace.Overflow:
 		t.drops[hostOverflow] += e.Count
+	}
+}
+
+func (t *tally) handle(id topologies.ID, packets, bytes int) {
+	load := t.handled[id]
+	if load == nil {
+		load = &RouterLoad{}
+		t.handled[id] = load
+	}
+	load.Packets += packets
+	load.Bytes += bytes
+}
+
+// countFlood adds to the load on the link and on its sender, but not to what the protocol has sent for the flows.
+func (t *tally) countFlood(e *trace.Event) {
+	if e.Fault > 0 {
+		t.fired[e.Fault-1] += e.Count
+	}
+	t.handle(e.Router, e.Count, e.Bytes)
+	data, dropped, _ := e.FloodCounts()
+	if data > 0 {
+		t.packets[[2]topologies.ID{e.Router, e.Peer}] += data
+	}
+	if dropped > 0 {
+		t.drops[trace.Overload] += dropped
 	}
 }
 

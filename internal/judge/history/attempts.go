@@ -41,6 +41,8 @@ type Attempt struct {
 	reachedAt  time.Duration
 	deviatedAt time.Duration // the first time, if it has Deviants
 	lost       bool          // a link failed on it, and not because of its queue
+	multiplied bool          // a fault may have added packets to it
+	flooded    bool          // a queue failed on it because of attackers' packets
 	crossings  []crossing    // kept only if the host can lag, and until it is acknowledged
 	journey    journeyState
 }

@@ -12,6 +12,8 @@ import (
 type attribution interface {
 	// linkFailed returns the attempt to file the failure under, or nil.
 	linkFailed(link topologies.LinkID, e *trace.Event) *Attempt
+	// floodFailed takes the count of a queue that has dropped or delayed some of a flood's packets.
+	floodFailed(link topologies.LinkID, e *trace.Event)
 	deviated(e *trace.Event)
 	sent(a *Attempt, e *trace.Event)
 	close()

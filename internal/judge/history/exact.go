@@ -19,6 +19,8 @@ func (x exact) linkFailed(_ topologies.LinkID, e *trace.Event) *Attempt {
 	return x.attempts.get(e.Attempt)
 }
 
+func (exact) floodFailed(topologies.LinkID, *trace.Event) {}
+
 func (exact) deviated(*trace.Event) {}
 
 func (exact) sent(*Attempt, *trace.Event) {}

@@ -74,7 +74,11 @@ func (h *History) observeLinkFailure(e *trace.Event) {
 	}
 	h.faults.breakLink(id)
 	h.noteObstacle(id, kind, e)
-	if a := h.attribution.linkFailed(id, e); a != nil {
+	a := h.attribution.linkFailed(id, e)
+	if kind == congestion {
+		h.noteCongestion(id, a, e)
+	}
+	if a != nil {
 		a.FailedLinks = appendNew(a.FailedLinks, id)
 		a.lost = a.lost || kind == loss
 	}
@@ -100,7 +104,9 @@ func (h *History) observeDeviation(e *trace.Event) {
 		a.Held = true
 	case trace.Accused:
 		a.Framers = appendNew(a.Framers, e.Peer)
+	case trace.Dropped:
 	default:
+		a.multiplied = true
 	}
 }
 

@@ -161,6 +161,8 @@ func (h *History) Observe(e *trace.Event) {
 		h.observeAccusation(e)
 	case trace.LinkDrop, trace.LinkLate:
 		h.observeLinkFailure(e)
+	case trace.Flood:
+		h.observeFlood(e)
 	case trace.Deviate:
 		h.observeDeviation(e)
 	default:

@@ -38,6 +38,11 @@ func (x *inferred) linkFailed(link topologies.LinkID, e *trace.Event) *Attempt {
 	return x.attempts.get(e.Attempt)
 }
 
+// floodFailed allows for a packet with a flood's label that held other messages too.
+func (x *inferred) floodFailed(link topologies.LinkID, e *trace.Event) {
+	x.failures[link] = x.failures[link].with(span{e.Due() - trace.FloodInterval, e.Time}, x.Header.Delta)
+}
+
 func (x *inferred) deviated(e *trace.Event) {
 	x.noteDeviation(e.Router, e)
 	x.noteDeviation(e.Peer, e)

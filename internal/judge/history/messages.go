@@ -23,6 +23,9 @@ type Message struct {
 
 	Attempts   []*Attempt
 	Deliveries []*Delivery
+
+	// heldBack says that it was accepted well after its flow had it due.
+	heldBack bool
 }
 
 // A Delivery is a message that was handed to an application.
@@ -96,6 +99,8 @@ func (h *History) observeAccept(e *trace.Event) {
 	h.Accepted = append(h.Accepted, m)
 	h.settling.open[m] = struct{}{}
 	if h.Outbound(m) {
+		f := h.Experiment.Flows[e.Flow-1]
+		m.heldBack = !f.IP && f.Transfer == "" && e.Due() > f.Due(h.Flows[e.Flow-1].Accepted)+h.Header.Delta
 		h.noteRefusal(e)
 		h.Flows[e.Flow-1].Waiting = false
 		h.Flows[e.Flow-1].Accepted++

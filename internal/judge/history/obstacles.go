@@ -64,21 +64,31 @@ func (h *History) planOutages() {
 }
 
 func (h *History) noteObstacle(link topologies.LinkID, kind obstacle, e *trace.Event) {
-	if !h.Protocol().Claims.Liveness {
-		return
+	if h.isObstacle(e) {
+		h.hit(hitKey{link, kind, h.victimOf(e)}, span{e.Due(), e.Time})
 	}
-	key := hitKey{link, kind, e.Attempt.Source}
+}
+
+// isObstacle reports whether a link's failure bears on liveness. No protocol could have used an unreadable packet.
+func (h *History) isObstacle(e *trace.Event) bool {
+	return h.Protocol().Claims.Liveness && e.Packet != 0
+}
+
+// victimOf returns the source that a link's failure on a packet bears on.
+func (h *History) victimOf(e *trace.Event) topologies.ID {
 	switch {
 	case e.Packet == router.Control:
-		key.source = anyControl
-		h.lostControl = true
-	case e.Packet == 0: // no protocol could have used it
-		return
+		return anyControl
 	case !h.Protocol().Exact:
-		key.source = anyData
+		return anyData
 	}
+	return e.Attempt.Source
+}
+
+func (h *History) hit(key hitKey, during span) {
+	h.lostControl = h.lostControl || key.source == anyControl
 	// No bound is as short as Δ, so joining losses that close hides no clear spell.
-	h.obstacles.hits[key] = h.obstacles.hits[key].with(span{e.Due(), e.Time}, h.Header.Delta)
+	h.obstacles.hits[key] = h.obstacles.hits[key].with(during, h.Header.Delta)
 }
 
 // A spell asks when some path of honest routers is next free of obstacles for a length of time.

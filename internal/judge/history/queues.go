@@ -21,6 +21,9 @@ type Overload struct {
 	Offered, Available float64
 	// Needed is the highest rate without the protocol's excess traffic at which it was overloaded, or 0.
 	Needed float64
+	// Flooded says that attackers' packets made it fail on some that it could otherwise have carried.
+	// Starving says that honest traffic was among those.
+	Flooded, Starving bool
 }
 
 // queueWatch follows the queues of the links that have a rate.
@@ -30,16 +33,20 @@ type queueWatch struct {
 	queues map[Ends]*queue
 	// excuse says that congestion excuses the protocol. Close takes that back if the protocol's own traffic caused it.
 	excuse bool
+	// floodedFrom has the time at which each source first lost a packet to a flood. Close sets it.
+	floodedFrom map[topologies.ID]time.Duration
 }
 
 // A queue is one way over a link. Its events all come from one router, so they are in order.
 type queue struct {
 	way topologies.Way
 	// latest is the packet last sent. The events that follow its Send say what became of it.
-	latest    offer
-	freeAt    time.Duration
-	current   busyPeriod
-	overloads []busyPeriod
+	latest offer
+	freeAt time.Duration
+	// floodUntil is how long a flood's packets may be in the queue before the next event tells of them.
+	floodUntil time.Duration
+	current    busyPeriod
+	overloads  []busyPeriod
 }
 
 // An offer is a packet that was sent over a link. Its bytes are 0 if it never joined the queue.
@@ -58,6 +65,9 @@ type busyPeriod struct {
 	bytes int
 	// offers are kept only for a protocol that claims liveness.
 	offers []offer
+	// So are the failures. flood counts the floods' packets, which are not among the offers.
+	failures []failure
+	flood    struct{ packets, failed int }
 	Overload
 }
 
@@ -82,7 +92,7 @@ func (w *queueWatch) extend(x *experiment.Experiment) {
 }
 
 func (h *History) observeQueue(e *trace.Event) {
-	if e.Kind != trace.Send && e.Kind != trace.Reshape {
+	if e.Kind != trace.Send && e.Kind != trace.Reshape && e.Kind != trace.Flood {
 		return
 	}
 	q := h.queues.queues[Ends{e.Router, e.Peer}]
@@ -100,27 +110,38 @@ func (h *History) observeQueue(e *trace.Event) {
 	}
 	keep := h.Protocol().Claims.Liveness
 	q.admit(keep)
+	if e.Kind == trace.Flood {
+		q.admitFlood(e)
+		return
+	}
 	q.latest = offer{at: e.Time, bytes: e.Bytes, kind: e.Packet, way: &q.way}
 	if keep && e.Attempt.Epoch != 0 {
 		q.latest.attempt = h.attempts.get(e.Attempt)
 	}
 }
 
-// failed takes a link's failure on the packet just sent, and reports whether the queue was the cause.
+// failed takes a link's failure on a packet, and reports whether the queue was the cause.
+// The packet is the one just sent, unless it has waited in a fair queue.
 func (w *queueWatch) failed(e *trace.Event) bool {
 	q := w.queues[Ends{e.Router, e.Peer}]
 	if q == nil {
 		return false
 	}
+	var congested bool
 	switch {
 	case e.Reason == trace.Injected:
 		q.latest.bytes = 0
+	case e.Kind == trace.LinkLate && e.Reason == trace.Overload:
+		congested = true
+		q.current.Late++
+		q.current.measure(e.Time, cmp.Or(q.latest.way, &q.way))
 	case e.Reason == trace.Overload:
+		congested = true
 		q.latest.dropped = true
 	case e.Kind == trace.LinkLate:
-		q.latest.late = q.freeAt > e.Time
+		congested = q.freeAt > e.Time
+		q.latest.late = congested
 	}
-	congested := q.latest.dropped || q.latest.late
 	w.excuse = w.excuse || congested
 	return congested
 }
@@ -131,11 +152,7 @@ func (q *queue) admit(keep bool) {
 	if o.bytes == 0 || o.way.Rate == 0 {
 		return
 	}
-	if o.at >= q.freeAt {
-		q.endPeriod()
-		q.current.began = o.at
-	}
-	p := &q.current
+	p := q.periodAt(o.at)
 	if o.dropped {
 		p.Dropped++
 	} else {
@@ -154,6 +171,24 @@ func (q *queue) admit(keep bool) {
 	}
 }
 
+// periodAt returns the busy period for a packet that comes at some time.
+func (q *queue) periodAt(at time.Duration) *busyPeriod {
+	if at >= max(q.freeAt, q.floodUntil) {
+		q.endPeriod()
+		q.current.began = at
+	}
+	return &q.current
+}
+
+// measure sets the period's rates, as they are at some time.
+func (p *busyPeriod) measure(at time.Duration, way *topologies.Way) {
+	if way.Rate > 0 {
+		length := cmp.Or(at-p.began, sendingTime(p.bytes, way), 1)
+		p.Offered = float64(8*p.bytes) / length.Seconds()
+		p.Available = way.Rate
+	}
+}
+
 func (q *queue) endPeriod() {
 	spare := q.current.offers[:0]
 	if q.current.Dropped+q.current.Late > 0 {
@@ -166,10 +201,13 @@ func (q *queue) endPeriod() {
 // closeQueues lists the overloads, and decides whether they excuse the protocol.
 func (h *History) closeQueues() {
 	h.queues.excuse = false
-	for _, ends := range slices.SortedFunc(maps.Keys(h.queues.queues), CompareEnds) {
-		q := h.queues.queues[ends]
+	for _, q := range h.queues.queues {
 		q.admit(h.Protocol().Claims.Liveness)
 		q.endPeriod()
+	}
+	h.blameFloods()
+	for _, ends := range slices.SortedFunc(maps.Keys(h.queues.queues), CompareEnds) {
+		q := h.queues.queues[ends]
 		if len(q.overloads) == 0 {
 			continue
 		}
@@ -181,6 +219,8 @@ func (h *History) closeQueues() {
 			sum.Dropped += p.Dropped
 			sum.Late += p.Late
 			sum.Needed = max(sum.Needed, h.neededRate(ends[0], p.offers))
+			sum.Flooded = sum.Flooded || p.Flooded
+			sum.Starving = sum.Starving || p.Starving
 		}
 		h.queues.excuse = h.queues.excuse || sum.Needed > 0
 		// A datagram has no deadline to miss.

@@ -154,7 +154,15 @@ func (l *liveness) judgeOverdue(h *history.History, m *history.Message, debt his
 		return
 	}
 	finding := messageFinding(h, m, what+whyMissed(h, m, debt))
-	l.ruling.Violated.Add(finding.Because(judge.CauseOf(h, m.Attempts...)))
+	l.ruling.Violated.Add(finding.Because(causeOfDelay(h, m)))
+}
+
+// causeOfDelay returns the trouble that held a message up.
+func causeOfDelay(h *history.History, m *history.Message) judge.Cause {
+	if h.Starved(m) {
+		return judge.Flood
+	}
+	return judge.CauseOf(h, m.Attempts...)
 }
 
 // hostIsToBlame reports whether the host delayed a message, or kept it off a link by causing a false accusation.

@@ -2,6 +2,7 @@ package standard
 
 import (
 	"fmt"
+	"slices"
 	"time"
 
 	"byzlab/internal/base/units"
@@ -18,23 +19,28 @@ func whyNoPath(debt history.Debt, end time.Duration) string {
 }
 
 func overloadExcuse(h *history.History) string {
-	return describeOverload(h) + " was overloaded"
+	return describeOverload(h, func(o history.Overload) bool { return o.Needed > 0 }) + " was overloaded"
 }
 
-func describeOverload(h *history.History) string {
-	worst := h.Overloads[0]
+// describeOverload names the worst overloaded link of some sort, or else the worst of all.
+func describeOverload(h *history.History, sort func(history.Overload) bool) string {
+	worst := h.Overloads[max(0, slices.IndexFunc(h.Overloads, sort))]
 	return "the link " + h.DescribeEnds(history.Ends{worst.From, worst.To})
 }
 
 // whyMissed returns a hint on a violation, or "".
 func whyMissed(h *history.History, m *history.Message, debt history.Debt) string {
+	flooded := func(o history.Overload) bool { return o.Starving }
+	notFlooded := func(o history.Overload) bool { return !o.Flooded }
 	switch {
+	case h.Starved(m):
+		return ", as a flood overloaded " + describeOverload(h, flooded)
 	case m.Delivered(), len(m.Attempts) == 0:
 		return ""
 	case h.ReachedIntact(m):
 		return ", though it reached its destination"
 	case h.OverloadIsOwnFault():
-		return ", as the protocol's own traffic overloaded " + describeOverload(h)
+		return ", as the protocol's own traffic overloaded " + describeOverload(h, notFlooded)
 	case m.Acked:
 		return ", though its source took it for acknowledged"
 	}

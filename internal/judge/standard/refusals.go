@@ -55,7 +55,7 @@ func (l *liveness) judgeRefusal(h *history.History, r history.Refusal, final boo
 		l.ruling.Violated.Add(refusalFinding(h, r, "with nothing in flight, "+what).Because(judge.NoFault))
 	default:
 		finding := refusalFinding(h, r, what+", though a path worked")
-		l.ruling.Violated.Add(finding.Because(judge.CauseOf(h, inFlight[0].Attempts...)))
+		l.ruling.Violated.Add(finding.Because(causeOfDelay(h, inFlight[0])))
 	}
 }
 

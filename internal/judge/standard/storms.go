@@ -39,6 +39,11 @@ func (g *stormGauge) accepted(h *history.History, e *trace.Event) {
 	g.level = max(0, g.level-perLink*float64(len(h.Graph.Links()))*g.weight)
 }
 
+// flooded makes room for what a flood's messages may cause besides their own packets, which the gauge never sees.
+func (g *stormGauge) flooded(h *history.History, e *trace.Event) {
+	g.level = max(0, g.level-perLink*float64(len(h.Graph.Links()))*float64(e.Count))
+}
+
 func (g *stormGauge) overflows(h *history.History, e *trace.Event) bool {
 	flood := float64(len(h.Graph.Links())) * (float64(len(h.Graph.Routers())) + float64(g.mostOpen)*g.weight)
 	if e.Time > g.at {

@@ -46,6 +46,8 @@ func (t *Termination) Observe(h *history.History, e *trace.Event) {
 		t.echoes = 0
 	case e.Kind == trace.Deliver && len(h.Latest.Message.Deliveries) == 1:
 		t.echoes = 0
+	case e.Kind == trace.Flood && e.Fault > 0:
+		t.storm.flooded(h, e)
 	case e.Kind == trace.Deviate:
 		t.deviated(h, e)
 	case h.Latest.Attempt != nil && !t.Found():

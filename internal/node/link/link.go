@@ -13,7 +13,8 @@ import (
 )
 
 // A Shaper is one direction of a link: a drop-tail queue, a transmitter of a
-// fixed rate, and a wire with loss, delay and jitter.
+// fixed rate, and a wire with loss, delay and jitter. On a fair link, a
+// FairQueue takes the place of the first two.
 type Shaper struct {
 	random *rand.Rand
 	// departures holds when each packet in the queue or the transmitter will have left.
@@ -39,9 +40,27 @@ func (s *Shaper) Carry(way topologies.Way, now time.Duration, bytes int) (arriva
 		if len(s.departures) > 0 {
 			sent = s.departures[len(s.departures)-1]
 		}
-		sent += time.Duration(float64(8*bytes) / way.Rate * float64(time.Second))
+		sent += SendingTime(bytes, way.Rate)
 		s.departures = append(s.departures, sent)
 	}
+	return s.Propagate(way, sent)
+}
+
+// SendingTime returns how long some bytes take at a rate in bits a second.
+func SendingTime(bytes int, rate float64) time.Duration {
+	return time.Duration(float64(8*bytes) / rate * float64(time.Second))
+}
+
+// FreeAt returns when the drop-tail queue is empty.
+func (s *Shaper) FreeAt() time.Duration {
+	if len(s.departures) == 0 {
+		return 0
+	}
+	return s.departures[len(s.departures)-1]
+}
+
+// Propagate returns when a packet arrives that has left the transmitter at some time, or why it does not.
+func (s *Shaper) Propagate(way topologies.Way, sent time.Duration) (arrival time.Duration, dropped trace.Reason) {
 	if way.Loss > 0 && s.random.Float64() < way.Loss {
 		return 0, trace.Lost
 	}

@@ -81,7 +81,8 @@ func (e *Experiment) Settings(allowance time.Duration) router.Settings {
 	return s
 }
 
-// SlowestHop returns the longest time that an idle link can take over the largest packet.
+// SlowestHop returns the longest time that a link can take over the largest packet, if the link is idle or if it is
+// fair and the packet's source keeps within its share.
 func (e *Experiment) SlowestHop() (slowest time.Duration) {
 	sending := e.SendingTime()
 	for _, l := range e.Graph.Links() {
@@ -92,21 +93,6 @@ func (e *Experiment) SlowestHop() (slowest time.Duration) {
 	return slowest
 }
 
-// SendingTime gives the time that a link takes to put the largest packet on its wire.
-func (e *Experiment) SendingTime() func(topologies.Way) time.Duration {
-	content := e.Protocol.Signature.SignatureSize()
-	for _, f := range e.Flows {
-		content = max(content, f.Size)
-	}
-	bits := 8 * float64(content+e.overhead())
-	return func(w topologies.Way) time.Duration {
-		if w.Rate == 0 {
-			return 0
-		}
-		return time.Duration(bits / w.Rate * float64(time.Second))
-	}
-}
-
 // Messages returns how many messages the flows offer in all.
 func (s *Script) Messages() (total int) {
 	for _, f := range s.Flows {
@@ -115,12 +101,18 @@ func (s *Script) Messages() (total int) {
 	return total
 }
 
-// Destinations lists, in order, the routers that messages are for. A transfer's acknowledgements are messages too.
+// Destinations lists, in order, the routers that messages are for. Those of floods count, and so do a transfer's
+// acknowledgements.
 func (s *Script) Destinations() (destinations []topologies.ID) {
 	for _, f := range s.Flows {
 		destinations = append(destinations, f.To)
 		if f.Transfer != "" {
 			destinations = append(destinations, f.From)
+		}
+	}
+	for _, f := range s.Faults {
+		if f.Is(Flood) {
+			destinations = append(destinations, f.Targets...)
 		}
 	}
 	slices.Sort(destinations)

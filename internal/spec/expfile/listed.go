@@ -67,7 +67,7 @@ func listed(topology yamldoc.Node) ([]topologies.Router, []topologies.Link) {
 	}
 	standard := topologies.NewLink(0, 0)
 	readWay(topology, &standard.Way)
-	known := append([]string{"ends", "cost", "back"}, linkKeys...)
+	known := append([]string{"ends", "cost", "back"}, wayKeys...)
 	var links []topologies.Link
 	seen := map[[2]topologies.ID]bool{}
 	for _, n := range topology.Get("links").Items() {
@@ -77,7 +77,7 @@ func listed(topology yamldoc.Node) ([]topologies.Router, []topologies.Link) {
 			ends = n.Keys(known...).Get("ends").Required()
 			readWay(n, &link.Way)
 			back := link.Way
-			readWay(n.Get("back").Keys(linkKeys...), &back)
+			readWay(n.Get("back").Keys(wayKeys...), &back)
 			link = link.With(link.Way, back)
 			yamldoc.Read(n.Get("cost"), &link.Cost, units.NumberWithin(0, topologies.MaxCost))
 		}

@@ -72,6 +72,8 @@ func (r *reader) targets(n yamldoc.Node, f *experiment.Fault) {
 	}
 	if err := f.CheckTargets(r.Graph); err != nil {
 		list.Failf("%v", err)
+	} else if err := r.CheckFlood(*f); err != nil {
+		n.Failf("%v", err)
 	}
 }
 

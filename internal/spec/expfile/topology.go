@@ -13,10 +13,14 @@ import (
 	"byzlab/topologies/formats"
 )
 
-var linkKeys = []string{"delay", "jitter", "loss", "rate", "queue"}
+// linkKeys are the settings of a link that a fault can change. wayKeys are all that one direction has.
+var (
+	linkKeys = []string{"delay", "jitter", "loss", "rate", "queue"}
+	wayKeys  = append(slices.Clip(linkKeys), "queueing")
+)
 
 func hasLinkKeys(n yamldoc.Node) bool {
-	return slices.ContainsFunc(linkKeys, func(key string) bool { return n.Get(key).Present() })
+	return slices.ContainsFunc(wayKeys, func(key string) bool { return n.Get(key).Present() })
 }
 
 func readWay(n yamldoc.Node, l *topologies.Way) {
@@ -25,6 +29,13 @@ func readWay(n yamldoc.Node, l *topologies.Way) {
 	yamldoc.Read(n.Get("loss"), &l.Loss, units.ParseProbability)
 	yamldoc.Read(n.Get("rate"), &l.Rate, units.ParseRate)
 	yamldoc.Read(n.Get("queue"), &l.Queue, yamldoc.Between(0, topologies.MaxQueue))
+	yamldoc.Read(n.Get("queueing"), &l.Queueing, parseQueueing)
+}
+
+func parseQueueing(text string) (topologies.Queueing, error) {
+	name, err := yamldoc.OneOf(topologies.QueueingNames()...)(text)
+	q, _ := topologies.QueueingNamed(name)
+	return q, err
 }
 
 // A Topology gives the network for a seed. Only a generated one depends on it.
@@ -38,7 +49,7 @@ func DecodeTopology(n yamldoc.Node, seed uint64) (Topology, File) {
 }
 
 func (r *reader) topology(n yamldoc.Node) Topology {
-	n.Keys(append([]string{"file", "generate", "links", "routers", "events"}, linkKeys...)...)
+	n.Keys(append([]string{"file", "generate", "links", "routers", "events"}, wayKeys...)...)
 	absent := func(key string) bool { return !n.Get(key).Present() }
 	sources := slices.DeleteFunc([]string{"file", "generate", "links"}, absent)
 	switch {

@@ -136,5 +136,6 @@ func formatWay(w, start topologies.Way) setting.Fields {
 	out.AddIf(w.Loss != start.Loss, "loss", setting.FormatNumber(w.Loss))
 	out.AddIf(w.Rate != start.Rate, "rate", units.FormatRate(w.Rate))
 	out.AddIf(w.Queue != start.Queue, "queue", strconv.Itoa(w.Queue))
+	out.AddIf(w.Queueing != start.Queueing, "queueing", w.Queueing.String())
 	return out
 }

@@ -29,7 +29,7 @@ const (
 	Receive  Kind = "receive"   // the same
 	Discard  Kind = "discard"   // the protocol drops a packet: Peer, Reason; Attempt and Packet if it decodes
 	LinkDrop Kind = "link-drop" // the link loses a packet just sent: Peer, Attempt, Packet, Reason, Fault
-	LinkLate Kind = "link-late" // the link holds it past Δ: Peer, Attempt, Packet
+	LinkLate Kind = "link-late" // the link holds it past Δ: Peer, Attempt, Packet, Reason (if a fair queue did)
 	Deviate  Kind = "deviate"   // Fault, Attempt, Reason (the action), Peer (whose keys)
 	Overflow Kind = "overflow"  // the host dropped packets before the router read them: Count
 	Tap      Kind = "tap"       // an eavesdropper sees a packet just sent: Peer, Attempt, Packet, Fault
@@ -39,12 +39,20 @@ const (
 	// Weights (the segments resent, and those resent needlessly).
 	Transfer Kind = "transfer"
 
+	// Flood sums up the floods' packets that a link was offered since its last such event. They have no other events.
+	// Peer, Count, Bytes, Weights (as in FloodCounts), Value (for how many seconds the link is now busy, at the least),
+	// Fault (if this router made them).
+	Flood Kind = "flood"
+
 	// Runaway says that the protocol would never have let the run end, so the router does no more: Reason, Detail.
 	Runaway Kind = "runaway"
 
 	Plan Kind = "plan" // the router's next hops from now on: Stream, Path (next hops), Weights, Value
 	Note Kind = "note" // for a protocol's own judges: Reason (its name), Path, Value
 )
+
+// FloodInterval is the longest that a link keeps back its count of floods' packets.
+const FloodInterval = 100 * time.Millisecond
 
 // A Reason says why a packet was dropped, or what a fault did.
 type Reason string
@@ -113,6 +121,11 @@ type Event struct {
 // Due returns when the event would have happened on a host that is never late.
 func (e *Event) Due() time.Duration { return e.Time - e.Late }
 
+// FloodCounts returns how many of a Flood event's packets carried data, were dropped by the queue, and were late.
+func (e *Event) FloodCounts() (data, dropped, late int) {
+	return int(e.Weights[0]), int(e.Weights[1]), int(e.Weights[2])
+}
+
 // MessageID returns the message that an Accept, Deliver or Attempt is about.
 func (e *Event) MessageID() router.MessageID {
 	return router.MessageID{Stream: e.Attempt.Stream, Number: e.Message}
@@ -127,6 +140,8 @@ func shapeOf(kind Kind, protocol *experiment.Profile) experiment.EventShape {
 		return experiment.EventShape{Flow: true}
 	case Transfer:
 		return experiment.EventShape{Flow: true, Fits: func(_, weights, _ int) bool { return weights == 2 }}
+	case Flood:
+		return experiment.EventShape{Peer: true, Fits: func(_, weights, _ int) bool { return weights == 3 }}
 	case Attempt:
 		return experiment.EventShape{Fits: func(path, _, _ int) bool { return path >= 2 && path <= router.MaxHops+1 }}
 	case Accuse:

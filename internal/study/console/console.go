@@ -169,6 +169,10 @@ func (c *Console) Inject(text string, reply *Changed) error {
 		f.At += now
 		f.Optional = true
 		x.Faults = append(x.Faults, f)
+		if f.Is(experiment.Flood) && x.Settings(0).Delta > c.firstDelta+control.Allowance/2 {
+			return "", errors.New("the lab's Δ has no room for a flood of messages this large in its fair queues; " +
+				"lower its size, or set delta in the experiment")
+		}
 		reply.Numbers = []int{len(x.Faults)}
 		reply.What = fmt.Sprintf("injected fault %d, %s", len(x.Faults), f.Describe(x.Graph))
 		return reply.What, nil
@@ -225,6 +229,9 @@ func (c *Console) Send(text string, reply *Changed) error {
 		}
 		f.Start += now
 		x.Flows = append(x.Flows, f)
+		if err := x.CheckFloods(); err != nil {
+			return "", err
+		}
 		if x.Settings(0).Delta > c.firstDelta+control.Allowance/2 {
 			return "", errors.New("the lab's Δ has no room for messages this large on its slowest link; " +
 				"send smaller ones, or set delta in the experiment")

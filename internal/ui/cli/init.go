@@ -20,7 +20,7 @@ seed: 1 # decides generated networks, chosen routers and losses
 
 topology: # exactly one of file, generate and links
 %s
-  # delay: 4ms # for every link; also jitter, loss, rate and queue
+  # delay: 4ms # for every link; also jitter, loss, rate, queue and queueing
 
 # br1, br2 and br3 find the faulty link. Compare them with plain, odsbr, akwk and hk.
 protocol: br2 # or, with settings: {name: br2, threshold: 1, delta: 50ms}

@@ -48,6 +48,12 @@ type linkQuality struct {
 	Queue  int         `json:"queue,omitempty" jsonschema:"Packets that may wait. Default 1000."`
 }
 
+// A way is one direction of a link. No fault changes its queueing.
+type way struct {
+	linkQuality
+	Queueing topologies.Queueing `json:"queueing,omitempty" jsonschema:"fair has a queue for each source."`
+}
+
 type topology struct {
 	File string `json:"file,omitempty" jsonschema:"A topology file, relative to this one."`
 
@@ -59,7 +65,7 @@ type topology struct {
 
 	Routers []listedRouter `json:"routers,omitempty" jsonschema:"Declares the routers, to catch misspelt link ends."`
 
-	linkQuality
+	way
 }
 
 type recipe struct {
@@ -80,10 +86,10 @@ type recipe struct {
 }
 
 type linkSettings struct {
-	Ends ends        `json:"ends"`
-	Cost float64     `json:"cost,omitempty" jsonschema:"Sources take the path of least cost. Default 1."`
-	Back linkQuality `json:"back,omitempty" jsonschema:"What differs from the second end to the first."`
-	linkQuality
+	Ends ends    `json:"ends"`
+	Cost float64 `json:"cost,omitempty" jsonschema:"Sources take the path of least cost. Default 1."`
+	Back way     `json:"back,omitempty" jsonschema:"What differs from the second end to the first."`
+	way
 }
 
 type routerSettings struct {

@@ -127,6 +127,7 @@ func build(catalog *family.Catalog) *builder {
 
 func (b *builder) defineValues(profiles experiment.Profiles) {
 	oneOf(b, topologies.Kinds()...)
+	define[topologies.Queueing](b, shape.Enum(topologies.QueueingNames()...)())
 	oneOf(b, experiment.Placements()...)
 	oneOf(b, experiment.SACK, experiment.TimersOnly)
 	oneOf(b, profiles.FaultKinds()...)
