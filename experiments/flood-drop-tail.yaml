@@ -8,4 +8,6 @@ flows:
   - {from: s, to: d, messages: 20, size: 200, interval: 100ms}
 faults:
   - {kind: flood, router: x, toward: y, rate: 5Mbps}
+require:
+  - {metric: delivery_ratio, at_least: 5%} # the first messages find the queue still short
 expect: {liveness: violated}

@@ -73,8 +73,10 @@ func onLikelyPaths(x *experiment.Experiment) (suspects []topologies.ID) {
 	return slices.Compact(suspects)
 }
 
-// needsNoMoves leaves Byzantine routers to the campaigns.
-func needsNoMoves(kind experiment.FaultKind) bool { return kind != experiment.Byzantine }
+// needsNoMoves leaves Byzantine routers to the campaigns, and so too the faults that name other routers.
+func needsNoMoves(kind experiment.FaultKind) bool {
+	return kind != experiment.Byzantine && !kind.Yields()
+}
 
 func drawFault(t *rapid.T, x *experiment.Experiment) (experiment.Fault, bool) {
 	f := x.Protocol.NewFault(rapid.SampledFrom(x.Protocol.Profile().FaultKinds()).Filter(needsNoMoves).Draw(t, "fault"))

@@ -2,6 +2,7 @@ package campfile
 
 import (
 	"cmp"
+	"slices"
 
 	"byzlab/internal/backend/sim"
 	"byzlab/internal/base/yamldoc"
@@ -93,6 +94,7 @@ func adversary(n yamldoc.Node, protocols []scenario.Protocol) scenario.Adversary
 		for i, kind := range kinds {
 			yamldoc.Read(kind, &a.Faults[i], yamldoc.OneOf(profiles.FaultKinds()...))
 		}
+		a.FloodsAnyQueue = slices.Contains(a.Faults, experiment.Flood)
 	}
 	if a.MaxCorrupt == 0 && a.Destination != scenario.Never {
 		n.Get("destination").Failf("a corrupt destination counts towards max_corrupt, which is 0; raise that")

@@ -16,15 +16,17 @@ const givenRate = 2e6
 type floodPlan struct {
 	wanted bool
 	// gaveRates says that the links' rates are the search's own.
-	gaveRates bool
+	// ownDelta says that the campaign has set Δ.
+	gaveRates, ownDelta bool
 }
 
 // planFlood decides whether the scenario has floods, and gives the links rates if they need them for that.
 // It draws nothing where the adversary may not flood.
 func (g *generator) planFlood() (plan floodPlan, err error) {
 	a := g.Adversary
-	standard := slices.Contains(a.Faults, experiment.Flood) && g.x.Protocol.NewFault(experiment.Flood).Is(experiment.Flood)
-	if !standard || a.MaxCorrupt == 0 || !(a.FloodsAnyQueue || g.x.Graph.HasFairQueues()) {
+	standard := !g.x.Protocol.NewFault(experiment.Flood).Shadows
+	allowed := slices.Contains(a.Faults, experiment.Flood) && a.MaxCorrupt > 0
+	if !standard || !allowed || (!a.FloodsAnyQueue && !g.x.Graph.HasFairQueues()) {
 		return plan, nil
 	}
 	trial := *g.x
@@ -39,6 +41,7 @@ func (g *generator) planFlood() (plan floodPlan, err error) {
 		return plan, nil
 	}
 	plan.wanted = g.oneIn(min(len(a.Faults), 5))
+	plan.ownDelta = g.x.Protocol.Delta > 0
 	if plan.wanted {
 		g.x.Graph = trial.Graph
 	}
@@ -66,15 +69,15 @@ func changeWays(g *topologies.Graph, change func(from topologies.ID, w *topologi
 	return topologies.New(g.Routers(), links)
 }
 
-// addFloods carries out a plan, once the other faults are drawn. ownDelta says that the campaign has set Δ.
-func (g *generator) addFloods(plan floodPlan, ownDelta bool) (err error) {
+// addFloods carries out a plan, once the other faults are drawn.
+func (g *generator) addFloods(plan floodPlan) (err error) {
 	if !plan.wanted {
 		return nil
 	}
 	x := g.x
 	before := x.SlowestHop()
 	size := pick(g, 1, 100, 1000, 1000, 1000, 8000)
-	if ownDelta {
+	if plan.ownDelta {
 		size = min(size, experiment.NewFault(experiment.Flood).Size) // Δ may have no room for more
 	}
 	var flooders []topologies.ID
@@ -84,7 +87,7 @@ func (g *generator) addFloods(plan floodPlan, ownDelta bool) (err error) {
 			flooders = append(flooders, f.Routers...)
 		}
 	}
-	if !ownDelta {
+	if !plan.ownDelta {
 		x.Protocol.Delta = min(experiment.MaxDelta, x.Protocol.Delta+x.SlowestHop()-before)
 	}
 	if plan.gaveRates { // a flood must be able to leave its router faster than the next link can take it
@@ -111,6 +114,7 @@ func (g *generator) keepFlowsLight(plan floodPlan) {
 	for i := range g.x.Flows {
 		f := &g.x.Flows[i]
 		f.Interval = max(f.Interval, (round * time.Duration(len(g.x.Flows))).Truncate(time.Microsecond))
+		g.span = max(g.span, f.Due(f.Messages-1)+g.timer)
 	}
 }
 
@@ -147,7 +151,7 @@ func (g *generator) flood(size int) (f experiment.Fault, found bool) {
 		bits := float64(8 * (size + header))
 		f.Rate = min(pick(g, 2.0, 5, 20)*g.rateFrom(near, far), experiment.MaxFloodMessages*8*float64(size+1))
 		f.At = flow.Due(g.IntN(min(flow.Messages, 3))) / 2
-		f.For = max(time.Microsecond, time.Duration(packets*bits/f.Rate*float64(time.Second)).Truncate(time.Microsecond))
+		f.For = time.Duration(1+packets*bits/f.Rate*1e6) * time.Microsecond
 		f.Optional = true
 		return f, x.CheckFlood(f) == nil
 	}

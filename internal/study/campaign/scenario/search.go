@@ -36,6 +36,8 @@ type Adversary struct {
 	Faults      []experiment.FaultKind
 	// Restarts lets the honest ends of a flow crash and come back.
 	Restarts bool
+	// FloodsAnyQueue lets it flood drop-tail queues too, which no protocol can be expected to survive.
+	FloodsAnyQueue bool
 	// Control lets the faults that can do so act on control packets.
 	Control bool
 }
@@ -92,9 +94,14 @@ func (g *generator) generate(p Protocol, allowance time.Duration) (err error) {
 		return err
 	}
 	g.flows()
+	floods, err := g.planFlood()
+	if err != nil {
+		return err
+	}
 	if err := g.timing(allowance); err != nil {
 		return err
 	}
+	g.keepFlowsLight(floods)
 	// The settings are drawn even if they are not used, so that all protocols go on from the same random state.
 	settings := g.settings()
 	if !p.Fixed {
@@ -107,7 +114,7 @@ func (g *generator) generate(p Protocol, allowance time.Duration) (err error) {
 		}
 	}
 	g.faults()
-	return nil
+	return g.addFloods(floods)
 }
 
 func (g *generator) graph() (*topologies.Graph, error) {

@@ -24,7 +24,7 @@ type step func(x *experiment.Experiment, try func(change))
 
 var steps = []step{
 	fewerFlows, fewerMessages, fewerFaults, fewerMoves, fewerCorrupt,
-	plainerFaults, plainerOptions, plainerMoves, plainerSettings, plainerLinks,
+	plainerFaults, plainerOptions, plainerMoves, plainerSettings, plainerLinks, plainerFloods,
 	fewerRouters, fewerLinks, shorterPaths, muchShorterPaths,
 }
 
@@ -108,6 +108,9 @@ func runnable(x *experiment.Experiment) bool {
 				return false
 			}
 		}
+	}
+	if x.CheckFloods() != nil {
+		return false
 	}
 	noPath := func(f experiment.Flow) bool { return x.Graph.HopsFrom(f.From)[f.To] < 1 }
 	return len(x.Flows) > 0 && !slices.ContainsFunc(x.Flows, noPath)
