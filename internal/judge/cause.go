@@ -49,7 +49,11 @@ func CauseOf(h *history.History, attempts ...*history.Attempt) Cause {
 		}
 		hadCrashed := func(id topologies.ID) bool { return h.WasDown(id, 0, h.Deadline(a)) }
 		failedLink = failedLink || len(a.FailedLinks) > 0
-		crash = crash || slices.ContainsFunc(a.Path, hadCrashed)
+		passed := a.Path
+		if !a.NamesPath() {
+			passed = h.Experiment.Corrupt() // it may have come to any router that crashes
+		}
+		crash = crash || slices.ContainsFunc(passed, hadCrashed)
 	}
 	switch {
 	case slices.ContainsFunc(attempts, h.Lured):

@@ -73,11 +73,12 @@ func (c *cost) Ruling(h *history.History) judge.Ruling {
 		}
 	}
 	c.ruling.Held = c.describe("cost", "cost-to-go")
-	if len(c.games) == 0 && h.Misled(history.Never) && c.ruling.Violated.Count == 0 {
+	switch {
+	case len(c.games) == 0 && h.Misled(history.Never) && c.ruling.Violated.Count == 0:
 		c.ruling.NotApplicable = "a router attacked the distance vectors, and GTSR promises nothing against that"
-	} else if len(c.games) == 0 && len(c.journeys) > 0 {
+	case len(c.games) == 0 && len(c.journeys) > 0:
 		c.ruling.Undecided.Add(judge.About(h, nil, "no packet that was sent after the routers had converged arrived"))
-	} else if unjudged > 0 {
+	case unjudged > 0:
 		c.ruling.Held += fmt.Sprintf("; periods with no converged packet to judge: %d", unjudged)
 	}
 	return c.ruling

@@ -227,7 +227,7 @@ type adversary struct {
 
 	Restarts bool `json:"restarts,omitempty" jsonschema:"Whether honest ends crash and restart. Default true."`
 
-	Control bool `json:"control,omitempty" jsonschema:"Whether to attack control packets. Default: if faults is not given."`
+	Control bool `json:"control,omitempty" jsonschema:"Attack control packets too. Default: if no faults are named."`
 }
 
 type traffic struct {
