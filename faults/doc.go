@@ -15,16 +15,17 @@
 //   - Its [Schedule] says which packets that happens to: when, in which direction and flow, and how often.
 //   - Its Members are the routers that take part.
 //
-// The behaviours fall into five groups:
+// The behaviours fall into six groups:
 //
 //   - [Drop], [Evade], [CrashOnPacket], [DelayBy], [DelayPastDeadline] and [DelayWithinDeadline] lose or hold packets.
 //   - [Frame], [TamperPayload], [TamperTag], [TamperPath], [Replay], [Forge], [Misroute], [BadAck] and [Misreport] lie.
 //   - [TakeTurns], [Cover], [Wormhole] and [Rush] need several routers that collude.
+//   - [OnControl], [Impersonate] and [Twins] attack the choice of routes.
 //   - [Byzantine] follows a script of single moves, such as a search makes.
 //   - [Custom] runs a [router.Attacker], which is an attack written for one protocol.
 //
 // The standard behaviours read and write packets through the protocol's [router.Codec], so they work against any
-// protocol. They spare control packets, so that a corrupt router keeps attracting traffic. Only Custom sees those.
+// protocol. The first three groups spare control packets, so that a corrupt router keeps attracting traffic.
 //
 // # What a fault can and cannot do
 //

@@ -2,8 +2,6 @@ package keys
 
 import "byzlab/topologies"
 
-// This file has what a corrupt router can do with its own keys. None of it yields a key of another router.
-
 // A Proof is a signature or a MAC that a Ring has made.
 type Proof struct {
 	// Signed tells a signature from a MAC, which is under the key shared with Peer.
@@ -13,7 +11,8 @@ type Proof struct {
 	Message, Value []byte
 }
 
-// Watch has the ring show each proof that it makes from now on. It takes the place of any earlier watcher.
+// Watch has the ring show each proof that it makes from now on, so that a fault can make it anew for a lie.
+// It takes the place of any earlier watcher.
 func (r *Ring) Watch(watcher func(Proof)) { r.watcher = watcher }
 
 // PosingAs returns a ring that gives another router as its owner, but has only r's keys. It uses the key that the two

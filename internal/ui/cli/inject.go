@@ -31,9 +31,14 @@ func (a *app) injectCommand() *cobra.Command {
 		"direction":   "forward or backward",
 		"by":          "delay: how long",
 		"part":        "tamper: payload, path or tag",
+		"packets":     "drop, delay, replay, tamper: data or control",
+		"field":       "tamper on control packets: which field",
+		"value":       "tamper on control packets: its new value",
+		"toward":      "flood: its target; on control packets: the only neighbour",
+		"as":          "impersonate: whose name",
 		"delay":       "reshape: the link's delay",
 		"loss":        "reshape: its loss",
-		"rate":        "reshape: its rate",
+		"rate":        "reshape, flood: its rate",
 	})
 	return onLab(command, func(ctx context.Context, lab *console.Client, args []string) error {
 		fault := args[0]
