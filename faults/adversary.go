@@ -147,7 +147,7 @@ func (a *Adversary) enter(index int, peer topologies.ID, data []byte, outbound b
 		switch {
 		case !s.sees(p):
 			continue
-		case p.Kind == router.Control && controlOf(s.Behaviour) != nil:
+		case s.takesAsControl(p):
 			controlOf(s.Behaviour).send(s, p)
 		case outbound:
 			s.Behaviour.outbound(s, p)
@@ -169,10 +169,14 @@ func (s *stage) sees(p *packet) bool {
 	if _, seesAll := s.Behaviour.(*custom); seesAll {
 		return true
 	}
-	if p.Kind == router.Control {
-		return p.outbound && controlOf(s.Behaviour) != nil
-	}
-	return p.at >= 0
+	return s.takesAsControl(p) || (p.at >= 0 && p.Kind != router.Control)
+}
+
+// takesAsControl reports whether the fault has moves on control packets, and one is leaving.
+func (s *stage) takesAsControl(p *packet) bool {
+	holdsNoMessage := p.Kind != 0 && len(p.Payload) == 0
+	isControl := p.Kind == router.Control || (s.setup.OnDemand && holdsNoMessage)
+	return isControl && p.outbound && controlOf(s.Behaviour) != nil
 }
 
 func (a *Adversary) self() topologies.ID { return a.setup.Config.Self }

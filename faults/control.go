@@ -108,11 +108,19 @@ func (c *control) send(s *stage, p *packet) {
 // onNoAttempt is what a deviation on a control packet is recorded on, since it can bear on any later attempt.
 func onNoAttempt() *packet { return &packet{} }
 
+// mislead records a deviation on a control packet, and on the attempt that set the packet off, if there is one.
+func (s *stage) mislead(action Action, p *packet) {
+	s.deviate(action, onNoAttempt())
+	if p.Kind != router.Control {
+		s.deviate(action, p)
+	}
+}
+
 func (c *control) dispatch(s *stage, p *packet, matching []move.Move) {
 	for _, m := range matching {
 		switch m.Do {
 		case move.Drop:
-			s.deviate(dropped, onNoAttempt())
+			s.mislead(dropped, p)
 			return
 		case move.Delay:
 			c.holdAs(s, p, onNoAttempt(), m.By)
@@ -120,7 +128,11 @@ func (c *control) dispatch(s *stage, p *packet, matching []move.Move) {
 		default:
 		}
 	}
-	s.pass(p)
+	if p.Kind == router.Control || p.at < 0 {
+		s.pass(p)
+	} else {
+		s.Behaviour.outbound(s, p) // its label is that of data, so the fault's other moves see it too
+	}
 }
 
 // replay sends the packet that came Back before the latest, or the oldest if there have not been so many.
@@ -132,7 +144,7 @@ func (c *control) replay(s *stage, m move.Move, earlier []*packet) {
 	c.holding++
 	s.host.After(m.By, func() {
 		c.holding--
-		s.deviate(replayed, onNoAttempt())
+		s.mislead(replayed, old)
 		s.pass(old)
 	})
 }

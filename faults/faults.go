@@ -82,6 +82,9 @@ type Setup struct {
 	Codec  router.Codec
 	// Control is the protocol's, if it has one.
 	Control router.ControlFormat
+	// OnDemand says that messages set off the protocol's search for routes, and that its packets are in envelopes.
+	// Any packet that does not hold its message is then taken for a control packet.
+	OnDemand bool
 	// NewCopy makes another instance of the honest protocol, for Impersonate and Twins.
 	NewCopy func(router.Config) router.Protocol
 	Faults  []Fault

@@ -6,8 +6,6 @@ import (
 	"regexp"
 	"slices"
 	"strconv"
-
-	"byzlab/router"
 )
 
 // lie returns a control packet with the editor's change, under whatever proofs the router's own keys can make.
@@ -22,26 +20,22 @@ func (s *stage) lie(p *packet, e *editor) *packet {
 	if changed == nil || bytes.Equal(changed, content) {
 		return p
 	}
-	s.deviate(altered, onNoAttempt())
-	lied := p.clone()
-	lied.data = rewrap(changed)
+	s.mislead(altered, p)
+	lied := s.read(p.peer, rewrap(changed), true)
+	lied.Kind = p.Kind // even if the lie has left it unreadable
 	return lied
 }
 
 // open returns the protocol's own part of a control packet, and a way to put another in its place.
 func (s *stage) open(p *packet) (content []byte, rewrap func([]byte) []byte) {
-	// An earlier lie may have changed the bytes.
-	current := s.read(p.peer, p.data, true)
 	if wrapper, enveloped := s.setup.Codec.(envelope); enveloped {
-		return wrapper.Open(&current.Packet), func(other []byte) []byte {
-			return wrapper.Reseal(current.Packet, p.peer, other)
-		}
+		return wrapper.Open(&p.Packet), func(other []byte) []byte { return wrapper.Reseal(p.Packet, p.peer, other) }
 	}
-	if current.Kind != router.Control || len(current.Payload) == 0 { // the Codec does not show the content
+	if len(p.Payload) == 0 { // the Codec does not show the content
 		return p.data, func(other []byte) []byte { return other }
 	}
-	return current.Payload, func(other []byte) []byte {
-		made := current.Packet
+	return p.Payload, func(other []byte) []byte {
+		made := p.Packet
 		made.Payload = other
 		ring := s.ring(s.self())
 		if hasProof := len(made.Tags)+len(made.Signature) > 0; hasProof && made.Attempt.Source == s.self() {

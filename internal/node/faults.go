@@ -18,7 +18,8 @@ func (n *Node) armFaults(armed int) {
 	code := &n.config.Protocol
 	setup := faults.Setup{
 		Config: n.routerConfig, Codec: n.codec, Control: code.Control, Partners: n.config.Partners,
-		NewCopy: func(c router.Config) router.Protocol { return code.adapt(c, code.New(c)) },
+		OnDemand: code.Codec == nil && !code.Proactive,
+		NewCopy:  func(c router.Config) router.Protocol { return code.adapt(c, code.New(c)) },
 	}
 	for i, f := range x.Faults {
 		id := experiment.FaultID(i + 1)

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"time"
 
+	"byzlab/internal/spec/experiment"
 	"byzlab/internal/spec/trace"
 	"byzlab/topologies"
 )
@@ -28,11 +29,15 @@ func (h *History) mustRelearn() bool {
 	return h.lostControl || (len(h.faults.liars) > 0 && h.learningTime() > 0)
 }
 
-// Lured reports whether an attempt fell to a router that had attacked control packets, and that is on none of the
-// paths with the fewest hops.
+// Lured reports whether an attempt fell to a router that had attacked routes, and that is on none of the paths with
+// the fewest hops.
 func (h *History) Lured(a *Attempt) bool {
 	return slices.ContainsFunc(a.Deviants, func(id topologies.ID) bool {
-		if since, lied := h.faults.liars[id]; !lied || since > h.Deadline(a)+h.ClockError {
+		since, lied := h.faults.liars[id]
+		// In envelopes, an impostor's answer to a route request has the label of data.
+		misleads := func(f experiment.Fault) bool { return f.Misleads() && f.Corrupts(id) }
+		mayHaveLied := !h.Protocol().Exact && slices.ContainsFunc(h.Experiment.Faults, misleads)
+		if !mayHaveLied && (!lied || since > h.Deadline(a)+h.ClockError) {
 			return false
 		}
 		hops := h.Graph.HopsFrom(id)

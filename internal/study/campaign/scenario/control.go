@@ -21,6 +21,8 @@ func (g *generator) misleadingKinds() (kinds []experiment.FaultKind) {
 			kinds = append(kinds, kind, kind)
 		case f.Is(experiment.Twins):
 			kinds = append(kinds, kind)
+		case kind == experiment.Tamper && g.Adversary.Control && !onControl && !g.x.Protocol.Exact:
+			kinds = append(kinds, kind, kind, kind) // it may seek its routes on demand
 		case !onControl:
 		case kind == experiment.Tamper, kind == experiment.Byzantine: // these have many more forms to try
 			kinds = append(kinds, kind, kind, kind)
@@ -71,6 +73,8 @@ func (g *generator) misleadingRarity() int {
 		return 1
 	case g.x.Protocol.Profile().HasControl:
 		return 3
+	case !g.x.Protocol.Exact:
+		return 5
 	}
 	return 10
 }
