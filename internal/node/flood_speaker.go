@@ -4,7 +4,6 @@ import (
 	"math/rand/v2"
 	"time"
 
-	"byzlab/internal/node/adapter"
 	"byzlab/internal/spec/trace"
 	"byzlab/router"
 	"byzlab/topologies"
@@ -50,7 +49,7 @@ func (n *Node) startSpeaker(epoch uint64) {
 	config := n.routerConfig
 	config.Epoch = epoch
 	config.Random = rand.New(rand.NewPCG(mix(n.config.Experiment.Seed, epoch), ^uint64(config.Self)))
-	s := &speaker{adapter.Wrap(&code.Definition, config, code.New(config)), epoch}
+	s := &speaker{code.adapt(config, code.New(config)), epoch}
 	n.floods.speaker = s
 	n.floods.epoch = epoch
 	n.floods.spoke = false
