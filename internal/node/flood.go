@@ -56,8 +56,14 @@ func (n *Node) startFlood(id experiment.FaultID) {
 		id: id, stream: n.floods.streams[to], due: max(n.now, fault.At), content: make([]byte, fault.Size+8),
 		random: rand.New(rand.NewPCG(mix(x.Seed, uint64(id)), uint64(n.config.Self))),
 	}
+	if n.updated {
+		f.due = max(f.due, n.now+updateSpread)
+	}
 	n.timers.add(f.due, func() { n.pour(f) })
 }
+
+// updateSpread lets the other routers of a lab hear of a new flood before its first packet comes.
+const updateSpread = 100 * time.Millisecond
 
 func (n *Node) floodIsOver(f *flood) bool {
 	fault := n.config.Experiment.Fault(f.id) // an update may end it sooner
@@ -113,7 +119,7 @@ func (n *Node) floodMessage(f *flood) {
 		Number: s.number,
 	}
 	// It is no connection that a protocol should plan for, and it takes nothing from a market.
-	about := router.Flow{Number: math.MaxInt32, Demand: floodDemand, Last: !n.config.Protocol.Reserves}
+	about := router.Flow{Number: floodFlow, Demand: floodDemand, Last: !n.config.Protocol.Reserves}
 	content := n.floodContent(f)
 	n.budget.begin(cost(len(content)), 0)
 	n.floods.pouring = true
@@ -121,8 +127,12 @@ func (n *Node) floodMessage(f *flood) {
 	n.floods.pouring = false
 }
 
-// floodDemand is too small to change what a relay has left to sell.
-const floodDemand = 1e-30
+const (
+	// floodFlow is the number of no flow of an experiment.
+	floodFlow = math.MaxInt32
+	// floodDemand is too small to change what a relay has left to sell.
+	floodDemand = 1e-30
+)
 
 // floodContent returns a message that differs from the one before. It is valid until the next call.
 func (n *Node) floodContent(f *flood) []byte {

@@ -57,6 +57,8 @@ func (f *floods) has(kind router.PacketKind, a router.Attempt) bool {
 // absorbFlood reports whether an event is about a flood, and is to be left out of the trace.
 func (n *Node) absorbFlood(e *trace.Event) bool {
 	switch {
+	case e.Flow == floodFlow:
+		return true
 	case n.floods.ends == nil, e.Kind == trace.Deviate, e.Kind == trace.Start:
 		return false
 	case e.Kind == trace.Accuse:

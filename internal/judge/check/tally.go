@@ -39,12 +39,8 @@ func (t *tally) extend(x *experiment.Experiment) {
 }
 
 func (t *tally) count(e *trace.Event) {
-	if e.Kind == trace.Flood {
-		t.countFlood(e)
-		return
-	}
 	if e.Fault > 0 {
-		t.fired[e.Fault-1]++
+		t.fired[e.Fault-1] += e.Firings()
 	}
 	if e.Kind == trace.Send || e.Kind == trace.Receive {
 		t.handle(e.Router, 1, e.Bytes)
@@ -60,6 +56,8 @@ func (t *tally) count(e *trace.Event) {
 		t.drops[e.Reason]++
 	case e.Kind == trace.Deviate && e.Reason == trace.Dropped:
 		t.drops[trace.Injected]++
+	case e.Kind == trace.Flood:
+		t.countFlood(e)
 	case e.Kind == trace.Transfer:
 		t.transfers[e.Flow] = *e
 	case e.Kind == trace.Overflow:
@@ -79,9 +77,6 @@ func (t *tally) handle(id topologies.ID, packets, bytes int) {
 
 // countFlood adds to the load on the link and on its sender, but not to what the protocol has sent for the flows.
 func (t *tally) countFlood(e *trace.Event) {
-	if e.Fault > 0 {
-		t.fired[e.Fault-1] += e.Count
-	}
 	t.handle(e.Router, e.Count, e.Bytes)
 	data, dropped, _ := e.FloodCounts()
 	if data > 0 {

@@ -121,6 +121,14 @@ type Event struct {
 // Due returns when the event would have happened on a host that is never late.
 func (e *Event) Due() time.Duration { return e.Time - e.Late }
 
+// Firings returns how often an event shows its Fault to have fired.
+func (e *Event) Firings() int {
+	if e.Kind == Flood {
+		return e.Count
+	}
+	return 1
+}
+
 // FloodCounts returns how many of a Flood event's packets carried data, were dropped by the queue, and were late.
 func (e *Event) FloodCounts() (data, dropped, late int) {
 	return int(e.Weights[0]), int(e.Weights[1]), int(e.Weights[2])

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"byzlab/internal/base/input"
+	"byzlab/internal/base/units"
 	"byzlab/internal/spec/trace"
 	"byzlab/topologies"
 )
@@ -91,6 +92,8 @@ func (v *view) describe(e *trace.Event) string {
 		text = fmt.Sprintf("discards %s: %s", packet, reason)
 	case trace.LinkDrop:
 		text = fmt.Sprintf("loses %s on the link to %s: %s", packet, name(e.Peer), reason)
+	case trace.Flood:
+		text = fmt.Sprintf("sends %s %s of a flood", name(e.Peer), units.Counted(e.Count, "packet"))
 	case trace.Note:
 		text = strings.TrimSpace(fmt.Sprintf("notes %s %s", reason, strings.Join(path, ", ")))
 	case trace.Deviate:

@@ -109,8 +109,8 @@ func (v *view) watch(e *trace.Event) {
 	v.byRouter[e.Router].add(kept)
 	notable := false
 	if e.Fault > 0 {
-		v.fired[e.Fault-1]++
-		notable = v.fired[e.Fault-1] == 1
+		notable = v.fired[e.Fault-1] == 0
+		v.fired[e.Fault-1] += e.Firings()
 	}
 	switch e.Kind {
 	case trace.Accept, trace.Deliver:

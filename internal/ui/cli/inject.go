@@ -35,6 +35,7 @@ func (a *app) injectCommand() *cobra.Command {
 		"field":       "tamper on control packets: which field",
 		"value":       "tamper on control packets: its new value",
 		"toward":      "flood: its target; on control packets: the only neighbour",
+		"size":        "flood: the `bytes` in each message",
 		"as":          "impersonate: whose name",
 		"delay":       "reshape: the link's delay",
 		"loss":        "reshape: its loss",

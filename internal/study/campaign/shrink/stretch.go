@@ -30,6 +30,7 @@ func Stretch(x *experiment.Experiment, delta, factor time.Duration) *experiment.
 		x.Faults[i].At *= factor
 		x.Faults[i].For *= factor
 		x.Faults[i].By *= factor
+		x.Faults[i].Rate /= float64(factor)
 		slow(&x.Faults[i].Way)
 		attack, _ := profile.Attack(f.Kind)
 		x.Faults[i].Options = stretchOptions(attack.Options, f.Options, factor)
