@@ -98,6 +98,13 @@ var rows = []row{
 	},
 	{fault: "{kind: wormhole, routers: [a, c]}", links: threeRelays, plain: unharmed},
 	{fault: "{kind: rush, routers: [a, x]}", links: withOutsider, plain: unharmed},
+	{
+		fault: "{kind: impersonate, router: b, as: d, behind: true}",
+		br:    accuses("b-d"),
+		only:  map[string]expectation{"br1": accuses("a-b")}, // b shares a key with d, so its own tag is right
+		plain: cutOff,
+	},
+	{fault: "{kind: twins, router: b}", br: accuses("b-d"), plain: cutOff},
 	{fault: "{kind: cut, link: [a, b]}", br: accuses("a-b"), plain: cutOff},
 	// The seed's draws let the first ROUTE through, and lose its ACK.
 	{fault: "{kind: loss, link: [b, d], probability: 95%}", br: accuses("b-d"), plain: unharmed},
