@@ -88,6 +88,8 @@ func (r *reader) worstAdversary(n yamldoc.Node, x *experiment.Experiment) scenar
 		case n.Err() != nil || a.MaxCorrupt == 0 || slices.Contains(usable, kind):
 		case kind.FewestRouters() > a.MaxCorrupt:
 			item.Failf("%s needs two routers, and max_corrupt is %d; raise that", kind, a.MaxCorrupt)
+		case x.Protocol.NewFault(kind).Is(experiment.Flood):
+			r.note("flood is left out, as no link has a rate for it to use up")
 		default:
 			r.note(string(kind) + " is left out, as " + x.Protocol.Name + " cannot meet it in this experiment")
 		}

@@ -32,7 +32,20 @@ func UsableKinds(x *experiment.Experiment, a Adversary) []experiment.FaultKind {
 	if usable.byzantine {
 		kinds = append(kinds, experiment.Byzantine)
 	}
+	rated := anyWay(x.Graph, func(w topologies.Way) bool { return w.Rate > 0 })
+	floods := rated && (a.FloodsAnyQueue || resistsFloods(x))
+	for _, kind := range a.Faults {
+		f := x.Protocol.NewFault(kind)
+		if f.Is(experiment.Impersonate) || f.Is(experiment.Twins) || (f.Is(experiment.Flood) && floods) {
+			kinds = append(kinds, kind)
+		}
+	}
 	return kinds
+}
+
+// ControlKinds lists the kinds of fault that the attacker can turn on control packets.
+func (a Attacker) ControlKinds() []experiment.FaultKind {
+	return slices.Compact(slices.DeleteFunc(a.g.misleadingKinds(), experiment.FaultKind.Yields))
 }
 
 // Draw returns a fault with random settings, of some routers or of the link between two. It reports false if those
@@ -41,14 +54,41 @@ func (a Attacker) Draw(kind experiment.FaultKind, routers []topologies.ID) (expe
 	g := a.g
 	g.x.Faults = nil
 	routers = slices.Clone(routers)
-	if kind == experiment.Byzantine {
-		f := experiment.NewFault(kind, routers...)
+	switch f := g.x.Protocol.NewFault(kind); {
+	case f.Is(experiment.Flood):
+		return a.flood(routers[0])
+	case f.Is(experiment.Impersonate), f.Is(experiment.Twins):
+		g.addMisleadingFault(kind, routers[0])
+	case kind == experiment.Byzantine:
 		g.palette = g.newPalette()
+		f.Routers = routers
 		f.Moves = g.moves(routers)
 		return f, true
+	default:
+		g.addFault(kind, routers...)
 	}
-	g.addFault(kind, routers...)
-	return g.x.Faults[0], true
+	return g.x.Faults[len(g.x.Faults)-1], true
+}
+
+// DrawOnControl is Draw for one of ControlKinds. The fault acts on control packets.
+func (a Attacker) DrawOnControl(kind experiment.FaultKind, liar topologies.ID) experiment.Fault {
+	a.g.x.Faults = nil
+	a.g.addMisleadingFault(kind, liar)
+	return a.g.x.Faults[0]
+}
+
+// flood draws one from a router. Its packets have the usual size, as larger ones would change Δ.
+func (a Attacker) flood(from topologies.ID) (f experiment.Fault, found bool) {
+	// A generator that may corrupt no more routers floods from one that is corrupt already.
+	g := *a.g
+	g.Search = &Search{}
+	g.x.Faults = []experiment.Fault{experiment.NewFault(experiment.Drop, from)}
+	// Each try is against one flow, in one direction.
+	for try := 0; try < 4*len(g.x.Flows) && !found; try++ {
+		f, found = g.flood(experiment.NewFault(experiment.Flood).Size)
+	}
+	f.Optional = false
+	return f, found
 }
 
 // Longest returns a time that none of a drawn fault's exceeds: that of the traffic, or three of the source's timers.

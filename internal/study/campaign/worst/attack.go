@@ -42,7 +42,7 @@ func (a Attack) digest() digest {
 func (a Attack) repeatsFault() bool {
 	for i, f := range a {
 		same := func(g experiment.Fault) bool {
-			return f.Kind == g.Kind && f.Control == g.Control && slices.Equal(f.Routers, g.Routers)
+			return f.Kind == g.Kind && onControl(f) == onControl(g) && slices.Equal(f.Routers, g.Routers)
 		}
 		if slices.ContainsFunc(a[:i], same) {
 			return true
@@ -100,10 +100,13 @@ type style string
 
 func (a Attack) style() (s style) {
 	for _, f := range a {
-		s += style(fmt.Sprint(f.Kind, f.Control, f.Routers))
+		s += style(fmt.Sprint(f.Kind, onControl(f), f.Routers))
 	}
 	return s
 }
+
+// onControl reports whether a fault or its moves act on control packets.
+func onControl(f experiment.Fault) bool { return f.Misleads() && !f.Kind.Yields() }
 
 // alwaysOn returns a fault that acts on every packet that it can, for the whole run.
 func alwaysOn(f experiment.Fault) experiment.Fault {

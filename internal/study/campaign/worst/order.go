@@ -32,14 +32,16 @@ func (o *order) advance(most int) bool {
 	return true
 }
 
-// inOrder proposes the next combination that is new. It gives up after many that are not, so that a generation does
-// not wait for it; the next call goes on from there.
+// inOrder proposes the next combination that is new. It gives up after many that are not, and the next call goes on
+// from there.
 func (s *Search) inOrder() Attack {
-	const mostSkipped = 1_000_000
+	const mostSkipped = 100_000
 	if s.order.faults == nil {
 		for _, k := range s.kinds {
 			for _, at := range s.sitesFor(k.kind) {
-				s.order.faults = append(s.order.faults, s.extend(nil, k.kind, at)...)
+				if !k.control {
+					s.order.faults = append(s.order.faults, s.extend(nil, k.kind, at)...)
+				}
 			}
 		}
 	}

@@ -24,12 +24,16 @@ func favour[T any](s *Search, list []T) (item T, ok bool) {
 // anyOf draws an item of a list that is not empty.
 func anyOf[T any](s *Search, list []T) T { return list[s.random.IntN(len(list))] }
 
-// draw returns a fault with random settings.
-func (s *Search) draw(kind experiment.FaultKind, routers []topologies.ID) (experiment.Fault, bool) {
-	if len(routers) == 0 {
-		return experiment.Fault{}, false
+// draw returns a fault with random settings, on control packets or on data.
+func (s *Search) draw(kind experiment.FaultKind, control bool, routers []topologies.ID) (f experiment.Fault, ok bool) {
+	switch {
+	case len(routers) == 0:
+		return f, false
+	case control:
+		f, ok = s.attacker.DrawOnControl(kind, anyOf(s, routers)), true
+	default:
+		f, ok = s.attacker.Draw(kind, routers)
 	}
-	f, ok := s.attacker.Draw(kind, routers)
 	if s.AlwaysOn {
 		f = alwaysOn(f)
 	}
@@ -43,7 +47,7 @@ func (s *Search) plain(kind experiment.FaultKind, routers []topologies.ID) (expe
 		!f.Is(experiment.Impersonate) {
 		return f, true
 	}
-	f, ok := s.draw(kind, routers)
+	f, ok := s.draw(kind, false, routers)
 	return alwaysOn(f), ok
 }
 
@@ -88,13 +92,24 @@ func (s *Search) nextSingle() Attack {
 		if next == nil {
 			return nil
 		}
-		a := s.extend(nil, next.kind, s.sitesFor(next.kind)[next.nextSite])
+		a := s.withDestination(s.single(next, s.sitesFor(next.kind)[next.nextSite]))
 		next.nextSite++
-		a = s.withDestination(a)
 		if s.isNew(a) {
 			return a
 		}
 	}
+}
+
+// single returns a kind's plain attack at a site. A liar also drops, if it may, as a lie only attracts the traffic.
+func (s *Search) single(k *kindRecord, at site) Attack {
+	if !k.control {
+		return s.extend(nil, k.kind, at)
+	}
+	lie := Attack{alwaysOn(s.attacker.DrawOnControl(k.kind, at.A))}
+	if slices.Contains(s.Adversary.Faults, experiment.Drop) {
+		return s.extend(lie, experiment.Drop, at)
+	}
+	return lie
 }
 
 // withDestination gives the first flow's destination a fault too, if that must be corrupt and is not.
@@ -198,12 +213,12 @@ func (s *Search) retune() Attack {
 	}
 	a := slices.Clone(parent.Attack)
 	f := &a[s.random.IntN(len(a))]
-	fresh, ok := s.draw(f.Kind, f.Routers)
+	fresh, ok := s.draw(f.Kind, onControl(*f), f.Routers)
 	if !ok {
 		return nil
 	}
 	switch way := s.random.IntN(4); {
-	case way == 0 || fresh.Control != f.Control:
+	case way == 0:
 		*f = fresh
 	case way == 1:
 		*f = withScheduleOf(*f, fresh)
@@ -241,12 +256,12 @@ func (s *Search) vary() Attack {
 		return nil
 	}
 	i := s.random.IntN(len(parent.Attack))
-	kind := anyOf(s, s.kinds).kind
-	f, ok := s.draw(kind, s.teamAmong(kind, parent.Attack, anyOf(s, parent.Attack[i].Routers)))
+	k := anyOf(s, s.kinds)
+	f, ok := s.draw(k.kind, k.control, s.teamAmong(k.kind, parent.Attack, anyOf(s, parent.Attack[i].Routers)))
 	switch {
 	case !ok:
 		return nil
-	case s.random.IntN(2) == 0:
+	case k.control || s.random.IntN(2) == 0:
 		return parent.with(f)
 	}
 	return parent.without(i).with(f)
@@ -268,12 +283,13 @@ func (s *Search) invent() (a Attack) {
 	}
 	s.reach = math.MaxInt
 	for range 1 + s.random.IntN(s.Adversary.MaxCorrupt) {
-		kind := anyOf(s, s.kinds).kind
-		at, ok := favour(s, s.sitesFor(kind))
+		k := anyOf(s, s.kinds)
+		at, ok := favour(s, s.sitesFor(k.kind))
 		if !ok {
 			continue
 		}
-		if f, ok := s.draw(kind, s.team(kind, at)); ok && a.with(f).Size() <= s.Adversary.MaxCorrupt {
+		f, ok := s.draw(k.kind, k.control, s.team(k.kind, at))
+		if ok && a.with(f).Size() <= s.Adversary.MaxCorrupt {
 			a = a.with(f)
 		}
 	}

@@ -42,9 +42,17 @@ func (r *ranking) add(t tried) {
 // A kindRecord is how a kind of fault has done on its own.
 type kindRecord struct {
 	kind experiment.FaultKind
+	// control says that it acts on control packets.
+	control bool
 	// nextSite is the index in sitesFor of the first at which it has not been proposed.
 	nextSite int
 	mostHarm float64
+}
+
+// isSingle reports whether an attack is one that nextSingle proposes for the kind.
+func (k *kindRecord) isSingle(a Attack) bool {
+	alone := len(a) == 1 || (k.control && a.Size() == 1)
+	return alone && a[0].Kind == k.kind && onControl(a[0]) == k.control
 }
 
 // rankKinds puts the most harmful kinds first.

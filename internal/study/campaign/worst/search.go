@@ -20,6 +20,8 @@ type Problem struct {
 	Adversary  scenario.Adversary
 	// AlwaysOn leaves out the faults that act only for a time, by chance or in one direction.
 	AlwaysOn bool
+	// Only, if it is set, leaves out the attacks for which it is false.
+	Only func(Attack) bool
 }
 
 // A Plan says how one search of a problem is run.
@@ -70,6 +72,9 @@ func NewSearch(p *Problem, plan Plan) *Search {
 	for _, kind := range scenario.UsableKinds(p.Experiment, p.Adversary) {
 		s.kinds = append(s.kinds, &kindRecord{kind: kind, mostHarm: math.Inf(-1)})
 	}
+	for _, kind := range s.attacker.ControlKinds() {
+		s.kinds = append(s.kinds, &kindRecord{kind: kind, control: true, mostHarm: math.Inf(-1)})
+	}
 	return s
 }
 
@@ -118,7 +123,7 @@ func (s *Search) Learn(a Attack, o Outcome) {
 	}
 	s.bestOfSize[t.size-1].add(t)
 	for _, k := range s.kinds {
-		if len(a) == 1 && k.kind == a[0].Kind {
+		if k.isSingle(a) {
 			k.mostHarm = max(k.mostHarm, t.harm)
 		}
 	}

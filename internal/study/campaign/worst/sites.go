@@ -31,6 +31,12 @@ func (p *Problem) allows(a Attack) bool {
 	if len(a) == 0 || len(sites) > p.Adversary.MaxCorrupt || len(a) > mostFaultsEach*len(sites) || a.repeatsFault() {
 		return false
 	}
+	if p.Only != nil && !p.Only(a) {
+		return false
+	}
+	if slices.ContainsFunc(a, func(f experiment.Fault) bool { return p.Experiment.CheckFlood(f) != nil }) {
+		return false
+	}
 	destination := p.Experiment.Flows[0].To
 	if p.Adversary.Destination == scenario.Always && !slices.Contains(sites, site{destination, destination}) {
 		return false
