@@ -104,6 +104,12 @@ func TestAFloodThatEndsStillBreaksDeadlines(t *testing.T) {
 	expectStarved(t, simtest.SimulateYAML(t, text))
 }
 
+func TestAFairLinkPromisesOnlyAShare(t *testing.T) {
+	greedy := "{from: s, to: d, messages: 400, size: 1000, interval: 11ms}"
+	text := strings.Replace(behindBottleneck("fair", "plain", greedy, floodByX), "queue: 20", "queue: 200", 1)
+	expectLiveness(t, simtest.SimulateYAML(t, text), experiment.Violated, "within its share")
+}
+
 func TestAHarmlessFloodIsNotBlamedForOverload(t *testing.T) {
 	const heavy = "{from: w, to: d, messages: 200, size: 500, interval: 1ms}"
 	faint := "{kind: flood, router: x, toward: y, rate: 20kbps, size: 100}"

@@ -8,6 +8,7 @@ import (
 	"byzlab/internal/base/units"
 	judge "byzlab/internal/judge"
 	"byzlab/internal/judge/history"
+	"byzlab/topologies"
 )
 
 // whyNoPath says why a run that was not cut short ended before a deadline.
@@ -22,19 +23,22 @@ func overloadExcuse(h *history.History) string {
 	return describeOverload(h, func(o history.Overload) bool { return o.Needed > 0 }) + " was overloaded"
 }
 
-// describeOverload names the worst overloaded link of some sort, or else the worst of all.
+// worstOverload returns the worst of some sort, or else the worst of all.
+func worstOverload(h *history.History, sort func(history.Overload) bool) history.Overload {
+	return h.Overloads[max(0, slices.IndexFunc(h.Overloads, sort))]
+}
+
 func describeOverload(h *history.History, sort func(history.Overload) bool) string {
-	worst := h.Overloads[max(0, slices.IndexFunc(h.Overloads, sort))]
+	worst := worstOverload(h, sort)
 	return "the link " + h.DescribeEnds(history.Ends{worst.From, worst.To})
 }
 
 // whyMissed returns a hint on a violation, or "".
 func whyMissed(h *history.History, m *history.Message, debt history.Debt) string {
-	flooded := func(o history.Overload) bool { return o.Starving }
 	notFlooded := func(o history.Overload) bool { return !o.Flooded }
 	switch {
 	case h.Starved(m):
-		return ", as a flood overloaded " + describeOverload(h, flooded)
+		return whyStarved(h)
 	case m.Delivered(), len(m.Attempts) == 0:
 		return ""
 	case h.ReachedIntact(m):
@@ -49,6 +53,16 @@ func whyMissed(h *history.History, m *history.Message, debt history.Debt) string
 		return ", and its source stopped trying"
 	}
 	return ""
+}
+
+func whyStarved(h *history.History) string {
+	starving := func(o history.Overload) bool { return o.Starving }
+	why := ", as a flood overloaded " + describeOverload(h, starving)
+	o := worstOverload(h, starving)
+	if link, _ := h.Graph.LinkBetween(o.From, o.To); h.Graph.Links()[link].From(o.From).Queueing == topologies.Fair {
+		why += ", whose fair queues keep Δ only for a source within its share"
+	}
+	return why
 }
 
 // summarise counts a message that was delivered as judged, since it reached its destination intact.
