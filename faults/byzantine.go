@@ -13,7 +13,7 @@ import (
 // Several moves may match one packet. Those that send something extra are made first, once for each attempt.
 // Of the others, the first that can be made decides what happens to the packet.
 func Byzantine(moves []move.Move) Behaviour {
-	return &byzantine{moves: moves, control: newControl(moves), sent: map[router.PacketKind][]*packet{}}
+	return &byzantine{moves: moves, control: newControl(moves)}
 }
 
 type byzantine struct {
@@ -21,7 +21,7 @@ type byzantine struct {
 	moves    []move.Move
 	control  *control // makes the moves on control packets
 	attempts recent[*attemptState]
-	sent     map[router.PacketKind][]*packet // what the honest router wanted to send, the latest last
+	sent     archive
 }
 
 // An attemptState is what a Byzantine router remembers of one attempt.
@@ -53,11 +53,17 @@ func (s *stage) bypassProtocol(p *packet) {
 }
 
 func (b *byzantine) outbound(s *stage, p *packet) {
-	b.sent[p.Kind] = appendBounded(b.sent[p.Kind], p.clone(), move.Remembered)
+	b.sent.add(p.clone())
 	b.play(s, p)
 }
 
-func (b *byzantine) tunnelled(s *stage, p *packet) { s.receiveTunnelled(p) }
+func (b *byzantine) tunnelled(s *stage, p *packet) {
+	if next, ok := p.nextHop(p.Kind); ok && next == p.peer {
+		s.inject(p) // a partner has rewritten the path to lead through this router
+	} else {
+		s.receiveTunnelled(p)
+	}
+}
 
 // matches reports whether this router is to make a move on a packet now.
 func (s *stage) matches(m move.Move, p *packet) bool {
@@ -66,7 +72,7 @@ func (s *stage) matches(m move.Move, p *packet) bool {
 		return false
 	case m.Attempt != 0 && m.Attempt != p.Attempt.Sequence:
 		return false
-	case m.Do == move.Corrupt, m.Do == move.Replay:
+	case m.Do == move.Corrupt, m.Do == move.Precede, m.Do == move.Replay:
 		// These need the packet as the honest router sends it.
 		return p.outbound && s.picks(p)
 	}
@@ -91,7 +97,7 @@ func (b *byzantine) play(s *stage, p *packet) {
 			deciding = append(deciding, m)
 		case !slices.Contains(state.made, i):
 			state.made = append(state.made, i)
-			b.add(s, m, p.clone())
+			b.add(s, m, p.clone(), state.arrived)
 		}
 	}
 	for _, m := range deciding {
@@ -106,12 +112,9 @@ func (b *byzantine) play(s *stage, p *packet) {
 func (b *byzantine) decide(s *stage, m move.Move, p *packet, arrived time.Duration) bool {
 	switch m.Do {
 	case move.Corrupt:
-		return s.corrupt(m, p.clone())
+		return s.corrupt(m, p.clone(), &b.sent)
 	case move.Delay:
-		delay := m.By
-		if m.Timing != "" {
-			delay = arrived + s.releaseTime(m.Timing, p) - s.host.Now()
-		}
+		delay := s.waitFor(m, p, arrived)
 		if delay <= 0 {
 			return false
 		}
@@ -122,92 +125,67 @@ func (b *byzantine) decide(s *stage, m move.Move, p *packet, arrived time.Durati
 	return true
 }
 
-// releaseTime returns when to let a packet go, counted from the arrival of its attempt's ROUTE.
-func (s *stage) releaseTime(timing move.Timing, p *packet) time.Duration {
-	graph, delta := s.setup.Config.Graph, s.setup.Config.Delta
-	if timing == move.PastDeadline {
-		return s.timeout(p, 0) + delta
-	}
-	if p.at == 0 {
-		return 0
-	}
-	ahead := p.Path[p.at-1 : p.at+1] // the links that the attempt crosses both ways before its answer is in
-	if p.Kind == router.Route {
-		ahead = p.Path[p.at-1:]
-	}
-	timer := s.timeout(p, p.at-1)
-	switch timing {
-	case move.WithinDeadline:
-		return timer - 2*time.Duration(ahead.Hops())*delta
-	case move.JustLate:
-		return timer - graph.RoundTrip(ahead) + time.Microsecond
-	default:
-		return timer - graph.RoundTrip(ahead)
-	}
-}
-
 // add makes a move that sends something extra.
-func (b *byzantine) add(s *stage, m move.Move, p *packet) {
+func (b *byzantine) add(s *stage, m move.Move, p *packet, arrived time.Duration) {
 	switch m.Do {
 	case move.Sign:
-		s.sign(m.Packet, m.Partner, p)
+		sign := func() { s.signChanged(m, p, &b.sent) }
+		if delay := s.waitFor(m, p, arrived); delay > 0 {
+			s.host.After(delay, sign)
+		} else {
+			sign()
+		}
+	case move.Precede:
+		s.corrupt(m, p, &b.sent)
 	case move.Reuse:
-		b.reuse(s, m.Packet, p)
+		b.reuse(s, m, p)
 	case move.Replay:
-		b.replay(s, m, p)
+		b.replay(s, m, p, max(0, s.waitFor(m, p, arrived)))
+	case move.Hand:
+		if m.Field == move.Path {
+			s.handRerouted(m.Partner, p)
+		} else {
+			s.hand(m.Partner, p)
+		}
 	default:
-		s.hand(m.Partner, p)
 	}
 }
 
-// reuse answers p with the proof from another attempt's answer. It prefers one with the same sequence number.
-func (b *byzantine) reuse(s *stage, kind router.PacketKind, p *packet) {
-	var old *packet
-	for _, q := range b.sent[kind] {
-		if q.Attempt != p.Attempt && (old == nil || old.Attempt.Sequence != p.Attempt.Sequence) {
-			old = q
-		}
-	}
-	if old == nil || p.at == 0 {
+// reuse makes a packet about p's attempt with the proof from another attempt's. A ROUTE gets that one's payload too.
+func (b *byzantine) reuse(s *stage, m move.Move, p *packet) {
+	old := closest(b.sent.others(m.Packet, m.From, p), p)
+	next, hasNext := p.nextHop(m.Packet)
+	if old == nil || !hasNext {
 		return
 	}
-	answer := p.answer(kind)
-	answer.Author = old.Author
-	answer.Tags = old.Tags
-	answer.Signature = old.Signature
+	made := p.answer(m.Packet)
+	made.Payload = old.Payload
+	made.Author = old.Author
+	made.Tags = old.Tags
+	made.Signature = old.Signature
 	s.deviate(reused, p)
-	s.send(&answer, p.Path[p.at-1])
+	s.send(&made, next)
 }
 
-// replay sends an earlier packet again, after the move's delay.
-func (b *byzantine) replay(s *stage, m move.Move, p *packet) {
-	old := b.findSent(m, p.Attempt)
+// replay sends an earlier packet again, after a delay. One that was picked by its origin goes along p's path.
+func (b *byzantine) replay(s *stage, m move.Move, p *packet, delay time.Duration) {
+	old := b.sent.toReplay(m, p)
 	if old == nil {
 		return
 	}
-	s.host.After(m.By, func() {
+	to := old.peer
+	if next, ok := p.nextHop(old.Kind); ok && m.From != "" && s.isNeighbour(next) {
+		to = next
+	}
+	s.host.After(delay, func() {
 		if state, known := b.attempts.get(old.Attempt); known && old.Kind == router.Route {
 			state.reopened = state.answered
 		}
 		s.deviate(replayed, old)
-		s.pass(old)
+		if to == old.peer {
+			s.pass(old)
+		} else {
+			s.send(&old.Packet, to)
+		}
 	})
-}
-
-// findSent returns the packet that a replay asks for, or nil.
-// A Back of 0 asks for the current attempt's latest packet. Any other counts back through those of other attempts.
-func (b *byzantine) findSent(m move.Move, current router.Attempt) *packet {
-	wantsCurrent := m.Back == 0
-	seen := 0
-	for _, old := range slices.Backward(b.sent[m.Packet]) {
-		isCurrent := old.Attempt == current
-		if isCurrent != wantsCurrent {
-			continue
-		}
-		seen++
-		if seen >= m.Back {
-			return old
-		}
-	}
-	return nil
 }

@@ -124,13 +124,7 @@ func (s *stage) receiveTunnelled(p *packet) {
 // hand gives a copy of p to a partner that lies ahead of it on the path. A partner
 // off the path sends it to the farthest router ahead that it is next to.
 func (s *stage) hand(partner topologies.ID, p *packet) {
-	// An answer travels towards the source, and a ROUTE towards the destination.
-	step := -1
-	end := 0
-	if p.Kind == router.Route {
-		step = 1
-		end = p.Path.Hops()
-	}
+	step := direction(p.Kind)
 	if !p.outbound {
 		p.stripOwnTag()
 	}
@@ -140,12 +134,23 @@ func (s *stage) hand(partner topologies.ID, p *packet) {
 		}
 		return
 	}
-	for victim := end; victim != p.at; victim -= step {
-		if _, adjacent := s.setup.Config.Graph.LinkBetween(partner, p.Path[victim]); adjacent {
-			s.tunnelTo(p, partner, victim, victim-step)
-			return
+	if victim, found := s.farthestNeighbour(partner, p); found {
+		s.tunnelTo(p, partner, victim, victim-step)
+	}
+}
+
+// farthestNeighbour returns the position of the last router that p has still to pass and that is next to a partner.
+func (s *stage) farthestNeighbour(partner topologies.ID, p *packet) (position int, found bool) {
+	end := 0
+	if p.Kind == router.Route {
+		end = p.Path.Hops()
+	}
+	for position = end; position != p.at; position -= direction(p.Kind) {
+		if _, adjacent := s.setup.Config.Graph.LinkBetween(partner, p.Path[position]); adjacent {
+			return position, true
 		}
 	}
+	return 0, false
 }
 
 // stripOwnTag removes the last tag of the MAC chain, as the honest router would before it passed the packet on.

@@ -1,10 +1,10 @@
 package faults
 
 import (
+	"math"
 	"slices"
 
 	"byzlab/internal/spec/move"
-	"byzlab/keys"
 	"byzlab/router"
 	"byzlab/topologies"
 )
@@ -12,62 +12,142 @@ import (
 // sign forges a packet about p's attempt with a member's keys, whether or not they are the right ones.
 // A forged ROUTE poses as the source's next attempt and goes to the successor. Any other kind goes to the predecessor.
 func (s *stage) sign(kind router.PacketKind, signer topologies.ID, p *packet) {
-	made := p.answer(kind)
-	receiver := p.at - 1
+	s.signChanged(move.Move{Packet: kind, Partner: signer}, p, nil)
+}
+
+// signChanged is sign for a move, which may change one field before the packet is proved.
+func (s *stage) signChanged(m move.Move, p *packet, sent *archive) {
+	next, hasNext := p.nextHop(m.Packet)
+	if !hasNext {
+		return
+	}
+	made := &packet{Packet: p.answer(m.Packet), peer: next, outbound: true, at: p.at}
 	action := forged
-	switch kind {
+	switch m.Packet {
 	case router.Route:
 		made.Attempt.Sequence++
 		made.Message++
 		made.Payload = []byte("forged")
-		receiver = p.at + 1
 	case router.Suspect:
 		action = accused
 	default:
 	}
-	if receiver < 0 || receiver > p.Path.Hops() {
+	made.nameAuthor(m.Partner)
+	if m.Field != "" && !s.change(m, made, true, sent) {
 		return
 	}
-	made.Author = p.Path.Index(signer)
-	if made.Author < 0 {
-		made.Author = p.at
+	if m.Field != move.Author {
+		made.nameAuthor(m.Partner) // the path may have changed
 	}
-	s.setup.Codec.Prove(&made, receiver, s.ring(signer))
-	s.deviateAs(signer, action, &packet{Packet: made})
-	s.send(&made, p.Path[receiver])
+	receiver := made.at + direction(m.Packet)
+	if receiver < 0 {
+		return
+	}
+	s.setup.Codec.Prove(&made.Packet, receiver, s.ring(m.Partner))
+	s.deviateOnCopy(m.Partner, action, made, p)
+	s.send(&made.Packet, next)
 }
 
-// corrupt changes a field of a packet that is leaving. It reports false if the packet has no such field.
-// If the coalition has the author's keys, the changed packet gets a new proof.
-func (s *stage) corrupt(m move.Move, p *packet) bool {
-	attempt := p.Attempt
-	author := p.author()
-	ring := s.ring(author)
-	if m.Field == move.HopMAC {
+// nameAuthor makes a router the author, or this one if that is not on the path.
+func (p *packet) nameAuthor(id topologies.ID) {
+	p.Author = p.Path.Index(id)
+	if p.Author < 0 {
+		p.Author = p.at
+	}
+}
+
+// corrupt changes a field of a packet that is leaving, and sends it. It reports false if it can make no such change.
+func (s *stage) corrupt(m move.Move, p *packet, sent *archive) bool {
+	switch m.Field {
+	case move.HopMAC:
 		s.deviate(altered, p)
 		p.data = corruptByte(p.data, len(p.data)-1)
 		s.pass(p)
 		return true
+	case move.Byte:
+		return s.corruptRaw(m, p, sent)
+	default:
 	}
-	if !s.change(m, p, ring != nil) {
+	original := p.clone()
+	prover := p.author()
+	if m.Proof == move.OwnProof {
+		prover = s.self()
+	}
+	ring := s.ring(prover)
+	if m.Proof == move.KeptProof || m.Proof == move.NoProof {
+		ring = nil
+	}
+	if !s.change(m, p, ring != nil, sent) {
 		return false
 	}
 	lender := s.self()
 	receiver := p.Path.Index(p.peer)
-	if ring != nil && receiver >= 0 && m.Field != move.Signature {
+	switch {
+	case m.Proof == move.NoProof:
+		p.Tags, p.Signature = nil, nil
+	case ring != nil && receiver >= 0 && m.Field != move.Signature:
 		if m.Field != move.Tag {
 			p.Tags, p.Signature = nil, nil
 		}
 		s.setup.Codec.Prove(&p.Packet, receiver, ring)
-		lender = author
+		lender = prover
 	}
-	if p.Attempt != attempt {
-		s.deviateAs(lender, forged, p) // it now passes for a packet of another attempt
-	}
-	s.host.Deviate(Deviation{Fault: s.ID, Action: altered, Attempt: attempt, Lender: lender})
+	s.deviateOnChange(lender, p, original)
 	s.send(&p.Packet, p.peer)
 	return true
 }
+
+// corruptRaw changes one byte of the protocol's packet, and mends nothing. The offset wraps around.
+func (s *stage) corruptRaw(m move.Move, p *packet, sent *archive) bool {
+	wrapper, enveloped := s.setup.Codec.(envelope)
+	raw := func(q *packet) []byte {
+		if enveloped {
+			return wrapper.Open(&q.Packet)
+		}
+		return q.data
+	}
+	data := slices.Clone(raw(p))
+	if len(data) == 0 {
+		return false
+	}
+	offset := m.Position % len(data)
+	byteOf := func(q *packet) byte {
+		if offset < len(raw(q)) {
+			return raw(q)[offset]
+		}
+		return 0
+	}
+	if !changeNumber(&data[offset], m.Value, math.MaxUint8, sent, p, byteOf) {
+		return false
+	}
+	if enveloped {
+		data = wrapper.Reseal(p.Packet, p.peer, data)
+	}
+	changed := s.read(p.peer, data, true)
+	s.deviateOnChange(s.self(), changed, p)
+	s.pass(changed)
+	return true
+}
+
+// deviateOnChange records that a packet was altered, and also forged if it now passes for another attempt's.
+func (s *stage) deviateOnChange(lender topologies.ID, changed, original *packet) {
+	if changed.Attempt != original.Attempt && changed.namesAttempt() {
+		s.deviateAs(lender, forged, changed)
+	}
+	s.deviateAs(lender, altered, original)
+}
+
+// deviateOnCopy records a deviation on the attempt that a made packet names, or else on the one that it was made from.
+func (s *stage) deviateOnCopy(lender topologies.ID, action Action, made, original *packet) {
+	if !made.namesAttempt() {
+		made = original
+	}
+	s.deviateAs(lender, action, made)
+}
+
+// namesAttempt is false for a packet that no attempt can have. A deviation on such a packet would be taken for one on
+// a control packet, which makes its router guilty for every later attempt.
+func (p *packet) namesAttempt() bool { return p.Attempt.Epoch != 0 && p.Attempt.Sequence != 0 }
 
 func (p *packet) hasAuthor() bool { return p.Kind == router.Suspect || p.Kind == router.Receipt }
 
@@ -79,79 +159,4 @@ func (p *packet) author() topologies.ID {
 		return p.Path[p.Author]
 	}
 	return p.Attempt.Destination
-}
-
-// change alters the move's field, and reports whether p has one. provable says that the caller can make a new proof.
-func (s *stage) change(m move.Move, p *packet, provable bool) bool {
-	switch m.Field {
-	case move.Payload:
-		p.Payload = corruptByte(p.Payload, len(p.Payload)-1)
-		return p.Kind == router.Route
-	case move.Kind:
-		p.Author = p.at
-		if p.Kind == router.Ack {
-			p.Kind = router.Suspect
-		} else {
-			p.Kind = router.Ack
-		}
-	case move.Mode:
-		p.Mode = router.EndToEnd + router.HopByHop - p.Mode // the other mode
-	case move.Epoch:
-		p.Attempt.Epoch++
-	case move.Sequence:
-		p.Attempt.Sequence++
-	case move.Message:
-		p.Message++
-	case move.Path:
-		return s.rewritePath(p)
-	case move.Author:
-		p.Author++
-		return p.hasAuthor()
-	case move.Tag:
-		return p.corruptTag(m.Position, provable)
-	default:
-		hadOne := len(p.Signature) > 0
-		p.Signature = corruptByte(p.Signature, len(p.Signature)/2)
-		return hadOne
-	}
-	return true
-}
-
-// corruptTag changes the tag of the router at a position, or the nearest tag that is left.
-// dropLater also removes the tags that cover it, so that their author can make them anew.
-func (p *packet) corruptTag(position int, dropLater bool) bool {
-	if p.Tags.Len() == 0 {
-		return false
-	}
-	if p.Kind == router.Route {
-		position = p.Path.Hops() - position
-	}
-	index := max(0, min(position, p.Tags.Len()-1))
-	if dropLater {
-		p.Tags = p.Tags.First(index + 1)
-	}
-	p.Tags = corruptByte(p.Tags, index*keys.TagSize)
-	return true
-}
-
-// rewritePath replaces the travelled part of a packet's path with another real path, so that only cryptography can
-// expose the lie. If there is no other path, this router claims to be the source.
-func (s *stage) rewritePath(p *packet) bool {
-	if p.at == 0 {
-		return false
-	}
-	graph := s.setup.Config.Graph
-	ahead := p.Path[p.at+1:]
-	arrivedBy, _ := graph.LinkBetween(p.Path[p.at-1], s.self())
-	detour := graph.BestPath(p.Path[0], s.self(), func(step topologies.Neighbour) topologies.Penalty {
-		if step.Link == arrivedBy || ahead.Index(step.Router) >= 0 {
-			return topologies.Forbidden
-		}
-		return 0
-	})
-	if detour == nil {
-		detour = topologies.Path{s.self()}
-	}
-	p.Path = slices.Concat(detour, ahead)
-	return true
 }

@@ -1,8 +1,10 @@
 package faults
 
 import (
+	"cmp"
 	"time"
 
+	"byzlab/internal/spec/move"
 	"byzlab/router"
 )
 
@@ -52,6 +54,42 @@ func (h *holder) holdAs(s *stage, p, blamed *packet, delay time.Duration) {
 // timeout returns how long the router at a position on p's path waits for an answer.
 func (s *stage) timeout(p *packet, position int) time.Duration {
 	return s.setup.Codec.Patience(s.setup.Config.Settings, p.Mode, p.Path.Hops()-position)
+}
+
+// waitFor returns how long a move on p waits. arrived is when the attempt first reached this router.
+// The result is below 0 if the instant that the move aims at has passed.
+func (s *stage) waitFor(m move.Move, p *packet, arrived time.Duration) time.Duration {
+	if m.Timing == "" {
+		return m.By
+	}
+	return arrived + s.releaseTime(m, p) - s.host.Now()
+}
+
+// releaseTime returns when a move lets its packet go, counted from the arrival of the ROUTE of p's attempt.
+func (s *stage) releaseTime(m move.Move, p *packet) time.Duration {
+	graph, delta := s.setup.Config.Graph, s.setup.Config.Delta
+	if m.Timing == move.PastDeadline {
+		return s.timeout(p, 0) + delta
+	}
+	if p.at == 0 {
+		return 0
+	}
+	waiter := max(0, p.at-max(1, m.Timer))
+	ahead := p.Path[waiter : p.at+1] // the links that the attempt crosses both ways before its answer is in
+	if cmp.Or(m.Packet, p.Kind) == router.Route {
+		ahead = p.Path[waiter:]
+	}
+	timer := s.timeout(p, waiter)
+	switch m.Timing {
+	case move.WithinDeadline:
+		return timer - 2*time.Duration(ahead.Hops())*delta
+	case move.JustLate:
+		return timer - graph.RoundTrip(ahead) + time.Microsecond
+	case move.JustEarly:
+		return timer - graph.RoundTrip(ahead) - time.Microsecond
+	default:
+		return timer - graph.RoundTrip(ahead)
+	}
 }
 
 // DelayBy holds packets for a fixed time.

@@ -168,10 +168,13 @@ type byzantineMove struct {
 	On       router.PacketKind `json:"on"`
 	Attempt  int               `json:"attempt,omitempty" jsonschema:"The only sequence number to act on."`
 	Do       move.Action       `json:"do"`
-	By       lateness          `json:"by,omitempty" jsonschema:"For delay and replay."`
-	Field    corruptedField    `json:"field,omitempty" jsonschema:"For corrupt."`
-	Value    move.Value        `json:"value,omitempty" jsonschema:"What a control packet's field becomes."`
-	Position int               `json:"position,omitempty" jsonschema:"Whose tag to corrupt, by its place on the path."`
+	By       lateness          `json:"by,omitempty" jsonschema:"For delay, sign and replay."`
+	Field    corruptedField    `json:"field,omitempty" jsonschema:"What the move changes."`
+	Value    move.Value        `json:"value,omitempty" jsonschema:"What the field becomes."`
+	Proof    move.Proof        `json:"proof,omitempty" jsonschema:"For corrupt and precede: what vouches for it."`
+	From     move.Origin       `json:"from,omitempty" jsonschema:"For replay and reuse: which earlier packet."`
+	Timer    int               `json:"timer,omitempty" jsonschema:"Whose deadline by means, in hops back. Default 1."`
+	Position int               `json:"position,omitempty" jsonschema:"A tag's place on the path, or a byte's offset."`
 	Packet   router.PacketKind `json:"packet,omitempty" jsonschema:"For sign, reuse and replay."`
 
 	Back int `json:"back,omitempty" jsonschema:"For replay: another attempt's packet, counted from the latest."`

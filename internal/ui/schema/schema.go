@@ -136,6 +136,8 @@ func (b *builder) defineValues(profiles experiment.Profiles) {
 	oneOf(b, append(move.Packets(), router.Control)...)
 	oneOf(b, move.Values()...)
 	oneOf(b, move.Actions()...)
+	oneOf(b, move.Proofs()...)
+	oneOf(b, move.Origins()...)
 	oneOf(b, move.Fields()...)
 	oneOf(b, judge.Causes()...)
 	oneOf(b, scenario.Full, scenario.Core)

@@ -166,13 +166,29 @@ func plainerMoves(x *experiment.Experiment, try func(change)) {
 			lower(x, try, 0, func(x *experiment.Experiment) *uint64 { return &at(x).Attempt })
 			lower(x, try, 0, func(x *experiment.Experiment) *int { return &at(x).Position })
 			lower(x, try, 0, func(x *experiment.Experiment) *int { return &at(x).Back })
-			if m.Do == move.Replay {
+			if m.Do.Adds() {
 				reset(x, try, 0, func(x *experiment.Experiment) *time.Duration { return &at(x).By })
 			}
+			plainerChange(x, try, at)
 			if m.Do == move.Sign {
 				reset(x, try, m.Router, func(x *experiment.Experiment) *topologies.ID { return &at(x).Partner })
 			}
 		}
+	}
+}
+
+// plainerChange takes away each key that sharpens a move.
+func plainerChange(x *experiment.Experiment, try func(change), at field[move.Move]) {
+	lower(x, try, 0, func(x *experiment.Experiment) *int { return &at(x).Timer })
+	reset(x, try, "", func(x *experiment.Experiment) *move.Value { return &at(x).Value })
+	reset(x, try, "", func(x *experiment.Experiment) *move.Proof { return &at(x).Proof })
+	reset(x, try, "", func(x *experiment.Experiment) *move.Origin { return &at(x).From })
+	m := *at(x)
+	if m.Do.Adds() && m.Timer == 0 {
+		reset(x, try, "", func(x *experiment.Experiment) *move.Timing { return &at(x).Timing })
+	}
+	if (m.Do == move.Sign || m.Do == move.Hand) && m.Value == "" {
+		reset(x, try, "", func(x *experiment.Experiment) *move.Field { return &at(x).Field })
 	}
 }
 
