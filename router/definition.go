@@ -31,7 +31,7 @@ type Definition struct {
 	ReportsAttempts bool
 	// Retries says that it obeys Threshold, MarkLifetime and WaitForTimer. A search then varies them, and Window.
 	Retries bool
-	// ChoosesPaths says that it obeys Paths, Game.Epsilon and Hedge. A search then varies the policy and those two.
+	// ChoosesPaths says that it obeys Paths, Game.Epsilon and Hedge. A search then varies them.
 	ChoosesPaths bool
 
 	// Forger is optional. Without it, faults can lose, hold, repeat, misdirect and damage packets, but make none.

@@ -114,8 +114,8 @@ func newProfile(d router.Definition) *experiment.Profile {
 	}
 	return &experiment.Profile{
 		Defaults: p, Dialect: dialect, Options: d.Options,
-		Opaque:  d.Codec == nil && d.Forger == nil,
-		Retries: d.Retries, ChoosesPaths: d.ChoosesPaths,
+		Opaque:    d.Codec == nil && d.Forger == nil,
+		Proactive: d.Proactive, Retries: d.Retries, ChoosesPaths: d.ChoosesPaths,
 		HasControl: d.Proactive || d.Control.Edit != nil, ControlFields: d.Control.Fields,
 	}
 }

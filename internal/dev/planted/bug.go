@@ -20,6 +20,7 @@ const home = "internal/dev/planted"
 type bug struct {
 	Name     string       `yaml:"name"`
 	Protocol string       `yaml:"protocol"`
+	Vary     []string     `yaml:"vary"` // options without which the changed code never runs
 	What     string       `yaml:"what"`
 	Edits    []edit       `yaml:"edits"`
 	Found    *promise     `yaml:"found"`

@@ -106,7 +106,8 @@ func only(wanted experiment.Property) filter {
 func (t trial) search(ctx context.Context, scenarios span, counts filter) (s search) {
 	for number := scenarios.first; number <= scenarios.last; number++ {
 		s.last = number
-		sound, broken, err := t.runBoth(ctx, probe.Request{Protocol: t.bug.Protocol, Scenario: number})
+		request := probe.Request{Protocol: t.bug.Protocol, Scenario: number, Vary: strings.Join(t.bug.Vary, ", ")}
+		sound, broken, err := t.runBoth(ctx, request)
 		if err != nil {
 			s.err = err
 			return s

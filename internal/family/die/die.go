@@ -37,6 +37,7 @@ func protocol(d router.Definition) family.Protocol {
 		Trigger: 0.9, Alpha: 0.99, Beta: 0.9,
 	}
 	p.Profile.Settings = settings
+	p.Profile.Vary = vary
 	p.Profile.Metrics = []experiment.Metric{{Name: string(diejudge.RouteChanges), Unit: experiment.Count, Grows: true}}
 	p.Profile.Events = []experiment.EventShape{{
 		Kind: string(diejudge.Advertise),

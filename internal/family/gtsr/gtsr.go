@@ -77,6 +77,7 @@ func online(d router.Definition) family.Protocol {
 	p.Profile.Defaults.Game = router.Game{Scan: 0.1, Penalty: 45}
 	p.Profile.Defaults.LinkState.Update = 200 * time.Millisecond
 	p.Profile.Settings = onlineSettings
+	p.Profile.Vary = varyOnline
 	p.Profile.Feasible = feasibleOnline
 	return p
 }
@@ -85,6 +86,7 @@ func offline(d router.Definition) family.Protocol {
 	p := protocol(d, gtsrjudge.Interception, offlineJudges)
 	p.Profile.Defaults.Game = router.Game{Attack: router.LinkAttack, Scan: 1}
 	p.Profile.Settings = offlineSettings
+	p.Profile.Vary = varyOffline
 	p.Profile.Feasible = func(x *experiment.Experiment, f experiment.Flow) error {
 		_, err := gtsr.NewOfflineGame(x.Graph, x.Protocol.Game, f.From, f.To).Solve()
 		return err

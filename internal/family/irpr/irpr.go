@@ -24,6 +24,7 @@ func Family() family.Family {
 		p := family.Datagram(d, datagram.Arrival, datagram.LoopFreedom, datagram.Policy, irprjudge.Disjointness)
 		p.Profile.Defaults.Paths = router.Paths{K: 2, HopLimit: 64}
 		p.Profile.Settings = settings
+		p.Profile.Vary = vary
 		p.Judges = judges(methods[d.Name])
 		p.Panel.NewPlotter = family.FromResult(plots)
 		f.Protocols = append(f.Protocols, p)

@@ -66,6 +66,7 @@ func protocol(d router.Definition) family.Protocol {
 	profile.Defaults.Paths.K = usualPaths
 	profile.Defaults.Market = router.Market{Reserve: usualReserve, Offer: usualOffer()}
 	profile.Settings = settings
+	profile.Vary = vary
 	profile.Metrics = metrics()
 	profile.Events = eventShapes()
 	profile.Feasible = feasible

@@ -53,7 +53,7 @@ func audit(h *history.History, d *deal, p *dealPath, r *judge.Ruling) {
 	switch {
 	case p.bookings != 1:
 		r.Violated.Add(d.finding(h, p.path, fmt.Sprintf("%s was settled %d times", name, p.bookings)))
-	case p.receipted > p.Delivered && !h.Unreliable(d.Stream.Destination):
+	case p.receipted > p.Delivered+p.takenOver && !h.Unreliable(d.Stream.Destination):
 		what := fmt.Sprintf("%s was paid on %d packets, but delivered %d", name, p.receipted, p.Delivered)
 		r.Violated.Add(d.finding(h, p.path, what))
 	}

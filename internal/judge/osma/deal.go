@@ -37,6 +37,8 @@ type dealPath struct {
 	declared, truth offers
 	// receipted is the count that the centre paid on, and bookings how often it did.
 	receipted, bookings int
+	// takenOver counts the other paths' packets that a fault diverted, and that this path's last relay delivered.
+	takenOver int
 }
 
 // relay returns the path's i-th relay, for a finding.
@@ -140,6 +142,9 @@ func (d *deal) count(m *history.Message) {
 	first := slices.IndexFunc(a.Steps, own)
 	for _, p := range d.paths {
 		if first < 0 || a.Steps[first].To != p.path[1] {
+			if m.Delivered() && a.Fate().Diverted && slices.ContainsFunc(a.Steps, p.isLastStep) {
+				p.takenOver++
+			}
 			continue
 		}
 		p.Sent++
@@ -150,6 +155,10 @@ func (d *deal) count(m *history.Message) {
 			p.Delivered++
 		}
 	}
+}
+
+func (p *dealPath) isLastStep(s history.Step) bool {
+	return slices.Equal(p.path[p.path.Hops()-1:], topologies.Path{s.From, s.To})
 }
 
 // enough reports whether a count of packets earns a path its pay.

@@ -2,6 +2,7 @@ package experiment
 
 import (
 	"maps"
+	"math/rand/v2"
 	"slices"
 
 	"byzlab/internal/spec/setting"
@@ -22,8 +23,8 @@ type Profile struct {
 	Opaque bool
 	// Reserves says that each flow asks for bandwidth, and ends with a message that is marked as its last.
 	Reserves bool
-	// Retries and ChoosesPaths are as in router.Definition.
-	Retries, ChoosesPaths bool
+	// Proactive, Retries and ChoosesPaths are as in router.Definition.
+	Proactive, Retries, ChoosesPaths bool
 	// Dialect says which kinds of packet it has. If it is nil, the protocol may have any.
 	Dialect router.Dialect
 	// HasControl says that it is known to send control packets. ControlFields are those that it describes.
@@ -43,6 +44,8 @@ type Profile struct {
 	// Events are the kinds of event that it adds to the trace.
 	Events []EventShape
 
+	// Vary draws the family's settings for a search. Every promise must hold under what it draws.
+	Vary func(x *Experiment, random *rand.Rand)
 	// AfterFlows fills in the settings whose defaults depend on the flows. given says whether a key was set.
 	AfterFlows func(x *Experiment, given func(key string) bool)
 	// Feasible returns why the protocol cannot carry a flow, or nil.

@@ -193,6 +193,8 @@ type campaignFile struct {
 	Adversary  adversary    `json:"adversary,omitempty"`
 	Traffic    traffic      `json:"traffic,omitempty"`
 
+	Vary names `json:"vary,omitempty" jsonschema:"Options of your own protocols that a search is to draw."`
+
 	Expect expectedList `json:"expect,omitempty" jsonschema:"Violations that must be found. Any other is a failure."`
 
 	Exhaustive stageList  `json:"exhaustive,omitempty" jsonschema:"true, or the stages to cover."`

@@ -368,6 +368,7 @@
         require: [{metric: outage_max, at_most: 1500ms}]
 - name: verify-allows-one-hop-short
   protocol: dv
+  vary: [verify]
   what: The topology check counts the link to the neighbour on one side only, and accepts a distance one hop too short.
   edits:
     - file: docs/dv/dv.go

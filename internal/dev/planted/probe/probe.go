@@ -12,6 +12,8 @@ type Request struct {
 	// Scenario is the number of a scenario in the default search of Protocol.
 	Protocol string
 	Scenario int
+	// Vary lists the protocol's options that the search is to draw too, with commas between.
+	Vary string
 	// Without a Scenario, Experiment is the text to run, and File is where it comes from.
 	File, Experiment string
 }

@@ -22,12 +22,12 @@ import (
 // A simulator runs what a campaign would, but keeps no journal and shrinks nothing.
 type simulator struct {
 	catalog  *family.Catalog
-	searches map[string]campfile.File // by protocol
+	searches map[string]campfile.File // by their text
 }
 
 func (s simulator) answer(r probe.Request) (probe.Outcome, error) {
 	if r.Scenario > 0 {
-		return s.scenario(r.Protocol, r.Scenario)
+		return s.scenario(r)
 	}
 	file, err := expfile.Parse(r.File, []byte(r.Experiment), s.catalog)
 	if err != nil {
@@ -36,12 +36,12 @@ func (s simulator) answer(r probe.Request) (probe.Outcome, error) {
 	return s.run(file.Experiment)
 }
 
-func (s simulator) scenario(protocol string, number int) (probe.Outcome, error) {
-	search, err := s.search(protocol)
+func (s simulator) scenario(r probe.Request) (probe.Outcome, error) {
+	search, err := s.search(r)
 	if err != nil {
 		return probe.Outcome{}, err
 	}
-	x, err := search.Scenario(number, sim.Backend{}.Allowance())
+	x, err := search.Scenario(r.Scenario, sim.Backend{}.Allowance())
 	if err != nil {
 		return probe.Outcome{}, err
 	}
@@ -52,15 +52,18 @@ func (s simulator) scenario(protocol string, number int) (probe.Outcome, error) 
 	return outcome, err
 }
 
-// search returns a protocol's default search.
-func (s simulator) search(protocol string) (campfile.File, error) {
-	if search, known := s.searches[protocol]; known {
+// search returns the default search of a request's protocol.
+func (s simulator) search(r probe.Request) (campfile.File, error) {
+	text := fmt.Sprintf("protocols: [%s]\n", r.Protocol)
+	if r.Vary != "" {
+		text += fmt.Sprintf("vary: [%s]\n", r.Vary)
+	}
+	if search, known := s.searches[text]; known {
 		return search, nil
 	}
-	text := fmt.Appendf(nil, "protocols: [%s]", protocol)
-	search, err := campfile.Parse("search", text, s.catalog, campfile.Overrides{})
+	search, err := campfile.Parse("search", []byte(text), s.catalog, campfile.Overrides{})
 	if err == nil {
-		s.searches[protocol] = search
+		s.searches[text] = search
 	}
 	return search, err
 }

@@ -54,7 +54,7 @@ func Read(path string, catalog *family.Catalog, o Overrides) (File, error) {
 }
 
 var keysOf = map[campaign.Kind][]string{
-	campaign.Search:     {"scenarios", "protocols", "topologies", "adversary", "traffic", "expect"},
+	campaign.Search:     {"scenarios", "protocols", "topologies", "adversary", "traffic", "vary", "expect"},
 	campaign.Exhaustive: {"exhaustive", "protocols", "adversary", "expect"},
 	campaign.Sweep:      {"experiment", "model", "sweep", "repetitions"},
 	campaign.Worst:      {"worst", "experiment", "adversary", "scenarios", "expect"},

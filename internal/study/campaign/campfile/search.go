@@ -11,7 +11,11 @@ import (
 	"byzlab/internal/study/campaign/scenario"
 )
 
-const defaultScenarios = 1000
+const (
+	defaultScenarios = 1000
+	// longFlow is enough messages to pass the end of a window's first 64 bits.
+	longFlow = 80
+)
 
 func destination(text string) (scenario.Destination, error) {
 	word, err := yamldoc.OneOf("true", "false", "yes", "no", "always")(text)
@@ -42,11 +46,15 @@ func (r *reader) search(root yamldoc.Node, scenarios int) {
 		Adversary:   adversary(root.Get("adversary"), protocols),
 		MaxFlows:    3,
 		MaxMessages: 12,
+		Vary:        variedOptions(root.Get("vary"), protocols),
 	}
 	r.Source = s
 	traffic := root.Get("traffic").Keys("max_flows", "max_messages")
 	yamldoc.Read(traffic.Get("max_flows"), &s.MaxFlows, yamldoc.Between(1, 100))
 	yamldoc.Read(traffic.Get("max_messages"), &s.MaxMessages, yamldoc.Between(1, 10_000))
+	if !traffic.Get("max_messages").Present() {
+		s.LongFlow = longFlow
+	}
 	for _, n := range oneOrMore(root.Get("topologies")) {
 		topology, sample := expfile.DecodeTopology(n, r.Seed)
 		if n.Err() != nil {
@@ -75,6 +83,28 @@ func (r *reader) search(root yamldoc.Node, scenarios int) {
 			r.note(p.Name + " has no Forger, so the faults and moves that forge packets are left out")
 		}
 	}
+}
+
+// variedOptions reads which options of users' protocols the search is to draw.
+func variedOptions(list yamldoc.Node, protocols []scenario.Protocol) []string {
+	var known []string
+	for _, p := range protocols {
+		for _, o := range p.Profile().Options {
+			if !p.Fixed && !slices.Contains(known, o.Name) {
+				known = append(known, o.Name)
+			}
+		}
+	}
+	if list.Present() && known == nil {
+		list.Failf("no protocol that is given by its bare name has options of its own; remove this")
+		return nil
+	}
+	items := oneOrMore(list)
+	names := make([]string, len(items))
+	for i, n := range items {
+		yamldoc.Read(n, &names[i], yamldoc.OneOf(known...))
+	}
+	return names
 }
 
 func adversary(n yamldoc.Node, protocols []scenario.Protocol) scenario.Adversary {

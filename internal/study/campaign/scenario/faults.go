@@ -63,6 +63,9 @@ func (g *generator) faults() {
 		return
 	}
 	kinds := g.usableKinds(len(corrupt))
+	if g.silence > 0 && !g.longSilence && g.oneIn(3) && g.addOutage(kinds, corrupt) {
+		return
+	}
 	// Among so many standard faults, a protocol's own would seldom be drawn.
 	if len(kinds.own) > 0 && g.oneIn(2) {
 		kinds.ofRouters = kinds.own
@@ -70,9 +73,7 @@ func (g *generator) faults() {
 	}
 	byzantine := kinds.byzantine && (len(kinds.ofRouters) == 0 || !g.oneIn(3))
 	if byzantine {
-		f := experiment.NewFault(experiment.Byzantine, corrupt...)
-		f.Moves = g.moves(corrupt)
-		g.x.Faults = append(g.x.Faults, f)
+		g.addScript(corrupt)
 	}
 	if len(kinds.ofRouters) > 0 && (!byzantine || g.oneIn(4)) {
 		g.addRouterFaults(kinds.ofRouters, corrupt)
@@ -81,12 +82,41 @@ func (g *generator) faults() {
 		g.addLinkFault(kinds.ofLinks, corrupt)
 	}
 	if g.Adversary.Restarts && (len(g.x.Faults) == 0 || g.oneIn(5)) {
-		g.addRestart()
+		flow := pick(g, g.x.Flows...)
+		g.addRestart(pick(g, flow.From, flow.To), g.upTo(g.span/2))
 	}
+}
+
+// addOutage takes a router or a link of a path away once the protocol has learnt of it, and reports whether it could.
+// The late flow then shows whether what was learnt has aged out. A router may also come back.
+func (g *generator) addOutage(kinds faultKinds, corrupt []topologies.ID) bool {
+	var choices []experiment.Fault
+	if slices.Contains(kinds.ofRouters, experiment.Crash) {
+		crash := experiment.NewFault(experiment.Crash, corrupt[0])
+		crash.For = pick(g, 0, 0, time.Microsecond+g.upTo(g.silence))
+		choices = append(choices, crash)
+	}
+	if slices.Contains(kinds.ofLinks, experiment.Cut) {
+		path := g.pathAround(nil)
+		hop := g.IntN(path.Hops())
+		choices = append(choices, experiment.NewFault(experiment.Cut, path[hop], path[hop+1]))
+	}
+	if choices == nil {
+		return false
+	}
+	outage := pick(g, choices...)
+	outage.At = g.upTo(g.span + pick(g, 0, g.silence/2))
+	g.x.Faults = append(g.x.Faults, outage)
+	return true
 }
 
 // addRouterFaults gives faults to the corrupt routers in turn. A fault that needs collusion goes to all of them.
 func (g *generator) addRouterFaults(kinds []experiment.FaultKind, corrupt []topologies.ID) {
+	// The same fault everywhere is the likeliest to spoil one detour after another.
+	if len(corrupt) > 1 && g.oneIn(3) {
+		g.addFault(pick(g, kinds...), corrupt...)
+		return
+	}
 	for i := range 1 + g.IntN(len(corrupt)+1) {
 		kind := pick(g, kinds...)
 		next := corrupt[i%len(corrupt)]
@@ -106,56 +136,11 @@ func (g *generator) addLinkFault(kinds []experiment.FaultKind, corrupt []topolog
 }
 
 // addRestart crashes one end of a flow for a short time.
-func (g *generator) addRestart() {
-	flow := pick(g, g.x.Flows...)
-	restart := experiment.NewFault(experiment.Crash, pick(g, flow.From, flow.To))
-	restart.At = g.upTo(g.span / 2)
+func (g *generator) addRestart(id topologies.ID, at time.Duration) {
+	restart := experiment.NewFault(experiment.Crash, id)
+	restart.At = at
 	restart.For = time.Microsecond + g.upTo(pick(g, g.delta, g.timer))
 	g.x.Faults = append(g.x.Faults, restart)
-}
-
-// coalition draws the corrupt routers, in places where they meet traffic. Each is on a flow's first path, or on the
-// detour around those drawn so far, or beside a path, from where it can inject packets.
-func (g *generator) coalition() (corrupt []topologies.ID) {
-	const onDetour, besidePath = 0, 1 // of four places; the other two are on the first path
-	a := g.Adversary
-	destination := g.x.Flows[0].To
-	if a.MaxCorrupt == 0 {
-		return nil
-	}
-	isSource := slices.ContainsFunc(g.x.Flows, func(f experiment.Flow) bool { return f.From == destination })
-	if a.Destination == Always || (a.Destination == Sometimes && g.oneIn(3) && !isSource) {
-		corrupt = append(corrupt, destination)
-	}
-	size := 1 + g.IntN(a.MaxCorrupt)
-	for try := 0; len(corrupt) < size && try < 4*size; try++ {
-		var avoided []topologies.ID
-		place := g.IntN(4)
-		if place == onDetour {
-			avoided = corrupt
-		}
-		path := g.pathAround(avoided)
-		// The lesser of two draws favours routers near the source, which have more honest routers to mislead.
-		id := path[1+min(g.IntN(path.Hops()), g.IntN(path.Hops()))]
-		if place == besidePath && len(corrupt) > 0 {
-			id = pick(g, g.x.Graph.Neighbours(pick(g, path...))...).Router
-		}
-		if !g.x.IsEnd(id) && !slices.Contains(corrupt, id) {
-			corrupt = append(corrupt, id)
-		}
-	}
-	return corrupt
-}
-
-// pathAround draws a flow, and returns its best path among those with the fewest avoided routers.
-func (g *generator) pathAround(avoided []topologies.ID) topologies.Path {
-	f := pick(g, g.x.Flows...)
-	return g.x.Graph.BestPath(f.From, f.To, func(step topologies.Neighbour) topologies.Penalty {
-		if slices.Contains(avoided, step.Router) {
-			return 1
-		}
-		return 0
-	})
 }
 
 func (g *generator) addFault(kind experiment.FaultKind, routers ...topologies.ID) {
@@ -186,7 +171,16 @@ func (g *generator) addFault(kind experiment.FaultKind, routers ...topologies.ID
 	if g.oneIn(6) {
 		f.Direction = pick(g, experiment.Forward, experiment.Backward)
 	}
+	if f.Direction == experiment.Backward && (g.x.Protocol.Datagram() && !kind.OfLink() || startsFromRoute(kind)) {
+		f.Direction = experiment.Forward // it could never fire
+	}
 	g.x.Faults = append(g.x.Faults, f)
+}
+
+func startsFromRoute(kind experiment.FaultKind) bool {
+	return slices.Contains([]experiment.FaultKind{
+		experiment.Frame, experiment.Tamper, experiment.Forge, experiment.Cover, experiment.Wormhole, experiment.Rush,
+	}, kind)
 }
 
 func (g *generator) someDelay() time.Duration {

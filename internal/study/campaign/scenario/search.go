@@ -9,7 +9,6 @@ import (
 
 	"byzlab/internal/spec/experiment"
 	"byzlab/internal/spec/expfile"
-	"byzlab/router"
 	"byzlab/topologies"
 )
 
@@ -21,6 +20,10 @@ type Search struct {
 	Adversary  Adversary
 	// MaxFlows limits the flows of a scenario, and MaxMessages the messages of a flow.
 	MaxFlows, MaxMessages int
+	// LongFlow, if it is above MaxMessages, takes its place for the first flow of a few scenarios.
+	LongFlow int
+	// Vary names the options of users' protocols that are drawn too.
+	Vary []string
 }
 
 // A Protocol is one that a campaign tests. Unless it is Fixed, a search varies its settings.
@@ -75,6 +78,9 @@ type generator struct {
 	delta, timer, span time.Duration
 	hops               int // of the first flow
 	palette            palette
+	// silence is the pause before a late flow, or 0. longSilence says that it may outlast hundreds of attempts.
+	silence     time.Duration
+	longSilence bool
 }
 
 func (g *generator) oneIn(n int) bool { return g.IntN(n) == 0 }
@@ -102,10 +108,12 @@ func (g *generator) generate(p Protocol, allowance time.Duration) (err error) {
 		return err
 	}
 	g.keepFlowsLight(floods)
-	// The settings are drawn even if they are not used, so that all protocols go on from the same random state.
-	settings := g.settings()
+	g.lateFlow(allowance)
+	// The settings have draws of their own, so that all protocols go on from the same random state.
+	own := *g
+	own.Rand = rand.New(rand.NewPCG(g.Uint64(), 0))
 	if !p.Fixed {
-		x.Protocol.Settings = settings
+		own.settings()
 	}
 	x.SettleDefaults(func(string) bool { return false })
 	for _, f := range x.Flows {
@@ -114,6 +122,7 @@ func (g *generator) generate(p Protocol, allowance time.Duration) (err error) {
 		}
 	}
 	g.faults()
+	g.endBeforeSilence()
 	return g.addFloods(floods)
 }
 
@@ -129,40 +138,16 @@ func (g *generator) graph() (*topologies.Graph, error) {
 	if recipe.Kind == topologies.DisjointPaths {
 		recipe = topologies.Recipe{Kind: recipe.Kind, Paths: 2 + g.IntN(3), Hops: 3 + g.IntN(6)}
 	}
-	return topologies.Generate(recipe, seed)
-}
-
-// farFrom draws one of the routers that are farthest from another, or nearly.
-func (g *generator) farFrom(from topologies.ID) topologies.ID {
-	hops := g.x.Graph.HopsFrom(from)
-	const longest = 64 // which leaves room for detours
-	wanted := max(1, min(slices.Max(hops), longest)-g.IntN(2))
-	var far []topologies.ID
-	for id, distance := range hops {
-		if distance == wanted {
-			far = append(far, topologies.ID(id))
-		}
+	graph, err := topologies.Generate(recipe, seed)
+	if err != nil || !g.oneIn(6) {
+		return graph, err
 	}
-	return pick(g, far...)
-}
-
-// flows draws the traffic. Flows often share most of a path, so that a router has packets that it could confuse.
-func (g *generator) flows() {
-	for range 1 + min(g.IntN(g.MaxFlows), g.IntN(g.MaxFlows)) {
-		link := pick(g, g.x.Graph.Links()...)
-		from := pick(g, link.A, link.B)
-		to := g.farFrom(from)
-		if len(g.x.Flows) > 0 && g.oneIn(2) {
-			from, to = g.x.Flows[0].From, g.x.Flows[0].To
-			if near := pick(g, g.x.Graph.Neighbours(from)...).Router; near != to {
-				from = near
-			}
-		}
-		f := experiment.NewFlow(from, to)
-		f.Messages = 1 + g.IntN(g.MaxMessages)
-		f.Size = pick(g, 0, 16, 64)
-		g.x.Flows = append(g.x.Flows, f)
+	// With uneven costs, the best path is not always the one with the fewest hops.
+	links := slices.Clone(graph.Links())
+	for i := range links {
+		links[i].Cost = pick(g, 1.0, 1, 2, 3)
 	}
+	return topologies.New(graph.Routers(), links)
 }
 
 // timing draws Δ and the times of the flows, and sometimes the links' delays.
@@ -185,12 +170,7 @@ func (g *generator) timing(allowance time.Duration) (err error) {
 	}
 	g.hops = x.Graph.ShortestPath(x.Flows[0].From, x.Flows[0].To).Hops()
 	g.timer = 2 * g.delta * time.Duration(g.hops)
-	for i := range x.Flows {
-		f := &x.Flows[i]
-		f.Start = pick(g, 0, g.upTo(g.timer))
-		f.Interval = g.upTo(pick(g, 0, g.delta, g.timer/2, 2*g.timer))
-		g.span = max(g.span, f.Due(f.Messages-1)+g.timer)
-	}
+	g.pace()
 	return nil
 }
 
@@ -211,29 +191,4 @@ func (g *generator) linkDelays(limit time.Duration, sending func(topologies.Way)
 		})
 	}
 	return links
-}
-
-// settings varies the settings that the protocol obeys. It makes the same draws for every protocol.
-func (g *generator) settings() router.Settings {
-	s := g.x.Protocol.Settings
-	profile := g.x.Protocol.Profile()
-
-	retrying := s
-	retrying.Threshold = pick(g, 0, 0, 1, 2)
-	retrying.Window = pick(g, s.Window, 1, 2, 5)
-	retrying.WaitForTimer = g.oneIn(4)
-	retrying.MarkLifetime = pick(g, s.MarkLifetime, g.delta+g.upTo(g.span))
-	if g.oneIn(3) && profile.Retries {
-		s = retrying
-	}
-
-	policy := pick(g, router.ShortestPaths, router.DisjointPaths, router.GamePaths)
-	epsilon := pick(g, 0, 0.1, 100)
-	hedge := g.oneIn(2)
-	if g.oneIn(5) && profile.ChoosesPaths {
-		s.Paths.Policy = policy
-		s.Game.Epsilon = epsilon
-		s.Hedge = hedge
-	}
-	return s
 }

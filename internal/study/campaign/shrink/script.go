@@ -68,6 +68,17 @@ func fewerMessages(x *experiment.Experiment, try func(change)) {
 	}
 }
 
+// sooner brings a late flow forward, since real routers would have to sit out the silence before it.
+func sooner(x *experiment.Experiment, try func(change)) {
+	for _, divisor := range []time.Duration{16, 2} {
+		for i, f := range x.Flows {
+			if f.Start > time.Second {
+				try(func(x *experiment.Experiment) { x.Flows[i].Start = (f.Start / divisor).Round(time.Microsecond) })
+			}
+		}
+	}
+}
+
 func fewerFaults(x *experiment.Experiment, try func(change)) {
 	for from, to := range chunks(len(x.Faults)) {
 		try(func(x *experiment.Experiment) { x.Faults = slices.Delete(x.Faults, from, to) })
@@ -219,6 +230,13 @@ func plainerSettings(x *experiment.Experiment, try func(change)) {
 	reset(x, try, false, func(x *experiment.Experiment) *bool { return &x.Protocol.WaitForTimer })
 	reset(x, try, false, func(x *experiment.Experiment) *bool { return &x.Protocol.Hedge })
 	reset(x, try, plain.Paths, func(x *experiment.Experiment) *router.Paths { return &x.Protocol.Paths })
+	reset(x, try, plain.LinkState, func(x *experiment.Experiment) *router.LinkState { return &x.Protocol.LinkState })
+	if pinned(x) { // without these exceptions, the network can shrink
+		try(func(x *experiment.Experiment) {
+			p := &x.Protocol
+			p.Game.LinkScan, p.Game.RouterScan, p.Game.LinkPenalty, p.Market.Offers = nil, nil, nil, nil
+		})
+	}
 	reset(x, try, 0, func(x *experiment.Experiment) *time.Duration { return &x.Duration })
 	usual := experiment.NewFlow(0, 0)
 	for i := range x.Flows {

@@ -24,7 +24,7 @@ type step func(x *experiment.Experiment, try func(change))
 
 var steps = []step{
 	fewerFlows, fewerMessages, fewerFaults, fewerMoves, fewerCorrupt,
-	plainerFaults, plainerOptions, plainerMoves, plainerLies, plainerSettings, plainerLinks, plainerFloods,
+	plainerFaults, plainerOptions, plainerMoves, plainerLies, plainerSettings, sooner, plainerLinks, plainerFloods,
 	fewerRouters, fewerLinks, shorterPaths, muchShorterPaths,
 }
 
