@@ -195,7 +195,7 @@ func TestTwinsTellTheirNeighboursDifferentThings(t *testing.T) {
 func TestTheDefaultSearchFindsABlackHole(t *testing.T) {
 	for _, name := range []string{"bare", "text"} {
 		catalog := catalogWith(t, vectors(vectorFormats[name]))
-		const search = "{protocols: own, traffic: {max_flows: 1}, topologies: {generate: {kind: ring, routers: 7}}}"
+		const search = "{protocols: own, traffic: {max_flows: 1}}"
 		c, err := campfile.Parse("search.yaml", []byte(search), catalog, campfile.Overrides{})
 		testkit.Must(t, err)
 		shows := func(x *experiment.Experiment) bool {
