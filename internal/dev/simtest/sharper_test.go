@@ -10,7 +10,7 @@ import (
 	"byzlab/router"
 )
 
-// In ladder, the path is s–a–b–c–d. x is on another way from s to c, and y on another from b to d, and next to e.
+// In ladder, the path is s–a–b–c–d. x is on another way from s to c, and y on another from b to d.
 const ladder = `topology:
   links: [[s, a], [a, b], [b, c], [c, d], [s, v], [v, w], [w, x], [x, c], [b, z], [z, y], [y, d], [c, e], [t, a]]
 `
@@ -50,7 +50,7 @@ func TestABadCopyIsRefusedAndTheGoodPacketArrives(t *testing.T) {
 }
 
 func TestTheProofOfAChangedPacketIsAsAsked(t *testing.T) {
-	// c's ACK never comes, so b signs a SUSPECT, and then changes its message. Only the signature decides a's reason.
+	// No ACK comes, so b signs a SUSPECT, and sends a changed copy first.
 	const cut = ", {kind: cut, link: [b, c]}"
 	signatures := func(proof string) (sizes []int) {
 		moves := "{router: b, on: suspect, do: precede, field: message, proof: " + proof + "}"
@@ -76,7 +76,8 @@ func TestEveryChangeIsRecordedOnAnAttempt(t *testing.T) {
 		"{router: b, on: route, do: sign, packet: ack, field: epoch, value: zero}, " +
 		"{router: b, on: route, do: precede, field: byte, position: 0}"
 	deviations := onLadder(t, "br2", "{from: s, to: d, messages: 1}", moves, "").Events(t, trace.Deviate)
-	if len(deviations) != 3 || slices.ContainsFunc(deviations, func(e trace.Event) bool { return e.Attempt.Epoch != 1 }) {
+	elsewhere := func(e trace.Event) bool { return e.Attempt.Epoch != 1 }
+	if len(deviations) != 3 || slices.ContainsFunc(deviations, elsewhere) {
 		t.Errorf("the deviations are %+v", deviations)
 	}
 }
@@ -118,7 +119,8 @@ func TestAReplayPicksItsPacketByOrigin(t *testing.T) {
 func TestATimingAimsAtTheChosenTimer(t *testing.T) {
 	// In BR3's first mode only the source waits, so the predecessor's deadline means nothing.
 	ackedAt := func(keys string) time.Duration {
-		r := onLadder(t, "br3", "{from: s, to: d, messages: 1}", "{router: b, on: ack, attempt: 1, do: delay, "+keys+"}", "")
+		moves := "{router: b, on: ack, attempt: 1, do: delay, " + keys + "}"
+		r := onLadder(t, "br3", "{from: s, to: d, messages: 1}", moves, "")
 		if first := r.Events(t, trace.Ack)[0]; first.Attempt.Sequence == 1 {
 			return first.Time
 		}
@@ -138,7 +140,28 @@ func TestATimingAimsAtTheChosenTimer(t *testing.T) {
 
 func TestASignedSuspectCanWaitForTheDeadline(t *testing.T) {
 	for timing, accused := range map[string]string{"just-in-time": "b-c", "just-late": "a-b"} {
-		moves := "{router: b, on: route, do: sign, packet: suspect, by: " + timing + "}, {router: b, on: route, do: drop}"
+		moves := "{router: b, on: route, do: sign, packet: suspect, by: " + timing + "}, " +
+			"{router: b, on: route, do: drop}"
 		onLadder(t, "br2", "{from: s, to: d, messages: 1}", moves, "").Expect(t, "", accused)
+	}
+}
+
+func TestAMoveWithAKeyThatMeansNothingIsRefused(t *testing.T) {
+	for keys, want := range map[string]string{
+		"do: precede":                                 "field",
+		"do: precede, field: byte":                    "position",
+		"do: precede, field: path, value: zero":       "changes in only one way",
+		"do: corrupt, field: payload, value: largest": `"largest"`,
+		"do: corrupt, field: signature, proof: own":   "no choice of proof",
+		"do: corrupt, field: epoch, position: 1":      "only a tag or a byte",
+		"do: sign, packet: ack, value: zero":          "say which field",
+		"do: sign, packet: ack, field: tag":           `"tag"`,
+		"do: delay, by: 1ms, timer: 2":                "no single timer",
+		"do: replay, from: oldest, back: 2":           "nothing to count",
+		"do: replay, from: elsewhere":                 `"elsewhere"`,
+	} {
+		const flow = "protocol: br2\nflows: [{from: s, to: d}]\n"
+		faults := "faults: [{kind: byzantine, router: b, moves: [{on: route, " + keys + "}]}]"
+		simtest.ExpectMistake(t, ladder+flow+faults, want)
 	}
 }

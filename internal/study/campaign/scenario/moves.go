@@ -157,11 +157,11 @@ func (g *generator) addition(m move.Move, corrupt []topologies.ID) move.Move {
 func (g *generator) replay(m move.Move) move.Move {
 	m.Do = move.Replay
 	m.Packet = g.packet(m.On, router.Route, router.Route, router.Ack, router.Suspect)
-	switch {
-	case g.sharpens():
-		m.From = pick(g, g.origins()...)
-	case g.sharpens():
+	switch sharp := g.sharpens(); {
+	case sharp && g.oneIn(3):
 		return g.withTiming(m)
+	case sharp:
+		m.From = pick(g, g.origins()...)
 	default:
 		m.Back = pick(g, 0, 0, 1, 1+g.IntN(move.Remembered))
 	}
