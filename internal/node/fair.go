@@ -14,11 +14,12 @@ func (n *Node) enqueue(o *outLink, way topologies.Way, e *trace.Event, packet []
 	p := &link.Packet{
 		Source: origin, Kind: e.Packet, Attempt: e.Attempt, Data: slices.Clone(packet), Way: way, Sent: n.now,
 	}
-	if !o.fair.Add(p) {
+	switch added := o.fair.Add(p); {
+	case !added:
 		n.recordFailure(o, p, trace.LinkDrop, trace.Overload)
-	} else if n.ending {
+	case n.ending:
 		n.emptyQueue(o)
-	} else {
+	default:
 		n.serve(o)
 	}
 }

@@ -98,7 +98,8 @@ func posing(hasCodec bool) router.Definition {
 				p.Message++
 				// One goes out as it is, and x's own honest code is made to pass on the other.
 				forged := codec.Encode(&p, c.Self, 2, c.Keys)
-				all = append(all, router.Transit{Outbound: true, Peer: 2, Packet: forged}, router.Transit{Packet: forged})
+				all = append(all, router.Transit{Outbound: true, Peer: 2, Packet: forged})
+				all = append(all, router.Transit{Packet: forged})
 			}
 			return all
 		}

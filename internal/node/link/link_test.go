@@ -111,7 +111,7 @@ func TestAFullQueueRefusesOnlyItsSourcesData(t *testing.T) {
 	add := func(source topologies.ID, kind router.PacketKind) bool {
 		return q.Add(&link.Packet{Source: source, Kind: kind, Data: make([]byte, 1000), Way: way})
 	}
-	if !add(0, router.Route) || !add(0, router.Route) || add(0, router.Ack) {
+	if !add(0, router.Route) || !add(0, router.Suspect) || add(0, router.Ack) {
 		t.Fatal("the queue does not hold two packets")
 	}
 	if !add(1, router.Route) || !add(0, router.Control) {

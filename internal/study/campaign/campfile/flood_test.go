@@ -10,6 +10,7 @@ import (
 )
 
 func TestASearchFloodsOnlyFairQueuesUnlessAsked(t *testing.T) {
+	isFlood := func(f experiment.Fault) bool { return f.Is(experiment.Flood) }
 	const ring = "topologies: [{generate: {kind: ring, routers: 8}, "
 	for settings, floods := range map[string]bool{
 		"":                                     false,
@@ -26,7 +27,7 @@ func TestASearchFloodsOnlyFairQueuesUnlessAsked(t *testing.T) {
 			x, err := c.Source.Scenario(0, round, time.Millisecond)
 			testkit.Must(t, err)
 			testkit.Must(t, x.CheckFloods())
-			found = found || slices.ContainsFunc(x.Faults, func(f experiment.Fault) bool { return f.Is(experiment.Flood) })
+			found = found || slices.ContainsFunc(x.Faults, isFlood)
 			if x.Protocol.Delta < x.SlowestHop() {
 				t.Errorf("%s: Δ is %v, and a hop can take %v", settings, x.Protocol.Delta, x.SlowestHop())
 			}
