@@ -148,20 +148,20 @@ func TestASignedSuspectCanWaitForTheDeadline(t *testing.T) {
 
 func TestAMoveWithAKeyThatMeansNothingIsRefused(t *testing.T) {
 	for keys, want := range map[string]string{
-		"do: precede":                                 "field",
-		"do: precede, field: byte":                    "position",
-		"do: precede, field: path, value: zero":       "changes in only one way",
-		"do: corrupt, field: payload, value: largest": `"largest"`,
-		"do: corrupt, field: signature, proof: own":   "no choice of proof",
-		"do: corrupt, field: epoch, position: 1":      "only a tag or a byte",
-		"do: sign, packet: ack, value: zero":          "say which field",
-		"do: sign, packet: ack, field: tag":           `"tag"`,
-		"do: delay, by: 1ms, timer: 2":                "no single timer",
-		"do: replay, from: oldest, back: 2":           "nothing to count",
-		"do: replay, from: elsewhere":                 `"elsewhere"`,
+		"do: precede":                                 `48: the key "field" is missing`,
+		"do: precede, field: byte":                    `48: the key "position" is missing`,
+		"do: precede, field: path, value: zero":       "92: the field path changes in only one way",
+		"do: corrupt, field: payload, value: largest": `95: value: "largest"`,
+		"do: corrupt, field: signature, proof: own":   "97: a change of the field signature leaves no choice",
+		"do: corrupt, field: epoch, position: 1":      "96: only a tag or a byte",
+		"do: sign, packet: ack, value: zero":          "89: say which field",
+		"do: sign, packet: ack, field: tag":           `89: field: "tag"`,
+		"do: delay, by: 1ms, timer: 2":                "86: this move aims at no single timer",
+		"do: replay, from: oldest, back: 2":           "91: only one packet is the oldest",
+		"do: replay, from: elsewhere":                 `77: from: "elsewhere"`,
 	} {
 		const flow = "protocol: br2\nflows: [{from: s, to: d}]\n"
 		faults := "faults: [{kind: byzantine, router: b, moves: [{on: route, " + keys + "}]}]"
-		simtest.ExpectMistake(t, ladder+flow+faults, want)
+		simtest.ExpectMistake(t, ladder+flow+faults, "f.yaml:5:"+want)
 	}
 }
