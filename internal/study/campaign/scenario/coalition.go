@@ -27,8 +27,8 @@ func (g *generator) coalition() (corrupt []topologies.ID) {
 		forFirst = []place{onPath, onPath, onPath, anywhere}
 	}
 	forOthers := []place{onPath, onPath, onPath, onPath, onDetour, besidePath, onBranch, anywhere}
-	if g.oneIn(3) {
-		forOthers = []place{pick[place](g, onDetour, besidePath, onBranch)}
+	if g.oneIn(2) { // many attacks need all partners in the same kind of place
+		forOthers = []place{pick[place](g, onPath, onDetour, besidePath, onBranch)}
 	}
 	size := 1 + g.IntN(a.MaxCorrupt)
 	for try := 0; len(corrupt) < size && try < 4*size; try++ {

@@ -3,6 +3,7 @@ package scenario
 import (
 	"slices"
 
+	"byzlab/internal/spec/experiment"
 	"byzlab/internal/spec/move"
 	"byzlab/router"
 	"byzlab/topologies"
@@ -70,16 +71,18 @@ func (g *generator) everyForgery(corrupt []topologies.ID) (moves []move.Move) {
 	return moves
 }
 
-// everyOrigin replays packets or reuses proofs from every origin.
+// everyOrigin replays this attempt's packets, and replays packets and reuses proofs from every other origin.
 func (g *generator) everyOrigin(corrupt []topologies.ID) (moves []move.Move) {
 	// An answer that is sent when ROUTE passes gets in before the true one.
-	m := move.Move{Router: corrupt[0], Partner: corrupt[0], On: g.packet(router.Route, router.Route, router.Ack)}
-	for _, m.From = range g.origins() {
+	m := move.Move{Router: corrupt[0], Partner: corrupt[0], On: g.packet(router.Route, router.Ack)}
+	drop := m
+	drop.Do = move.Drop
+	for _, m.From = range append(g.origins(), "") {
 		for _, m.Packet = range g.kinds() {
 			replay, reuse := m, m
 			replay.Do = move.Replay
 			reuse.Do = move.Reuse
-			if m.From != move.Oldest {
+			if m.From != move.Oldest && m.From != "" {
 				replay.Back = pick(g, 0, 0, 1, 2)
 			}
 			moves = append(moves, replay)
@@ -89,14 +92,20 @@ func (g *generator) everyOrigin(corrupt []topologies.ID) (moves []move.Move) {
 		}
 	}
 	f := g.x.Flows[0]
+	turn := f.Due(g.IntN(f.Messages)) + g.upTo(g.timer)
 	if g.Adversary.Restarts && !g.oneIn(4) {
-		g.addRestart(f.From, f.Due(g.IntN(f.Messages))+g.upTo(g.timer))
+		g.addRestart(f.From, turn)
 	}
-	// An old answer does most harm where the true one never comes. A loss also makes the source take another path.
-	if !g.oneIn(3) {
-		drop := move.Move{Router: m.Router, Partner: m.Router, On: g.packet(router.Route, router.Ack), Do: move.Drop}
+	// An old packet does most harm in place of the true one. A loss also makes the source take another path.
+	switch g.IntN(3) {
+	case 0:
 		drop.Attempt = 1 + g.Uint64N(uint64(f.Messages))
 		moves = append(moves, drop)
+	case 1:
+		dropping := experiment.NewFault(experiment.Byzantine, m.Router)
+		dropping.Moves = []move.Move{drop}
+		dropping.At = turn
+		g.x.Faults = append(g.x.Faults, dropping)
 	}
 	return moves
 }

@@ -28,14 +28,16 @@ func subset[T any](g *generator, choices ...T) []T {
 // addScript adds a byzantine fault. Its moves are drawn one by one, or as a drill, or both.
 func (g *generator) addScript(corrupt []topologies.ID) {
 	g.palette = g.newPalette()
-	f := experiment.NewFault(experiment.Byzantine, corrupt...)
+	script := len(g.x.Faults) // a drill may add faults, which must act after this one
+	g.x.Faults = append(g.x.Faults, experiment.NewFault(experiment.Byzantine, corrupt...))
+	var moves []move.Move
 	if g.oneIn(2) {
-		f.Moves = g.drill(corrupt)
+		moves = g.drill(corrupt)
 	}
-	if len(f.Moves) == 0 || g.oneIn(3) {
-		f.Moves = append(f.Moves, g.moves(corrupt)...)
+	if len(moves) == 0 || g.oneIn(3) {
+		moves = append(moves, g.moves(corrupt)...)
 	}
-	g.x.Faults = append(g.x.Faults, f)
+	g.x.Faults[script].Moves = moves
 }
 
 // attempts returns how many attempts of a flow get moves of their own.
