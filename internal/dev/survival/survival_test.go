@@ -1,0 +1,38 @@
+package main
+
+import (
+	"os"
+	"slices"
+	"strings"
+	"testing"
+
+	"byzlab/internal/dev/testkit"
+	"byzlab/internal/family/builtin"
+)
+
+func TestACellTellsSurvivalFromLossAndFromViolation(t *testing.T) {
+	drop := classes[0]
+	drop.scenarios = 8
+	for protocol, want := range map[string]string{"br1": "✓", "ecmp": "0%", "plain": "0% **✕ liveness**"} {
+		c, err := measure(t.Context(), protocol, drop)
+		testkit.Must(t, err)
+		if got := c.String(); got != want {
+			t.Errorf("%s: got %q, want %q", protocol, got, want)
+		}
+	}
+}
+
+func TestThePageHasARowForEachProtocolAndAColumnForEachClass(t *testing.T) {
+	page, err := os.ReadFile("../../../docs/survival.md")
+	testkit.Must(t, err)
+	before, after, err := aroundTable(string(page))
+	testkit.Must(t, err)
+	rows, sameColumns := strings.CutPrefix(string(page[len(before):len(page)-len(after)]), formatTable(nil))
+	var protocols []string
+	for line := range strings.Lines(rows) {
+		protocols = append(protocols, strings.Trim(strings.Split(line, "|")[1], " `"))
+	}
+	if !sameColumns || !slices.Equal(protocols, builtin.Catalog().Profiles().Names()) {
+		t.Errorf("run `go run ./internal/dev/survival`; the page has\n%s", rows)
+	}
+}
