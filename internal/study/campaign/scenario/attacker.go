@@ -14,12 +14,15 @@ type Attacker struct{ g *generator }
 
 // NewAttacker returns one for an experiment, on a backend with that allowance.
 func NewAttacker(x *experiment.Experiment, a Adversary, allowance time.Duration, random *rand.Rand) Attacker {
+	a.Restarts = false // a drill would add one beside the fault that was asked for
 	g := &generator{Search: &Search{Adversary: a}, Rand: random, x: x.Clone()}
 	g.delta = max(time.Microsecond, x.Settings(allowance).Delta)
 	g.hops = max(1, x.Graph.ShortestPath(x.Flows[0].From, x.Flows[0].To).Hops())
 	g.timer = 2 * g.delta * time.Duration(g.hops)
-	for _, f := range x.Flows {
-		g.span = max(g.span, f.Due(max(0, f.Messages-1))+g.timer)
+	for i := range g.x.Flows {
+		f := &g.x.Flows[i]
+		f.Messages = max(1, f.Messages) // a flow of IP packets has none
+		g.span = max(g.span, f.Due(f.Messages-1)+g.timer)
 	}
 	return Attacker{g}
 }
@@ -60,10 +63,7 @@ func (a Attacker) Draw(kind experiment.FaultKind, routers []topologies.ID) (expe
 	case f.Is(experiment.Impersonate), f.Is(experiment.Twins):
 		g.addMisleadingFault(kind, routers[0])
 	case kind == experiment.Byzantine:
-		g.palette = g.newPalette()
-		f.Routers = routers
-		f.Moves = g.moves(routers)
-		return f, true
+		g.addScript(routers)
 	default:
 		g.addFault(kind, routers...)
 	}
