@@ -59,6 +59,20 @@ func createdSince(ctx context.Context, began time.Time) (count int) {
 }
 
 var _ = Describe("Campaigns", func() {
+	It("find the worst case, and show its harm in containers", func() {
+		needDocker()
+		path := write(`experiment:
+  topology: {links: [[s, a], [a, d], [s, b], [b, c], [c, d]]}
+  protocol: br2
+  flows: [{from: s, to: d, messages: 5}]
+worst: {metric: failed_attempts, keep: 1, always_on: true}
+adversary: {max_corrupt: 1, faults: [drop]}`)
+		r := conclude(campaignCommand(openTempDir(), path, "--replay", "docker"), 0)
+		Expect(r.Worst).To(HaveLen(1))
+		Expect(r.Worst[0].Routers).To(ConsistOf("a"))
+		Expect(*r.Worst[0].Replay.Value).To(BeNumerically(">", *r.Worst[0].Replay.Baseline))
+	})
+
 	It("resume after Ctrl-C and SIGKILL with nothing lost or counted twice", func() {
 		dir := openTempDir()
 		path := write("{protocols: [br1], scenarios: 1500}")

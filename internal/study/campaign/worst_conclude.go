@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"maps"
 	"os"
 	"runtime"
 	"slices"
@@ -89,24 +88,20 @@ func (c *worstConclusion) addWorst(leaders []leader) error {
 	if len(harmful) == 0 {
 		harmful = leaders[:min(1, len(leaders))]
 	}
-	byPlacement := map[worst.Placement]*shrunkAttack{}
-	for len(harmful) > 0 && len(byPlacement) < c.Goal.Keep {
-		wanted := min(len(harmful), c.Goal.Keep-len(byPlacement))
+	var kept []*shrunkAttack
+	for len(harmful) > 0 && len(kept) < c.Goal.Keep {
+		wanted := min(len(harmful), c.Goal.Keep-len(kept))
 		shrunk, err := c.reduceAll(harmful[:wanted])
 		if err != nil {
 			return err
 		}
 		harmful = harmful[wanted:]
-		for _, a := range shrunk {
-			if known := byPlacement[a.Placement()]; known == nil || c.compare(a, known) < 0 {
-				byPlacement[a.Placement()] = a
-			}
-		}
+		kept = c.distinct(append(kept, shrunk...))
 	}
-	if c.Replay != nil && len(byPlacement) > 0 {
-		c.Progress.Begin(replaying, len(byPlacement))
+	if c.Replay != nil && len(kept) > 0 {
+		c.Progress.Begin(replaying, len(kept))
 	}
-	for i, a := range slices.SortedFunc(maps.Values(byPlacement), c.compare) {
+	for i, a := range kept {
 		saved, err := c.saveAttack(strconv.Itoa(i+1), a)
 		if err != nil {
 			return err
@@ -114,6 +109,17 @@ func (c *worstConclusion) addWorst(leaders []leader) error {
 		c.Worst = append(c.Worst, saved)
 	}
 	return nil
+}
+
+// distinct sorts attacks, worst first. It leaves out one if another does as much harm with its routers or some of them.
+func (c *worstConclusion) distinct(all []*shrunkAttack) (kept []*shrunkAttack) {
+	slices.SortFunc(all, c.compare)
+	for _, a := range all {
+		if !slices.ContainsFunc(kept, func(worse *shrunkAttack) bool { return worse.Within(a.Attack) }) {
+			kept = append(kept, a)
+		}
+	}
+	return kept
 }
 
 func (c *worstConclusion) compare(a, b *shrunkAttack) int {

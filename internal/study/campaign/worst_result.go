@@ -71,9 +71,9 @@ type Record struct {
 // Harms reports whether a value is worse than the baseline's.
 func (w *WorstCase) Harms(value *float64) bool { return w.Goal.Harm(value) > w.Goal.Harm(w.Baseline) }
 
-// Harmless reports whether no attack was found to make the metric worse, or to take its value away.
+// Harmless reports whether attacks were measured, and none made the metric worse or took its value away.
 func (w *WorstCase) Harmless() bool {
-	return w.NoValue == nil && (len(w.Worst) == 0 || !w.Harms(w.Worst[0].Value))
+	return w.NoValue == nil && len(w.Worst) > 0 && !w.Harms(w.Worst[0].Value)
 }
 
 // Factor says how many times the baseline a value is, like "3.2×". It is "" for a share, or if there is no telling.

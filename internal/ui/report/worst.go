@@ -44,7 +44,8 @@ type attackRow struct {
 func newHarmSection(ctx context.Context, r *campaign.Result, catalog *family.Catalog) (*harmSection, error) {
 	s := &harmSection{Subject: r.Goal.Subject(), Summary: harmSummary(r.WorstCase)}
 	if r.BaselineExperiment != "" {
-		baseline := campaign.WorstAttack{Value: r.Baseline, Experiment: r.BaselineExperiment, Faults: []string{"no attack"}}
+		baseline := campaign.WorstAttack{Value: r.Baseline, Experiment: r.BaselineExperiment}
+		baseline.Faults = []string{"no attack"}
 		s.Rows = append(s.Rows, newAttackRow(r, "Baseline", baseline))
 	}
 	if r.NoValue != nil {

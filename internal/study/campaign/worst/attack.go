@@ -92,6 +92,12 @@ func placementOf(sites []site) (p Placement) {
 // Placement returns the attack's.
 func (a Attack) Placement() Placement { return placementOf(a.sites()) }
 
+// Within reports whether another attack holds all of this one's routers and links.
+func (a Attack) Within(other Attack) bool {
+	held := other.sites()
+	return !slices.ContainsFunc(a.sites(), func(s site) bool { return !slices.Contains(held, s) })
+}
+
 // Size counts the routers and links that the attack holds.
 func (a Attack) Size() int { return len(a.sites()) }
 
