@@ -87,7 +87,7 @@ func (g *generator) faults() {
 	}
 }
 
-// addOutage takes a router or a link of a path away once the protocol has learnt of it, and reports whether it could.
+// addOutage takes away a router or a link of a path once the protocol has learnt of it, and reports whether it could.
 // The late flow then shows whether what was learnt has aged out. A router may also come back.
 func (g *generator) addOutage(kinds faultKinds, corrupt []topologies.ID) bool {
 	var choices []experiment.Fault
@@ -100,6 +100,11 @@ func (g *generator) addOutage(kinds faultKinds, corrupt []topologies.ID) bool {
 		path := g.pathAround(nil)
 		hop := g.IntN(path.Hops())
 		choices = append(choices, experiment.NewFault(experiment.Cut, path[hop], path[hop+1]))
+	}
+	if g.Adversary.Restarts { // while a destination is down, no route to it is true
+		restart := experiment.NewFault(experiment.Crash, g.x.Flows[0].To)
+		restart.For = time.Microsecond + g.upTo(2*g.silence)
+		choices = append(choices, restart)
 	}
 	if choices == nil {
 		return false

@@ -126,6 +126,9 @@ func (g *generator) generate(p Protocol, allowance time.Duration) (err error) {
 	return g.addFloods(floods)
 }
 
+// fastLink is the delay of a local network.
+const fastLink = 50 * time.Microsecond
+
 func (g *generator) graph() (*topologies.Graph, error) {
 	seed := g.Uint64()
 	if len(g.Topologies) > 0 {
@@ -139,13 +142,21 @@ func (g *generator) graph() (*topologies.Graph, error) {
 		recipe = topologies.Recipe{Kind: recipe.Kind, Paths: 2 + g.IntN(3), Hops: 3 + g.IntN(6)}
 	}
 	graph, err := topologies.Generate(recipe, seed)
-	if err != nil || !g.oneIn(6) {
+	// With uneven costs, the best path is not always the one with the fewest hops. On fast links, a packet can make
+	// thousands of hops within one period of a protocol that has timers of its own.
+	uneven := g.oneIn(6)
+	fast := g.oneIn(6) && g.talkative()
+	if err != nil || (!uneven && !fast) {
 		return graph, err
 	}
-	// With uneven costs, the best path is not always the one with the fewest hops.
 	links := slices.Clone(graph.Links())
 	for i := range links {
-		links[i].Cost = pick(g, 1.0, 1, 2, 3)
+		if uneven {
+			links[i].Cost = pick(g, 1.0, 1, 2, 3)
+		}
+		if fast {
+			links[i] = links[i].Changed(func(w *topologies.Way) { w.Delay = fastLink })
+		}
 	}
 	return topologies.New(graph.Routers(), links)
 }
