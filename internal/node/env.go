@@ -54,7 +54,7 @@ func (e env) SetTimer(after time.Duration) router.Timer { return e.startTimer(ma
 
 func (e env) CancelTimer(t router.Timer) { e.timers.cancel(t) }
 
-func (e env) After(delay time.Duration, do func()) { e.timers.add(e.now+delay, do) }
+func (e env) After(delay time.Duration, do func()) { e.startFaultTimer(delay, do) }
 
 func (e env) Tunnel(partner topologies.ID, t faults.Tunnelled) {
 	if !e.crashed {

@@ -73,6 +73,19 @@ func (n *Node) startTimer(length time.Duration) router.Timer {
 	return n.timers.start(t)
 }
 
+// startFaultTimer starts one of a fault's timers. An endless chain of instant ones is a mistake in a user's attack,
+// and not the protocol's, so it ends the run as the attack's other mistakes do.
+func (n *Node) startFaultTimer(delay time.Duration, do func()) {
+	t := timer{due: n.now + delay, do: do}
+	if delay < instant {
+		t.chain = n.budget.chain + 1
+	}
+	if t.chain > leastAllowance {
+		panic("the attack keeps handing packets back to its own router, so no time passes")
+	}
+	n.timers.start(t)
+}
+
 // runAway ends the router, and does not return to the protocol.
 func (n *Node) runAway(reason trace.Reason) {
 	n.record(trace.NewRunaway(reason, Handler(string(debug.Stack()))))

@@ -73,9 +73,9 @@ func onLikelyPaths(x *experiment.Experiment) (suspects []topologies.ID) {
 	return slices.Compact(suspects)
 }
 
-// needsNoMoves leaves Byzantine routers to the campaigns, and so too the faults that name other routers.
+// needsNoMoves leaves Byzantine routers to the campaigns, and so too floods, which need slow links.
 func needsNoMoves(kind experiment.FaultKind) bool {
-	return kind != experiment.Byzantine && !kind.Yields()
+	return kind != experiment.Byzantine && kind != experiment.Flood
 }
 
 func drawFault(t *rapid.T, x *experiment.Experiment) (experiment.Fault, bool) {
@@ -100,6 +100,17 @@ func drawFault(t *rapid.T, x *experiment.Experiment) (experiment.Fault, bool) {
 		f.Routers = []topologies.ID{f.Routers[0], neighbour.Router}
 	} else if !f.Kind.Colludes() {
 		f.Routers = f.Routers[:1]
+	}
+	if f.Kind == experiment.Impersonate {
+		flow := oneOf(t, "flow", x.Flows...)
+		f.Targets = []topologies.ID{oneOf(t, "victim", flow.From, flow.To)}
+		_, linked := x.Graph.LinkBetween(f.Routers[0], f.Targets[0])
+		f.Behind = linked && rapid.Bool().Draw(t, "behind")
+		return f, f.CheckTargets(x.Graph) == nil
+	}
+	if f.Kind == experiment.Twins {
+		f.At = milliseconds(t, 100, "at")
+		return f, true
 	}
 	if _, variants := f.Kind.Variants(); variants != nil {
 		f.Variant = rapid.SampledFrom(variants).Draw(t, "variant")

@@ -125,3 +125,18 @@ func TestMuchWorkThatEndsIsNoRunaway(t *testing.T) {
 		t.Errorf("ended %s with %v", r.End, r.Verdicts)
 	}
 }
+
+func TestAnAttackThatStopsTimeEndsTheRun(t *testing.T) {
+	echo := func(p unruly, env router.Env, packet []byte) { env.Send(p.Graph.Neighbours(p.Self)[0].Router, packet) }
+	d := unruly{receive: echo}.definition()
+	d.Attacks = []router.FaultKind{{Name: "mirror", New: func(router.Config, router.Values) router.Attacker {
+		return func(_ time.Duration, t router.Transit) []router.Transit {
+			t.Outbound = false
+			return []router.Transit{t}
+		}
+	}}}
+	_, err := simulate(t, d, "protocol: own\nfaults: [{kind: mirror, router: b}]", sim.Backend{})
+	if err == nil || !strings.Contains(err.Error(), "no time passes") {
+		t.Errorf("got %v", err)
+	}
+}
