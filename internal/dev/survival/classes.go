@@ -46,8 +46,9 @@ var classes = []class{
 
 // budget returns how many scenarios a cell gets. A market's offers make each of its runs tens of times as costly.
 func (c class) budget(p *experiment.Profile) int {
+	const enoughForPairs = 40
 	if p.Reserves {
-		return c.scenarios / 5
+		return max(c.scenarios/5, min(c.scenarios, enoughForPairs))
 	}
 	return c.scenarios
 }

@@ -12,7 +12,7 @@ import (
 
 func TestACellTellsSurvivalFromLossAndFromViolation(t *testing.T) {
 	drop := classes[0]
-	drop.scenarios = 8
+	drop.scenarios = 30
 	for protocol, want := range map[string]string{"br1": "✓", "ecmp": "0%", "plain": "0% **✕ liveness**"} {
 		c, err := measure(t.Context(), protocol, drop)
 		testkit.Must(t, err)
