@@ -74,6 +74,7 @@ const (
 	tunnelled   Action = "tunnelled"
 	injected    Action = "injected"
 	misreported Action = "misreported"
+	poisoned    Action = "poisoned" // the router's own honest code was given a false packet that it will remember
 )
 
 // A Setup is what a corrupt router's faults work with.

@@ -135,7 +135,12 @@ func (b *impersonation) emit(s *stage, to topologies.ID, data []byte) {
 		s.enter(0, to, data, true)
 	case to == s.self():
 		s.host.After(b.crossing(s), func() {
-			s.deviate(forged, s.blamed(s.read(b.As, data, false)))
+			p := s.read(b.As, data, false)
+			s.deviate(forged, s.blamed(p))
+			if p.Kind == router.Route {
+				// The router's honest code believes this, and may now refuse the true source's later attempts as old.
+				s.deviate(poisoned, onNoAttempt())
+			}
 			s.enter(0, b.As, data, false)
 		})
 	}

@@ -81,6 +81,15 @@ func TestBRLocatesImpostorsAndTwins(t *testing.T) {
 	}
 }
 
+func TestARouterThatBelievesItsOwnImpostorHasDeviated(t *testing.T) {
+	// After the restart the impostor has the higher epoch, so a refuses the true source even once the fault is over.
+	const faults = "{kind: crash, router: a, for: 1ms}, {kind: impersonate, router: a, as: s, behind: true, for: 1s}"
+	x := simtest.OverTwoPaths(t, "{name: br2, mark_lifetime: 1s}", "messages: 2, interval: 2s", faults)
+	if r := simtest.Simulate(t, x); simtest.Exceptions(r.Result) != "" || r.Drops["old-epoch"] == 0 {
+		t.Errorf("got %q, with the drops %v", simtest.Exceptions(r.Result), r.Drops)
+	}
+}
+
 const withFault = simtest.TwoPaths + "protocol: die\nflows: [{from: s, to: d}]\nfaults:\n- "
 
 func TestMistakesInAttacksOnRoutes(t *testing.T) {

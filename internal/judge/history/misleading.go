@@ -11,7 +11,9 @@ import (
 
 // Misleads reports whether an event is a standard fault's attack on a control packet.
 func (h *History) Misleads(e *trace.Event) bool {
-	return e.Kind == trace.Deviate && e.Attempt.Epoch == 0 && h.Experiment.Fault(e.Fault).Misleads()
+	const poisoned trace.Reason = "poisoned" // that misleads only the corrupt router itself
+	onControl := e.Kind == trace.Deviate && e.Attempt.Epoch == 0 && e.Reason != poisoned
+	return onControl && h.Experiment.Fault(e.Fault).Misleads()
 }
 
 // Misled reports whether there had been such an attack by some time.
