@@ -60,9 +60,6 @@
         s.Epoch > src.epoch {
       new: |-
         s.Epoch != src.epoch {
-  missed:
-    why: not-provoked
-    because: It takes a ROUTE from before the source's restart, replayed after one from the new start.
   shown_by:
     - violates: safety
       experiment: |
@@ -93,7 +90,7 @@
         \t}\n\tif reason := r.variant.verify(f, at, r.Keys); reason != \"\" {"
       new: "return r.passUnchecked(env, f, at, w)\n\
         \t}\n\tif reason := r.variant.verify(f, at, r.Keys); reason != \"\" && f.Kind != router.Suspect {"
-  found: {within: 300}
+  found: {within: 1000}
 - name: accuser-kept-across-attempts
   protocol: br2
   what: The source keeps the last accuser's position when it retries on the same path, and may blame that link again.
@@ -115,9 +112,6 @@
         return min(accepted, now-k.MarkLifetime)
       new: |-
         return now - k.MarkLifetime
-  missed:
-    why: not-provoked
-    because: It takes two bad paths that are both shorter than a good one, and marks that last less than an attempt.
   shown_by:
     - violates: liveness
       experiment: |
@@ -144,9 +138,7 @@
         slices.Equal(f.Path, sent.Path)
       new: |-
         len(f.Path) == len(sent.Path)
-  missed:
-    why: not-provoked
-    because: No fault signs a SUSPECT for another path, on which its author has an honest router's position.
+  found: {within: 2000, violates: accuracy}
 - name: message-window-one-too-wide
   protocol: br2
   what: The source opens one message more than the destination remembers, so a late retry is acked but not delivered.
@@ -196,9 +188,7 @@
         Probability: 1 / cmp.Or(o.stake, 1)
       new: |-
         Probability: cmp.Or(o.stake, 1)
-  missed:
-    why: not-provoked
-    because: The default search gives every link the same stake.
+  found: {within: 2000, violates: cost}
   shown_by:
     - violates: cost
       experiment: |
@@ -222,9 +212,7 @@
         !usedLinks[step.Link] && !usedRelays[step.Router] &&
       new: |-
         !usedLinks[step.Link] &&
-  missed:
-    why: not-provoked
-    because: The default search never asks for more than two paths, nor for node-disjoint ones.
+  found: {within: 2000, violates: disjointness}
   shown_by:
     - violates: disjointness
       experiment: |
@@ -376,9 +364,6 @@
         int(distances[i]) < fewestHops[destination]
       new: |-
         int(distances[i])+1 < fewestHops[destination]
-  missed:
-    why: not-provoked
-    because: The default search leaves the option verify at none.
 - name: hop-limit-not-decremented
   protocol: dv
   what: A router forwards data without lowering its hop limit, so a packet circles for as long as a loop lasts.

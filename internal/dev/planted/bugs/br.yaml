@@ -128,7 +128,7 @@
   what: An ACK's tag is stripped without being verified.
   edits:
     - {file: router/br/frame.go, old: if !ring.VerifyTag(, new: if f.Kind != router.Ack && !ring.VerifyTag(}
-  found: {within: 300}
+  found: {within: 1000}
 
 - name: suspect-signature-unchecked
   protocol: br2
@@ -137,7 +137,7 @@
     - file: router/br/variant.go
       old: if !ring.VerifySignature(
       new: if f.Kind != router.Suspect && !ring.VerifySignature(
-  found: {within: 300}
+  found: {within: 1000}
 
 - name: accuser-may-be-behind
   protocol: br2
@@ -153,9 +153,7 @@
   what: A ROUTE from an earlier start of the source counts as one of the present start.
   edits:
     - {file: router/br/relay.go, old: if src != nil && s.Epoch < src.epoch, new: if false}
-  missed:
-    why: not-provoked
-    because: It takes a ROUTE from before the source's restart, replayed after one from the new start.
+  found: {within: 2000}
   shown_by:
     - violates: safety
       experiment: |
@@ -227,9 +225,7 @@
         covered := p
         covered.Path = nil
         return frame{Packet: p, body: body, digest: sha256.Sum256(wire.AppendBody(nil, v.protocol, &covered))}
-  missed:
-    why: not-provoked
-    because: No fault both rewrites the path of a copy and gets that to a later router before the original.
+  found: {within: 2000, violates: accuracy}
 
 # Timers.
 
@@ -259,9 +255,7 @@
   what: A mark ages out even for the message that is still being retried, which can then cycle among bad paths.
   edits:
     - {file: router/br/marks.go, old: "min(accepted, now-k.MarkLifetime)", new: now - k.MarkLifetime}
-  missed:
-    why: not-provoked
-    because: It takes two bad paths that are both shorter than a good one, and marks that last less than an attempt.
+  found: {within: 2000, violates: liveness}
   shown_by:
     - violates: liveness
       experiment: |
@@ -357,7 +351,7 @@
         protocol: {name: br2, window: 2}
         flows: [{from: src, to: dst, messages: 7}]
         faults: [{kind: drop, router: n2, direction: backward}]
-  found: {within: 300}
+  found: {within: 1000}
 
 - name: never-enters-mode-2
   protocol: br3

@@ -49,6 +49,3 @@
     - file: router/osma/messages.go
       old: ring.VerifySignature(by, append(heading(v, id), content...), signature)
       new: len(signature) > 0
-  missed:
-    why: not-provoked
-    because: No fault changes or forges a market's control packets.

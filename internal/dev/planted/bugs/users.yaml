@@ -77,9 +77,6 @@
     - file: router/br/variant.go
       old: if !ring.VerifySignature(
       new: if f.Kind != router.Ack && !ring.VerifySignature(
-  missed:
-    why: not-provoked
-    because: With no Forger a fault can only damage an ACK, and the hop MAC then rejects it.
 
 # The manual's flooding protocol.
 

@@ -68,6 +68,11 @@ func (g *generator) everyForgery(corrupt []topologies.ID) (moves []move.Move) {
 	for _, m.Packet = range g.kinds() {
 		moves = append(moves, g.inTurn(m, contentsOf(m.Packet))...)
 	}
+	// An accusation in another router's name would do the most harm of all, so it is tried on every attempt.
+	if m.Packet = g.packet(router.Suspect); m.Packet != router.Route {
+		m.Field = move.Author
+		moves = append(moves, m)
+	}
 	return moves
 }
 

@@ -145,7 +145,7 @@ func (g *generator) graph() (*topologies.Graph, error) {
 	// With uneven costs, the best path is not always the one with the fewest hops. On fast links, a packet can make
 	// thousands of hops within one period of a protocol that has timers of its own.
 	uneven := g.oneIn(6)
-	fast := g.oneIn(6) && g.talkative()
+	fast := g.oneIn(6) && g.talkative() && !g.retrying()
 	if err != nil || (!uneven && !fast) {
 		return graph, err
 	}

@@ -81,13 +81,20 @@ func (s *Search) talkative() bool {
 	return slices.ContainsFunc(s.Protocols, func(p Protocol) bool { return p.Profile().Proactive })
 }
 
+// retrying reports whether some protocol is known to resend. It would do so very often on fast links.
+func (s *Search) retrying() bool {
+	return slices.ContainsFunc(s.Protocols, func(p Protocol) bool { return p.Profile().Retries || p.Claims.Detection })
+}
+
 // lateFlow may repeat the first flow after a silence, in which marks, routes and other state can age out.
 func (g *generator) lateFlow(allowance time.Duration) {
 	const (
 		// These outlast the default lifetimes of a neighbour's routes, and of a mark.
 		talkativeSilence = 2 * time.Second
 		freeSilence      = 2 * time.Minute
-		mostMessages     = 4
+		// A broken protocol may retry all through a silence, so that must not hold too many of its timers.
+		mostTimers   = 250
+		mostMessages = 4
 	)
 	rarity := 8
 	if g.talkative() {
@@ -101,8 +108,9 @@ func (g *generator) lateFlow(allowance time.Duration) {
 	case allowance > time.Millisecond: // real routers would have to sit it out
 	case g.talkative():
 		silence = max(silence, g.upTo(talkativeSilence))
-	case g.oneIn(2):
-		silence = max(silence, pick(g, g.upTo(freeSilence), g.between(g.timer, freeSilence)))
+	case g.oneIn(2) && g.x.Flows[0].Messages <= g.MaxMessages:
+		longest := min(freeSilence, mostTimers*g.timer)
+		silence = max(silence, pick(g, longest, g.upTo(longest)))
 		g.longSilence = true
 	}
 	g.silence = silence
