@@ -25,6 +25,8 @@ type progress struct {
 	lastActivity time.Duration
 	// hedged holds attempts that can outlive their message's acknowledgement.
 	hedged map[*history.Attempt]struct{}
+	// vainFrom has the number of attempts that a message had when a retry was first seen to be in vain.
+	vainFrom map[*history.Message]int
 	// down holds each crashed router's time of restart, or 0 for none.
 	down map[topologies.ID]time.Duration
 	// heals are the times at which faults end.
@@ -36,6 +38,7 @@ type progress struct {
 
 func newProgress(h *history.History, observers []judge.Observer) progress {
 	p := progress{history: h, hedged: map[*history.Attempt]struct{}{}, down: map[topologies.ID]time.Duration{}}
+	p.vainFrom = map[*history.Message]int{}
 	p.creditor.history = h
 	for _, o := range observers {
 		if w, waits := o.(judge.Waiter); waits {
@@ -148,10 +151,18 @@ func (p *progress) awaitsMessages(now time.Duration) bool {
 }
 
 // retriesInVain reports whether a source is still resending a message that has arrived, with nothing in its way.
-// The run then goes on, to see whether it ever stops.
+// The run then goes on, to see whether it ever stops. It does not go on for ever: a link that loses some of the retries
+// keeps the judge of termination from a verdict, since that needs a hundred unhindered ones in a row.
 func (p *progress) retriesInVain(m *history.Message, now time.Duration) bool {
+	const mostWatched = 500
 	h := p.history
 	if h.HostCanLag() || h.FutileRetries(m, 1) == 0 {
+		return false
+	}
+	if p.vainFrom[m] == 0 {
+		p.vainFrom[m] = len(m.Attempts)
+	}
+	if len(m.Attempts) > p.vainFrom[m]+mostWatched+h.Rounds(h.MostHops()) {
 		return false
 	}
 	return now <= m.Attempts[len(m.Attempts)-1].Sent+2*h.Allowed(m)

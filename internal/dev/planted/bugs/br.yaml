@@ -235,6 +235,14 @@
   edits:
     - {file: router/br/relay.go, old: "p.Mode, hops)", new: "p.Mode, hops-1)"}
   found: {within: 300}
+  shown_by:
+    - violates: accuracy
+      experiment: |
+        # No ACK ever comes, and the losses break every long series of retries. The run must still end.
+        topology: {links: [[src, n1], [n1, n2], [n2, dst]]}
+        protocol: br1
+        flows: [{from: src, to: dst, messages: 12}]
+        faults: [{kind: loss, link: [src, n1], probability: 25%}]
 
 - name: relay-timer-for-whole-path
   protocol: br2
