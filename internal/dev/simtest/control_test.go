@@ -90,6 +90,16 @@ func TestARouterThatBelievesItsOwnImpostorHasDeviated(t *testing.T) {
 	}
 }
 
+func TestRetriesAfterAForgeryAreNoRunaway(t *testing.T) {
+	// Plain believes the higher epoch, and then refuses every retry of the message that it has delivered.
+	const faults = `{kind: byzantine, router: a, moves: [
+  {on: ack, attempt: 1, do: sign, packet: route, field: epoch}, {on: ack, attempt: 1, do: drop}]}`
+	r := simtest.Simulate(t, simtest.OverTwoPaths(t, "plain", "messages: 2, interval: 10s", faults))
+	if r.Verdicts[experiment.Termination] != "" || r.Verdicts[experiment.Liveness] != experiment.Violated {
+		t.Errorf("got %v", r.Verdicts)
+	}
+}
+
 const withFault = simtest.TwoPaths + "protocol: die\nflows: [{from: s, to: d}]\nfaults:\n- "
 
 func TestMistakesInAttacksOnRoutes(t *testing.T) {

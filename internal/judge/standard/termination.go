@@ -26,6 +26,8 @@ type Termination struct {
 	echoing time.Duration // when the first of them was sent
 	// attackers have made an attack of a protocol's own, which may be a flood.
 	attackers map[topologies.ID]bool
+	// forged has the ends between which a packet was forged. A protocol that believed it may refuse the true ones.
+	forged map[history.Ends]bool
 	// lastLie is when a control packet was last attacked. Honest routers may rightly flood each new lie.
 	lastLie time.Duration
 }
@@ -82,6 +84,12 @@ func runawayFinding(h *history.History, e *trace.Event) judge.Finding {
 
 func (t *Termination) deviated(h *history.History, e *trace.Event) {
 	t.echoes = 0
+	if e.Reason == trace.Forged {
+		if t.forged == nil {
+			t.forged = map[history.Ends]bool{}
+		}
+		t.forged[history.EndsOf(e.Attempt.Stream)] = true
+	}
 	if h.Misleads(e) {
 		t.lastLie = max(t.lastLie, e.Time)
 	}
@@ -113,7 +121,7 @@ func (t *Termination) countEcho(h *history.History, e *trace.Event) {
 func (t *Termination) checkRetries(h *history.History, a *history.Attempt) {
 	const leastFutile = 100
 	m := a.Message
-	if h.HostCanLag() || len(m.Attempts) <= leastFutile {
+	if h.HostCanLag() || len(m.Attempts) <= leastFutile || t.forged[a.Ends()] {
 		return
 	}
 	if enough := leastFutile + h.Rounds(h.MostHops()); h.FutileRetries(m, enough) == enough {

@@ -71,6 +71,7 @@ const (
 	Dropped Reason = "dropped"
 	Held    Reason = "held"
 	Accused Reason = "accused"
+	Forged  Reason = "forged"
 )
 
 // FarOnly marks an Accuse of the router at the link's far end, not of the link.
