@@ -104,6 +104,18 @@ func TestAFloodThatEndsStillBreaksDeadlines(t *testing.T) {
 	expectStarved(t, simtest.SimulateYAML(t, text))
 }
 
+func TestABurstThatIsALittleLateByItselfDoesNotExcuseAFlood(t *testing.T) {
+	// The second message waits for the first, and so is held past Δ even with no flood. So are both at each retry.
+	for _, lasting := range []string{", for: 700ms", ""} {
+		r := simtest.SimulateYAML(t, `topology:
+  {links: [[s, a], [x, a], {ends: [a, b], rate: 1Mbps}, [b, d], [b, y]], queue: 100}
+protocol: br2
+flows: [{from: s, to: d, messages: 2, interval: 0, start: 300ms}]
+faults: [{kind: flood, router: x, toward: y, rate: 50Mbps`+lasting+"}]")
+		expectLiveness(t, r, experiment.Violated, "a flood overloaded the link from a to b")
+	}
+}
+
 func TestAFairLinkPromisesOnlyAShare(t *testing.T) {
 	greedy := "{from: s, to: d, messages: 400, size: 1000, interval: 11ms}"
 	text := strings.Replace(behindBottleneck("fair", "plain", greedy, floodByX), "queue: 20", "queue: 200", 1)

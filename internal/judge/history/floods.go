@@ -51,6 +51,10 @@ func (q *queue) admitFlood(e *trace.Event) {
 	q.floodUntil = e.Time + 2*trace.FloodInterval
 	p.bytes += e.Bytes
 	p.flood.packets += e.Count
+	p.flood.bytes += e.Bytes
+	if e.Count > 0 {
+		p.flood.until = e.Time
+	}
 	if dropped+late > 0 {
 		p.flood.failed += dropped + late
 		p.Dropped += dropped
@@ -96,12 +100,31 @@ func (h *History) blameFloods() {
 	}
 }
 
+// swamped reports whether attackers alone offered a link more than its rate, over a busy period.
+func (h *History) swamped(sender topologies.ID, p *busyPeriod) bool {
+	bytes, until := p.flood.bytes, p.flood.until
+	for o, repeated := range withRepeats(p.offers) {
+		if h.isHostile(sender, o, repeated) {
+			bytes += o.bytes
+			until = max(until, o.at)
+		}
+	}
+	// A few packets in a burst are no flood.
+	lasted := max(until-p.began, 4*h.Header.Delta)
+	return p.Available > 0 && float64(8*bytes) > p.Available*lasted.Seconds()
+}
+
 // blameFlood plays a busy period again without the attackers' packets. They caused each failure that then has none
 // near it. It returns the other failures.
+//
+// Where attackers swamp the link, the protocol's excess traffic is left out too. Otherwise the retries that a flood
+// causes, or a routing update that happens to wait for a message, would excuse the flood again and again.
 func (h *History) blameFlood(sender topologies.ID, p *busyPeriod) (others []failure) {
+	swamped := h.swamped(sender, p)
 	var honest []offer
 	for o, repeated := range withRepeats(p.offers) {
-		if !h.isHostile(sender, o, repeated) {
+		leftOut := swamped && h.Honest(sender) && h.isExcess(o.attempt, repeated)
+		if !leftOut && !h.isHostile(sender, o, repeated) {
 			honest = append(honest, o)
 		}
 	}
@@ -115,7 +138,7 @@ func (h *History) blameFlood(sender topologies.ID, p *busyPeriod) (others []fail
 		anyway = anyway.with(span{at - delta, at + delta}, 0)
 	}
 	for _, f := range p.failures {
-		if anyway.meets(f.during) {
+		if anyway.meets(f.during) && (!swamped || f.key.source != anyControl) {
 			others = append(others, f)
 			continue
 		}

@@ -67,7 +67,10 @@ type busyPeriod struct {
 	offers []offer
 	// So are the failures. flood counts the floods' packets, which are not among the offers.
 	failures []failure
-	flood    struct{ packets, failed int }
+	flood    struct {
+		packets, bytes, failed int
+		until                  time.Duration
+	}
 	Overload
 }
 
@@ -228,5 +231,16 @@ func (h *History) closeQueues() {
 			h.Overloads = append(h.Overloads, sum)
 		}
 	}
-	slices.SortStableFunc(h.Overloads, func(a, b Overload) int { return cmp.Or(b.Dropped-a.Dropped, b.Late-a.Late) })
+	slices.SortStableFunc(h.Overloads, worseFirst)
+}
+
+// worseFirst puts the links on which a flood cost honest packets first. The flooder's own link may lose far more.
+func worseFirst(a, b Overload) int {
+	switch {
+	case a.Starving && !b.Starving:
+		return -1
+	case b.Starving && !a.Starving:
+		return 1
+	}
+	return cmp.Or(b.Dropped-a.Dropped, b.Late-a.Late)
 }

@@ -49,7 +49,9 @@ func whyMissed(h *history.History, m *history.Message, debt history.Debt) string
 		return ", though its source took it for acknowledged"
 	}
 	last := m.Attempts[len(m.Attempts)-1]
-	if h.CanRetry() && h.Deadline(last)+h.Deadline(last)-last.Sent < debt.Due {
+	// A protocol that reports no attempts may have resent the message under its one label.
+	showsRetries := last.NamesPath() || len(m.Attempts) > 1
+	if showsRetries && h.CanRetry() && h.Deadline(last)+h.Deadline(last)-last.Sent < debt.Due {
 		return ", and its source stopped trying"
 	}
 	return ""

@@ -119,7 +119,7 @@ func (r *Result) judgeWorstCase(t *attackTally) {
 	switch {
 	case r.Scenarios == 0:
 	case t.attacks == 0 && r.Exhausted:
-		r.Outcome.Limits = append(r.Outcome.Limits, "the adversary has no attack to try")
+		r.doubtf("the adversary has no attack to try, so %s was not tested; see its max_corrupt and faults", subject)
 	case t.fired == 0:
 		r.doubtf("no fault of an attack fired in any scenario, so %s was not tested", subject)
 	case r.Baseline == nil && len(r.Worst) == 0:
