@@ -63,6 +63,16 @@
   what: The bound on a SUSPECT's author is one too high, so the destination can accuse a router beyond the path's end.
   edits:
     - {file: router/br/variant.go, old: f.Author >= f.Path.Hops(), new: f.Author > f.Path.Hops()}
+  missed:
+    why: not-provoked
+    because: The default search keeps destinations honest.
+  shown_by:
+    - violates: panic
+      experiment: |
+        topology: {links: [[src, n1], [n1, dst]]}
+        protocol: br2
+        flows: [{from: src, to: dst, messages: 1}]
+        faults: [{kind: byzantine, router: dst, moves: [{on: route, attempt: 1, do: sign, packet: suspect}]}]
 
 - name: disjoint-paths-keep-marked-links
   protocol: br2
@@ -96,6 +106,16 @@
     - file: router/br/variant.go
       old: v.protocol != wire.BR1 && v.protocol != wire.AKWK
       new: (v.protocol == wire.BR2 || v.protocol == wire.HK)
+  missed:
+    why: not-provoked
+    because: The default search keeps destinations honest.
+  shown_by:
+    - violates: accuracy
+      experiment: |
+        topology: {links: [[src, n1], [n1, n2], [n2, dst]]}
+        protocol: br3
+        flows: [{from: src, to: dst, messages: 1}]
+        faults: [{kind: bad-ack, router: dst}]
 
 - name: watch-shares-packet-path
   protocol: br3
@@ -132,6 +152,15 @@
     - file: router/internal/datagram/hopper.go
       old: trail.Hops() >= min(h.HopLimit, router.MaxHops-1)
       new: trail.Hops() > h.HopLimit || trail.Hops() >= router.MaxHops-1
+  missed:
+    why: not-provoked
+    because: The search never has routers choose at each hop, since that loops by design.
+  shown_by:
+    - violates: policy
+      experiment: |
+        topology: {links: [[src, n1], [n1, n2], [n2, dst]]}
+        protocol: {name: irpr, choice: per-hop, k: 1, hop_limit: 2}
+        flows: [{from: src, to: dst, messages: 1}]
 
 - name: datagram-tag-omits-epoch
   protocol: md
@@ -170,6 +199,16 @@
     - file: docs/dv/dv.go
       old: "< fewestHops[destination] {\n\t\t\treturn false\n\t\t}\n\t}\n\treturn true"
       new: ">= fewestHops[destination] {\nreturn true\n}\n}\nreturn false"
+  missed:
+    why: not-provoked
+    because: The default search leaves the option verify at none.
+  shown_by:
+    - violates: no-loop
+      experiment: |
+        topology: {links: [[src, n1], [n1, n2], [n2, n3], [n3, dst], [n1, liar]]}
+        protocol: {name: dv, verify: topology}
+        flows: [{from: src, to: dst, messages: 5}, {from: src, to: n1, messages: 1}]
+        faults: [{kind: false-advertisement, router: liar, distance: 1}]
 
 - name: flood-memory-ignores-epoch
   protocol: flood
