@@ -3,6 +3,7 @@ package simtest_test
 import (
 	"strings"
 	"testing"
+	"time"
 
 	"byzlab/internal/dev/simtest"
 	"byzlab/internal/spec/experiment"
@@ -97,6 +98,22 @@ func TestRetriesAfterAForgeryAreNoRunaway(t *testing.T) {
 	r := simtest.Simulate(t, simtest.OverTwoPaths(t, "plain", "messages: 2, interval: 10s", faults))
 	if r.Verdicts[experiment.Termination] != "" || r.Verdicts[experiment.Liveness] != experiment.Violated {
 		t.Errorf("got %v", r.Verdicts)
+	}
+}
+
+func TestAForgerThatIsSentItsOwnPacketsDoesNotKeepARunGoing(t *testing.T) {
+	// The false path has c twice. So c sends its forgery backwards, gets it again, and forges the next.
+	x := simtest.Parse(t, `topology:
+  links: [[s, a], [a, b], [b, c], [c, d], [a, h], [h, c], [s, e], [e, f], [f, g], [g, c]]
+protocol: ecmp
+duration: 10s
+flows: [{from: s, to: d, messages: 1}]
+faults:
+  - {kind: tamper, router: a, part: path}
+  - {kind: byzantine, router: c, moves: [{on: route, do: sign, packet: route}, {on: route, do: drop}]}`)
+	r := simtest.Simulate(t, x)
+	if end := r.Events(t, trace.Stop)[0].Time; end > time.Second || r.Faults[1].Fired < 6 {
+		t.Errorf("the run took %v, with the faults %+v", end, r.Faults)
 	}
 }
 

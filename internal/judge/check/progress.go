@@ -59,7 +59,7 @@ func (p *progress) extend(x *experiment.Experiment) {
 
 func (p *progress) observe(e *trace.Event) {
 	h := p.history
-	if e.Kind == trace.Accept || (e.Packet != 0 && e.Packet != router.Control) {
+	if e.Kind == trace.Accept || (e.Packet != 0 && e.Packet != router.Control && !p.invented(e)) {
 		p.lastActivity = max(p.lastActivity, e.Time)
 	}
 	switch {
@@ -74,6 +74,12 @@ func (p *progress) observe(e *trace.Event) {
 		delete(p.down, e.Router)
 		p.heals = append(p.heals, e.Time)
 	}
+}
+
+// invented matters only for datagrams. Any other run has a bound that ends it.
+func (p *progress) invented(e *trace.Event) bool {
+	h := p.history
+	return h.Protocol().Datagram() && len(h.Experiment.Faults) > 0 && h.Invented(e.Attempt)
 }
 
 // Settled returns how many messages are delivered, and acknowledged if the protocol does that.

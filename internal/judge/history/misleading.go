@@ -6,6 +6,7 @@ import (
 
 	"byzlab/internal/spec/experiment"
 	"byzlab/internal/spec/trace"
+	"byzlab/router"
 	"byzlab/topologies"
 )
 
@@ -45,4 +46,11 @@ func (h *History) Lured(a *Attempt) bool {
 		hops := h.Graph.HopsFrom(id)
 		return hops[a.ID.Source]+hops[a.ID.Destination] > h.Graph.HopsFrom(a.ID.Source)[a.ID.Destination]
 	})
+}
+
+// Invented reports whether a fault made an attempt up. No run waits for such packets, since a forger that is sent its
+// own can go on for ever.
+func (h *History) Invented(id router.Attempt) bool {
+	a := h.FindAttempt(id)
+	return a != nil && a.Message == nil && len(a.Deviants) > 0
 }

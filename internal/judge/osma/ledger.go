@@ -100,7 +100,7 @@ func (l *Ledger) request(e *trace.Event) *filedRequest {
 
 // Observe files an event.
 func (l *Ledger) Observe(h *history.History, e *trace.Event) {
-	if e.Kind == trace.Accept || e.Packet != 0 {
+	if e.Kind == trace.Accept || (e.Packet != 0 && !h.Invented(e.Attempt)) {
 		l.lastActivity = max(l.lastActivity, e.Time)
 	}
 	l.control.Observe(h, e)

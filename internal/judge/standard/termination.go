@@ -28,7 +28,7 @@ type Termination struct {
 	attackers map[topologies.ID]bool
 	// forged has the ends between which a packet was forged. A protocol that believed it may refuse the true ones.
 	forged map[history.Ends]bool
-	// lastLie is when a control packet was last attacked. Honest routers may rightly flood each new lie.
+	// lastLie is when a control packet was last attacked, or a packet forged. Honest routers may rightly pass each on.
 	lastLie time.Duration
 }
 
@@ -90,7 +90,7 @@ func (t *Termination) deviated(h *history.History, e *trace.Event) {
 		}
 		t.forged[history.EndsOf(e.Attempt.Stream)] = true
 	}
-	if h.Misleads(e) {
+	if h.Misleads(e) || e.Reason == trace.Forged {
 		t.lastLie = max(t.lastLie, e.Time)
 	}
 	if _, own := h.Protocol().Profile().Attack(h.Experiment.Fault(e.Fault).Kind); own {
