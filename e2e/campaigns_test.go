@@ -163,7 +163,7 @@ sweep:
 			path := write(`
 protocols: [akwk, br2]
 scenarios: 1
-topologies: {generate: {kind: ring, routers: 4}}
+topologies: {generate: {kind: ring, routers: 6}}
 adversary: {max_corrupt: 1, faults: frame, restarts: false}
 traffic: {max_flows: 1, max_messages: 2}`)
 			r := conclude(campaignCommand(openTempDir(), path, "--backend", backend, "--replay", backend), 1)
