@@ -49,6 +49,8 @@ type Job struct {
 	Progress   Progress
 	// Capture has each Send carry its packet.
 	Capture bool
+	// Logs has the standard error of a program recorded.
+	Logs bool
 	// Operate, if it is set, keeps a real lab up until it returns. Then the flows end, and the run ends as usual.
 	Operate func(ctx context.Context, lab Lab) error
 }

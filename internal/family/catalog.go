@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"byzlab/internal/node"
+	"byzlab/internal/node/program"
 	"byzlab/internal/spec/experiment"
 	"byzlab/router"
 )
@@ -27,31 +28,65 @@ func NewCatalog(families ...Family) *Catalog {
 	return c
 }
 
-func (c *Catalog) register(p Protocol) {
+// addAttacks gives a protocol the attacks that suit any.
+func (c *Catalog) addAttacks(p *Protocol) {
 	for _, f := range c.families {
 		for _, a := range f.Attacks {
 			p.add(a)
 		}
 	}
+}
+
+func (c *Catalog) register(p Protocol) {
+	c.addAttacks(&p)
 	c.protocols = append(c.protocols, p)
 	c.profiles = append(c.profiles, p.Profile)
 }
 
 // With returns a catalog that has users' protocols too. An error says what is wrong with a definition.
 func (c *Catalog) With(own ...router.Definition) (*Catalog, error) {
-	larger := &Catalog{c.families, slices.Clone(c.protocols), slices.Clone(c.profiles)}
+	larger := c.clone()
 	for _, d := range own {
-		if larger.profiles.Find(d.Name) != nil {
-			return nil, fmt.Errorf("there are two protocols named %q; rename one", d.Name)
-		}
-		if err := c.validate(d); err != nil {
-			return nil, fmt.Errorf("protocol %q: %w", d.Name, err)
+		if err := larger.admit(d); err != nil {
+			return nil, err
 		}
 		p := Define(d)
 		p.Profile.FromUser = true
 		larger.register(p)
 	}
 	return larger, nil
+}
+
+// WithProgram is With for a protocol that is a program.
+func (c *Catalog) WithProgram(p *program.Program) (*Catalog, error) {
+	larger := c.clone()
+	if err := larger.admit(p.Definition()); err != nil {
+		return nil, err
+	}
+	larger.register(defineProgram(p))
+	return larger, nil
+}
+
+// ProgramCode returns what a router needs of a program.
+func (c *Catalog) ProgramCode(p *program.Program) node.Code {
+	defined := defineProgram(p)
+	c.addAttacks(&defined)
+	return defined.Code
+}
+
+func (c *Catalog) clone() *Catalog {
+	return &Catalog{c.families, slices.Clone(c.protocols), slices.Clone(c.profiles)}
+}
+
+// admit returns an error if a user's protocol cannot join the catalog.
+func (c *Catalog) admit(d router.Definition) error {
+	if c.profiles.Find(d.Name) != nil {
+		return fmt.Errorf("there are two protocols named %q; rename one", d.Name)
+	}
+	if err := c.validate(d); err != nil {
+		return fmt.Errorf("protocol %q: %w", d.Name, err)
+	}
+	return nil
 }
 
 // Families lists the families, in order.

@@ -3,9 +3,11 @@ package node
 import (
 	"fmt"
 	"slices"
+	"time"
 
 	"byzlab/faults"
 	"byzlab/internal/node/adapter"
+	"byzlab/internal/node/program"
 	"byzlab/internal/spec/experiment"
 	"byzlab/internal/spec/trace"
 	"byzlab/router"
@@ -23,6 +25,20 @@ type Code struct {
 	Record func(router.Event) trace.Event
 	// Behaviours carry out the kinds of fault that families and users have added.
 	Behaviours map[experiment.FaultKind]Behaviour
+	// Program is set for a protocol that is a program.
+	Program *program.Program
+}
+
+// Eager reports whether a router may act before any message or packet has come to it.
+func (c *Code) Eager() bool { return c.Proactive || (c.Program != nil && !c.Program.Dormant()) }
+
+// HangTime is how long the code may keep control. It grows with the network, which the code may have to search.
+// It is 0 for a program, whose own process is timed instead.
+func (c *Code) HangTime(x *experiment.Experiment) time.Duration {
+	if c.Program != nil {
+		return 0
+	}
+	return 5*time.Second + time.Duration(len(x.Graph.Links()))*time.Millisecond
 }
 
 // adapt fits an instance of the protocol into a router.
@@ -30,7 +46,11 @@ func (c *Code) adapt(config router.Config, p router.Protocol) router.Protocol {
 	if c.Datagram {
 		return p
 	}
-	return adapter.Wrap(&c.Definition, config, p)
+	wrapped := adapter.Wrap(&c.Definition, config, p)
+	if c.Program != nil {
+		return program.WithTextPayloads(wrapped)
+	}
+	return wrapped
 }
 
 // A Behaviour makes one corrupt router's part in a fault.

@@ -19,7 +19,7 @@ func (n *Node) armFaults(armed int) {
 	setup := faults.Setup{
 		Config: n.routerConfig, Codec: n.codec, Control: code.Control, Partners: n.config.Partners,
 		OnDemand: code.Codec == nil && !code.Proactive,
-		NewCopy:  func(c router.Config) router.Protocol { return code.adapt(c, code.New(c)) },
+		NewCopy:  func(c router.Config) router.Protocol { return code.adapt(c, n.newInstance(c)) },
 	}
 	for i, f := range x.Faults {
 		id := experiment.FaultID(i + 1)

@@ -14,6 +14,8 @@ import (
 type speaker struct {
 	router.Protocol
 	epoch uint64
+	// instance is the Protocol without its adapter.
+	instance router.Protocol
 }
 
 // floodsAsItself reports whether floods go through the router's own protocol. A copy would lack what that has
@@ -49,7 +51,9 @@ func (n *Node) startSpeaker(epoch uint64) {
 	config := n.routerConfig
 	config.Epoch = epoch
 	config.Random = rand.New(rand.NewPCG(mix(n.config.Experiment.Seed, epoch), ^uint64(config.Self)))
-	s := &speaker{code.adapt(config, code.New(config)), epoch}
+	n.dismissSpeaker()
+	instance := n.newInstance(config)
+	s := &speaker{code.adapt(config, instance), epoch, instance}
 	n.floods.speaker = s
 	n.floods.epoch = epoch
 	n.floods.spoke = false
@@ -113,8 +117,15 @@ func (n *Node) speakerIsNeeded() bool {
 			return true
 		}
 	}
-	n.floods.speaker = nil
+	n.dismissSpeaker()
 	return false
+}
+
+func (n *Node) dismissSpeaker() {
+	if s := n.floods.speaker; s != nil {
+		n.retire(s.instance)
+		n.floods.speaker = nil
+	}
 }
 
 func (e speakerEnv) CancelTimer(t router.Timer) { e.node.CancelTimer(t) }

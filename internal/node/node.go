@@ -13,6 +13,7 @@ import (
 
 	"byzlab/faults"
 	"byzlab/internal/node/adapter"
+	"byzlab/internal/node/program"
 	"byzlab/internal/spec/experiment"
 	"byzlab/internal/spec/trace"
 	"byzlab/keys"
@@ -46,6 +47,8 @@ type Config struct {
 	Open bool
 	// Capture has each Send event carry its packet.
 	Capture bool
+	// Logs has a program's standard error recorded.
+	Logs bool
 	// Transient says that the Host reuses packets' memory.
 	// It copies each packet given to Transmit, and may overwrite a packet once Receive returns.
 	Transient bool
@@ -61,8 +64,10 @@ type Node struct {
 	timedCrashes  []experiment.FaultID // the crashes that wait for no packet
 	protocol      router.Protocol
 	codec         router.Codec
-	keepsNoPacket bool              // the protocol is done with a packet when Receive returns
-	adversary     *faults.Adversary // nil for an honest router
+	instances     []*program.Instance // the protocol and its copies, if it is a program
+	unstarted     bool                // the protocol waits for its Start
+	keepsNoPacket bool                // the protocol is done with a packet when Receive returns
+	adversary     *faults.Adversary   // nil for an honest router
 	traffic       traffic
 	links         map[topologies.ID]*outLink
 	timers        timers
@@ -113,7 +118,7 @@ func Start(c Config, host Host, now time.Duration) *Node {
 
 func (n *Node) startProtocol() {
 	code := &n.config.Protocol
-	n.protocol = code.New(n.routerConfig)
+	n.protocol = n.newInstance(n.routerConfig)
 	n.codec = adapter.Codec(&code.Definition)
 	_, starts := n.protocol.(router.Starter)
 	_, keepsNoPacket := n.protocol.(interface{ KeepsNoPacket() })
@@ -121,8 +126,16 @@ func (n *Node) startProtocol() {
 	n.protocol = code.adapt(n.routerConfig, n.protocol)
 	n.armFaults(0)
 	if starts {
-		// Each wrapper passes Start on.
-		n.timers.add(n.now, func() { n.protocol.(router.Starter).Start(env{n}) })
+		n.unstarted = true
+		n.timers.add(n.now, n.callStart)
+	}
+}
+
+// callStart tells the protocol of its start, unless that has been done. Each wrapper passes Start on.
+func (n *Node) callStart() {
+	if n.unstarted {
+		n.unstarted = false
+		n.protocol.(router.Starter).Start(env{n})
 	}
 }
 
@@ -175,6 +188,7 @@ func (n *Node) Receive(now time.Duration, from topologies.ID, packet []byte) {
 		return
 	}
 	defer n.contain()
+	n.callStart() // a packet can come at the very instant of the start, and so ahead of its timer
 	packet, origin := n.unframe(from, packet)
 	n.budget.begin(cost(len(packet)), 0)
 	if n.config.Transient && (!n.keepsNoPacket || n.adversary != nil) {

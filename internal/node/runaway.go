@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"byzlab/internal/base/panics"
-	"byzlab/internal/spec/experiment"
+	"byzlab/internal/node/program"
 	"byzlab/internal/spec/trace"
 	"byzlab/router"
 )
@@ -88,23 +88,32 @@ func (n *Node) startFaultTimer(delay time.Duration, do func()) {
 
 // runAway ends the router, and does not return to the protocol.
 func (n *Node) runAway(reason trace.Reason) {
-	n.record(trace.NewRunaway(reason, Handler(string(debug.Stack()))))
-	n.record(trace.Event{Kind: trace.Stop})
-	n.crashed = true
-	n.budget.ranAway = true
+	n.halt(trace.NewRunaway(reason, Handler(string(debug.Stack()))))
 	panic(reason)
 }
 
-// contain is deferred around each call of the protocol. It stops the panic of runAway, and no other.
-func (n *Node) contain() {
-	if n.budget.ranAway {
-		_ = recover() // it is in the trace
-	}
+// halt records a Runaway, after which the router does no more.
+func (n *Node) halt(runaway trace.Event) {
+	n.record(runaway)
+	n.record(trace.Event{Kind: trace.Stop})
+	n.crashed = true
+	n.budget.ranAway = true
 }
 
-// HangTime is how long a protocol's code may keep control. It grows with the network, which it may have to search.
-func HangTime(x *experiment.Experiment) time.Duration {
-	return 5*time.Second + time.Duration(len(x.Graph.Links()))*time.Millisecond
+// contain is deferred around each call of the protocol. It stops the panics of runAway and of a program that fails.
+func (n *Node) contain() {
+	switch {
+	case n.budget.ranAway:
+		_ = recover() // it is in the trace
+	case n.config.Protocol.Program != nil:
+		switch cause := recover().(type) {
+		case nil:
+		case *program.Failure:
+			n.halt(trace.NewProgramFailure(cause.Reason, cause.Error(), cause.Log))
+		default:
+			panic(cause)
+		}
+	}
 }
 
 // driver has the starts of the names of the functions that call a protocol, or that it calls.

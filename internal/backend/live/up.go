@@ -96,6 +96,10 @@ func (l *lab) boot(ctx context.Context, id topologies.ID, crashes []experiment.F
 		Crashes:  crashes,
 		Open:     l.Operate != nil,
 		Capture:  l.Capture,
+		Logs:     l.Logs,
+	}
+	if p := l.Protocol.Program; p != nil {
+		setup.Program = new(p.Spec())
 	}
 	if l.traits.Keyed {
 		// Its secret file has the keys of its original colluders, so it lacks only those added since.

@@ -54,6 +54,7 @@ func (r *simRouter) start() {
 		Partners:   partners,
 		Crashes:    r.crashes,
 		Capture:    s.Capture,
+		Logs:       s.Logs,
 	}
 	r.enter()
 	started := node.Start(config, r, s.now)

@@ -17,6 +17,7 @@ import (
 	"byzlab/internal/base/pqueue"
 	"byzlab/internal/base/watchdog"
 	"byzlab/internal/node"
+	"byzlab/internal/node/program"
 	"byzlab/internal/spec/trace"
 	"byzlab/keys"
 	"byzlab/topologies"
@@ -26,7 +27,7 @@ import (
 type Backend struct {
 	// Host, if it is set, makes the simulator imitate the delays of a real machine.
 	Host *Host
-	// HangTime, if it is set, takes the place of node.HangTime.
+	// HangTime, if it is set, takes the place of the HangTime of a protocol in Go.
 	HangTime time.Duration
 }
 
@@ -63,13 +64,17 @@ func (b Backend) Run(ctx context.Context, job backend.Job) (footer trace.Footer,
 		return trace.Footer{Ending: trace.HostFailed}, err
 	}
 	s := &simulation{Job: job, host: b.Host, dealer: dealer, routers: map[topologies.ID]*simRouter{}, up: began}
-	s.dog.SetPatience(cmp.Or(b.HangTime, node.HangTime(x)))
+	if patience := job.Protocol.HangTime(x); patience > 0 {
+		s.dog.SetPatience(cmp.Or(b.HangTime, patience))
+	}
 	// These stay as they are if the protocol ends its goroutine.
 	footer.Ending = trace.HostFailed
 	err = errors.New("the protocol called runtime.Goexit")
 	if stack, hung := s.dog.Run(func() { footer.Ending, err = s.simulate(ctx) }); hung {
 		s.recordHang(stack)
 		footer.Ending, err = trace.RanAway, nil
+	} else {
+		s.close()
 	}
 	footer.Seconds = trace.Seconds{Up: s.up.Sub(began).Seconds(), Run: time.Since(s.up).Seconds()}
 	return footer, err
@@ -78,16 +83,19 @@ func (b Backend) Run(ctx context.Context, job backend.Job) (footer trace.Footer,
 // simulate starts the routers, runs them and stops them.
 func (s *simulation) simulate(ctx context.Context) (ending trace.Ending, err error) {
 	defer func() {
-		if cause := recover(); cause != nil {
-			ending = trace.HostFailed
-			err = panics.Recovered(fmt.Sprint(cause))
+		switch cause := recover().(type) {
+		case nil:
+		case *program.HostError:
+			ending, err = trace.HostFailed, cause
+		default:
+			ending, err = trace.HostFailed, panics.Recovered(fmt.Sprint(cause))
 		}
 	}()
 	x := s.Experiment
 	for _, id := range x.Actors() {
 		s.router(id)
 	}
-	if s.Protocol.Proactive {
+	if s.Protocol.Eager() {
 		for id := range x.Graph.Routers() {
 			s.router(topologies.ID(id))
 		}
@@ -106,6 +114,15 @@ func (s *simulation) simulate(ctx context.Context) (ending trace.Ending, err err
 		ending = trace.RanAway
 	}
 	return ending, nil
+}
+
+// close gives back what the routers have borrowed.
+func (s *simulation) close() {
+	for _, r := range s.started {
+		if r.node != nil {
+			r.node.Close()
+		}
+	}
 }
 
 // recordHang ends the trace in place of the routers, whose goroutine is lost.
@@ -202,6 +219,7 @@ func (s *simulation) handle(e event) {
 	s.now = e.at
 	r := s.router(e.to)
 	if e.action == restart {
+		r.node.Close()
 		r.start()
 		return
 	}

@@ -40,7 +40,7 @@ type Dog struct {
 	patience atomic.Int64
 }
 
-// SetPatience says how long the code in doubt may keep control.
+// SetPatience says how long the code in doubt may keep control. 0 is for ever.
 func (d *Dog) SetPatience(patience time.Duration) { d.patience.Store(int64(patience)) }
 
 // Leave passes control to the code in doubt.
@@ -87,6 +87,7 @@ func (d *Dog) Run(work func()) (stack string, stuck bool) {
 			ticker.Stop()
 			d.sleep(seen, done)
 			ticker.Reset(tick)
+		case d.patience.Load() == 0:
 		case waited == 0:
 			heap = heapSize()
 			waited = tick

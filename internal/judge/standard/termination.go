@@ -75,6 +75,9 @@ func runawayFinding(h *history.History, e *trace.Event) judge.Finding {
 		what = "set ever more timers"
 	default:
 	}
+	if account, _ := e.Account(); account != "" {
+		what = input.Printable(account)
+	}
 	text := fmt.Sprintf("at %v, %s %s", units.Round(e.Time), h.Name(e.Router), what)
 	if handler := e.Handler(); handler != "" {
 		text += ", in " + input.Printable(handler)

@@ -10,8 +10,8 @@ import (
 	"byzlab/topologies"
 )
 
-// maxPacket leaves room for an envelope in a UDP datagram.
-const maxPacket = 56 << 10
+// MaxPacket leaves room for an envelope in a UDP datagram.
+const MaxPacket = 56 << 10
 
 // A guard stops a protocol that misuses its Env, before the trace could record nonsense.
 type guard struct {
@@ -56,8 +56,8 @@ func (e *guardedEnv) Spare() []byte {
 }
 
 func (e *guardedEnv) Send(to topologies.ID, packet []byte) {
-	if len(packet) > maxPacket {
-		panic(fmt.Sprintf("the protocol sent a packet of %d bytes, more than the limit of %d", len(packet), maxPacket))
+	if len(packet) > MaxPacket {
+		panic(fmt.Sprintf("the protocol sent a packet of %d bytes, more than the limit of %d", len(packet), MaxPacket))
 	}
 	e.Env.Send(to, packet)
 }
@@ -104,13 +104,12 @@ func (g *guard) knows(s router.Stream) bool {
 	return g.config.Graph.Has(s.Source) && g.config.Graph.Has(s.Destination) && s.Epoch != 0
 }
 
-func (g *guard) linked(a, b topologies.ID) bool {
-	graph := g.config.Graph
+func linked(graph *topologies.Graph, a, b topologies.ID) bool {
 	if !graph.Has(a) || !graph.Has(b) {
 		return false
 	}
-	_, linked := graph.LinkBetween(a, b)
-	return linked
+	_, found := graph.LinkBetween(a, b)
+	return found
 }
 
 func (g *guard) checkAttempt(a router.Attempted) {
@@ -126,7 +125,7 @@ func (g *guard) checkAttempt(a router.Attempted) {
 			a.Attempt.Sequence, latest))
 	case a.Path == nil && g.claimsDetection:
 		panic("the protocol claims detection, so it must give each attempt's Path")
-	case a.Path != nil && !g.joins(a.Path, stream):
+	case a.Path != nil && !Joins(g.config.Graph, a.Path, stream):
 		panic(fmt.Sprintf(
 			"the protocol reported an attempt along %v, which is no path from its source to its destination", a.Path))
 	}
@@ -140,13 +139,13 @@ func pathless(a router.Attempted) router.Attempted {
 	return a
 }
 
-// joins reports whether a path leads over real links from a stream's source to its destination.
-func (g *guard) joins(path topologies.Path, s router.Stream) bool {
+// Joins reports whether a path leads over real links from a stream's source to its destination.
+func Joins(graph *topologies.Graph, path topologies.Path, s router.Stream) bool {
 	if len(path) < 2 || path.Hops() > router.MaxHops || path[0] != s.Source || path[path.Hops()] != s.Destination {
 		return false
 	}
 	for i, id := range path[1:] {
-		if !g.linked(path[i], id) {
+		if !linked(graph, path[i], id) {
 			return false
 		}
 	}
@@ -154,7 +153,7 @@ func (g *guard) joins(path topologies.Path, s router.Stream) bool {
 }
 
 func (g *guard) checkAccusation(a router.Accused) router.Accused {
-	if !g.linked(a.Near, a.Far) {
+	if !linked(g.config.Graph, a.Near, a.Far) {
 		if !a.FarOnly || !g.config.Graph.Has(a.Far) {
 			panic(fmt.Sprintf(
 				"the protocol accused routers %d and %d, which are no link of the network", a.Near, a.Far))

@@ -14,6 +14,7 @@ import (
 	"time"
 
 	"byzlab/faults"
+	"byzlab/internal/node/program"
 	"byzlab/internal/spec/experiment"
 	"byzlab/internal/spec/trace"
 	"byzlab/keys"
@@ -22,7 +23,7 @@ import (
 )
 
 // Greeting is a router's first output. The rest is gob, both ways. Raise its number when a type here changes.
-const Greeting = "byzlab router, control channel 6\n"
+const Greeting = "byzlab router, control channel 7\n"
 
 // Allowance is how much longer than its link a hop may take between real routers.
 // It covers the scheduling delays of many routers that share few cores.
@@ -75,6 +76,9 @@ type Setup struct {
 	Open bool
 	// Capture has each Send event carry its packet.
 	Capture bool
+	// Program is set for a protocol that is a program. Logs has its standard error recorded.
+	Program *program.Spec
+	Logs    bool
 	// Keys is empty for a router that has a secret file.
 	Keys keys.Bundle
 	// Partners has the keys of this router's colluders.

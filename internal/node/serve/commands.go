@@ -64,8 +64,10 @@ func (l *loop) execute(c control.Command) error {
 		}
 	case control.Rest:
 		l.flush()
+		l.closeProgram()
 		l.runState = runState{}
 	case control.Exit:
+		l.closeProgram()
 	default:
 		return fmt.Errorf("command %d is not for a router", c.Verb)
 	}

@@ -96,7 +96,8 @@ func newLoop(catalog Catalog, socket *udp.Socket, report func(control.Report)) *
 func (l *loop) now() time.Duration { return time.Since(l.origin) }
 
 // run returns after Exit.
-func (l *loop) run() error {
+func (l *loop) run() (err error) {
+	defer l.catchHostError(&err)
 	for {
 		for range len(l.commands) {
 			c := <-l.commands

@@ -8,6 +8,7 @@ import (
 
 	"byzlab/internal/node"
 	"byzlab/internal/node/control"
+	"byzlab/internal/node/program"
 	"byzlab/internal/node/tun"
 	"byzlab/internal/spec/experiment"
 	"byzlab/keys"
@@ -36,9 +37,10 @@ func (l *loop) boot(s *control.Setup) error {
 		Crashes:    s.Crashes,
 		Open:       s.Open,
 		Capture:    s.Capture,
+		Logs:       s.Logs,
 		Transient:  true,
 	}
-	if l.config.Protocol, err = l.catalog.Code(x.Protocol.Name); err != nil {
+	if l.config.Protocol, err = l.code(s); err != nil {
 		return err
 	}
 	if err := l.config.Protocol.Check(x); err != nil {
@@ -48,6 +50,9 @@ func (l *loop) boot(s *control.Setup) error {
 		return err
 	}
 	if err := l.addPartners(s.Partners); err != nil {
+		return err
+	}
+	if err := l.warmProgram(); err != nil {
 		return err
 	}
 	if x.CarriesIP(l.config.Self) {
@@ -113,4 +118,6 @@ func (l *loop) openTUN() error {
 type Catalog interface {
 	experiment.Catalog
 	Code(name string) (node.Code, error)
+	// ProgramCode returns the code of a protocol that is not in the catalog, but a program.
+	ProgramCode(p *program.Program) node.Code
 }

@@ -36,7 +36,7 @@ func (l *loop) call(do func(now time.Duration)) {
 // startNode starts the node at a time.
 func (l *loop) startNode(at time.Duration) {
 	// A real router shares its host with others, so it gets longer than a simulated one.
-	l.dog.SetPatience(2 * node.HangTime(l.config.Experiment))
+	l.dog.SetPatience(2 * l.config.Protocol.HangTime(l.config.Experiment))
 	l.calledAt = at
 	l.dog.Leave()
 	started := node.Start(l.config, l, at)

@@ -47,6 +47,9 @@ const (
 	// Runaway says that the protocol would never have let the run end, so the router does no more: Reason, Detail.
 	Runaway Kind = "runaway"
 
+	// Log has lines of a program's standard error: Data. It is stored apart, so no trace and no judge has it.
+	Log Kind = "log"
+
 	Plan Kind = "plan" // the router's next hops from now on: Stream, Path (next hops), Weights, Value
 	Note Kind = "note" // for a protocol's own judges: Reason (its name), Path, Value
 )
@@ -115,7 +118,7 @@ type Event struct {
 	Weights  []float64
 	// Detail is a JSON object in a family's event. The file has it under the name of the event.
 	Detail []byte
-	// Data is a Send's packet, if the run is captured. It is not in the trace's file.
+	// Data is a Log's lines, or a Send's packet if the run is captured. It is not in the trace's file.
 	Data []byte
 }
 

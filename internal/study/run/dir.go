@@ -1,6 +1,7 @@
 package run
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"io/fs"
@@ -22,6 +23,8 @@ const (
 	dissectorFile  = "byzlab.lua"
 	ReportFile     = "report.html"
 	PlotsDir       = "plots"
+	// LogsDir has the standard error of a program, in a file for each router.
+	LogsDir = "logs"
 	// LogFile has the orchestrator's output, for a lab that stays up.
 	LogFile = "lab.log"
 )
@@ -74,8 +77,12 @@ func (d *Dir) Store(ctx context.Context, p Plan) (result *check.Result, err erro
 			err = os.WriteFile(d.file(dissectorFile), capture.Dissector, 0o644)
 		}
 	}
+	if p.Protocol.Program != nil {
+		p.logs = newLogWriter(d.Path, p.Experiment.Graph)
+	}
 	if err == nil {
 		result, err = p.Execute(ctx, resolved, d.trace)
+		err = cmp.Or(err, p.logs.flush())
 	}
 	err = errors.Join(err, d.trace.Close())
 	if result == nil {

@@ -30,6 +30,7 @@ type Plan struct {
 	Operate func(ctx context.Context, lab backend.Lab) error
 
 	packets *capture.Writer
+	logs    *logWriter
 }
 
 // A Watcher sees each event of a run. It may keep the event's slices, but not the event.
@@ -60,6 +61,7 @@ func (p Plan) Execute(ctx context.Context, resolved []byte, out io.Writer) (*che
 		progress: p.Progress,
 		watchers: p.Watchers,
 		packets:  p.packets,
+		logs:     p.logs,
 		discard:  out == nil,
 	}
 	if r.discard {
@@ -76,13 +78,14 @@ func (p Plan) Execute(ctx context.Context, resolved []byte, out io.Writer) (*che
 		Recorder:   r,
 		Progress:   p.Progress,
 		Capture:    p.Capture,
+		Logs:       p.logs != nil,
 		Operate:    p.Operate,
 	})
 	if err != nil && !r.began {
 		return nil, err
 	}
 	if err == nil {
-		err = r.flushPackets()
+		err = r.flushSideFiles()
 	}
 	if err != nil {
 		footer.Cause = err.Error()
@@ -107,12 +110,17 @@ type recorder struct {
 	watchers []Watcher
 	discard  bool
 	packets  *capture.Writer
+	logs     *logWriter
 	began    bool
 	shown    int // settled messages
 	flushed  time.Time
 }
 
 func (r *recorder) Record(e *trace.Event) {
+	if e.Kind == trace.Log {
+		r.logs.write(e)
+		return
+	}
 	r.began = true
 	if !r.discard {
 		r.writer.Write(e)
@@ -132,11 +140,12 @@ func (r *recorder) RanAway() bool { return r.checker.RanAway() }
 
 func (r *recorder) Drain() { r.checker.Drain() }
 
-func (r *recorder) flushPackets() error {
+// flushSideFiles flushes the capture and the logs.
+func (r *recorder) flushSideFiles() error {
 	if r.packets != nil && r.packets.Flush() != nil {
 		return fmt.Errorf("writing the capture: %w", r.packets.Flush())
 	}
-	return nil
+	return r.logs.flush()
 }
 
 // Finished reports whether the run may end. It also flushes the files and updates the progress from time to time, so
@@ -151,7 +160,7 @@ func (r *recorder) Finished(now time.Duration) (bool, error) {
 		if err := r.writer.Flush(); err != nil {
 			return false, traceError(err)
 		}
-		if err := r.flushPackets(); err != nil {
+		if err := r.flushSideFiles(); err != nil {
 			return false, err
 		}
 	}

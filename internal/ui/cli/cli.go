@@ -28,6 +28,7 @@ const (
 // An app is the state of one invocation, which all commands share.
 type app struct {
 	catalog        *family.Catalog
+	programs       programs
 	args           []string
 	stdout, stderr io.Writer
 	json           bool
@@ -42,6 +43,7 @@ type app struct {
 // Run executes a command line.
 func Run(ctx context.Context, catalog *family.Catalog, args []string, stdout, stderr io.Writer) ExitCode {
 	a := &app{catalog: catalog, args: args, stdout: stdout, stderr: stderr}
+	defer a.closePrograms()
 	root := &cobra.Command{
 		Use:              "orchestrator",
 		Short:            "Tests whether a routing protocol keeps its promises when routers lie",
@@ -51,10 +53,10 @@ func Run(ctx context.Context, catalog *family.Catalog, args []string, stdout, st
 	}
 	root.PersistentFlags().BoolVar(&a.json, "json", false,
 		"print one JSON object, and nothing else, on standard output")
-	root.AddCommand(a.runCommand(), a.checkCommand(), a.reportCommand())
-	root.AddCommand(a.campaignCommand(), a.mergeCommand(), a.reproduceCommand())
+	root.AddCommand(a.withPrograms(a.runCommand()), a.checkCommand(), a.withPrograms(a.reportCommand()))
+	root.AddCommand(a.withPrograms(a.campaignCommand()), a.withPrograms(a.mergeCommand()), a.reproduceCommand())
 	root.AddCommand(a.topoCommand(), a.planCommand(), a.provisionCommand(), a.composeCommand())
-	root.AddCommand(a.initCommand(), a.validateCommand(), a.schemaCommand())
+	root.AddCommand(a.initCommand(), a.withPrograms(a.validateCommand()), a.withPrograms(a.schemaCommand()))
 	root.AddCommand(a.cleanCommand(), a.doctorCommand())
 	root.AddCommand(a.labCommands()...)
 	a.addCompletions(root)

@@ -61,7 +61,8 @@ func (a *app) execute(
 	ctx context.Context, path string, x *experiment.Experiment, flags runFlags, adjust planHook,
 ) (dir *run.Dir, result *check.Result, err error) {
 	progress := newProgress(a)
-	plan := run.Plan{Experiment: x, Progress: progress, Capture: flags.capture}
+	watcher, printFailure := a.watchForFailure(x)
+	plan := run.Plan{Experiment: x, Progress: progress, Capture: flags.capture, Watchers: []run.Watcher{watcher}}
 	if plan.Protocol, err = a.catalog.Find(x.Protocol.Name); err != nil {
 		return nil, nil, err
 	}
@@ -74,6 +75,7 @@ func (a *app) execute(
 	adjust(&plan, dir, progress)
 	result, err = report.Store(ctx, dir, plan)
 	progress.end()
+	printFailure()
 	if err != nil && ctx.Err() != nil && (result == nil || result.Gap != "") {
 		err = fmt.Errorf("interrupted: %w", err)
 	}

@@ -48,6 +48,7 @@ func (a *app) upCommand() *cobra.Command {
 	}
 	flags.declare(command, autoBackend, runDirUsage)
 	flags.declareCapture(command)
+	a.declarePrograms(command)
 	command.Flags().BoolVar(&foreground, "foreground", false, "stay in this terminal; Ctrl-C then interrupts the lab")
 	command.Flags().BoolVar(&detached, "detached", false, "")
 	_ = command.Flags().MarkHidden("detached") // it fails only for a flag that is not there
@@ -90,6 +91,10 @@ func (a *app) detach(ctx context.Context) error {
 func (a *app) up(ctx context.Context, path string, flags runFlags, detached bool) error {
 	if detached {
 		syscall.CloseOnExec(readyDescriptor)
+	}
+	// Only the process that keeps the lab loads them.
+	if err := a.loadPrograms(); err != nil {
+		return err
 	}
 	text, err := input.ReadText(path)
 	if err != nil {

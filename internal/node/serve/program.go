@@ -1,0 +1,51 @@
+package serve
+
+import (
+	"byzlab/internal/node"
+	"byzlab/internal/node/control"
+	"byzlab/internal/node/program"
+)
+
+// code returns the protocol that a router is to run.
+func (l *loop) code(s *control.Setup) (node.Code, error) {
+	if s.Program == nil {
+		return l.catalog.Code(s.Script.Protocol.Name)
+	}
+	opened, err := program.Open(*s.Program)
+	if err != nil {
+		return node.Code{}, err
+	}
+	return l.catalog.ProgramCode(opened), nil
+}
+
+// warmProgram starts a program's processes before the clock runs, since an interpreter may take longer than Δ to load.
+func (l *loop) warmProgram() error {
+	if p := l.config.Protocol.Program; p != nil {
+		return p.Warm(node.Processes(l.config.Experiment, l.config.Self))
+	}
+	return nil
+}
+
+// closeProgram ends a program's processes.
+func (l *loop) closeProgram() {
+	if l.node != nil {
+		l.node.Close()
+	}
+	if p := l.config.Protocol.Program; p != nil {
+		p.Close()
+	}
+}
+
+// catchHostError is deferred. It turns a process that could not be started into an error, and lets other panics go on.
+func (l *loop) catchHostError(err *error) {
+	if l.config.Protocol.Program == nil {
+		return
+	}
+	switch cause := recover().(type) {
+	case nil:
+	case *program.HostError:
+		*err = cause
+	default:
+		panic(cause)
+	}
+}

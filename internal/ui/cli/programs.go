@@ -1,0 +1,77 @@
+package cli
+
+import (
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"byzlab/internal/base/input"
+	"byzlab/internal/node/program"
+	"byzlab/internal/spec/experiment"
+	"byzlab/internal/spec/trace"
+	"byzlab/internal/study/run"
+)
+
+// programs are the protocols that --program adds to one invocation.
+type programs struct {
+	commands []string
+	loaded   []*program.Program
+}
+
+func (a *app) declarePrograms(command *cobra.Command) {
+	command.Flags().StringArrayVar(&a.programs.commands, "program", nil,
+		"add the protocol that this `command` speaks in JSON lines, like \"python3 mine.py\"; repeat it for more")
+}
+
+// withPrograms gives a command the flag --program, and has it load the programs before it runs.
+func (a *app) withPrograms(command *cobra.Command) *cobra.Command {
+	a.declarePrograms(command)
+	command.PreRunE = func(*cobra.Command, []string) error { return a.loadPrograms() }
+	return command
+}
+
+// loadPrograms asks each program for its protocol, and adds that to the catalog.
+func (a *app) loadPrograms() error {
+	for _, text := range a.programs.commands {
+		command, err := program.Split(text)
+		if err != nil {
+			return input.Errorf("--program %q: %v", text, err)
+		}
+		loaded, err := program.Load(command)
+		if err != nil {
+			return err
+		}
+		a.programs.loaded = append(a.programs.loaded, loaded)
+		a.note(loaded.Notes()...)
+		larger, err := a.catalog.WithProgram(loaded)
+		if err != nil {
+			return input.Errorf("--program %q: %v", text, err)
+		}
+		a.catalog = larger
+	}
+	return nil
+}
+
+// closePrograms ends the programs' processes, and tells the user what has been noticed of them.
+func (a *app) closePrograms() {
+	for _, loaded := range a.programs.loaded {
+		loaded.Close()
+		a.note(loaded.Notes()...)
+	}
+}
+
+// watchForFailure returns a watcher for a run, and a function that prints the first failure of a program in it.
+// A verdict has room for one line, but a traceback needs more.
+func (a *app) watchForFailure(x *experiment.Experiment) (watcher run.Watcher, printFailure func()) {
+	var message string
+	watcher = func(e *trace.Event) {
+		if e.Kind != trace.Runaway || message != "" {
+			return
+		}
+		if account, log := e.Account(); account != "" {
+			name := input.Printable(x.Graph.Name(e.Router))
+			message = fmt.Sprintf("the program of router %s %s%s\n", name, input.Printable(account), program.QuoteLog(log))
+		}
+	}
+	return watcher, func() { fmt.Fprint(a.stderr, message) }
+}
