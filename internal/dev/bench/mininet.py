@@ -1,8 +1,11 @@
-"""Prints the seconds that Mininet takes to start and stop a graph: a count of hosts, then links like 0-1."""
+"""Prints the seconds that Mininet takes to start and stop a graph.
+
+Its arguments are a count of hosts, then links like 0-1.
+"""
 import sys
 import time
 
-from mininet.net import Mininet
+from mininet.net import Mininet  # type: ignore  # it has no types
 
 began = time.monotonic()
 net = Mininet(controller=None)

@@ -11,7 +11,7 @@ import (
 	"byzlab/router"
 )
 
-const starter = `# An experiment for byzlab. Run it with: orchestrator run FILE
+const starterText = `# An experiment for byzlab. Run it with: orchestrator run FILE
 # For completion in an editor, run "orchestrator schema > experiment.schema.json", ` +
 	`and take the first "# " off this line:
 # # yaml-language-server: $schema=experiment.schema.json
@@ -52,21 +52,30 @@ const (
 
 func (a *app) initCommand() *cobra.Command {
 	var topology string
+	var python bool
 	command := &cobra.Command{
-		Use:   "init [FILE]",
-		Short: "Write a commented experiment to start from (default: experiment.yaml)",
+		Use:   "init [FILE | --python [DIR]]",
+		Short: "Write a commented experiment to start from (default: experiment.yaml), or a protocol in Python",
 		Args:  cobra.MaximumNArgs(1),
 		RunE: func(_ *cobra.Command, args []string) error {
+			if python && topology != "" {
+				return input.Errorf("--python takes no --topology; name the file in the experiment that it writes")
+			}
+			if python {
+				return a.writePythonStarter(argOr(args, "."))
+			}
 			return a.writeStarter(argOr(args, "experiment.yaml"), topology)
 		},
 	}
 	command.Flags().StringVar(&topology, "topology", "",
 		"a topology `file` to use, with a flow between two routers that are far apart")
+	command.Flags().BoolVar(&python, "python", false,
+		"write a protocol in Python, its library, an experiment and a campaign into DIR (default: here)")
 	return command
 }
 
 func (a *app) writeStarter(path, topology string) (err error) {
-	text := fmt.Sprintf(starter, starterTopology, "s", "d", starterFault)
+	text := fmt.Sprintf(starterText, starterTopology, "s", "d", starterFault)
 	if topology != "" {
 		if text, err = a.starterOn(topology, filepath.Dir(path)); err != nil {
 			return err
@@ -108,7 +117,7 @@ func (a *app) starterOn(topology, dir string) (string, error) {
 	}
 	source := setting.Quote(n.Name(from))
 	destination := setting.Quote(n.Name(path[path.Hops()]))
-	return fmt.Sprintf(starter, "  file: "+setting.Quote(file), source, destination, fault), nil
+	return fmt.Sprintf(starterText, "  file: "+setting.Quote(file), source, destination, fault), nil
 }
 
 // relativePath is filepath.Rel for paths that may each be absolute or relative.

@@ -1,0 +1,45 @@
+"""Signed flooding: each router passes each genuine message on, once."""
+
+from typing import TypedDict
+
+import byzlab
+from byzlab import Message
+
+
+class Packet(TypedDict):
+    message: Message
+    signature: str  # by the message's source
+
+
+class Flooding(byzlab.Router):
+    def on_start(self) -> None:
+        self.seen: set[str] = set()
+
+    def on_accept(self, message: Message) -> None:
+        packet = Packet(message=message, signature=self.sign(message))
+        self.spread(packet, self.me)
+
+    def on_packet(self, sender: str, data: object) -> None:
+        packet = byzlab.parse(Packet, data)
+        if packet is None:
+            return self.discard("malformed")
+        message = packet["message"]
+        if message["id"] in self.seen:
+            return self.discard("duplicate")
+        # Take this check out, and the campaign finds an attack.
+        if not self.verify(message["source"], message, packet["signature"]):
+            return self.discard("bad-signature")
+        self.spread(packet, sender)
+
+    def spread(self, packet: Packet, sender: str) -> None:
+        message = packet["message"]
+        self.seen.add(message["id"])
+        if message["destination"] == self.me:
+            return self.deliver(message)
+        for neighbour in self.neighbours:
+            if neighbour != sender:
+                self.send(neighbour, packet)
+
+
+if __name__ == "__main__":
+    byzlab.run(Flooding, name="mine", claims=["liveness", "safety"])
