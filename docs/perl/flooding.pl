@@ -23,7 +23,8 @@ sub ask {
 sub spread {
     my ($packet, $sender) = @_;
     my $message = $packet->{message};
-    $seen{ $message->{id} } = 1;
+    # With the source, as a liar can sign a message with another's id.
+    $seen{ $message->{source} }{ $message->{id} } = 1;
     return act(do => 'deliver', message => $message) if $message->{destination} eq $me;
     act(do => 'send', to => $_, packet => $packet) for grep { $_ ne $sender } @neighbours;
 }
@@ -54,7 +55,7 @@ my %handlers = (
         my ($packet, $sender) = @{ $_[0] }{qw(packet from)};
         return act(do => 'discard', reason => 'malformed') unless well_formed($packet);
         my $message = $packet->{message};
-        return act(do => 'discard', reason => 'duplicate') if $seen{ $message->{id} };
+        return act(do => 'discard', reason => 'duplicate') if $seen{ $message->{source} }{ $message->{id} };
         my $answer = ask(
             do        => 'verify',
             author    => $message->{source},

@@ -41,7 +41,7 @@ _Shape = TypeVar("_Shape")
 
 
 class Message(TypedDict):
-    """What the application sends. No two messages have the same id."""
+    """What the application sends. No two genuine messages share an id."""
 
     id: str
     source: str

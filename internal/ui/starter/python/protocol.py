@@ -13,7 +13,8 @@ class Packet(TypedDict):
 
 class Flooding(byzlab.Router):
     def on_start(self) -> None:
-        self.seen: set[str] = set()
+        # With the source, as a liar can sign a message with another's id.
+        self.seen: set[tuple[str, str]] = set()
 
     def on_accept(self, message: Message) -> None:
         packet = Packet(message=message, signature=self.sign(message))
@@ -24,7 +25,7 @@ class Flooding(byzlab.Router):
         if packet is None:
             return self.discard("malformed")
         message = packet["message"]
-        if message["id"] in self.seen:
+        if (message["source"], message["id"]) in self.seen:
             return self.discard("duplicate")
         # Take this check out, and the campaign finds an attack.
         if not self.verify(message["source"], message, packet["signature"]):
@@ -33,7 +34,7 @@ class Flooding(byzlab.Router):
 
     def spread(self, packet: Packet, sender: str) -> None:
         message = packet["message"]
-        self.seen.add(message["id"])
+        self.seen.add((message["source"], message["id"]))
         if message["destination"] == self.me:
             return self.deliver(message)
         for neighbour in self.neighbours:
