@@ -88,7 +88,11 @@ func (n *Node) startFaultTimer(delay time.Duration, do func()) {
 
 // runAway ends the router, and does not return to the protocol.
 func (n *Node) runAway(reason trace.Reason) {
-	n.halt(trace.NewRunaway(reason, Handler(string(debug.Stack()))))
+	handler := ""
+	if n.config.Protocol.Program == nil { // a program's code is on no stack of ours
+		handler = Handler(string(debug.Stack()))
+	}
+	n.halt(trace.NewRunaway(reason, handler))
 	panic(reason)
 }
 

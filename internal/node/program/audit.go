@@ -3,6 +3,7 @@ package program
 import (
 	"bytes"
 	"fmt"
+	"time"
 
 	"byzlab/internal/base/jsontext"
 )
@@ -15,6 +16,8 @@ const (
 	auditedOneIn = 256
 	// A transcript ends after this many bytes.
 	longestTranscript = 256 << 10
+	// So many transcripts are played once more at the end, for a clock that counts whole seconds.
+	keptTranscripts = 16
 )
 
 type auditState struct {
@@ -22,6 +25,8 @@ type auditState struct {
 	routers int
 	// singleUse says that a process remembers earlier runs, so none may serve two.
 	singleUse bool
+	kept      []*transcript
+	lastKept  time.Time
 }
 
 // A transcript is the start of one router's conversation.
@@ -70,84 +75,125 @@ func (t *transcript) addAction(text jsontext.Value) {
 	}
 }
 
-// replay plays a transcript to a process. It returns the first difference in words, or "" if there is none.
-// After a difference the process is in the middle of an answer, so it is ended.
-func (t *transcript) replay(p *process) (difference string) {
+// A difference is where a process first left a transcript. It is zero if the process never did.
+type difference struct{ before, now string }
+
+func (d difference) String() string {
+	now := "nothing"
+	if d.now != "" {
+		now = quote(d.now)
+	}
+	return fmt.Sprintf("given the same events, it once wrote %s, and then %s", quote(d.before), now)
+}
+
+// replay plays a transcript to a process. After a difference the process is in mid-answer, so it is ended.
+func (t *transcript) replay(p *process) (d difference, differs bool) {
 	for _, turn := range t.turns {
 		p.ask(turn.input, answerTime)
 		for _, want := range turn.actions {
-			line, failed := p.nextLine()
-			got, _ := jsontext.Parse(line) // a broken line equals none
-			if bytes.Equal(got, want) || got.Canonical() == want.Canonical() {
-				continue
+			line, _ := p.nextLine()        // a failure gives no line
+			got, _ := jsontext.Parse(line) // and a broken line equals none
+			if !bytes.Equal(got, want) && got.Canonical() != want.Canonical() {
+				p.kill()
+				return difference{string(want), string(got)}, true
 			}
-			again := "then " + quote(string(line))
-			if failed != nil {
-				again = "then " + failed.Cause
-			}
-			p.kill()
-			return fmt.Sprintf("it once wrote %s, and %s", quote(string(want)), again)
 		}
 	}
-	return ""
+	return difference{}, false
 }
 
 // release takes back a process that has served a router without failing. t is its transcript, or nil.
 func (p *Program) release(used *process, t *transcript) {
 	if t != nil {
 		p.check(t)
+		p.keep(t)
 	}
+	p.recycle(used)
+}
+
+// recycle offers a process that has served for another router, if that is safe.
+func (p *Program) recycle(used *process) {
 	p.mutex.Lock()
 	singleUse := p.audit.singleUse
+	if !singleUse {
+		p.idle = append(p.idle, used)
+	}
 	p.mutex.Unlock()
 	if singleUse {
 		used.kill()
-	} else {
-		p.shelve(used)
 	}
+}
+
+func (p *Program) keep(t *transcript) {
+	p.mutex.Lock()
+	defer p.mutex.Unlock()
+	if len(p.audit.kept) < keptTranscripts {
+		p.audit.kept = append(p.audit.kept, t)
+		p.audit.lastKept = time.Now()
+	}
+}
+
+// checkKept checks the first transcripts again, if a second has passed since.
+func (p *Program) checkKept() {
+	p.mutex.Lock()
+	audit := p.audit
+	p.audit.kept = nil
+	p.mutex.Unlock()
+	if time.Since(audit.lastKept) > time.Second {
+		for _, t := range audit.kept {
+			p.check(t)
+		}
+	}
+}
+
+func (p *Program) auditing() bool {
+	p.mutex.Lock()
+	defer p.mutex.Unlock()
+	return p.audit.wanted
 }
 
 // check plays a transcript twice to another process. The second time shows what that remembers of the first.
 func (p *Program) check(t *transcript) {
+	if !p.auditing() {
+		return
+	}
 	auditor, err := p.acquire()
 	if err != nil {
 		return // the next router that needs a process reports that
 	}
-	difference := t.replay(auditor)
-	if difference == "" {
-		difference = t.replay(auditor)
+	d, differs := t.replay(auditor)
+	if !differs {
+		d, differs = t.replay(auditor)
 	}
-	if difference == "" {
-		p.shelve(auditor)
+	if !differs {
+		p.recycle(auditor)
 		return
 	}
-	if p.newProcessesAgree(t) {
-		p.endAudit(true, "remembers earlier runs: given the same events, "+difference+
-			". It must forget all at each start event. From here on each router gets a new process, which is slow")
-		p.dropIdle()
+	const advice = `Take time only from "now" and randomness only from "seed", and forget all at each start event`
+	if !p.newProcessesAgree(t) {
+		p.endAudit(false, fmt.Sprintf("is not deterministic, so its runs do not repeat: %v. %s", d, advice))
 		return
 	}
-	p.endAudit(false, "is not deterministic, so its runs do not repeat and may not shrink: given the same events, "+
-		difference+`. Take time from each event's "now" and randomness from the start event's "seed", `+
-		"and keep nothing from before a start")
+	p.endAudit(true, fmt.Sprintf("is not deterministic or remembers earlier runs, so its runs do not repeat: %v. %s. "+
+		"Since this was noticed, each router has had a new process, which is slow", d, advice))
+	p.dropIdle()
 }
 
-// newProcessesAgree reports whether processes with no past answer as the transcript has it.
-// It takes several, since a toss of a coin may come out the same by chance.
+// newProcessesAgree reports whether processes with no past all answer alike. If so, a memory of earlier runs is the
+// likely cause of a difference. It takes several, since a toss of a coin may come out the same by chance.
 func (p *Program) newProcessesAgree(t *transcript) bool {
 	const witnesses = 6
-	for range witnesses {
+	outcomes := map[difference]bool{}
+	for i := 0; i < witnesses && len(outcomes) < 2; i++ {
 		witness, err := p.fresh()
 		if err != nil {
 			return false
 		}
-		difference := t.replay(witness)
+		d, _ := t.replay(witness)
 		witness.kill()
-		if difference != "" {
-			return false
-		}
+		outcomes[d] = true
 	}
-	return true
+	return len(outcomes) == 1
 }
 
 // endAudit tells the user of the first thing that an audit has found.

@@ -42,11 +42,15 @@ func (f *Failure) Error() string {
 var complaint = regexp.MustCompile(`(?i)error|exception|panic|fatal|assert`)
 
 // tellingLine picks the line of a log that most likely says what went wrong. Python puts that last, but Java and
-// JavaScript put a stack after it.
+// JavaScript put a stack after it. Rust puts it after a line that ends in a colon.
 func tellingLine(log []string) string {
-	for _, line := range slices.Backward(log) {
+	for i, line := range slices.Backward(log) {
 		isFrame := strings.HasPrefix(line, " ") || strings.HasPrefix(line, "\t")
-		if !isFrame && complaint.MatchString(line) && !strings.HasSuffix(line, ":") {
+		switch {
+		case isFrame, !complaint.MatchString(line):
+		case strings.HasSuffix(line, ":") && i+1 < len(log):
+			return log[i+1]
+		default:
 			return line
 		}
 	}

@@ -141,6 +141,7 @@ func (p *Program) Warm(count int) error {
 
 // Close ends all of the program's processes.
 func (p *Program) Close() {
+	p.checkKept()
 	p.dropIdle()
 	p.mutex.Lock()
 	defer p.mutex.Unlock()

@@ -22,7 +22,7 @@ const (
 const Termination Property = "termination"
 
 // TerminationMeaning is what Termination means to a reader.
-const TerminationMeaning = "No router hangs, or sends packets or sets timers without end."
+const TerminationMeaning = "No router hangs, sends packets or sets timers without end, or has its program fail."
 
 // A Promise is a property, and what it means to a reader who has not seen the papers.
 type Promise struct {

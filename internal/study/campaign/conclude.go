@@ -103,7 +103,8 @@ func (d *Dir) shrinkAll(ctx context.Context, how Conclusion) (map[Symptom]*count
 			defer how.Progress.Advance(1)
 			o := observation{violation, string(s.Property), string(s.Cause)}
 			examples := d.tally.byProtocol[s.Protocol].examples[o]
-			found[i], err = reducer{ctx, how.Catalog, leaked}.reduceSome(examples, o, d.manifest.alike(s.Protocol, o))
+			r := reducer{ctx, how.Catalog, leaked, d.manifest.Backend == backend.Sim}
+			found[i], err = r.reduceSome(examples, o, d.manifest.alike(s.Protocol, o))
 			return err
 		})
 	}
@@ -140,6 +141,7 @@ func fileName(parts ...string) string {
 var cautions = map[Where]string{
 	SimOnly:  "It depends on a race finer than real timers allow, so use --backend sim.",
 	RealOnly: "The simulator does not show it, so it was not shrunk.",
+	Unrepeatable: "The protocol's runs do not repeat, so it may not show again, and it was not shrunk.",
 }
 
 // Caution says what limits a replay, or returns "".
@@ -197,7 +199,7 @@ func (d *Dir) saveViolation(s Symptom, c *counterexample) (Violation, error) {
 
 func (c *counterexample) replay(ctx context.Context, how Conclusion) (*Replay, error) {
 	defer how.Progress.Advance(1)
-	if c.where == SimOnly {
+	if c.where == SimOnly || c.where == Unrepeatable {
 		return nil, nil
 	}
 	t, err := try(ctx, how.Catalog, how.Replay, c.Experiment)

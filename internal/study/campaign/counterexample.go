@@ -23,6 +23,8 @@ const (
 	Everywhere Where = "all"  // the simulator, also when it imitates a real host's timing
 	SimOnly    Where = "sim"  // it depends on a race finer than real timers allow
 	RealOnly   Where = "real" // the simulator does not show it, so it was not shrunk
+	// Unrepeatable is for a protocol that is not deterministic. The simulator showed it once, and then did not.
+	Unrepeatable Where = "unrepeatable"
 )
 
 // A counterexample is a scenario that has been shrunk.
@@ -36,7 +38,7 @@ type counterexample struct {
 
 // compare puts the more useful counterexample first: the one that shows on more backends, and then the smaller.
 func (c *counterexample) compare(d *counterexample) int {
-	order := []Where{Everywhere, SimOnly, RealOnly}
+	order := []Where{Everywhere, SimOnly, RealOnly, Unrepeatable}
 	return cmp.Or(
 		cmp.Compare(slices.Index(order, c.where), slices.Index(order, d.where)),
 		cmp.Compare(len(c.Corrupt()), len(d.Corrupt())),
@@ -56,6 +58,8 @@ type reducer struct {
 	catalog *family.Catalog
 	// leakedBefore is watchdog.Leaked at the start.
 	leakedBefore int
+	// simulated says that the scenarios ran in the simulator too. It need not repeat what a real backend gave.
+	simulated bool
 }
 
 // find runs an experiment, and returns its first violation that is wanted.
@@ -101,6 +105,11 @@ func (r reducer) reduce(e example, o observation, alike filter) (*counterexample
 		return c, nil
 	}
 	found, shows := r.find(c.Experiment, sim.Backend{}, o.equals)
+	if !shows && r.simulated {
+		c.finding = finding{o, "it did not show when the scenario was run again"}
+		c.where = Unrepeatable
+		return c, nil
+	}
 	if !shows {
 		c.finding = finding{o, "the simulator does not show it"}
 		c.where = RealOnly
@@ -114,13 +123,17 @@ func (r reducer) reduce(e example, o observation, alike filter) (*counterexample
 		}
 		return c, nil
 	}
-	c.Experiment = r.shrink(c.Experiment, o.equals)
-	c.Experiment = r.shrink(c.Experiment, alike)
-	var kept bool
-	c.finding, kept = r.find(c.Experiment, sim.Backend{}, o.equals)
-	if !kept {
-		c.finding, _ = r.find(c.Experiment, sim.Backend{}, alike)
+	shrunk := r.shrink(c.Experiment, o.equals)
+	shrunk = r.shrink(shrunk, alike)
+	if c.finding, shows = r.find(shrunk, sim.Backend{}, o.equals); !shows {
+		c.finding, shows = r.find(shrunk, sim.Backend{}, alike)
 	}
+	if !shows {
+		c.finding = found
+		c.where = Unrepeatable
+		return c, nil
+	}
+	c.Experiment = shrunk
 	r.slowDown(c)
 	return c, nil
 }

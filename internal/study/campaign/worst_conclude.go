@@ -38,7 +38,7 @@ func (d *Dir) listWorst(ctx context.Context, how Conclusion, r *Result) error {
 		return err
 	}
 	c := worstConclusion{Dir: d, Conclusion: how, WorstCase: r.WorstCase}
-	c.reducer = attackReducer{reducer{ctx, how.Catalog, watchdog.Leaked()}, t.goal, d.manifest.Backend == backend.Sim}
+	c.reducer = attackReducer{reducer{ctx, how.Catalog, watchdog.Leaked(), d.manifest.Backend == backend.Sim}, t.goal}
 	if err := c.addBaseline(*t.baseline); err != nil {
 		return err
 	}

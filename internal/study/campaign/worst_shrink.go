@@ -31,8 +31,6 @@ func (a *shrunkAttack) experiment() *experiment.Experiment { return a.On(a.base)
 type attackReducer struct {
 	reducer
 	goal worst.Goal
-	// simulated says that the scenarios were. The simulator would not repeat a real backend's value.
-	simulated bool
 }
 
 func (r attackReducer) read(l leader) (*shrunkAttack, error) {
