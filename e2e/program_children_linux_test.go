@@ -29,7 +29,13 @@ exec sleep 600
 `
 
 var _ = Describe("The processes of a program", func() {
-	const experiment = "topology: {links: [[s, d]]}\nprotocol: breeder\nflows: [{from: s, to: d, messages: 1}]"
+	// The message comes once both routers have started. It is never delivered, so the run needs an end.
+	const experiment = `
+topology: {links: [[s, d]]}
+protocol: breeder
+flows: [{from: s, to: d, messages: 1, start: 1ms}]
+duration: 200ms
+`
 
 	launch := func(backend, command string) (*gexec.Session, string) {
 		run := runCommand(write(experiment), backend, "--program", command)

@@ -143,6 +143,11 @@ func (p *Program) Warm(count int) error {
 func (p *Program) Close() {
 	p.checkKept()
 	p.dropIdle()
+	p.Abort()
+}
+
+// Abort ends the program's processes from any goroutine. An Instance that waits for an answer then fails.
+func (p *Program) Abort() {
 	p.mutex.Lock()
 	defer p.mutex.Unlock()
 	if p.reaper != nil {

@@ -48,6 +48,7 @@ func (l *loop) readCommands(in io.Reader) {
 	for {
 		var c control.Command
 		if decoder.Decode(&c) != nil {
+			l.abortProgram()
 			l.command(control.Command{Verb: control.Exit})
 			return
 		}

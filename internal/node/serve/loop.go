@@ -11,6 +11,7 @@ package serve
 
 import (
 	"net/netip"
+	"sync/atomic"
 	"time"
 
 	"byzlab/faults"
@@ -18,6 +19,7 @@ import (
 	"byzlab/internal/base/watchdog"
 	"byzlab/internal/node"
 	"byzlab/internal/node/control"
+	"byzlab/internal/node/program"
 	"byzlab/internal/node/udp"
 	"byzlab/internal/spec/trace"
 	"byzlab/keys"
@@ -46,6 +48,8 @@ type loop struct {
 	secret []keys.Bundle
 	inLab  bool // it starts together with others
 	dog    watchdog.Dog
+	// program is that of the latest run, if it has one. It is for the goroutine that reads commands.
+	program atomic.Pointer[program.Program]
 	runState
 }
 

@@ -15,6 +15,7 @@ func (l *loop) code(s *control.Setup) (node.Code, error) {
 	if err != nil {
 		return node.Code{}, err
 	}
+	l.program.Store(opened)
 	return l.catalog.ProgramCode(opened), nil
 }
 
@@ -33,6 +34,13 @@ func (l *loop) closeProgram() {
 	}
 	if p := l.config.Protocol.Program; p != nil {
 		p.Close()
+	}
+}
+
+// abortProgram is for when the orchestrator has gone. The loop may be waiting for a program that is stuck.
+func (l *loop) abortProgram() {
+	if p := l.program.Load(); p != nil {
+		p.Abort()
 	}
 }
 
