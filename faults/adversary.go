@@ -47,7 +47,7 @@ func (a *Adversary) add(f Fault) {
 	if b, ok := f.Behaviour.(beginner); ok {
 		b.begin(s)
 	}
-	if c := controlOf(f.Behaviour); c != nil && c.guessesFields() && a.setup.Control.Edit == nil {
+	if c := controlOf(f.Behaviour); c != nil && c.guessesFields() && a.setup.Control.Edit == nil && !a.isStructured() {
 		a.watchProofs()
 	}
 }
@@ -204,8 +204,15 @@ func (s *stage) picksAfresh(p *packet) bool {
 func (s *stage) pass(p *packet) { s.enter(s.next, p.peer, p.data, p.outbound) }
 
 // send encodes content for a neighbour and lets it go on.
-func (s *stage) send(content *router.Packet, to topologies.ID) {
-	s.enter(s.next, to, s.setup.Codec.Encode(content, s.self(), to, s.ring(s.self())), true)
+// It first calls record, for the deviation. It does neither, and reports false, if the Codec has no such packet.
+func (s *stage) send(content *router.Packet, to topologies.ID, record func()) bool {
+	data := s.setup.Codec.Encode(content, s.self(), to, s.ring(s.self()))
+	if data == nil {
+		return false
+	}
+	record()
+	s.enter(s.next, to, data, true)
+	return true
 }
 
 func (s *stage) deviate(action Action, p *packet) { s.deviateAs(s.self(), action, p) }

@@ -163,8 +163,7 @@ func (b *byzantine) reuse(s *stage, m move.Move, p *packet) {
 	made.Author = old.Author
 	made.Tags = old.Tags
 	made.Signature = old.Signature
-	s.deviate(reused, p)
-	s.send(&made, next)
+	s.send(&made, next, func() { s.deviate(reused, p) })
 }
 
 // replay sends an earlier packet again, after a delay. One that was picked by its origin goes along p's path.
@@ -181,11 +180,11 @@ func (b *byzantine) replay(s *stage, m move.Move, p *packet, delay time.Duration
 		if state, known := b.attempts.get(old.Attempt); known && old.Kind == router.Route {
 			state.reopened = state.answered
 		}
-		s.deviate(replayed, old)
 		if to == old.peer {
+			s.deviate(replayed, old)
 			s.pass(old)
 		} else {
-			s.send(&old.Packet, to)
+			s.send(&old.Packet, to, func() { s.deviate(replayed, old) })
 		}
 	})
 }

@@ -92,8 +92,13 @@ func (c *control) send(s *stage, p *packet) {
 		if matches {
 			matching = append(matching, m)
 		}
-		// A lie that needs an earlier value reads even the packets that it leaves alone.
-		if m.Do == move.Corrupt && (matches || m.Lie.Value == move.Earlier) {
+		switch {
+		case m.Do != move.Corrupt:
+		case s.isStructured():
+			if matches {
+				p = s.lieInStructure(m, p)
+			}
+		case matches, m.Lie.Value == move.Earlier: // that lie reads even the packets that it leaves alone
 			p = s.lie(p, s.newEditor(m.Lie, with.fields.of(i), matches))
 		}
 	}

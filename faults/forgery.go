@@ -44,8 +44,7 @@ func (s *stage) signChanged(m move.Move, p *packet, sent *archive) {
 		return
 	}
 	s.setup.Codec.Prove(&made.Packet, receiver, s.ring(m.Partner))
-	s.deviateOnCopy(m.Partner, action, made, p)
-	s.send(&made.Packet, next)
+	s.send(&made.Packet, next, func() { s.deviateOnCopy(m.Partner, action, made, p) })
 }
 
 // nameAuthor makes a router the author, or this one if that is not on the path.
@@ -58,6 +57,9 @@ func (p *packet) nameAuthor(id topologies.ID) {
 
 // corrupt changes a field of a packet that is leaving, and sends it. It reports false if it can make no such change.
 func (s *stage) corrupt(m move.Move, p *packet, sent *archive) bool {
+	if s.isStructured() && (m.Field == "" || !m.Field.TakesProof()) {
+		return s.alter(m, p)
+	}
 	switch m.Field {
 	case move.HopMAC:
 		s.deviate(altered, p)
@@ -92,9 +94,7 @@ func (s *stage) corrupt(m move.Move, p *packet, sent *archive) bool {
 		s.setup.Codec.Prove(&p.Packet, receiver, ring)
 		lender = prover
 	}
-	s.deviateOnChange(lender, p, original)
-	s.send(&p.Packet, p.peer)
-	return true
+	return s.send(&p.Packet, p.peer, func() { s.deviateOnChange(lender, p, original) })
 }
 
 // corruptRaw changes one byte of the protocol's packet, and mends nothing. The offset wraps around.

@@ -3,6 +3,7 @@ package faults
 import (
 	"slices"
 
+	"byzlab/internal/spec/move"
 	"byzlab/router"
 )
 
@@ -32,12 +33,7 @@ func (b *frame) outbound(s *stage, p *packet) {
 // change reports false if the packet has nothing for it to change.
 func tamper(change func(s *stage, p *packet) bool) Behaviour {
 	return onSend(func(s *stage, p *packet) bool {
-		if p.Kind != router.Route || !change(s, p) {
-			return false
-		}
-		s.deviate(altered, p)
-		s.send(&p.Packet, p.peer)
-		return true
+		return p.Kind == router.Route && change(s, p) && s.send(&p.Packet, p.peer, func() { s.deviate(altered, p) })
 	})
 }
 
@@ -61,12 +57,17 @@ func TamperPayload() Behaviour {
 
 // TamperTag changes the destination's tag, so that the fault might surface far from its cause.
 func TamperTag() Behaviour {
-	return tamper(func(_ *stage, p *packet) bool {
-		if p.Tags.Len() == 0 {
+	return onSend(func(s *stage, p *packet) bool {
+		switch {
+		case p.Kind != router.Route:
+			return false
+		case s.isStructured():
+			return s.alter(move.Move{Field: move.Tag, Position: router.MaxHops}, p)
+		case p.Tags.Len() == 0:
 			return false
 		}
 		p.Tags = corruptByte(p.Tags, 0)
-		return true
+		return s.send(&p.Packet, p.peer, func() { s.deviate(altered, p) })
 	})
 }
 
@@ -110,12 +111,11 @@ func Forge() Behaviour {
 		route.Attempt.Sequence += unused
 		route.Message += unused
 		route.Payload = []byte("forged")
-		s.deviate(forged, &packet{Packet: route})
 		s.setup.Codec.Prove(&route, p.at+1, s.ring(s.self()))
-		s.send(&route, p.peer)
+		s.send(&route, p.peer, func() { s.deviate(forged, &packet{Packet: route}) })
 		ack := p.answer(router.Ack)
 		s.setup.Codec.Prove(&ack, p.at-1, s.ring(s.self()))
-		s.send(&ack, p.Path[p.at-1])
+		s.send(&ack, p.Path[p.at-1], func() {})
 		return true
 	})
 }
@@ -132,9 +132,7 @@ func Misroute() Behaviour {
 		if wrong == p.peer {
 			return false
 		}
-		s.deviate(misrouted, p)
-		s.send(&p.Packet, wrong)
-		return true
+		return s.send(&p.Packet, wrong, func() { s.deviate(misrouted, p) })
 	})
 }
 
@@ -145,8 +143,14 @@ func BadAck() Behaviour {
 		if p.Kind != router.Ack || p.at == 0 {
 			return false
 		}
-		s.deviate(altered, p)
+		original := *p
 		switch {
+		case s.isStructured():
+			if s.alter(move.Move{Field: move.Tag, Position: 1}, p) {
+				return true
+			}
+			p.Message++
+			p.Attempt.Sequence++
 		case p.corruptTag(1, true):
 			s.setup.Codec.Prove(&p.Packet, p.at-1, s.ring(s.self()))
 		case len(p.Signature) > 0:
@@ -154,7 +158,6 @@ func BadAck() Behaviour {
 		default:
 			p.Message++
 		}
-		s.send(&p.Packet, p.peer)
-		return true
+		return s.send(&p.Packet, p.peer, func() { s.deviate(altered, &original) })
 	})
 }

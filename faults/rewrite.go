@@ -176,7 +176,8 @@ func (s *stage) handRerouted(partner topologies.ID, p *packet) {
 	if before == nil || after == nil || !s.setPath(p, before, after) {
 		return
 	}
-	s.deviateAs(partner, tunnelled, p)
-	data := s.setup.Codec.Encode(&p.Packet, partner, to, s.ring(partner))
-	s.host.Tunnel(partner, Tunnelled{Fault: s.ID, Peer: to, Packet: data})
+	if data := s.setup.Codec.Encode(&p.Packet, partner, to, s.ring(partner)); data != nil {
+		s.deviateAs(partner, tunnelled, p)
+		s.host.Tunnel(partner, Tunnelled{Fault: s.ID, Peer: to, Packet: data})
+	}
 }

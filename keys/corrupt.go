@@ -15,6 +15,10 @@ type Proof struct {
 // It takes the place of any earlier watcher.
 func (r *Ring) Watch(watcher func(Proof)) { r.watcher = watcher }
 
+// WatchChecks has the ring show each signature that it finds valid from now on, with its author as Peer.
+// It takes the place of any earlier watcher of those.
+func (r *Ring) WatchChecks(watcher func(Proof)) { r.checked = watcher }
+
 // PosingAs returns a ring that gives another router as its owner, but has only r's keys. It uses the key that the two
 // routers share when it is asked for r's owner. It takes every proof for valid, as an impostor has no reason to check.
 func (r *Ring) PosingAs(other topologies.ID) *Ring {

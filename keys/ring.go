@@ -40,6 +40,7 @@ type Ring struct {
 	// These are for a corrupt router's ring.
 	credulous bool
 	watcher   func(Proof)
+	checked   func(Proof)
 }
 
 func newRing(owner topologies.ID, routers int, a algorithm, s source) *Ring {
@@ -131,5 +132,9 @@ func (r *Ring) VerifySignature(by topologies.ID, message, signature []byte) bool
 		}
 		r.verifiers[by] = verify
 	}
-	return verify(message, signature)
+	valid := verify(message, signature)
+	if valid && r.checked != nil {
+		r.checked(Proof{Signed: true, Peer: by, Message: bytes.Clone(message), Value: bytes.Clone(signature)})
+	}
+	return valid
 }

@@ -72,7 +72,7 @@ type Codec interface {
 	// the MAC chain that the router at position receiver expects.
 	Prove(p *Packet, receiver int, author *keys.Ring)
 	// Encode returns p as it crosses the link from one router to another. Its
-	// hop MAC is valid only if ring belongs to one of the two.
+	// hop MAC is valid only if ring belongs to one of the two. If it returns nil, the fault sends nothing.
 	Encode(p *Packet, from, to topologies.ID, ring *keys.Ring) []byte
 	// Patience returns how long a router that many hops from the destination would wait for an answer.
 	Patience(s Settings, mode Mode, hopsLeft int) time.Duration

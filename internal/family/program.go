@@ -7,5 +7,7 @@ func defineProgram(p *program.Program) Protocol {
 	defined := Define(p.Definition())
 	defined.Program = p
 	defined.Profile.FromUser = true
+	defined.Profile.Opaque = false // each corrupt router has a jsonforge.Forger
+	defined.Profile.JSON = true
 	return defined
 }

@@ -44,6 +44,7 @@ func (n *Node) armFaults(armed int) {
 			n.crashAt(f.At, id)
 		}
 	}
+	n.equipProgram(&setup)
 	if n.adversary != nil {
 		n.adversary.Update(setup)
 	} else if len(setup.Faults) > 0 {

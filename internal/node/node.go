@@ -68,6 +68,7 @@ type Node struct {
 	unstarted     bool                // the protocol waits for its Start
 	keepsNoPacket bool                // the protocol is done with a packet when Receive returns
 	adversary     *faults.Adversary   // nil for an honest router
+	corrupt       *corruptProgram     // nil unless the router is corrupt and runs a program
 	traffic       traffic
 	links         map[topologies.ID]*outLink
 	timers        timers
@@ -197,6 +198,9 @@ func (n *Node) Receive(now time.Duration, from topologies.ID, packet []byte) {
 	n.incoming = n.describe(trace.Receive, from, packet)
 	n.record(n.incoming)
 	n.noteOrigin(packet, origin)
+	if n.corrupt != nil {
+		n.corrupt.arrived(from, packet)
+	}
 	if !n.offerToSpeaker(packet) {
 		n.protocol.Receive(env{n}, from, packet)
 	}

@@ -18,6 +18,11 @@ func Processes(x *experiment.Experiment, self topologies.ID) int {
 			count++
 		}
 	}
+	// A Forger runs one copy at a time.
+	mayForge := func(f experiment.Fault) bool { return f.Corrupts(self) && (f.Forges() || f.Control || f.Moves != nil) }
+	if slices.ContainsFunc(x.Faults, mayForge) {
+		count++
+	}
 	return count
 }
 

@@ -27,8 +27,8 @@ type envelope struct {
 // envelopeMark is an envelope's first byte. It differs from every version of the built-in protocols' wire format.
 const envelopeMark = 0xE1
 
-// seal puts a protocol's packet in an envelope, with p as its label.
-func seal(p *router.Packet, packet []byte) []byte {
+// Seal puts a protocol's packet in an envelope, with p as its label.
+func Seal(p *router.Packet, packet []byte) []byte {
 	author := max(0, p.Author)
 	length := 0
 	if p.Kind == router.Route {
@@ -127,7 +127,7 @@ func (e envelope) Encode(p *router.Packet, from, to topologies.ID, ring *keys.Ri
 		packet = slices.Clone(packet)
 		packet[len(packet)/2]++
 	}
-	return seal(p, packet)
+	return Seal(p, packet)
 }
 
 func (e envelope) Patience(s router.Settings, _ router.Mode, hopsLeft int) time.Duration {
@@ -142,5 +142,5 @@ func (envelope) Reseal(p router.Packet, neighbour topologies.ID, packet []byte) 
 	if p.Kind != router.Control {
 		p.Path = withRouter(p.Path, neighbour)
 	}
-	return seal(&p, packet)
+	return Seal(&p, packet)
 }

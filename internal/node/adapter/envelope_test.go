@@ -16,14 +16,14 @@ func FuzzEnvelope(f *testing.F) {
 		Path:    topologies.Path{0, 300},
 		Payload: []byte("load"),
 	}
-	f.Add(seal(&route, []byte("a load of bytes")))
-	f.Add(seal(&router.Packet{Kind: router.Control}, nil))
+	f.Add(Seal(&route, []byte("a load of bytes")))
+	f.Add(Seal(&router.Packet{Kind: router.Control}, nil))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		var first, second router.Packet
 		if (envelope{}).Decode(data, &first) != "" {
 			return
 		}
-		reason := envelope{}.Decode(seal(&first, first.Signature), &second)
+		reason := envelope{}.Decode(Seal(&first, first.Signature), &second)
 		sameLabel := first.Attempt == second.Attempt && reflect.DeepEqual(first.Path, second.Path)
 		if reason != "" || !sameLabel || !bytes.Equal(first.Signature, second.Signature) {
 			t.Errorf("%+v comes back as %+v, %q", first, second, reason)
@@ -35,7 +35,7 @@ func TestAChangedPayloadIsPutWhereTheMessageWas(t *testing.T) {
 	for packet, want := range map[string]string{"<load>": "<toad>", "load": "toad", "abc": "acc"} {
 		var p router.Packet
 		route := router.Packet{Kind: router.Route, Path: topologies.Path{0, 1}, Payload: []byte("load")}
-		envelope{}.Decode(seal(&route, []byte(packet)), &p)
+		envelope{}.Decode(Seal(&route, []byte(packet)), &p)
 		if p.Payload == nil {
 			p.Payload = []byte{1} // what tampering makes of a message that was not found
 		} else {

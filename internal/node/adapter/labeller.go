@@ -104,7 +104,7 @@ func (e labellingEnv) Send(to topologies.ID, packet []byte) {
 			p.Author = p.Path.Index(l.config.Self)
 		}
 	}
-	e.Env.Send(to, seal(&p, packet))
+	e.Env.Send(to, Seal(&p, packet))
 }
 
 // kind guesses the role of a packet from who sends it where.

@@ -21,6 +21,8 @@ type Profile struct {
 	Datagram bool
 	// Opaque says that faults can neither make nor change its packets.
 	Opaque bool
+	// JSON says that its packets are JSON, so that a lie can name any field of any of them.
+	JSON bool
 	// Reserves says that each flow asks for bandwidth, and ends with a message that is marked as its last.
 	Reserves bool
 	// Proactive, Retries and ChoosesPaths are as in router.Definition.

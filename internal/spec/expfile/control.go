@@ -1,6 +1,7 @@
 package expfile
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"strconv"
@@ -65,11 +66,19 @@ func (r *reader) controlFault(n yamldoc.Node, f *experiment.Fault) {
 func (r *reader) lie(n yamldoc.Node) move.Lie {
 	const longest = 1 << 16
 	lie := move.Lie{Value: move.Values()[0]}
-	yamldoc.Read(n.Get("value"), &lie.Value, yamldoc.OneOf(move.Values()...))
+	yamldoc.Read(n.Get("value"), &lie.Value, r.lieValue)
 	field := n.Get("field").Required()
 	if !field.IsMapping() {
 		yamldoc.Read(field, &lie.Name, r.controlField)
 		return lie
+	}
+	if r.mayBeJSON() && field.Get("key").Present() {
+		yamldoc.Read(field.Keys("key").Get("key"), &lie.Name, r.controlField)
+		return lie
+	}
+	if r.Protocol.Profile().JSON && !field.Get("number").Present() {
+		field.Failf("the packets of %s are JSON; name a field, like {key: cost}, or count to it, like {number: 2}",
+			r.Protocol.Name)
 	}
 	if field.Keys("offset", "width", "number").Get("number").Present() {
 		yamldoc.Read(field.Keys("number").Get("number"), &lie.Number, yamldoc.Between(1, longest))
@@ -81,9 +90,22 @@ func (r *reader) lie(n yamldoc.Node) move.Lie {
 	return lie
 }
 
+// mayBeJSON allows for a stored run, whose protocol is not at hand. Its trace says what each lie did.
+func (r *reader) mayBeJSON() bool { return r.Protocol.Profile().JSON || r.storedFromUser() }
+
+func (r *reader) lieValue(text string) (move.Value, error) {
+	if r.mayBeJSON() {
+		return yamldoc.OneOf(append(move.Values(), move.IllShaped()...)...)(text)
+	}
+	return yamldoc.OneOf(move.Values()...)(text)
+}
+
 func (r *reader) controlField(text string) (string, error) {
-	if r.storedFromUser() && text != "" {
-		return text, nil // the trace says what it did
+	if r.mayBeJSON() {
+		if text == "" {
+			return "", errors.New("this is empty; give a key of the packet, like cost")
+		}
+		return text, nil
 	}
 	names := r.Protocol.Profile().ControlFields
 	if names == nil {
@@ -135,7 +157,8 @@ func (r *reader) controlMove(
 	return m
 }
 
-func formatLie(lie move.Lie) (out setting.Fields) {
+// formatLie takes the kind of packet that the lie is told in. In data, a bare name would be a standard field.
+func formatLie(lie move.Lie, in router.PacketKind) (out setting.Fields) {
 	if lie == (move.Lie{}) {
 		return nil
 	}
@@ -143,6 +166,7 @@ func formatLie(lie move.Lie) (out setting.Fields) {
 	place.AddIf(lie.Number > 0, "number", strconv.Itoa(lie.Number))
 	place.AddIf(lie.Width > 0, "offset", strconv.Itoa(lie.Offset))
 	place.AddIf(lie.Width > 1, "width", strconv.Itoa(lie.Width))
+	place.AddIf(lie.Name != "" && in != router.Control, "key", setting.Quote(lie.Name))
 	if place == nil {
 		out.Add("field", setting.Quote(lie.Name))
 	} else {

@@ -75,8 +75,7 @@ func (r *reader) move(n yamldoc.Node, members []topologies.ID) move.Move {
 	case move.Delay:
 		readWait(n, &m)
 	case move.Corrupt, move.Precede:
-		n.Get("field").Required()
-		readChange(n, &m, move.Fields())
+		r.corruption(n, &m)
 	case move.Sign:
 		yamldoc.Read(n.Get("packet").Required(), &m.Packet, packetKind(move.Packets()))
 		if n.Get("as").Present() {
@@ -105,6 +104,23 @@ func (r *reader) move(n yamldoc.Node, members []topologies.ID) move.Move {
 	case move.Drop:
 	}
 	return m
+}
+
+// corruption reads what a move changes in a packet: a standard field, or any field of JSON.
+func (r *reader) corruption(n yamldoc.Node, m *move.Move) {
+	field := n.Get("field").Required()
+	if !r.mayBeJSON() || !field.IsMapping() {
+		if _, err := yamldoc.OneOf(move.Fields()...)(field.Text()); err != nil && r.Protocol.Profile().JSON {
+			field.Failf("%v; for a key of the packet's JSON, write {key: %s}", err, setting.Quote(field.Text()))
+		}
+		readChange(n, m, move.Fields())
+		return
+	}
+	m.Lie = r.lie(n)
+	yamldoc.Read(n.Get("proof"), &m.Proof, yamldoc.OneOf(move.Proofs()...))
+	if position := n.Get("position"); position.Present() {
+		position.Failf("only a tag or a byte has a position; remove it")
+	}
 }
 
 // readWait reads how long a move waits: for a duration, or until some time near a router's deadline.
@@ -172,5 +188,5 @@ func formatMove(g *topologies.Graph, m move.Move) setting.Fields {
 	out.AddIf(m.Do == move.Sign && m.Partner != m.Router, "as", setting.Quote(g.Name(m.Partner)))
 	towardsOne := m.On == router.Control && m.Partner != m.Router
 	out.AddIf(m.Do == move.Hand || towardsOne, "to", setting.Quote(g.Name(m.Partner)))
-	return append(out, formatLie(m.Lie)...)
+	return append(out, formatLie(m.Lie, m.On)...)
 }

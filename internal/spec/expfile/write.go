@@ -9,6 +9,7 @@ import (
 	"byzlab/internal/base/units"
 	"byzlab/internal/spec/experiment"
 	"byzlab/internal/spec/setting"
+	"byzlab/router"
 	"byzlab/topologies"
 )
 
@@ -84,7 +85,7 @@ func formatFault(e *experiment.Experiment, f experiment.Fault) setting.Fields {
 	out.AddIf(!f.Kind.OfLink(), "routers", setting.FormatRouters(g, f.Routers...))
 	out.AddIf(f.Control, "packets", ControlPackets)
 	out = append(out, formatTargets(g, f)...)
-	out = append(out, formatLie(f.Lie)...)
+	out = append(out, formatLie(f.Lie, router.Control)...)
 	out.AddIf(f.Variant != "", variantKey, string(f.Variant))
 	out.AddIf(f.By > 0, variantKey, f.By.String())
 	if attack, added := e.Protocol.Profile().Attack(f.Kind); added {

@@ -41,7 +41,7 @@ type Move struct {
 	// Partner lends its keys to Sign, or takes the packet from Hand. On a control packet it is the only
 	// neighbour to act towards. Otherwise it is Router.
 	Partner topologies.ID
-	// Lie takes the place of Field on a control packet.
+	// Lie takes the place of Field on a control packet, and may do so on a packet that is JSON.
 	Lie Lie
 }
 

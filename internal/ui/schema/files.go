@@ -145,7 +145,9 @@ type faultKeys struct {
 type fieldPlace struct {
 	Offset int `json:"offset,omitempty" jsonschema:"In bytes. Below 0, it counts from the end."`
 	Width  int `json:"width,omitempty" jsonschema:"In bytes, big-endian. Default 1."`
-	Number int `json:"number,omitempty" jsonschema:"In a text: which of its decimal numbers, from 1."`
+	Number int `json:"number,omitempty" jsonschema:"Which number of a text, or field of a program's packet, from 1."`
+
+	Key string `json:"key,omitempty" jsonschema:"In a program's packet: a field's name, like message.payload."`
 }
 
 type relayPlace struct {
@@ -233,6 +235,8 @@ type adversary struct {
 	Restarts bool `json:"restarts,omitempty" jsonschema:"Whether honest ends crash and restart. Default true."`
 
 	Control bool `json:"control,omitempty" jsonschema:"Attack control packets too. Default: if no faults are named."`
+
+	IllShaped bool `json:"ill_shaped,omitempty" jsonschema:"Let lies break the keys and types of a program's packets."`
 }
 
 type traffic struct {

@@ -108,6 +108,9 @@ func metricNames(profiles experiment.Profiles) *jsonschema.Schema {
 func controlFields(b *builder, profiles experiment.Profiles) *jsonschema.Schema {
 	var fields []string
 	for _, profile := range profiles {
+		if profile.JSON {
+			return either(of[fieldPlace](b), shape.Name())
+		}
 		fields = append(fields, profile.ControlFields...)
 	}
 	if fields == nil {
@@ -134,7 +137,7 @@ func (b *builder) defineValues(profiles experiment.Profiles) {
 	oneOf(b, profiles.Properties()...)
 	oneOf(b, experiment.Both, experiment.Forward, experiment.Backward)
 	oneOf(b, append(move.Packets(), router.Control)...)
-	oneOf(b, move.Values()...)
+	oneOf(b, append(move.Values(), move.IllShaped()...)...)
 	oneOf(b, move.Actions()...)
 	oneOf(b, move.Proofs()...)
 	oneOf(b, move.Origins()...)

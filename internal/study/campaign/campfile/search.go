@@ -113,12 +113,16 @@ func adversary(n yamldoc.Node, protocols []scenario.Protocol) scenario.Adversary
 		profiles = append(profiles, p.Profile())
 	}
 	a := scenario.Adversary{MaxCorrupt: 3, Faults: scenario.Faults(profiles), Restarts: true}
-	n.Keys("max_corrupt", "destination", "faults", "restarts", "control")
+	n.Keys("max_corrupt", "destination", "faults", "restarts", "control", "ill_shaped")
 	yamldoc.Read(n.Get("max_corrupt"), &a.MaxCorrupt, yamldoc.Between(0, 100))
 	yamldoc.Read(n.Get("destination"), &a.Destination, destination)
 	yamldoc.Read(n.Get("restarts"), &a.Restarts, yamldoc.Bool)
 	a.Control = !n.Get("faults").Present() // a fault that is asked for by name acts on data, as in an experiment
 	yamldoc.Read(n.Get("control"), &a.Control, yamldoc.Bool)
+	yamldoc.Read(n.Get("ill_shaped"), &a.IllShaped, yamldoc.Bool)
+	if a.IllShaped && !slices.ContainsFunc(profiles, func(p *experiment.Profile) bool { return p.JSON }) {
+		n.Get("ill_shaped").Failf("only the packets of a program have a shape to break; remove this")
+	}
 	if kinds := oneOrMore(n.Get("faults")); kinds != nil {
 		a.Faults = make([]experiment.FaultKind, len(kinds))
 		for i, kind := range kinds {

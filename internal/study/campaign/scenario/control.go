@@ -218,6 +218,8 @@ func (g *generator) controlDelay() time.Duration {
 func (g *generator) lie() move.Lie {
 	lie := move.Lie{Value: pick(g, append(move.Values(), move.Zero, move.Zero, move.OneLess)...)}
 	switch names := g.x.Protocol.Profile().ControlFields; {
+	case g.x.Protocol.Profile().JSON:
+		return g.lieInJSON()
 	case names != nil:
 		lie.Name = pick(g, names...)
 	case g.oneIn(6):

@@ -207,6 +207,9 @@ func (g *generator) fieldsOf(kind router.PacketKind) []move.Field {
 	if p.Profile().Opaque {
 		return []move.Field{move.Payload, move.Signature, move.Byte, move.Byte}
 	}
+	if p.Profile().JSON {
+		return jsonFields(kind)
+	}
 	fields := append(contentsOf(kind), move.Kind, move.Signature, move.HopMAC, move.Tag, move.Tag, move.Tag)
 	if !p.Exact {
 		fields = append(fields, move.Byte) // a Forger may not know all that its packets hold
@@ -217,6 +220,9 @@ func (g *generator) fieldsOf(kind router.PacketKind) []move.Field {
 // withChange has a move change a field.
 func (g *generator) withChange(m move.Move, field move.Field) move.Move {
 	const header = 32 // bytes, in which most protocols have their fields
+	if field == move.Byte && g.x.Protocol.Profile().JSON {
+		return g.withLie(m)
+	}
 	m.Field = field
 	switch field {
 	case move.Tag:

@@ -43,6 +43,8 @@ type Adversary struct {
 	FloodsAnyQueue bool
 	// Control lets the faults that can do so act on control packets.
 	Control bool
+	// IllShaped lets lies in JSON change a packet's keys and types too.
+	IllShaped bool
 }
 
 // A Destination says whether the first flow's destination is corrupt.

@@ -26,8 +26,8 @@ func plainerLies(x *experiment.Experiment, try func(change)) {
 			at := func(x *experiment.Experiment) *move.Move { return &x.Faults[i].Moves[j] }
 			if m.On == router.Control {
 				reset(x, try, m.Router, func(x *experiment.Experiment) *topologies.ID { return &at(x).Partner })
-				plainerLie(x, try, func(x *experiment.Experiment) *move.Lie { return &at(x).Lie })
 			}
+			plainerLie(x, try, func(x *experiment.Experiment) *move.Lie { return &at(x).Lie })
 		}
 	}
 }
