@@ -127,6 +127,10 @@ var _ = Describe("The manual", func() {
 		Entry(nil, "extending.md", "dv"),
 	)
 
+	It("shows the first protocol in the README as it is", func() {
+		Expect(textOf("../README.md")).To(ContainSubstring("```python\n" + textOf("../docs/first/flood.py") + "```"))
+	})
+
 	It("has links that lead somewhere, and lists each page in the README", func() {
 		readme := textOf("../README.md") + "(docs/README.md)" // it need not list itself
 		for _, page := range pages() {

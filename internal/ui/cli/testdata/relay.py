@@ -1,6 +1,7 @@
-"""Carries messages along a line of routers. Its argument is Python that runs first on each event.
+"""Carries messages along a line of routers.
 
-That code sees the event as e, and sets handled to keep the usual answer from following.
+Its argument is Python that runs first on each event. That code sees the event
+as e, and sets handled to keep the usual answer from following.
 """
 import json
 import sys

@@ -1,0 +1,2 @@
+protocols: [mine]
+scenarios: 50
