@@ -129,10 +129,14 @@ func (n *Node) carry(o *outLink, e trace.Event, packet []byte) {
 	if n.config.Capture {
 		e.Data = packet
 	}
+	if n.config.Logs && n.config.Protocol.Program != nil {
+		e.SetContent(n.contentOf(to, packet))
+	}
 	n.record(e)
 	// The link's own events describe the same packet, without its size and content.
 	e.Bytes = 0
 	e.Data = nil
+	e.Detail = nil
 	for _, f := range o.taps {
 		if e.Packet == router.Route && f.schedule.Picks(n.now, e.Packet, e.Attempt) {
 			n.record(trace.Event{Kind: trace.Tap, Peer: to, Packet: e.Packet, Attempt: e.Attempt, Fault: f.id})

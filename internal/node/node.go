@@ -47,7 +47,7 @@ type Config struct {
 	Open bool
 	// Capture has each Send event carry its packet.
 	Capture bool
-	// Logs has a program's standard error recorded.
+	// Logs has a program's standard error recorded, and the content of its packets.
 	Logs bool
 	// Transient says that the Host reuses packets' memory.
 	// It copies each packet given to Transmit, and may overwrite a packet once Receive returns.
@@ -75,6 +75,7 @@ type Node struct {
 	budget        budget
 	origins       origins
 	floods        floods
+	intentions    intentions
 
 	now      time.Duration
 	late     time.Duration // how overdue the timer is that is being handled

@@ -33,6 +33,7 @@ func (n *Node) newInstance(c router.Config) router.Protocol {
 		n.instances = append(n.instances, instance)
 		if n.config.Logs {
 			instance.Log = func(lines []byte) { n.record(trace.Event{Kind: trace.Log, Data: lines}) }
+			instance.Sending = n.noteSending
 		}
 	}
 	return made

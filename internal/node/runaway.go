@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"byzlab/internal/base/panics"
+	"byzlab/internal/node/fields"
 	"byzlab/internal/node/program"
 	"byzlab/internal/spec/trace"
 	"byzlab/router"
@@ -113,7 +114,8 @@ func (n *Node) contain() {
 		switch cause := recover().(type) {
 		case nil:
 		case *program.Failure:
-			n.halt(trace.NewProgramFailure(cause.Reason, cause.Error(), cause.Log))
+			failed := trace.NewProgramFailure(cause.Reason, cause.Error(), cause.Log)
+			n.halt(failed.WithInput(fields.Shorten(cause.Input)))
 		default:
 			panic(cause)
 		}

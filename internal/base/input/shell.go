@@ -1,6 +1,7 @@
 package input
 
 import (
+	"fmt"
 	"regexp"
 	"strings"
 )
@@ -13,4 +14,24 @@ func ShellWord(text string) string {
 		return text
 	}
 	return "'" + strings.ReplaceAll(text, "'", `'\''`) + "'"
+}
+
+// ShellText is ShellWord for a text that may have quotes of its own, or characters that do not print.
+// Its result is one line, and safe for a terminal.
+func ShellText(text string) string {
+	if Printable(text) != text {
+		var escaped strings.Builder
+		for _, c := range []byte(text) {
+			if c < ' ' || c > '~' || c == '\'' || c == '\\' {
+				fmt.Fprintf(&escaped, `\%03o`, c)
+			} else {
+				escaped.WriteByte(c)
+			}
+		}
+		return "$'" + escaped.String() + "'"
+	}
+	if strings.Contains(text, "'") && !strings.ContainsAny(text, "\"$`\\!") {
+		return `"` + text + `"`
+	}
+	return ShellWord(text)
 }

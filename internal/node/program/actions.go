@@ -88,7 +88,13 @@ func (i *Instance) send(a *action) func(router.Env) {
 	if len(packet) > adapter.MaxPacket {
 		a.refuse("it sent a packet of %d bytes, more than the limit of %d", len(packet), adapter.MaxPacket)
 	}
-	return func(env router.Env) { env.Send(to, packet) }
+	return func(env router.Env) {
+		if i.Sending != nil {
+			i.Sending(to, packet)
+			defer i.Sending(to, nil)
+		}
+		env.Send(to, packet)
+	}
 }
 
 func (i *Instance) deliver(a *action) func(router.Env) {

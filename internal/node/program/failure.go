@@ -8,6 +8,7 @@ import (
 	"unicode/utf8"
 
 	"byzlab/internal/base/input"
+	"byzlab/internal/base/jsontext"
 	"byzlab/internal/spec/trace"
 )
 
@@ -16,6 +17,8 @@ type Failure struct {
 	Reason trace.Reason
 	// Event is the one that the program was answering, like "the packet event from b".
 	Event string
+	// Input is that event's line, if a router was at work.
+	Input jsontext.Value
 	Cause string
 	// Log is the end of its standard error.
 	Log []string

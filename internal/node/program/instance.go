@@ -15,6 +15,8 @@ import (
 type Instance struct {
 	// Log, if it is set, takes the program's standard error in whole lines, while an event is being answered.
 	Log func(lines []byte)
+	// Sending, if it is set, is told of each packet before it is sent, and of nil afterwards.
+	Sending func(to topologies.ID, packet jsontext.Value)
 
 	program    *Program
 	config     router.Config
@@ -177,6 +179,7 @@ func (i *Instance) fail(f *Failure, on occasion) {
 	if on.about != "" {
 		event += " " + on.about + " " + input.Printable(i.config.Graph.Name(on.router))
 	}
+	f.Input, _ = jsontext.Parse(i.event) // we wrote it
 	failing := i.process
 	if failing == nil {
 		panic(f) // it was closed by one of its own actions

@@ -193,6 +193,7 @@ func exitFailure(status syscall.WaitStatus) *Failure {
 func (p *process) fail(f *Failure, event string) *Failure {
 	// A child may have kept the pipes open, so that an exit looked like silence.
 	if exit := exitFailure(p.kill()); exit != nil && f.Reason == trace.NoAnswer {
+		exit.Input = f.Input
 		f = exit
 	}
 	f.Event = event

@@ -111,7 +111,7 @@ func (r *reader) protocol(n yamldoc.Node) {
 	if r.stored && n.Get("claims").Present() && experiment.ValidName.MatchString(name.Text()) {
 		r.Protocol = storedProtocol(name.Text(), r.profiles)
 	} else {
-		yamldoc.Read(name, &r.Protocol.Name, yamldoc.OneOf(r.profiles.Names()...))
+		yamldoc.Read(name, &r.Protocol.Name, r.protocolName)
 		if profile := r.profiles.Find(r.Protocol.Name); profile != nil {
 			r.Protocol = profile.Protocol()
 		}
@@ -125,6 +125,14 @@ func (r *reader) protocol(n yamldoc.Node) {
 	}
 	n.Keys(append([]string{"name"}, setting.Keys(settings)...)...)
 	setting.ReadAll(n, settings)
+}
+
+func (r *reader) protocolName(text string) (string, error) {
+	name, err := yamldoc.OneOf(r.profiles.Names()...)(text)
+	if err != nil {
+		err = fmt.Errorf(`%w; if it is a program, give its command, as in --program "python3 mine.py"`, err)
+	}
+	return name, err
 }
 
 func formatProtocol(e *experiment.Experiment) setting.Fields {

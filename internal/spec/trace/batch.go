@@ -43,7 +43,7 @@ func (b Batch) floats(values ...float64) Batch {
 // Append adds an event, without its Router.
 func (b Batch) Append(e *Event) Batch {
 	form := byte(wholeForm)
-	if e.Kind == Send && e.Data == nil {
+	if e.Kind == Send && e.Data == nil && e.Detail == nil {
 		form = sentForm
 	} else if e.Kind == Receive {
 		form = receivedForm

@@ -25,8 +25,8 @@ const (
 	Attempt  Kind = "attempt"   // Attempt, Message, Path, Mode
 	Ack      Kind = "ack"       // the source accepts an acknowledgement: Attempt
 	Accuse   Kind = "accuse"    // Path (the link), Evidence, Reason (FarOnly)
-	Send     Kind = "send"      // Peer, Bytes; Attempt and Packet if it decodes
-	Receive  Kind = "receive"   // the same
+	Send     Kind = "send"      // Peer, Bytes; Attempt and Packet if it decodes; a program's Content
+	Receive  Kind = "receive"   // the same, with no Content
 	Discard  Kind = "discard"   // the protocol drops a packet: Peer, Reason; Attempt and Packet if it decodes
 	LinkDrop Kind = "link-drop" // the link loses a packet just sent: Peer, Attempt, Packet, Reason, Fault
 	LinkLate Kind = "link-late" // the link holds it past Δ: Peer, Attempt, Packet, Reason (if a fair queue did)
@@ -116,7 +116,7 @@ type Event struct {
 	Evidence []router.Attempt
 	Value    float64
 	Weights  []float64
-	// Detail is a JSON object in a family's event. The file has it under the name of the event.
+	// Detail is a JSON object in a family's event, a Runaway or a Send. The file has it under the event's name.
 	Detail []byte
 	// Data is a Log's lines, or a Send's packet if the run is captured. It is not in the trace's file.
 	Data []byte

@@ -243,7 +243,7 @@ func (r *Reader) parse(line []byte) (*Event, error) {
 		Weights: j.Weights,
 	}
 	wanted := shapeOf(e.Kind, r.experiment.Protocol.Profile())
-	if wanted.Detail {
+	if wanted.Detail || (e.Kind == Send && bytes.Contains(line, []byte(`"send":`))) {
 		e.Detail = detailOf(line, e.Kind)
 	}
 	if wanted.Peer {

@@ -16,9 +16,10 @@ const (
 )
 
 type runawayDetail struct {
-	Handler string   `json:"handler"`
-	Account string   `json:"account,omitempty"`
-	Log     []string `json:"log,omitempty"`
+	Handler string          `json:"handler"`
+	Account string          `json:"account,omitempty"`
+	Log     []string        `json:"log,omitempty"`
+	Input   json.RawMessage `json:"input,omitempty"`
 }
 
 // NewRunaway returns a Runaway event. handler is the protocol's function that was at work, if it is known.
@@ -52,3 +53,13 @@ func (e *Event) Account() (account string, log []string) {
 	detail := e.runawayDetail()
 	return detail.Account, detail.Log
 }
+
+// WithInput adds to a program's failure the event that it was answering, which must be valid JSON.
+func (e *Event) WithInput(input []byte) Event {
+	detail := e.runawayDetail()
+	detail.Input = input
+	return detail.event(e.Reason)
+}
+
+// Input returns what WithInput was given, or nil.
+func (e *Event) Input() []byte { return e.runawayDetail().Input }

@@ -47,7 +47,7 @@ func hasEnds(g *topologies.Graph, a router.Attempt) bool {
 }
 
 func (e *Event) fits(wanted experiment.EventShape, g *topologies.Graph) bool {
-	if wanted.Detail && !json.Valid(e.Detail) {
+	if (wanted.Detail || e.Detail != nil) && !json.Valid(e.Detail) {
 		return false
 	}
 	return wanted.Fits == nil || wanted.Fits(len(e.Path), len(e.Weights), len(g.Neighbours(e.Router)))

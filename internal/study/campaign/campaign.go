@@ -60,6 +60,8 @@ type Manifest struct {
 	Rounds int `json:"rounds"`
 	// Build identifies the code that ran the scenarios.
 	Build string `json:"build"`
+	// Programs are those of its protocols that are programs.
+	Programs Programs `json:"programs,omitempty"`
 	// Finished lists the shards here that have run all their scenarios, or spent their time.
 	Finished []Shard `json:"finished,omitempty"`
 	Groups   []Group `json:"groups"`

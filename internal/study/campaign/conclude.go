@@ -44,6 +44,9 @@ func (d *Dir) FoundUnexpected() bool {
 // Conclude shrinks the violations so far, and writes the result.
 func (d *Dir) Conclude(ctx context.Context, how Conclusion) (*Result, error) {
 	m, t := d.manifest, d.tally
+	if err := d.checkPrograms(how.Catalog); err != nil {
+		return nil, err
+	}
 	r := &Result{
 		Version:    version,
 		Kind:       m.Kind,
@@ -54,6 +57,7 @@ func (d *Dir) Conclude(ctx context.Context, how Conclusion) (*Result, error) {
 		Violations: []Violation{},
 		Undecided:  []Undecided{},
 		Protocols:  t.coverage(),
+		Programs:   m.Programs,
 		Covers:     m.Covers,
 		Seconds:    t.elapsed.Seconds(),
 		Directory:  d.Path,
@@ -139,13 +143,21 @@ func fileName(parts ...string) string {
 }
 
 var cautions = map[Where]string{
-	SimOnly:  "It depends on a race finer than real timers allow, so use --backend sim.",
-	RealOnly: "The simulator does not show it, so it was not shrunk.",
+	SimOnly:      "It depends on a race finer than real timers allow, so use --backend sim.",
+	RealOnly:     "The simulator does not show it, so it was not shrunk.",
 	Unrepeatable: "The protocol's runs do not repeat, so it may not show again, and it was not shrunk.",
 }
 
 // Caution says what limits a replay, or returns "".
 func (v Violation) Caution() string { return cautions[v.ShowsOn] }
+
+// Flags returns those that `run` needs to show the violation, apart from --program.
+func (v Violation) Flags() []string {
+	if v.ShowsOn == SimOnly || v.ShowsOn == Unrepeatable {
+		return []string{"--backend", string(backend.Sim)}
+	}
+	return nil
+}
 
 func (d *Dir) listViolations(ctx context.Context, how Conclusion, r *Result) error {
 	best, err := d.shrinkAll(ctx, how)
@@ -193,8 +205,8 @@ func (d *Dir) saveViolation(s Symptom, c *counterexample) (Violation, error) {
 	}
 	comment := fmt.Sprintf("# %s, from scenario %d: %s. %s",
 		input.Printable(s.String()), c.scenario, c.text, v.Caution())
-	text := append([]byte(strings.TrimSpace(comment)+"\n"), expfile.Format(c.Experiment)...)
-	return v, save(v.Experiment, text)
+	comment = strings.TrimSpace(comment) + "\n" + d.manifest.Programs.comment(s.Protocol, v.Experiment, v.Flags()...)
+	return v, save(v.Experiment, append([]byte(comment), expfile.Format(c.Experiment)...))
 }
 
 func (c *counterexample) replay(ctx context.Context, how Conclusion) (*Replay, error) {
@@ -226,7 +238,8 @@ func (d *Dir) listUndecided(protocol string, r *Result) error {
 			u.Error = fmt.Sprintf("scenario %d: %s", examples[0].number, examples[0].experiment)
 		} else if len(examples) > 0 {
 			u.Experiment = d.in(undecidedDir, fileName(protocol, "scenario", strconv.Itoa(examples[0].number)))
-			if err := save(u.Experiment, []byte(examples[0].experiment)); err != nil {
+			comment := d.manifest.Programs.comment(protocol, u.Experiment, "--backend", string(d.manifest.Backend))
+			if err := save(u.Experiment, []byte(comment+examples[0].experiment)); err != nil {
 				return err
 			}
 		}

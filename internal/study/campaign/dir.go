@@ -18,7 +18,7 @@ import (
 
 const (
 	version       = 1
-	journalFile   = "scenarios.jsonl"
+	journalFile   = run.CampaignJournal
 	sweepFile     = "sweep.csv"
 	violationsDir = "violations"
 	undecidedDir  = "undecided"

@@ -9,7 +9,8 @@ import (
 )
 
 // Merge copies the scenarios of one campaign's shards into a directory for the whole.
-func Merge(path string, shards []string) (d *Dir, err error) {
+// given are the programs that are at hand. They must be those that ran.
+func Merge(path string, shards []string, given ...Program) (d *Dir, err error) {
 	manifests := make([]*Manifest, len(shards))
 	for i, dir := range shards {
 		if manifests[i], err = readManifest(dir); err != nil {
@@ -19,8 +20,17 @@ func Merge(path string, shards []string) (d *Dir, err error) {
 			first := input.Printable(shards[0])
 			return nil, input.Place{File: dir}.Errorf("this holds a different campaign from %s: %s", first, why)
 		}
+		if name := manifests[0].Programs.Changed(manifests[i].Programs); name != "" {
+			return nil, input.Place{File: dir}.Errorf("this was run with another version of the program of %s than %s; "+
+				"run both again with the same", input.Printable(name), input.Printable(shards[0]))
+		}
 	}
 	whole := *manifests[0]
+	if name := whole.Programs.Changed(given); name != "" {
+		return nil, input.Place{File: shards[0]}.Errorf("the program of %s has changed since this was run; "+
+			"give --program the version that ran, or run the campaign again", input.Printable(name))
+	}
+	whole.Programs = whole.Programs.AsGiven(given)
 	whole.Shard = Whole()
 	whole.Finished = nil
 	whole.Exhausted = false

@@ -22,6 +22,7 @@ type Result struct {
 	Violations []Violation `json:"violations"`
 	Undecided  []Undecided `json:"undecided"`
 	Protocols  []Coverage  `json:"protocols"`
+	Programs   Programs    `json:"programs,omitempty"`
 	Covers     []string    `json:"covers,omitempty"`
 	CSV        string      `json:"csv,omitempty"`
 	// Seconds is the time spent on scenarios, over all starts and shards.

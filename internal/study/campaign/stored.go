@@ -40,6 +40,7 @@ func ReadResult(path string) (*Result, error) {
 	}
 	r.Directory = path
 	r.Keys = m.Keys
+	r.Programs = m.Programs
 	r.Rows = d.tally.rows()
 	r.Protocols = d.tally.coverage()
 	r.Missed = nil // judge lists them again

@@ -79,7 +79,7 @@ func (c *worstConclusion) addBaseline(l leader) error {
 			return fmt.Errorf("replaying the baseline: %w", err)
 		}
 	}
-	return save(c.BaselineExperiment, []byte(c.comment("with no attack", l.Value)+l.Experiment))
+	return save(c.BaselineExperiment, []byte(c.comment(c.BaselineExperiment, "with no attack", l.Value)+l.Experiment))
 }
 
 // addWorst shrinks leaders until it has enough that are distinct. If none does harm, it reports only the first.
@@ -145,9 +145,11 @@ func (c *worstConclusion) reduceAll(leaders []leader) ([]*shrunkAttack, error) {
 	return shrunk, group.Wait()
 }
 
-func (c *worstConclusion) comment(what string, value *float64) string {
-	return fmt.Sprintf("# %s %s, on %s: %s\n",
-		input.Printable(c.Goal.Subject()), what, c.manifest.Backend, c.Goal.Format(value))
+func (c *worstConclusion) comment(path, what string, value *float64) string {
+	m := c.manifest
+	howToRun := m.Programs.comment(m.Groups[0].Protocol, path, "--backend", string(m.Backend))
+	return fmt.Sprintf("# %s %s, on %s: %s\n%s",
+		input.Printable(c.Goal.Subject()), what, m.Backend, c.Goal.Format(value), howToRun)
 }
 
 // saveAttack writes an attack's file, and replays it if that is asked for.
@@ -178,7 +180,7 @@ func (c *worstConclusion) saveAttack(name string, a *shrunkAttack) (WorstAttack,
 		c.Progress.Advance(1)
 		saved.Replay = &WorstReplay{Backend: c.Replay.Name(), Value: value, Baseline: c.replayedBaseline}
 	}
-	comment := c.comment(fmt.Sprintf("under the attack from scenario %d", a.scenario), a.value)
+	comment := c.comment(saved.Experiment, fmt.Sprintf("under the attack from scenario %d", a.scenario), a.value)
 	return saved, save(saved.Experiment, append([]byte(comment), expfile.Format(x)...))
 }
 

@@ -11,6 +11,7 @@ local protocols = {
 local kinds = { "ROUTE", "ACK", "SUSPECT", "CONTROL", "RECEIPT" }
 local ROUTE, SUSPECT, CONTROL, RECEIPT = 1, 3, 4, 5
 local TAG_SIZE = 16
+local ENVELOPE = 0xE1
 
 local f = {
   version = ProtoField.uint8("byzlab.version", "Version"),
@@ -25,6 +26,11 @@ local f = {
   author = ProtoField.uint64("byzlab.author", "Author's position"),
   tag = ProtoField.bytes("byzlab.tag", "Tag"),
   signature = ProtoField.bytes("byzlab.signature", "Signature"),
+  source = ProtoField.uint64("byzlab.source", "Source"),
+  destination = ProtoField.uint64("byzlab.destination", "Destination"),
+  label = ProtoField.uint8("byzlab.label", "Kind, as byzlab guesses it", base.DEC, kinds),
+  content = ProtoField.bytes("byzlab.content", "The protocol's own packet"),
+  json = ProtoField.string("byzlab.json", "The program's packet"),
   hop_mac = ProtoField.bytes("byzlab.hop_mac", "Hop MAC"),
 }
 byzlab.fields = f
@@ -33,7 +39,17 @@ local MALFORMED, ERROR = expert.group.MALFORMED, expert.severity.ERROR
 local broken = ProtoExpert.new("byzlab.malformed", "Not a whole packet of version 1", MALFORMED, ERROR)
 byzlab.experts = { broken }
 
+local json = Dissector.get("json")
+
+-- looks_like_json reports whether a text begins and ends as a JSON value does. A Go protocol's packet may be any bytes.
+local function looks_like_json(text)
+  if text:find("[%z\1-\31]") then return false end
+  return text:find("^{.*}$") or text:find("^%[.*%]$") or text:find('^".*"$') or text:find("^%-?%d[%d.eE+-]*$")
+    or text == "true" or text == "false" or text == "null"
+end
+
 -- decode adds a packet's fields to the tree, and returns its summary. It raises an error if the packet is malformed.
+-- For a program's packet it returns the JSON too.
 local function decode(buffer, tree)
   local at = 3
   -- number reads a varint, and adds it to the tree if it is given a field.
@@ -52,6 +68,38 @@ local function decode(buffer, tree)
     at = at + length
   end
 
+  -- route reads a path, and returns its routers and their text.
+  local function route()
+    local start, path = at, {}
+    for i = 1, number() do path[i] = string.format("%.0f", number()) end
+    local text = table.concat(path, "-")
+    tree:add(f.path, buffer(start, at - start), text)
+    return path, text
+  end
+
+  if buffer(0, 1):uint() == ENVELOPE then
+    local kind = buffer(1, 1):uint()
+    local summary = assert(kinds[kind])
+    tree:add(f.label, buffer(1, 1))
+    tree:add(f.mode, buffer(2, 1))
+    number(f.source)
+    number(f.destination)
+    number(f.epoch)
+    local sequence = number(f.sequence)
+    number(f.message)
+    number() -- where the message is in the packet,
+    number() -- and its length
+    route()
+    if kind ~= CONTROL then summary = string.format("%s attempt %.0f", summary, sequence) end
+    if at == buffer:len() or not looks_like_json(buffer:raw(at)) then
+      bytes(f.content, buffer:len() - at)
+      return summary
+    end
+    local text = buffer(at):string(ENC_UTF_8)
+    tree:add(f.json, buffer(at), text)
+    return summary .. " " .. text, buffer(at):tvb()
+  end
+
   assert(buffer(0, 1):uint() == 1)
   local protocol = buffer(1, 1):uint()
   local kind = buffer(2, 1):bitfield(0, 4)
@@ -62,11 +110,8 @@ local function decode(buffer, tree)
   number(f.epoch)
   local sequence = number(f.sequence)
   number(f.message)
-  local start, path = at, {}
-  for i = 1, number() do path[i] = string.format("%.0f", number()) end
-  local route = table.concat(path, "-")
-  tree:add(f.path, buffer(start, at - start), route)
-  local summary = string.format("%s %s attempt %.0f on %s", protocols[protocol] or "?", kinds[kind], sequence, route)
+  local path, hops = route()
+  local summary = string.format("%s %s attempt %.0f on %s", protocols[protocol] or "?", kinds[kind], sequence, hops)
 
   if kind == ROUTE or kind == CONTROL then
     bytes(f.payload, number())
@@ -84,9 +129,11 @@ local function decode(buffer, tree)
 end
 
 function byzlab.dissector(buffer, packet, root)
-  packet.cols.protocol = "byzlab"
   local tree = root:add(byzlab, buffer())
-  local whole, summary = pcall(decode, buffer, tree)
+  local whole, summary, fields = pcall(decode, buffer, tree)
+  -- Wireshark's dissector takes only an object or a list.
+  if fields and fields:raw(0, 1):find("[{%[]") then json:call(fields, packet, root) end
+  packet.cols.protocol = "byzlab"
   if not whole then tree:add_proto_expert_info(broken) end
   packet.cols.info = whole and summary or "malformed"
 end

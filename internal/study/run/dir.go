@@ -29,8 +29,11 @@ const (
 	LogFile = "lab.log"
 )
 
-// CampaignFile marks a directory as a campaign's.
-const CampaignFile = "campaign.json"
+// CampaignFile marks a directory as a campaign's. CampaignJournal has its scenarios.
+const (
+	CampaignFile    = "campaign.json"
+	CampaignJournal = "scenarios.jsonl"
+)
 
 // ErrOccupied says that a directory holds an earlier run.
 var ErrOccupied = errors.New("it holds an earlier run or campaign")

@@ -26,6 +26,8 @@ type Plan struct {
 	Watchers   []Watcher
 	// Capture makes Dir.Store write the packets to a capture file too.
 	Capture bool
+	// Contents has the Send events of a program show its packets. Those of a run that is stored always do.
+	Contents bool
 	// Operate is as in backend.Job.
 	Operate func(ctx context.Context, lab backend.Lab) error
 
@@ -78,7 +80,7 @@ func (p Plan) Execute(ctx context.Context, resolved []byte, out io.Writer) (*che
 		Recorder:   r,
 		Progress:   p.Progress,
 		Capture:    p.Capture,
-		Logs:       p.logs != nil,
+		Logs:       p.logs != nil || p.Contents,
 		Operate:    p.Operate,
 	})
 	if err != nil && !r.began {

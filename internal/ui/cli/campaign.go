@@ -109,6 +109,7 @@ func (a *app) campaign(ctx context.Context, path string, f campaignFlags) error 
 	if c.Build, err = buildID(f.routerBinary); err != nil {
 		return err
 	}
+	a.addPrograms(&c.Manifest)
 	dir := cmp.Or(f.out, filepath.Join(defaultRuns, stem(path)+"-"+c.Fingerprint()))
 	if f.show > 0 {
 		return a.show(ctx, c, dir, f.show, on)

@@ -47,7 +47,11 @@ func (a *app) executeCampaign(ctx context.Context, c *campaign.Campaign, o campa
 	defer dir.Close()
 	if dir.SetAside != "" {
 		aside := shortPath(dir.SetAside)
-		a.note("the scenarios so far were run by another build, so all run again; those are now in " + aside)
+		by := "another build"
+		if len(c.Programs) > 0 {
+			by += " or another version of the program"
+		}
+		a.note("the scenarios so far were run by " + by + ", so all run again; those are now in " + aside)
 	}
 	path := input.Printable(o.dir)
 	if dir.Done() > 0 && !restarted() {
@@ -74,7 +78,7 @@ func (a *app) executeCampaign(ctx context.Context, c *campaign.Campaign, o campa
 	if err == nil {
 		result, err = dir.Conclude(ctx, campaign.Conclusion{Catalog: a.catalog, Replay: o.replay, Progress: progress})
 	}
-	if err == nil {
+	if err = errors.Join(err, a.noticeEdits(dir, c.Programs)); err == nil {
 		return result, nil
 	}
 	if dir.FoundUnexpected() {

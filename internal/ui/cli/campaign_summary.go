@@ -38,7 +38,7 @@ func printCampaign(out io.Writer, r *campaign.Result, properties []experiment.Pr
 		printCoverage(w, r)
 	}
 	for _, v := range r.Violations {
-		printViolation(w, v)
+		printViolation(w, v, r.Programs)
 	}
 	if r.CSV != "" {
 		fmt.Fprintf(w, "  means and confidence intervals are in %s\n", shortPath(r.CSV))
@@ -122,7 +122,7 @@ func printCoverage(w io.Writer, r *campaign.Result) {
 	fmt.Fprintln(w)
 }
 
-func printViolation(w io.Writer, v campaign.Violation) {
+func printViolation(w io.Writer, v campaign.Violation, programs campaign.Programs) {
 	title := "VIOLATION"
 	if v.Expected {
 		title = "violation (expected)"
@@ -140,5 +140,5 @@ func printViolation(w io.Writer, v campaign.Violation) {
 	if v.Caution() != "" {
 		fmt.Fprintf(w, "\n    %s", v.Caution())
 	}
-	fmt.Fprintf(w, "\n    orchestrator run %s\n\n", input.ShellWord(shortPath(v.Experiment)))
+	fmt.Fprintf(w, "\n    %s\n\n", programs.RunCommand(v.Protocol, shortPath(v.Experiment), v.Flags()...))
 }

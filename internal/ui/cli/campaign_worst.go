@@ -29,8 +29,9 @@ func printWorstCase(w io.Writer, r *campaign.Result) {
 		fmt.Fprintln(w, "  The search ended when it had no new attack left to try.")
 	}
 	if len(r.Worst) > 0 {
-		file := input.ShellWord(shortPath(r.Worst[0].Experiment))
-		fmt.Fprintf(w, "  To run the worst: orchestrator run %s --backend %s\n", file, r.Backend)
+		file := shortPath(r.Worst[0].Experiment)
+		command := r.Programs.RunCommand(r.Protocols[0].Protocol, file, "--backend", string(r.Backend))
+		fmt.Fprintf(w, "  To run the worst: %s\n", command)
 	}
 	fmt.Fprintln(w)
 }

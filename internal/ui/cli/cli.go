@@ -45,15 +45,19 @@ func Run(ctx context.Context, catalog *family.Catalog, args []string, stdout, st
 	a := &app{catalog: catalog, args: args, stdout: stdout, stderr: stderr}
 	defer a.closePrograms()
 	root := &cobra.Command{
-		Use:              "orchestrator",
-		Short:            "Tests whether a routing protocol keeps its promises when routers lie",
-		SilenceErrors:    true,
-		SilenceUsage:     true,
-		PersistentPreRun: func(*cobra.Command, []string) { a.parsed = true },
+		Use:           "orchestrator",
+		Short:         "Tests whether a routing protocol keeps its promises when routers lie",
+		SilenceErrors: true,
+		SilenceUsage:  true,
+		PersistentPreRunE: func(*cobra.Command, []string) error {
+			a.parsed = true
+			return checkJUnitPath(a.junit)
+		},
 	}
 	root.PersistentFlags().BoolVar(&a.json, "json", false,
 		"print one JSON object, and nothing else, on standard output")
-	root.AddCommand(a.withPrograms(a.runCommand()), a.checkCommand(), a.withPrograms(a.reportCommand()))
+	root.AddCommand(a.withPrograms(a.runCommand()), a.withPrograms(a.checkCommand()))
+	root.AddCommand(a.withPrograms(a.reportCommand()))
 	root.AddCommand(a.withPrograms(a.campaignCommand()), a.withPrograms(a.mergeCommand()), a.reproduceCommand())
 	root.AddCommand(a.topoCommand(), a.planCommand(), a.provisionCommand(), a.composeCommand())
 	root.AddCommand(a.initCommand(), a.withPrograms(a.validateCommand()), a.withPrograms(a.schemaCommand()))

@@ -31,6 +31,7 @@ func (a *app) addCompletions(command *cobra.Command) {
 	}
 	complete(command, "from", a.completeRouter)
 	complete(command, "to", a.completeRouter)
+	complete(command, "program", completeProgram)
 	if command.Name() == "generate" {
 		command.ValidArgs = words(topologies.Kinds()...)
 	}

@@ -19,7 +19,6 @@ import (
 
 func (a *app) addJUnitFlag(command *cobra.Command) {
 	command.Flags().StringVar(&a.junit, "junit", "", "also write the verdicts to this `file`, as JUnit XML")
-	command.PreRunE = func(*cobra.Command, []string) error { return checkJUnitPath(a.junit) }
 }
 
 // checkJUnitPath refuses, before anything runs, a path that is a directory or holds some other file.
@@ -109,7 +108,14 @@ func propertyCase(r *campaign.Result, cover campaign.Coverage, p experiment.Prop
 	var failures, doubts []string
 	for _, v := range r.Violations {
 		if v.Protocol == cover.Protocol && v.Property == p && !v.Expected {
-			failures = append(failures, fmt.Sprintf("%s; see %s", v.Summary, v.Experiment))
+			text := fmt.Sprintf("%s; see %s", v.Summary, v.Experiment)
+			if program, isProgram := r.Programs.Of(v.Protocol); isProgram {
+				text += "; to replay it: " + program.RunCommand(v.Experiment, v.Flags()...)
+			}
+			if v.Caution() != "" {
+				text += "\n" + v.Caution()
+			}
+			failures = append(failures, text)
 		}
 	}
 	isThisCase := func(e campaign.Expectation) bool { return e.Protocol == cover.Protocol && e.Property == p }

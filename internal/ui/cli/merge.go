@@ -27,7 +27,8 @@ func (a *app) merge(ctx context.Context, out string, shards []string) error {
 	if out == "" {
 		return input.Errorf("merge needs --out, the directory for the whole campaign")
 	}
-	dir, err := campaign.Merge(out, shards)
+	given, _ := a.givenPrograms()
+	dir, err := campaign.Merge(out, shards, given...)
 	if err != nil {
 		return err
 	}

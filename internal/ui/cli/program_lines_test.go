@@ -41,7 +41,7 @@ func TestOrdinaryOutputChangesNothing(t *testing.T) {
 		`print("\n \t\r")`,
 		`if event == "hello": sys.stdout.buffer.write(b"\xef\xbb\xbf")`,
 		`if event == "hello": say(do="describe", **described); handled = True`,
-		`say = lambda **action: print(" ", json.dumps(action, sort_keys=True), " ", flush=True)`,
+		`say = lambda **action: print(" ", json.dumps(dict(sorted(action.items()))), " ", flush=True)`,
 		`if event == "accept": say(why={"do": "done"}, do="cancel", timer="an unknown key is passed over")`,
 		`say = lambda **action: [print(c, end="", flush=True) for c in json.dumps(action) + "\n"]`,
 		`print("much " * 200000, file=sys.stderr)`,

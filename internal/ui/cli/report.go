@@ -39,6 +39,7 @@ func (a *app) report(ctx context.Context, dir string) error {
 		if err != nil {
 			return err
 		}
+		a.matchPrograms(result)
 		return report.WriteCampaign(ctx, result, a.catalog)
 	}
 	stored, err := run.Open(dir, a.catalog)

@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"maps"
@@ -71,14 +72,14 @@ func WriteCampaign(ctx context.Context, r *campaign.Result, catalog *family.Cata
 		}
 	}
 	for i, v := range r.Violations {
-		c := newCounterexample(v)
+		c := newCounterexample(r, catalog, v)
 		if i < maxDrawn {
 			err := c.draw(ctx, catalog)
 			if ctx.Err() != nil {
 				return context.Cause(ctx)
 			}
 			if err != nil {
-				c.Undrawn = "It has no chart: " + clip(err.Error()) + "."
+				c.Undrawn = "It has no chart: " + cmp.Or(c.lacks, clip(err.Error())) + "."
 			}
 		}
 		body.Counterexamples = append(body.Counterexamples, c)

@@ -34,6 +34,11 @@ type chart struct {
 	Arrows        []arrow
 	Timers        []timerBar
 	Notes         []note
+	// Packets has the content of the arrows, for a program. It may be nil.
+	Packets *packetTable
+
+	column map[topologies.ID]int // each router's index into Lifelines
+	end    time.Duration         // the last event's time
 }
 
 type lifeline struct {
@@ -53,6 +58,8 @@ type arrow struct {
 	Kind           string
 	Label          caption
 	Lost           bool
+	// Lie says that a fault has changed or made the packet.
+	Lie bool
 }
 
 // Angle is that of the arrow's head, in degrees.
@@ -87,9 +94,8 @@ type flight struct {
 type chartBuilder struct {
 	runReport
 	chart
-	column  map[topologies.ID]int // each router's index into Lifelines
-	spacing float64               // between lifelines
-	y       float64               // of the current row
+	spacing float64 // between lifelines
+	y       float64 // of the current row
 	rows    []row
 	// busy says that the current row has a note, so the next needs a row of its own.
 	busy     bool
@@ -105,12 +111,17 @@ type row struct {
 }
 
 // chart draws the events that concern some attempts. It returns nil if there are none.
-func (r runReport) chart(events []trace.Event, attempts []router.Attempt) *chart {
+// tabled has it list a program's packets too.
+func (r runReport) chart(events []trace.Event, attempts []router.Attempt, tabled bool) *chart {
 	events = eventsOf(events, attempts)
 	if len(events) == 0 {
 		return nil
 	}
 	c := &chartBuilder{runReport: r, y: chartTop, inFlight: map[flight][]int{}}
+	c.end = events[len(events)-1].Time
+	if tabled {
+		c.Packets = newPacketTable("P")
+	}
 	sameStream := func(a, b router.Attempt) bool { return a.Stream == b.Stream }
 	c.streams = len(slices.CompactFunc(slices.Clone(attempts), sameStream))
 	c.addLifelines(events)
@@ -223,6 +234,12 @@ func (c *chartBuilder) send(e *trace.Event) {
 		Lost: true,
 	}
 	label := fmt.Sprintf("%s %d", strings.ToUpper(cmp.Or(e.Packet.String(), "packet")), e.Attempt.Sequence)
+	if c.Packets != nil {
+		if row := c.addPacket(c.Packets, e); row != nil {
+			label += " · " + row.Name
+			a.Lie = row.Lie()
+		}
+	}
 	a.Label = caption{(a.X1 + a.X2) / 2, c.y, label}
 	key := flight{direction{e.Router, e.Peer}, e.Attempt, e.Packet}
 	c.inFlight[key] = append(c.inFlight[key], len(c.Arrows))

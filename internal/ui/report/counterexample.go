@@ -1,7 +1,9 @@
 package report
 
 import (
+	"bytes"
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 
@@ -14,28 +16,28 @@ import (
 
 type counterexample struct {
 	campaign.Violation
-	Size, Cause   string
-	Command, File string
-	Network       *network
-	Chart         *chart
+	invocation
+	Size, Cause string
+	File        string
+	Network     *network
+	Chart       *chart
+	// These are for a program. Lies stands in for a chart.
+	Failures      []programFailure
+	Control, Lies *packetTable
 	// Undrawn says why there is no chart.
 	Undrawn string
 }
 
-func newCounterexample(v campaign.Violation) counterexample {
-	command := runCommand(v.Experiment)
-	if v.ShowsOn == campaign.SimOnly {
-		command += " --backend sim"
-	}
+func newCounterexample(r *campaign.Result, catalog *family.Catalog, v campaign.Violation) counterexample {
 	routers := units.Counted(v.Routers, "router")
 	faults := units.Counted(v.Faults, "fault")
 	messages := units.Counted(v.Messages, "message")
 	return counterexample{
-		Violation: v,
-		Size:      fmt.Sprintf("%s (%d corrupt), %s and %s", routers, v.Corrupt, faults, messages),
-		Cause:     causes[v.Cause],
-		Command:   command,
-		Undrawn:   "The page has no room for its chart; running it writes one.",
+		Violation:  v,
+		Size:       fmt.Sprintf("%s (%d corrupt), %s and %s", routers, v.Corrupt, faults, messages),
+		Cause:      causes[v.Cause],
+		invocation: newInvocation(r, catalog, v.Protocol, v.Experiment, v.Flags()...),
+		Undrawn:    "The page has no room for its chart; running it writes one.",
 	}
 }
 
@@ -49,15 +51,24 @@ func (c *counterexample) draw(ctx context.Context, catalog *family.Catalog) erro
 	}
 	findings := r.Result.Evidence[c.Property].Findings
 	i := slices.IndexFunc(findings, func(f judge.Finding) bool { return f.Cause == c.Symptom.Cause })
-	if i < 0 || r.Result.Verdicts[c.Property] != experiment.Violated {
-		return fmt.Errorf("this build's simulator does not show the violation")
+	shows := i >= 0 && r.Result.Verdicts[c.Property] == experiment.Violated
+	if !shows && c.ShowsOn == campaign.Unrepeatable {
+		return errors.New("the run for this report did not show the violation")
+	}
+	if !shows {
+		return errors.New("this build's simulator does not show the violation")
 	}
 	found := r.findingIncident(c.Property, findings[i])
 	if c.Routers <= mostRouters {
 		c.Network = r.network(260)
 	}
-	err = r.addCharts([]*incident{found}, r.events)
+	err = r.illustrate([]*incident{found}, bytes.NewReader(r.events.Bytes()))
 	c.Chart = found.Chart
+	c.Control = found.Control
+	c.Failures = r.programFailures()
+	if c.Chart == nil {
+		c.Lies = r.packetTable("L", r.timeline.program.lies.sends)
+	}
 	c.Undrawn = ""
 	return err
 }

@@ -22,6 +22,7 @@ type incident struct {
 	Title, Text string
 	Open        bool // the page shows it unfolded
 	Chart       *chart
+	Control     *packetTable
 	attempts    []router.Attempt
 }
 
@@ -82,6 +83,14 @@ func groundTruth(b check.Blame) string {
 	return "In truth, " + strings.Join(truths, ", and ") + "."
 }
 
+// illustrate gives incidents what the trace shows of them.
+func (r runReport) illustrate(incidents []*incident, from io.ReadSeeker) error {
+	if err := r.addCharts(incidents, from); err != nil {
+		return err
+	}
+	return r.addControl(incidents[:min(len(incidents), maxTabled)], from)
+}
+
 // addCharts gives incidents their charts, for which it reads the trace again.
 func (r runReport) addCharts(incidents []*incident, from io.Reader) error {
 	const eventsPerAttempt = 2000
@@ -99,8 +108,8 @@ func (r runReport) addCharts(incidents []*incident, from io.Reader) error {
 		return err
 	}
 	events := reader.Select(wanted, eventsPerAttempt)
-	for _, each := range incidents {
-		each.Chart = r.chart(events, each.attempts)
+	for i, each := range incidents {
+		each.Chart = r.chart(events, each.attempts, i < maxTabled)
 	}
 	return nil
 }

@@ -30,7 +30,9 @@ func newRun(result *check.Result, timeline *Timeline) runReport {
 const (
 	// maxIncidents keeps a page small, even if every chart is of the largest size.
 	maxIncidents = 48
-	maxRows      = 40
+	// maxTabled is how many of them list a program's packets.
+	maxTabled = 12
+	maxRows   = 40
 )
 
 type runPage struct {
@@ -43,6 +45,8 @@ type runPage struct {
 	Network              *network
 	Incidents            []*incident
 	MoreIncidents        int
+	Failures             []programFailure
+	Packets, Lies        *packetTable
 	Plots, ProtocolPlots []figure
 }
 
@@ -75,6 +79,9 @@ func (r runReport) write(dir string) error {
 		Facts:      r.facts(),
 		Network:    r.network(mapHeight),
 		Flows:      r.flows(),
+		Failures:   r.programFailures(),
+		Packets:    r.packetTable("S", r.timeline.program.samples.sends),
+		Lies:       r.packetTable("L", r.timeline.program.lies.sends),
 		MoreFlows:  max(0, len(x.Flows)-maxRows),
 		MoreFaults: max(0, len(x.Faults)-maxRows),
 	}
@@ -87,7 +94,7 @@ func (r runReport) write(dir string) error {
 		return err
 	}
 	defer events.Close()
-	if err := r.addCharts(body.Incidents, events); err != nil {
+	if err := r.illustrate(body.Incidents, events); err != nil {
 		return err
 	}
 	if body.Plots, err = save(dir, r.timePlots()); err != nil {

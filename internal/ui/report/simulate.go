@@ -10,6 +10,7 @@ import (
 	"byzlab/internal/base/input"
 	"byzlab/internal/family"
 	"byzlab/internal/spec/expfile"
+	"byzlab/internal/study/campaign"
 	"byzlab/internal/study/run"
 )
 
@@ -45,6 +46,7 @@ func simulate(ctx context.Context, path string, catalog *family.Catalog) (s simu
 		Backend:    sim.Backend{},
 		Progress:   backend.Silent{},
 		Watchers:   []run.Watcher{timeline.Observe},
+		Contents:   true,
 	}
 	s.events = &bytes.Buffer{}
 	result, err := plan.Execute(ctx, text, s.events)
@@ -55,8 +57,24 @@ func simulate(ctx context.Context, path string, catalog *family.Catalog) (s simu
 	return s, nil
 }
 
-// runCommand returns the command that runs a saved experiment. Its path is relative to the campaign's directory, so
-// that the report stays true if that is moved.
-func runCommand(path string) string {
-	return "orchestrator run " + input.ShellWord(filepath.Join(filepath.Base(filepath.Dir(path)), filepath.Base(path)))
+// An invocation is a command for a person to paste, and the directory that it is for.
+type invocation struct {
+	Command, Where string
+	// lacks says what the orchestrator would need to simulate the experiment, or is empty.
+	lacks string
+}
+
+// newInvocation returns the command that runs a saved experiment. It is for the campaign's directory, so that the
+// report stays true if that is moved. But a program's command holds only where it was given.
+func newInvocation(r *campaign.Result, catalog *family.Catalog, protocol, path string, flags ...string) invocation {
+	program, isProgram := r.Programs.Of(protocol)
+	if !isProgram {
+		path = filepath.Join(filepath.Base(filepath.Dir(path)), filepath.Base(path))
+		return invocation{Command: r.Programs.RunCommand(protocol, path, flags...), Where: "the campaign's directory"}
+	}
+	i := invocation{Command: program.RunCommand(path, flags...), Where: input.Printable(program.Directory)}
+	if !program.In(catalog) {
+		i.lacks = "its protocol is a program, so write this report again with " + program.Flag()
+	}
+	return i
 }

@@ -28,6 +28,7 @@ type Timeline struct {
 	lost     map[topologies.LinkID]time.Duration // when a fault first dropped a packet
 	outages  map[topologies.ID][]outage
 	paths    map[string]*pathUse
+	program  programEvents
 	hopByHop bool
 	plotter  family.Plotter // nil if the family has no plots
 	key      []byte         // a buffer for the keys of paths
@@ -69,6 +70,7 @@ func (t *Timeline) Observe(e *trace.Event) {
 	if t.plotter != nil {
 		t.plotter.Observe(e)
 	}
+	t.program.observe(e)
 	switch e.Kind {
 	case trace.Send:
 		t.send(e)

@@ -1,13 +1,13 @@
 package report
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"strconv"
 	"strings"
 
 	"byzlab/internal/backend"
-	"byzlab/internal/base/input"
 	"byzlab/internal/base/plot"
 	"byzlab/internal/base/units"
 	"byzlab/internal/family"
@@ -30,9 +30,10 @@ type harmSection struct {
 
 // An attackRow is the baseline, or an attack.
 type attackRow struct {
+	invocation
 	Name, Value, Factor, Delivered string
 	Faults, Replay                 string
-	Command, File                  string
+	File                           string
 	Open                           bool
 	Network                        *network
 	// Undrawn says why there is no map.
@@ -46,13 +47,13 @@ func newHarmSection(ctx context.Context, r *campaign.Result, catalog *family.Cat
 	if r.BaselineExperiment != "" {
 		baseline := campaign.WorstAttack{Value: r.Baseline, Experiment: r.BaselineExperiment}
 		baseline.Faults = []string{"no attack"}
-		s.Rows = append(s.Rows, newAttackRow(r, "Baseline", baseline))
+		s.Rows = append(s.Rows, newAttackRow(r, catalog, "Baseline", baseline))
 	}
 	if r.NoValue != nil {
-		s.Rows = append(s.Rows, newAttackRow(r, "Unranked", r.NoValue.WorstAttack))
+		s.Rows = append(s.Rows, newAttackRow(r, catalog, "Unranked", r.NoValue.WorstAttack))
 	}
 	for i, a := range r.Worst {
-		row := newAttackRow(r, strconv.Itoa(i+1), a)
+		row := newAttackRow(r, catalog, strconv.Itoa(i+1), a)
 		row.Open = i == 0
 		s.Rows = append(s.Rows, row)
 	}
@@ -82,16 +83,16 @@ func harmSummary(w *campaign.WorstCase) string {
 	return text
 }
 
-func newAttackRow(r *campaign.Result, name string, a campaign.WorstAttack) attackRow {
+func newAttackRow(r *campaign.Result, catalog *family.Catalog, name string, a campaign.WorstAttack) attackRow {
 	row := attackRow{
 		Name:    name,
 		Value:   r.Goal.Format(a.Value),
 		Factor:  r.Factor(a.Value),
 		Faults:  strings.Join(a.Faults, "; "),
-		Command: runCommand(a.Experiment) + " --backend " + input.ShellWord(string(r.Backend)),
 		Undrawn: "The page has no room for its map; running it writes one.",
 		path:    a.Experiment,
 	}
+	row.invocation = newInvocation(r, catalog, r.Protocols[0].Protocol, a.Experiment, "--backend", string(r.Backend))
 	if a.DeliveryRatio != nil {
 		row.Delivered = units.Share(*a.DeliveryRatio)
 	}
@@ -109,7 +110,7 @@ func (row *attackRow) draw(ctx context.Context, catalog *family.Catalog) int {
 	r, err := simulate(ctx, row.path, catalog)
 	row.File = r.file
 	if err != nil {
-		row.Undrawn = "It has no map: " + clip(err.Error()) + "."
+		row.Undrawn = "It has no map: " + cmp.Or(row.lacks, clip(err.Error())) + "."
 		return 0
 	}
 	row.Network = r.network(440)
