@@ -24,6 +24,8 @@ var describeKeys = []string{
 	"signers", "receipts", "reports_attempts", "retries",
 }
 
+var signerWords = []string{router.AllSign: "all", router.RelaysSign: "relays", router.HopByHopSigned: "hop-by-hop"}
+
 // readDescription reads a describe action.
 func readDescription(a *action) description {
 	flag := func(key string) bool { return a.optional(key, jsontext.Bool).IsTrue() }
@@ -73,10 +75,9 @@ func readClaims(a *action) (c router.Claims) {
 	c.DeltasPerHop = readCount(a, "deltas_per_hop")
 	c.SigningsPerHop = readCount(a, "signings_per_hop")
 	if word := a.optional("signers", jsontext.String); word != nil {
-		signers := []string{router.AllSign: "all", router.RelaysSign: "relays", router.HopByHopSigned: "hop-by-hop"}
-		i := slices.Index(signers, word.Text())
+		i := slices.Index(signerWords, word.Text())
 		if i < 0 {
-			a.refuse(`"signers" cannot be %s%s`, quote(word.Text()), input.Hint(word.Text(), signers))
+			a.refuse(`"signers" cannot be %s%s`, quote(word.Text()), input.Hint(word.Text(), signerWords))
 		}
 		c.Signers = router.Signers(max(0, i))
 	}

@@ -16,6 +16,7 @@ const (
 	experimentFile fileKind = "experiment"
 	campaignFile   fileKind = "campaign"
 	topologyFile   fileKind = "topology"
+	programLines   fileKind = "lines" // they have a schema, but are no file
 )
 
 var (
