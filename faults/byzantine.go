@@ -6,6 +6,7 @@ import (
 
 	"byzlab/internal/spec/move"
 	"byzlab/router"
+	"byzlab/topologies"
 )
 
 // Byzantine has a router follow a script of moves. It ignores the moves of other routers.
@@ -28,11 +29,17 @@ type byzantine struct {
 type attemptState struct {
 	arrived time.Duration
 	// made lists the moves that have sent something extra. Each is made once, or a replay could trigger itself.
-	made []int
+	made []madeMove
 	// answered says that the honest router has sent an ACK or a SUSPECT.
 	answered bool
 	// reopened says that ROUTE was replayed after that. The honest router would refuse a second answer.
 	reopened bool
+}
+
+// A madeMove is the index of a move. One with a Lie is made once for each neighbour, as its packet may be a flood's.
+type madeMove struct {
+	index int
+	peer  topologies.ID
 }
 
 func (b *byzantine) inbound(s *stage, p *packet) {
@@ -91,12 +98,16 @@ func (b *byzantine) play(s *stage, p *packet) {
 	}
 	var deciding []move.Move
 	for i, m := range b.moves {
+		made := madeMove{index: i}
+		if m.Lie != (move.Lie{}) {
+			made.peer = p.peer
+		}
 		switch {
 		case !s.matches(m, p):
 		case !m.Do.Adds():
 			deciding = append(deciding, m)
-		case !slices.Contains(state.made, i):
-			state.made = append(state.made, i)
+		case !slices.Contains(state.made, made):
+			state.made = append(state.made, made)
 			b.add(s, m, p.clone(), state.arrived)
 		}
 	}

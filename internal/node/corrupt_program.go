@@ -1,6 +1,7 @@
 package node
 
 import (
+	"slices"
 	"time"
 
 	"byzlab/faults"
@@ -16,8 +17,9 @@ type corruptProgram struct {
 	forger *jsonforge.Forger
 	// fault is the router's first.
 	fault experiment.FaultID
-	// arrivals has the latest packets that have really come over a link.
-	arrivals ledger[voucher]
+	// misled says that the program may be in a state that no honest router's could reach. An answer to a packet that
+	// a fault has changed, for example, is an answer to what the program never sent.
+	misled bool
 }
 
 // equipProgram gives a corrupt router's faults a Codec for a program's packets. It does nothing for another protocol.
@@ -33,25 +35,23 @@ func (n *Node) equipProgram(setup *faults.Setup) {
 		}
 		n.protocol = &watchedProgram{Protocol: n.protocol, node: n}
 	}
+	// A partner may have used its keys, and an earlier start may have lied.
+	lies := func(f experiment.Fault) bool { return f.Corrupts(n.config.Self) && f.Kind != experiment.Crash }
+	x := n.config.Experiment
+	if len(x.Partners(n.config.Self)) > 0 || (n.config.Epoch > 1 && slices.ContainsFunc(x.Faults, lies)) {
+		n.corrupt.misled = true
+	}
 	setup.Codec = n.corrupt.forger
 	newCopy := setup.NewCopy
 	setup.NewCopy = func(c router.Config) router.Protocol { return &watchedProgram{Protocol: newCopy(c), node: n} }
 }
 
-// arrived takes a packet from a link, before the faults see it.
-func (c *corruptProgram) arrived(from topologies.ID, packet []byte) {
-	c.forger.Observe(from, packet, false)
-	c.arrivals.set(voucherFor(from, packet), from)
-}
-
 // A watchedProgram is the honest code of a corrupt router. The Forger learns from what it sends.
 //
-// The faults can feed it packets that no link could carry, such as one from a router that is no neighbour. If it fails
-// after that, the protocol is not to blame, and the router only falls silent.
+// If it fails once it has been misled, the protocol is not to blame, and the router only falls silent.
 type watchedProgram struct {
 	router.Protocol
-	node   *Node
-	misfed bool
+	node *Node
 }
 
 func (w *watchedProgram) Start(env router.Env) {
@@ -67,14 +67,11 @@ func (w *watchedProgram) Timeout(env router.Env, t router.Timer) {
 }
 
 func (w *watchedProgram) Receive(env router.Env, from topologies.ID, packet []byte) {
-	if w.node.corrupt.arrivals.find(voucherFor(from, packet)).count == 0 {
-		w.misfed = true
-	}
 	w.call(env, func(env router.Env) { w.Protocol.Receive(env, from, packet) })
 }
 
 func (w *watchedProgram) call(outer router.Env, handle func(router.Env)) {
-	if w.misfed {
+	if w.node.corrupt.misled {
 		defer program.Excuse(w.fallSilent)
 	}
 	handle(watchedEnv{outer, w.node.corrupt.forger})

@@ -63,6 +63,9 @@ func (e env) Tunnel(partner topologies.ID, t faults.Tunnelled) {
 }
 
 func (e env) Deviate(d faults.Deviation) {
+	if e.corrupt != nil {
+		e.corrupt.misled = true
+	}
 	e.record(trace.Event{
 		Kind:    trace.Deviate,
 		Fault:   experiment.FaultID(d.Fault),

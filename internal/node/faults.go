@@ -122,6 +122,10 @@ func (n *Node) behaviour(f experiment.Fault) faults.Behaviour {
 		return faults.Impersonate(impostor(n.config.Experiment, f))
 	case f.Control:
 		return faults.OnControl(controlMoves(f, n.config.Self))
+	case f.LiesInData():
+		self := n.config.Self
+		lie := move.Move{Router: self, Partner: self, On: router.Route, Do: move.Corrupt, Lie: f.Lie}
+		return faults.Byzantine([]move.Move{lie})
 	case f.By > 0:
 		return faults.DelayBy(f.By)
 	}

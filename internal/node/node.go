@@ -200,7 +200,7 @@ func (n *Node) Receive(now time.Duration, from topologies.ID, packet []byte) {
 	n.record(n.incoming)
 	n.noteOrigin(packet, origin)
 	if n.corrupt != nil {
-		n.corrupt.arrived(from, packet)
+		n.corrupt.forger.Observe(from, packet, false)
 	}
 	if !n.offerToSpeaker(packet) {
 		n.protocol.Receive(env{n}, from, packet)

@@ -109,7 +109,7 @@ func (h *History) observeMeddling(e *trace.Event) {
 	case e.Reason == replayed:
 		fate.divert(e.Router)
 	case !h.Alters(e):
-	case fault.Kind == experiment.Tamper && fault.Variant != experiment.Path:
+	case fault.Kind == experiment.Tamper && fault.Variant != experiment.Path && !fault.LiesInData():
 		fate.Altered = true
 	default:
 		fate.Altered = true

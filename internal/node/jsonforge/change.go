@@ -51,7 +51,6 @@ func (f *Forger) tellsType(v *value) bool {
 }
 
 func (f *Forger) roleByContent(v *value) role {
-	_, isID := program.ParseID(v.text)
 	switch {
 	case f.isPath(v):
 		return routerPath
@@ -63,7 +62,7 @@ func (f *Forger) roleByContent(v *value) role {
 		return fixed
 	case isRouter(f.config.Graph, v):
 		return routerName
-	case isID:
+	case isID(v):
 		return messageID
 	case kindOfProof(v) != noProof:
 		return proofText
@@ -189,7 +188,7 @@ func (f *Forger) changePath(list *value, to move.Value) {
 
 // changePayload takes zero, one-less and one-more for its length.
 func (f *Forger) changePayload(d *draft, v *value, to move.Value) {
-	data, _ := program.Decode(d.payload())
+	data, _ := program.Decode(d.payload)
 	switch to {
 	case move.Zero:
 		data = nil

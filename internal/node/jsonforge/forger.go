@@ -45,7 +45,7 @@ func (f *Forger) learn(p keys.Proof, own bool) {
 
 // Observe shows the Forger a packet that has come over a link, or that the router's honest code has sent.
 func (f *Forger) Observe(peer topologies.ID, data []byte, outbound bool) {
-	if s := f.open(data); s != nil {
+	if s := open(data); s != nil {
 		s.peer = peer
 		s.outbound = outbound
 		f.seen.add(s)
@@ -53,9 +53,9 @@ func (f *Forger) Observe(peer topologies.ID, data []byte, outbound bool) {
 }
 
 // open returns nil for what is no envelope.
-func (f *Forger) open(data []byte) *sample {
+func open(data []byte) *sample {
 	s := &sample{}
-	if f.envelope.Decode(data, &s.Packet) != "" {
+	if adapter.Codec(&router.Definition{}).Decode(data, &s.Packet) != "" {
 		return nil
 	}
 	return s
@@ -91,7 +91,7 @@ func (f *Forger) Prove(p *router.Packet, _ int, author *keys.Ring) {
 // Encode returns nil if the protocol has no such packet, or if it has none of the fields that were changed.
 func (f *Forger) Encode(p *router.Packet, from, to topologies.ID, ring *keys.Ring) []byte {
 	var d *draft
-	switch original := f.open(p.Signature); {
+	switch original := open(p.Signature); {
 	case original == nil:
 		d = f.imitate(p)
 		f.removeProofs(d)
@@ -131,20 +131,23 @@ type draft struct {
 	original *sample
 	root     *value
 	scalars  []*value
-	// payloads are the strings that hold the message's payload.
+	// payload is the text of the message's payload, and payloads are the strings that hold it.
+	payload  []byte
 	payloads []*value
 	// label is what the changed packet is to travel under.
 	label router.Packet
 }
 
 // newDraft returns nil for a packet that is not JSON.
-func newDraft(s *sample) *draft {
+func (f *Forger) newDraft(s *sample) *draft {
 	root := parse(s.content())
 	if root == nil {
 		return nil
 	}
 	d := &draft{original: s, root: root, scalars: root.scalars(), label: s.Packet}
-	d.payloads = findPayloads(d.scalars, s)
+	text, holders := findPayload(f.config.Graph, d.scalars, s)
+	d.payload = []byte(text)
+	d.payloads = holders
 	return d
 }
 

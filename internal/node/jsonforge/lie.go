@@ -13,11 +13,11 @@ import (
 // Alter returns a packet with the change that a move asks for: a lie in a field, a spoilt proof, or another value in
 // place of the one that has a certain byte. It returns nil if that would change nothing.
 func (f *Forger) Alter(data []byte, m move.Move) []byte {
-	s := f.open(data)
+	s := open(data)
 	if s == nil {
 		return nil
 	}
-	d := newDraft(s)
+	d := f.newDraft(s)
 	if d == nil {
 		return nil
 	}

@@ -85,11 +85,21 @@ func fieldsOf(g *topologies.Graph, root *value, wanted func(*value) bool) (field
 	return fields
 }
 
-// FieldNames lists the names of a packet's fields, as a lie can give them.
-func FieldNames(g *topologies.Graph, packet []byte) (names []string) {
-	if root := parse(packet); root != nil {
-		for _, f := range fieldsOf(g, root, func(v *value) bool { return len(v.path) > 0 }) {
-			names = append(names, f.name)
+// FieldNames lists the names of the fields of a packet in its envelope. Those with no parts come first.
+func FieldNames(g *topologies.Graph, data []byte) (names []string) {
+	s := open(data)
+	if s == nil {
+		return nil
+	}
+	root := parse(s.content())
+	if root == nil {
+		return nil
+	}
+	for _, hasParts := range []bool{false, true} {
+		for _, f := range fieldsOf(g, root, func(v *value) bool { return (v.parts != nil) == hasParts }) {
+			if f.name != "" {
+				names = append(names, f.name)
+			}
 		}
 	}
 	return names

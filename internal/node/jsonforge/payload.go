@@ -1,55 +1,67 @@
 package jsonforge
 
 import (
-	"bytes"
+	"regexp"
 	"slices"
 	"strings"
 
 	"byzlab/internal/base/jsontext"
 	"byzlab/internal/node/program"
 	"byzlab/router"
+	"byzlab/topologies"
 )
 
 // distinctive is the length from which a text is not found in another by chance.
 const distinctive = 8
 
-// findPayloads returns the strings of a packet that hold its message's payload.
-func findPayloads(scalars []*value, s *sample) (found []*value) {
-	payload := string(s.Payload)
-	var byKey []*value
-	for _, v := range scalars {
-		if v.kind != jsontext.String {
-			continue
-		}
-		if _, valid := program.Decode([]byte(v.text)); valid && v.key() == "payload" {
-			byKey = append(byKey, v)
-		}
-		if v.text == payload || (len(payload) >= distinctive && strings.Contains(v.text, payload)) {
+// payloadKey matches the usual keys of a payload.
+var payloadKey = regexp.MustCompile(`(?i)^(payload|data|body|content|text)$`)
+
+// findPayload returns the text of a packet's payload, and the strings that hold it.
+//
+// The label has the payload only if the packet was sent while its message was being handled. A retry or a message
+// from a queue may travel under a label with none, and a payload of a few letters may be found there by chance.
+func findPayload(g *topologies.Graph, scalars []*value, s *sample) (text string, holders []*value) {
+	labelled := string(s.Payload)
+	if len(labelled) >= distinctive {
+		return labelled, those(scalars, func(v *value) bool { return strings.Contains(v.text, labelled) })
+	}
+	encoded := those(scalars, func(v *value) bool {
+		_, valid := program.Decode([]byte(v.text))
+		return valid && v.kind == jsontext.String
+	})
+	candidates := those(encoded, func(v *value) bool { return payloadKey.MatchString(v.key()) })
+	if candidates == nil && s.Kind == router.Route && slices.ContainsFunc(scalars, isID) {
+		candidates = those(encoded, func(v *value) bool {
+			long := len(v.text) >= 2*distinctive && kindOfProof(v) == noProof && !isRouter(g, v)
+			return long || v.text == labelled
+		})
+	}
+	if candidates == nil {
+		return labelled, nil
+	}
+	text = slices.MaxFunc(candidates, func(a, b *value) int { return len(a.text) - len(b.text) }).text
+	return text, those(candidates, func(v *value) bool { return v.text == text })
+}
+
+// those returns the values that are wanted, or nil.
+func those(values []*value, wanted func(*value) bool) (found []*value) {
+	for _, v := range values {
+		if wanted(v) {
 			found = append(found, v)
 		}
-	}
-	switch {
-	case len(payload) >= distinctive:
-		return found
-	case byKey != nil: // a short payload may equal some other string
-		return byKey
-	case payload == "" && (s.Kind != router.Route || !bytes.Contains(s.content(), []byte(program.FormatID(idOf(&s.Packet))))):
-		return nil
 	}
 	return found
 }
 
-// payload returns the text of the packet's payload.
-func (d *draft) payload() []byte {
-	if len(d.original.Payload) < distinctive && len(d.payloads) > 0 {
-		return []byte(d.payloads[0].text)
-	}
-	return d.original.Payload
+func isID(v *value) bool {
+	_, valid := program.ParseID(v.text)
+	return valid
 }
 
 // setPayload puts another payload wherever the packet has its own.
 func (d *draft) setPayload(text []byte) {
-	old := string(d.payload())
+	old := string(d.payload)
 	for _, v := range d.payloads {
 		if len(old) >= distinctive {
 			v.set(strings.ReplaceAll(v.current(), old, string(text)))

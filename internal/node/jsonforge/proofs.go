@@ -176,7 +176,7 @@ func (f *Forger) removeProofs(d *draft) {
 
 // borrowProof gives a packet the first signature of another. d may be nil.
 func (f *Forger) borrowProof(d *draft, from *sample) {
-	lender := newDraft(from)
+	lender := f.newDraft(from)
 	if d == nil || lender == nil {
 		return
 	}

@@ -91,7 +91,7 @@ func (f *Forger) discoverTexts(d *draft) {
 		return
 	}
 	f.run(id.Source, id.Epoch, func(copied router.Protocol, st *stage) {
-		copied.Accept(st, router.Message{ID: id, Payload: d.payload()})
+		copied.Accept(st, router.Message{ID: id, Payload: d.payload})
 	}, func(proved keys.Proof) {
 		for _, v := range unknown {
 			value, _ := program.Decode([]byte(v.text))

@@ -18,7 +18,7 @@ import (
 // rewrite returns a packet with p's fields in place of its own. It returns nil if they differ, but only in fields
 // that the JSON does not have.
 func (f *Forger) rewrite(s *sample, p *router.Packet) *draft {
-	d := newDraft(s)
+	d := f.newDraft(s)
 	if d == nil {
 		return nil
 	}
@@ -34,7 +34,7 @@ func (f *Forger) rewrite(s *sample, p *router.Packet) *draft {
 		rewriteNumber(d, sequenceKey, old.Attempt.Sequence, p.Attempt.Sequence)
 	}
 	if p.Kind == router.Route && !bytes.Equal(old.Payload, p.Payload) {
-		d.setPayload(asPayload(d.payload(), p.Payload))
+		d.setPayload(asPayload(d.payload, p.Payload))
 	}
 	if !d.differs() {
 		return nil

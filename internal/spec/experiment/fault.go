@@ -193,10 +193,13 @@ func (p *Protocol) NewFault(kind FaultKind, routers ...topologies.ID) Fault {
 
 // Forges reports whether a fault must know how a protocol's packets are made.
 func (f Fault) Forges() bool {
-	return slices.Contains([]FaultKind{Frame, Forge, Wormhole, Rush}, f.Kind) ||
+	return slices.Contains([]FaultKind{Frame, Forge, Wormhole, Rush}, f.Kind) || f.LiesInData() ||
 		slices.Contains([]Variant{Path, Tag, Replace}, f.Variant) ||
 		slices.ContainsFunc(f.Moves, move.Move.Forges)
 }
+
+// LiesInData reports whether the fault is a tamper that names a field of a ROUTE's JSON.
+func (f Fault) LiesInData() bool { return !f.Control && f.Lie != (move.Lie{}) }
 
 // Corrupts reports whether id is one of the routers that misbehave.
 func (f Fault) Corrupts(id topologies.ID) bool {

@@ -33,6 +33,11 @@ func (r *reader) fault(n yamldoc.Node) {
 	attack, _ := r.Protocol.Profile().Attack(kind)
 	own := attack.Keys(&f, &r.Protocol)
 	readPackets(n, &f)
+	// In JSON, tamper can name a field of the data in place of a part.
+	namesField := kind == experiment.Tamper && !f.Control && r.mayBeJSON() && n.Get("field").Present()
+	if namesField {
+		f.Variant = ""
+	}
 	if kind.Yields() && r.storedFromUser() && !looksStandard(n, f) {
 		f.Shadows = true
 	}
@@ -40,7 +45,7 @@ func (r *reader) fault(n yamldoc.Node) {
 		n.Keys(append(keysOf(f), setting.Keys(own)...)...)
 	}
 	r.schedule(n, &f)
-	if f.Control {
+	if f.Control || namesField {
 		r.controlFault(n, &f)
 	} else {
 		readVariant(n, &f)
@@ -115,7 +120,7 @@ func keysOf(f experiment.Fault) []string {
 	default:
 		known = append(known, "router", "routers")
 	}
-	if f.Control {
+	if f.Control || (kind == experiment.Tamper && f.Variant == "") {
 		return append(known, controlKeys(kind)...)
 	}
 	if key, variants := kind.Variants(); variants != nil {

@@ -124,7 +124,7 @@ func (r reducer) reduce(e example, o observation, alike filter) (*counterexample
 		return c, nil
 	}
 	shrunk := r.shrink(c.Experiment, o.equals)
-	shrunk = r.shrink(shrunk, alike)
+	shrunk = r.nameLies(r.shrink(shrunk, alike), alike)
 	if c.finding, shows = r.find(shrunk, sim.Backend{}, o.equals); !shows {
 		c.finding, shows = r.find(shrunk, sim.Backend{}, alike)
 	}

@@ -132,7 +132,7 @@ type faultKeys struct {
 	Suspect     concealment          `json:"suspect,omitempty" jsonschema:"For cover."`
 	Moves       []byzantineMove      `json:"moves,omitempty" jsonschema:"For byzantine."`
 	Packets     plane                `json:"packets,omitempty" jsonschema:"For drop, delay, replay and tamper."`
-	Field       controlField         `json:"field,omitempty" jsonschema:"For tamper on control packets."`
+	Field       controlField         `json:"field,omitempty" jsonschema:"For tamper on control packets or JSON."`
 	Value       move.Value           `json:"value,omitempty" jsonschema:"What that field becomes. Default zero."`
 	Toward      names                `json:"toward,omitempty" jsonschema:"A flood's target, or the neighbours lied to."`
 	Size        int                  `json:"size,omitempty" jsonschema:"For flood: bytes in a message. Default 1000."`

@@ -59,6 +59,9 @@ func (g *generator) usableKinds(corrupt int) (c faultKinds) {
 // the scenario would otherwise have no fault.
 func (g *generator) faults() {
 	corrupt := g.coalition()
+	if g.x.Protocol.Profile().JSON && g.oneIn(3) && g.addJSONDrill(corrupt) {
+		return
+	}
 	if alone := g.mislead(corrupt); alone {
 		return
 	}

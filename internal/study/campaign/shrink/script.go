@@ -156,7 +156,7 @@ func plainerFaults(x *experiment.Experiment, try func(change)) {
 		reset(x, try, 0, func(x *experiment.Experiment) *int { return &x.Faults[i].Flow })
 		reset(x, try, 0, func(x *experiment.Experiment) *time.Duration { return &x.Faults[i].At })
 		reset(x, try, 0, func(x *experiment.Experiment) *time.Duration { return &x.Faults[i].For })
-		if plain := experiment.NewFault(f.Kind).Variant; f.Variant != plain && !f.Control {
+		if plain := experiment.NewFault(f.Kind).Variant; f.Variant != plain && !f.Control && !f.LiesInData() {
 			try(func(x *experiment.Experiment) {
 				x.Faults[i].Variant = plain
 				x.Faults[i].By = 0
