@@ -26,6 +26,9 @@ func Processes(x *experiment.Experiment, self topologies.ID) int {
 	return count
 }
 
+// ProcessesInUse returns how many of those the router has taken.
+func (n *Node) ProcessesInUse() int { return len(n.instances) }
+
 // newInstance makes an instance of the protocol. If that is a program, the node keeps it until Close.
 func (n *Node) newInstance(c router.Config) router.Protocol {
 	made := n.config.Protocol.New(c)

@@ -55,6 +55,7 @@ type arguments struct {
 	config, keys, secret string // paths
 	controlled, agent    netip.AddrPort
 	once, gateway        bool
+	describe             bool
 	extra                []string // what follows the flags
 }
 
@@ -75,6 +76,8 @@ func parseArguments() (arguments, error) {
 	flags.BoolVar(&a.once, "once", false, "with --agent: exit after one run")
 	flags.BoolVar(&a.gateway, "gateway", false,
 		"for Swarm: carry the orchestrator's connections from standard input into this network")
+	flags.BoolVar(&a.describe, "describe", false,
+		"for the orchestrator: start the program that follows the flags, and print what it says of itself")
 	err := flags.Parse(os.Args[1:])
 	a.extra = flags.Args()
 	return a, err
@@ -96,6 +99,8 @@ func run(catalog *family.Catalog) error {
 	switch {
 	case args.controlled.IsValid():
 		return serve.Controlled(catalog, args.controlled, secret.Keys, os.Stdin, os.Stdout)
+	case args.describe && len(args.extra) > 0:
+		return serve.Describe(args.extra, os.Stdout)
 	case args.gateway:
 		return agent.Gateway(context.Background(), standardStreams{os.Stdin, os.Stdout})
 	}

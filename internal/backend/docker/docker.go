@@ -13,7 +13,7 @@ import (
 	"byzlab/internal/backend/engine"
 	"byzlab/internal/backend/live"
 	"byzlab/internal/node/control"
-	"byzlab/internal/spec/experiment"
+	"byzlab/internal/node/program"
 	"byzlab/internal/spec/trace"
 )
 
@@ -41,6 +41,8 @@ type Options struct {
 type Backend struct {
 	options Options
 	engine  *engine.Engine
+	// housings has the programs that have been admitted. It does not change during a run.
+	housings map[*program.Program]*housing
 }
 
 // Connect returns a backend if an engine that runs Linux containers answers.
@@ -49,7 +51,7 @@ func Connect(ctx context.Context, options Options) (*Backend, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Backend{options, e}, nil
+	return &Backend{options, e, map[*program.Program]*housing{}}, nil
 }
 
 // Host returns the engine's address.
@@ -64,16 +66,28 @@ func (*Backend) Allowance() time.Duration { return control.Allowance }
 // Run runs a job.
 func (b *Backend) Run(ctx context.Context, job backend.Job) (trace.Footer, error) {
 	failed := trace.Footer{Ending: trace.HostFailed}
-	if err := b.checkCapacity(ctx, job.Experiment); err != nil {
+	if err := b.checkCapacity(ctx, job); err != nil {
 		return failed, err
 	}
-	image, err := b.engine.Image(ctx, b.options.RouterBinary, job.Progress)
+	image, err := b.imageFor(ctx, job)
 	if err != nil {
 		return failed, err
 	}
 	return b.withWiring(job, func(w wiring) (trace.Footer, error) {
 		return live.Run(ctx, job, b.newPlatform(job, image, w))
 	})
+}
+
+// imageFor returns the image of a job's containers.
+func (b *Backend) imageFor(ctx context.Context, job backend.Job) (string, error) {
+	p := job.Protocol.Program
+	if p == nil {
+		return b.engine.Image(ctx, b.options.RouterBinary, job.Progress)
+	}
+	if b.housings[p] == nil {
+		return "", fmt.Errorf("no containers were prepared for the program %q", p.Spec().Command)
+	}
+	return b.housings[p].image.Name, nil
 }
 
 // withWiring calls run with the wiring that the user chose. For AutoWiring it tries veth pairs, then a Docker network.
@@ -96,7 +110,8 @@ func (b *Backend) withWiring(job backend.Job, run func(wiring) (trace.Footer, er
 	return try(&networkWiring{engine: b.engine})
 }
 
-func (b *Backend) checkCapacity(ctx context.Context, x *experiment.Experiment) error {
+func (b *Backend) checkCapacity(ctx context.Context, job backend.Job) error {
+	x := job.Experiment
 	// Any engine can hold a small lab, and asking the engine takes longer than wiring one.
 	const small = 32
 	if len(x.Graph.Routers()) <= small {
@@ -106,7 +121,8 @@ func (b *Backend) checkCapacity(ctx context.Context, x *experiment.Experiment) e
 	if err != nil {
 		return fmt.Errorf("asking the engine about its host: %w", err)
 	}
-	return live.CheckCapacity(x, live.Memory(x, shimMemory, cmp.Or(info.MemTotal, math.MaxInt64)), live.Descriptors(1))
+	memory := live.Memory(x, shimMemory+live.ProgramMemory(job), cmp.Or(info.MemTotal, math.MaxInt64))
+	return live.CheckCapacity(x, memory, live.Descriptors(1))
 }
 
 func (b *Backend) newPlatform(job backend.Job, image string, w wiring) *platform {
@@ -116,6 +132,7 @@ func (b *Backend) newPlatform(job backend.Job, image string, w wiring) *platform
 		experiment: x,
 		graph:      x.Graph,
 		image:      image,
+		housing:    b.housings[job.Protocol.Program],
 		run:        engine.NewRun(),
 		wiring:     w,
 		created:    make([]bool, len(x.Graph.Routers())),

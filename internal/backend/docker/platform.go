@@ -9,7 +9,6 @@ import (
 	"net/netip"
 	"strconv"
 
-	cerrdefs "github.com/containerd/errdefs"
 	"github.com/docker/docker/api/types/container"
 
 	"byzlab/internal/backend"
@@ -48,6 +47,7 @@ type platform struct {
 	experiment *experiment.Experiment
 	graph      *topologies.Graph
 	image      string
+	housing    *housing // nil for a protocol in Go
 	run        engine.Run
 	wiring     wiring
 	created    []bool // by router
@@ -86,6 +86,9 @@ func (p *platform) create(ctx context.Context, id topologies.ID) error {
 	}
 	listen := netip.AddrPortFrom(netip.IPv4Unspecified(), routerPort)
 	config, host := engine.Confined(p.image, p.run.RouterLabels(label), "--controlled", listen.String())
+	if p.housing != nil {
+		p.housing.configure(config, host)
+	}
 	if p.experiment.CarriesIP(id) {
 		const tun = "/dev/net/tun"
 		config.User = "0:0" // only root keeps its capabilities across exec
@@ -133,16 +136,16 @@ func (p *platform) Address(link topologies.LinkID, end topologies.ID) netip.Addr
 }
 
 func (p *platform) Kill(ctx context.Context, id topologies.ID) error {
-	ended, failed := p.engine.ContainerWait(ctx, p.name(id), container.WaitConditionNotRunning)
-	if err := p.engine.ContainerKill(ctx, p.name(id), "KILL"); err != nil {
+	removesItself := p.housing != nil
+	until := container.WaitConditionNotRunning
+	if removesItself {
+		until = container.WaitConditionRemoved
+	}
+	if err := p.engine.KillContainer(ctx, p.name(id), until); err != nil {
 		return err
 	}
-	select {
-	case <-ended:
-		return p.wiring.detach(ctx, id)
-	case err := <-failed:
-		return err
-	}
+	p.created[id] = !removesItself
+	return p.wiring.detach(ctx, id)
 }
 
 // Remove continues after an error, to leave as little behind as it can.
@@ -157,10 +160,7 @@ func (p *platform) Remove(ctx context.Context, progress backend.Progress) error 
 	failures := make([]error, len(names))
 	timedOut := live.ForEach(ctx, len(names), func(ctx context.Context, i int) error {
 		defer progress.Advance(1)
-		err := p.engine.ContainerRemove(ctx, names[i], container.RemoveOptions{Force: true})
-		if !cerrdefs.IsNotFound(err) {
-			failures[i] = err
-		}
+		failures[i] = p.engine.RemoveContainer(ctx, names[i])
 		return nil
 	})
 	firstFailure := cmp.Or(failures...)

@@ -7,6 +7,7 @@ import (
 
 	"byzlab/internal/backend"
 	"byzlab/internal/backend/live"
+	"byzlab/internal/node/program"
 	"byzlab/internal/spec/trace"
 )
 
@@ -14,6 +15,12 @@ import (
 type reusing struct {
 	*Backend
 	mutex sync.Mutex
+	// stocks is by program, since a container is made for one. The protocols in Go share the stock of nil.
+	stocks map[*program.Program]*stock
+}
+
+// A stock has the idle pools of one kind of container.
+type stock struct {
 	idle  []*wiredPool
 	image string
 	// knownCapacity is the most routers that the host is known to hold.
@@ -28,12 +35,14 @@ type wiredPool struct {
 
 // Reusing returns a backend that keeps its containers for the next run, and the function that removes them.
 func (b *Backend) Reusing() (backend.Backend, func(context.Context, backend.Progress) error) {
-	r := &reusing{Backend: b}
+	r := &reusing{Backend: b, stocks: map[*program.Program]*stock{}}
 	return r, func(ctx context.Context, progress backend.Progress) (err error) {
-		for _, w := range r.idle {
-			err = errors.Join(err, w.Close(ctx, progress))
+		for _, s := range r.stocks {
+			for _, w := range s.idle {
+				err = errors.Join(err, w.Close(ctx, progress))
+			}
+			s.idle = nil
 		}
-		r.idle = nil
 		return err
 	}
 }
@@ -44,52 +53,64 @@ func (r *reusing) Run(ctx context.Context, job backend.Job) (trace.Footer, error
 	if job.Experiment.HasIP() {
 		return r.Backend.Run(ctx, job)
 	}
-	w, err := r.take(ctx, job)
+	s := r.stockFor(job)
+	w, err := r.take(ctx, s, job)
 	if err != nil {
 		return trace.Footer{Ending: trace.HostFailed}, err
 	}
 	if w != nil {
-		return r.runOn(ctx, w, job)
+		return r.runOn(ctx, s, w, job)
 	}
 	return r.withWiring(job, func(chosen wiring) (trace.Footer, error) {
-		p := r.newPlatform(job, r.image, chosen)
+		p := r.newPlatform(job, s.image, chosen)
 		p.reused = true
-		return r.runOn(ctx, &wiredPool{live.NewPool(p), chosen}, job)
+		return r.runOn(ctx, s, &wiredPool{live.NewPool(p), chosen}, job)
 	})
 }
 
-// take returns an idle pool, or nil if there is none. It first checks the host's capacity and prepares the image.
-func (r *reusing) take(ctx context.Context, job backend.Job) (w *wiredPool, err error) {
+func (r *reusing) stockFor(job backend.Job) *stock {
 	r.mutex.Lock()
 	defer r.mutex.Unlock()
-	if routers := len(job.Experiment.Graph.Routers()); routers > r.knownCapacity {
-		if err := r.checkCapacity(ctx, job.Experiment); err != nil {
+	p := job.Protocol.Program
+	if r.stocks[p] == nil {
+		r.stocks[p] = &stock{}
+	}
+	return r.stocks[p]
+}
+
+// take returns an idle pool, or nil if there is none. It first checks the host's capacity and prepares the image.
+func (r *reusing) take(ctx context.Context, s *stock, job backend.Job) (w *wiredPool, err error) {
+	r.mutex.Lock()
+	defer r.mutex.Unlock()
+	if routers := len(job.Experiment.Graph.Routers()); routers > s.knownCapacity {
+		if err := r.checkCapacity(ctx, job); err != nil {
 			return nil, err
 		}
-		r.knownCapacity = routers
+		s.knownCapacity = routers
 	}
-	if r.image == "" {
-		r.image, err = r.engine.Image(ctx, r.options.RouterBinary, job.Progress)
+	if s.image == "" {
+		s.image, err = r.imageFor(ctx, job)
 	}
-	last := len(r.idle) - 1
+	last := len(s.idle) - 1
 	if err != nil || last < 0 {
 		return nil, err
 	}
-	if err := r.idle[last].wiring.check(job.Experiment); err != nil {
+	if err := s.idle[last].wiring.check(job.Experiment); err != nil {
 		return nil, err
 	}
-	w = r.idle[last]
-	r.idle = r.idle[:last]
+	w = s.idle[last]
+	s.idle = s.idle[:last]
 	return w, nil
 }
 
-// runOn runs a job on a pool, and keeps the pool for the next run. A pool whose run fails has closed itself.
-func (r *reusing) runOn(ctx context.Context, w *wiredPool, job backend.Job) (trace.Footer, error) {
+// runOn runs a job on a pool, and keeps the pool for the next run.
+// A pool has closed itself if its run failed, or if a router ran away.
+func (r *reusing) runOn(ctx context.Context, s *stock, w *wiredPool, job backend.Job) (trace.Footer, error) {
 	footer, err := w.Run(ctx, job)
-	if err == nil {
+	if err == nil && footer.Ending != trace.RanAway {
 		r.mutex.Lock()
 		defer r.mutex.Unlock()
-		r.idle = append(r.idle, w)
+		s.idle = append(s.idle, w)
 	}
 	return footer, err
 }

@@ -30,11 +30,11 @@ const (
 
 // vethWiring gives a router one interface for each neighbour, and no other.
 type vethWiring struct {
-	local     bool // the engine is on this machine
-	graph     *topologies.Graph
-	mutex     sync.Mutex // guards sandboxes
-	sandboxes map[topologies.ID]sandbox
-	pairs     map[ends]*pair // one for each link of the graph
+	local      bool // the engine is on this machine
+	graph      *topologies.Graph
+	mutex      sync.Mutex // guards namespaces
+	namespaces map[topologies.ID]netns
+	pairs      map[ends]*pair // one for each link of the graph
 }
 
 // ends are a link's routers, the lower first.
@@ -52,7 +52,7 @@ type pair struct {
 type vethUnavailableError struct{ error }
 
 func newVethWiring(local bool, g *topologies.Graph) *vethWiring {
-	w := &vethWiring{local: local, sandboxes: map[topologies.ID]sandbox{}, pairs: map[ends]*pair{}}
+	w := &vethWiring{local: local, namespaces: map[topologies.ID]netns{}, pairs: map[ends]*pair{}}
 	w.assignSubnets(g)
 	return w
 }
@@ -114,19 +114,19 @@ func (w *vethWiring) disconnect(ctx context.Context, links []ends) error {
 	for _, e := range links {
 		if p := w.pairs[e]; p.made {
 			p.made = false
-			group.Go(func() error { return veth.Delete(ctx, w.sandbox(e[0]).container, w.end(e[0], e[1])) })
+			group.Go(func() error { return veth.Delete(ctx, w.netns(e[0]).container, w.end(e[0], e[1])) })
 		}
 	}
 	return group.Wait()
 }
 
-// A sandbox is a container's network namespace. It is held open, so that a reused process ID cannot lead to another.
-type sandbox struct {
+// A netns is a container's network namespace. It is held open, so that a reused process ID cannot lead to another.
+type netns struct {
 	container string
 	namespace *os.File
 }
 
-func (s sandbox) path() string { return fmt.Sprintf("/proc/%d/fd/%d", os.Getpid(), s.namespace.Fd()) }
+func (s netns) path() string { return fmt.Sprintf("/proc/%d/fd/%d", os.Getpid(), s.namespace.Fd()) }
 
 // configure asks for an empty namespace. With NetworkDisabled the engine skips its own slow set-up of it.
 func (*vethWiring) configure(_ context.Context, _ engine.Run, c *container.Config, host *container.HostConfig) error {
@@ -143,26 +143,26 @@ func (w *vethWiring) attach(id topologies.ID, c container.InspectResponse, hello
 	if err != nil {
 		return hidden
 	}
-	s := sandbox{c.ID, namespace}
+	s := netns{c.ID, namespace}
 	if hello.Namespace == "" || control.Namespace(s.path()) != hello.Namespace {
 		return errors.Join(hidden, namespace.Close())
 	}
 	w.mutex.Lock()
 	defer w.mutex.Unlock()
-	w.sandboxes[id] = s
+	w.namespaces[id] = s
 	return nil
 }
 
-func (w *vethWiring) sandbox(id topologies.ID) sandbox {
+func (w *vethWiring) netns(id topologies.ID) netns {
 	w.mutex.Lock()
 	defer w.mutex.Unlock()
-	return w.sandboxes[id]
+	return w.namespaces[id]
 }
 
 // end describes a router's interface to a neighbour. The interface is named after the neighbour's number.
 func (w *vethWiring) end(at, peer topologies.ID) veth.End {
 	return veth.End{
-		Namespace: w.sandbox(at).path(),
+		Namespace: w.netns(at).path(),
 		Interface: "to" + strconv.Itoa(int(peer)),
 		Address:   netip.PrefixFrom(w.addressFor(at, peer), 31),
 	}
@@ -175,13 +175,13 @@ func (w *vethWiring) connect(ctx context.Context, link topologies.LinkID) error 
 		return nil
 	}
 	p.made = true
-	return veth.Add(ctx, w.sandbox(l.A).container, w.end(l.A, l.B), w.end(l.B, l.A))
+	return veth.Add(ctx, w.netns(l.A).container, w.end(l.A, l.B), w.end(l.B, l.A))
 }
 
 // detach deletes the pairs now. The kernel would do it some time after the
 // namespace has gone, and until then a restarted router's pairs could not be made.
 func (w *vethWiring) detach(ctx context.Context, id topologies.ID) error {
-	s := w.sandbox(id)
+	s := w.netns(id)
 	var links []ends
 	for _, n := range w.graph.Neighbours(id) {
 		links = append(links, endsOf(id, n.Router))
@@ -191,7 +191,7 @@ func (w *vethWiring) detach(ctx context.Context, id topologies.ID) error {
 	}
 	w.mutex.Lock()
 	defer w.mutex.Unlock()
-	delete(w.sandboxes, id)
+	delete(w.namespaces, id)
 	return s.namespace.Close()
 }
 
@@ -211,7 +211,7 @@ func (w *vethWiring) addressFor(at, peer topologies.ID) netip.Addr {
 
 // remove closes the namespaces. The kernel then deletes their pairs.
 func (w *vethWiring) remove(context.Context) (err error) {
-	for _, s := range w.sandboxes {
+	for _, s := range w.namespaces {
 		err = errors.Join(err, s.namespace.Close())
 	}
 	return err

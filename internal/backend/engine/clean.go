@@ -71,7 +71,7 @@ func (e *Engine) remove(ctx context.Context, o object) (err error) {
 	case Service:
 		err = e.ServiceRemove(ctx, o.id)
 	case Container:
-		err = e.ContainerRemove(ctx, o.id, container.RemoveOptions{Force: true})
+		err = e.RemoveContainer(ctx, o.id)
 	case Secret:
 		err = e.SecretRemove(ctx, o.id)
 	case Network:

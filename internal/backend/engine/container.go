@@ -2,9 +2,11 @@ package engine
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"io"
 
+	cerrdefs "github.com/containerd/errdefs"
 	"github.com/docker/docker/api/types"
 	"github.com/docker/docker/api/types/container"
 	"github.com/docker/docker/pkg/stdcopy"
@@ -45,6 +47,40 @@ func (e *Engine) StartAttached(ctx context.Context, name string, log io.Writer) 
 		return nil, fmt.Errorf("starting its container: %w", err)
 	}
 	return newChannel(attached, log), nil
+}
+
+// RemoveContainer removes a container, and the volumes that its image asked for. One that is gone is no error.
+func (e *Engine) RemoveContainer(ctx context.Context, name string) error {
+	err := e.ContainerRemove(ctx, name, container.RemoveOptions{Force: true, RemoveVolumes: true})
+	if cerrdefs.IsConflict(err) { // it is removing itself
+		err = awaited(e.ContainerWait(ctx, name, container.WaitConditionRemoved))
+	}
+	if cerrdefs.IsNotFound(err) {
+		return nil
+	}
+	return err
+}
+
+// KillContainer kills a container, and waits until it has reached a condition.
+func (e *Engine) KillContainer(ctx context.Context, name string, until container.WaitCondition) error {
+	reached, failed := e.ContainerWait(ctx, name, until)
+	if err := e.ContainerKill(ctx, name, "KILL"); err != nil {
+		return err
+	}
+	return awaited(reached, failed)
+}
+
+// awaited takes the outcome of ContainerWait.
+func awaited(reached <-chan container.WaitResponse, failed <-chan error) error {
+	select {
+	case response := <-reached:
+		if response.Error != nil {
+			return errors.New(response.Error.Message)
+		}
+		return nil
+	case err := <-failed:
+		return err
+	}
 }
 
 // A channel is a container's standard input and output.

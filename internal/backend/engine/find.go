@@ -197,4 +197,12 @@ func (e endpoint) connect(ctx context.Context) (*Engine, error) {
 }
 
 // Local reports whether the engine is reached through a socket of this machine.
-func (e *Engine) Local() bool { return strings.HasPrefix(e.Host, "unix://") }
+func (e *Engine) Local() bool { return isSocket(e.Host) }
+
+// Remote reports whether Connect would go to an engine that is not Local, and gives its address.
+func Remote() (host string, isRemote bool) {
+	e, err := defaultEndpoint()
+	return e.Host, err == nil && !isSocket(e.Host)
+}
+
+func isSocket(host string) bool { return strings.HasPrefix(host, "unix://") }

@@ -4,7 +4,6 @@ import (
 	"archive/tar"
 	"bytes"
 	"context"
-	"crypto/sha256"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -37,19 +36,25 @@ func (e *Engine) Image(ctx context.Context, routerBinary string, progress backen
 	if err != nil {
 		return "", fmt.Errorf("%w; %s", err, e.Target.Advice())
 	}
-	layer, err := archive(root.Files)
+	layer, err := archive(root.Files, nil)
 	if err != nil {
 		return "", err
 	}
-	name := fmt.Sprintf("byzlab-router:%.8x", sha256.Sum256(layer))
-	if _, err = e.ImageInspect(ctx, name); cerrdefs.IsNotFound(err) {
+	name := imageName(layer)
+	return name, e.ensure(ctx, name, progress, func() error { return e.load(ctx, name, layer, root.LibraryDirs) })
+}
+
+// ensure calls build, unless the engine has the image already.
+func (e *Engine) ensure(ctx context.Context, name string, progress backend.Progress, build func() error) error {
+	_, err := e.ImageInspect(ctx, name)
+	if cerrdefs.IsNotFound(err) {
 		progress.Note("loading the image " + name)
-		err = e.load(ctx, name, layer, root.LibraryDirs)
+		err = build()
 	}
 	if err != nil {
-		return "", fmt.Errorf("making the image %s: %w", name, err)
+		return fmt.Errorf("making the image %s: %w", name, err)
 	}
-	return name, nil
+	return nil
 }
 
 // load sends an archive as `docker save` writes it, so it needs no builder and no registry.
@@ -59,7 +64,7 @@ func (e *Engine) load(ctx context.Context, name string, layer []byte, libraryDir
 		Platform: oci.Platform{OS: e.Target.OS, Architecture: e.Target.Arch},
 		Config: oci.ImageConfig{
 			Entrypoint: []string{routerbin.RouterPath},
-			Labels:     map[string]string{"byzlab.image": "router"},
+			Labels:     map[string]string{imageLabel: "router"},
 		},
 		RootFS: oci.RootFS{Type: "layers", DiffIDs: []digest.Digest{digest.FromBytes(layer)}},
 	}
@@ -75,7 +80,7 @@ func (e *Engine) load(ctx context.Context, name string, layer []byte, libraryDir
 		"config.json":   config,
 		"manifest.json": manifest,
 		"layer.tar":     layer,
-	})
+	}, nil)
 	if err := errors.Join(configErr, manifestErr, archiveErr); err != nil {
 		return err
 	}
@@ -87,9 +92,13 @@ func (e *Engine) load(ctx context.Context, name string, layer []byte, libraryDir
 	return jsonmessage.DisplayJSONMessagesStream(response.Body, io.Discard, 0, false, nil)
 }
 
-// archive returns a tar file. The same files always give the same bytes, so that an image can be named by its hash.
-func archive(files map[string][]byte) ([]byte, error) {
+// archive returns a tar file of some files and symbolic links.
+// The same ones always give the same bytes, so that an image can be named by its hash.
+func archive(files map[string][]byte, links map[string]string) ([]byte, error) {
 	entries := map[string]*tar.Header{}
+	for name, target := range links {
+		entries[name] = &tar.Header{Typeflag: tar.TypeSymlink, Linkname: target}
+	}
 	for name, content := range files {
 		entries[name] = &tar.Header{Typeflag: tar.TypeReg, Size: int64(len(content))}
 		for dir := path.Dir(name); dir != "/" && dir != "."; dir = path.Dir(dir) {

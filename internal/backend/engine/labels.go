@@ -17,6 +17,9 @@ const (
 	ownerLabel  = "byzlab.owner"
 )
 
+// imageLabel marks the images that runs share.
+const imageLabel = "byzlab.image"
+
 // Nobody is the user of a container that needs no privileges.
 const Nobody = "65534:65534"
 

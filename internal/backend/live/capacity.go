@@ -9,6 +9,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
+	"byzlab/internal/backend"
 	"byzlab/internal/base/input"
 	"byzlab/internal/spec/experiment"
 )
@@ -41,6 +42,14 @@ func Memory(x *experiment.Experiment, overhead, available int64) Resource {
 	const idle, perRouter, perLink = 2 << 20, 300, 90
 	each := idle + overhead + perRouter*int64(len(x.Graph.Routers())) + perLink*int64(len(x.Graph.Links()))
 	return Resource{Name: "MiB of memory", Each: each, Available: available, Unit: 1 << 20}
+}
+
+// ProgramMemory is what a job's program adds to each router, as measured on an idle copy. It is 0 for Go.
+func ProgramMemory(job backend.Job) int64 {
+	if p := job.Protocol.Program; p != nil {
+		return p.Memory()
+	}
+	return 0
 }
 
 // Descriptors are the file descriptors that the orchestrator keeps open for each router.

@@ -83,7 +83,7 @@ func (l *lab) Update(ctx context.Context, x *experiment.Experiment) error {
 
 func (l *lab) Log(id topologies.ID) ([]string, bool) {
 	if s := l.sessions[id].Load(); s != nil {
-		return s.log.lines(), true
+		return s.log.Lines(), true
 	}
 	return nil, false
 }

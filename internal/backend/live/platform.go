@@ -59,13 +59,13 @@ func Quoted(lines []string) string {
 	return log.String()
 }
 
-// A logTail keeps the end of a router's standard error.
-type logTail struct {
+// A LogTail keeps the end of a router's standard error.
+type LogTail struct {
 	mutex sync.Mutex
 	text  []byte
 }
 
-func (t *logTail) Write(text []byte) (int, error) {
+func (t *LogTail) Write(text []byte) (int, error) {
 	const kept = 4 << 10
 	t.mutex.Lock()
 	defer t.mutex.Unlock()
@@ -74,7 +74,8 @@ func (t *logTail) Write(text []byte) (int, error) {
 	return len(text), nil
 }
 
-func (t *logTail) lines() []string {
+// Lines returns what has been kept.
+func (t *LogTail) Lines() []string {
 	t.mutex.Lock()
 	defer t.mutex.Unlock()
 	return strings.FieldsFunc(string(t.text), func(r rune) bool { return r == '\n' })

@@ -26,7 +26,7 @@ type session struct {
 	// lab is the run that the session is part of. A pool passes the session from one run to the next.
 	lab     atomic.Pointer[lab]
 	channel io.ReadWriteCloser
-	log     *logTail
+	log     *LogTail
 
 	commands queue
 	answers  chan control.Report // Hello and Done
@@ -42,7 +42,7 @@ type session struct {
 	namespace atomic.Pointer[string]
 }
 
-func newSession(l *lab, id topologies.ID, channel io.ReadWriteCloser, log *logTail) *session {
+func newSession(l *lab, id topologies.ID, channel io.ReadWriteCloser, log *LogTail) *session {
 	s := &session{
 		id:       id,
 		channel:  channel,
@@ -109,7 +109,7 @@ func (s *session) died(err error) error {
 	if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
 		err = errors.New("it ended unasked")
 	}
-	if panicked := panics.Parse(strings.Join(s.log.lines(), "\n")); panicked != nil {
+	if panicked := panics.Parse(strings.Join(s.log.Lines(), "\n")); panicked != nil {
 		err = panicked
 	}
 	return s.failure(err)
@@ -118,7 +118,7 @@ func (s *session) died(err error) error {
 // failure adds the router's name and the end of its log to an error.
 func (s *session) failure(err error) error {
 	name := input.Printable(s.lab.Load().Experiment.Graph.Name(s.id))
-	return fmt.Errorf("router %s: %w%s", name, err, Quoted(s.log.lines()))
+	return fmt.Errorf("router %s: %w%s", name, err, Quoted(s.log.Lines()))
 }
 
 // await returns the router's next answer.

@@ -11,7 +11,7 @@ import (
 func TestARouterWhoseClockIsWrongStartsWithTheOthers(t *testing.T) {
 	for _, wrong := range []time.Duration{0, time.Hour, -72 * time.Hour} {
 		l := &lab{origin: time.Now()}
-		s := newSession(l, 0, nil, &logTail{})
+		s := newSession(l, 0, nil, &LogTail{})
 		go func() {
 			<-s.commands.ready
 			s.answers <- control.Report{Verb: control.Done, Clock: time.Now().Add(wrong).UnixNano()}

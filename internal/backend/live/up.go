@@ -55,7 +55,7 @@ func (l *lab) launch(ctx context.Context, id topologies.ID) (*session, error) {
 		l.sessions[id].Store(s)
 		return s, nil
 	}
-	log := &logTail{}
+	log := &LogTail{}
 	channel, err := l.platform.Launch(ctx, id, log)
 	s := newSession(l, id, channel, log)
 	if err != nil {

@@ -39,8 +39,7 @@ func (Backend) Allowance() time.Duration { return control.Allowance }
 // Run runs a job.
 func (b Backend) Run(ctx context.Context, job backend.Job) (trace.Footer, error) {
 	x := job.Experiment
-	tooLarge := live.CheckCapacity(x, live.Memory(x, 0, live.LocalMemory()), live.Descriptors(3), live.Threads(4))
-	if err := cmp.Or(live.RefuseIP(x), tooLarge); err != nil {
+	if err := cmp.Or(live.RefuseIP(x), checkCapacity(job)); err != nil {
 		return trace.Footer{Ending: trace.HostFailed}, err
 	}
 	here := routerbin.Target{OS: runtime.GOOS, Arch: runtime.GOARCH}
@@ -50,6 +49,17 @@ func (b Backend) Run(ctx context.Context, job backend.Job) (trace.Footer, error)
 	}
 	defer binary.Release()
 	return live.Run(ctx, job, &platform{binary: binary.Path, children: make([]*child, len(x.Graph.Routers()))})
+}
+
+func checkCapacity(job backend.Job) error {
+	x := job.Experiment
+	overhead, threads := int64(0), int64(4)
+	if job.Protocol.Program != nil {
+		const reaperMemory, reaperThreads = 1 << 20, 3
+		overhead = live.ProgramMemory(job) + reaperMemory
+		threads += 1 + reaperThreads
+	}
+	return live.CheckCapacity(x, live.Memory(x, overhead, live.LocalMemory()), live.Descriptors(3), live.Threads(threads))
 }
 
 // platform is a live.Platform with one child process for each router.

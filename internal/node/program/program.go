@@ -26,6 +26,7 @@ type Spec struct {
 type Program struct {
 	spec      Spec
 	described description
+	contained *Interview // nil for a program of this machine
 
 	// slowest is the longest that an answer has taken, and hung says that one never came. See patience.
 	slowest atomic.Int64
@@ -211,6 +212,9 @@ func (p *Program) fresh() (*process, error) {
 }
 
 func (p *Program) spawn() (started *process, err error) {
+	if p.contained != nil {
+		return nil, errors.New("it is in an image, where only the docker backend can run it")
+	}
 	p.mutex.Lock()
 	if p.reaper == nil {
 		p.reaper, err = startReaper()

@@ -20,6 +20,7 @@ func (l *loop) command(c control.Command) {
 }
 
 // execute carries out a command. It answers with Done, except to Start, Tunnel and Carry.
+// An Update may be put off, and is then answered later.
 func (l *loop) execute(c control.Command) error {
 	switch c.Verb {
 	case control.Boot:
@@ -51,6 +52,9 @@ func (l *loop) execute(c control.Command) error {
 		}
 		return nil
 	case control.Update:
+		if l.warmsFor(c) {
+			return nil
+		}
 		if err := l.update(c.Setup); err != nil {
 			return err
 		}

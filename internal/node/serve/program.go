@@ -1,15 +1,30 @@
 package serve
 
 import (
+	"encoding/json"
+	"io"
+
 	"byzlab/internal/node"
 	"byzlab/internal/node/control"
 	"byzlab/internal/node/program"
+	"byzlab/internal/spec/experiment"
 )
+
+// Describe has a program describe itself, and writes that for the orchestrator.
+func Describe(command program.Command, out io.Writer) error {
+	if err := shield(); err != nil {
+		return err
+	}
+	return json.NewEncoder(out).Encode(program.Ask(command))
+}
 
 // code returns the protocol that a router is to run.
 func (l *loop) code(s *control.Setup) (node.Code, error) {
 	if s.Program == nil {
 		return l.catalog.Code(s.Script.Protocol.Name)
+	}
+	if err := shield(); err != nil {
+		return node.Code{}, err
 	}
 	opened, err := program.Open(*s.Program)
 	if err != nil {
@@ -27,6 +42,29 @@ func (l *loop) warmProgram() error {
 	return nil
 }
 
+// warmsFor reports whether an Update needs more processes, as twins do. It then starts them in the background, and
+// queues the command again once they are ready. The router would otherwise stand still while an interpreter loads.
+func (l *loop) warmsFor(update control.Command) bool {
+	p, x := l.config.Protocol.Program, l.config.Experiment
+	if p == nil || l.warmedFor == update.Setup {
+		return false
+	}
+	next := &experiment.Experiment{Graph: x.Graph, Script: update.Setup.Script}
+	if node.Processes(next, l.config.Self) == node.Processes(x, l.config.Self) {
+		return false
+	}
+	l.warmedFor = update.Setup
+	idle := node.Processes(next, l.config.Self)
+	if l.node != nil {
+		idle -= l.node.ProcessesInUse()
+	}
+	go func() {
+		_ = p.Warm(idle) // the error comes again when a process is needed
+		l.command(update)
+	}()
+	return true
+}
+
 // closeProgram ends a program's processes.
 func (l *loop) closeProgram() {
 	if l.node != nil {
@@ -34,6 +72,7 @@ func (l *loop) closeProgram() {
 	}
 	if p := l.config.Protocol.Program; p != nil {
 		p.Close()
+		sweep()
 	}
 }
 
@@ -41,6 +80,7 @@ func (l *loop) closeProgram() {
 func (l *loop) abortProgram() {
 	if p := l.program.Load(); p != nil {
 		p.Abort()
+		killOthers()
 	}
 }
 

@@ -71,6 +71,7 @@ func Attach(p *run.Plan, dir *run.Dir, catalog *family.Catalog, ready func() err
 	}
 	c.firstDelta = c.x.Settings(0).Delta
 	p.Watchers = append(p.Watchers, c.view.watch)
+	p.LogWatcher = c.view.watchLog
 	p.Operate = func(ctx context.Context, lab backend.Lab) error {
 		c.ctx = ctx
 		c.lab = lab

@@ -1,6 +1,7 @@
 package console
 
 import (
+	"bytes"
 	"fmt"
 	"strings"
 	"time"
@@ -31,6 +32,21 @@ func (t *tail[T]) add(item T) {
 func (t *tail[T]) after(count int) []T {
 	start := len(t.items) - (t.total - count)
 	return t.items[min(len(t.items), max(0, start)):]
+}
+
+// watchLog puts each line of a program's log among its router's events.
+func (v *view) watchLog(e *trace.Event) {
+	const longest = 2000
+	v.mutex.Lock()
+	defer v.mutex.Unlock()
+	for line := range bytes.Lines(e.Data) {
+		line = bytes.TrimRight(line, "\r\n")
+		shown := fmt.Appendf(nil, "%.*s", longest, line)
+		if len(shown) < len(line) {
+			shown = append(shown, "…"...)
+		}
+		v.byRouter[e.Router].add(trace.Event{Time: e.Time, Router: e.Router, Kind: trace.Log, Data: shown})
+	}
 }
 
 func (v *view) labLines(after int) ([]string, int) {
@@ -96,6 +112,10 @@ func (v *view) describe(e *trace.Event) string {
 		text = fmt.Sprintf("sends %s %s of a flood", name(e.Peer), units.Counted(e.Count, "packet"))
 	case trace.Note:
 		text = strings.TrimSpace(fmt.Sprintf("notes %s %s", reason, strings.Join(path, ", ")))
+	case trace.Log:
+		text = "logs: " + input.Printable(strings.ReplaceAll(string(e.Data), "\t", "    "))
+	case trace.Runaway:
+		text = input.Printable(failureOf(e).Account)
 	case trace.Deviate:
 		if e.Attempt.Epoch == 0 {
 			attempt = "a control packet"

@@ -31,6 +31,22 @@ type Router struct {
 	Name    string `json:"name"`
 	Up      bool   `json:"up"`
 	Address string `json:"address,omitempty"`
+	// Failure is nil unless its protocol has failed. The router then does no more.
+	Failure *Failure `json:"failure,omitempty"`
+}
+
+// A Failure says how a router's program failed, or how its protocol ran away.
+type Failure struct {
+	At check.Seconds `json:"at"`
+	// Account goes on from the router's name.
+	Account string `json:"account"`
+	// Log is the end of a program's standard error.
+	Log []string `json:"log,omitempty"`
+}
+
+func failureOf(runaway *trace.Event) *Failure {
+	account, log := runaway.Account()
+	return &Failure{check.Seconds(runaway.Time.Seconds()), cmp.Or(account, "ran away: "+string(runaway.Reason)), log}
 }
 
 // A Flow has Ended once its source has accepted all its messages.
@@ -69,6 +85,7 @@ type view struct {
 	fired       []int
 	crashedAt   map[int]time.Duration // by fault, from 0
 	accusations []Accusation
+	failures    map[topologies.ID]*Failure
 	// unmatched has the messages for which only one of Accept and Deliver has been seen. The value is the flow's
 	// number, or 0 if only Deliver has been seen.
 	unmatched map[router.MessageID]int
@@ -81,6 +98,7 @@ func newView(x *experiment.Experiment) *view {
 	v := &view{
 		graph:     x.Graph,
 		crashedAt: map[int]time.Duration{},
+		failures:  map[topologies.ID]*Failure{},
 		unmatched: map[router.MessageID]int{},
 		byRouter:  make([]tail[trace.Event], len(x.Graph.Routers())),
 	}
@@ -122,6 +140,9 @@ func (v *view) watch(e *trace.Event) {
 		notable = true
 	case trace.Start:
 		notable = e.Attempt.Epoch > 1
+	case trace.Runaway:
+		v.failures[e.Router] = failureOf(e)
+		notable = true
 	case trace.Accuse:
 		notable = v.addAccusation(e)
 	default:
@@ -218,8 +239,9 @@ func (v *view) status(lab backend.Lab) Status {
 		Accusations: slices.Clone(v.accusations),
 	}
 	for id := range topologies.ID(len(v.graph.Routers())) {
-		r := Router{Name: v.graph.Name(id)}
-		_, r.Up = lab.Log(id)
+		r := Router{Name: v.graph.Name(id), Failure: v.failures[id]}
+		_, runs := lab.Log(id)
+		r.Up = runs && r.Failure == nil
 		if v.x.CarriesIP(id) {
 			r.Address = experiment.IPAddress(id).Addr().String()
 		}

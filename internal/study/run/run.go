@@ -24,6 +24,8 @@ type Plan struct {
 	Backend    backend.Backend
 	Progress   backend.Progress
 	Watchers   []Watcher
+	// LogWatcher, if it is set, sees the programs' logs, which are no part of the trace.
+	LogWatcher Watcher
 	// Capture makes Dir.Store write the packets to a capture file too.
 	Capture bool
 	// Contents has the Send events of a program show its packets. Those of a run that is stored always do.
@@ -64,6 +66,7 @@ func (p Plan) Execute(ctx context.Context, resolved []byte, out io.Writer) (*che
 		watchers: p.Watchers,
 		packets:  p.packets,
 		logs:     p.logs,
+		watchLog: p.LogWatcher,
 		discard:  out == nil,
 	}
 	if r.discard {
@@ -113,6 +116,7 @@ type recorder struct {
 	discard  bool
 	packets  *capture.Writer
 	logs     *logWriter
+	watchLog Watcher
 	began    bool
 	shown    int // settled messages
 	flushed  time.Time
@@ -121,6 +125,9 @@ type recorder struct {
 func (r *recorder) Record(e *trace.Event) {
 	if e.Kind == trace.Log {
 		r.logs.write(e)
+		if r.watchLog != nil {
+			r.watchLog(e)
+		}
 		return
 	}
 	r.began = true

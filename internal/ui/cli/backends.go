@@ -15,6 +15,7 @@ import (
 	"byzlab/internal/backend/swarm"
 	"byzlab/internal/base/input"
 	"byzlab/internal/node/agent"
+	"byzlab/internal/node/program"
 	"byzlab/internal/study/run"
 )
 
@@ -54,16 +55,28 @@ func (f *runFlags) declareCapture(command *cobra.Command) {
 		"keep every link's packets in the run directory, as "+run.CaptureFile)
 }
 
+func chooseWiring(name string) (docker.Wiring, error) {
+	return input.Choose("wiring", name, docker.AutoWiring, docker.VethWiring, docker.NetworkWiring)
+}
+
 // chooseBackend returns the backend that the flags ask for, connected to its engine if it has one.
+// It is ready for each program of the command line.
 func (a *app) chooseBackend(ctx context.Context, flags runFlags) (backend.Backend, error) {
+	return a.chooseBackendFor(ctx, flags, a.programs.loaded)
+}
+
+// chooseBackendFor is chooseBackend for some of the programs.
+func (a *app) chooseBackendFor(ctx context.Context, flags runFlags, used []*program.Program) (backend.Backend, error) {
+	if name := backend.Name(flags.backend); len(used) > 0 && (name == backend.Swarm || name == backend.Compose) {
+		return nil, refusePrograms("the " + flags.backend + " backend")
+	}
 	if flags.backend == string(backend.Compose) && flags.secret != "" {
 		secret, err := agent.ReadSecret(flags.secret)
 		return compose.Controller{Secret: secret}, err
 	}
 	backends := []backend.Name{autoBackend, backend.Docker, backend.Process, backend.Sim, backend.Swarm}
-	wirings := []docker.Wiring{docker.AutoWiring, docker.VethWiring, docker.NetworkWiring}
 	name, nameErr := input.Choose("backend", flags.backend, backends...)
-	wiring, wiringErr := input.Choose("wiring", flags.wiring, wirings...)
+	wiring, wiringErr := chooseWiring(flags.wiring)
 	if err := errors.Join(nameErr, wiringErr); err != nil {
 		return nil, err
 	}
@@ -79,10 +92,15 @@ func (a *app) chooseBackend(ctx context.Context, flags runFlags) (backend.Backen
 	case name == backend.Process:
 		return processes, nil
 	}
-	engine, err := docker.Connect(ctx, docker.Options{RouterBinary: flags.routerBinary, Wiring: wiring})
+	engine, err := a.prepareDocker(ctx, docker.Options{RouterBinary: flags.routerBinary, Wiring: wiring}, used)
+	_, namesWayOut := errors.AsType[*input.Error](err)
 	switch {
+	case err != nil && ctx.Err() != nil, namesWayOut && name == backend.Docker:
+		return nil, err
 	case err != nil && name == backend.Docker:
 		return nil, fmt.Errorf("%w (--backend process needs no Docker)", err)
+	case err != nil && len(used) > 0 && a.programs.image != "":
+		return nil, err // no other backend has the image
 	case err != nil:
 		a.note(fmt.Sprintf("using the process backend, because %v", err))
 		return processes, nil

@@ -29,7 +29,7 @@ func (a *app) composeCommand() *cobra.Command {
 	command.Flags().StringVar(&out, "out", "", "the project's `directory` (default: named after the experiment)")
 	command.Flags().StringVar(&o.RouterBinary, "router-binary", "", routerBinaryUsage)
 	command.Flags().StringVar(&o.Target.Arch, "arch", runtime.GOARCH, "the engine's `architecture`, as Go names it")
-	return command
+	return withoutPrograms(command)
 }
 
 func (a *app) compose(ctx context.Context, path, dir string, o compose.Options) error {

@@ -11,6 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"byzlab/internal/base/input"
+	"byzlab/internal/spec/trace"
 	"byzlab/internal/study/console"
 	"byzlab/internal/study/run"
 )
@@ -49,12 +50,17 @@ func (a *app) down(ctx context.Context, dir string) error {
 		return err
 	}
 	result, err := stored.Result()
-	if errors.Is(err, fs.ErrNotExist) { // the orchestrator was killed before it had judged the run
-		result, err = stored.Judge(nil)
+	watcher, printFailure := a.watchForFailure(stored.Experiment)
+	switch {
+	case errors.Is(err, fs.ErrNotExist): // the orchestrator was killed before it had judged the run
+		result, err = stored.Judge(watcher)
+	case err == nil && result.End == trace.RanAway: // only the trace has the end of a program's standard error
+		_, err = stored.Judge(watcher)
 	}
 	if err != nil {
 		return err
 	}
+	printFailure()
 	// If the lab's orchestrator failed, its error is at the end of the log.
 	log, _ := os.ReadFile(filepath.Join(dir, run.LogFile))
 	if _, cause, failed := strings.Cut(string(log), "\nerror: "); failed {

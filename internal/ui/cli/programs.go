@@ -5,6 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"byzlab/internal/backend/docker"
 	"byzlab/internal/base/input"
 	"byzlab/internal/node/program"
 	"byzlab/internal/spec/experiment"
@@ -16,28 +17,38 @@ import (
 type programs struct {
 	commands []string
 	loaded   []*program.Program
+	// image is the user's, in which the commands run on Docker. It is empty if they run as they do on this machine.
+	image string
+	// docker is the engine for which programs have been prepared, or nil.
+	docker *docker.Backend
 }
 
 func (a *app) declarePrograms(command *cobra.Command) {
 	command.Flags().StringArrayVar(&a.programs.commands, "program", nil,
 		"add the protocol that this `command` speaks in JSON lines, like \"python3 mine.py\"; repeat it for more")
+	command.Flags().StringVar(&a.programs.image, "program-image", "",
+		"docker: run each --program inside this `image`, which the engine must have")
 }
 
 // withPrograms gives a command the flag --program, and has it load the programs before it runs.
 func (a *app) withPrograms(command *cobra.Command) *cobra.Command {
 	a.declarePrograms(command)
-	command.PreRunE = func(*cobra.Command, []string) error { return a.loadPrograms() }
+	command.PreRunE = func(command *cobra.Command, _ []string) error { return a.loadPrograms(command) }
 	return command
 }
 
 // loadPrograms asks each program for its protocol, and adds that to the catalog.
-func (a *app) loadPrograms() error {
+func (a *app) loadPrograms(invoked *cobra.Command) error {
+	load, err := a.programLoader(invoked)
+	if err != nil {
+		return err
+	}
 	for _, text := range a.programs.commands {
 		command, err := program.Split(text)
 		if err != nil {
 			return input.Errorf("--program %q: %v", text, err)
 		}
-		loaded, err := program.Load(command)
+		loaded, err := load(command)
 		if err != nil {
 			return err
 		}
@@ -54,6 +65,11 @@ func (a *app) loadPrograms() error {
 
 // closePrograms ends the programs' processes, and tells the user what has been noticed of them.
 func (a *app) closePrograms() {
+	if a.programs.docker != nil {
+		if err := a.programs.docker.Close(); err != nil {
+			a.note(fmt.Sprintf("%v; try `orchestrator clean`", err))
+		}
+	}
 	for _, loaded := range a.programs.loaded {
 		loaded.Close()
 		a.note(loaded.Notes()...)

@@ -32,7 +32,7 @@ func (a *app) provisionCommand() *cobra.Command {
 	command.Flags().StringVar(&out, "out", "", "a new or empty `directory` for the files")
 	command.Flags().StringVar(&listen, "listen", "127.0.0.1:7000",
 		"the first router's `address`; the others take the next ports")
-	return command
+	return withoutPrograms(command)
 }
 
 type provisioned struct {

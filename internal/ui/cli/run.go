@@ -66,7 +66,7 @@ func (a *app) execute(
 	if plan.Protocol, err = a.catalog.Find(x.Protocol.Name); err != nil {
 		return nil, nil, err
 	}
-	if plan.Backend, err = a.chooseBackend(ctx, flags); err != nil {
+	if plan.Backend, err = a.chooseBackendFor(ctx, flags, programOf(plan.Protocol)); err != nil {
 		return nil, nil, err
 	}
 	if dir, err = claimDir(flags.out, path); err != nil {

@@ -36,26 +36,33 @@ func (a *app) sendCommand() *cobra.Command {
 		if !command.Flags().Changed("messages") {
 			pairs = append(pairs, "messages: 1")
 		}
+		before, err := lab.Status(ctx)
+		if err != nil {
+			return err
+		}
 		changed, err := lab.Send(ctx, "{"+strings.Join(pairs, ", ")+"}")
 		if err != nil {
 			return err
 		}
-		flow, err := awaitFlow(ctx, lab, changed.Numbers[0], timeout)
+		number := changed.Numbers[0]
+		after, err := awaitFlow(ctx, lab, before, number, timeout)
 		if err != nil {
 			return err
 		}
-		return a.printFlow(changed, flow, timeout)
+		fmt.Fprint(a.stderr, describeFailures(after))
+		return a.printFlow(changed, after.Flows[number-1], timeout)
 	})
 }
 
-// awaitFlow waits until a flow has been delivered, or has made no progress for the timeout.
-// It returns the flow's last state.
-func awaitFlow(ctx context.Context, lab *console.Client, number int, timeout time.Duration) (console.Flow, error) {
+// awaitFlow waits until a flow has been delivered, or has made no progress for the timeout, or a router fails.
+// It returns the lab's last state.
+func awaitFlow(
+	ctx context.Context, lab *console.Client, before console.Status, number int, timeout time.Duration,
+) (status console.Status, err error) {
 	var flow console.Flow
 	progressed := time.Now()
-	err := poll(ctx, func() (bool, error) {
-		status, err := lab.Status(ctx)
-		if err != nil {
+	err = poll(ctx, func() (done bool, err error) {
+		if status, err = lab.Status(ctx); err != nil {
 			return false, err
 		}
 		if now := status.Flows[number-1]; now != flow {
@@ -63,9 +70,10 @@ func awaitFlow(ctx context.Context, lab *console.Client, number int, timeout tim
 			progressed = time.Now()
 		}
 		delivered := flow.Ended && flow.Delivered == flow.Accepted
-		return delivered || time.Since(progressed) >= timeout, nil
+		failed := len(failedRouters(status)) > len(failedRouters(before))
+		return delivered || failed || time.Since(progressed) >= timeout, nil
 	})
-	return flow, err
+	return status, err
 }
 
 func (a *app) printFlow(started console.Changed, flow console.Flow, timeout time.Duration) error {

@@ -1,15 +1,19 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"io"
+	"slices"
+	"strings"
 	"text/tabwriter"
 
 	"github.com/spf13/cobra"
 
 	"byzlab/internal/base/input"
 	"byzlab/internal/base/units"
+	"byzlab/internal/node/program"
 	"byzlab/internal/study/console"
 )
 
@@ -71,5 +75,33 @@ func printStatus(out io.Writer, s console.Status) error {
 	printTitled(w, "flows", flows)
 	printTitled(w, "faults", faults)
 	printTitled(w, "accused", accused)
-	return w.Flush()
+	if err := w.Flush(); err != nil {
+		return err
+	}
+	_, err := fmt.Fprint(out, describeFailures(s))
+	return err
+}
+
+// describeFailures has a line for each router that has failed. Only the first has its log, as all may fail alike.
+func describeFailures(s console.Status) string {
+	failed := failedRouters(s)
+	var text strings.Builder
+	for i, r := range failed[:min(len(failed), linesPerList)] {
+		fmt.Fprintf(&text, "at %v, router %s %s", r.Failure.At, input.Printable(r.Name), input.Printable(r.Failure.Account))
+		if i == 0 {
+			text.WriteString(program.QuoteLog(r.Failure.Log))
+		}
+		text.WriteString("\n")
+	}
+	if more := len(failed) - linesPerList; more > 0 {
+		fmt.Fprintf(&text, "and %d more\n", more)
+	}
+	return text.String()
+}
+
+// failedRouters returns the earliest first.
+func failedRouters(s console.Status) []console.Router {
+	failed := slices.DeleteFunc(slices.Clone(s.Routers), func(r console.Router) bool { return r.Failure == nil })
+	slices.SortStableFunc(failed, func(a, b console.Router) int { return cmp.Compare(a.Failure.At, b.Failure.At) })
+	return failed
 }

@@ -41,7 +41,7 @@ func (a *app) upCommand() *cobra.Command {
 		Args: needs("the experiment file"),
 		RunE: func(command *cobra.Command, args []string) error {
 			if foreground || detached {
-				return a.up(command.Context(), args[0], flags, detached)
+				return a.up(command, args[0], flags, detached)
 			}
 			return a.detach(command.Context())
 		},
@@ -88,12 +88,12 @@ func (a *app) detach(ctx context.Context) error {
 	return nil
 }
 
-func (a *app) up(ctx context.Context, path string, flags runFlags, detached bool) error {
+func (a *app) up(command *cobra.Command, path string, flags runFlags, detached bool) error {
 	if detached {
 		syscall.CloseOnExec(readyDescriptor)
 	}
 	// Only the process that keeps the lab loads them.
-	if err := a.loadPrograms(); err != nil {
+	if err := a.loadPrograms(command); err != nil {
 		return err
 	}
 	text, err := input.ReadText(path)
@@ -108,7 +108,7 @@ func (a *app) up(ctx context.Context, path string, flags runFlags, detached bool
 		return input.Errorf("a lab that stays up needs --backend docker, process or swarm")
 	}
 	var lab *console.Console
-	dir, result, err := a.execute(ctx, path, x, flags, func(plan *run.Plan, dir *run.Dir, shown *progress) {
+	dir, result, err := a.execute(command.Context(), path, x, flags, func(plan *run.Plan, dir *run.Dir, shown *progress) {
 		lab = console.Attach(plan, dir, a.catalog, func() error { return a.announce(x, dir, shown, detached) })
 	})
 	if lab != nil {
