@@ -19,7 +19,10 @@ type frame struct {
 func (b *frame) outbound(s *stage, p *packet) {
 	switch {
 	case p.Kind != router.Route && b.framed.has(p.Attempt):
-		// The true answer goes no further.
+		// The true answer goes no further. A program's accusation cannot always be forged, so this may be all.
+		if s.isStructured() {
+			s.deviate(dropped, p)
+		}
 	case p.Kind == router.Route && p.atRelay() && s.picks(p):
 		b.framed.add(p.Attempt)
 		s.pass(p)
