@@ -15,12 +15,14 @@ import (
 type attempts struct {
 	byName map[string]router.Attempt
 	latest map[topologies.ID]uint64 // by destination
+	paths  map[router.Attempt]topologies.Path
 }
 
 func (all *attempts) add(name jsontext.Value, stream router.Stream) (attempt router.Attempt, isNew bool) {
 	if all.byName == nil {
 		all.byName = map[string]router.Attempt{}
 		all.latest = map[topologies.ID]uint64{}
+		all.paths = map[router.Attempt]topologies.Path{}
 	}
 	key := name.Canonical()
 	_, taken := all.byName[key]
@@ -60,6 +62,7 @@ func (i *Instance) attempt(a *action) func(router.Env) {
 		a.refuse(`"path" in its attempt action must lead along links from this router to %s`,
 			input.Printable(i.config.Graph.Name(id.Destination)))
 	}
+	i.attempts.paths[attempt] = path
 	mode := router.EndToEnd
 	if a.optional("hop_by_hop", jsontext.Bool).IsTrue() {
 		mode = router.HopByHop
@@ -82,7 +85,6 @@ func (i *Instance) accuse(a *action) func(router.Env) {
 	switch name := a.optional("router", jsontext.String); {
 	case name != nil && link == nil:
 		accused.Far = i.router(a, "router", name)
-		accused.Near = accused.Far
 		accused.FarOnly = true
 	case name == nil && len(link) == 2:
 		accused.Near = link[0]
@@ -98,7 +100,25 @@ func (i *Instance) accuse(a *action) func(router.Env) {
 			accused.Evidence = append(accused.Evidence, attempt)
 		}
 	}
+	if accused.FarOnly {
+		accused.Near = i.attempts.routerBefore(accused.Far, accused.Evidence)
+	}
 	return report(accused)
+}
+
+// routerBefore returns the router that comes before another on some attempts' paths, or that other if there is not
+// exactly one. The judges need it, as they keep only the evidence that crosses a link.
+func (all *attempts) routerBefore(far topologies.ID, evidence []router.Attempt) topologies.ID {
+	near := far
+	for _, attempt := range evidence {
+		path := all.paths[attempt]
+		at := path.Index(far)
+		if at < 1 || (near != far && near != path[at-1]) {
+			return far
+		}
+		near = path[at-1]
+	}
+	return near
 }
 
 // word returns a string that is to be a name in the trace, or "" if it is absent.
