@@ -67,8 +67,7 @@ func (b *cover) outbound(s *stage, p *packet) {
 	switch {
 	case p.Kind != router.Suspect || !p.atRelay() || !b.covered.has(p.Attempt):
 		s.pass(p)
-	case b.how == Replace:
-		s.sign(router.Suspect, s.self(), p)
+	case b.how == Replace && s.sign(router.Suspect, s.self(), p):
 	default:
 		s.deviate(dropped, p)
 	}

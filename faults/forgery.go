@@ -11,15 +11,16 @@ import (
 
 // sign forges a packet about p's attempt with a member's keys, whether or not they are the right ones.
 // A forged ROUTE poses as the source's next attempt and goes to the successor. Any other kind goes to the predecessor.
-func (s *stage) sign(kind router.PacketKind, signer topologies.ID, p *packet) {
-	s.signChanged(move.Move{Packet: kind, Partner: signer}, p, nil)
+// It reports false if no such packet can be made.
+func (s *stage) sign(kind router.PacketKind, signer topologies.ID, p *packet) bool {
+	return s.signChanged(move.Move{Packet: kind, Partner: signer}, p, nil)
 }
 
 // signChanged is sign for a move, which may change one field before the packet is proved.
-func (s *stage) signChanged(m move.Move, p *packet, sent *archive) {
+func (s *stage) signChanged(m move.Move, p *packet, sent *archive) bool {
 	next, hasNext := p.nextHop(m.Packet)
 	if !hasNext {
-		return
+		return false
 	}
 	made := &packet{Packet: p.answer(m.Packet), peer: next, outbound: true, at: p.at}
 	action := forged
@@ -34,17 +35,17 @@ func (s *stage) signChanged(m move.Move, p *packet, sent *archive) {
 	}
 	made.nameAuthor(m.Partner)
 	if m.Field != "" && !s.change(m, made, true, sent) {
-		return
+		return false
 	}
 	if m.Field != move.Author {
 		made.nameAuthor(m.Partner) // the path may have changed
 	}
 	receiver := made.at + direction(m.Packet)
 	if receiver < 0 {
-		return
+		return false
 	}
 	s.setup.Codec.Prove(&made.Packet, receiver, s.ring(m.Partner))
-	s.send(&made.Packet, next, func() { s.deviateOnCopy(m.Partner, action, made, p) })
+	return s.send(&made.Packet, next, func() { s.deviateOnCopy(m.Partner, action, made, p) })
 }
 
 // nameAuthor makes a router the author, or this one if that is not on the path.

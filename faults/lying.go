@@ -14,19 +14,23 @@ func Frame() Behaviour { return &frame{} }
 type frame struct {
 	faithful
 	framed attemptSet
+	// unaccused has those of them for which no accusation could be made, and so no deviation is on record yet.
+	unaccused attemptSet
 }
 
 func (b *frame) outbound(s *stage, p *packet) {
 	switch {
 	case p.Kind != router.Route && b.framed.has(p.Attempt):
-		// The true answer goes no further. A program's accusation cannot always be forged, so this may be all.
-		if s.isStructured() {
+		// The true answer goes no further.
+		if b.unaccused.has(p.Attempt) {
 			s.deviate(dropped, p)
 		}
 	case p.Kind == router.Route && p.atRelay() && s.picks(p):
 		b.framed.add(p.Attempt)
 		s.pass(p)
-		s.sign(router.Suspect, s.self(), p)
+		if !s.sign(router.Suspect, s.self(), p) {
+			b.unaccused.add(p.Attempt)
+		}
 	default:
 		s.pass(p)
 	}

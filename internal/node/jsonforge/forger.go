@@ -2,7 +2,6 @@ package jsonforge
 
 import (
 	"bytes"
-	"slices"
 	"time"
 
 	"byzlab/internal/node/adapter"
@@ -26,7 +25,7 @@ type Forger struct {
 	// forging is set while the Forger uses keys itself, as it has nothing to learn from that.
 	forging bool
 	// rehearsals counts the spare copies of the protocol that have been run, by the kind of packet wanted.
-	rehearsals [router.Receipt + 1]int
+	rehearsals [router.Receipt + 1]struct{ tried, useful int }
 }
 
 // New returns a router's Forger, which watches that router's keys from now on.
@@ -95,11 +94,14 @@ func (f *Forger) Encode(p *router.Packet, from, to topologies.ID, ring *keys.Rin
 	case original == nil:
 		d = f.imitate(p)
 		f.removeProofs(d)
-	case original.Kind != p.Kind:
+	case original.Kind != p.Kind, f.answersAnother(original, p):
 		d = f.imitate(p)
 		f.borrowProof(d, original)
 	default:
 		d = f.rewrite(original, p)
+		if d != nil && !d.differs() && !sameLabel(&original.Packet, p) {
+			return nil
+		}
 	}
 	if d == nil {
 		return nil
@@ -112,10 +114,17 @@ func (f *Forger) Encode(p *router.Packet, from, to topologies.ID, ring *keys.Rin
 	return d.seal()
 }
 
+// answersAnother reports whether p is an old answer, relabelled for another attempt that has passed this router.
+func (f *Forger) answersAnother(old *sample, p *router.Packet) bool {
+	passed := f.seen.route(p.Attempt, false) != nil || f.seen.route(p.Attempt, true) != nil
+	return p.Kind != router.Route && p.Attempt != old.Attempt && passed
+}
+
 // imitate returns a packet of p's kind with p's fields, and the proofs of another. It returns nil if it knows none.
 func (f *Forger) imitate(p *router.Packet) *draft {
 	template := f.seen.closest(p)
-	if template == nil || !slices.Equal(template.Path, p.Path) || (p.Kind != router.Route && template.Author != p.Author) {
+	// An answer may name its attempt in any way, so one that the protocol makes is better than a rewritten one.
+	if template == nil || template.Attempt != p.Attempt || (p.Kind != router.Ack && template.Author != p.Author) {
 		if rehearsed := f.rehearse(p); rehearsed != nil {
 			template = rehearsed
 		}

@@ -35,6 +35,7 @@ func (f *Forger) Alter(data []byte, m move.Move) []byte {
 	if !d.differs() {
 		return nil
 	}
+	f.relabelEnds(d)
 	if m.Proof == move.NoProof {
 		f.removeProofs(d)
 	}
@@ -172,5 +173,32 @@ func (f *Forger) isPath(v *value) bool { return len(v.parts) > 2 && isRouterList
 func (d *draft) relabel(was, is router.MessageID) {
 	if d.label.Kind != router.Control && idOf(&d.original.Packet) == was {
 		d.label.Message = is.Number
+	}
+}
+
+// relabelEnds has a ROUTE whose message got another source or destination travel as a forgery between those ends.
+// A wrong delivery can then be traced to the liar. The ends are the routers that stand beside the id.
+func (f *Forger) relabelEnds(d *draft) {
+	g := f.config.Graph
+	was := d.original.Attempt
+	is := was
+	for _, v := range d.scalars {
+		old, wasRouter := routerNamed(g, v.text)
+		named, namesRouter := routerNamed(g, v.current())
+		if !wasRouter || !namesRouter || old == named || v.parent == nil || !slices.ContainsFunc(v.parent.parts, isID) {
+			continue
+		}
+		// If a second field names the same router, as the last hop does, this one may not be the end.
+		twin := func(w *value) bool { return w != v && w.text == v.text }
+		switch {
+		case slices.ContainsFunc(v.parent.parts, twin):
+		case old == was.Source:
+			is.Source = named
+		case old == was.Destination:
+			is.Destination = named
+		}
+	}
+	if d.label.Kind == router.Route {
+		d.label.Attempt = is
 	}
 }

@@ -174,14 +174,22 @@ func (f *Forger) removeProofs(d *draft) {
 	}
 }
 
-// borrowProof gives a packet the first signature of another. d may be nil.
+// borrowProof gives a packet the first signature of another, and its first MAC that is not for the link. d may be nil.
 func (f *Forger) borrowProof(d *draft, from *sample) {
 	lender := f.newDraft(from)
 	if d == nil || lender == nil {
 		return
 	}
-	if mine, theirs := f.holders(d, signature), f.holders(lender, signature); mine != nil && theirs != nil {
-		mine[0].set(theirs[0].text)
+	endToEnd := func(d *draft, kind proofKind) []*value {
+		return those(f.holders(d, kind), func(v *value) bool {
+			p, _ := f.proofs.find(v.text)
+			return !f.isLinkMAC(p)
+		})
+	}
+	for _, kind := range []proofKind{signature, mac} {
+		if mine, theirs := endToEnd(d, kind), endToEnd(lender, kind); mine != nil && theirs != nil {
+			mine[0].set(theirs[0].text)
+		}
 	}
 }
 

@@ -15,8 +15,11 @@ import (
 // An attacker has the protocol's code, so it need not wait to see a packet before it can make one. This file runs a
 // spare copy of the protocol off the network, under any router's name and with the corrupt router's own keys.
 
-// mostRehearsals bounds the copies that are run for each kind of packet.
-const mostRehearsals = 8
+// These bound the copies that are run for each kind of packet, and those of them that give nothing.
+const (
+	mostRehearsals = 128
+	mostInVain     = 8
+)
 
 // rehearse returns an answer of p's kind to p's attempt, or nil.
 func (f *Forger) rehearse(p *router.Packet) *sample {
@@ -53,13 +56,18 @@ func (f *Forger) rehearse(p *router.Packet) *sample {
 	if made.Signature == nil {
 		return nil
 	}
+	f.rehearsals[p.Kind].useful++
 	f.seen.add(made)
 	return made
 }
 
 func (f *Forger) mayRehearse(kind router.PacketKind) bool {
-	f.rehearsals[kind]++
-	return f.rehearsals[kind] <= mostRehearsals
+	count := &f.rehearsals[kind]
+	if count.tried == mostRehearsals || count.tried-count.useful >= mostInVain {
+		return false
+	}
+	count.tried++
+	return true
 }
 
 // lastHop returns the neighbour from which a ROUTE's destination is likely to get it.
@@ -95,7 +103,9 @@ func (f *Forger) discoverTexts(d *draft) {
 	}, func(proved keys.Proof) {
 		for _, v := range unknown {
 			value, _ := program.Decode([]byte(v.text))
-			f.config.Keys.VerifySignature(id.Source, proved.Message, value) // the Forger watches each that is valid
+			if f.config.Keys.VerifySignature(id.Source, proved.Message, value) { // the Forger watches each that is valid
+				f.rehearsals[s.Kind].useful++
+			}
 		}
 	})
 }

@@ -15,8 +15,7 @@ import (
 
 // This file makes in a packet's JSON the changes that a fault has made in its label.
 
-// rewrite returns a packet with p's fields in place of its own. It returns nil if they differ, but only in fields
-// that the JSON does not have.
+// rewrite returns a packet with p's fields in place of its own. It returns nil if the packet is not JSON.
 func (f *Forger) rewrite(s *sample, p *router.Packet) *draft {
 	d := f.newDraft(s)
 	if d == nil {
@@ -35,9 +34,6 @@ func (f *Forger) rewrite(s *sample, p *router.Packet) *draft {
 	}
 	if p.Kind == router.Route && !bytes.Equal(old.Payload, p.Payload) {
 		d.setPayload(asPayload(d.payload, p.Payload))
-	}
-	if !d.differs() {
-		return nil
 	}
 	return d
 }
