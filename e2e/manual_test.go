@@ -55,7 +55,7 @@ func script(page string) (lines string) {
 			continue
 		}
 		if excuse == "" {
-			lines += expectedCode.ReplaceAllString(code, `code=0; $1 || code=$$?; [ "$$code" = $2 ]`)
+			lines += checkingCodes(code)
 			continue
 		}
 		for _, command := range ourCommand.FindAllStringSubmatch(code, -1) {
@@ -63,6 +63,11 @@ func script(page string) (lines string) {
 		}
 	}
 	return lines
+}
+
+// checkingCodes makes each command fail unless it exits with the code that its comment gives.
+func checkingCodes(commands string) string {
+	return expectedCode.ReplaceAllString(commands, `code=0; $1 || code=$$?; [ "$$code" = $2 ]`)
 }
 
 // anchorsOf returns the anchors that a page's headings get.
@@ -135,6 +140,9 @@ var _ = Describe("The manual", func() {
 		readme := textOf("../README.md") + "(docs/README.md)" // it need not list itself
 		for _, page := range pages() {
 			Expect(readme).To(ContainSubstring("(docs/%s)", filepath.Base(page)))
+		}
+		chapters, _ := filepath.Glob(coursePage("*.md"))
+		for _, page := range append(pages(), chapters...) {
 			for _, link := range markdownLink.FindAllStringSubmatch(textOf(page), -1) {
 				file, anchor := link[1], link[2]
 				target := page
