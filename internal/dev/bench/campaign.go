@@ -6,9 +6,11 @@ import (
 	"os"
 	"runtime/pprof"
 	"strings"
+	"time"
 
 	"github.com/google/pprof/profile"
 
+	"byzlab/internal/family"
 	"byzlab/internal/family/builtin"
 	"byzlab/internal/ui/cli"
 )
@@ -26,7 +28,12 @@ func (b *bench) campaign() error {
 	var all, cryptography sample
 	var one, two cost
 	if err := b.inTurn(
-		func(int) error { return b.profileCampaign(scenarios, &all, &cryptography) },
+		func(int) error {
+			spent, err := b.profileSearch(builtin.Catalog(), search(scenarios), scenarios)
+			all.add(spent.processor)
+			cryptography.add(spent.cryptography)
+			return err
+		},
 		b.orchestrate(&one, "campaign", search(scenarios), "--workers", "1"),
 		b.orchestrate(&two, "campaign", search(scenarios), "--workers", "2"),
 	); err != nil {
@@ -44,39 +51,45 @@ func (b *bench) campaign() error {
 	return nil
 }
 
-// profileCampaign measures a scenario's processor time, and the part of it in the standard library's cryptography.
-// Allocation and garbage collection do not count as cryptography.
-func (b *bench) profileCampaign(scenarios int, all, cryptography *sample) error {
+// spending is what one scenario takes, in milliseconds.
+type spending struct {
+	elapsed float64
+	// processor is the orchestrator's own time, and cryptography the part of it in the standard library's crypto.
+	// Allocation and garbage collection do not count as cryptography.
+	processor, cryptography float64
+}
+
+// profileSearch runs a search in this process, on one worker. It must pass.
+func (b *bench) profileSearch(catalog *family.Catalog, text string, scenarios int) (spending, error) {
 	var recorded, output bytes.Buffer
 	defer os.RemoveAll(b.file("out"))
-	if err := os.WriteFile(b.file("input.yaml"), []byte(search(scenarios)), 0o644); err != nil {
-		return err
+	if err := os.WriteFile(b.file("input.yaml"), []byte(text), 0o644); err != nil {
+		return spending{}, err
 	}
 	if err := pprof.StartCPUProfile(&recorded); err != nil {
-		return err
+		return spending{}, err
 	}
 	args := []string{"campaign", b.file("input.yaml"), "--workers", "1", "--out", b.file("out")}
-	code := cli.Run(b.ctx, builtin.Catalog(), args, &output, &output)
+	began := time.Now()
+	code := cli.Run(b.ctx, catalog, args, &output, &output)
+	spent := spending{elapsed: time.Since(began).Seconds() * 1000 / float64(scenarios)}
 	pprof.StopCPUProfile()
 	if code != 0 {
-		return fmt.Errorf("the campaign did not pass:\n%s", &output)
+		return spending{}, fmt.Errorf("the campaign did not pass:\n%s", &output)
 	}
 	p, err := profile.Parse(&recorded)
 	if err != nil {
-		return err
+		return spending{}, err
 	}
-	var total, inside float64
 	for _, s := range p.Sample {
 		milliseconds := float64(s.Value[1]) / 1e6 / float64(scenarios)
-		total += milliseconds
+		spent.processor += milliseconds
 		// Only cryptography under the simulator counts. The command also hashes its own program, to tell builds apart.
 		if onStack(s, "crypto/") && onStack(s, "byzlab/internal/backend/sim.") && !onStack(s, "runtime.mallocgc") {
-			inside += milliseconds
+			spent.cryptography += milliseconds
 		}
 	}
-	all.add(total)
-	cryptography.add(inside)
-	return nil
+	return spent, nil
 }
 
 // onStack reports whether a sample's stack has a function whose name begins with the prefix.

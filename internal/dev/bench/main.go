@@ -26,6 +26,7 @@ func groups() []group {
 		{"containers", (*bench).containers},
 		{"processes", (*bench).processes},
 		{"campaign", (*bench).campaign},
+		{"programs", (*bench).programs},
 		{"latency", (*bench).latency},
 		{"throughput", (*bench).throughput},
 		{"idle", (*bench).idle},

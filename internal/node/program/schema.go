@@ -120,7 +120,10 @@ func accuseSchema() *jsonschema.Schema {
 		may("link", shape.Pair(aString), "Its two ends, the one nearer the source first."),
 		may("router", aString, ""),
 		may("evidence", shape.List(anyValue), "The attempts that failed, the latest last."))
-	s.OneOf = []*jsonschema.Schema{objectOf(must("link", shape.List(aString), "")), objectOf(must("router", aString, ""))}
+	s.OneOf = []*jsonschema.Schema{
+		objectOf(must("link", shape.List(aString), "")),
+		objectOf(must("router", aString, "")),
+	}
 	return s
 }
 
@@ -144,7 +147,8 @@ func describeSchema() *jsonschema.Schema {
 
 func parametersSchema() *jsonschema.Schema {
 	bounded := func() *jsonschema.Schema {
-		return objectOf(must("default", shape.Number, ""), must("least", shape.Number, ""), must("most", shape.Number, ""),
+		return objectOf(
+			must("default", shape.Number, ""), must("least", shape.Number, ""), must("most", shape.Number, ""),
 			may("whole", shape.Bool, ""), may("help", aString, ""))
 	}
 	s := mapOf(shape.Either(shape.Number, shape.Bool, someOf(aString), bounded))()

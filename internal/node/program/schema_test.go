@@ -106,6 +106,7 @@ func sameKeys(s *jsonschema.Schema, keys []string) bool {
 }
 
 func TestTheSchemaAndTheCodeAgreeOnEachKeyOfAnAction(t *testing.T) {
+	values := []string{"", "null", "true", "1", "-1", "1.5", `"a"`, `"A"`, `["s","a"]`, "[1]", "{}"}
 	onlyActions := Schema()
 	onlyActions.AnyOf = []*jsonschema.Schema{defined("action")}
 	fits, obeyed := readers(t, onlyActions)
@@ -115,11 +116,12 @@ func TestTheSchemaAndTheCodeAgreeOnEachKeyOfAnAction(t *testing.T) {
 		}
 		keys := keysOf(t, full)
 		for key, original := range keys {
-			for _, value := range []string{"", "null", "true", "1", "-1", "1.5", `"a"`, `"A"`, `["s","a"]`, "[1]", "{}"} {
+			for _, value := range values {
 				line := keys.with(key, value)
 				// Only a run can tell whether a string names a router or a message.
 				kind := jsontext.Value(value).Kind()
-				mayBeUnknown := kind == jsontext.Value(original).Kind() && (kind == jsontext.String || kind == jsontext.List)
+				hasNames := kind == jsontext.String || kind == jsontext.List
+				mayBeUnknown := hasNames && kind == jsontext.Value(original).Kind()
 				if allowed, taken := fits(line), obeyed(line); allowed != taken && (taken || !mayBeUnknown) {
 					t.Errorf("%s: the schema says %v, and the code %v", line, allowed, taken)
 				}

@@ -21,8 +21,8 @@ func Merge(path string, shards []string, given ...Program) (d *Dir, err error) {
 			return nil, input.Place{File: dir}.Errorf("this holds a different campaign from %s: %s", first, why)
 		}
 		if name := manifests[0].Programs.Changed(manifests[i].Programs); name != "" {
-			return nil, input.Place{File: dir}.Errorf("this was run with another version of the program of %s than %s; "+
-				"run both again with the same", input.Printable(name), input.Printable(shards[0]))
+			return nil, input.Place{File: dir}.Errorf("this was run with another version of the program of %s "+
+				"than %s; run both again with the same", input.Printable(name), input.Printable(shards[0]))
 		}
 	}
 	whole := *manifests[0]

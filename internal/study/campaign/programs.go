@@ -145,5 +145,6 @@ func (d *Dir) checkPrograms(catalog *family.Catalog) error {
 	if missing == nil {
 		return nil
 	}
-	return input.Errorf("what the campaign found can be shrunk only with its program; add %s", strings.Join(missing, " "))
+	flags := strings.Join(missing, " ")
+	return input.Errorf("what the campaign found can be shrunk only with its program; add %s", flags)
 }

@@ -67,3 +67,21 @@ func TestWiresharkShowsAProgramsFields(t *testing.T) {
 		t.Errorf("want the fields of three messages on two links, but got\n%s", got)
 	}
 }
+
+func TestAReportShowsALieInAProgramsControlPacket(t *testing.T) {
+	t.Parallel()
+	lying := strings.Replace(relayLine, "[[s, a]", "[[x, s], [s, a]", 1) +
+		"faults: [{kind: tamper, router: x, packets: control, field: hops, value: zero}]"
+	r, dir := runRelay(t, lying, `described["proactive"] = True
+if event == "start" and e["router"] == "x":
+    say(do="send", to="s", packet={"hops": 7})
+if event == "packet" and "hops" in e["packet"]:
+    say(do="done")
+    handled = True
+if event == "packet" and start["router"] == "d":
+    say(do="done")
+    handled = True`)
+	r.expect(t, 1, "liveness is violated")
+	expectInOrder(t, read(t, dir, "report.html"),
+		"<h3>Control packets", "<mark>0</mark>", "x changed <code>hops</code> from <code>7</code> to <code>0</code>")
+}

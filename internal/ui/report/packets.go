@@ -117,7 +117,8 @@ func (h *hearsay) observe(e *trace.Event, isLie bool) {
 
 func (h *hearsay) sends() (sends []trace.Event) {
 	for _, lie := range h.lies {
-		if last := h.latest[direction{lie.Router, lie.Peer}]; last.Time != lie.Time || !slices.Equal(last.Detail, lie.Detail) {
+		last := h.latest[direction{lie.Router, lie.Peer}]
+		if last.Time != lie.Time || !slices.Equal(last.Detail, lie.Detail) {
 			sends = append(sends, lie)
 		}
 	}

@@ -23,10 +23,11 @@ func checkout(t *testing.T) {
 	t.Helper()
 	t.Chdir(t.TempDir())
 	put(t, "common/routing.js", "")
-	put(t, "work/mine.py", `import helper, parts.timers; open("weights.json"); open("debug.log"); load("../common/routing")
+	put(t, "work/mine.py", `import helper, parts.timers; open("weights.json"); open("debug.log")
+load("../common/routing")
 # Its results are in out, as result.json and verdicts.json.`)
 	t.Chdir("work")
-	for _, name := range []string{"helper.py", "parts/deep/timers.py", "weights.json", "other/own.odd", "other/part.odd"} {
+	for _, name := range strings.Fields("helper.py parts/deep/timers.py weights.json other/own.odd other/part.odd") {
 		put(t, name, "")
 	}
 	testkit.Must(t, os.Symlink(".", "parts/loop"))
