@@ -1,7 +1,7 @@
 // Package jsontext looks into JSON values without decoding them.
 //
 // A value that passes through byzlab must come out as it went in, with its keys in order and its numbers as they were
-// written. Decoding would lose both. Package encoding/json checks the syntax; this one only walks over checked text.
+// written. Decoding would lose both. Parse checks the syntax, and the rest only walks over checked text.
 package jsontext
 
 import (
@@ -39,6 +39,9 @@ const (
 func Parse(text []byte) (Value, error) {
 	if !utf8.Valid(text) {
 		return nil, errors.New("it is not UTF-8")
+	}
+	if isCompact(text) {
+		return bytes.Clone(text), nil
 	}
 	compact := bytes.NewBuffer(make([]byte, 0, len(text)))
 	if err := json.Compact(compact, text); err != nil {

@@ -78,3 +78,19 @@ func TestAWholeNumberMayBeWrittenInAnyWay(t *testing.T) {
 		}
 	}
 }
+
+func FuzzParseAgreesWithCompact(f *testing.F) {
+	for _, seed := range []string{
+		`{"a":[1,0,true,false,null,"\"\\",{},[]],"é":"\n"}`, `[1,]`, `[,1]`, `{"a"}`, `{"a":1,}`, `{1:1}`, `[1}`, `01`, `-1`,
+		`1.`, `tru`, `nulll`, `"a`, `"\`, `"\x"`, "\"\t\"", `{"a": 1}`, `[]]`, ``,
+	} {
+		f.Add([]byte(seed))
+	}
+	f.Fuzz(func(t *testing.T, text []byte) {
+		var want bytes.Buffer
+		valid := utf8.Valid(text) && json.Compact(&want, text) == nil
+		if got, err := jsontext.Parse(text); (err == nil) != valid || (valid && !bytes.Equal(got, want.Bytes())) {
+			t.Errorf("%q gave %q and %v", text, got, err)
+		}
+	})
+}
