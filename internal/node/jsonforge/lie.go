@@ -76,6 +76,14 @@ func (f *Forger) targets(d *draft, lie move.Lie, illShaped bool) []*value {
 		return slices.DeleteFunc(d.root.all(), func(v *value) bool { return !endsWith(v.path, lie.Name) })
 	}
 	fields := fieldsOf(f.config.Graph, d.root, func(v *value) bool { return illShaped || f.canChange(d, v) })
+	// In an advertisement, less and more are best spent on what a router compares.
+	isArithmetic := !illShaped && lie.Value != move.Earlier && lie.Value != move.AnotherRouter
+	if d.original.Kind == router.Control && isArithmetic {
+		isQuantity := func(v *value) bool { return slices.Contains([]role{number, truth, routerPath}, f.roleOf(d, v)) }
+		if quantities := fieldsOf(f.config.Graph, d.root, isQuantity); quantities != nil {
+			fields = quantities
+		}
+	}
 	if len(fields) == 0 || lie.Number < 1 {
 		return nil
 	}

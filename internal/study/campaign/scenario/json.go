@@ -59,14 +59,27 @@ func (g *generator) addJSONDrill(corrupt []topologies.ID) bool {
 	advertises := g.Adversary.Control && g.x.Protocol.Profile().HasControl
 	if advertises && g.Adversary.Destination != Always && g.oneIn(2) {
 		drill = g.blackHole
-		if bystanders := g.bystander(); bystanders != nil {
-			liar = bystanders[0]
+		if beside := g.besideSource(); beside != nil {
+			liar = pick(g, beside...)
 		}
 	}
 	f := experiment.NewFault(experiment.Byzantine, liar)
 	f.Moves = drill(liar)
 	g.x.Faults = append(g.x.Faults, f)
 	return true
+}
+
+// besideSource lists the neighbours of the first flow's source that are no flow's end, and no nearer to its
+// destination. They have the most to gain by a lie.
+func (g *generator) besideSource() (beside []topologies.ID) {
+	flow := g.x.Flows[0]
+	hops := g.x.Graph.HopsFrom(flow.To)
+	for _, n := range g.x.Graph.Neighbours(flow.From) {
+		if !g.x.IsEnd(n.Router) && hops[n.Router] >= hops[flow.From] {
+			beside = append(beside, n.Router)
+		}
+	}
+	return beside
 }
 
 // blackHole is a drill that lies in advertisements before the traffic starts, and drops the messages that come.
@@ -106,7 +119,11 @@ func (g *generator) everyLie(liar topologies.ID) (moves []move.Move) {
 // falseAcks is a drill that drops messages, and answers in the destination's place. It may first let a few through,
 // so as to have true answers to take proofs from.
 func (g *generator) falseAcks(liar topologies.ID) (moves []move.Move) {
-	passed := min(pick[uint64](g, 0, 1, 1, 2), uint64(g.x.Flows[0].Messages-1))
+	flow := &g.x.Flows[0]
+	passed := min(pick[uint64](g, 0, 1, 1, 2), uint64(flow.Messages-1))
+	if passed > 0 {
+		flow.Interval = max(flow.Interval, g.timer) // so that an answer is back before the next message comes
+	}
 	for attempt := passed; attempt < g.attempts(); attempt++ {
 		drop := move.Move{Router: liar, Partner: liar, On: router.Route, Attempt: attempt + 1, Do: move.Drop}
 		reuse, sign := drop, drop
