@@ -21,9 +21,9 @@ import (
 type standingLab string
 
 // up starts a lab, and takes it down after the spec if the spec has not.
-func up(experimentPath, backend string) standingLab {
+func up(experimentPath, backend string, flags ...string) standingLab {
 	GinkgoHelper()
-	command := runCommand(experimentPath, backend)
+	command := runCommand(experimentPath, backend, flags...)
 	command.Args[1] = "up"
 	lab := standingLab(filepath.Join(command.Dir, "run"))
 	DeferCleanup(func() {

@@ -58,6 +58,8 @@ type Job struct {
 // A Lab is a running network that a person can change. Its methods are safe for concurrent use.
 type Lab interface {
 	Now() time.Duration
+	// Prepare does the slow part of an Update ahead of it: a program's twin, say, needs a process of its own.
+	Prepare(ctx context.Context, x *experiment.Experiment) error
 	// Update gives the routers and the Recorder a changed experiment.
 	// It may have more flows or faults, and its faults may end sooner.
 	Update(ctx context.Context, x *experiment.Experiment) error

@@ -73,7 +73,7 @@ const containerAdvice = "A container sees only the system's programs, the interp
 	"or use --program-image or --backend process"
 
 func refuseLocal(host, why string) error {
-	return input.Errorf("the Docker engine at %s cannot run a program of this machine, because %s; "+
+	return input.Errorf("the Docker engine at %s cannot run a program of this machine, as %s; "+
 		"name an image that has the program with --program-image, or use --backend process", host, why)
 }
 

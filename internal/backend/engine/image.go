@@ -3,6 +3,7 @@ package engine
 import (
 	"archive/tar"
 	"bytes"
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -92,10 +93,13 @@ func (e *Engine) load(ctx context.Context, name string, layer []byte, libraryDir
 	return jsonmessage.DisplayJSONMessagesStream(response.Body, io.Discard, 0, false, nil)
 }
 
-// archive returns a tar file of some files and symbolic links.
+// archive returns a tar file of some files, symbolic links, and directories in which anyone may write.
 // The same ones always give the same bytes, so that an image can be named by its hash.
-func archive(files map[string][]byte, links map[string]string) ([]byte, error) {
+func archive(files map[string][]byte, links map[string]string, openDirs ...string) ([]byte, error) {
 	entries := map[string]*tar.Header{}
+	for _, name := range openDirs {
+		entries[name] = &tar.Header{Typeflag: tar.TypeDir, Mode: 0o1777}
+	}
 	for name, target := range links {
 		entries[name] = &tar.Header{Typeflag: tar.TypeSymlink, Linkname: target}
 	}
@@ -110,7 +114,7 @@ func archive(files map[string][]byte, links map[string]string) ([]byte, error) {
 	for _, name := range slices.Sorted(maps.Keys(entries)) {
 		header := entries[name]
 		header.Name = strings.TrimPrefix(name, "/")
-		header.Mode = 0o755
+		header.Mode = cmp.Or(header.Mode, 0o755)
 		if err := w.WriteHeader(header); err != nil {
 			return nil, err
 		}

@@ -27,13 +27,17 @@ type ProgramImage struct {
 func (e *Engine) BareImage(
 	ctx context.Context, routerBinary string, links map[string]string, progress backend.Progress,
 ) (ProgramImage, error) {
-	entrypoint, layer, err := e.guestLayer(ctx, routerBinary, links, progress)
+	guest, err := e.guest(ctx, routerBinary, progress)
+	if err != nil {
+		return ProgramImage{}, err
+	}
+	layer, err := archive(guest.Files, links, "/tmp") // a tmpfs takes the mode of the directory that it covers
 	if err != nil {
 		return ProgramImage{}, err
 	}
 	name := imageName(layer)
 	err = e.ensure(ctx, name, progress, func() error { return e.load(ctx, name, layer, nil) })
-	return ProgramImage{name, entrypoint}, err
+	return ProgramImage{name, guest.Entrypoint}, err
 }
 
 // UsersImage looks up an image that the user has named. It pulls nothing.
@@ -56,12 +60,16 @@ func (e *Engine) UsersImage(ctx context.Context, name string) (image.InspectResp
 func (e *Engine) ExtendedImage(
 	ctx context.Context, routerBinary, id string, progress backend.Progress,
 ) (ProgramImage, error) {
-	entrypoint, layer, err := e.guestLayer(ctx, routerBinary, nil, progress)
+	guest, err := e.guest(ctx, routerBinary, progress)
+	if err != nil {
+		return ProgramImage{}, err
+	}
+	layer, err := archive(guest.Files, nil)
 	if err != nil {
 		return ProgramImage{}, err
 	}
 	name := imageName(append([]byte(id), layer...))
-	extended := ProgramImage{name, entrypoint}
+	extended := ProgramImage{name, guest.Entrypoint}
 	return extended, e.ensure(ctx, name, progress, func() error { return e.extend(ctx, id, layer, extended) })
 }
 
@@ -88,20 +96,17 @@ func (e *Engine) extend(ctx context.Context, id string, layer []byte, as Program
 	return err
 }
 
-func (e *Engine) guestLayer(
-	ctx context.Context, routerBinary string, links map[string]string, progress backend.Progress,
-) (entrypoint []string, layer []byte, err error) {
+func (e *Engine) guest(ctx context.Context, routerBinary string, progress backend.Progress) (routerbin.Guest, error) {
 	binary, err := routerbin.Find(ctx, routerBinary, e.Target, progress)
 	if err != nil {
-		return nil, nil, err
+		return routerbin.Guest{}, err
 	}
 	defer binary.Release()
 	guest, err := routerbin.PackGuest(ctx, binary.Path)
 	if err != nil {
-		return nil, nil, fmt.Errorf("%w; %s", err, e.Target.Advice())
+		return guest, fmt.Errorf("%w; %s", err, e.Target.Advice())
 	}
-	layer, err = archive(guest.Files, links)
-	return guest.Entrypoint, layer, err
+	return guest, nil
 }
 
 func imageName(content []byte) string {

@@ -65,6 +65,15 @@ func (l *lab) tellAll(ctx context.Context, command func(topologies.ID) control.C
 
 func (l *lab) Now() time.Duration { return time.Since(l.origin) }
 
+func (l *lab) Prepare(ctx context.Context, x *experiment.Experiment) error {
+	if l.Protocol.Program == nil {
+		return nil
+	}
+	return l.tellAll(ctx, func(topologies.ID) control.Command {
+		return control.Command{Verb: control.Warm, Setup: &control.Setup{Script: x.Script}}
+	})
+}
+
 func (l *lab) Update(ctx context.Context, x *experiment.Experiment) error {
 	l.recording.Lock()
 	l.Recorder.Extend(x)

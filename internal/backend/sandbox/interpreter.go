@@ -2,6 +2,7 @@ package sandbox
 
 import (
 	"bytes"
+	"io/fs"
 	"os"
 	"path/filepath"
 	"strings"
@@ -85,13 +86,12 @@ func (v *view) addInstallation(executable string) {
 		return
 	}
 	for _, part := range installed {
-		path := v.resolve(filepath.Join(prefix, part))
-		if info, err := os.Stat(path); err != nil {
-			continue
-		} else if isPublic(info.Mode()) {
-			v.bind(path)
-		} else {
+		switch path := v.resolve(filepath.Join(prefix, part)); {
+		case path == "" || within(path, v.bound...):
+		case needsCopy(path):
 			v.private = add(v.private, path)
+		default:
+			v.bind(path)
 		}
 	}
 	// A virtual environment that has a copy of Python still takes the standard library from its home.
@@ -102,6 +102,25 @@ func (v *view) addInstallation(executable string) {
 			v.addInstallation(filepath.Join(home, "python3"))
 		}
 	}
+}
+
+// needsCopy reports whether a container's user could not read all of a tree, and the tree is small enough to copy.
+func needsCopy(root string) (private bool) {
+	var files, size int64
+	err := filepath.WalkDir(root, func(_ string, entry fs.DirEntry, err error) error {
+		if err != nil {
+			return nil //nolint:nilerr // what the user cannot read, the program could not either
+		}
+		if info, err := entry.Info(); err == nil {
+			private = private || !isPublic(info.Mode())
+			size += info.Size()
+		}
+		if files++; files > mostFiles || size > mostBytes {
+			return errTooLarge
+		}
+		return nil
+	})
+	return private && err == nil
 }
 
 // addLibrary shows a shared library, with the links beside it by which the loader may have found it.

@@ -6,7 +6,7 @@
 //	Boot ▶ Done    Peers ▶ Done    Start    Stop ▶ Done    Exit or Rest ▶ Done
 //
 // Between Start and Exit the router reports Events, Tunnel and Halted as they occur, and
-// answers Update and Drain with Done.
+// answers Warm, Update and Drain with Done.
 package control
 
 import (
@@ -23,7 +23,7 @@ import (
 )
 
 // Greeting is a router's first output. The rest is gob, both ways. Raise its number when a type here changes.
-const Greeting = "byzlab router, control channel 7\n"
+const Greeting = "byzlab router, control channel 8\n"
 
 // Allowance is how much longer than its link a hop may take between real routers.
 // It covers the scheduling delays of many routers that share few cores.
@@ -43,6 +43,7 @@ const (
 	Stop // no more timers or traffic
 	Exit
 	Rest   // forget all, and wait for another Boot
+	Warm   // start the processes of a program that the next Update will need
 	Update // the experiment has changed
 	Drain  // end all flows
 	Carry  // from the router's own TUN device
@@ -58,7 +59,7 @@ const (
 // A Command goes to a router.
 type Command struct {
 	Verb   Verb
-	Setup  *Setup                           // Boot; Update has only its Script and Partners
+	Setup  *Setup                           // Boot; Update has only its Script and Partners, and Warm its Script
 	Peers  map[topologies.ID]netip.AddrPort // Peers: the neighbours that are up
 	Origin int64                            // Start: time 0, in Unix nanoseconds on the router's clock
 	Packet faults.Tunnelled                 // Tunnel

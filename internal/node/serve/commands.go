@@ -20,7 +20,7 @@ func (l *loop) command(c control.Command) {
 }
 
 // execute carries out a command. It answers with Done, except to Start, Tunnel and Carry.
-// An Update may be put off, and is then answered later.
+// Warm comes a second time, with no Setup, when its work is done. That one is answered.
 func (l *loop) execute(c control.Command) error {
 	switch c.Verb {
 	case control.Boot:
@@ -51,10 +51,12 @@ func (l *loop) execute(c control.Command) error {
 			l.call(func(now time.Duration) { l.node.Carry(now, c.IP) })
 		}
 		return nil
-	case control.Update:
-		if l.warmsFor(c) {
+	case control.Warm:
+		if c.Setup != nil {
+			l.warmFor(c.Setup.Script)
 			return nil
 		}
+	case control.Update:
 		if err := l.update(c.Setup); err != nil {
 			return err
 		}

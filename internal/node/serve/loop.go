@@ -62,7 +62,6 @@ type runState struct {
 	node      *node.Node
 	calledAt  time.Duration // when the node was last given control
 	halted    bool
-	warmedFor *control.Setup // the last Update that was put off
 
 	inFlight    pqueue.Queue[delayedPacket]
 	transmitted uint64   // counts packets, to keep those with one arrival time in order

@@ -42,27 +42,18 @@ func (l *loop) warmProgram() error {
 	return nil
 }
 
-// warmsFor reports whether an Update needs more processes, as twins do. It then starts them in the background, and
-// queues the command again once they are ready. The router would otherwise stand still while an interpreter loads.
-func (l *loop) warmsFor(update control.Command) bool {
-	p, x := l.config.Protocol.Program, l.config.Experiment
-	if p == nil || l.warmedFor == update.Setup {
-		return false
-	}
-	next := &experiment.Experiment{Graph: x.Graph, Script: update.Setup.Script}
-	if node.Processes(next, l.config.Self) == node.Processes(x, l.config.Self) {
-		return false
-	}
-	l.warmedFor = update.Setup
-	idle := node.Processes(next, l.config.Self)
+// warmFor starts the processes that a script needs beyond those in use. It does that in the background, since the
+// router must not stand still while an interpreter loads.
+func (l *loop) warmFor(script experiment.Script) {
+	p := l.config.Protocol.Program
+	idle := node.Processes(&experiment.Experiment{Graph: l.config.Experiment.Graph, Script: script}, l.config.Self)
 	if l.node != nil {
 		idle -= l.node.ProcessesInUse()
 	}
 	go func() {
 		_ = p.Warm(idle) // the error comes again when a process is needed
-		l.command(update)
+		l.command(control.Command{Verb: control.Warm})
 	}()
-	return true
 }
 
 // closeProgram ends a program's processes.

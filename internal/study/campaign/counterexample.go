@@ -104,6 +104,11 @@ func (r reducer) reduce(e example, o observation, alike filter) (*counterexample
 		c.where = Everywhere
 		return c, nil
 	}
+	if p := r.catalog.Behind(&c.Protocol).Program; p != nil && p.Image() != "" {
+		c.finding = finding{o, "its program runs only in its image, so run the scenario to see how"}
+		c.where = RealOnly
+		return c, nil
+	}
 	found, shows := r.find(c.Experiment, sim.Backend{}, o.equals)
 	if !shows && r.simulated {
 		c.finding = finding{o, "it did not show when the scenario was run again"}

@@ -19,12 +19,20 @@ type Program struct {
 	// Command is the flag's value, and Directory the working directory in which it was given.
 	Command   string `json:"command"`
 	Directory string `json:"directory"`
-	// Version is a hash of the command and of the program's files.
+	// Image is the name of the image that the command runs in, or empty.
+	Image string `json:"image,omitempty"`
+	// Version is a hash of the command, and of the program's files or its image's ID.
 	Version string `json:"version"`
 }
 
-// Flag returns the flag that adds the program, quoted for a shell.
-func (p Program) Flag() string { return "--program " + input.ShellText(p.Command) }
+// Flag returns the flags that add the program, quoted for a shell.
+func (p Program) Flag() string {
+	flag := "--program " + input.ShellText(p.Command)
+	if p.Image != "" {
+		flag += " --program-image " + input.ShellText(p.Image)
+	}
+	return flag
+}
 
 // In reports whether a catalog has a program for the protocol.
 func (p Program) In(catalog *family.Catalog) bool {

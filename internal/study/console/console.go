@@ -162,6 +162,9 @@ type Changed struct {
 
 // Inject adds a fault, given as in an experiment. Its time counts from now.
 func (c *Console) Inject(text string, reply *Changed) error {
+	if err := c.prepareFor(text); err != nil {
+		return err
+	}
 	return c.change(&reply.Refusal, func(x *experiment.Experiment, now time.Duration) (string, error) {
 		f, err := expfile.ParseFault(text, x)
 		if err != nil {
@@ -178,6 +181,19 @@ func (c *Console) Inject(text string, reply *Changed) error {
 		reply.What = fmt.Sprintf("injected fault %d, %s", len(x.Faults), f.Describe(x.Graph))
 		return reply.What, nil
 	})
+}
+
+// prepareFor comes before a fault's time is fixed. A short one would otherwise be over before the routers are ready.
+func (c *Console) prepareFor(fault string) error {
+	c.changing.Lock()
+	defer c.changing.Unlock()
+	x := c.x.Clone()
+	f, err := expfile.ParseFault(fault, x)
+	if err != nil || c.ending {
+		return nil //nolint:nilerr // the change itself is refused next
+	}
+	x.Faults = append(x.Faults, f)
+	return c.lab.Prepare(c.ctx, x)
 }
 
 // Heal ends the faults with these numbers, or those of these routers, or else all. A crashed router restarts.

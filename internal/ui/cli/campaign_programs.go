@@ -19,10 +19,16 @@ func (a *app) givenPrograms() (given campaign.Programs, versions map[string]sour
 	versions = map[string]sources.Version{}
 	for i, loaded := range a.programs.loaded {
 		name := loaded.Definition().Name
-		versions[name] = sources.Identify(loaded.Spec().Command, a.outputFiles())
-		given = append(given, campaign.Program{
-			Protocol: name, Command: a.programs.commands[i], Directory: here, Version: versions[name].Own,
-		})
+		p := campaign.Program{Protocol: name, Command: a.programs.commands[i], Directory: here}
+		if id := loaded.Image(); id != "" {
+			p.Image = a.programs.image
+			hash := sha256.Sum256([]byte(id + " " + loaded.Spec().Command.String()))
+			versions[name] = sources.Version{Own: fmt.Sprintf("%.8x", hash)}
+		} else {
+			versions[name] = sources.Identify(loaded.Spec().Command, a.outputFiles())
+		}
+		p.Version = versions[name].Own
+		given = append(given, p)
 	}
 	return given, versions
 }
@@ -54,6 +60,10 @@ func (a *app) addPrograms(m *campaign.Manifest) {
 			build += startID()
 			a.note(fmt.Sprintf("there are too many files around the program of %s to tell whether it changes, "+
 				"so this campaign cannot be resumed; give the program a folder of its own", p.Protocol))
+		}
+		if p.Image != "" {
+			a.note(fmt.Sprintf("the simulator cannot start %s in its image, so violations are not shrunk; "+
+				"if the command runs on this machine too, use --backend sim --replay docker", p.Protocol))
 		}
 		m.Build = fmt.Sprintf("%.8x", sha256.Sum256([]byte(build)))
 	}

@@ -73,7 +73,9 @@ func newInvocation(r *campaign.Result, catalog *family.Catalog, protocol, path s
 		return invocation{Command: r.Programs.RunCommand(protocol, path, flags...), Where: "the campaign's directory"}
 	}
 	i := invocation{Command: program.RunCommand(path, flags...), Where: input.Printable(program.Directory)}
-	if !program.In(catalog) {
+	if program.Image != "" {
+		i.lacks = "its program is in an image, where the simulator cannot start it"
+	} else if !program.In(catalog) {
 		i.lacks = "its protocol is a program, so write this report again with " + program.Flag()
 	}
 	return i
