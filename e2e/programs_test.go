@@ -259,7 +259,8 @@ sweep:
 			began := time.Now()
 			r := conclude(campaignCommand(openTempDir(), path, append(flooder(), "--backend", "docker")...), 1)
 			Expect(r.Violations).To(ConsistOf(HaveField("Property", experiment.Termination)))
-			Expect(r.Undecided).To(ConsistOf(And(HaveField("Scenarios", 2), HaveField("Error", ""))), "those that failed")
+			cutShort := And(HaveField("Scenarios", 2), HaveField("Error", ""))
+			Expect(r.Undecided).To(ConsistOf(cutShort))
 			Expect(createdSince(ctx, began)).To(Equal(6))
 		})
 

@@ -131,8 +131,8 @@ func (b *Backend) AdmitImage(
 		return nil, err
 	}
 	if said.Error != "" {
-		return nil, input.Errorf("in the image %q, %s\nIt runs there in the image's WORKDIR, read-only, and not as root",
-			image, said.Error)
+		return nil, input.Errorf(
+			"in the image %q, %s\nIt runs there in the image's WORKDIR, read-only, and not as root", image, said.Error)
 	}
 	said.Image = found.ID
 	p, err := program.OpenContained(said)

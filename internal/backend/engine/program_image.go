@@ -84,7 +84,8 @@ func (e *Engine) extend(ctx context.Context, id string, layer []byte, as Program
 		return err
 	}
 	defer func() { err = errors.Join(err, e.RemoveContainer(ctx, name)) }()
-	if err := e.CopyToContainer(ctx, name, "/", bytes.NewReader(layer), container.CopyToContainerOptions{}); err != nil {
+	err = e.CopyToContainer(ctx, name, "/", bytes.NewReader(layer), container.CopyToContainerOptions{})
+	if err != nil {
 		return err
 	}
 	// With this run's labels, `clean` would take a container that the user makes of the image for a dead run's.

@@ -59,7 +59,8 @@ func checkCapacity(job backend.Job) error {
 		overhead = live.ProgramMemory(job) + reaperMemory
 		threads += 1 + reaperThreads
 	}
-	return live.CheckCapacity(x, live.Memory(x, overhead, live.LocalMemory()), live.Descriptors(3), live.Threads(threads))
+	memory := live.Memory(x, overhead, live.LocalMemory())
+	return live.CheckCapacity(x, memory, live.Descriptors(3), live.Threads(threads))
 }
 
 // platform is a live.Platform with one child process for each router.

@@ -27,7 +27,8 @@ func PackGuest(ctx context.Context, binary string) (Guest, error) {
 	}
 	loader, err := loaderOf(root.Files[RouterPath])
 	if loader != "" {
-		g.Entrypoint = []string{path.Join(guestDir, path.Base(loader)), "--library-path", guestDir, guestDir + RouterPath}
+		loader = path.Join(guestDir, path.Base(loader))
+		g.Entrypoint = []string{loader, "--library-path", guestDir, guestDir + RouterPath}
 	}
 	return g, err
 }

@@ -71,7 +71,7 @@ func (v *view) addProgram(path string) {
 	}
 }
 
-// addSearchPath shows a directory, or the parts of a list like Java's "lib/*:classes". It reports whether there was any.
+// addSearchPath shows a directory, or the parts of a list like Java's "lib/*:classes". It reports if there was any.
 func (v *view) addSearchPath(dir, word string) (found bool) {
 	parts := filepath.SplitList(word)
 	if isDir(from(dir, word)) {

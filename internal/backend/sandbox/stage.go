@@ -29,8 +29,8 @@ func (s *Sandbox) fill(v *view) error {
 	for _, dir := range slices.Concat(v.folders, v.private) {
 		listed, err := s.list(v, dir)
 		if err != nil {
-			s.Notes = append(s.Notes, fmt.Sprintf("%s %v, so containers see only the program and the files of its kind "+
-				"beside it; give the program a folder of its own", input.Printable(dir), err))
+			s.Notes = append(s.Notes, fmt.Sprintf("%s %v, so containers see only the program and the files of its "+
+				"kind beside it; give the program a folder of its own", input.Printable(dir), err))
 			listed = companions(dir, v.files)
 		}
 		paths = append(paths, listed...)

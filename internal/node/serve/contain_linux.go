@@ -30,7 +30,7 @@ func sweep() {
 	}
 	killOthers()
 	for {
-		if _, err := unix.Wait4(-1, nil, 0, nil); err != nil && err != unix.EINTR { //nolint:errorlint // a bare errno
+		if _, err := unix.Wait4(-1, nil, 0, nil); err != nil && err != unix.EINTR {
 			return
 		}
 	}

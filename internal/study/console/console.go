@@ -190,7 +190,7 @@ func (c *Console) prepareFor(fault string) error {
 	x := c.x.Clone()
 	f, err := expfile.ParseFault(fault, x)
 	if err != nil || c.ending {
-		return nil //nolint:nilerr // the change itself is refused next
+		return nil // the change itself is refused next
 	}
 	x.Faults = append(x.Faults, f)
 	return c.lab.Prepare(c.ctx, x)

@@ -86,7 +86,8 @@ func (a *app) watchForFailure(x *experiment.Experiment) (watcher run.Watcher, pr
 		}
 		if account, log := e.Account(); account != "" {
 			name := input.Printable(x.Graph.Name(e.Router))
-			message = fmt.Sprintf("the program of router %s %s%s\n", name, input.Printable(account), program.QuoteLog(log))
+			account = input.Printable(account)
+			message = fmt.Sprintf("the program of router %s %s%s\n", name, account, program.QuoteLog(log))
 		}
 	}
 	return watcher, func() { fmt.Fprint(a.stderr, message) }

@@ -87,7 +87,8 @@ func describeFailures(s console.Status) string {
 	failed := failedRouters(s)
 	var text strings.Builder
 	for i, r := range failed[:min(len(failed), linesPerList)] {
-		fmt.Fprintf(&text, "at %v, router %s %s", r.Failure.At, input.Printable(r.Name), input.Printable(r.Failure.Account))
+		name, account := input.Printable(r.Name), input.Printable(r.Failure.Account)
+		fmt.Fprintf(&text, "at %v, router %s %s", r.Failure.At, name, account)
 		if i == 0 {
 			text.WriteString(program.QuoteLog(r.Failure.Log))
 		}

@@ -108,7 +108,8 @@ func (a *app) up(command *cobra.Command, path string, flags runFlags, detached b
 		return input.Errorf("a lab that stays up needs --backend docker, process or swarm")
 	}
 	var lab *console.Console
-	dir, result, err := a.execute(command.Context(), path, x, flags, func(plan *run.Plan, dir *run.Dir, shown *progress) {
+	ctx := command.Context()
+	dir, result, err := a.execute(ctx, path, x, flags, func(plan *run.Plan, dir *run.Dir, shown *progress) {
 		lab = console.Attach(plan, dir, a.catalog, func() error { return a.announce(x, dir, shown, detached) })
 	})
 	if lab != nil {
