@@ -33,6 +33,7 @@ func (h *housing) configure(config *container.Config, host *container.HostConfig
 	host.AutoRemove = true // so that it goes even if we are killed
 	host.PidsLimit = new(int64(mostThreads))
 	host.Memory = mostMemory
+	host.MemorySwap = mostMemory // the total, so none is swap
 	if h.user != "" {
 		config.User = h.user
 	}
