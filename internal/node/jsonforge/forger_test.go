@@ -41,7 +41,8 @@ func newForger(t *testing.T) (*Forger, *keys.Dealer) {
 	testkit.Must(t, err)
 	dealer, err := keys.NewSeededDealer(keys.Schemes()[0], len(routers), 1)
 	testkit.Must(t, err)
-	c := router.Config{Self: liar, Epoch: 1, Graph: g, Keys: dealer.Ring(liar), Destinations: []topologies.ID{destination}}
+	c := router.Config{Self: liar, Epoch: 1, Graph: g, Keys: dealer.Ring(liar)}
+	c.Destinations = []topologies.ID{destination}
 	protocol := &router.Definition{New: func(router.Config) router.Protocol { return silent{} }}
 	return New(protocol, c, func() time.Duration { return 0 }), dealer
 }
@@ -172,7 +173,7 @@ func skeleton(g *topologies.Graph, packet string) (places []string) {
 
 // FuzzLies checks that a changed packet is JSON, and that it keeps its shape unless the lie is to break that.
 func FuzzLies(f *testing.F) {
-	f.Add(`{"m":{"id":"0.3.1.1","from":"s","payload":"AAAAAAAAAA"},"path":["s","m","b","d"],"sig":"SIG"}`, `[]`, uint8(3))
+	f.Add(`{"m":{"id":"0.3.1.1","by":"s","data":"AAAAAAAAAA"},"path":["s","m","b","d"],"sig":"SIG"}`, `[]`, uint8(3))
 	f.Add(`[1,"{\"a\": [1e999, -0.5, null]}",{"d":2,"b":true},"SIG"]`, `[2,"{\"a\":[3]}",{"d":4}]`, uint8(9))
 	f.Add(strings.Repeat("[", 40)+`"]\"",1`+strings.Repeat("]", 40), ` "s" `, uint8(0))
 	f.Fuzz(func(t *testing.T, packet, earlier string, number uint8) {

@@ -103,7 +103,8 @@ func (f *Forger) discoverTexts(d *draft) {
 	}, func(proved keys.Proof) {
 		for _, v := range unknown {
 			value, _ := program.Decode([]byte(v.text))
-			if f.config.Keys.VerifySignature(id.Source, proved.Message, value) { // the Forger watches each that is valid
+			// The Forger watches each signature that is found valid.
+			if f.config.Keys.VerifySignature(id.Source, proved.Message, value) {
 				f.rehearsals[s.Kind].useful++
 			}
 		}

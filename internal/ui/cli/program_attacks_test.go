@@ -107,7 +107,8 @@ faults: [%s]`, size, faults))
 
 func TestALieInASignedAdvertisementWorksOnlyIfItIsTrusted(t *testing.T) {
 	t.Parallel()
-	const blackHole = "{kind: tamper, router: m, packets: control, field: cost}, {kind: drop, router: m, optional: true}"
+	const blackHole = "{kind: tamper, router: m, packets: control, field: cost}, " +
+		"{kind: drop, router: m, optional: true}"
 	r, _ := attackPlanted(t, "vectors", "trusted-cost", 8, blackHole)
 	r.expect(t, 1, "FAIL: liveness")
 	r, _ = attackPlanted(t, "vectors", "none", 8, blackHole)

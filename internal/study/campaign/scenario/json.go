@@ -23,10 +23,7 @@ func jsonFields(kind router.PacketKind) []move.Field {
 		fields = append(fields, move.Kind, move.Author)
 	}
 	fields = append(fields, move.Epoch, move.Signature, move.HopMAC, move.Tag)
-	for range len(fields) {
-		fields = append(fields, move.Byte)
-	}
-	return fields
+	return append(fields, slices.Repeat([]move.Field{move.Byte}, len(fields))...)
 }
 
 // lieInJSON draws a field by its number, as the names are not known until the protocol runs.

@@ -9,7 +9,9 @@ import (
 
 // NameLies has each lie that counts to its field give one of some names instead, wherever shows stays true.
 // A search has to count, but a reader wants to know which field it was.
-func NameLies(x *experiment.Experiment, names []string, shows func(*experiment.Experiment) bool) *experiment.Experiment {
+func NameLies(
+	x *experiment.Experiment, names []string, shows func(*experiment.Experiment) bool,
+) *experiment.Experiment {
 	s := shrinker{best: x, shows: shows}
 	for _, lie := range numberedLies(x) {
 		s.take(func(_ *experiment.Experiment, try func(change)) {
