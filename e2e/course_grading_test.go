@@ -97,6 +97,13 @@ var _ = Describe("The course's grading", Ordered, ContinueOnFailure, func() {
 			To(HaveExactElements("eve.py", "CHECK", "not finished in 1 s"))
 	})
 
+	It("fails no student for a mistake in the teacher's test", func() {
+		own := newClassroom()
+		succeed(own.shell(`cp ~/byzlab/docs/course/*.yaml . && echo 'seeed: 2' >> exam.yaml`))
+		row := own.grade("eve.py", solution(delivery, delivery), "")
+		Expect(row).To(HaveExactElements("eve.py", "CHECK", ContainSubstring("seeed")))
+	})
+
 	It("does not overwrite earlier grades", func() {
 		session := start(room.shell("python3 grade.py submissions"))
 		Eventually(session).Should(gexec.Exit(1))
