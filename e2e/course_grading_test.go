@@ -75,11 +75,13 @@ var _ = Describe("The course's grading", Ordered, ContinueOnFailure, func() {
 	It("fails flooding that claims everything", func() {
 		program := strings.Replace(room.read("protocol.py"), `claims=["liveness", "safety"]`, claims, 1)
 		Expect(program).To(ContainSubstring(claims))
-		Expect(room.grade("eve.py", program, "")).To(HaveExactElements("eve.py", "FAIL", HavePrefix("exam: accusations is 0")))
+		row := room.grade("eve.py", program, "")
+		Expect(row).To(HaveExactElements("eve.py", "FAIL", HavePrefix("exam: accusations is 0")))
 	})
 
 	It("gives a slow protocol no more time for asking", func() {
-		program := strings.Replace(solution("2 * self.delta", "50 * self.delta"), claims, claims+", deltas_per_hop=50", 1)
+		slow := solution("2 * self.delta", "50 * self.delta")
+		program := strings.Replace(slow, claims, claims+", deltas_per_hop=50", 1)
 		Expect(room.grade("eve.py", program, "")).To(HaveExactElements("eve.py", "FAIL", HavePrefix("exam: violates")))
 	})
 

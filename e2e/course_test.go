@@ -50,7 +50,7 @@ func (c classroom) follow(page string) {
 	for _, found := range lessons {
 		commands, shown := found[1], found[2]
 		printed := succeed(c.shell(checkingCodes(commands))).Out.Contents()
-		Expect(string(printed)).To(MatchRegexp(excerpt(shown)), "%s shows:\n%s\nbut it printed:\n%s", page, shown, printed)
+		Expect(string(printed)).To(MatchRegexp(excerpt(shown)), "%s shows:\n%s", page, shown)
 	}
 }
 
