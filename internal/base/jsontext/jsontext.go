@@ -157,9 +157,30 @@ func (v Value) Bytes() []byte {
 	if bytes.IndexByte(v, '\\') < 0 {
 		return v[1 : len(v)-1 : len(v)-1]
 	}
+	if text, simple := unescapeQuotes(v[1 : len(v)-1]); simple {
+		return text
+	}
 	var text string
 	_ = json.Unmarshal(v, &text) // it is a valid string
 	return []byte(text)
+}
+
+// unescapeQuotes is a short cut for a signed text, which is JSON in a string. It reports false for any escape but those
+// of a quotation mark and a backslash.
+func unescapeQuotes(escaped []byte) (text []byte, simple bool) {
+	text = make([]byte, 0, len(escaped))
+	for {
+		before, after, found := bytes.Cut(escaped, []byte{'\\'})
+		text = append(text, before...)
+		if !found {
+			return text, true
+		}
+		if after[0] != '"' && after[0] != '\\' {
+			return nil, false
+		}
+		text = append(text, after[0])
+		escaped = after[1:]
+	}
 }
 
 // Text returns the text of a string, or "" for another kind.

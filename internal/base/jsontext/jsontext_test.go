@@ -81,7 +81,8 @@ func TestAWholeNumberMayBeWrittenInAnyWay(t *testing.T) {
 
 func FuzzParseAgreesWithCompact(f *testing.F) {
 	for _, seed := range []string{
-		`{"a":[1,0,true,false,null,"\"\\",{},[]],"é":"\n"}`, `[1,]`, `[,1]`, `{"a"}`, `{"a":1,}`, `{1:1}`, `[1}`,
+		`{"a":[1,0,true,false,null,"\"\\",{},[]],"é":"\n"}`,
+		`[1,]`, `[,1]`, `{"a"}`, `{"a":1,}`, `{1:1}`, `[1}`,
 		`01`, `-1`, `1.`, `tru`, `nulll`, `"a`, `"\`, `"\x"`, "\"\t\"", `{"a": 1}`, `[]]`, ``,
 	} {
 		f.Add([]byte(seed))

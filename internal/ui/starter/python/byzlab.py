@@ -103,7 +103,8 @@ class Router:
 
     def send(self, to: str, packet: object) -> None:
         """Send a packet to a neighbour."""
-        self._pipe.tell({"do": "send", "to": to, "packet": packet})
+        self._pipe.waiting.append(
+            f'{{"do":"send","to":{_encode(to)},"packet":{_encode(packet)}}}')
 
     def deliver(self, message: Message) -> None:
         """Hand a message to this router's application."""
@@ -174,7 +175,7 @@ class Router:
 
     def discard(self, reason: str) -> None:
         """Record why a packet is ignored, in a word like bad-signature."""
-        self._tell("discard", reason=reason)
+        self._pipe.waiting.append(_discard_line(reason))
 
     def note(self, name: str, value: float | None = None,
              routers: Sequence[str] | None = None) -> None:
@@ -244,15 +245,15 @@ def canonical(value: object) -> str:
     return text
 
 
-def parse(shape: type[_Shape], value: object) -> _Shape | None:
+def parse(shape: type[_Shape], value: Any) -> _Shape | None:
     """Return the value if it has exactly this shape, or else None.
 
     A corrupt router can send anything, so check a packet before you use it.
     A shape is a TypedDict, str, int, float, bool, Any, list[...],
     dict[str, ...], Literal[...], Optional[...] or Union[...].
     """
-    fits = _checker(typing.cast(Any, shape))
-    return typing.cast(_Shape, value) if fits(value) else None
+    hashable: Any = shape  # mypy does not know that a class is
+    return value if _checker(hashable)(value) else None
 
 
 @functools.cache
@@ -278,18 +279,40 @@ def _checker(shape: Any) -> Callable[[Any], bool]:
         choices = [_checker(part) for part in parts]
         return lambda v: any(fits(v) for fits in choices)
     if hasattr(shape, "__required_keys__"):
-        hints = typing.get_type_hints(shape)
-        # Fields' checkers are looked up late, as a shape may contain itself.
-        return lambda v: (
-            type(v) is dict
-            and shape.__required_keys__ <= v.keys() <= hints.keys()
-            and all(_checker(hints[key])(v[key]) for key in v))
+        return _typed_dict_checker(shape)
     raise TypeError(f"parse cannot check the shape {shape!r}")
 
 
-_encode = json.JSONEncoder(separators=(",", ":"), allow_nan=False).encode
-_encode_sorted = json.JSONEncoder(separators=(",", ":"), sort_keys=True).encode
-_NUMBER_AS_KEY = re.compile(r'[0-9]":')
+def _typed_dict_checker(shape: Any) -> Callable[[Any], bool]:
+    hints = typing.get_type_hints(shape)
+    required = shape.__required_keys__
+
+    def fits(value: Any) -> bool:
+        if type(value) is not dict:
+            return False
+        for key, field in value.items():
+            hint = hints.get(key)
+            if hint is str and type(field) is str:
+                continue  # the usual case, which needs no call
+            # Checkers are looked up late, as a shape may contain itself.
+            if hint is None or not _checker(hint)(field):
+                return False
+        return len(value) == len(hints) or required <= value.keys()
+    return fits
+
+
+@functools.lru_cache
+def _discard_line(reason: str) -> str:
+    return _encode({"do": "discard", "reason": reason})
+
+
+# A value that contains itself still fails, with a RecursionError.
+_compact = functools.partial(json.JSONEncoder, separators=(",", ":"),
+                             check_circular=False)
+_encode = _compact(allow_nan=False).encode
+_encode_sorted = _compact(sort_keys=True).encode
+# Looking behind is much faster than starting a match at each digit.
+_NUMBER_AS_KEY = re.compile(r'":(?<=[0-9]":)')
 _decode = json.JSONDecoder().raw_decode
 
 # Hold back what is printed before run, even under PYTHONUNBUFFERED.
