@@ -61,7 +61,8 @@ duration: 200ms
 
 		It("end when the orchestrator is killed on "+backend, func() {
 			session, dir := launch(backend, "sh breeder.sh stuck")
-			Eventually(filepath.Join(dir, "stuck")).Should(BeAnExistingFile())
+			stuck := filepath.Join(dir, "stuck")
+			Eventually(stuck).Should(BeAnExistingFile())
 			Expect(len(alive(dir))).To(BeNumerically(">=", 6))
 			session.Kill()
 			Eventually(alive).WithArguments(dir).Should(BeEmpty())

@@ -82,7 +82,8 @@ func (s *session) read() error {
 		return s.died(err)
 	}
 	if string(greeting) != control.Greeting {
-		const format = "it said %.60q, so it is not a router of this release; build both binaries from one source"
+		const format = "it said %.60q, so it is not a router of this release; " +
+			"build the orchestrator again if its source has changed, or give its own router with --router-binary"
 		return s.failure(fmt.Errorf(format, greeting))
 	}
 	decoder := gob.NewDecoder(in)

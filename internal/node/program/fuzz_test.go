@@ -123,7 +123,7 @@ func TestTheLineThatNamesAnExceptionIsPicked(t *testing.T) {
 	for want, log := range map[string][]string{
 		"KeyError: 'x'":   {"Traceback (most recent call last):", "    raise KeyError", "KeyError: 'x'"},
 		"TypeError: no":   {"    throw new TypeError", "TypeError: no", "    at main (a.js:1)", "Node.js v20"},
-		"index 9 is out":  {"thread 'main' panicked at a.rs:1:1:", "index 9 is out", "note: run with `RUST_BACKTRACE=1`"},
+		"index 9 is out":  {"thread 'main' panicked at a.rs:1:1:", "index 9 is out", "note: no backtrace"},
 		"Died at line 3.": {"chatter", "Died at line 3."},
 	} {
 		if got := tellingLine(log); got != want {

@@ -162,7 +162,8 @@ func (p *process) unanswered(what string) *Failure {
 		return failure(trace.NoAnswer, "%s; it wrote %s, but no newline after it; end each line with one, and flush",
 			what, quote(string(unfinished)))
 	}
-	const advice = `end each answer with {"do": "done"} and a newline, and then flush standard output`
+	const advice = `end each answer with {"do": "done"} and a newline, ` +
+		"and flush standard output after that and after each question, such as sign"
 	return failure(trace.NoAnswer, "%s; %s", what, advice)
 }
 

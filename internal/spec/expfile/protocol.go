@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"time"
 
+	"byzlab/internal/base/input"
 	"byzlab/internal/base/units"
 	"byzlab/internal/base/yamldoc"
 	"byzlab/internal/spec/experiment"
@@ -129,10 +130,20 @@ func (r *reader) protocol(n yamldoc.Node) {
 
 func (r *reader) protocolName(text string) (string, error) {
 	name, err := yamldoc.OneOf(r.profiles.Names()...)(text)
-	if err != nil {
-		err = fmt.Errorf(`%w; if it is a program, give its command, as in --program "python3 mine.py"`, err)
+	if err == nil {
+		return name, nil
 	}
-	return name, err
+	var programs []string
+	for _, p := range r.profiles {
+		if p.JSON {
+			programs = append(programs, p.Defaults.Name)
+		}
+	}
+	if programs != nil {
+		return name, fmt.Errorf("%q is not known; --program adds %s, by the name in its describe action",
+			text, input.Join(programs))
+	}
+	return name, fmt.Errorf(`%w; if it is a program, give its command, as in --program "python3 mine.py"`, err)
 }
 
 func formatProtocol(e *experiment.Experiment) setting.Fields {

@@ -51,7 +51,13 @@ func (r *Result) judgeViolations(m *Manifest, found []Symptom) {
 // its time. The other kinds promise to cover something, so they must run every scenario.
 func (r *Result) judgeCompleteness(m *Manifest) (finished bool) {
 	switch {
-	case m.Rounds > 0 && r.Scenarios >= r.Planned, (m.Kind == Search || m.Kind == Worst) && m.ended():
+	case m.Rounds > 0 && r.Scenarios >= r.Planned, m.Kind == Worst && m.ended():
+		return true
+	case m.Kind == Search && m.ended():
+		if m.Rounds > 0 {
+			text := fmt.Sprintf("its time ran out after %d of the %d scenarios", r.Scenarios, r.Planned)
+			r.Outcome.Limits = append(r.Outcome.Limits, text)
+		}
 		return true
 	case m.Rounds > 0:
 		r.doubtf("only %d of the %d scenarios have been run", r.Scenarios, r.Planned)

@@ -191,6 +191,8 @@ func TestABudgetOfTimeEndsASearchButLeavesAnExhaustiveCampaignUndecided(t *testi
 		t.Errorf("got %+v, then %+v", first, again)
 	}
 	runCampaign(t, "{protocols: br2, exhaustive: true, time: 50ms}", t.TempDir(), 3)
+	callCampaign(t, "{protocols: br1, scenarios: 1000000, time: 300ms}", "--out", t.TempDir()).
+		expect(t, 0, "but its time ran out after", "of the 1000000 scenarios")
 }
 
 func TestASweepGivesMeansAndStudentsIntervals(t *testing.T) {

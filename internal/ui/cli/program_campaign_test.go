@@ -115,6 +115,8 @@ func TestEachPrintedCommandReplaysAProgramsViolation(t *testing.T) {
 	}
 	runInSim(t, file, p.flag).expect(t, 1, "KeyError")
 	runInSim(t, file).expect(t, 2, "if it is a program, give its command")
+	misnamed := testkit.File(t, "x.yaml", "topology: {links: [[s, d]]}\nprotocol: other\nflows: [{from: s, to: d}]")
+	runInSim(t, misnamed, p.flag).expect(t, 2, `"other" is not known; --program adds `)
 }
 
 func TestAStoredDirectoryStartsNoProgram(t *testing.T) {

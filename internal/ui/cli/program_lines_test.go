@@ -265,7 +265,8 @@ described["claims"] = ["safety"]
 if event == "packet" and not os.path.exists(r"`+once+`"):
     os.mkdir(r"`+once+`")
     1 / 0`)
-	search := testkit.File(t, "search.yaml", "protocols: [relay]\nscenarios: 2\ntopologies: [{links: [[s, a], [a, d]]}]")
+	search := testkit.File(t, "search.yaml",
+		"protocols: [relay]\nscenarios: 2\ntopologies: [{links: [[s, a], [a, d]]}]")
 	call(t, "campaign", search, "--out", t.TempDir(), "--workers", "1", program).
 		expect(t, 1, "relay termination (program-exit)", "The protocol's runs do not repeat")
 }
