@@ -36,7 +36,7 @@ type attemptState struct {
 	reopened bool
 }
 
-// A madeMove is the index of a move. One with a Lie is made once for each neighbour, as its packet may be a flood's.
+// A madeMove is the index of a move. A Precede with a Lie is made once for each neighbour, to keep up with a flood.
 type madeMove struct {
 	index int
 	peer  topologies.ID
@@ -99,7 +99,7 @@ func (b *byzantine) play(s *stage, p *packet) {
 	var deciding []move.Move
 	for i, m := range b.moves {
 		made := madeMove{index: i}
-		if m.Lie != (move.Lie{}) {
+		if m.Do == move.Precede && m.Lie != (move.Lie{}) {
 			made.peer = p.peer
 		}
 		switch {

@@ -45,7 +45,7 @@ func (s *stage) signChanged(m move.Move, p *packet, sent *archive) bool {
 		return false
 	}
 	s.setup.Codec.Prove(&made.Packet, receiver, s.ring(m.Partner))
-	return s.send(&made.Packet, next, func() { s.deviateOnCopy(m.Partner, action, made, p) })
+	return s.sendSigned(m, &made.Packet, next, func() { s.deviateOnCopy(m.Partner, action, made, p) })
 }
 
 // nameAuthor makes a router the author, or this one if that is not on the path.
@@ -95,7 +95,11 @@ func (s *stage) corrupt(m move.Move, p *packet, sent *archive) bool {
 		s.setup.Codec.Prove(&p.Packet, receiver, ring)
 		lender = prover
 	}
-	return s.send(&p.Packet, p.peer, func() { s.deviateOnChange(lender, p, original) })
+	record := func() { s.deviateOnChange(lender, p, original) }
+	if m.Proof == move.OwnProof {
+		return s.sendAsOwn(&p.Packet, p.peer, record)
+	}
+	return s.send(&p.Packet, p.peer, record)
 }
 
 // corruptRaw changes one byte of the protocol's packet, and mends nothing. The offset wraps around.

@@ -119,10 +119,11 @@ func Forge() Behaviour {
 		route.Message += unused
 		route.Payload = []byte("forged")
 		s.setup.Codec.Prove(&route, p.at+1, s.ring(s.self()))
-		s.send(&route, p.peer, func() { s.deviate(forged, &packet{Packet: route}) })
+		own := move.Move{Partner: s.self()}
+		s.sendSigned(own, &route, p.peer, func() { s.deviate(forged, &packet{Packet: route}) })
 		ack := p.answer(router.Ack)
 		s.setup.Codec.Prove(&ack, p.at-1, s.ring(s.self()))
-		s.send(&ack, p.Path[p.at-1], func() {})
+		s.sendSigned(own, &ack, p.Path[p.at-1], func() {})
 		return true
 	})
 }

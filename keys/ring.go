@@ -117,9 +117,14 @@ func (r *Ring) Sign(message []byte) []byte {
 
 // VerifySignature reports whether the router by signed message.
 func (r *Ring) VerifySignature(by topologies.ID, message, signature []byte) bool {
-	if r.credulous {
-		return true
+	valid := r.credulous || r.verify(by, message, signature)
+	if valid && r.checked != nil {
+		r.checked(Proof{Signed: true, Peer: by, Message: bytes.Clone(message), Value: bytes.Clone(signature)})
 	}
+	return valid
+}
+
+func (r *Ring) verify(by topologies.ID, message, signature []byte) bool {
 	if !r.knows(by) {
 		return false
 	}
@@ -132,9 +137,5 @@ func (r *Ring) VerifySignature(by topologies.ID, message, signature []byte) bool
 		}
 		r.verifiers[by] = verify
 	}
-	valid := verify(message, signature)
-	if valid && r.checked != nil {
-		r.checked(Proof{Signed: true, Peer: by, Message: bytes.Clone(message), Value: bytes.Clone(signature)})
-	}
-	return valid
+	return verify(message, signature)
 }

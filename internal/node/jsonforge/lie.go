@@ -7,12 +7,16 @@ import (
 
 	"byzlab/internal/base/jsontext"
 	"byzlab/internal/spec/move"
+	"byzlab/keys"
 	"byzlab/router"
 )
 
 // Alter returns a packet with the change that a move asks for: a lie in a field, a spoilt proof, or another value in
 // place of the one that has a certain byte. It returns nil if that would change nothing.
-func (f *Forger) Alter(data []byte, m move.Move) []byte {
+func (f *Forger) Alter(data []byte, m move.Move) []byte { return f.AlterAs(data, m, f.config.Keys) }
+
+// AlterAs is Alter with a choice of whose keys stand in for another router's.
+func (f *Forger) AlterAs(data []byte, m move.Move, signer *keys.Ring) []byte {
 	s := open(data)
 	if s == nil {
 		return nil
@@ -25,7 +29,7 @@ func (f *Forger) Alter(data []byte, m move.Move) []byte {
 	switch m.Field {
 	case "":
 		f.tell(d, m.Lie)
-		by = f.proversFor(d, m.Proof)
+		by = f.proversFor(d, m.Proof, signer)
 	case move.Byte:
 		f.changeAt(d, m.Position%len(s.content()), cmp.Or(m.Value, move.OneMore))
 	case move.Signature, move.Tag, move.HopMAC:
@@ -43,8 +47,8 @@ func (f *Forger) Alter(data []byte, m move.Move) []byte {
 	return d.seal()
 }
 
-// proversFor lets the liar's own keys stand in for another router's wherever a lie has spoilt that one's signature.
-func (f *Forger) proversFor(d *draft, wanted move.Proof) provers {
+// proversFor lets the signer's keys stand in for another router's wherever a lie has spoilt that one's signature.
+func (f *Forger) proversFor(d *draft, wanted move.Proof, signer *keys.Ring) provers {
 	own := f.config.Keys
 	if wanted == move.KeptProof || wanted == move.NoProof {
 		return provers{own: own, keepsAuthors: true}
@@ -52,7 +56,10 @@ func (f *Forger) proversFor(d *draft, wanted move.Proof) provers {
 	if d.differs() {
 		f.discoverTexts(d)
 	}
-	return provers{own: own, others: own, always: wanted == move.OwnProof}
+	if wanted == move.OwnProof {
+		return provers{own: own, others: signer, always: true, names: wherePossible}
+	}
+	return provers{own: own, others: signer, names: ifSeparate}
 }
 
 // tell changes each value that a lie is about.

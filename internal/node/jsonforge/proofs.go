@@ -2,7 +2,6 @@ package jsonforge
 
 import (
 	"bytes"
-	"regexp"
 	"slices"
 
 	"byzlab/internal/base/jsontext"
@@ -56,6 +55,8 @@ type provers struct {
 	own, others *keys.Ring
 	// always has others make even those whose text has not changed.
 	always bool
+	// names says when others also puts its name in the packet, as that of the signer.
+	names naming
 	// keepsAuthors spares the signatures of the packet's author, even if that is this router.
 	keepsAuthors bool
 	// link makes the MAC for the link to peer.
@@ -90,7 +91,7 @@ func (f *Forger) remake(d *draft, holder *value, p proof, by provers) {
 		needed = peer != p.Peer || ring != f.config.Keys
 	case p.own && p.Signed && by.keepsAuthors && authorOf(&d.original.Packet) == f.config.Self:
 		return
-	case p.own && p.Signed && by.others != nil && authorOf(&d.label) == by.others.Owner():
+	case p.own && p.Signed && by.others != nil && f.isInNameOf(d, by.others.Owner()):
 		needed = ring != f.config.Keys // a partner is to be its author
 	case p.own:
 		ring = by.own
@@ -106,7 +107,7 @@ func (f *Forger) remake(d *draft, holder *value, p proof, by provers) {
 	if !needed && bytes.Equal(text, p.Message) {
 		return
 	}
-	if !p.own && f.claimSignature(holder, p.Peer, ring.Owner()) {
+	if !p.own && f.nameSigner(d, substitution{holder, p.Peer, ring.Owner()}, by.names) {
 		text = []byte(retext(d, holder, string(p.Message)))
 	}
 	holder.set(f.prove(ring, keys.Proof{Signed: p.Signed, Peer: peer, Message: text}))
@@ -137,29 +138,17 @@ func (f *Forger) isLinkMAC(p proof) bool {
 	return slices.ContainsFunc(f.seen[:], func(ofKind []*sample) bool { return slices.ContainsFunc(ofKind, carries) })
 }
 
+// isInNameOf reports whether a router is the author on a packet's label, or has been given that one's place.
+func (f *Forger) isInNameOf(d *draft, id topologies.ID) bool {
+	return authorOf(&d.label) == id || f.renamesSigner(d, authorOf(&d.label), id)
+}
+
 // renamesSigner reports whether a change has put one router's name in place of another's.
 func (f *Forger) renamesSigner(d *draft, was, is topologies.ID) bool {
 	g := f.config.Graph
 	return g.Has(was) && slices.ContainsFunc(d.scalars, func(v *value) bool {
 		return v.changed() && v.text == g.Name(was) && v.current() == g.Name(is)
 	})
-}
-
-var signerKey = regexp.MustCompile(`(?i)sign|author|^by$|key`)
-
-// claimSignature has a packet that says whose signature it carries name the new signer. It reports whether it does.
-func (f *Forger) claimSignature(holder *value, was, is topologies.ID) (claimed bool) {
-	g := f.config.Graph
-	if holder.parent == nil || !g.Has(was) {
-		return false
-	}
-	for _, v := range holder.parent.parts {
-		if v.kind == jsontext.String && v.text == g.Name(was) && !v.changed() && signerKey.MatchString(v.key()) {
-			v.set(g.Name(is))
-			claimed = true
-		}
-	}
-	return claimed
 }
 
 // removeProofs leaves an empty string in place of each proof but the link's. d may be nil.

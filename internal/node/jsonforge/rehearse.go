@@ -86,8 +86,8 @@ func (f *Forger) lastHop(route *sample) topologies.ID {
 	return last
 }
 
-// discoverTexts finds out what the source signed, if this router has not checked that. A copy of the source is given
-// the same message, and the true signature tells whether it signs the same text.
+// discoverTexts finds out what the source or the destination signed, if this router has not checked that. A copy of
+// that end is given the same message, and the true signature tells whether it signs the same text.
 func (f *Forger) discoverTexts(d *draft) {
 	s := d.original
 	unknown := slices.DeleteFunc(f.holders(d, signature), func(v *value) bool {
@@ -95,20 +95,41 @@ func (f *Forger) discoverTexts(d *draft) {
 		return known
 	})
 	id := idOf(&s.Packet)
-	if len(unknown) == 0 || s.Kind != router.Route || !f.config.Graph.Has(id.Destination) || !f.mayRehearse(s.Kind) {
-		return
-	}
-	f.run(id.Source, id.Epoch, func(copied router.Protocol, st *stage) {
-		copied.Accept(st, router.Message{ID: id, Payload: d.payload})
-	}, func(proved keys.Proof) {
-		for _, v := range unknown {
+	// The Forger watches each signature that is found valid.
+	isSigned := func(text []byte) bool {
+		return slices.ContainsFunc(unknown, func(v *value) bool {
 			value, _ := program.Decode([]byte(v.text))
-			// The Forger watches each signature that is found valid.
-			if f.config.Keys.VerifySignature(id.Source, proved.Message, value) {
+			return f.config.Keys.VerifySignature(authorOf(&s.Packet), text, value)
+		})
+	}
+	switch {
+	case len(unknown) == 0, !f.config.Graph.Has(id.Destination):
+	case s.Kind == router.Ack:
+		for _, text := range f.signedTexts(f.rehearse(&s.Packet)) {
+			isSigned(text)
+		}
+	case s.Kind == router.Route && f.mayRehearse(s.Kind):
+		f.run(id.Source, id.Epoch, func(copied router.Protocol, st *stage) {
+			copied.Accept(st, router.Message{ID: id, Payload: d.payload})
+		}, func(proved keys.Proof) {
+			if isSigned(proved.Message) {
 				f.rehearsals[s.Kind].useful++
 			}
+		})
+	}
+}
+
+// signedTexts lists the known texts of a packet's proofs. s may be nil.
+func (f *Forger) signedTexts(s *sample) (texts [][]byte) {
+	if s == nil || f.read(s) == nil {
+		return nil
+	}
+	for _, v := range s.root.scalars() {
+		if p, known := f.proofs.find(v.text); known {
+			texts = append(texts, p.Message)
 		}
-	})
+	}
+	return texts
 }
 
 // run starts a copy of the protocol as a router, and has it play a scene. proved is shown each proof that it makes.
@@ -121,6 +142,8 @@ func (f *Forger) run(as topologies.ID, epoch uint64, scene func(router.Protocol,
 	c.Epoch = epoch
 	c.Keys = c.Keys.PosingAs(as)
 	c.Keys.Watch(proved)
+	st := &stage{now: f.now()}
+	c.Keys.WatchChecks(func(p keys.Proof) { st.checked = append(st.checked, p) })
 	c.Random = rand.New(rand.NewPCG(uint64(as), epoch))
 	copied := f.protocol.New(c)
 	if instance, hasProcess := copied.(*program.Instance); hasProcess {
@@ -128,7 +151,6 @@ func (f *Forger) run(as topologies.ID, epoch uint64, scene func(router.Protocol,
 	}
 	// The copy believes every proof and has no past, so its failure says nothing about the protocol.
 	defer program.Excuse(func() {})
-	st := &stage{now: f.now()}
 	if starter, ok := copied.(router.Starter); ok {
 		starter.Start(st)
 	}
@@ -143,6 +165,9 @@ type stage struct {
 	sent   []router.Transit
 	timers []stageTimer
 	last   router.Timer
+	// checked has the signatures that the copy has asked about.
+	checked   []keys.Proof
+	delivered []router.Message
 }
 
 type stageTimer struct {
@@ -190,7 +215,7 @@ func (st *stage) CancelTimer(id router.Timer) {
 	st.timers = slices.DeleteFunc(st.timers, func(t stageTimer) bool { return t.id == id })
 }
 
-func (*stage) Deliver(router.Message) {}
+func (st *stage) Deliver(m router.Message) { st.delivered = append(st.delivered, m) }
 
 func (*stage) Report(router.Event) {}
 

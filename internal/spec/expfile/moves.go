@@ -75,13 +75,14 @@ func (r *reader) move(n yamldoc.Node, members []topologies.ID) move.Move {
 	case move.Delay:
 		readWait(n, &m)
 	case move.Corrupt, move.Precede:
-		r.corruption(n, &m)
+		n.Get("field").Required()
+		r.change(n, &m, move.Fields())
 	case move.Sign:
 		yamldoc.Read(n.Get("packet").Required(), &m.Packet, packetKind(move.Packets()))
 		if n.Get("as").Present() {
 			m.Partner = member(n.Get("as"))
 		}
-		readChange(n, &m, move.Contents())
+		r.change(n, &m, move.Contents())
 		readWait(n, &m)
 	case move.Reuse:
 		yamldoc.Read(n.Get("packet").Required(), &m.Packet, packetKind(move.Packets()))
@@ -106,14 +107,16 @@ func (r *reader) move(n yamldoc.Node, members []topologies.ID) move.Move {
 	return m
 }
 
-// corruption reads what a move changes in a packet: a standard field, or any field of JSON.
-func (r *reader) corruption(n yamldoc.Node, m *move.Move) {
-	field := n.Get("field").Required()
+// change reads what a move changes in a packet: one of some standard fields, or any field of JSON.
+func (r *reader) change(n yamldoc.Node, m *move.Move, fields []move.Field) {
+	field := n.Get("field")
 	if !r.mayBeJSON() || !field.IsMapping() {
-		if _, err := yamldoc.OneOf(move.Fields()...)(field.Text()); err != nil && r.Protocol.Profile().JSON {
-			field.Failf("%v; for a key of the packet's JSON, write {key: %s}", err, setting.Quote(field.Text()))
+		if field.Present() && r.Protocol.Profile().JSON {
+			if _, err := yamldoc.OneOf(fields...)(field.Text()); err != nil {
+				field.Failf("%v; for a key of the packet's JSON, write {key: %s}", err, setting.Quote(field.Text()))
+			}
 		}
-		readChange(n, m, move.Fields())
+		readChange(n, m, fields)
 		return
 	}
 	m.Lie = r.lie(n)
@@ -146,6 +149,10 @@ func readWait(n yamldoc.Node, m *move.Move) {
 // readChange reads which of some fields a move changes, and how.
 func readChange(n yamldoc.Node, m *move.Move, fields []move.Field) {
 	const lastByte = 1<<16 - 1
+	if field := n.Get("field"); field.IsMapping() {
+		field.Failf("only corrupt, precede and sign can name a key, and only in a program's packets; write one of: %s",
+			listFields(fields))
+	}
 	yamldoc.Read(n.Get("field"), &m.Field, yamldoc.OneOf(fields...))
 	switch position := n.Get("position"); {
 	case m.Field == move.Tag:
@@ -169,6 +176,14 @@ func readChange(n yamldoc.Node, m *move.Move, fields []move.Field) {
 		proof.Failf("a change of the field %s leaves no choice of proof; remove this", m.Field)
 	}
 	yamldoc.Read(proof, &m.Proof, yamldoc.OneOf(move.Proofs()...))
+}
+
+func listFields(fields []move.Field) string {
+	names := make([]string, len(fields))
+	for i, field := range fields {
+		names[i] = string(field)
+	}
+	return strings.Join(names, ", ")
 }
 
 func formatMove(g *topologies.Graph, m move.Move) setting.Fields {

@@ -9,6 +9,7 @@ import (
 
 	"byzlab/internal/dev/testkit"
 	"byzlab/internal/node/program"
+	"byzlab/internal/ui/cli"
 )
 
 // plantedProgram returns the flag for a protocol of testdata/planted.py, with a bug or "none".
@@ -61,6 +62,7 @@ func TestASearchFindsAndShrinksEachBugPlantedInAProgram(t *testing.T) {
 		{"flood", "seen-by-id", "liveness", `key: "message.source"`},
 		{"acks", "unchecked-ack", "liveness", `do: (sign|reuse), packet: ack`},
 		{"acks", "unbound-ack", "liveness", `do: reuse, packet: ack`},
+		{"acks", "any-signer", "liveness", `do: sign, packet: ack`},
 		{"vectors", "trusted-cost", "liveness", `field: "routes.\*.cost", value: zero`},
 	} {
 		t.Run(c.bug, func(t *testing.T) {
@@ -115,6 +117,29 @@ func TestALieInASignedAdvertisementWorksOnlyIfItIsTrusted(t *testing.T) {
 	r.expect(t, 0, "3 of 3 delivered")
 }
 
+func TestALiarThatHasSeenNoAckCanNameItselfOrAPartnerAsItsSigner(t *testing.T) {
+	t.Parallel()
+	for _, c := range []struct {
+		bug, sign string
+		exit      cli.ExitCode
+	}{
+		{"any-signer", "", 1},
+		{"any-witness", "", 1},
+		{"any-witness", ", as: m", 1},
+		{"any-signer", ", field: {key: who}, value: zero", 1},
+		{"any-witness", ", field: {key: witness}, value: zero", 1},
+		{"any-signer", ", field: {key: who}, value: one-more", 0}, // it names an honest router
+		{"none", "", 0},
+		{"none", ", field: {key: from}, value: zero", 0},
+	} {
+		r, dir := attackPlanted(t, "acks", c.bug, 8, "{kind: byzantine, routers: [a, m], moves: ["+
+			"{router: a, on: route, do: drop}, {router: a, on: route, do: sign, packet: ack"+c.sign+"}]}")
+		want := map[cli.ExitCode]string{0: "3 of 3 delivered", 1: "FAIL: liveness"}[c.exit]
+		r.expect(t, c.exit, want)
+		call(t, "check", dir).expect(t, c.exit)
+	}
+}
+
 func TestTamperChangesAPayloadOfAnySize(t *testing.T) {
 	t.Parallel()
 	for _, size := range []int{0, 1, 16} { // 16 bytes look like a MAC
@@ -160,10 +185,12 @@ func TestACrashIsExcusedOnlyInARouterThatHasLied(t *testing.T) {
 func TestAFieldThatIsGivenWronglyGetsAClearError(t *testing.T) {
 	t.Parallel()
 	for fault, want := range map[string]string{
-		"{kind: byzantine, router: a, moves: [{on: route, do: corrupt, field: ttl}]}": `write {key: "ttl"}`,
-		"{kind: tamper, router: a, packets: control, field: {offset: 1}}":             "name a field, like {key: cost}",
-		"{kind: tamper, router: a, field: ttl, part: path}":                           `unknown key "part"`,
-		`{kind: tamper, router: a, field: ""}`:                                        "this is empty",
+		"{kind: byzantine, router: a, moves: [{on: route, do: corrupt, field: ttl}]}":                            `write {key: "ttl"}`,
+		"{kind: byzantine, router: a, moves: [{on: route, do: sign, packet: ack, field: by}]}":                   `write {key: "by"}`,
+		"{kind: byzantine, routers: [a, d], moves: [{router: a, on: route, do: hand, to: d, field: {key: by}}]}": "one of: path",
+		"{kind: tamper, router: a, packets: control, field: {offset: 1}}":                                        "name a field, like {key: cost}",
+		"{kind: tamper, router: a, field: ttl, part: path}":                                                      `unknown key "part"`,
+		`{kind: tamper, router: a, field: ""}`:                                                                   "this is empty",
 	} {
 		r, _ := runRelay(t, relayLine+"faults: ["+fault+"]", "")
 		r.expect(t, 2, want)

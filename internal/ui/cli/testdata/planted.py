@@ -45,7 +45,7 @@ class Flood:
     def seal(self, message):
         packet = {"type": "flood", "message": message}
         if bug == "wrong-author":
-            packet["signer"] = self.me
+            packet["origin"] = self.me
         if bug != "no-signature":
             packet["signature"] = sign(text_of(message))
         return packet
@@ -54,7 +54,7 @@ class Flood:
         if bug == "no-signature":
             return True
         message = packet["message"]
-        author = packet.get("signer", message["source"])
+        author = packet.get("origin", message["source"])
         valid = verify(author, text_of(message), packet["signature"])
         return valid or bug == "ignored-verify"
 
@@ -107,6 +107,8 @@ class Acks(Flood):
     """A message takes a shortest path, and is flooded until an ACK comes."""
 
     described = {"proactive": False, "reports_attempts": True, "rounds": 2}
+    # With these bugs, an ACK says who signed it. Only "who" is signed too.
+    signer_keys = {"any-signer": "who", "any-witness": "witness"}
 
     def __init__(self, start):
         super().__init__(start)
@@ -130,20 +132,23 @@ class Acks(Flood):
             timer=[name, number])
 
     def covered(self, packet):
-        left_out = ["proof"]
+        left_out = ["proof", "witness"]
         if packet["type"] == "ack" and bug == "unbound-ack":
             left_out.append("id")
         return json.dumps({key: packet[key] for key in sorted(packet)
                            if key not in left_out})
 
     def originate(self, packet):
+        if packet["type"] == "ack" and bug in self.signer_keys:
+            packet[self.signer_keys[bug]] = self.me
         self.packet(self.me, dict(packet, proof=sign(self.covered(packet))))
 
     def packet(self, sender, packet):
         key = packet["type"], packet["from"], packet["id"], packet["try"]
         if key in self.seen:
             return
-        valid = verify(packet["from"], self.covered(packet), packet["proof"])
+        author = packet.get(self.signer_keys.get(bug), packet["from"])
+        valid = verify(author, self.covered(packet), packet["proof"])
         if not valid and (packet["type"], bug) != ("ack", "unchecked-ack"):
             return
         self.seen.add(key)
