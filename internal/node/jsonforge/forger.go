@@ -26,13 +26,13 @@ type Forger struct {
 	forging bool
 	// rehearsals counts the spare copies of the protocol that have been run, by the kind of packet wanted.
 	rehearsals [router.Receipt + 1]struct{ tried, useful int }
-	// probes has what spare copies have shown: whether the values at some places name a signer.
-	probes map[string]bool
+	// probes has what spare copies have shown: which values of a packet name its signer.
+	probes map[string]finding
 }
 
 // New returns a router's Forger, which watches that router's keys from now on.
 func New(protocol *router.Definition, c router.Config, now func() time.Duration) *Forger {
-	f := &Forger{config: c, protocol: protocol, envelope: adapter.Codec(protocol), now: now, probes: map[string]bool{}}
+	f := &Forger{config: c, protocol: protocol, envelope: adapter.Codec(protocol), now: now, probes: map[string]finding{}}
 	c.Keys.Watch(func(p keys.Proof) { f.learn(p, true) })
 	c.Keys.WatchChecks(func(p keys.Proof) { f.learn(p, false) })
 	return f

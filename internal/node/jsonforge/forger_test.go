@@ -213,3 +213,56 @@ func FuzzLies(f *testing.F) {
 		check("a new label", forger.Encode(&p, liar, relay, forger.config.Keys), true)
 	})
 }
+
+// trusting checks a signature against the name under the key "x". text says what that signature covers.
+type trusting struct {
+	silent
+	keys  *keys.Ring
+	graph *topologies.Graph
+	text  func(packet map[string]string) string
+}
+
+func (p trusting) Receive(env router.Env, _ topologies.ID, data []byte) {
+	var packet map[string]string
+	if json.Unmarshal(data, &packet) != nil {
+		return
+	}
+	signer, _ := p.graph.Named(packet["x"])
+	origin, _ := p.graph.Named(packet["z"])
+	signature, _ := program.Decode([]byte(packet["sig"]))
+	if p.keys.VerifySignature(signer, []byte(p.text(packet)), signature) {
+		env.Deliver(router.Message{ID: router.MessageID{Stream: router.Stream{Source: origin}}})
+	}
+}
+
+func TestALiarNamesItselfOnlyWhereTheReceiverLooksForTheSigner(t *testing.T) {
+	for _, signed := range []string{"n", "nx", "nz", "na", "nxz", "nzx", "nzxa"} {
+		for _, kind := range []router.PacketKind{router.Route, router.Ack, router.Suspect, router.Control} {
+			text := func(packet map[string]string) (joined string) {
+				for _, key := range signed {
+					joined += packet[string(key)] + "|"
+				}
+				return joined
+			}
+			f, dealer := newForger(t)
+			f.protocol.New = func(c router.Config) router.Protocol {
+				return trusting{keys: c.Keys, graph: c.Graph, text: text}
+			}
+			packet := map[string]string{"a": "s", "n": "0.3.1.1", "x": "s", "z": "s"}
+			signature := dealer.Ring(source).Sign([]byte(text(packet)))
+			f.config.Keys.VerifySignature(source, []byte(text(packet)), signature)
+			packet["sig"] = string(program.Encode(signature))
+			content, err := json.Marshal(packet)
+			testkit.Must(t, err)
+			label := open(route("{}", "")).Packet
+			label.Kind = kind
+			lie := contentOf(f.Alter(adapter.Seal(&label, content), lieIn("n", move.OneMore)))
+			testkit.Must(t, json.Unmarshal([]byte(lie), &packet))
+			signature, _ = program.Decode([]byte(packet["sig"]))
+			valid := dealer.Ring(destination).VerifySignature(liar, []byte(text(packet)), signature)
+			if !valid || packet["a"]+packet["x"]+packet["z"] != "sms" {
+				t.Errorf("a %v that signs %s became %s; valid: %t", kind, signed, lie, valid)
+			}
+		}
+	}
+}

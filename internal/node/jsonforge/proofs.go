@@ -103,12 +103,12 @@ func (f *Forger) remake(d *draft, holder *value, p proof, by provers) {
 	if ring == nil {
 		return
 	}
-	text := []byte(retext(d, holder, string(p.Message)))
+	text := f.textToSign(d, holder, p, ring.Owner())
 	if !needed && bytes.Equal(text, p.Message) {
 		return
 	}
-	if !p.own && f.nameSigner(d, substitution{holder, p.Peer, ring.Owner()}, by.names) {
-		text = []byte(retext(d, holder, string(p.Message)))
+	if !p.own && f.nameSigner(d, substitution{holder, string(p.Message), p.Peer, ring.Owner()}, by.names) {
+		text = f.textToSign(d, holder, p, ring.Owner())
 	}
 	holder.set(f.prove(ring, keys.Proof{Signed: p.Signed, Peer: peer, Message: text}))
 }

@@ -29,8 +29,20 @@ const (
 
 // A substitution is one router's signature in a place that is meant for another's.
 type substitution struct {
-	holder         *value
+	holder *value
+	// text is what the signature covered before any change.
+	text           string
 	author, signer topologies.ID
+}
+
+// A finding is what a receiver does with a packet in which some values name a new signer.
+type finding struct {
+	// believed says that it checks the signature as that router's. A message must also be delivered as its source's,
+	// or it would only be the signer's own.
+	believed bool
+	// renamed counts out the places of the author's name that have changed in the checked text, if they were located.
+	renamed []int
+	located bool
 }
 
 // Claim returns a packet that names signer in place of the author on its label, and has signer's valid signature.
@@ -48,9 +60,10 @@ func (f *Forger) Claim(data []byte, signer *keys.Ring) []byte {
 	for _, holder := range f.holders(d, signature) {
 		p, known := f.proofs.find(holder.text)
 		mayBeAuthors := known && (p.own || p.Peer == author || p.Peer == signer.Owner())
-		if mayBeAuthors && f.nameSigner(d, substitution{holder, author, signer.Owner()}, wherePossible) {
-			text := retext(d, holder, string(p.Message))
-			holder.set(f.prove(signer, keys.Proof{Signed: true, Message: []byte(text)}))
+		sub := substitution{holder, string(p.Message), author, signer.Owner()}
+		if mayBeAuthors && f.nameSigner(d, sub, wherePossible) {
+			text := f.textToSign(d, holder, p, signer.Owner())
+			holder.set(f.prove(signer, keys.Proof{Signed: true, Message: text}))
 			f.reprove(d, provers{own: f.config.Keys})
 			return d.seal()
 		}
@@ -95,31 +108,87 @@ func (f *Forger) checkedNames(d *draft, sub substitution, mentions []*value) []*
 		trials = append(trials, mentions) // the receiver may want them to agree
 	}
 	for _, names := range trials {
-		question := fmt.Sprintf("%v %v %q", d.original.Kind, sub.signer, sub.holder.path)
-		for _, v := range names {
-			question += fmt.Sprintf(" %q", v.path)
-		}
-		if _, asked := f.probes[question]; !asked && len(f.probes) < mostProbes {
-			f.probes[question] = f.probe(d, sub, names)
-		}
-		if f.probes[question] {
+		if f.ask(d, sub, names).believed {
 			return names
 		}
 	}
 	return nil
 }
 
-// probe reports whether a receiver checks the signature as the new signer's, once some values name that router.
-// A message must still be delivered as its source's, or it would only be the signer's own.
-func (f *Forger) probe(d *draft, sub substitution, names []*value) (believed bool) {
-	s := d.original
+// textToSign returns what a proof must cover in the changed packet, if signer is to make it.
+// A router's name may be in the packet more often than in the text, so a probe tells where a new signer's belongs.
+func (f *Forger) textToSign(d *draft, holder *value, p proof, signer topologies.ID) []byte {
+	g, text := f.config.Graph, string(p.Message)
+	names := those(d.scalars, func(v *value) bool {
+		return v.changed() && isRouter(g, v) && v.current() == g.Name(signer)
+	})
+	if !p.Signed || names == nil {
+		return []byte(retext(d, holder, text, nil))
+	}
+	was := names[0].text
+	names = those(names, func(v *value) bool { return v.text == was })
+	author, _ := routerNamed(g, was)
+	if slices.ContainsFunc(d.scalars, func(v *value) bool { return v.text == was && !v.changed() }) {
+		if found := f.ask(d, substitution{holder, text, author, signer}, names); found.located {
+			return []byte(retext(d, holder, rename(text, was, g.Name(signer), found.renamed), names))
+		}
+	}
+	return []byte(retext(d, holder, text, nil))
+}
+
+// rename replaces some occurrences of a name in a text. They are counted from 0.
+func rename(text, was, is string, occurrences []int) string {
+	var splices []splice
+	for i, at := range newSearch(text).take(was) {
+		if slices.Contains(occurrences, i) {
+			splices = append(splices, splice{at, at + len(was), is})
+		}
+	}
+	return applySplices(text, splices)
+}
+
+// renamings returns the occurrences of a name that rename must replace to turn one text into another, if there are any.
+func renamings(text, other, was, is string) (occurrences []int, found bool) {
+	agreement := func(occurrences []int) (length int) {
+		renamed := rename(text, was, is, occurrences)
+		for length < min(len(renamed), len(other)) && renamed[length] == other[length] {
+			length++
+		}
+		return length
+	}
+	for i := range newSearch(text).take(was) {
+		if more := append(slices.Clip(occurrences), i); agreement(more) > agreement(occurrences) {
+			occurrences = more
+		}
+	}
+	return occurrences, rename(text, was, is, occurrences) == other
+}
+
+// ask returns what a probe finds. It runs one for each layout of packet.
+func (f *Forger) ask(d *draft, sub substitution, names []*value) finding {
+	author := f.config.Graph.Name(sub.author)
+	question := fmt.Sprintf("%v %v %q", d.original.Kind, sub.signer, sub.holder.path)
+	for _, v := range d.scalars {
+		if v.text == author {
+			question += fmt.Sprintf(" %q %t", v.path, slices.Contains(names, v))
+		}
+	}
+	if _, asked := f.probes[question]; !asked && len(f.probes) < mostProbes {
+		f.probes[question] = f.probe(d, sub, names)
+	}
+	return f.probes[question]
+}
+
+// probe shows a receiver the original packet, with the new signer's name in some values.
+func (f *Forger) probe(d *draft, sub substitution, names []*value) (found finding) {
+	g, s := f.config.Graph, d.original
+	receiver, from, exists := f.finalHop(s, sub.author)
+	if !exists {
+		return found
+	}
 	trial := f.newDraft(s)
 	for _, v := range names {
-		trial.scalars[slices.Index(d.scalars, v)].set(f.config.Graph.Name(sub.signer))
-	}
-	receiver, from, found := f.finalHop(s, sub.author)
-	if !found {
-		return false
+		trial.scalars[slices.Index(d.scalars, v)].set(g.Name(sub.signer))
 	}
 	asksSigner := func(p keys.Proof) bool {
 		return p.Peer == sub.signer && string(program.Encode(p.Value)) == sub.holder.text
@@ -130,10 +199,13 @@ func (f *Forger) probe(d *draft, sub substitution, names []*value) (believed boo
 			copied.Accept(st, router.Message{ID: idOf(&s.Packet)}) // so that it waits for an answer
 		}
 		copied.Receive(st, from, trial.root.render())
-		believed = slices.ContainsFunc(st.checked, asksSigner) &&
-			(s.Kind != router.Route || slices.ContainsFunc(st.delivered, fromSource))
+		if i := slices.IndexFunc(st.checked, asksSigner); i >= 0 {
+			checked := string(st.checked[i].Message)
+			found.believed = s.Kind != router.Route || slices.ContainsFunc(st.delivered, fromSource)
+			found.renamed, found.located = renamings(sub.text, checked, g.Name(sub.author), g.Name(sub.signer))
+		}
 	}, func(keys.Proof) {})
-	return believed
+	return found
 }
 
 // finalHop returns a router that a packet is meant for, and the neighbour from which that is likely to get it.

@@ -74,7 +74,8 @@ func (s *search) follows(key string, place int) bool {
 }
 
 // retext returns the text that a proof would cover in the changed packet. holder is the string that has the proof.
-func retext(d *draft, holder *value, text string) string {
+// The changes in done have been made in the text already.
+func retext(d *draft, holder *value, text string, done []*value) string {
 	s := newSearch(text)
 	var splices []splice
 	for _, list := range d.root.all() {
@@ -84,7 +85,7 @@ func retext(d *draft, holder *value, text string) string {
 	}
 	bySpelling := map[string][]*value{}
 	for _, v := range d.scalars {
-		if v != holder && (v.parent == nil || v.parent.replacement == nil) {
+		if v != holder && !slices.Contains(done, v) && (v.parent == nil || v.parent.replacement == nil) {
 			bySpelling[v.text] = append(bySpelling[v.text], v)
 		}
 	}
@@ -120,6 +121,11 @@ func (s *search) replace(values []*value) (splices []splice) {
 		splices = append(splices, splice{at, at + len(old), unplaced[i].current()})
 		unplaced = slices.Delete(unplaced, i, i+1)
 	}
+	if len(unplaced) > len(keyless) { // some are not signed, but the items of a list that is there must be
+		if listed := those(unplaced, s.hasListOf); len(listed) >= len(keyless) {
+			unplaced = listed
+		}
+	}
 	for i, at := range keyless {
 		if len(unplaced) > 0 {
 			splices = append(splices, splice{at, at + len(old), unplaced[min(i, len(unplaced)-1)].current()})
@@ -132,6 +138,14 @@ func (s *search) replace(values []*value) (splices []splice) {
 		}
 	}
 	return splices
+}
+
+// hasListOf reports whether a value is an item of a list that is all in the text, as JSON.
+func (s *search) hasListOf(v *value) bool {
+	if v.parent == nil || v.parent.kind != jsontext.List {
+		return false
+	}
+	return strings.Contains(strings.ReplaceAll(s.text, " ", ""), string(v.parent.raw))
 }
 
 // places is take for a value. It passes over a JSON key of the same spelling, and finds an empty string by its quotes.

@@ -140,7 +140,7 @@ class Acks(Flood):
 
     def originate(self, packet):
         if packet["type"] == "ack" and bug in self.signer_keys:
-            packet[self.signer_keys[bug]] = self.me
+            packet = {self.signer_keys[bug]: self.me, **packet}
         self.packet(self.me, dict(packet, proof=sign(self.covered(packet))))
 
     def packet(self, sender, packet):
