@@ -32,7 +32,8 @@ type Forger struct {
 
 // New returns a router's Forger, which watches that router's keys from now on.
 func New(protocol *router.Definition, c router.Config, now func() time.Duration) *Forger {
-	f := &Forger{config: c, protocol: protocol, envelope: adapter.Codec(protocol), now: now, probes: map[string]finding{}}
+	f := &Forger{config: c, protocol: protocol, envelope: adapter.Codec(protocol), now: now}
+	f.probes = map[string]finding{}
 	c.Keys.Watch(func(p keys.Proof) { f.learn(p, true) })
 	c.Keys.WatchChecks(func(p keys.Proof) { f.learn(p, false) })
 	return f

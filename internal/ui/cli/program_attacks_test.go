@@ -184,13 +184,16 @@ func TestACrashIsExcusedOnlyInARouterThatHasLied(t *testing.T) {
 
 func TestAFieldThatIsGivenWronglyGetsAClearError(t *testing.T) {
 	t.Parallel()
+	byzantine := func(move string) string {
+		return "{kind: byzantine, routers: [a, d], moves: [{router: a, on: route, " + move + "}]}"
+	}
 	for fault, want := range map[string]string{
-		"{kind: byzantine, router: a, moves: [{on: route, do: corrupt, field: ttl}]}":                            `write {key: "ttl"}`,
-		"{kind: byzantine, router: a, moves: [{on: route, do: sign, packet: ack, field: by}]}":                   `write {key: "by"}`,
-		"{kind: byzantine, routers: [a, d], moves: [{router: a, on: route, do: hand, to: d, field: {key: by}}]}": "one of: path",
-		"{kind: tamper, router: a, packets: control, field: {offset: 1}}":                                        "name a field, like {key: cost}",
-		"{kind: tamper, router: a, field: ttl, part: path}":                                                      `unknown key "part"`,
-		`{kind: tamper, router: a, field: ""}`:                                                                   "this is empty",
+		byzantine("do: corrupt, field: ttl"):                              `write {key: "ttl"}`,
+		byzantine("do: sign, packet: ack, field: by"):                     `write {key: "by"}`,
+		byzantine("do: hand, to: d, field: {key: by}"):                    "one of: path",
+		"{kind: tamper, router: a, packets: control, field: {offset: 1}}": "name a field, like {key: cost}",
+		"{kind: tamper, router: a, field: ttl, part: path}":               `unknown key "part"`,
+		`{kind: tamper, router: a, field: ""}`:                            "this is empty",
 	} {
 		r, _ := runRelay(t, relayLine+"faults: ["+fault+"]", "")
 		r.expect(t, 2, want)
