@@ -34,8 +34,8 @@ func (s summary) print(out io.Writer) error {
 	r := s.result
 	g := s.x.Graph
 	w := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
-	fmt.Fprintf(w, "%s on %s: %s, %s, Δ = %v\n\n",
-		r.Protocol, r.Backend, units.Counted(len(g.Routers()), "router"), units.Counted(len(g.Links()), "link"), r.Delta)
+	size := units.Counted(len(g.Routers()), "router") + ", " + units.Counted(len(g.Links()), "link")
+	fmt.Fprintf(w, "%s on %s: %s, Δ = %v\n\n", r.Protocol, r.Backend, size, r.Delta)
 	for _, p := range s.x.Properties() {
 		if r.Verdicts[p] != "" {
 			fmt.Fprintf(w, "  %s\t%s\t%s\n", p, s.verdict(p), s.evidence(p))
