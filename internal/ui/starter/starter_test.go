@@ -116,7 +116,8 @@ func TestTheLibraryHasEveryAction(t *testing.T) {
 topology: {links: [[s, d]]}
 protocol: {name: everything, parameters: {pause: 3}}
 flows: [{from: s, to: d, messages: 3, interval: 1ms}]`)
-	args := []string{"run", lab, "--backend", "sim", "--out", t.TempDir(), "--program", "python3 testdata/everything.py"}
+	args := []string{"run", lab, "--backend", "sim", "--out", t.TempDir(),
+		"--program", "python3 testdata/everything.py"}
 	output := expect(t, 0, args, "3 of 3 delivered; failed attempts: 0", "3 for-show", "s–d, by s", " d, by s")
 	if strings.Contains(output, "ignored") {
 		t.Errorf("byzlab does not know a key of the description:\n%s", output)
