@@ -70,6 +70,16 @@ func checkingCodes(commands string) string {
 	return expectedCode.ReplaceAllString(commands, `code=0; $1 || code=$$?; [ "$$code" = $2 ]`)
 }
 
+// preferSystemPython links the system's Python into a directory of the PATH. It starts faster than a wrapper.
+func preferSystemPython(bin string) {
+	GinkgoHelper()
+	const python = "/usr/bin/python3"
+	if _, err := os.Stat(python); err == nil {
+		Expect(os.Mkdir(bin, 0o755)).To(Succeed())
+		Expect(os.Symlink(python, bin+"/python3")).To(Succeed())
+	}
+}
+
 // anchorsOf returns the anchors that a page's headings get.
 func anchorsOf(page string) (anchors []string) {
 	for _, title := range markdownTitle.FindAllStringSubmatch(textOf(page), -1) {
@@ -90,7 +100,7 @@ var _ = Describe("The manual", func() {
 			if runtime.GOOS != "linux" || (os.Geteuid() != 0 && strings.Contains(lines, "orchestrator exec")) {
 				Skip("it needs Linux, and root to enter a router's network")
 			}
-			for _, program := range []string{"ping", "iperf3", "tshark", "patch"} {
+			for _, program := range []string{"ping", "iperf3", "tshark", "patch", "python3"} {
 				if strings.Contains(lines, program+" ") {
 					needPrograms(program)
 				}
@@ -99,6 +109,7 @@ var _ = Describe("The manual", func() {
 			for _, name := range []string{"experiments", "docs"} {
 				Expect(os.Symlink(filepath.Join(checkout, name), filepath.Join(dir, name))).To(Succeed())
 			}
+			preferSystemPython(dir + "/bin")
 			succeed(withEnv(in(dir, "bash", "-c", prelude+lines),
 				"CHECKOUT="+checkout,
 				"TMPDIR="+dir,
