@@ -45,7 +45,7 @@ func (f *Forger) roleOf(d *draft, v *value) role {
 func (f *Forger) tellsType(v *value) bool {
 	heads := v.parent != nil && v.parent.parent == nil && v.parent.kind == jsontext.List && v.key() == "0" &&
 		slices.ContainsFunc(v.parent.parts, func(part *value) bool { return part.kind != v.kind })
-	_, keyedByRouter := routerNamed(f.config.Graph, v.key())
+	_, keyedByRouter := program.RouterNamed(f.config.Graph, v.key())
 	isRow := keyedByRouter && isTable(f.config.Graph, v.parent)
 	return heads || (typeKey.MatchString(v.key()) && !isRow && (v.key() != "ack" || v.kind == jsontext.Bool))
 }
@@ -156,7 +156,7 @@ func changeID(d *draft, v *value, to move.Value) {
 // anotherRouter returns the name that a lie puts in place of a router's.
 func (f *Forger) anotherRouter(name string, to move.Value) string {
 	g, self := f.config.Graph, f.config.Self
-	id, _ := routerNamed(g, name)
+	id, _ := program.RouterNamed(g, name)
 	count := topologies.ID(len(g.Routers()))
 	destinations := f.config.Destinations
 	switch {

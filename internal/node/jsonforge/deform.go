@@ -2,6 +2,7 @@ package jsonforge
 
 import (
 	"byzlab/internal/base/jsontext"
+	"byzlab/internal/node/program"
 	"byzlab/internal/spec/move"
 	"byzlab/topologies"
 )
@@ -49,7 +50,7 @@ func ofAnotherType(v *value) []byte {
 func unknownName(g *topologies.Graph) string {
 	name := "nobody?"
 	for {
-		if _, taken := routerNamed(g, name); !taken {
+		if _, taken := program.RouterNamed(g, name); !taken {
 			return name
 		}
 		name += "?"

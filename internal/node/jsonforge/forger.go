@@ -150,6 +150,15 @@ type draft struct {
 	label router.Packet
 }
 
+// draftOf returns nil for what is not JSON in an envelope.
+func (f *Forger) draftOf(data []byte) *draft {
+	s := open(data)
+	if s == nil {
+		return nil
+	}
+	return f.newDraft(s)
+}
+
 // newDraft returns nil for a packet that is not JSON.
 func (f *Forger) newDraft(s *sample) *draft {
 	root := parse(s.content())

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"byzlab/internal/base/jsontext"
+	"byzlab/internal/node/program"
 	"byzlab/internal/spec/move"
 	"byzlab/keys"
 	"byzlab/router"
@@ -17,11 +18,7 @@ func (f *Forger) Alter(data []byte, m move.Move) []byte { return f.AlterAs(data,
 
 // AlterAs is Alter with a choice of whose keys stand in for another router's.
 func (f *Forger) AlterAs(data []byte, m move.Move, signer *keys.Ring) []byte {
-	s := open(data)
-	if s == nil {
-		return nil
-	}
-	d := f.newDraft(s)
+	d := f.draftOf(data)
 	if d == nil {
 		return nil
 	}
@@ -31,7 +28,7 @@ func (f *Forger) AlterAs(data []byte, m move.Move, signer *keys.Ring) []byte {
 		f.tell(d, m.Lie)
 		by = f.proversFor(d, m.Proof, signer)
 	case move.Byte:
-		f.changeAt(d, m.Position%len(s.content()), cmp.Or(m.Value, move.OneMore))
+		f.changeAt(d, m.Position%len(d.original.content()), cmp.Or(m.Value, move.OneMore))
 	case move.Signature, move.Tag, move.HopMAC:
 		f.spoilProof(d, m)
 	default:
@@ -198,8 +195,8 @@ func (f *Forger) relabelEnds(d *draft) {
 	was := d.original.Attempt
 	is := was
 	for _, v := range d.scalars {
-		old, wasRouter := routerNamed(g, v.text)
-		named, namesRouter := routerNamed(g, v.current())
+		old, wasRouter := program.RouterNamed(g, v.text)
+		named, namesRouter := program.RouterNamed(g, v.current())
 		if !wasRouter || !namesRouter || old == named || v.parent == nil || !slices.ContainsFunc(v.parent.parts, isID) {
 			continue
 		}

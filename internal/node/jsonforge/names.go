@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"byzlab/internal/base/jsontext"
+	"byzlab/internal/node/program"
 	"byzlab/topologies"
 )
 
@@ -14,14 +15,8 @@ import (
 // anyPart stands for every key or position.
 const anyPart = "*"
 
-// routerNamed returns the router with exactly this name.
-func routerNamed(g *topologies.Graph, name string) (topologies.ID, bool) {
-	id, found := g.Named(name)
-	return id, found && g.Name(id) == name
-}
-
 func isRouter(g *topologies.Graph, v *value) bool {
-	_, found := routerNamed(g, v.text)
+	_, found := program.RouterNamed(g, v.text)
 	return found && v.kind == jsontext.String
 }
 
@@ -37,7 +32,7 @@ func isTable(g *topologies.Graph, v *value) bool {
 		if v.kind == jsontext.List {
 			return !part.isContainer() || part.kind != v.parts[0].kind || len(part.parts) != len(v.parts[0].parts)
 		}
-		_, keyedByRouter := routerNamed(g, part.key())
+		_, keyedByRouter := program.RouterNamed(g, part.key())
 		return !keyedByRouter
 	})
 }

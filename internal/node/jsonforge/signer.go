@@ -48,15 +48,11 @@ type finding struct {
 // Claim returns a packet that names signer in place of the author on its label, and has signer's valid signature.
 // It returns nil if the packet does not say who has signed it.
 func (f *Forger) Claim(data []byte, signer *keys.Ring) []byte {
-	s := open(data)
-	if s == nil {
-		return nil
-	}
-	d := f.newDraft(s)
+	d := f.draftOf(data)
 	if d == nil {
 		return nil
 	}
-	author := authorOf(&s.Packet)
+	author := authorOf(&d.original.Packet)
 	for _, holder := range f.holders(d, signature) {
 		p, known := f.proofs.find(holder.text)
 		mayBeAuthors := known && (p.own || p.Peer == author || p.Peer == signer.Owner())
@@ -127,7 +123,7 @@ func (f *Forger) textToSign(d *draft, holder *value, p proof, signer topologies.
 	}
 	was := names[0].text
 	names = those(names, func(v *value) bool { return v.text == was })
-	author, _ := routerNamed(g, was)
+	author, _ := program.RouterNamed(g, was)
 	if slices.ContainsFunc(d.scalars, func(v *value) bool { return v.text == was && !v.changed() }) {
 		if found := f.ask(d, substitution{holder, text, author, signer}, names); found.located {
 			return []byte(retext(d, holder, rename(text, was, g.Name(signer), found.renamed), names))

@@ -45,11 +45,10 @@ func (i *Instance) interpret(a *action) func(router.Env) {
 	return nil
 }
 
-// named returns the router with a name. A label does not count, as programs never see one.
+// named returns the router that a JSON string names.
 func (i *Instance) named(name jsontext.Value) (topologies.ID, bool) {
-	text := name.Text()
-	id, found := i.config.Graph.Named(text)
-	return id, found && name.Kind() == jsontext.String && i.config.Graph.Name(id) == text
+	id, found := RouterNamed(i.config.Graph, name.Text())
+	return id, found && name.Kind() == jsontext.String
 }
 
 // router returns the router that an action names under a key.

@@ -21,6 +21,12 @@ func Decode(text []byte) (data []byte, valid bool) {
 
 var strictEncoding = base64.RawURLEncoding.Strict()
 
+// RouterNamed returns the router with exactly this name. A label does not count, as programs never see one.
+func RouterNamed(g *topologies.Graph, name string) (topologies.ID, bool) {
+	id, found := g.Named(name)
+	return id, found && g.Name(id) == name
+}
+
 // FormatID returns a message's id as programs see it.
 func FormatID(id router.MessageID) string {
 	text := make([]byte, 0, 24)
@@ -53,9 +59,9 @@ const neverAccepted = jsontext.MaxWhole
 // deliveredID returns the message that a program delivers. If its id, source and destination do not belong together,
 // that is one which nobody accepted. A lie may have caused this, so it is for the judges and no Failure.
 func deliveredID(g *topologies.Graph, id, source, destination string) router.MessageID {
-	from, knowsSource := g.Named(source)
-	to, knowsDestination := g.Named(destination)
-	if !knowsSource || !knowsDestination || g.Name(from) != source || g.Name(to) != destination {
+	from, knowsSource := RouterNamed(g, source)
+	to, knowsDestination := RouterNamed(g, destination)
+	if !knowsSource || !knowsDestination {
 		return router.MessageID{Number: neverAccepted}
 	}
 	parsed, valid := ParseID(id)

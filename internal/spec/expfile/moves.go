@@ -7,6 +7,7 @@ import (
 	"strings"
 	"unicode"
 
+	"byzlab/internal/base/input"
 	"byzlab/internal/base/units"
 	"byzlab/internal/base/yamldoc"
 	"byzlab/internal/spec/move"
@@ -151,7 +152,7 @@ func readChange(n yamldoc.Node, m *move.Move, fields []move.Field) {
 	const lastByte = 1<<16 - 1
 	if field := n.Get("field"); field.IsMapping() {
 		field.Failf("only corrupt, precede and sign can name a key, and only in a program's packets; write one of: %s",
-			listFields(fields))
+			input.Join(fields))
 	}
 	yamldoc.Read(n.Get("field"), &m.Field, yamldoc.OneOf(fields...))
 	switch position := n.Get("position"); {
@@ -176,14 +177,6 @@ func readChange(n yamldoc.Node, m *move.Move, fields []move.Field) {
 		proof.Failf("a change of the field %s leaves no choice of proof; remove this", m.Field)
 	}
 	yamldoc.Read(proof, &m.Proof, yamldoc.OneOf(move.Proofs()...))
-}
-
-func listFields(fields []move.Field) string {
-	names := make([]string, len(fields))
-	for i, field := range fields {
-		names[i] = string(field)
-	}
-	return strings.Join(names, ", ")
 }
 
 func formatMove(g *topologies.Graph, m move.Move) setting.Fields {
